@@ -1,0 +1,13 @@
+add_library(ntcq decoder.c encoder.c report.c search.c search_scalar.c settings.c vector.c)
+target_include_directories(ntcq PUBLIC include)
+target_link_libraries(ntcq PUBLIC m)
+
+# A fused multiply-add rounds differently, and would split the two ends' states.
+target_compile_options(ntcq PRIVATE -ffp-contract=off -fno-math-errno)
+
+# Only the kernels are built for newer CPUs; search.c picks one at run time.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  target_sources(ntcq PRIVATE search_avx2.c search_avx512.c)
+  set_source_files_properties(search_avx2.c PROPERTIES COMPILE_OPTIONS -mavx2)
+  set_source_files_properties(search_avx512.c PROPERTIES COMPILE_OPTIONS "-mavx512f;-mavx512bw")
+endif()

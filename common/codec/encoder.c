@@ -1,0 +1,150 @@
+/* Turns an estimate into the report with the most gain: a beam, or a correction to the last one. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "decoder.h"
+#include "search.h"
+
+/* Below this energy, single precision leaves a vector no direction to speak of. */
+#define NEGLIGIBLE 1e-10
+
+/* A report under consideration. */
+struct proposal {
+    struct report report;
+    float codeword[2 * NTCQ_MAX_ANTENNAS];
+    double gain;
+};
+
+struct ntcq_encoder {
+    ntcq_decoder *mirror;
+    struct search beam_search;
+    struct search correction_search; /* over just the phases that a report can name */
+    float direction[2 * NTCQ_MAX_ANTENNAS];
+    struct proposal standalone, chained;
+};
+
+enum ntcq_status ntcq_encoder_create(const struct ntcq_settings *settings, ntcq_encoder **encoder)
+{
+    ntcq_encoder *made = calloc(1, sizeof *made);
+    enum ntcq_status status = made ? ntcq_decoder_create(settings, &made->mirror) : NTCQ_NO_MEMORY;
+
+    if (status == NTCQ_OK && !search_init(&made->beam_search, settings, settings->phase_count))
+        status = NTCQ_NO_MEMORY;
+    if (status == NTCQ_OK && settings->mode == NTCQ_MODE_DIFFERENTIAL &&
+        !search_init(&made->correction_search, settings, TURN_COUNT))
+        status = NTCQ_NO_MEMORY;
+
+    if (status == NTCQ_OK) {
+        made->chained.report.chained = true;
+    } else {
+        ntcq_encoder_destroy(made);
+        made = NULL;
+    }
+    *encoder = made;
+    return status;
+}
+
+void ntcq_encoder_destroy(ntcq_encoder *encoder)
+{
+    if (!encoder)
+        return;
+    ntcq_decoder_destroy(encoder->mirror);
+    search_free(&encoder->beam_search);
+    search_free(&encoder->correction_search);
+    free(encoder);
+}
+
+ntcq_decoder *ntcq_encoder_mirror(ntcq_encoder *encoder)
+{
+    return encoder->mirror;
+}
+
+static void propose_standalone(ntcq_encoder *encoder, size_t count)
+{
+    struct proposal *proposal = &encoder->standalone;
+
+    search_run(&encoder->beam_search, encoder->direction, &proposal->report.path);
+    decoder_expand(encoder->mirror, &proposal->report.path, proposal->codeword);
+    proposal->gain = phasor_energy(vector_inner(encoder->direction, proposal->codeword, count));
+}
+
+/* Tries each step s on the beam eta f + s c, whose gain follows from three inner products. */
+static void choose_step(ntcq_encoder *encoder, struct phasor h_f, size_t count)
+{
+    const ntcq_decoder *mirror = encoder->mirror;
+    const double eta = mirror->settings.eta;
+    struct proposal *proposal = &encoder->chained;
+    struct phasor h_c = vector_inner(encoder->direction, proposal->codeword, count);
+    struct phasor f_c = vector_inner(mirror->beam, proposal->codeword, count);
+
+    for (unsigned weight = 0; weight < WEIGHT_COUNT; weight++) {
+        for (unsigned turn = 0; turn < TURN_COUNT; turn++) {
+            struct phasor step = mirror->steps[weight][turn];
+            struct phasor added = phasor_product(step, h_c);
+            struct phasor match = {eta * h_f.re + added.re, eta * h_f.im + added.im};
+            double energy =
+                eta * eta + phasor_energy(step) + 2 * eta * phasor_product(step, f_c).re;
+
+            /* Where the two terms nearly cancel, the quotient would be mostly rounding error. */
+            if (energy > 0.01 && phasor_energy(match) > proposal->gain * energy) {
+                proposal->gain = phasor_energy(match) / energy;
+                proposal->report.weight = weight;
+                proposal->report.turn = turn;
+            }
+        }
+    }
+}
+
+/* Quantizes the part of the estimate h that the previous beam f misses (section IV-A). */
+static void propose_chained(ntcq_encoder *encoder, size_t count)
+{
+    const float *beam = encoder->mirror->beam;
+    struct proposal *proposal = &encoder->chained;
+    struct phasor h_f = vector_inner(encoder->direction, beam, count);
+    float missed[2 * NTCQ_MAX_ANTENNAS];
+
+    /* This is h - f f^H h, turned by the phase of h^H f. It no longer depends on the estimate's
+     * common phase, and whichever trial wins, the report can name that trial's phase exactly. */
+    vector_mix(missed, (float)-phasor_energy(h_f), beam, h_f, encoder->direction, count);
+    double energy = vector_energy(missed, count);
+
+    proposal->gain = 0;
+    if (energy < NEGLIGIBLE)
+        return;
+    vector_scale(missed, (float)(1 / sqrt(energy)), missed, count);
+    search_run(&encoder->correction_search, missed, &proposal->report.path);
+    decoder_expand(encoder->mirror, &proposal->report.path, proposal->codeword);
+    choose_step(encoder, h_f, count);
+}
+
+enum ntcq_status ntcq_encode(ntcq_encoder *encoder, const ntcq_complex *estimate, uint8_t *report,
+                             struct ntcq_outcome *outcome)
+{
+    const struct ntcq_settings *settings = &encoder->mirror->settings;
+    const size_t count = settings->antenna_count;
+    const float *parts = (const float *)estimate;
+    const struct proposal *best = &encoder->standalone;
+    double norm = sqrt(vector_energy(parts, count));
+
+    if (norm == 0 || !isfinite(norm))
+        return NTCQ_SKIPPED;
+    /* In double precision, since a float cannot hold the reciprocal of every norm. */
+    for (size_t i = 0; i < 2 * count; i++)
+        encoder->direction[i] = (float)(parts[i] * (1 / norm));
+
+    propose_standalone(encoder, count);
+    if (settings->mode == NTCQ_MODE_DIFFERENTIAL && encoder->mirror->has_beam) {
+        propose_chained(encoder, count);
+        if (encoder->chained.gain > best->gain)
+            best = &encoder->chained;
+    }
+
+    decoder_apply(encoder->mirror, &best->report, best->codeword);
+    report_pack(settings, &best->report, report);
+    *outcome = (struct ntcq_outcome){
+        .bit_count = report_bit_count(settings, best->report.chained),
+        .norm = norm,
+        .gain = best->gain < 1 ? best->gain : 1,
+    };
+    return NTCQ_OK;
+}

@@ -1,0 +1,100 @@
+/* Packs reports into bits and back: [chained] [weight turn] [start] symbols, top bit first. */
+#include "report.h"
+
+#include "code.h"
+
+/* Both keep the `held` newest bits of the stream at the bottom of `window`. */
+struct bit_writer {
+    uint8_t *next;
+    uint64_t window;
+    unsigned held;
+};
+
+struct bit_reader {
+    const uint8_t *next;
+    uint64_t window;
+    unsigned held;
+};
+
+static inline void put_bits(struct bit_writer *writer, uint32_t value, unsigned width)
+{
+    writer->window = writer->window << width | value;
+    for (writer->held += width; writer->held >= 8; writer->held -= 8)
+        *writer->next++ = (uint8_t)(writer->window >> (writer->held - 8));
+}
+
+static inline unsigned get_bits(struct bit_reader *reader, unsigned width)
+{
+    for (; reader->held < width; reader->held += 8)
+        reader->window = reader->window << 8 | *reader->next++;
+    reader->held -= width;
+    return (unsigned)(reader->window >> reader->held) & ((1U << width) - 1);
+}
+
+static unsigned flag_bits(const struct ntcq_settings *settings)
+{
+    return settings->mode == NTCQ_MODE_DIFFERENTIAL ? 1 : 0;
+}
+
+static unsigned start_bits(const struct ntcq_settings *settings)
+{
+    return settings->start == NTCQ_START_FREE ? STATE_BITS : 0;
+}
+
+size_t report_bit_count(const struct ntcq_settings *settings, bool chained)
+{
+    return flag_bits(settings) + (chained ? WEIGHT_BITS + TURN_BITS : 0) + start_bits(settings) +
+           (size_t)settings->bits * settings->antenna_count;
+}
+
+size_t ntcq_max_report_bytes(const struct ntcq_settings *settings)
+{
+    return (report_bit_count(settings, flag_bits(settings) != 0) + 7) / 8;
+}
+
+void report_pack(const struct ntcq_settings *settings, const struct report *report, uint8_t *bytes)
+{
+    struct bit_writer writer = {.next = bytes};
+    const uint8_t *symbols = report->path.symbols;
+    const size_t count = settings->antenna_count;
+    const unsigned width = settings->bits;
+    size_t i = 0;
+
+    put_bits(&writer, report->chained, flag_bits(settings));
+    if (report->chained) {
+        put_bits(&writer, report->weight, WEIGHT_BITS);
+        put_bits(&writer, report->turn, TURN_BITS);
+    }
+    put_bits(&writer, report->path.start, start_bits(settings));
+
+    /* Eight symbols are a whole number of bytes, which keeps the writer's branches regular. */
+    for (; i + 8 <= count; i += 8) {
+        uint32_t group = 0;
+        for (size_t k = 0; k < 8; k++)
+            group = group << width | symbols[i + k];
+        put_bits(&writer, group, 8 * width);
+    }
+    for (; i < count; i++)
+        put_bits(&writer, symbols[i], width);
+    put_bits(&writer, 0, (8 - writer.held) % 8);
+}
+
+bool report_unpack(const struct ntcq_settings *settings, const uint8_t *bytes, size_t bit_count,
+                   size_t position, struct report *report)
+{
+    if (position >= bit_count)
+        return false;
+
+    struct bit_reader reader = {.next = bytes + position / 8};
+    get_bits(&reader, position % 8);
+    report->chained = get_bits(&reader, flag_bits(settings));
+    if (report_bit_count(settings, report->chained) > bit_count - position)
+        return false;
+
+    report->weight = get_bits(&reader, report->chained ? WEIGHT_BITS : 0);
+    report->turn = get_bits(&reader, report->chained ? TURN_BITS : 0);
+    report->path.start = get_bits(&reader, start_bits(settings));
+    for (size_t i = 0; i < settings->antenna_count; i++)
+        report->path.symbols[i] = (uint8_t)get_bits(&reader, settings->bits);
+    return true;
+}

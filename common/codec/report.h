@@ -1,0 +1,35 @@
+/* A report's fields, and their layout in bits. */
+#ifndef NTCQ_REPORT_H
+#define NTCQ_REPORT_H
+
+#include <stdbool.h>
+
+#include "ntcq.h"
+
+#define WEIGHT_BITS  1
+#define WEIGHT_COUNT (1U << WEIGHT_BITS)
+#define TURN_BITS    3
+#define TURN_COUNT   (1U << TURN_BITS)
+
+/* A walk through the trellis, and so a codeword. */
+struct path {
+    unsigned start;
+    uint8_t symbols[NTCQ_MAX_ANTENNAS];
+};
+
+struct report {
+    bool chained;    /* the codeword corrects the previous beam, and is not a beam itself */
+    unsigned weight; /* how much of it to add, if chained */
+    unsigned turn;   /* and at which phase */
+    struct path path;
+};
+
+size_t report_bit_count(const struct ntcq_settings *settings, bool chained);
+
+void report_pack(const struct ntcq_settings *settings, const struct report *report, uint8_t *bytes);
+
+/* Reads the report that begins `position` bits in. Fails if it would end past bit_count. */
+bool report_unpack(const struct ntcq_settings *settings, const uint8_t *bytes, size_t bit_count,
+                   size_t position, struct report *report);
+
+#endif

@@ -1,0 +1,149 @@
+/* What surrounds a search kernel: choosing it, laying out its trials, and reading its answer. */
+#include "search.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "vector.h"
+
+#define SCALE_SPAN 0.8 /* scales lie from 0.6 to under 1.4 */
+
+static bool always(void)
+{
+    return true;
+}
+
+#ifdef __x86_64__
+static bool has_avx2(void)
+{
+    return __builtin_cpu_supports("avx2");
+}
+
+static bool has_avx512(void)
+{
+    return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw");
+}
+#endif
+
+/* Fastest first. */
+static const struct {
+    enum ntcq_kernel name;
+    bool (*runs_here)(void);
+    search_kernel *run;
+} kernels[] = {
+#ifdef __x86_64__
+    {NTCQ_KERNEL_AVX512, has_avx512, search_avx512},
+    {NTCQ_KERNEL_AVX2, has_avx2, search_avx2},
+#endif
+    {NTCQ_KERNEL_SCALAR, always, search_scalar},
+};
+
+search_kernel *search_find_kernel(enum ntcq_kernel kernel)
+{
+    for (size_t i = 0; i < sizeof kernels / sizeof *kernels; i++)
+        if ((kernel == NTCQ_KERNEL_AUTO || kernel == kernels[i].name) && kernels[i].runs_here())
+            return kernels[i].run;
+    return NULL;
+}
+
+/* Evenly spaced, with 1 always among them. */
+static double scale_level(unsigned index, unsigned count)
+{
+    unsigned middle = count / 2;
+
+    return 1 + SCALE_SPAN * ((double)index - middle) / count;
+}
+
+static void lay_out_trial(struct search *search, size_t trial, struct phasor turn, double scale)
+{
+    const struct code *code = code_for(search->bits);
+    struct trial_group *group = &search->groups[trial / MAX_LANES];
+    double mean_energy = vector_energy(code->points[0], code->point_count) / code->point_count;
+    double size = POINT_UNIT * scale / sqrt(mean_energy);
+    /* One point's share of a unit-norm codeword, in the units of a score. */
+    double share =
+        SAMPLE_UNIT / sqrt((double)search->antenna_count) / POINT_UNIT / (1 << SCORE_SHIFT);
+
+    for (unsigned i = 0; i < code->point_count / 2; i++) {
+        struct phasor point = {size * code->points[i][0], size * code->points[i][1]};
+        struct phasor turned = phasor_product(point, turn);
+
+        group->points[i][trial % MAX_LANES] =
+            (struct fixed){(int16_t)lround(turned.re), (int16_t)lround(turned.im)};
+        group->penalties[i][trial % MAX_LANES] =
+            code->parallel_bits ? (int32_t)lround(share * phasor_energy(point) / 2) : 0;
+    }
+}
+
+bool search_init(struct search *search, const struct ntcq_settings *settings, unsigned phase_count)
+{
+    /* All PSK codewords have one norm, so their order is the same at every scale. */
+    unsigned scale_count = code_for(settings->bits)->parallel_bits ? settings->scale_count : 1;
+    unsigned trial_count = phase_count * scale_count;
+    size_t group_count = (trial_count + MAX_LANES - 1) / MAX_LANES;
+    size_t alignment = _Alignof(struct trial_group);
+
+    *search = (struct search){
+        .bits = settings->bits,
+        .antenna_count = settings->antenna_count,
+        .trial_count = trial_count,
+        .groups = aligned_alloc(alignment, group_count * sizeof *search->groups),
+        .scratch = aligned_alloc(alignment, sizeof(int32_t[2][STATE_COUNT][MAX_LANES]) *
+                                                settings->antenna_count),
+        .kernel = search_find_kernel(settings->kernel),
+    };
+    if (!search->groups || !search->scratch)
+        return false;
+
+    for (unsigned state = 1; state < STATE_COUNT; state++)
+        search->start_metrics[state] = settings->start == NTCQ_START_FREE ? 0 : UNREACHABLE;
+    for (unsigned lane = 0; lane < group_count * MAX_LANES; lane++) {
+        unsigned trial = lane < trial_count ? lane : trial_count - 1;
+
+        lay_out_trial(search, lane, phasor_of_turn(trial % phase_count, phase_count),
+                      scale_level(trial / phase_count, scale_count));
+    }
+    return true;
+}
+
+void search_free(struct search *search)
+{
+    free(search->groups);
+    free(search->scratch);
+}
+
+/* Kernels keep only the better of two parallel branches' scores, so find again which it was. */
+static void add_parallel_bits(const struct search *search, size_t trial,
+                              const struct fixed *samples, const uint8_t *states,
+                              uint8_t *restrict symbols)
+{
+    const struct code *code = code_for(search->bits);
+
+    for (size_t i = 0; i < search->antenna_count; i++) {
+        unsigned label = code->labels[states[i]][symbols[i]] % STATE_COUNT;
+        bool second = search_score(search, trial, label + STATE_COUNT, samples[i]) >
+                      search_score(search, trial, label, samples[i]);
+
+        symbols[i] |= (uint8_t)((unsigned)second << code->input_bits);
+    }
+}
+
+void search_run(struct search *search, const float *direction, struct path *path)
+{
+    const struct code *code = code_for(search->bits);
+    const size_t count = search->antenna_count;
+    struct fixed *samples = search->samples;
+    uint8_t states[NTCQ_MAX_ANTENNAS + 1];
+
+    for (size_t i = 0; i < count; i++) {
+        samples[i].re = (int16_t)(SAMPLE_UNIT * direction[2 * i]);
+        samples[i].im = (int16_t)(SAMPLE_UNIT * direction[2 * i + 1]);
+    }
+    size_t trial = search->kernel(search, samples, states);
+
+    path->start = states[0];
+    for (size_t i = 0; i < count; i++)
+        path->symbols[i] = (uint8_t)code_input(code, states[i + 1]);
+    if (code->parallel_bits)
+        add_parallel_bits(search, trial, samples, states, path->symbols);
+}

@@ -1,0 +1,62 @@
+/* Default settings, their limits, and the words for what can go wrong. */
+#include "search.h"
+
+#define QUOTED(text)   #text
+#define AS_TEXT(macro) QUOTED(macro)
+
+struct ntcq_settings ntcq_default_settings(unsigned antenna_count)
+{
+    return (struct ntcq_settings){
+        .antenna_count = antenna_count,
+        .bits = 2,
+        .mode = NTCQ_MODE_DIFFERENTIAL,
+        .start = NTCQ_START_FREE,
+        .eta = 0.9881,
+        .phase_count = 16,
+        .scale_count = 1,
+        .kernel = NTCQ_KERNEL_AUTO,
+    };
+}
+
+const char *ntcq_check_settings(const struct ntcq_settings *settings)
+{
+    if (settings->antenna_count < NTCQ_MIN_ANTENNAS || settings->antenna_count > NTCQ_MAX_ANTENNAS)
+        return "antennas must be from " AS_TEXT(NTCQ_MIN_ANTENNAS) " to " AS_TEXT(
+            NTCQ_MAX_ANTENNAS);
+    if (settings->bits < 1 || settings->bits > 3)
+        return "bits per antenna must be 1, 2 or 3";
+    if (settings->mode != NTCQ_MODE_MEMORYLESS && settings->mode != NTCQ_MODE_DIFFERENTIAL)
+        return "the mode must be memoryless or differential";
+    if (settings->start != NTCQ_START_FREE && settings->start != NTCQ_START_ZERO)
+        return "the start must be free or zero";
+    if (!(settings->eta >= 0 && settings->eta <= 1))
+        return "eta must be from 0 to 1";
+    if (settings->phase_count < 1 || settings->phase_count > NTCQ_MAX_PHASES)
+        return "phases must be from 1 to " AS_TEXT(NTCQ_MAX_PHASES);
+    if (settings->scale_count < 1 || settings->scale_count > NTCQ_MAX_SCALES)
+        return "scales must be from 1 to " AS_TEXT(NTCQ_MAX_SCALES);
+    if (!search_find_kernel(settings->kernel))
+        return "the kernel must be one that this CPU runs; auto picks the fastest";
+    return NULL;
+}
+
+const char *ntcq_status_text(enum ntcq_status status)
+{
+    switch (status) {
+    case NTCQ_OK:
+        return "no error";
+    case NTCQ_SKIPPED:
+        return "the estimate is all zero, or holds NaN or Inf";
+    case NTCQ_BAD_SETTINGS:
+        return "the settings are not usable";
+    case NTCQ_NO_MEMORY:
+        return "out of memory";
+    case NTCQ_TRUNCATED:
+        return "the bits end inside a report";
+    case NTCQ_NO_STATE:
+        return "a differential report has no earlier beam to correct";
+    case NTCQ_MALFORMED:
+        return "a correction cancels the beam";
+    }
+    return "unknown status";
+}

@@ -1,0 +1,86 @@
+/* Arithmetic on complex vectors. Sums run in several strands, which compilers can vectorize
+ * without the licence to reorder that would break the agreement between the two ends. */
+#include "vector.h"
+
+#include <float.h>
+
+#if FLT_EVAL_METHOD != 0 || defined(__FAST_MATH__)
+#error "the two ends agree bit for bit only under strict IEEE arithmetic"
+#endif
+
+#define STRANDS     16
+#define HALF_PI     1.5707963267948966
+#define SERIES_TERM 24 /* (pi / 2)^24 / 24! is below the precision of a double */
+
+struct phasor phasor_of_turn(unsigned step, unsigned step_count)
+{
+    unsigned quarters = 4 * step / step_count;
+    double angle = HALF_PI * (4 * step % step_count) / step_count;
+
+    /* Horner's rule on the series of exp(j angle): libm's sine differs between platforms. */
+    struct phasor sum = {1, 0};
+    for (unsigned n = SERIES_TERM; n > 0; n--)
+        sum = (struct phasor){1 - sum.im * angle / n, sum.re * angle / n};
+
+    for (; quarters > 0; quarters--)
+        sum = (struct phasor){-sum.im, sum.re};
+    return sum;
+}
+
+double vector_energy(const float *x, size_t count)
+{
+    double strand[STRANDS] = {0};
+    double sum = 0;
+    size_t i = 0;
+
+    for (; i + STRANDS <= 2 * count; i += STRANDS)
+        for (size_t k = 0; k < STRANDS; k++)
+            strand[k] += (double)x[i + k] * x[i + k];
+    for (; i < 2 * count; i++)
+        sum += (double)x[i] * x[i];
+    for (size_t k = 0; k < STRANDS; k++)
+        sum += strand[k];
+    return sum;
+}
+
+struct phasor vector_inner(const float *x, const float *y, size_t count)
+{
+    float straight[STRANDS] = {0};
+    float crossed[STRANDS] = {0};
+    struct phasor sum = {0, 0};
+    size_t i = 0;
+
+    for (; i + STRANDS <= 2 * count; i += STRANDS) {
+        for (size_t k = 0; k < STRANDS; k++) {
+            straight[k] += x[i + k] * y[i + k];
+            crossed[k] += x[i + k] * y[i + (k ^ 1)];
+        }
+    }
+    for (size_t k = 0; i + k < 2 * count; k++) {
+        straight[k] += x[i + k] * y[i + k];
+        crossed[k] += x[i + k] * y[i + (k ^ 1)];
+    }
+    for (size_t k = 0; k < STRANDS; k += 2) {
+        sum.re += straight[k] + straight[k + 1];
+        sum.im += crossed[k] - crossed[k + 1];
+    }
+    return sum;
+}
+
+void vector_scale(float *out, float factor, const float *x, size_t count)
+{
+    for (size_t i = 0; i < 2 * count; i++)
+        out[i] = factor * x[i];
+}
+
+void vector_mix(float *restrict out, float a, const float *x, struct phasor b, const float *y,
+                size_t count)
+{
+    float re = (float)b.re;
+    float im = (float)b.im;
+
+    for (size_t i = 0; i < 2 * count; i += 2) {
+        out[i] = a * x[i] + re * y[i] - im * y[i + 1];
+        out[i + 1] = a * x[i + 1] + re * y[i + 1] + im * y[i];
+    }
+}

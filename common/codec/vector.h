@@ -1,0 +1,38 @@
+/* Arithmetic on complex vectors, which are arrays of 2 * count floats: re, im, re, im... */
+#ifndef NTCQ_VECTOR_H
+#define NTCQ_VECTOR_H
+
+#include <stddef.h>
+
+/* C's own complex product may call into the runtime, and has no fixed order of operations. */
+struct phasor {
+    double re, im;
+};
+
+/* exp(2 pi j step / step_count), with the same bits on every platform. */
+struct phasor phasor_of_turn(unsigned step, unsigned step_count);
+
+static inline struct phasor phasor_product(struct phasor a, struct phasor b)
+{
+    return (struct phasor){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
+
+static inline double phasor_energy(struct phasor a)
+{
+    return a.re * a.re + a.im * a.im;
+}
+
+/* |x|^2. It cannot overflow or vanish, and is exact for whole numbers while under 2^53. */
+double vector_energy(const float *x, size_t count);
+
+/* x^H y, for vectors of about unit norm. */
+struct phasor vector_inner(const float *x, const float *y, size_t count);
+
+/* out = factor x, in single precision. `out` may be `x`. */
+void vector_scale(float *out, float factor, const float *x, size_t count);
+
+/* out = a x + b y, in single precision and in a fixed order. */
+void vector_mix(float *restrict out, float a, const float *x, struct phasor b, const float *y,
+                size_t count);
+
+#endif
