@@ -1,0 +1,314 @@
+/* The base station's sessions: their packets, acknowledgements and life cycle. */
+#include "link/bs.h"
+
+#include <sodium.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "link/admission.h"
+#include "link/round_trip.h"
+
+#define ACK_BATCH 16 /* packets */
+
+TAILQ_HEAD(user_queue, user);
+
+/* Every wait of one kind is equally long, so a queue in order of arrival is in order of deadline.
+ */
+struct link_bs {
+    struct link_bs_config config;
+    struct admission admission;
+    struct user_queue by_silence;
+    struct user_queue by_ack_due;
+    uint64_t run_count;
+    struct roster roster;
+};
+
+static void announce(const struct link_bs *bs, const struct user *user, enum link_event_type type,
+                     const struct link_address *address)
+{
+    struct link_event event = {
+        .type = type,
+        .ue = user->key.id,
+        .run = &user->receiver.run,
+        .address = address,
+    };
+
+    bs->config.on_event(bs->config.context, &event);
+}
+
+static void send_ack_message(struct link_bs *bs, struct session *session, wire_ack *ack,
+                             const struct link_address *to)
+{
+    struct buffer payload;
+    struct buffer datagram;
+
+    ack->counter = session->newest_counter;
+    message_pack(&ack->base, &payload);
+    if (session_seal(session, PACKET_ACK, &payload, &datagram))
+        bs->config.send(bs->config.context, datagram.bytes, datagram.size, to);
+}
+
+static void cancel_ack(struct link_bs *bs, struct user *user)
+{
+    if (user->unacked_count > 0)
+        TAILQ_REMOVE(&bs->by_ack_due, user, by_ack_due);
+    user->unacked_count = 0;
+}
+
+static void acknowledge(struct link_bs *bs, struct user *user, int64_t now)
+{
+    const struct receiver *receiver = &user->receiver;
+    wire_ack ack = NTCQ__WIRE__ACK__INIT;
+
+    ack.delay_us = (uint32_t)earlier((now - user->newest_at) / MICROSECOND, UINT32_MAX);
+    ack.has_latest = receiver->next_frame > 0;
+    ack.latest = receiver->next_frame - 1;
+    ack.has_gap = ack.gap = receiver->has_gap;
+    ack.has_fresh = ack.fresh = receiver->needs_fresh;
+    ack.has_closed = ack.closed = user->is_finished;
+    cancel_ack(bs, user);
+    send_ack_message(bs, &user->session, &ack, &user->address);
+}
+
+static void acknowledge_soon(struct link_bs *bs, struct user *user, int64_t now)
+{
+    if (user->unacked_count++ == 0) {
+        user->ack_due = now + ACK_DELAY;
+        TAILQ_INSERT_TAIL(&bs->by_ack_due, user, by_ack_due);
+    }
+    if (user->unacked_count == ACK_BATCH)
+        acknowledge(bs, user, now);
+}
+
+static void end_run(struct link_bs *bs, struct user *user, enum link_event_type why)
+{
+    if (user->is_active)
+        announce(bs, user, why, &user->address);
+    user->is_active = false;
+    receiver_sleep(&user->receiver);
+}
+
+static void close_session(struct link_bs *bs, struct user *user)
+{
+    if (user->session.is_open)
+        TAILQ_REMOVE(&bs->by_silence, user, by_silence);
+    cancel_ack(bs, user);
+    session_wipe(&user->session);
+}
+
+static void begin_run(struct link_bs *bs, struct user *user)
+{
+    if (user->is_active) {
+        user->displaced = user->session;
+        user->has_conflict = false;
+    }
+    end_run(bs, user, LINK_EVENT_REPLACED);
+    user->run_id = user->offer.run_id;
+    user->is_finished = false;
+    user->receiver = (struct receiver){
+        .run = {.ue = user->key.id, .serial = ++bs->run_count, .settings = user->offer.settings},
+        .is_lossless = user->offer.is_lossless,
+    };
+}
+
+/* A packet has authenticated in the offered session, so the hello was no replay. */
+static bool take_up_offer(struct link_bs *bs, struct user *user, const struct link_address *from)
+{
+    if (!admission_continues_run(user))
+        begin_run(bs, user);
+    close_session(bs, user);
+
+    if (!user->is_active) {
+        if (!receiver_wake(&user->receiver))
+            return false;
+        user->is_active = true;
+        user->address = *from;
+        announce(bs, user, LINK_EVENT_STARTED, from);
+    }
+    user->session = user->offer.session;
+    memcpy(user->session_ephemeral, user->offer.ephemeral, NOISE_KEY_SIZE);
+    session_wipe(&user->offer.session);
+    TAILQ_INSERT_TAIL(&bs->by_silence, user, by_silence);
+    return true;
+}
+
+static void dismiss_displaced(struct link_bs *bs, struct user *user,
+                              const struct link_address *from)
+{
+    wire_ack ack = NTCQ__WIRE__ACK__INIT;
+
+    ack.has_replaced = ack.replaced = true;
+    send_ack_message(bs, &user->displaced, &ack, from);
+    if (!user->has_conflict)
+        announce(bs, user, LINK_EVENT_CONFLICT, from);
+    user->has_conflict = true;
+}
+
+/* Only the newest packet may move the address, or a delayed one would move it back. */
+static void note_packet(struct link_bs *bs, struct user *user, bool is_newest,
+                        const struct link_address *from, int64_t now)
+{
+    user->heard_at = now;
+    TAILQ_REMOVE(&bs->by_silence, user, by_silence);
+    TAILQ_INSERT_TAIL(&bs->by_silence, user, by_silence);
+    if (!is_newest)
+        return;
+
+    user->newest_at = now;
+    if (memcmp(&user->address, from, sizeof *from) != 0) {
+        user->address = *from;
+        announce(bs, user, LINK_EVENT_MOVED, from);
+    }
+}
+
+static void take_status(struct link_bs *bs, struct user *user, const struct buffer *payload)
+{
+    struct link_run *run = &user->receiver.run;
+    struct arena arena;
+    const wire_status *status =
+        message_unpack(&ntcq__wire__status__descriptor, payload->bytes, payload->size, &arena);
+
+    if (!status || !status->has_frame_count)
+        return;
+    if (status->frame_count > run->frame_count)
+        run->frame_count = status->frame_count;
+    end_run(bs, user, LINK_EVENT_FINISHED);
+    user->is_finished = true; /* the session stays, to answer the goodbye if it comes again */
+}
+
+static void take_payload(struct link_bs *bs, struct user *user, enum packet_type type,
+                         const struct buffer *payload, int64_t now)
+{
+    bool can_wait = false;
+
+    user->receiver.run.counts.bytes += DATA_OVERHEAD + payload->size;
+    if (user->is_active && type == PACKET_REPORT) {
+        enum receiver_result result = receiver_take(&user->receiver, payload, &bs->config);
+
+        if (result == RECEIVER_MISMATCH)
+            announce(bs, user, LINK_EVENT_MISMATCH, &user->address);
+        can_wait = result == RECEIVER_OK;
+    } else if (user->is_active) {
+        take_status(bs, user, payload);
+    }
+
+    if (can_wait)
+        acknowledge_soon(bs, user, now);
+    else
+        acknowledge(bs, user, now);
+}
+
+static enum link_verdict receive_data(struct link_bs *bs, const struct packet_header *header,
+                                      const uint8_t *bytes, size_t size,
+                                      const struct link_address *from, int64_t now)
+{
+    struct user *user;
+    struct session *session = roster_find_session(&bs->roster, header->session, &user);
+    struct buffer payload;
+
+    if (!session)
+        return LINK_UNKNOWN_SESSION;
+    enum session_verdict verdict = session_open(session, header, bytes, size, &payload);
+    if (verdict == SESSION_FORGED)
+        return LINK_FORGED;
+    if (verdict == SESSION_REPLAYED)
+        return LINK_REPLAYED;
+
+    if (session == &user->displaced) {
+        dismiss_displaced(bs, user, from);
+        return LINK_ACCEPTED;
+    }
+    if (session == &user->offer.session && !take_up_offer(bs, user, from))
+        return LINK_OVERLOADED;
+    note_packet(bs, user, verdict == SESSION_NEWEST, from, now);
+    take_payload(bs, user, header->type, &payload, now);
+    return LINK_ACCEPTED;
+}
+
+enum link_verdict link_bs_receive(struct link_bs *bs, const uint8_t *bytes, size_t size,
+                                  const struct link_address *from, int64_t now)
+{
+    struct packet_header header;
+
+    if (!packet_read_header(bytes, size, &header))
+        return LINK_MALFORMED;
+    if (header.type == PACKET_REPORT || header.type == PACKET_STATUS)
+        return receive_data(bs, &header, bytes, size, from, now);
+    if (header.type != PACKET_HELLO)
+        return LINK_MALFORMED;
+
+    struct user *user = roster_find_id(&bs->roster, header.id);
+    if (!user)
+        return LINK_UNKNOWN_ID;
+    return admission_greet(&bs->admission, user, &header, bytes, size, from, now);
+}
+
+int64_t link_bs_tick(struct link_bs *bs, int64_t now)
+{
+    struct user *user;
+
+    while ((user = TAILQ_FIRST(&bs->by_silence)) && now >= user->heard_at + bs->config.expiry) {
+        end_run(bs, user, LINK_EVENT_EXPIRED);
+        close_session(bs, user);
+    }
+    int64_t next_expiry = user ? user->heard_at + bs->config.expiry : NEVER;
+
+    while ((user = TAILQ_FIRST(&bs->by_ack_due)) && now >= user->ack_due)
+        acknowledge(bs, user, now);
+    return earlier(next_expiry, user ? user->ack_due : NEVER);
+}
+
+static void revoke_user(void *context, struct user *user)
+{
+    end_run(context, user, LINK_EVENT_REVOKED);
+    close_session(context, user);
+}
+
+bool link_bs_set_keys(struct link_bs *bs, const struct link_key *keys, size_t count)
+{
+    return roster_set_keys(&bs->roster, keys, count, revoke_user, bs);
+}
+
+struct link_bs *link_bs_create(const struct link_bs_config *config)
+{
+    struct link_bs *bs = sodium_init() < 0 ? NULL : calloc(1, sizeof *bs);
+
+    if (!bs)
+        return NULL;
+    bs->config = *config;
+    bs->admission.config = &bs->config;
+    TAILQ_INIT(&bs->by_silence);
+    TAILQ_INIT(&bs->by_ack_due);
+    return bs;
+}
+
+static void forget_user(void *context, struct user *user)
+{
+    (void)context;
+    receiver_sleep(&user->receiver);
+}
+
+void link_bs_destroy(struct link_bs *bs)
+{
+    if (bs)
+        roster_set_keys(&bs->roster, NULL, 0, forget_user, NULL);
+    free(bs);
+}
+
+void link_bs_each_run(const struct link_bs *bs, void (*visit)(void *, const struct link_run *),
+                      void *context)
+{
+    for (size_t i = 0; i < bs->roster.count; i++)
+        if (bs->roster.by_id[i]->is_active)
+            visit(context, &bs->roster.by_id[i]->receiver.run);
+}
+
+bool link_claimed_id(const uint8_t *bytes, size_t size, uint32_t *id)
+{
+    struct packet_header header;
+
+    if (!packet_read_header(bytes, size, &header) || header.type != PACKET_HELLO)
+        return false;
+    *id = header.id;
+    return true;
+}

@@ -1,0 +1,114 @@
+/* The base station's end of the link: datagrams from many users in, their beams out. */
+#ifndef LINK_BS_H
+#define LINK_BS_H
+
+#include "link/link.h"
+
+#define LINK_HANDSHAKES_PER_SECOND  2000
+#define LINK_HANDSHAKE_BURST        200
+#define LINK_DEFAULT_EXPIRY_SECONDS 15
+
+/* Whatever the caller needs to answer a datagram. The link only copies and compares it. */
+struct link_address {
+    uint8_t bytes[28];
+};
+
+struct link_run_counts {
+    uint64_t beams;
+    uint64_t recovered;  /* beams that came from a repeat */
+    uint64_t gaps;       /* times that the chain broke */
+    uint64_t mismatches; /* reports that were malformed, or whose fingerprint differed */
+    uint64_t feedback_bits;
+    uint64_t bytes; /* of UDP payload, received in its sessions */
+};
+
+/* One run of a UE, whose frames count from 0. It outlasts sessions, but not a restart of the UE. */
+struct link_run {
+    uint32_t ue;
+    uint64_t serial; /* no two runs at one base station share it */
+    struct ntcq_settings settings;
+    uint64_t frame_count; /* as far as is known */
+    struct link_run_counts counts;
+};
+
+/* Within a run, frames only rise. */
+struct link_beam {
+    const struct link_run *run;
+    uint64_t frame;
+    const ntcq_complex *weights;
+    float norm;
+    double gain;
+    uint32_t time_us;
+    size_t bit_count;
+    size_t datagram_size;
+    bool is_repeat; /* a newer report came in the same datagram */
+};
+
+enum link_event_type {
+    LINK_EVENT_STARTED,  /* a run begins, or comes back after it expired */
+    LINK_EVENT_MOVED,    /* to another address */
+    LINK_EVENT_MISMATCH, /* a report was unusable; a fresh start has been asked for */
+    LINK_EVENT_CONFLICT, /* a run that was replaced is still sending, from `address` */
+    LINK_EVENT_FINISHED, /* these four end a run */
+    LINK_EVENT_EXPIRED,
+    LINK_EVENT_REPLACED,
+    LINK_EVENT_REVOKED,
+    LINK_EVENT_REFUSED, /* a genuine hello that cannot be served; there is no run */
+};
+
+struct link_event {
+    enum link_event_type type;
+    uint32_t ue;
+    const struct link_run *run;
+    const struct link_address *address;
+    const char *refusal;
+};
+
+/* What became of a datagram. Any but the first was dropped unanswered. */
+enum link_verdict {
+    LINK_ACCEPTED,
+    LINK_MALFORMED,
+    LINK_UNKNOWN_ID,
+    LINK_WRONG_KEY,
+    LINK_UNKNOWN_SESSION,
+    LINK_FORGED,
+    LINK_REPLAYED,
+    LINK_OVERLOADED, /* too many handshakes, or no memory for the user */
+    LINK_VERDICT_COUNT,
+};
+
+struct link_bs_config {
+    int64_t expiry; /* how long a user may be silent before its state is dropped */
+
+    /* Callbacks must not call back into the link. What they are shown lasts for the call. */
+    void *context;
+    void (*send)(void *context, const uint8_t *bytes, size_t size, const struct link_address *to);
+    void (*on_beam)(void *context, const struct link_beam *beam);
+    void (*on_event)(void *context, const struct link_event *event);
+};
+
+struct link_bs;
+
+/* NULL if memory is short. */
+struct link_bs *link_bs_create(const struct link_bs_config *config);
+void link_bs_destroy(struct link_bs *bs);
+
+/* Replaces the keys, which are at most LINK_MAX_USERS in strictly rising order of id. Users whose
+ * key stays are not disturbed. Fails, changing nothing, if memory is short. */
+bool link_bs_set_keys(struct link_bs *bs, const struct link_key *keys, size_t count);
+
+/* Takes any bytes at all. */
+enum link_verdict link_bs_receive(struct link_bs *bs, const uint8_t *bytes, size_t size,
+                                  const struct link_address *from, int64_t now);
+
+/* Does what is due by `now`, and returns when next to call it. Any other call may move that. */
+int64_t link_bs_tick(struct link_bs *bs, int64_t now);
+
+/* Shows every run that has not ended. */
+void link_bs_each_run(const struct link_bs *bs, void (*visit)(void *, const struct link_run *),
+                      void *context);
+
+/* The id that a datagram claims if it is a hello, for the log. */
+bool link_claimed_id(const uint8_t *bytes, size_t size, uint32_t *id);
+
+#endif

@@ -1,0 +1,26 @@
+/* What the two ends of the link share with their callers.
+ *
+ * Nothing in this folder opens a socket or reads a clock. The caller hands in datagrams and the
+ * time, takes datagrams back through a callback, and asks for the next deadline.
+ */
+#ifndef LINK_LINK_H
+#define LINK_LINK_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "nanoseconds.h"
+#include "ntcq.h"
+
+#define LINK_VERSION      1
+#define LINK_KEY_SIZE     32
+#define LINK_MAX_DATAGRAM 1200
+#define LINK_MAX_REPEAT   16
+#define LINK_MAX_USERS    65536
+
+struct link_key {
+    uint32_t id;
+    uint8_t secret[LINK_KEY_SIZE];
+};
+
+#endif

@@ -1,0 +1,35 @@
+/* Protobuf messages without the heap, and the codec's settings as a message. */
+#ifndef LINK_MESSAGE_H
+#define LINK_MESSAGE_H
+
+#include "link.pb-c.h"
+#include "link/packet.h"
+
+#define GAIN_UNIT 10000 /* a report's gain of 1 */
+
+typedef Ntcq__Wire__Settings wire_settings;
+typedef Ntcq__Wire__Hello wire_hello;
+typedef Ntcq__Wire__Welcome wire_welcome;
+typedef Ntcq__Wire__Report wire_report;
+typedef Ntcq__Wire__Status wire_status;
+typedef Ntcq__Wire__Ack wire_ack;
+
+/* Holds one unpacked message. It is ample for any honest one, and bounds what others can cost. */
+struct arena {
+    size_t used;
+    _Alignas(max_align_t) uint8_t bytes[8192];
+};
+
+/* NULL if the bytes are not such a message. It lasts until the arena is used again. */
+void *message_unpack(const ProtobufCMessageDescriptor *type, const uint8_t *bytes, size_t size,
+                     struct arena *arena);
+
+/* The message must fit in MAX_PAYLOAD bytes. */
+void message_pack(const ProtobufCMessage *message, struct buffer *payload);
+
+wire_settings settings_to_wire(const struct ntcq_settings *settings);
+
+/* NULL, or why this version cannot decode such reports. */
+const char *settings_from_wire(const wire_settings *message, struct ntcq_settings *settings);
+
+#endif

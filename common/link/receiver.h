@@ -1,0 +1,36 @@
+/* One run's chain of reports at the base station: which can be decoded, and what to ask for. */
+#ifndef LINK_RECEIVER_H
+#define LINK_RECEIVER_H
+
+#include "link/bs.h"
+#include "link/message.h"
+
+/* The UE chains on a state that it was told of a round trip ago, and late packets may have moved
+ * the newest state on since. */
+#define RECEIVER_STATES 8
+
+struct kept_state {
+    ntcq_decoder *decoder;
+    uint64_t frames_through; /* its frame + 1, or 0 if it holds nothing */
+};
+
+struct receiver {
+    struct link_run run;
+    bool is_lossless;
+    bool has_gap;     /* the last new report could not be decoded */
+    bool needs_fresh; /* and no state here is any use */
+    uint64_t next_frame;
+    struct kept_state states[RECEIVER_STATES];
+};
+
+enum receiver_result { RECEIVER_OK, RECEIVER_GAP, RECEIVER_MISMATCH };
+
+/* States take memory only while the run is active. What is known of its frames stays. */
+bool receiver_wake(struct receiver *receiver);
+void receiver_sleep(struct receiver *receiver);
+
+/* Decodes what it can of a Report message and its repeats, and passes each new beam on. */
+enum receiver_result receiver_take(struct receiver *receiver, const struct buffer *payload,
+                                   const struct link_bs_config *config);
+
+#endif

@@ -1,0 +1,70 @@
+/* The base station's users, found by id for a hello and by session index for all else. */
+#ifndef LINK_ROSTER_H
+#define LINK_ROSTER_H
+
+#include <sys/queue.h>
+
+#include "link/receiver.h"
+
+#define MAX_WELCOME (GREETING_OVERHEAD + 24)
+
+/* A hello that has been answered. It may be a replay, so it counts for nothing until a packet
+ * arrives in its session. */
+struct offer {
+    struct session session;
+    uint8_t ephemeral[NOISE_KEY_SIZE]; /* tells the same hello when it comes again */
+    uint64_t hello_time_us;
+    int64_t made_at;
+    uint64_t run_id;
+    struct ntcq_settings settings;
+    bool is_lossless;
+    uint8_t welcome[MAX_WELCOME];
+    size_t welcome_size;
+};
+
+struct user {
+    struct link_key key;
+    uint32_t slot;
+    uint8_t generation; /* of its last session index */
+    int64_t next_refusal_at;
+
+    struct offer offer;
+    struct session session;
+    uint8_t session_ephemeral[NOISE_KEY_SIZE];
+    struct session displaced; /* of the run before, to tell it so if it is still there */
+    bool has_conflict;
+
+    uint64_t run_id;
+    struct receiver receiver;
+    bool is_active;   /* the run has not ended */
+    bool is_finished; /* it ended with a goodbye */
+    struct link_address address;
+
+    int64_t heard_at, newest_at;
+    TAILQ_ENTRY(user) by_silence; /* while the session is open */
+    unsigned unacked_count;
+    int64_t ack_due;
+    TAILQ_ENTRY(user) by_ack_due; /* while unacked_count is not 0 */
+};
+
+struct roster {
+    struct user **by_id;
+    size_t count;
+    struct user *by_slot[LINK_MAX_USERS];
+};
+
+/* Calls `drop` for each user whose key is gone or changed, before it is freed. Fails, changing
+ * nothing, if memory is short; with no keys it cannot fail. */
+bool roster_set_keys(struct roster *roster, const struct link_key *keys, size_t count,
+                     void (*drop)(void *context, struct user *user), void *context);
+
+struct user *roster_find_id(const struct roster *roster, uint32_t id);
+
+/* The open session with this index, and its user. */
+struct session *roster_find_session(const struct roster *roster, uint32_t index,
+                                    struct user **user);
+
+/* An index that none of the user's sessions has. */
+uint32_t roster_next_index(struct user *user);
+
+#endif

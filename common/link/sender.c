@@ -1,0 +1,210 @@
+/* Builds the UE's reports and repairs their chain. */
+#include "link/sender.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define NO_REPORT       UINT64_MAX
+#define REPEAT_OVERHEAD 3 /* bytes of tag and length, at most */
+
+static size_t estimate_size(const struct sender *sender)
+{
+    return sender->config->settings.antenna_count * sizeof(ntcq_complex);
+}
+
+bool sender_init(struct sender *sender, const struct link_ue_config *config,
+                 struct link_ue_counts *counts)
+{
+    sender->config = config;
+    sender->counts = counts;
+    if (ntcq_encoder_create(&config->settings, &sender->encoder) != NTCQ_OK)
+        return false;
+
+    for (size_t i = 0; i < SENDER_HISTORY; i++) {
+        struct sent_report *report = &sender->history[i];
+
+        ntcq__wire__report__init(&report->message);
+        report->message.bits.data = malloc(ntcq_max_report_bytes(&config->settings));
+        report->estimate = malloc(estimate_size(sender));
+        if (!report->message.bits.data || !report->estimate ||
+            ntcq_decoder_create(&config->settings, &report->state) != NTCQ_OK)
+            return false;
+    }
+    return true;
+}
+
+void sender_free(struct sender *sender)
+{
+    for (size_t i = 0; i < SENDER_HISTORY; i++) {
+        free(sender->history[i].message.bits.data);
+        free(sender->history[i].estimate);
+        ntcq_decoder_destroy(sender->history[i].state);
+    }
+    ntcq_encoder_destroy(sender->encoder);
+}
+
+static struct sent_report *report_at(struct sender *sender, uint64_t number)
+{
+    return &sender->history[number % SENDER_HISTORY];
+}
+
+static bool is_kept(const struct sender *sender, uint64_t number)
+{
+    return number < sender->report_count && sender->report_count - number <= SENDER_HISTORY;
+}
+
+/* The report of a frame, looking back from report `from`. */
+static uint64_t find_frame(struct sender *sender, uint64_t frame, uint64_t from)
+{
+    for (uint64_t number = from; is_kept(sender, number); number--)
+        if (report_at(sender, number)->message.frame == frame)
+            return number;
+    return NO_REPORT;
+}
+
+/* Encodes an estimate as report `number`, on the state after report `base` if that is kept. */
+static bool encode(struct sender *sender, uint64_t number, uint64_t base, uint64_t frame,
+                   const ntcq_complex *estimate, uint32_t time_us)
+{
+    ntcq_decoder *mirror = ntcq_encoder_mirror(sender->encoder);
+    struct sent_report *report = report_at(sender, number);
+    wire_report *message = &report->message;
+    struct ntcq_outcome outcome;
+
+    if (is_kept(sender, base))
+        ntcq_decoder_copy(mirror, report_at(sender, base)->state);
+    else
+        ntcq_decoder_reset(mirror);
+    if (ntcq_encode(sender->encoder, estimate, message->bits.data, &outcome) != NTCQ_OK)
+        return false;
+
+    message->step = is_kept(sender, base) ? frame - report_at(sender, base)->message.frame : 0;
+    message->has_step = message->step != 1;
+    message->frame = frame;
+    message->bits.len = (outcome.bit_count + 7) / 8;
+    message->norm = (float)fmin(outcome.norm, FLT_MAX);
+    message->gain = (uint32_t)lround(GAIN_UNIT * outcome.gain);
+    message->time_us = time_us;
+    message->fingerprint = ntcq_decoder_fingerprint(mirror);
+    ntcq_decoder_copy(report->state, mirror);
+    memmove(report->estimate, estimate, estimate_size(sender));
+
+    sender->counts->encodings++;
+    sender->counts->feedback_bits += outcome.bit_count;
+    sender->counts->gain_sum += outcome.gain;
+    if (sender->config->on_beam)
+        sender->config->on_beam(sender->config->context, frame, ntcq_decoder_beam(mirror));
+    return true;
+}
+
+/* What report `number` should build on. One less than 0 is NO_REPORT. */
+static uint64_t base_for(const struct sender *sender, uint64_t number)
+{
+    if (sender->repair == REPAIR_FRESH)
+        return NO_REPORT;
+    return (sender->repair == REPAIR_GAP ? sender->acked_count : number) - 1;
+}
+
+static void end_repair(struct sender *sender)
+{
+    if (sender->repair == REPAIR_NONE)
+        return;
+    sender->counts->repairs++;
+    sender->has_repaired = true;
+    sender->repair = REPAIR_NONE;
+}
+
+void sender_add(struct sender *sender, const ntcq_complex *estimate, uint32_t time_us)
+{
+    uint64_t number = sender->report_count;
+    uint64_t frame = sender->counts->frames++;
+
+    if (!encode(sender, number, base_for(sender, number), frame, estimate, time_us)) {
+        sender->counts->skipped++;
+        return;
+    }
+    sender->report_count++;
+    end_repair(sender);
+}
+
+/* Codes the reports from `first` on again, as the repair calls for, and makes them due. */
+static void recode_from(struct sender *sender, uint64_t first)
+{
+    for (uint64_t number = first; number < sender->report_count; number++) {
+        const struct sent_report *report = report_at(sender, number);
+
+        encode(sender, number, base_for(sender, number), report->message.frame, report->estimate,
+               report->message.time_us);
+        end_repair(sender);
+    }
+    sender->next_to_send = first;
+}
+
+/* The unacknowledged report that report `number` follows. */
+static uint64_t find_unacked_base(struct sender *sender, uint64_t number)
+{
+    const wire_report *message = &report_at(sender, number)->message;
+    uint64_t base = find_frame(sender, message->frame - message->step, number);
+
+    return base < number && base >= sender->acked_count ? base : NO_REPORT;
+}
+
+bool sender_take(struct sender *sender, struct buffer *payload)
+{
+    if (sender->next_to_send >= sender->report_count)
+        return false;
+
+    uint64_t number = sender->next_to_send++;
+    wire_report message = report_at(sender, number)->message;
+    size_t size = protobuf_c_message_get_packed_size(&message.base);
+    ProtobufCBinaryData repeats[LINK_MAX_REPEAT];
+    uint8_t packed[2 * MAX_PAYLOAD];
+
+    /* Only the reports that lead up to this one can help to decode it. They are met newest first,
+     * so the list fills from its end. */
+    message.repeats = repeats + LINK_MAX_REPEAT;
+    while (message.n_repeats < sender->config->repeat &&
+           (number = find_unacked_base(sender, number)) != NO_REPORT) {
+        ProtobufCBinaryData repeat = {.data = packed + size};
+
+        repeat.len = protobuf_c_message_pack(&report_at(sender, number)->message.base, repeat.data);
+        size += REPEAT_OVERHEAD + repeat.len;
+        if (size > MAX_PAYLOAD)
+            break;
+        *--message.repeats = repeat;
+        message.n_repeats++;
+    }
+    message_pack(&message.base, payload);
+    return true;
+}
+
+void sender_acknowledge(struct sender *sender, uint64_t latest_frame)
+{
+    uint64_t number = find_frame(sender, latest_frame, sender->report_count - 1);
+
+    if (number != NO_REPORT && number >= sender->acked_count)
+        sender->acked_count = number + 1;
+}
+
+void sender_request(struct sender *sender, enum repair repair)
+{
+    sender->repair = repair;
+    if (!sender->config->is_lossless)
+        return; /* the next estimate mends the chain, and is worth more than those that were lost */
+
+    if (repair == REPAIR_FRESH) {
+        recode_from(sender, sender->acked_count);
+    } else if (repair == REPAIR_GAP) {
+        sender->next_to_send = sender->acked_count;
+        end_repair(sender);
+    }
+}
+
+void sender_resend(struct sender *sender)
+{
+    sender->next_to_send = sender->report_count - 1;
+    if (sender->repair != REPAIR_NONE)
+        recode_from(sender, sender->next_to_send);
+}

@@ -1,0 +1,55 @@
+/* The UE's chain of reports: what each is built on, which go out again, and how a gap is mended. */
+#ifndef LINK_SENDER_H
+#define LINK_SENDER_H
+
+#include "link/message.h"
+#include "link/ue.h"
+
+#define SENDER_HISTORY 128 /* reports whose state is kept to chain on */
+#define SENDER_WINDOW  64  /* reports that a lossless link has in flight */
+
+enum repair { REPAIR_NONE, REPAIR_GAP, REPAIR_FRESH };
+
+struct sent_report {
+    wire_report message;    /* without repeats */
+    ntcq_decoder *state;    /* after it */
+    ntcq_complex *estimate; /* to code it again, if the base station cannot use it */
+};
+
+/* Reports are numbered from 0 in the order of their frames; report n is in history[n % size]. */
+struct sender {
+    const struct link_ue_config *config;
+    struct link_ue_counts *counts;
+    ntcq_encoder *encoder;
+    struct sent_report history[SENDER_HISTORY];
+    uint64_t report_count;
+    uint64_t next_to_send;
+    uint64_t acked_count; /* the reports before this one are decoded, or passed over for good */
+    enum repair repair;   /* that the base station is waiting for */
+    bool has_repaired;    /* since the caller last cleared this */
+};
+
+bool sender_init(struct sender *sender, const struct link_ue_config *config,
+                 struct link_ue_counts *counts);
+void sender_free(struct sender *sender);
+
+/* Encodes the next frame, or counts it as skipped. */
+void sender_add(struct sender *sender, const ntcq_complex *estimate, uint32_t time_us);
+
+/* The payload of the next datagram, if one is due. */
+bool sender_take(struct sender *sender, struct buffer *payload);
+
+void sender_acknowledge(struct sender *sender, uint64_t latest_frame);
+
+/* Passes on the base station's word about the chain. A later word overrides an earlier one. */
+void sender_request(struct sender *sender, enum repair repair);
+
+/* Makes the newest report, which must be unacknowledged, due again. */
+void sender_resend(struct sender *sender);
+
+static inline uint64_t sender_unacked_count(const struct sender *sender)
+{
+    return sender->report_count - sender->acked_count;
+}
+
+#endif

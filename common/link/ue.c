@@ -1,0 +1,356 @@
+/* The UE's connection: handshakes, acknowledgements and timers. Its reports are in sender.c. */
+#include "link/ue.h"
+
+#include <sodium.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "link/round_trip.h"
+#include "link/sender.h"
+
+#define HELLO_PERIOD     (100 * MILLISECOND)
+#define KEEPALIVE_PERIOD SECOND
+#define GOODBYE_PERIOD   (250 * MILLISECOND) /* at most */
+#define GOODBYE_COUNT    8
+#define REKEY_COUNTER    (UINT32_C(1) << 31)
+
+struct link_ue {
+    struct link_ue_config config;
+    struct link_ue_counts counts;
+    enum link_ue_phase phase;
+    uint64_t run;
+    char refusal[256];
+
+    struct noise_handshake handshake;
+    struct buffer hello; /* of the handshake under way; empty if there is none */
+    int64_t hello_due;
+
+    struct session session;
+    struct round_trip round_trip;
+    int64_t last_sent_at;
+    int64_t waiting_since;
+    uint32_t repair_counter; /* acks of packets before this one predate the last repair */
+
+    struct sender sender;
+    bool is_finishing;
+    unsigned goodbyes_sent;
+};
+
+static uint64_t wall_us(const struct link_ue *ue, int64_t now)
+{
+    return (uint64_t)((now + ue->config.wall_offset) / MICROSECOND);
+}
+
+static void transmit(struct link_ue *ue, const struct buffer *datagram, int64_t now)
+{
+    ue->waiting_since = earlier(ue->waiting_since, now);
+    ue->counts.bytes_sent += datagram->size;
+    ue->config.send(ue->config.context, datagram->bytes, datagram->size);
+}
+
+static void send_payload(struct link_ue *ue, enum packet_type type, const struct buffer *payload,
+                         int64_t now)
+{
+    struct buffer datagram;
+
+    ue->last_sent_at = now;
+    round_trip_note_sent(&ue->round_trip, ue->session.send_counter, now);
+    if (session_seal(&ue->session, type, payload, &datagram))
+        transmit(ue, &datagram, now);
+}
+
+static void send_status(struct link_ue *ue, bool is_goodbye, int64_t now)
+{
+    wire_status status = NTCQ__WIRE__STATUS__INIT;
+    struct buffer payload;
+
+    status.has_frame_count = is_goodbye;
+    status.frame_count = ue->counts.frames;
+    message_pack(&status.base, &payload);
+    send_payload(ue, PACKET_STATUS, &payload, now);
+}
+
+static void send_due_reports(struct link_ue *ue, int64_t now)
+{
+    struct buffer payload;
+
+    if (ue->sender.has_repaired)
+        ue->repair_counter = ue->session.send_counter;
+    ue->sender.has_repaired = false;
+    while (sender_take(&ue->sender, &payload))
+        send_payload(ue, PACKET_REPORT, &payload, now);
+}
+
+/* The same hello goes out until it is answered, so an answer may take any time to come. */
+static void begin_handshake(struct link_ue *ue, int64_t now)
+{
+    wire_settings settings = settings_to_wire(&ue->config.settings);
+    wire_hello hello = NTCQ__WIRE__HELLO__INIT;
+    struct buffer payload;
+
+    hello.run = ue->run;
+    hello.time_us = wall_us(ue, now);
+    hello.settings = &settings;
+    hello.has_lossless = hello.lossless = ue->config.is_lossless;
+    message_pack(&hello.base, &payload);
+
+    greeting_begin(&ue->handshake, &ue->config.key, LINK_VERSION);
+    noise_write_first(
+        &ue->handshake, payload.bytes, payload.size,
+        greeting_frame(&ue->hello, PACKET_HELLO, LINK_VERSION, ue->config.key.id, payload.size));
+    ue->hello_due = now;
+}
+
+static void end_handshake(struct link_ue *ue)
+{
+    sodium_memzero(&ue->handshake, sizeof ue->handshake);
+    ue->hello.size = 0;
+}
+
+struct link_ue *link_ue_create(const struct link_ue_config *config, int64_t now)
+{
+    struct link_ue *ue = sodium_init() < 0 ? NULL : calloc(1, sizeof *ue);
+
+    if (!ue)
+        return NULL;
+    ue->config = *config;
+    if (config->repeat > LINK_MAX_REPEAT || !sender_init(&ue->sender, &ue->config, &ue->counts)) {
+        link_ue_destroy(ue);
+        return NULL;
+    }
+    ue->waiting_since = NEVER;
+    randombytes_buf(&ue->run, sizeof ue->run);
+    begin_handshake(ue, now);
+    return ue;
+}
+
+void link_ue_destroy(struct link_ue *ue)
+{
+    if (!ue)
+        return;
+    sender_free(&ue->sender);
+    sodium_memzero(ue, sizeof *ue);
+    free(ue);
+}
+
+bool link_ue_is_ready(const struct link_ue *ue)
+{
+    return ue->phase == LINK_UE_RUNNING && !ue->is_finishing &&
+           (!ue->config.is_lossless || sender_unacked_count(&ue->sender) < SENDER_WINDOW);
+}
+
+void link_ue_submit(struct link_ue *ue, const ntcq_complex *estimate, int64_t now)
+{
+    sender_add(&ue->sender, estimate, (uint32_t)wall_us(ue, now));
+    send_due_reports(ue, now);
+}
+
+void link_ue_finish(struct link_ue *ue)
+{
+    ue->is_finishing = true;
+}
+
+void link_ue_abort(struct link_ue *ue, int64_t now)
+{
+    if (ue->phase == LINK_UE_RUNNING)
+        send_status(ue, true, now);
+    ue->phase = LINK_UE_DONE;
+}
+
+static void begin_session(struct link_ue *ue, const wire_welcome *welcome,
+                          const struct noise_keys *keys, int64_t now)
+{
+    ue->session = (struct session){.is_open = true, .index = welcome->session, .keys = *keys};
+    ue->repair_counter = 0;
+    ue->counts.sessions++;
+
+    if (welcome->has_latest)
+        sender_acknowledge(&ue->sender, welcome->latest);
+    if (welcome->fresh && ue->sender.report_count > 0)
+        sender_request(&ue->sender, REPAIR_FRESH);
+    ue->phase = LINK_UE_RUNNING;
+    send_status(ue, false, now); /* the base station trusts a session once it has been used */
+    send_due_reports(ue, now);
+}
+
+static bool receive_welcome(struct link_ue *ue, const struct packet_header *header,
+                            const uint8_t *bytes, size_t size, int64_t now)
+{
+    if (!ue->hello.size || header->version != LINK_VERSION || header->id != ue->config.key.id)
+        return false;
+
+    struct noise_handshake attempt = ue->handshake; /* a forgery must not spoil the real one */
+    const size_t payload_size = size - GREETING_OVERHEAD;
+    const wire_welcome *welcome = NULL;
+    uint8_t payload[LINK_MAX_DATAGRAM];
+    struct noise_keys keys;
+    struct arena arena;
+
+    if (noise_read_second(&attempt, bytes + GREETING_HEADER_SIZE, payload_size, payload, &keys))
+        welcome = message_unpack(&ntcq__wire__welcome__descriptor, payload, payload_size, &arena);
+    if (welcome) {
+        end_handshake(ue);
+        ue->waiting_since = NEVER;
+        if (welcome->refusal) {
+            snprintf(ue->refusal, sizeof ue->refusal, "%s", welcome->refusal);
+            ue->phase = LINK_UE_REFUSED;
+        } else {
+            begin_session(ue, welcome, &keys, now);
+        }
+    }
+    sodium_memzero(&attempt, sizeof attempt);
+    sodium_memzero(&keys, sizeof keys);
+    return welcome != NULL;
+}
+
+static void apply_ack(struct link_ue *ue, const wire_ack *ack, int64_t now)
+{
+    ue->waiting_since = NEVER;
+    if (ue->session.send_counter < REKEY_COUNTER)
+        end_handshake(ue); /* the session is alive after all */
+    round_trip_note_acked(&ue->round_trip, ack->counter, ue->session.send_counter,
+                          ack->delay_us * MICROSECOND, now);
+    ue->counts.round_trip = ue->round_trip.smoothed;
+
+    if (ue->phase == LINK_UE_CLOSING) {
+        if (ack->closed || ack->replaced)
+            ue->phase = LINK_UE_DONE;
+    } else if (ack->replaced) {
+        ue->phase = LINK_UE_REPLACED;
+    } else {
+        enum repair repair = ack->fresh ? REPAIR_FRESH : REPAIR_GAP;
+
+        if (ack->has_latest)
+            sender_acknowledge(&ue->sender, ack->latest);
+        if (ack->counter >= ue->repair_counter && (ack->gap || !ack->fresh))
+            sender_request(&ue->sender, ack->gap ? repair : REPAIR_NONE);
+        send_due_reports(ue, now);
+    }
+}
+
+static bool receive_ack(struct link_ue *ue, const struct packet_header *header,
+                        const uint8_t *bytes, size_t size, int64_t now)
+{
+    struct buffer payload;
+    struct arena arena;
+
+    /* An acknowledgement that was overtaken has nothing to add. */
+    if (!ue->session.is_open || header->session != ue->session.index ||
+        session_open(&ue->session, header, bytes, size, &payload) != SESSION_NEWEST)
+        return false;
+
+    const wire_ack *ack =
+        message_unpack(&ntcq__wire__ack__descriptor, payload.bytes, payload.size, &arena);
+    if (ack)
+        apply_ack(ue, ack, now);
+    return ack != NULL;
+}
+
+bool link_ue_receive(struct link_ue *ue, const uint8_t *bytes, size_t size, int64_t now)
+{
+    struct packet_header header;
+    bool is_genuine = false;
+
+    if (ue->phase >= LINK_UE_DONE || !packet_read_header(bytes, size, &header))
+        return false;
+    if (header.type == PACKET_WELCOME)
+        is_genuine = receive_welcome(ue, &header, bytes, size, now);
+    else if (header.type == PACKET_ACK)
+        is_genuine = receive_ack(ue, &header, bytes, size, now);
+    ue->counts.bytes_received += is_genuine ? size : 0;
+    return is_genuine;
+}
+
+/* Each timer below acts if it is due, and returns when it is due next. */
+
+static int64_t tick_handshake(struct link_ue *ue, int64_t now)
+{
+    if (!ue->hello.size) {
+        int64_t due = NEVER;
+
+        if (ue->session.send_counter >= REKEY_COUNTER)
+            due = now;
+        else if (ue->waiting_since != NEVER)
+            due = ue->waiting_since + round_trip_give_up_after(&ue->round_trip);
+        if (now < due)
+            return due;
+        begin_handshake(ue, now);
+    }
+    if (now >= ue->hello_due) {
+        transmit(ue, &ue->hello, now);
+        ue->hello_due = now + HELLO_PERIOD;
+    }
+    return ue->hello_due;
+}
+
+/* With nothing new to send, the newest report goes again, or else a keepalive. */
+static int64_t tick_idle(struct link_ue *ue, int64_t now)
+{
+    bool may_resend = ue->config.repeat > 0 || ue->config.is_lossless || ue->is_finishing;
+    bool resends = may_resend && sender_unacked_count(&ue->sender) > 0;
+    int64_t period = resends ? round_trip_resend_after(&ue->round_trip) : KEEPALIVE_PERIOD;
+
+    if (now >= ue->last_sent_at + period && resends) {
+        sender_resend(&ue->sender);
+        send_due_reports(ue, now);
+    } else if (now >= ue->last_sent_at + period) {
+        send_status(ue, false, now);
+    }
+    return ue->last_sent_at + period;
+}
+
+/* The beams are all delivered, so an unanswered goodbye is no failure. */
+static int64_t tick_goodbye(struct link_ue *ue, int64_t now)
+{
+    int64_t period = earlier(round_trip_resend_after(&ue->round_trip), GOODBYE_PERIOD);
+
+    if (ue->goodbyes_sent > 0 && now < ue->last_sent_at + period)
+        return ue->last_sent_at + period;
+    if (ue->goodbyes_sent++ == GOODBYE_COUNT) {
+        ue->phase = LINK_UE_DONE;
+        return NEVER;
+    }
+    send_status(ue, true, now);
+    return now + period;
+}
+
+int64_t link_ue_tick(struct link_ue *ue, int64_t now)
+{
+    if (ue->phase == LINK_UE_RUNNING && ue->is_finishing && !sender_unacked_count(&ue->sender)) {
+        end_handshake(ue);
+        ue->phase = LINK_UE_CLOSING;
+    }
+
+    switch (ue->phase) {
+    case LINK_UE_CONNECTING:
+        return tick_handshake(ue, now);
+    case LINK_UE_RUNNING: {
+        int64_t idle_due = tick_idle(ue, now); /* first, as it may start a wait for an answer */
+        return earlier(idle_due, tick_handshake(ue, now));
+    }
+    case LINK_UE_CLOSING:
+        return tick_goodbye(ue, now);
+    default:
+        return NEVER;
+    }
+}
+
+enum link_ue_phase link_ue_phase(const struct link_ue *ue)
+{
+    return ue->phase;
+}
+
+const char *link_ue_refusal(const struct link_ue *ue)
+{
+    return ue->refusal;
+}
+
+const struct link_ue_counts *link_ue_counts(const struct link_ue *ue)
+{
+    return &ue->counts;
+}
+
+int64_t link_ue_waiting_since(const struct link_ue *ue)
+{
+    return ue->waiting_since;
+}

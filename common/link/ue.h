@@ -1,0 +1,68 @@
+/* The user's end of the link: estimates in, datagrams out. */
+#ifndef LINK_UE_H
+#define LINK_UE_H
+
+#include "link/link.h"
+
+struct link_ue_config {
+    struct link_key key;
+    struct ntcq_settings settings;
+    unsigned repeat;     /* earlier reports in a datagram, up to LINK_MAX_REPEAT */
+    bool is_lossless;    /* deliver every frame, however long it takes */
+    int64_t wall_offset; /* turns the caller's time into time since 1970 */
+
+    /* Callbacks must not call back into the link, except to read. */
+    void *context;
+    void (*send)(void *context, const uint8_t *bytes, size_t size);
+    void (*on_beam)(void *context, uint64_t frame, const ntcq_complex *beam); /* may be NULL */
+};
+
+enum link_ue_phase {
+    LINK_UE_CONNECTING, /* before the first session */
+    LINK_UE_RUNNING,    /* also while it is looking for a base station that fell silent */
+    LINK_UE_CLOSING,    /* every report is acknowledged, and the goodbye is on its way */
+    LINK_UE_DONE,
+    LINK_UE_REFUSED,  /* link_ue_refusal() says why */
+    LINK_UE_REPLACED, /* by another UE with the same key */
+};
+
+struct link_ue_counts {
+    uint64_t frames, skipped;
+    uint64_t encodings; /* one for each report, and more where a report had to be coded again */
+    uint64_t feedback_bits;
+    double gain_sum;
+    uint64_t repairs, sessions;
+    uint64_t bytes_sent, bytes_received; /* of UDP payload */
+    int64_t round_trip;                  /* smoothed; 0 until measured */
+};
+
+struct link_ue;
+
+/* NULL if memory is short or the settings are invalid. The first tick sends the hello. */
+struct link_ue *link_ue_create(const struct link_ue_config *config, int64_t now);
+void link_ue_destroy(struct link_ue *ue);
+
+/* Whether an estimate may be submitted now. */
+bool link_ue_is_ready(const struct link_ue *ue);
+void link_ue_submit(struct link_ue *ue, const ntcq_complex *estimate, int64_t now);
+
+/* The input has ended: see the last report through, then say goodbye. */
+void link_ue_finish(struct link_ue *ue);
+
+/* Says goodbye once, without waiting for anything. */
+void link_ue_abort(struct link_ue *ue, int64_t now);
+
+/* Takes any bytes at all. Returns whether they came from the base station. */
+bool link_ue_receive(struct link_ue *ue, const uint8_t *bytes, size_t size, int64_t now);
+
+/* Does what is due by `now`, and returns when next to call it. Any other call may move that. */
+int64_t link_ue_tick(struct link_ue *ue, int64_t now);
+
+enum link_ue_phase link_ue_phase(const struct link_ue *ue);
+const char *link_ue_refusal(const struct link_ue *ue);
+const struct link_ue_counts *link_ue_counts(const struct link_ue *ue);
+
+/* When the oldest packet that is still unanswered was sent, or NEVER. */
+int64_t link_ue_waiting_since(const struct link_ue *ue);
+
+#endif
