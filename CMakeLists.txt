@@ -1,0 +1,55 @@
+cmake_minimum_required(VERSION 3.18)
+project(ntcq VERSION 0.1.0 LANGUAGES C)
+
+option(NTCQ_TESTS "Build the tests and the benchmark" OFF)
+option(NTCQ_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(NTCQ_FUZZ "Build the libFuzzer targets (needs clang and NTCQ_SANITIZE)" OFF)
+option(NTCQ_WERROR "Make warnings errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+add_compile_options(
+  -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
+  -Wno-missing-field-initializers # rows of tables leave out what is zero
+  -fno-semantic-interposition)
+if(NTCQ_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(NTCQ_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  add_compile_options(${sanitizers} -g -O1 -fno-omit-frame-pointer)
+  add_link_options(${sanitizers})
+endif()
+if(NTCQ_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+
+add_subdirectory(common/codec)
+
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(uv REQUIRED IMPORTED_TARGET libuv)
+pkg_check_modules(protobuf_c REQUIRED IMPORTED_TARGET libprotobuf-c)
+pkg_check_modules(sodium REQUIRED IMPORTED_TARGET libsodium)
+pkg_check_modules(json_c REQUIRED IMPORTED_TARGET json-c)
+
+add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64)
+add_subdirectory(proto)
+add_subdirectory(common)
+add_subdirectory(ue_agent)
+add_subdirectory(bs_agent)
+add_subdirectory(tools)
+
+if(NTCQ_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(NTCQ_FUZZ)
+  add_subdirectory(tests/fuzz)
+endif()

@@ -1,0 +1,206 @@
+/* Serves the link on a socket, and hands its beams to the sinks. */
+#include "agent.h"
+
+#include "cli/key_file.h"
+#include "io/sink.h"
+#include "journal.h"
+#include "link_address.h"
+#include "runtime/clock.h"
+#include "runtime/udp.h"
+
+struct agent {
+    const struct agent_config *config;
+    struct error *error;
+    struct link_bs *link;
+    struct loop loop;
+    struct udp udp;
+    uv_signal_t hangup;
+    struct sink *sinks[MAX_TEXTS];
+    size_t sink_count;
+    struct journal journal;
+};
+
+static void send_datagram(void *context, const uint8_t *bytes, size_t size,
+                          const struct link_address *to)
+{
+    struct agent *agent = context;
+    union address address = from_link_address(to);
+
+    udp_send(&agent->udp, bytes, size, &address);
+}
+
+static void on_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
+                        const union address *from)
+{
+    struct agent *agent = udp->context;
+    struct link_address address = to_link_address(from);
+
+    /* Once a sink has failed, nothing more may be acknowledged as delivered. */
+    if (agent->error->status != STATUS_DONE)
+        return;
+    journal_datagram(&agent->journal,
+                     link_bs_receive(agent->link, bytes, size, &address, clock_now()), bytes, size,
+                     from);
+}
+
+static struct sink_run sink_run_of(const struct link_run *run)
+{
+    return (struct sink_run){run->ue, run->serial, run->settings.antenna_count};
+}
+
+static void on_beam(void *context, const struct link_beam *beam)
+{
+    struct agent *agent = context;
+    const struct sink_beam output = {
+        .run = sink_run_of(beam->run),
+        .frame = beam->frame,
+        .weights = beam->weights,
+        .norm = beam->norm,
+        .gain = beam->gain,
+        .bit_count = beam->bit_count,
+        .datagram_size = beam->datagram_size,
+        .latency_us = (int32_t)((uint32_t)(clock_wall() / MICROSECOND) - beam->time_us),
+        .is_outdated = beam->is_repeat,
+    };
+
+    agent->journal.beam_count++;
+    for (size_t i = 0; i < agent->sink_count; i++)
+        agent->sinks[i]->methods->write(agent->sinks[i], &output, agent->error);
+}
+
+static void flush_sinks(struct agent *agent)
+{
+    for (size_t i = 0; i < agent->sink_count; i++)
+        if (agent->sinks[i]->methods->flush)
+            agent->sinks[i]->methods->flush(agent->sinks[i], agent->error);
+}
+
+/* This comes before the goodbye is answered, so a UE that has exited finds its files complete. */
+static void end_run(struct agent *agent, const struct link_run *run)
+{
+    struct sink_run output = sink_run_of(run);
+
+    for (size_t i = 0; i < agent->sink_count; i++)
+        if (agent->sinks[i]->methods->end_run)
+            agent->sinks[i]->methods->end_run(agent->sinks[i], &output, run->frame_count,
+                                              agent->error);
+    flush_sinks(agent);
+}
+
+static void on_event(void *context, const struct link_event *event)
+{
+    struct agent *agent = context;
+
+    if (event->type == LINK_EVENT_FINISHED)
+        end_run(agent, event->run);
+    journal_event(&agent->journal, event);
+}
+
+static int64_t step(void *context, int64_t now)
+{
+    struct agent *agent = context;
+
+    flush_sinks(agent);
+    if (agent->error->status == STATUS_DONE)
+        return link_bs_tick(agent->link, now);
+    loop_stop(&agent->loop);
+    return NEVER;
+}
+
+static bool load_keys(struct agent *agent, size_t *count, struct error *error)
+{
+    struct key_list list;
+    bool is_loaded =
+        key_file_read(&list, agent->config->keys_path, error) &&
+        (link_bs_set_keys(agent->link, list.keys, list.count) || fail(error, "out of memory"));
+
+    *count = list.count;
+    key_list_free(&list);
+    return is_loaded;
+}
+
+static void on_hangup(uv_signal_t *handle, int number)
+{
+    struct agent *agent = handle->data;
+    struct error error = {0};
+    size_t count;
+
+    (void)number;
+    if (load_keys(agent, &count, &error))
+        log_info("reloaded %s: %zu key%s", agent->config->keys_path, count, count == 1 ? "" : "s");
+    else
+        log_warning("keeping the old keys: %s", error.text);
+}
+
+static bool open_link(struct agent *agent, size_t *key_count)
+{
+    const struct link_bs_config config = {
+        .expiry = agent->config->expiry,
+        .context = agent,
+        .send = send_datagram,
+        .on_beam = on_beam,
+        .on_event = on_event,
+    };
+
+    agent->link = link_bs_create(&config);
+    if (!agent->link)
+        return fail(agent->error, "out of memory");
+    if (!load_keys(agent, key_count, agent->error))
+        return false;
+    if (*key_count == 0)
+        return reject(agent->error, "%s: the key file holds no keys; 'ntcq keygen' makes them",
+                      agent->config->keys_path);
+
+    int status = uv_signal_init(&agent->loop.uv, &agent->hangup);
+    agent->hangup.data = agent;
+    if (status == 0)
+        status = uv_signal_start(&agent->hangup, on_hangup, SIGHUP);
+    return status == 0 || fail(agent->error, "cannot watch for SIGHUP: %s", uv_strerror(status));
+}
+
+static bool open_sinks(struct agent *agent)
+{
+    const struct text_list *names = &agent->config->outputs;
+    sink_opener *openers[MAX_TEXTS];
+
+    for (size_t i = 0; i < names->count; i++) {
+        openers[i] = sink_find_opener(names->texts[i], agent->error);
+        if (!openers[i])
+            return false;
+        for (size_t k = 0; k < i; k++)
+            if (strcmp(names->texts[k], names->texts[i]) == 0)
+                return reject(agent->error, "--output '%s' is given twice", names->texts[i]);
+    }
+    for (size_t i = 0; i < names->count; i++, agent->sink_count++) {
+        agent->sinks[i] = openers[i](names->texts[i], agent->error);
+        if (!agent->sinks[i])
+            return false;
+    }
+    return true;
+}
+
+bool agent_run(const struct agent_config *config, struct error *error)
+{
+    struct agent agent = {.config = config, .error = error, .udp.receive = on_datagram};
+    size_t key_count;
+
+    /* The sinks come last: a second daemon must fail on the port before it empties a file. */
+    agent.udp.context = &agent;
+    if (loop_open(&agent.loop, error) && open_link(&agent, &key_count) &&
+        udp_listen(&agent.udp, &agent.loop, config->listen, error) && open_sinks(&agent)) {
+        union address local = udp_local_address(&agent.udp);
+
+        log_info("listening on %s for %zu user%s", address_text(&local).text, key_count,
+                 key_count == 1 ? "" : "s");
+        loop_run(&agent.loop, step, &agent);
+        flush_sinks(&agent);
+        journal_summary(&agent.journal, agent.link);
+    }
+
+    for (size_t i = 0; i < agent.sink_count; i++)
+        agent.sinks[i]->methods->close(agent.sinks[i]);
+    loop_close(&agent.loop);
+    udp_free(&agent.udp);
+    link_bs_destroy(agent.link);
+    return error->status == STATUS_DONE;
+}

@@ -1,0 +1,17 @@
+/* ntcq-bs's wiring: socket -> link -> sinks. */
+#ifndef BS_AGENT_H
+#define BS_AGENT_H
+
+#include "runtime/options.h"
+
+struct agent_config {
+    const char *listen; /* HOST:PORT */
+    const char *keys_path;
+    struct text_list outputs;
+    int64_t expiry;
+};
+
+/* Runs until a signal comes or a sink fails. */
+bool agent_run(const struct agent_config *config, struct error *error);
+
+#endif

@@ -1,0 +1,125 @@
+/* Words the base station's log. What a stranger can provoke is rate-limited. */
+#include "journal.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "cli/codec_options.h"
+#include "link_address.h"
+#include "runtime/clock.h"
+
+static const struct {
+    const char *name;
+    const char *warning; /* NULL where an ordinary network causes it too */
+} verdicts[LINK_VERDICT_COUNT] = {
+    [LINK_MALFORMED] = {"malformed", "it is not a packet for a base station"},
+    [LINK_UNKNOWN_ID] = {"unknown id", "the key file has no such id"},
+    [LINK_WRONG_KEY] = {"wrong key", "it does not match the key that this id has here"},
+    [LINK_UNKNOWN_SESSION] = {"unknown session", NULL},
+    [LINK_FORGED] = {"failed authentication", "it is corrupt, forged or from before a restart"},
+    [LINK_REPLAYED] = {"replayed", NULL},
+    [LINK_OVERLOADED] = {"over the limits", NULL},
+};
+
+static void log_run(const struct link_run *run, const char *ending)
+{
+    const struct link_run_counts *counts = &run->counts;
+
+    log_info("ue %" PRIu32 " %s: %" PRIu64 " beams for %" PRIu64 " frames, %" PRIu64
+             " recovered from repeats, %" PRIu64 " gaps, %" PRIu64 " mismatches; %" PRIu64
+             " feedback bits, %" PRIu64 " bytes received",
+             run->ue, ending, counts->beams, run->frame_count, counts->recovered, counts->gaps,
+             counts->mismatches, counts->feedback_bits, counts->bytes);
+}
+
+static struct address_text address_of_event(const struct link_event *event)
+{
+    union address address = from_link_address(event->address);
+
+    return address_text(&address);
+}
+
+void journal_event(struct journal *journal, const struct link_event *event)
+{
+    switch (event->type) {
+    case LINK_EVENT_STARTED:
+        if (event->run->serial > journal->run_count)
+            journal->run_count = event->run->serial;
+        log_info("ue %" PRIu32 " connected from %s: %s", event->ue, address_of_event(event).text,
+                 settings_text(&event->run->settings).text);
+        break;
+    case LINK_EVENT_MOVED:
+        if (log_limit_allows(&journal->move_limit, clock_now()))
+            log_info("ue %" PRIu32 " moved to %s", event->ue, address_of_event(event).text);
+        break;
+    case LINK_EVENT_MISMATCH:
+        if (log_limit_allows(&journal->mismatch_limit, clock_now()))
+            log_warning("ue %" PRIu32 ": a report is malformed or its fingerprint differs; "
+                        "keeping the last good beam, and asking for a fresh start",
+                        event->ue);
+        break;
+    case LINK_EVENT_CONFLICT:
+        log_warning("two UEs use the key of ue %" PRIu32 "; the older one, at %s, is told to stop",
+                    event->ue, address_of_event(event).text);
+        break;
+    case LINK_EVENT_REFUSED:
+        if (log_limit_allows(&journal->refusal_limit, clock_now()))
+            log_warning("refused ue %" PRIu32 " at %s: %s", event->ue, address_of_event(event).text,
+                        event->refusal);
+        break;
+    case LINK_EVENT_FINISHED:
+        log_run(event->run, "finished");
+        break;
+    case LINK_EVENT_EXPIRED:
+        log_run(event->run, "fell silent and expired");
+        break;
+    case LINK_EVENT_REPLACED:
+        log_run(event->run, "was replaced by a new run");
+        break;
+    case LINK_EVENT_REVOKED:
+        log_run(event->run, "was cut off, as its key is gone");
+        break;
+    }
+}
+
+void journal_datagram(struct journal *journal, enum link_verdict verdict, const uint8_t *bytes,
+                      size_t size, const union address *from)
+{
+    char what[48] = "a datagram";
+    uint32_t id;
+
+    journal->verdicts[verdict]++;
+    if (!verdicts[verdict].warning ||
+        !log_limit_allows(&journal->verdict_limits[verdict], clock_now()))
+        return;
+    if (link_claimed_id(bytes, size, &id))
+        snprintf(what, sizeof what, "a hello for ue %" PRIu32, id);
+    log_warning("dropped %s from %s: %s (%" PRIu64 " such so far)", what, address_text(from).text,
+                verdicts[verdict].warning, journal->verdicts[verdict]);
+}
+
+static void log_open_run(void *unused, const struct link_run *run)
+{
+    (void)unused;
+    log_run(run, "was still connected");
+}
+
+void journal_summary(struct journal *journal, const struct link_bs *link)
+{
+    char reasons[512] = "";
+    uint64_t dropped = 0;
+    size_t used = 0;
+
+    link_bs_each_run(link, log_open_run, NULL);
+    for (size_t i = LINK_ACCEPTED + 1; i < LINK_VERDICT_COUNT; i++) {
+        if (journal->verdicts[i] == 0)
+            continue;
+        used += (size_t)snprintf(reasons + used, sizeof reasons - used, "%s%s %" PRIu64,
+                                 dropped ? ", " : ": ", verdicts[i].name, journal->verdicts[i]);
+        dropped += journal->verdicts[i];
+    }
+    log_info("summary: %" PRIu64 " beams from %" PRIu64 " run%s; %" PRIu64
+             " datagrams accepted, %" PRIu64 " dropped%s",
+             journal->beam_count, journal->run_count, journal->run_count == 1 ? "" : "s",
+             journal->verdicts[LINK_ACCEPTED], dropped, reasons);
+}

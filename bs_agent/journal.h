@@ -1,0 +1,23 @@
+/* What ntcq-bs tells its operator: users coming and going, dropped packets, and the summary. */
+#ifndef BS_JOURNAL_H
+#define BS_JOURNAL_H
+
+#include "link/bs.h"
+#include "runtime/address.h"
+#include "runtime/log.h"
+
+struct journal {
+    uint64_t run_count, beam_count;
+    uint64_t verdicts[LINK_VERDICT_COUNT];
+    struct log_limit verdict_limits[LINK_VERDICT_COUNT];
+    struct log_limit mismatch_limit, refusal_limit, move_limit;
+};
+
+void journal_event(struct journal *journal, const struct link_event *event);
+
+void journal_datagram(struct journal *journal, enum link_verdict verdict, const uint8_t *bytes,
+                      size_t size, const union address *from);
+
+void journal_summary(struct journal *journal, const struct link_bs *link);
+
+#endif

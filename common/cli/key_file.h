@@ -1,0 +1,25 @@
+/* Key files: a line "ID BASE64KEY" for each user. Blank lines and # comments are passed over. */
+#ifndef CLI_KEY_FILE_H
+#define CLI_KEY_FILE_H
+
+#include "link/link.h"
+#include "runtime/error.h"
+
+/* In strictly rising order of id. */
+struct key_list {
+    struct link_key *keys;
+    size_t count;
+};
+
+/* The list may come back empty. Free it even if this fails. No message ever quotes the file. */
+bool key_file_read(struct key_list *list, const char *path, struct error *error);
+void key_list_free(struct key_list *list);
+
+struct key_line {
+    char text[64]; /* with its newline */
+};
+
+/* Makes the line of a new random key. */
+bool key_line_generate(struct key_line *line, uint32_t id, struct error *error);
+
+#endif

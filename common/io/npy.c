@@ -1,0 +1,154 @@
+/* Parses and formats .npy headers, whose body is a Python dictionary with three keys. */
+#include "io/npy.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+#define MAGIC_SIZE   (sizeof NPY_MAGIC - 1)
+#define LENGTH_AT    (MAGIC_SIZE + 2) /* after the major and minor version */
+#define V1_BODY_AT   (LENGTH_AT + 2)
+#define LONGEST_AXIS (UINT64_C(1) << 60)
+
+enum key { KEY_TYPE = 1, KEY_ORDER = 2, KEY_SHAPE = 4, ALL_KEYS = 7 };
+
+struct cursor {
+    const uint8_t *next, *end;
+};
+
+static void skip_space(struct cursor *cursor)
+{
+    while (cursor->next < cursor->end && isspace(*cursor->next))
+        cursor->next++;
+}
+
+static bool take(struct cursor *cursor, const char *word)
+{
+    size_t length = strlen(word);
+
+    skip_space(cursor);
+    if ((size_t)(cursor->end - cursor->next) < length || memcmp(cursor->next, word, length) != 0)
+        return false;
+    cursor->next += length;
+    return true;
+}
+
+static bool take_string(struct cursor *cursor, char *text, size_t capacity)
+{
+    if (!take(cursor, "'") && !take(cursor, "\""))
+        return false;
+
+    const uint8_t *close =
+        memchr(cursor->next, cursor->next[-1], (size_t)(cursor->end - cursor->next));
+    if (!close || (size_t)(close - cursor->next) >= capacity)
+        return false;
+    snprintf(text, capacity, "%.*s", (int)(close - cursor->next), (const char *)cursor->next);
+    cursor->next = close + 1;
+    return true;
+}
+
+static bool take_number(struct cursor *cursor, uint64_t *number)
+{
+    skip_space(cursor);
+    const uint8_t *first = cursor->next;
+
+    for (*number = 0; cursor->next < cursor->end && isdigit(*cursor->next); cursor->next++) {
+        *number = 10 * *number + (unsigned)(*cursor->next - '0');
+        if (*number > LONGEST_AXIS)
+            return false;
+    }
+    if (cursor->next == first)
+        return false;
+    take(cursor, "L"); /* as Python 2 wrote long integers */
+    return true;
+}
+
+static bool take_shape(struct cursor *cursor, struct npy_header *header)
+{
+    if (!take(cursor, "("))
+        return false;
+    for (header->axis_count = 0; !take(cursor, ")");) {
+        if (header->axis_count == NPY_MAX_AXES ||
+            !take_number(cursor, &header->shape[header->axis_count++]))
+            return false;
+        if (!take(cursor, ","))
+            return take(cursor, ")");
+    }
+    return true;
+}
+
+/* Returns the key, or 0 if the entry is not one of the three. */
+static unsigned take_entry(struct cursor *cursor, struct npy_header *header)
+{
+    char key[16];
+
+    if (!take_string(cursor, key, sizeof key) || !take(cursor, ":"))
+        return 0;
+    if (strcmp(key, "descr") == 0)
+        return take_string(cursor, header->type, sizeof header->type) ? KEY_TYPE : 0;
+    if (strcmp(key, "shape") == 0)
+        return take_shape(cursor, header) ? KEY_SHAPE : 0;
+    if (strcmp(key, "fortran_order") != 0)
+        return 0;
+    header->is_fortran_order = take(cursor, "True");
+    return header->is_fortran_order || take(cursor, "False") ? KEY_ORDER : 0;
+}
+
+static const char *parse_body(struct cursor cursor, struct npy_header *header)
+{
+    static const char damaged[] = "its .npy header is damaged";
+    unsigned keys = 0;
+
+    if (!take(&cursor, "{"))
+        return damaged;
+    while (!take(&cursor, "}")) {
+        unsigned key = take_entry(&cursor, header);
+
+        if (!key && take(&cursor, "["))
+            return "it holds records, and a channel is an array of complex64 or complex128";
+        if (!key || (keys & key))
+            return damaged;
+        keys |= key;
+        take(&cursor, ",");
+    }
+    skip_space(&cursor);
+    return keys == ALL_KEYS && cursor.next == cursor.end ? NULL : damaged;
+}
+
+const char *npy_parse_header(const uint8_t *bytes, size_t size, struct npy_header *header)
+{
+    static const char truncated[] = "its .npy header is truncated, or longer than any channel's";
+
+    if (memcmp(bytes, NPY_MAGIC, size < MAGIC_SIZE ? size : MAGIC_SIZE) != 0)
+        return "it is not a .npy file; if it is raw complex64, give it another extension";
+    if (size < LENGTH_AT + 4)
+        return truncated;
+    if (bytes[MAGIC_SIZE] < 1 || bytes[MAGIC_SIZE] > 3)
+        return "its .npy version is not 1, 2 or 3";
+
+    size_t body_at = LENGTH_AT + (bytes[MAGIC_SIZE] == 1 ? 2 : 4);
+    size_t length = 0;
+    for (size_t i = body_at; i > LENGTH_AT; i--)
+        length = length << 8 | bytes[i - 1];
+    if (length > size - body_at)
+        return truncated;
+
+    *header = (struct npy_header){.size = body_at + length};
+    return parse_body((struct cursor){bytes + body_at, bytes + header->size}, header);
+}
+
+void npy_format_header(uint8_t bytes[NPY_HEADER_SIZE], uint64_t rows, size_t columns)
+{
+    const uint8_t version_and_length[] = {1, 0, NPY_HEADER_SIZE - V1_BODY_AT, 0};
+    size_t used = V1_BODY_AT;
+
+    memcpy(bytes, NPY_MAGIC, MAGIC_SIZE);
+    memcpy(bytes + MAGIC_SIZE, version_and_length, sizeof version_and_length);
+    used += (size_t)snprintf((char *)bytes + used, NPY_HEADER_SIZE - used,
+                             "{'descr': '<c8', 'fortran_order': False, "
+                             "'shape': (%" PRIu64 ", %zu), }",
+                             rows, columns);
+    memset(bytes + used, ' ', NPY_HEADER_SIZE - used);
+    bytes[NPY_HEADER_SIZE - 1] = '\n';
+}

@@ -1,0 +1,105 @@
+/* Writes to a draft beside the target, and renames it at the end. Where the file system allows,
+ * the draft has no name until then, so not even a killed process leaves one behind. */
+#include "io/output_file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define OPEN_FLAGS (O_WRONLY | O_CLOEXEC)
+
+bool output_spares_input(const char *output, const char *input, struct error *error)
+{
+    struct stat to;
+    struct stat from;
+
+    if (stat(output, &to) != 0 || stat(input, &from) != 0 || !S_ISREG(to.st_mode) ||
+        to.st_dev != from.st_dev || to.st_ino != from.st_ino)
+        return true;
+    return reject(error, "%s is the input; name another file for the output", output);
+}
+
+static int open_draft(struct output_file *file, const char *path)
+{
+    /* Follow a symbolic link, so as to replace its file and not the link. */
+    if (!realpath(path, file->target.text))
+        snprintf(file->target.text, sizeof file->target.text, "%s", path);
+    snprintf(file->draft, sizeof file->draft, "%s.%ld.part", file->target.text, (long)getpid());
+
+    int fd = access("/proc/self/fd", X_OK) == 0
+                 ? open(path_directory(file->target.text).text, OPEN_FLAGS | O_TMPFILE, 0666)
+                 : -1;
+    if (fd < 0) {
+        fd = open(file->draft, OPEN_FLAGS | O_CREAT | O_EXCL, 0666);
+        file->draft_exists = fd >= 0;
+    }
+    return fd;
+}
+
+bool output_file_open(struct output_file *file, const char *path, struct error *error)
+{
+    bool is_stdout = strcmp(path, "-") == 0;
+    struct stat status;
+    int fd;
+
+    *file = (struct output_file){.name = is_stdout ? "standard output" : path};
+    if (is_stdout && isatty(STDOUT_FILENO))
+        return reject(error, "standard output is a terminal; redirect it, or name a file");
+    if (is_stdout)
+        fd = dup(STDOUT_FILENO);
+    else if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
+        fd = open(path, OPEN_FLAGS);
+    else
+        fd = open_draft(file, path);
+
+    file->stream = fd < 0 ? NULL : fdopen(fd, "wb");
+    return file->stream || reject(error, "%s: cannot create it: %s", file->name, strerror(errno));
+}
+
+static bool fail_to_write(const struct output_file *file, struct error *error)
+{
+    return fail(error, "%s: cannot write it: %s", file->name, strerror(errno));
+}
+
+bool output_file_write(struct output_file *file, const void *bytes, size_t size,
+                       struct error *error)
+{
+    return fwrite(bytes, 1, size, file->stream) == size || fail_to_write(file, error);
+}
+
+static bool name_draft(struct output_file *file)
+{
+    char descriptor[32];
+
+    snprintf(descriptor, sizeof descriptor, "/proc/self/fd/%d", fileno(file->stream));
+    if (!file->draft_exists)
+        file->draft_exists =
+            linkat(AT_FDCWD, descriptor, AT_FDCWD, file->draft, AT_SYMLINK_FOLLOW) == 0;
+    return file->draft_exists;
+}
+
+bool output_file_commit(struct output_file *file, struct error *error)
+{
+    if (fflush(file->stream) != 0)
+        return fail_to_write(file, error);
+    if (!file->target.text[0])
+        return true;
+    if (fsync(fileno(file->stream)) != 0 || !name_draft(file) ||
+        rename(file->draft, file->target.text) != 0)
+        return fail_to_write(file, error);
+    file->draft_exists = false;
+    return true;
+}
+
+void output_file_close(struct output_file *file)
+{
+    if (file->stream)
+        fclose(file->stream);
+    if (file->draft_exists)
+        unlink(file->draft);
+    file->stream = NULL;
+    file->draft_exists = false;
+}

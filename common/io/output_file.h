@@ -1,0 +1,33 @@
+/* A file that appears whole or not at all. */
+#ifndef IO_OUTPUT_FILE_H
+#define IO_OUTPUT_FILE_H
+
+#include <stdio.h>
+
+#include "io/path.h"
+#include "runtime/error.h"
+
+struct output_file {
+    const char *name; /* for messages */
+    FILE *stream;
+    struct path_text target; /* empty for "-", a pipe or a device, which are written directly */
+    char draft[PATH_MAX + 32];
+    bool draft_exists;
+};
+
+/* Fails if writing the output would replace the input. */
+bool output_spares_input(const char *output, const char *input, struct error *error);
+
+/* Call output_file_close() even if this fails. */
+bool output_file_open(struct output_file *file, const char *path, struct error *error);
+
+bool output_file_write(struct output_file *file, const void *bytes, size_t size,
+                       struct error *error);
+
+/* Puts the file in place, over any older one. */
+bool output_file_commit(struct output_file *file, struct error *error);
+
+/* Drops what was not committed. Safe on a zeroed struct. */
+void output_file_close(struct output_file *file);
+
+#endif

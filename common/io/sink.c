@@ -1,0 +1,27 @@
+/* Tells a sink's kind from its name. */
+#include "io/sink.h"
+
+#include <fnmatch.h>
+
+static const struct {
+    const char *pattern;
+    sink_opener *open;
+} kinds[] = {
+    {"udp://*", sink_open_udp},
+    {"-", sink_open_jsonl},
+    {"*.jsonl", sink_open_jsonl},
+    {"*{ue}*.npy", sink_open_npy},
+};
+
+sink_opener *sink_find_opener(const char *name, struct error *error)
+{
+    for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++)
+        if (fnmatch(kinds[i].pattern, name, 0) == 0)
+            return kinds[i].open;
+
+    reject(error,
+           "--output '%s': expected FILE.jsonl, - for standard output, udp://HOST:PORT, "
+           "or NAME-{ue}.npy, where {ue} stands for each user's id",
+           name);
+    return NULL;
+}

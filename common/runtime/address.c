@@ -1,0 +1,114 @@
+/* Resolves and prints network addresses. */
+#include "runtime/address.h"
+
+#include <netdb.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool split(const char *text, char host[NI_MAXHOST], const char **port, struct error *error)
+{
+    const char *colon = strrchr(text, ':');
+
+    if (!colon || colon == text || strchr(text, '/') || strchr(colon, ']') ||
+        colon - text >= NI_MAXHOST)
+        return reject(error, "'%s' is not HOST:PORT, such as 127.0.0.1:5200 or [::1]:5200", text);
+
+    int length = (int)(colon - text);
+    bool has_brackets = text[0] == '[' && colon[-1] == ']';
+    if (!has_brackets && strchr(text, ':') != colon)
+        return reject(error, "'%s': put an IPv6 address in brackets, as in [::1]:5200", text);
+
+    snprintf(host, NI_MAXHOST, "%.*s", length - 2 * has_brackets, text + has_brackets);
+    *port = colon + 1;
+    return true;
+}
+
+static void collect(struct address_list *list, const struct addrinfo *found, int family)
+{
+    for (; found && list->count < MAX_ADDRESSES; found = found->ai_next) {
+        if (found->ai_family != family)
+            continue;
+
+        union address address = address_of(found->ai_addr);
+        size_t i = 0;
+        while (i < list->count && memcmp(&list->addresses[i].v6, &address.v6, sizeof address) != 0)
+            i++;
+        if (i == list->count)
+            list->addresses[list->count++] = address;
+    }
+}
+
+bool address_resolve(const char *text, enum address_use use, struct address_list *list,
+                     struct error *error)
+{
+    const struct addrinfo hints = {.ai_socktype = SOCK_DGRAM, .ai_flags = AI_NUMERICSERV};
+    const long lowest_port = use == ADDRESS_TO_LISTEN_ON ? 0 : 1;
+    struct addrinfo *found;
+    char host[NI_MAXHOST];
+    const char *port;
+
+    if (!split(text, host, &port, error))
+        return false;
+    long number = strtol(port, NULL, 10);
+    if (!*port || port[strspn(port, "0123456789")] || number < lowest_port || number > UINT16_MAX)
+        return reject(error, "'%s': the port must be a number from %ld to 65535", text,
+                      lowest_port);
+
+    int status = getaddrinfo(host, port, &hints, &found);
+    if (status != 0)
+        return reject(error, "cannot resolve the host '%s': %s", host, gai_strerror(status));
+    list->count = 0;
+    collect(list, found, AF_INET);
+    collect(list, found, AF_INET6);
+    freeaddrinfo(found);
+    return list->count > 0 || reject(error, "the host '%s' has no IP address", host);
+}
+
+union address address_of(const struct sockaddr *address)
+{
+    union address copy = {0};
+
+    memcpy(&copy, address, address->sa_family == AF_INET ? sizeof copy.v4 : sizeof copy.v6);
+    return copy;
+}
+
+static bool is_wildcard(const union address *address)
+{
+    return address->any.sa_family == AF_INET ? address->v4.sin_addr.s_addr == INADDR_ANY
+                                             : IN6_IS_ADDR_UNSPECIFIED(&address->v6.sin6_addr);
+}
+
+static bool is_loopback(const union address *address)
+{
+    return address->any.sa_family == AF_INET
+               ? ntohl(address->v4.sin_addr.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET
+               : IN6_IS_ADDR_LOOPBACK(&address->v6.sin6_addr);
+}
+
+bool address_reaches(const union address *to, const union address *bound)
+{
+    /* Both families keep the port in one place. */
+    return to->v4.sin_port == bound->v4.sin_port &&
+           (memcmp(&to->v6, &bound->v6, sizeof *to) == 0 || is_wildcard(to) ||
+            (is_wildcard(bound) && is_loopback(to)));
+}
+
+socklen_t address_size(const union address *address)
+{
+    return address->any.sa_family == AF_INET ? sizeof address->v4 : sizeof address->v6;
+}
+
+struct address_text address_text(const union address *address)
+{
+    struct address_text result;
+    char host[64] = "?";
+    char port[8] = "?";
+
+    getnameinfo(&address->any, address_size(address), host, sizeof host, port, sizeof port,
+                NI_NUMERICHOST | NI_NUMERICSERV);
+    snprintf(result.text, sizeof result.text,
+             address->any.sa_family == AF_INET ? "%s:%s" : "[%s]:%s", host, port);
+    return result;
+}

@@ -1,0 +1,28 @@
+/* The system's clocks. */
+#ifndef RUNTIME_CLOCK_H
+#define RUNTIME_CLOCK_H
+
+#include <time.h>
+
+#include "nanoseconds.h"
+
+static inline int64_t clock_read(clockid_t clock)
+{
+    struct timespec now;
+
+    clock_gettime(clock, &now);
+    return now.tv_sec * SECOND + now.tv_nsec;
+}
+
+static inline int64_t clock_now(void)
+{
+    return clock_read(CLOCK_MONOTONIC);
+}
+
+/* Since 1970. */
+static inline int64_t clock_wall(void)
+{
+    return clock_read(CLOCK_REALTIME);
+}
+
+#endif

@@ -1,0 +1,122 @@
+/* Matches a command line against option tables. */
+#include "runtime/options.h"
+
+#include <string.h>
+
+/* One option as the user wrote it: -i FILE, --input FILE or --input=FILE. */
+struct argument {
+    const char *word;
+    size_t length; /* of the word, up to any '=' */
+    const char *text;
+};
+
+static bool is_named(const struct argument *argument, const struct option_group *group,
+                     const struct option *option)
+{
+    const char *prefix = group->prefix ? group->prefix : "";
+    const char *word = argument->word;
+
+    if (argument->length == 2 && word[0] == '-')
+        return option->letter == word[1];
+    return argument->length == 2 + strlen(prefix) + strlen(option->name) &&
+           strncmp(word, "--", 2) == 0 && strncmp(word + 2, prefix, strlen(prefix)) == 0 &&
+           strncmp(word + 2 + strlen(prefix), option->name, strlen(option->name)) == 0;
+}
+
+static const struct option *find_option(const struct command_line *command,
+                                        const struct argument *argument)
+{
+    for (const struct option_group *group = command->groups; group->options; group++)
+        for (const struct option *option = group->options; option->name; option++)
+            if (is_named(argument, group, option))
+                return option;
+    return NULL;
+}
+
+/* Takes one option, and its value, from the front of *words. */
+static bool take_argument(const struct command_line *command, char ***words,
+                          struct argument *argument, struct error *error)
+{
+    const char *word = *(*words)++;
+    size_t length = strcspn(word, "=");
+
+    *argument = (struct argument){word, length, word[length] ? word + length + 1 : NULL};
+    const struct option *option = find_option(command, argument);
+    if (!option)
+        return reject(error, "%s '%s'; see '%s --help'",
+                      word[0] == '-' ? "unknown option" : "unexpected argument", word,
+                      command->name);
+    if (!option->value && argument->text)
+        return reject(error, "--%s takes no value", option->name);
+    if (option->value && !argument->text) {
+        if (!**words || strncmp(**words, "--", 2) == 0)
+            return reject(error, "%s needs a value: %s %s", word, word, option->value);
+        argument->text = *(*words)++;
+    }
+    return true;
+}
+
+static bool store(const struct option_group *group, const struct option *option, const char *text,
+                  struct error *error)
+{
+    struct error cause = {0};
+
+    if (option->parse(option, text, (char *)group->values + option->offset, &cause))
+        return true;
+    return reject(error, "--%s%s '%s': %s", group->prefix ? group->prefix : "", option->name, text,
+                  cause.text);
+}
+
+const char *option_default(const struct option_group *group, const struct option *option)
+{
+    for (const char *const *pair = group->defaults; pair && *pair; pair += 2)
+        if (strcmp(pair[0], option->name) == 0)
+            return pair[1];
+    return group->prefix ? NULL : option->fallback;
+}
+
+static bool settle_option(const struct command_line *command, const struct option_group *group,
+                          const struct option *option, char **words, struct error *error)
+{
+    bool is_given = false;
+
+    while (*words) {
+        struct argument argument;
+
+        if (!take_argument(command, &words, &argument, error))
+            return false;
+        if (!is_named(&argument, group, option))
+            continue;
+        if (!store(group, option, argument.text, error))
+            return false;
+        is_given = true;
+    }
+
+    if (is_given && group->given)
+        *group->given = true;
+    if (!is_given && option->is_required)
+        return reject(error, "--%s %s is required; see '%s --help'", option->name, option->value,
+                      command->name);
+    const char *fallback = option_default(group, option);
+    return is_given || !fallback || store(group, option, fallback, error);
+}
+
+bool options_parse(const struct command_line *command, int argc, char **argv, struct error *error)
+{
+    for (int i = 1; i < argc; i++) {
+        if (strcmp(argv[i], "--help") == 0 || strcmp(argv[i], "-h") == 0) {
+            options_print_help(command);
+            return false;
+        }
+        if (strcmp(argv[i], "--version") == 0) {
+            options_print_version(command->name);
+            return false;
+        }
+    }
+
+    for (const struct option_group *group = command->groups; group->options; group++)
+        for (const struct option *option = group->options; option->name; option++)
+            if (!settle_option(command, group, option, argv + 1, error))
+                return false;
+    return true;
+}

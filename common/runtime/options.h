@@ -1,0 +1,76 @@
+/* Command lines. An option is declared once, in a table that gives both its parsing and --help. */
+#ifndef RUNTIME_OPTIONS_H
+#define RUNTIME_OPTIONS_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "runtime/error.h"
+
+#define MAX_TEXTS 16
+
+struct option;
+
+/* Stores `text` in `field`. An error says what is expected; the caller adds the option's name. */
+typedef bool option_parser(const struct option *option, const char *text, void *field,
+                           struct error *error);
+
+struct unit {
+    const char *suffix;
+    double factor;
+};
+
+struct option {
+    const char *name;  /* NULL ends a table */
+    const char *value; /* what --help calls the value; NULL for a switch */
+    const char *help;
+    option_parser *parse;
+    size_t offset;        /* of the field in the group's values */
+    const char *fallback; /* the default, as a user would type it */
+    double min, max;
+    const struct unit *units;   /* ended by a NULL suffix; an empty one allows a bare number */
+    const char *const *choices; /* in the order of the field's enum, ended by NULL */
+    char letter;
+    bool is_required;
+};
+
+/* A table and the struct that it fills. Where groups fill one field, the later group wins. */
+struct option_group {
+    const char *title; /* NULL keeps the group out of --help */
+    const struct option *options;
+    void *values;
+    const char *prefix;          /* before each name; such a group has no defaults */
+    const char *const *defaults; /* name, value, name, value, NULL: overrides of the table's */
+    bool *given;                 /* if not NULL, set when any of the options is used */
+};
+
+struct command_line {
+    const char *name;
+    const char *summary;
+    const char *example;
+    const struct option_group *groups; /* ended by one with no options */
+};
+
+/* False if the program should stop: after an error, or with none after --help or --version. */
+bool options_parse(const struct command_line *command, int argc, char **argv, struct error *error);
+
+const char *option_default(const struct option_group *group, const struct option *option);
+void options_print_help(const struct command_line *command);
+void options_print_version(const char *name);
+
+struct text_list {
+    const char *texts[MAX_TEXTS];
+    size_t count;
+};
+
+option_parser parse_switch;    /* bool */
+option_parser parse_text;      /* const char * */
+option_parser parse_text_list; /* struct text_list: the option may be repeated */
+option_parser parse_choice;    /* an enum */
+option_parser parse_count;     /* unsigned, from min to max */
+option_parser parse_uint64;    /* uint64_t, from min up */
+option_parser parse_real;      /* double, from min to max, in one of `units` if there are any */
+option_parser parse_share;     /* double, from 0 to 1, also as a percentage */
+option_parser parse_duration;  /* int64_t nanoseconds, from min seconds to a day */
+
+#endif

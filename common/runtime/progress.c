@@ -1,0 +1,40 @@
+/* Draws the progress line. */
+#include "runtime/progress.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#include "runtime/clock.h"
+
+#define REDRAW_PERIOD (250 * MILLISECOND)
+#define WIPE_LINE     "\r\033[K"
+
+struct progress progress_begin(uint64_t total)
+{
+    return (struct progress){
+        .total = total,
+        .next_draw = isatty(STDERR_FILENO) ? clock_now() + REDRAW_PERIOD : NEVER,
+    };
+}
+
+void progress_update(struct progress *progress, uint64_t done)
+{
+    if (progress->next_draw == NEVER || clock_now() < progress->next_draw)
+        return;
+
+    progress->next_draw = clock_now() + REDRAW_PERIOD;
+    progress->is_drawn = true;
+    if (progress->total)
+        fprintf(stderr, WIPE_LINE "%" PRIu64 " of %" PRIu64 " frames (%.0f%%)", done,
+                progress->total, 100.0 * (double)done / (double)progress->total);
+    else
+        fprintf(stderr, WIPE_LINE "%" PRIu64 " frames", done);
+}
+
+void progress_clear(struct progress *progress)
+{
+    if (progress->is_drawn)
+        fputs(WIPE_LINE, stderr);
+    progress->is_drawn = false;
+}

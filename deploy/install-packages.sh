@@ -1,0 +1,39 @@
+#!/usr/bin/env bash
+# Installs whichever Debian packages are missing, as root or through sudo.
+# Usage: install-packages.sh build [test] [lint]
+set -euo pipefail
+
+declare -A groups=(
+    [build]="gcc libc6-dev make cmake pkgconf libuv1-dev libprotobuf-c-dev protobuf-c-compiler
+             libsodium-dev libjson-c-dev"
+    [test]="libcmocka-dev libvolk2-dev python3 python3-numpy python3-pytest python3-protobuf
+            protobuf-compiler python3-dissononce iproute2 nftables"
+    [lint]="clang libclang-rt-dev clang-format clang-tidy shellcheck flake8 mypy git"
+)
+
+if ! command -v dpkg-query >/dev/null; then
+    echo "This is not Debian, so nothing is installed. The packages are listed in $0." >&2
+    exit 0
+fi
+
+missing=()
+for group in "$@"; do
+    for package in ${groups[$group]:?is not build, test or lint}; do
+        status=$(dpkg-query --show --showformat '${db:Status-Status}' "$package" 2>/dev/null) || true
+        [[ $status == installed ]] || missing+=("$package")
+    done
+done
+((${#missing[@]})) || exit 0
+
+as_root=()
+if ((EUID != 0)); then
+    if ! command -v sudo >/dev/null; then
+        echo "These packages are missing; run this as root, or install sudo: ${missing[*]}" >&2
+        exit 1
+    fi
+    as_root=(sudo)
+fi
+echo "Installing ${missing[*]}" >&2
+"${as_root[@]}" apt-get update -qq
+"${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -qq --yes --no-install-recommends "${missing[@]}"

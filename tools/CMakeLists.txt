@@ -1,0 +1,9 @@
+# The link tests and the fuzzers run on the same testbed as `ntcq eval`.
+add_library(ntcq_testbed STATIC testbed.c)
+target_include_directories(ntcq_testbed PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(ntcq_testbed PUBLIC ntcq_link ntcq_sim)
+
+add_executable(ntcq_command
+  child.c decode.c demo.c demo_report.c encode.c eval.c gen.c keygen.c link.c main.c measure.c)
+set_target_properties(ntcq_command PROPERTIES OUTPUT_NAME ntcq)
+target_link_libraries(ntcq_command PRIVATE ntcq_cli ntcq_testbed PkgConfig::json_c)

@@ -1,0 +1,99 @@
+/* Starts, watches and stops child processes. */
+#include "child.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "io/path.h"
+
+static struct path_text sibling_path(const char *program)
+{
+    char self[PATH_MAX] = "";
+    struct path_text path;
+
+    if (readlink("/proc/self/exe", self, sizeof self - 1) < 0)
+        snprintf(self, sizeof self, "%s", program_invocation_name);
+    snprintf(path.text, sizeof path.text, "%.*s/%s", PATH_MAX / 2, path_directory(self).text,
+             program);
+    return path;
+}
+
+static _Noreturn void become(const char *const argv[], int log_fd)
+{
+    sigset_t none;
+
+    sigemptyset(&none);
+    sigprocmask(SIG_SETMASK, &none, NULL);
+    prctl(PR_SET_PDEATHSIG, SIGTERM);
+    dup2(log_fd, STDERR_FILENO);
+    execv(sibling_path(argv[0]).text, (char *const *)argv);
+    execvp(argv[0], (char *const *)argv);
+    fprintf(stderr, "it is neither beside ntcq nor on PATH: %s\n", strerror(errno));
+    _exit(STATUS_FAILED);
+}
+
+bool child_start(struct child *child, const char *const argv[], struct error *error)
+{
+    int ends[2];
+
+    *child = (struct child){.program = argv[0]};
+    if (pipe2(ends, O_CLOEXEC) != 0)
+        return fail(error, "cannot start %s: %s", argv[0], strerror(errno));
+
+    child->log = fdopen(ends[0], "r");
+    pid_t pid = child->log ? fork() : -1;
+    if (pid == 0)
+        become(argv, ends[1]);
+    if (pid < 0)
+        fail(error, "cannot start %s: %s", argv[0], strerror(errno));
+    else
+        child->pid = pid;
+    close(ends[1]);
+    return pid > 0;
+}
+
+static bool read_line(struct child *child)
+{
+    if (!fgets(child->last_line, sizeof child->last_line, child->log))
+        return false;
+    child->last_line[strcspn(child->last_line, "\n")] = '\0';
+    return true;
+}
+
+bool child_await_address(struct child *child, char address[64], struct error *error)
+{
+    while (read_line(child))
+        if (sscanf(child->last_line, "%*s listening on %63s", address) == 1)
+            return true;
+    return fail(error, "%s did not start: %s", child->program, child->last_line);
+}
+
+bool child_has_ended(struct child *child, struct error *error)
+{
+    int status;
+
+    if (child->pid == 0 || waitpid(child->pid, &status, WNOHANG) != child->pid)
+        return child->pid == 0;
+    child->pid = 0;
+    while (read_line(child)) {
+    }
+    if (status != 0)
+        fail(error, "%s failed: %s", child->program, child->last_line);
+    return true;
+}
+
+void child_stop(struct child *child)
+{
+    if (child->pid > 0) {
+        kill(child->pid, SIGTERM);
+        waitpid(child->pid, NULL, 0);
+    }
+    if (child->log)
+        fclose(child->log);
+    *child = (struct child){0};
+}

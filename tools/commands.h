@@ -1,0 +1,12 @@
+/* The subcommands of ntcq, each in the file of its name. */
+#ifndef TOOLS_COMMANDS_H
+#define TOOLS_COMMANDS_H
+
+#include "runtime/error.h"
+
+/* argv[0] is the subcommand's name. It has succeeded unless it sets the error. */
+typedef void command(int argc, char **argv, struct error *error);
+
+command run_demo, run_keygen, run_gen, run_eval, run_encode, run_decode, run_link;
+
+#endif

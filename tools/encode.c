@@ -1,0 +1,87 @@
+/* ntcq encode: quantizes a trace into a .ntcq file. */
+#include <inttypes.h>
+
+#include "cli/codec_options.h"
+#include "commands.h"
+#include "io/archive.h"
+#include "link/message.h"
+#include "runtime/log.h"
+#include "runtime/progress.h"
+
+static const struct option options[] = {
+    {"output", "FILE.ntcq", "the file to write, or - for standard output", parse_text, 0,
+     .letter = 'o', .is_required = true},
+    {0},
+};
+
+static bool encode_frames(struct source *source, ntcq_encoder *encoder,
+                          struct archive_writer *writer, struct error *error)
+{
+    struct progress progress = progress_begin(source->frame_count);
+    uint8_t report[NTCQ_MAX_ANTENNAS];
+    struct ntcq_outcome outcome;
+    uint64_t skipped = 0;
+
+    while (error->status == STATUS_DONE && source_next(source, error)) {
+        if (ntcq_encode(encoder, source->frame, report, &outcome) == NTCQ_OK) {
+            archive_add_report(writer, report, outcome.bit_count, error);
+        } else {
+            archive_add_skip(writer, error);
+            skipped++;
+        }
+        progress_update(&progress, source->frames_read);
+    }
+    progress_clear(&progress);
+
+    if (error->status != STATUS_DONE ||
+        !archive_commit(writer, ntcq_decoder_fingerprint(ntcq_encoder_mirror(encoder)), error))
+        return false;
+    log_info("%" PRIu64 " frames, %" PRIu64 " skipped, %" PRIu64 " feedback bits",
+             source->frames_read, skipped, writer->trailer.bit_count);
+    return true;
+}
+
+static void encode(struct source *source, const struct ntcq_settings *settings, const char *path,
+                   struct error *error)
+{
+    wire_settings message = settings_to_wire(settings);
+    struct archive_writer writer;
+    struct buffer header;
+    ntcq_encoder *encoder;
+    enum ntcq_status status = ntcq_encoder_create(settings, &encoder);
+
+    if (status != NTCQ_OK) {
+        fail(error, "%s", ntcq_status_text(status));
+        return;
+    }
+    message_pack(&message.base, &header);
+    if (archive_writer_open(&writer, path, header.bytes, header.size, error))
+        encode_frames(source, encoder, &writer, error);
+    archive_writer_close(&writer);
+    ntcq_encoder_destroy(encoder);
+}
+
+void run_encode(int argc, char **argv, struct error *error)
+{
+    struct ntcq_settings settings = ntcq_default_settings(0);
+    struct source_config input = {0};
+    struct source source = {0};
+    const char *output = NULL;
+    const struct option_group groups[] = {
+        {"Files", input_options, &input},
+        {"", options, &output},
+        {"Codec", codec_options, &settings},
+        {0},
+    };
+    const struct command_line line = {
+        "ntcq encode",
+        "Quantizes a trace, and stores the very bits that ntcq-ue would send.",
+        "ntcq encode -i trace.npy -o trace.ntcq --bits 3",
+        groups,
+    };
+
+    if (options_parse(&line, argc, argv, error) && output_spares_input(output, input.path, error) &&
+        open_input(&source, input, &settings, error))
+        encode(&source, &settings, output, error);
+    source_close(&source);
+}

@@ -1,0 +1,2 @@
+add_executable(ntcq-ue agent.c main.c)
+target_link_libraries(ntcq-ue PRIVATE ntcq_cli)

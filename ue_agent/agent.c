@@ -1,0 +1,259 @@
+/* Plays a source into the link, and tells the user how the link is doing. */
+#include "agent.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "cli/codec_options.h"
+#include "runtime/clock.h"
+#include "runtime/log.h"
+#include "runtime/progress.h"
+#include "runtime/udp.h"
+
+#define FRAMES_PER_STEP 16                  /* then acknowledgements and signals get their turn */
+#define MAX_LAG         (100 * MILLISECOND) /* that is made up for; beyond it the schedule slips */
+#define SEARCH_AFTER    (500 * MILLISECOND) /* of silence, send to each of the host's addresses */
+#define FIRST_COMPLAINT (3 * SECOND)
+#define NEXT_COMPLAINTS (30 * SECOND)
+
+/* One address of the base station. */
+struct peer {
+    struct udp udp;
+    union address address;
+};
+
+struct agent {
+    const struct agent_config *config;
+    struct source *source;
+    struct error *error;
+    struct link_ue *link;
+    struct loop loop;
+    struct progress progress;
+
+    struct peer peers[MAX_ADDRESSES];
+    size_t peer_count;
+    const struct peer *answering; /* the one last heard from */
+    int send_fault;               /* libuv's error for the last datagram, or 0 */
+
+    uv_poll_t input_poll;
+    bool is_waiting_for_input;
+    int64_t frame_due;
+    unsigned complaint_count; /* about the present silence */
+};
+
+static void send_datagram(void *context, const uint8_t *bytes, size_t size)
+{
+    struct agent *agent = context;
+    bool is_searching =
+        !agent->answering || clock_now() - link_ue_waiting_since(agent->link) > SEARCH_AFTER;
+
+    agent->send_fault = UV_UNKNOWN;
+    for (struct peer *peer = agent->peers; peer < agent->peers + agent->peer_count; peer++) {
+        if (is_searching || peer == agent->answering) {
+            int fault = udp_send(&peer->udp, bytes, size, &peer->address);
+
+            agent->send_fault = agent->send_fault ? fault : 0;
+        }
+    }
+}
+
+static void on_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
+                        const union address *from)
+{
+    struct agent *agent = udp->context;
+    bool was_connecting = link_ue_phase(agent->link) == LINK_UE_CONNECTING;
+    int64_t now = clock_now();
+
+    (void)from;
+    if (!link_ue_receive(agent->link, bytes, size, now))
+        return;
+    agent->answering = (const struct peer *)udp;
+
+    if ((was_connecting || agent->complaint_count) &&
+        link_ue_phase(agent->link) == LINK_UE_RUNNING) {
+        progress_clear(&agent->progress);
+        log_info("%s to %s as ue %" PRIu32 ": %s", was_connecting ? "connected" : "reconnected",
+                 address_text(&agent->answering->address).text, agent->config->link.key.id,
+                 settings_text(&agent->config->link.settings).text);
+    }
+    if (was_connecting)
+        agent->frame_due = now;
+    agent->complaint_count = 0;
+}
+
+static void on_input(uv_poll_t *poll, int status, int events)
+{
+    struct agent *agent = poll->data;
+
+    (void)status, (void)events; /* the next read meets any error or end itself */
+    uv_poll_stop(poll);
+    agent->is_waiting_for_input = false;
+    agent->frame_due = later(agent->frame_due, clock_now());
+}
+
+static bool wait_for_input(struct agent *agent)
+{
+    int status = 0;
+
+    if (!agent->input_poll.data)
+        status = uv_poll_init(&agent->loop.uv, &agent->input_poll, agent->source->fd);
+    agent->input_poll.data = agent;
+    if (status == 0)
+        status = uv_poll_start(&agent->input_poll, UV_READABLE, on_input);
+    agent->is_waiting_for_input = true;
+    return status == 0 || fail(agent->error, "%s: cannot wait for it: %s", agent->source->name,
+                               uv_strerror(status));
+}
+
+/* Submits the frames that are due, and returns when the next one is. Frames before a bad one are
+ * still seen through. */
+static int64_t play(struct agent *agent, int64_t now)
+{
+    for (unsigned count = 0; link_ue_is_ready(agent->link) && !agent->is_waiting_for_input;
+         count++) {
+        if (now < agent->frame_due || count == FRAMES_PER_STEP)
+            return agent->frame_due;
+
+        enum source_result result = source_poll(agent->source, agent->error);
+        if (result == SOURCE_FRAME) {
+            link_ue_submit(agent->link, agent->source->frame, clock_now());
+            agent->frame_due = later(agent->frame_due + agent->config->interval, now - MAX_LAG);
+            progress_update(&agent->progress, agent->source->frames_read);
+        } else if (result != SOURCE_WAIT || !wait_for_input(agent)) {
+            link_ue_finish(agent->link);
+        }
+    }
+    return NEVER;
+}
+
+struct silence_text {
+    char text[512];
+};
+
+static struct silence_text describe_silence(const struct agent *agent, int64_t duration)
+{
+    struct silence_text result;
+
+    snprintf(result.text, sizeof result.text,
+             "no answer from %s for %.1f s%s%s; check the address, that ntcq-bs runs there with "
+             "its UDP port open, and that its key file has this key under id %" PRIu32,
+             agent->config->base_station, in_seconds(duration),
+             agent->send_fault ? ", and sending fails: " : "",
+             agent->send_fault ? uv_strerror(agent->send_fault) : "", agent->config->link.key.id);
+    return result;
+}
+
+/* Warns of a silent base station, or gives up on it. Returns when to look again. */
+static int64_t watch_silence(struct agent *agent, int64_t now)
+{
+    const int64_t since = link_ue_waiting_since(agent->link);
+
+    if (since == NEVER || link_ue_phase(agent->link) >= LINK_UE_CLOSING)
+        return NEVER;
+
+    int64_t give_up_at = agent->config->timeout ? since + agent->config->timeout : NEVER;
+    int64_t complain_at = since + FIRST_COMPLAINT + agent->complaint_count * NEXT_COMPLAINTS;
+    if (now >= give_up_at) {
+        fail(agent->error, "%s", describe_silence(agent, now - since).text);
+        loop_stop(&agent->loop);
+    } else if (now >= complain_at) {
+        progress_clear(&agent->progress);
+        log_warning("%s; still trying", describe_silence(agent, now - since).text);
+        agent->complaint_count++;
+    }
+    return earlier(give_up_at, complain_at);
+}
+
+static int64_t step(void *context, int64_t now)
+{
+    struct agent *agent = context;
+    int64_t due = play(agent, now);
+
+    due = earlier(due, link_ue_tick(agent->link, clock_now()));
+    if (link_ue_phase(agent->link) >= LINK_UE_DONE)
+        loop_stop(&agent->loop);
+    return earlier(due, watch_silence(agent, now));
+}
+
+/* A family that this host lacks is no fault while the name has an address in another. */
+static bool open_peers(struct agent *agent)
+{
+    struct address_list list;
+    struct error cause = {0};
+
+    if (!address_resolve(agent->config->base_station, ADDRESS_TO_SEND_TO, &list, agent->error))
+        return false;
+    for (; agent->peer_count < list.count; agent->peer_count++) {
+        struct peer *peer = &agent->peers[agent->peer_count];
+
+        peer->address = list.addresses[agent->peer_count];
+        peer->udp.receive = on_datagram;
+        peer->udp.context = agent;
+        if (!udp_open_toward(&peer->udp, &agent->loop, &peer->address, &cause))
+            break;
+    }
+    return agent->peer_count > 0 || fail(agent->error, "%s", cause.text);
+}
+
+static bool open_link(struct agent *agent)
+{
+    struct link_ue_config config = agent->config->link;
+
+    config.is_lossless = agent->config->interval == 0;
+    config.wall_offset = clock_wall() - clock_now();
+    config.context = agent;
+    config.send = send_datagram;
+    agent->link = link_ue_create(&config, clock_now());
+    return agent->link || fail(agent->error, "out of memory");
+}
+
+static void conclude(struct agent *agent)
+{
+    const uint32_t id = agent->config->link.key.id;
+
+    progress_clear(&agent->progress);
+    if (link_ue_phase(agent->link) == LINK_UE_REFUSED)
+        fail(agent->error, "%s refused ue %" PRIu32 ": %s", agent->config->base_station, id,
+             link_ue_refusal(agent->link));
+    if (link_ue_phase(agent->link) == LINK_UE_REPLACED)
+        fail(agent->error,
+             "another UE has connected to %s with the key of ue %" PRIu32
+             ", and replaces this one; give each UE its own key",
+             agent->config->base_station, id);
+    if (agent->loop.was_signalled)
+        link_ue_abort(agent->link, clock_now());
+}
+
+static void print_summary(const struct link_ue_counts *counts)
+{
+    double encodings = counts->encodings ? (double)counts->encodings : 1;
+
+    log_info("summary: %" PRIu64 " frames, %" PRIu64 " skipped, mean J %.4f, "
+             "%.1f feedback bits per report; %" PRIu64 " bytes sent, %" PRIu64 " received; "
+             "sessions %" PRIu64 ", repairs %" PRIu64 ", round trip %.2f ms",
+             counts->frames, counts->skipped, counts->gain_sum / encodings,
+             (double)counts->feedback_bits / encodings, counts->bytes_sent, counts->bytes_received,
+             counts->sessions, counts->repairs, 1e3 * in_seconds(counts->round_trip));
+}
+
+bool agent_run(const struct agent_config *config, struct source *source, struct error *error)
+{
+    struct agent agent = {
+        .config = config,
+        .source = source,
+        .error = error,
+        .progress = progress_begin(source->frame_count),
+    };
+
+    if (loop_open(&agent.loop, error) && open_peers(&agent) && open_link(&agent)) {
+        loop_run(&agent.loop, step, &agent);
+        conclude(&agent);
+        print_summary(link_ue_counts(agent.link));
+    }
+
+    link_ue_destroy(agent.link);
+    loop_close(&agent.loop);
+    for (size_t i = 0; i < MAX_ADDRESSES; i++)
+        udp_free(&agent.peers[i].udp);
+    return error->status == STATUS_DONE;
+}

@@ -1,0 +1,20 @@
+/* ntcq-ue's wiring: source -> link -> sockets. */
+#ifndef UE_AGENT_H
+#define UE_AGENT_H
+
+#include "io/source.h"
+#include "link/ue.h"
+
+#define DEFAULT_FILE_INTERVAL (5 * MILLISECOND)
+
+struct agent_config {
+    const char *base_station;   /* HOST:PORT */
+    int64_t interval;           /* 0: as fast as the link delivers every frame */
+    int64_t timeout;            /* 0: never give up */
+    struct link_ue_config link; /* the key, the settings and the repeats */
+};
+
+/* Runs until the source's last report is acknowledged, a signal comes, or something fails. */
+bool agent_run(const struct agent_config *config, struct source *source, struct error *error);
+
+#endif

@@ -1,0 +1,82 @@
+/* ntcq-ue: quantizes channel estimates and sends them to a base station. */
+#include "agent.h"
+#include "cli/codec_options.h"
+#include "cli/key_file.h"
+#include "cli/link_options.h"
+
+#define NOT_GIVEN (-1)
+
+struct arguments {
+    struct agent_config agent;
+    struct source_config input;
+    const char *key_path;
+};
+
+#define FIELD(name) offsetof(struct arguments, name)
+
+static const struct option options[] = {
+    {"bs", "HOST:PORT", "where ntcq-bs listens", parse_text, FIELD(agent.base_station),
+     .is_required = true},
+    {"key", "FILE", "this user's line from 'ntcq keygen'", parse_text, FIELD(key_path),
+     .is_required = true},
+    {"interval", "TIME",
+     "the time between frames; 0 is as fast as the link delivers every one "
+     "(default 5ms for a file, 0 for a pipe)",
+     parse_duration, FIELD(agent.interval)},
+    {"timeout", "TIME", "exit 1 once the base station has been silent for this long",
+     parse_duration, FIELD(agent.timeout)},
+    {0},
+};
+
+static bool parse_arguments(struct arguments *arguments, int argc, char **argv, struct error *error)
+{
+    const struct option_group groups[] = {
+        {"Link", options, arguments},
+        {"", repeat_options, &arguments->agent.link.repeat},
+        {"Input", input_options, &arguments->input},
+        {"Codec", codec_options, &arguments->agent.link.settings},
+        {0},
+    };
+    const struct command_line command = {
+        "ntcq-ue",
+        "Quantizes channel estimates, and sends them to ntcq-bs over encrypted UDP.\n"
+        "It waits for the base station, and exits once the last report is acknowledged.",
+        "ntcq-ue --bs 127.0.0.1:5200 --key ue1.key --input trace.npy --bits 1",
+        groups,
+    };
+
+    return options_parse(&command, argc, argv, error);
+}
+
+static bool read_key(struct link_key *key, const char *path, struct error *error)
+{
+    struct key_list list;
+    bool is_read = key_file_read(&list, path, error);
+
+    if (is_read && list.count != 1)
+        is_read = reject(error,
+                         "%s holds %zu keys, and a UE's key file holds one line from 'ntcq keygen'",
+                         path, list.count);
+    if (is_read)
+        *key = list.keys[0];
+    key_list_free(&list);
+    return is_read;
+}
+
+int main(int argc, char **argv)
+{
+    struct arguments arguments = {.agent.interval = NOT_GIVEN};
+    struct agent_config *config = &arguments.agent;
+    struct source source = {0};
+    struct error error = {0};
+
+    if (parse_arguments(&arguments, argc, argv, &error) &&
+        read_key(&config->link.key, arguments.key_path, &error) &&
+        open_input(&source, arguments.input, &config->link.settings, &error)) {
+        if (config->interval == NOT_GIVEN)
+            config->interval = source.is_stream ? 0 : DEFAULT_FILE_INTERVAL;
+        agent_run(config, &source, &error);
+    }
+    source_close(&source);
+    return error_report(&error);
+}
