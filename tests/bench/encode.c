@@ -1,0 +1,162 @@
+/* Times a whole encode beside VOLK's Spiral Viterbi kernel, in trellis branches per second. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <volk/volk.h>
+
+#include "ntcq.h"
+#include "sim/channel.h"
+
+#define FRAME_COUNT 256
+#define ROUND_COUNT 41 /* ours and VOLK's alternate, so that both meet the same noise */
+
+#define STATE_COUNT        8
+#define CORRECTION_PHASES  8
+#define VOLK_STEPS         2048
+#define VOLK_STATES        64
+#define VOLK_STEP_BRANCHES 128
+#define VOLK_CALLS         16
+
+struct peer {
+    _Alignas(64) unsigned char metrics[2][VOLK_STATES];
+    unsigned char branch_table[VOLK_STATES];
+    unsigned char symbols[2 * VOLK_STEPS];
+    unsigned char decisions[VOLK_STEPS * VOLK_STATES / 8];
+};
+
+static const struct scenario {
+    unsigned antenna_count, bits;
+    enum ntcq_mode mode;
+} scenarios[] = {
+    {64, 2, NTCQ_MODE_MEMORYLESS},   {64, 1, NTCQ_MODE_MEMORYLESS},   {64, 3, NTCQ_MODE_MEMORYLESS},
+    {1024, 2, NTCQ_MODE_MEMORYLESS}, {64, 2, NTCQ_MODE_DIFFERENTIAL},
+};
+
+static const char *const kernel_names[] = {
+    [NTCQ_KERNEL_SCALAR] = "scalar",
+    [NTCQ_KERNEL_AVX2] = "avx2",
+    [NTCQ_KERNEL_AVX512] = "avx512",
+};
+
+static double seconds_now(void)
+{
+    struct timespec now;
+
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+/* VOLK falls back to plain C, without a word, when it lacks the kernel that is asked for. */
+static int has_spiral(void)
+{
+    volk_func_desc_t kernels = volk_8u_x4_conv_k7_r2_8u_get_func_desc();
+
+    for (size_t i = 0; i < kernels.n_impls; i++)
+        if (strcmp(kernels.impl_names[i], "spiral") == 0)
+            return 1;
+    return 0;
+}
+
+/* The K = 7 code with generators 171 and 133 (octal), fed with noise. */
+static void peer_init(struct peer *peer)
+{
+    static const unsigned generators[] = {0171, 0133};
+    struct random random = random_seeded(1, 0);
+
+    memset(peer, 0, sizeof *peer);
+    for (unsigned i = 0; i < VOLK_STATES; i++)
+        peer->branch_table[i] = __builtin_parity(2 * (i % 32) & generators[i / 32]) ? 255 : 0;
+    for (size_t i = 0; i < sizeof peer->symbols; i++)
+        peer->symbols[i] = (unsigned char)random_bits(&random);
+}
+
+/* Branches per second. */
+static double time_peer(struct peer *peer)
+{
+    double began = seconds_now();
+
+    for (unsigned i = 0; i < VOLK_CALLS; i++)
+        volk_8u_x4_conv_k7_r2_8u_manual(peer->metrics[0], peer->metrics[1], peer->symbols,
+                                        peer->decisions, VOLK_STEPS, 0, peer->branch_table,
+                                        "spiral");
+    return (double)VOLK_CALLS * VOLK_STEPS * VOLK_STEP_BRANCHES / (seconds_now() - began);
+}
+
+/* Seconds per report. */
+static double time_encoder(ntcq_encoder *encoder, const ntcq_complex *frames, size_t antenna_count)
+{
+    uint8_t report[NTCQ_MAX_ANTENNAS];
+    struct ntcq_outcome outcome;
+    double began = seconds_now();
+
+    for (size_t i = 0; i < FRAME_COUNT; i++)
+        if (ntcq_encode(encoder, frames + i * antenna_count, report, &outcome) != NTCQ_OK)
+            abort();
+    return (seconds_now() - began) / FRAME_COUNT;
+}
+
+static int ascending(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static double median(double values[ROUND_COUNT])
+{
+    qsort(values, ROUND_COUNT, sizeof *values, ascending);
+    return values[ROUND_COUNT / 2];
+}
+
+static void compare(const struct ntcq_settings *settings, const ntcq_complex *frames,
+                    struct peer *peer)
+{
+    int differential = settings->mode == NTCQ_MODE_DIFFERENTIAL;
+    unsigned phases = settings->phase_count + (differential ? CORRECTION_PHASES : 0);
+    double branches = phases * settings->antenna_count * STATE_COUNT * (1U << settings->bits);
+    double seconds[ROUND_COUNT];
+    double peer_rates[ROUND_COUNT];
+    ntcq_encoder *encoder;
+
+    if (ntcq_encoder_create(settings, &encoder) != NTCQ_OK)
+        return; /* this CPU lacks the kernel */
+    for (size_t round = 0; round < ROUND_COUNT; round++) {
+        seconds[round] = time_encoder(encoder, frames, settings->antenna_count);
+        peer_rates[round] = time_peer(peer);
+    }
+    ntcq_encoder_destroy(encoder);
+
+    double rate = branches / median(seconds);
+    printf("%-12s %8u %4u  %-6s %10.2f %11.1f %11.1f %6.2f\n",
+           differential ? "differential" : "memoryless", settings->antenna_count, settings->bits,
+           kernel_names[settings->kernel], 1e6 * median(seconds), rate / 1e9,
+           median(peer_rates) / 1e9, rate / median(peer_rates));
+}
+
+int main(void)
+{
+    static ntcq_complex frames[FRAME_COUNT * NTCQ_MAX_ANTENNAS];
+    static struct peer peer;
+
+    if (!has_spiral()) {
+        fputs("this VOLK has no Spiral kernel to compare with\n", stderr);
+        return 1;
+    }
+    peer_init(&peer);
+    puts("mode         antennas bits  kernel  us/report  Gbranch/s  VOLK's Gb/s  ratio");
+    for (size_t i = 0; i < sizeof scenarios / sizeof *scenarios; i++) {
+        struct ntcq_settings settings = ntcq_default_settings(scenarios[i].antenna_count);
+        size_t count = settings.antenna_count;
+        struct channel channel;
+
+        settings.bits = scenarios[i].bits;
+        settings.mode = scenarios[i].mode;
+        channel_init(&channel, count, settings.mode == NTCQ_MODE_MEMORYLESS ? 0 : settings.eta, 1);
+        for (size_t k = 0; k < FRAME_COUNT; k++)
+            memcpy(frames + k * count, channel_next(&channel), count * sizeof *frames);
+        for (settings.kernel = NTCQ_KERNEL_AVX512; settings.kernel != NTCQ_KERNEL_AUTO;
+             settings.kernel--)
+            compare(&settings, frames, &peer);
+    }
+    return 0;
+}

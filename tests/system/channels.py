@@ -1,0 +1,26 @@
+"""Channels and gains in NumPy, independent of the product's own."""
+import numpy as np
+
+
+def gauss_markov(frames, antennas, eta=0.9881, seed=1):
+    parts = np.random.default_rng(seed).standard_normal((2, frames, antennas))
+    trace = (parts[0] + 1j * parts[1]) / np.sqrt(2)
+    for k in range(1, frames):
+        trace[k] = eta * trace[k - 1] + np.sqrt(1 - eta ** 2) * trace[k]
+    return trace.astype(np.complex64)
+
+
+def iid(frames, antennas, seed=1):
+    return gauss_markov(frames, antennas, 0, seed)
+
+
+def gains(trace, beams):
+    """J for each frame."""
+    trace, beams = np.complex128(trace), np.complex128(beams)
+    energies = np.sum(abs(trace) ** 2, -1) * np.sum(abs(beams) ** 2, -1)
+    return abs(np.sum(trace.conj() * beams, -1)) ** 2 / energies
+
+
+def save(trace, name="trace.npy"):
+    np.save(name, trace)
+    return name

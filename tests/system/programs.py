@@ -1,0 +1,160 @@
+"""Runs the real programs, and waits on what they do."""
+import json
+import os
+import pathlib
+import re
+import signal
+import subprocess
+import threading
+
+import numpy as np
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+BIN = pathlib.Path(os.environ.get("NTCQ_BIN", ROOT / "build" / "bin"))
+PATIENCE = 60  # seconds; only a failing test waits this long
+
+
+def command(program, *arguments):
+    return [str(BIN / program), *map(str, arguments)]
+
+
+def run(program, *arguments, status=0, stdin=b"", **options):
+    """Runs to the end and checks the exit status. The log comes back as text."""
+    result = subprocess.run(command(program, *arguments), input=stdin, capture_output=True,
+                            timeout=PATIENCE, **options)
+    result.stderr = result.stderr.decode()
+    assert result.returncode == status, result.stderr
+    return result
+
+
+def ntcq(*arguments, **options):
+    return run("ntcq", *arguments, **options)
+
+
+def evaluate(path, *options):
+    return json.loads(ntcq("eval", "-i", path, "--json", *options).stdout)
+
+
+def round_trip(path, *options):
+    """The beams of `ntcq encode` and then `ntcq decode`, through files in the current folder."""
+    ntcq("encode", "-i", path, "-o", "round-trip.ntcq", *options)
+    ntcq("decode", "-i", "round-trip.ntcq", "-o", "round-trip.npy")
+    return np.load("round-trip.npy")
+
+
+def weights(beam):
+    """A JSON line's weights."""
+    return np.float32(beam["re"]) + np.complex64(1j) * np.float32(beam["im"])
+
+
+class Daemon:
+    """A running program. `log` is its lines on stderr, and `beams` its JSON lines on stdout."""
+
+    def __init__(self, program, *arguments, prefix=(), **options):
+        self.log, self.beams = [], []
+        self._changed = threading.Condition()
+        self._open_streams = 2
+        self.process = subprocess.Popen(
+            [*prefix, *command(program, *arguments)], stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE, stderr=subprocess.PIPE, **options)
+        for job in ((self.process.stderr, self.log, bytes.decode),
+                    (self.process.stdout, self.beams, json.loads)):
+            threading.Thread(target=self._read, args=job, daemon=True).start()
+
+    def _read(self, stream, items, parse):
+        with stream:
+            for line in stream:
+                with self._changed:
+                    if line.endswith(b"\n"):  # a killed program may leave half of one
+                        items.append(parse(line))
+                    self._changed.notify_all()
+        with self._changed:
+            self._open_streams -= 1
+            self._changed.notify_all()
+
+    @property
+    def text(self):
+        return "".join(self.log)
+
+    def wait_until(self, condition):
+        """Returns the condition's first true value, tried after each line of output."""
+        with self._changed:
+            self._changed.wait_for(lambda: condition() or not self._open_streams, PATIENCE)
+            value = condition()
+        assert value, self.text
+        return value
+
+    def wait_for_log(self, pattern):
+        return self.wait_until(lambda: re.search(pattern, self.text))
+
+    def beams_of(self, ue):
+        return [beam for beam in self.beams if beam["ue"] == ue]
+
+    def wait_for_beams(self, ue, count):
+        self.wait_until(lambda: len(self.beams_of(ue)) >= count)
+        return self.beams_of(ue)
+
+    @property
+    def address(self):
+        return self.wait_for_log(r"listening on (\S+)")[1]
+
+    @property
+    def host_and_port(self):
+        host, port = self.address.rsplit(":", 1)
+        return host.strip("[]"), int(port)
+
+    def feed(self, frames):
+        self.process.stdin.write(np.asarray(frames, "<c8").tobytes())
+        self.process.stdin.flush()
+
+    def wait(self, status=0):
+        """Closes its input, waits for its end, checks the exit status, and returns the log."""
+        self.process.stdin.close()
+        self.process.wait(PATIENCE)
+        self.wait_until(lambda: not self._open_streams)
+        assert self.process.returncode == status, self.text
+        return self.text
+
+    def stop(self, number=signal.SIGTERM):
+        self.process.send_signal(number)
+        self.process.wait(PATIENCE)
+        return self.wait(-signal.SIGKILL if number == signal.SIGKILL else 0)
+
+
+class Lab:
+    """Keys for users 1 to 4 in the current folder, and the daemons that a test starts."""
+
+    def __init__(self):
+        self.daemons = []
+        lines = ntcq("keygen", "--id", 1, "--count", 4).stdout.decode().splitlines(keepends=True)
+        self.keys = dict(enumerate(lines, start=1))
+        pathlib.Path("users.keys").write_text("".join(lines))
+        for ue, line in self.keys.items():
+            pathlib.Path(f"{ue}.key").write_text(line)
+
+    def start(self, *arguments, **options):
+        self.daemons.append(Daemon(*arguments, **options))
+        return self.daemons[-1]
+
+    def bs(self, *arguments, listen="127.0.0.1:0", **options):
+        """A base station that is listening, with JSON Lines on stdout."""
+        bs = self.start("ntcq-bs", "--listen", listen, "--keys", "users.keys", "--output", "-",
+                        *arguments, **options)
+        assert bs.address
+        return bs
+
+    def link(self, to, *arguments, listen="127.0.0.1:0"):
+        link = self.start("ntcq", "link", "--listen", listen, "--to", to, *arguments)
+        assert link.address
+        return link
+
+    def ue(self, address, ue, source, *arguments, **options):
+        return self.start("ntcq-ue", "--bs", address, "--key", f"{ue}.key", "--input", source,
+                          *arguments, **options)
+
+    def close(self):
+        for daemon in self.daemons:
+            daemon.process.kill()
+            daemon.process.wait()
+        for daemon in self.daemons:
+            assert "Sanitizer" not in daemon.text and "runtime error" not in daemon.text
