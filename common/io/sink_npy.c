@@ -118,22 +118,22 @@ static void close_run(struct user_file *file)
         close(file->fd);
     free(file->path);
     free(file->last_beam);
+    file->fd = -1;
+    file->path = NULL;
+    file->last_beam = NULL;
 }
 
 static bool open_run(struct user_file *file, const char *pattern, const struct sink_run *run,
                      struct error *error)
 {
     close_run(file);
-    *file = (struct user_file){
-        .ue = run->ue,
-        .serial = run->serial,
-        .run_count = file->run_count + 1,
-        .path = make_path(pattern, run->ue, file->run_count + 1),
-        .fd = -1,
-        .antenna_count = run->antenna_count,
-        .last_beam_at = clock_now(),
-        .fill_allowance = FILL_BYTES_AT_ONCE,
-    };
+    file->serial = run->serial;
+    file->run_count++;
+    file->antenna_count = run->antenna_count;
+    file->row_count = 0;
+    file->last_beam_at = clock_now();
+    file->fill_allowance = FILL_BYTES_AT_ONCE;
+    file->path = make_path(pattern, run->ue, file->run_count);
     if (!file->path)
         return fail(error, "out of memory");
     if (file->run_count > 1)

@@ -5,8 +5,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#define HANDSHAKE_COST (SECOND / LINK_HANDSHAKES_PER_SECOND)
-#define REFUSAL_PERIOD (250 * MILLISECOND) /* for each user */
+#define USER_HANDSHAKES_PER_SECOND 10
+#define USER_HANDSHAKE_BURST       20
+#define REFUSAL_PERIOD             (250 * MILLISECOND)
 
 /* For this long an offer yields only to a later hello, so that replays cannot push it out. After
  * that it yields to any, so that a UE whose clock was set back is not locked out. */
@@ -21,11 +22,20 @@ struct caller {
     struct buffer payload;
 };
 
-static bool may_spend(struct admission *admission, int64_t now)
+/* `busy_until` is when a steady `per_second` would have worked off all that was let through. */
+static bool has_room(int64_t busy_until, int64_t per_second, int64_t burst, int64_t now)
 {
-    if (admission->busy_until >= now + LINK_HANDSHAKE_BURST * HANDSHAKE_COST)
+    return busy_until < now + burst * SECOND / per_second;
+}
+
+/* Each user has a limit of its own too, so that none can use up the handshakes of all. */
+static bool may_spend(struct admission *admission, struct user *user, int64_t now)
+{
+    if (!has_room(user->busy_until, USER_HANDSHAKES_PER_SECOND, USER_HANDSHAKE_BURST, now) ||
+        !has_room(admission->busy_until, LINK_HANDSHAKES_PER_SECOND, LINK_HANDSHAKE_BURST, now))
         return false;
-    admission->busy_until = later(admission->busy_until, now) + HANDSHAKE_COST;
+    user->busy_until = later(user->busy_until, now) + SECOND / USER_HANDSHAKES_PER_SECOND;
+    admission->busy_until = later(admission->busy_until, now) + SECOND / LINK_HANDSHAKES_PER_SECOND;
     return true;
 }
 
@@ -48,7 +58,8 @@ static enum link_verdict refuse(struct admission *admission, struct caller *call
     struct noise_keys unused;
     struct buffer datagram;
 
-    if (now < caller->user->next_refusal_at || !may_spend(admission, now))
+    /* Refusals have their own small allowance, or a replayed one could use up the user's. */
+    if (now < caller->user->next_refusal_at || !may_spend(admission, caller->user, now))
         return LINK_OVERLOADED;
     caller->user->next_refusal_at = now + REFUSAL_PERIOD;
 
@@ -95,7 +106,7 @@ static enum link_verdict make_offer(struct admission *admission, struct caller *
     if (offer->session.is_open && hello->time_us <= offer->hello_time_us &&
         now < offer->made_at + OFFER_GUARD)
         return LINK_REPLAYED;
-    if (!may_spend(admission, now))
+    if (!may_spend(admission, user, now))
         return LINK_OVERLOADED;
 
     *offer = (struct offer){

@@ -170,7 +170,7 @@ static void take_status(struct link_bs *bs, struct user *user, const struct buff
 
     if (!status || !status->has_frame_count)
         return;
-    if (status->frame_count > run->frame_count)
+    if (status->frame_count > run->frame_count && status->frame_count <= FRAME_LIMIT)
         run->frame_count = status->frame_count;
     end_run(bs, user, LINK_EVENT_FINISHED);
     user->is_finished = true; /* the session stays, to answer the goodbye if it comes again */

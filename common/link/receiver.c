@@ -3,19 +3,18 @@
 
 #include <math.h>
 
-#define FRAME_LIMIT (UINT64_C(1) << 53) /* any JSON reader holds a frame below this exactly */
-
 bool receiver_wake(struct receiver *receiver)
 {
-    for (size_t i = 0; i < RECEIVER_STATES; i++) {
-        if (ntcq_decoder_create(&receiver->run.settings, &receiver->states[i].decoder) != NTCQ_OK) {
-            receiver_sleep(receiver);
-            return false;
-        }
-    }
+    const struct ntcq_settings *settings = &receiver->run.settings;
+    bool is_awake = ntcq_decoder_create(settings, &receiver->trial) == NTCQ_OK;
+
+    for (size_t i = 0; is_awake && i < RECEIVER_STATES; i++)
+        is_awake = ntcq_decoder_create(settings, &receiver->states[i].decoder) == NTCQ_OK;
+    if (!is_awake)
+        receiver_sleep(receiver);
     receiver->has_gap = false;
     receiver->needs_fresh = true;
-    return true;
+    return is_awake;
 }
 
 void receiver_sleep(struct receiver *receiver)
@@ -24,6 +23,8 @@ void receiver_sleep(struct receiver *receiver)
         ntcq_decoder_destroy(receiver->states[i].decoder);
         receiver->states[i] = (struct kept_state){0};
     }
+    ntcq_decoder_destroy(receiver->trial);
+    receiver->trial = NULL;
     receiver->needs_fresh = true;
 }
 
@@ -36,21 +37,21 @@ static const struct kept_state *find_base(const struct receiver *receiver,
     return NULL;
 }
 
-/* Empties the oldest state other than `base`, and sets it up to decode on that one. */
-static struct kept_state *prepare_state(struct receiver *receiver, const struct kept_state *base)
+/* The trial takes the place of the oldest state. Returns its beam. */
+static const ntcq_complex *keep_trial(struct receiver *receiver, uint64_t frame)
 {
-    struct kept_state *oldest = &receiver->states[base == &receiver->states[0] ? 1 : 0];
+    struct kept_state *oldest = &receiver->states[receiver->run.counts.beams % RECEIVER_STATES];
+    ntcq_decoder *spare = oldest->decoder;
 
-    for (struct kept_state *state = oldest; state < receiver->states + RECEIVER_STATES; state++)
-        if (state != base && state->frames_through < oldest->frames_through)
-            oldest = state;
+    *oldest = (struct kept_state){receiver->trial, frame + 1};
+    receiver->trial = spare;
+    return ntcq_decoder_beam(oldest->decoder);
+}
 
-    oldest->frames_through = 0;
-    if (base)
-        ntcq_decoder_copy(oldest->decoder, base->decoder);
-    else
-        ntcq_decoder_reset(oldest->decoder);
-    return oldest;
+static bool is_padded_with_zeros(ProtobufCBinaryData bits, size_t bit_count)
+{
+    return bits.len == (bit_count + 7) / 8 &&
+           (uint8_t)(bits.data[bits.len - 1] << ((bit_count - 1) % 8 + 1)) == 0;
 }
 
 static bool is_sane(const wire_report *report)
@@ -69,24 +70,27 @@ static enum receiver_result decode(struct receiver *receiver, const wire_report 
     if (receiver->is_lossless && !is_next)
         return RECEIVER_GAP;
 
-    struct kept_state *state = prepare_state(receiver, base);
+    if (base)
+        ntcq_decoder_copy(receiver->trial, base->decoder);
+    else
+        ntcq_decoder_reset(receiver->trial);
     size_t bit_count = 0;
     enum ntcq_status status =
-        ntcq_decode(state->decoder, report->bits.data, 8 * report->bits.len, &bit_count);
+        ntcq_decode(receiver->trial, report->bits.data, 8 * report->bits.len, &bit_count);
     if (status == NTCQ_NO_STATE && report->step != 0)
         return RECEIVER_GAP;
-    if (status != NTCQ_OK || (bit_count + 7) / 8 != report->bits.len ||
-        ntcq_decoder_fingerprint(state->decoder) != report->fingerprint)
+    if (status != NTCQ_OK || !is_padded_with_zeros(report->bits, bit_count) ||
+        ntcq_decoder_fingerprint(receiver->trial) != report->fingerprint)
         return RECEIVER_MISMATCH;
 
-    state->frames_through = receiver->next_frame = receiver->run.frame_count = report->frame + 1;
+    beam->weights = keep_trial(receiver, report->frame);
+    receiver->next_frame = receiver->run.frame_count = report->frame + 1;
     receiver->has_gap = receiver->needs_fresh = false;
     receiver->run.counts.beams++;
     receiver->run.counts.recovered += beam->is_repeat;
     receiver->run.counts.feedback_bits += bit_count;
 
     beam->frame = report->frame;
-    beam->weights = ntcq_decoder_beam(state->decoder);
     beam->norm = report->norm;
     beam->gain = (double)report->gain / GAIN_UNIT;
     beam->time_us = report->time_us;
@@ -114,7 +118,7 @@ static enum receiver_result take_repeats(struct receiver *receiver, const wire_r
 
     if (report->frame - report->step + 1 <= receiver->next_frame)
         return RECEIVER_OK; /* nothing is missing before this report */
-    for (size_t i = 0; i < report->n_repeats && i < LINK_MAX_REPEAT; i++) {
+    for (size_t i = 0; i < report->n_repeats; i++) {
         const wire_report *repeat =
             message_unpack(&ntcq__wire__report__descriptor, report->repeats[i].data,
                            report->repeats[i].len, &arena);

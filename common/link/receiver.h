@@ -9,6 +9,8 @@
  * the newest state on since. */
 #define RECEIVER_STATES 8
 
+#define FRAME_LIMIT (UINT64_C(1) << 53) /* any JSON reader holds a frame below this exactly */
+
 struct kept_state {
     ntcq_decoder *decoder;
     uint64_t frames_through; /* its frame + 1, or 0 if it holds nothing */
@@ -21,6 +23,7 @@ struct receiver {
     bool needs_fresh; /* and no state here is any use */
     uint64_t next_frame;
     struct kept_state states[RECEIVER_STATES];
+    ntcq_decoder *trial; /* decodes a report before its fingerprint is known to agree */
 };
 
 enum receiver_result { RECEIVER_OK, RECEIVER_GAP, RECEIVER_MISMATCH };

@@ -25,8 +25,8 @@ struct offer {
 struct user {
     struct link_key key;
     uint32_t slot;
-    uint8_t generation; /* of its last session index */
-    int64_t next_refusal_at;
+    uint8_t generation;                  /* of its last session index */
+    int64_t busy_until, next_refusal_at; /* for the limits on its handshakes */
 
     struct offer offer;
     struct session session;

@@ -8,9 +8,10 @@
 #include "nanoseconds.h"
 #include "sim/random.h"
 
-#define MAX_OUTAGES    16
-#define MAX_QUEUE_WAIT (250 * MILLISECOND) /* behind the rate limit, before datagrams are dropped  \
-                                            */
+#define MAX_OUTAGES 16
+#define MAX_QUEUE_WAIT                                                                             \
+    (250 * MILLISECOND) /* behind the rate limit, before datagrams are dropped                     \
+                         */
 
 struct outages {
     size_t count;
