@@ -3,6 +3,7 @@ import json
 import os
 import pathlib
 import re
+import resource
 import signal
 import subprocess
 import threading
@@ -45,6 +46,12 @@ def round_trip(path, *options):
 def weights(beam):
     """A JSON line's weights."""
     return np.float32(beam["re"]) + np.complex64(1j) * np.float32(beam["im"])
+
+
+def fill_disk_at_10_kb():
+    """For preexec_fn: writes past that size then fail, as on a full disk."""
+    signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (10000, 10000))
 
 
 class Daemon:

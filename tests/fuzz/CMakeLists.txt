@@ -1,0 +1,7 @@
+foreach(name datagram payload report)
+  add_executable(fuzz_${name} ${name}.c)
+  target_link_libraries(fuzz_${name} PRIVATE ntcq_link ntcq_sim)
+  target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+endforeach()
+target_sources(fuzz_datagram PRIVATE ends.c)
+target_sources(fuzz_payload PRIVATE ends.c)

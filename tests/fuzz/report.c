@@ -1,0 +1,53 @@
+/* Fuzzes the report decoder: under any settings, any bits give a unit-norm beam or change nothing.
+ */
+#include <complex.h>
+#include <math.h>
+
+#include "fuzz.h"
+#include "ntcq.h"
+
+static struct ntcq_settings take_settings(struct input *input)
+{
+    unsigned choices = take_byte(input);
+    struct ntcq_settings settings =
+        ntcq_default_settings(take_byte(input) * (choices & 16 ? 4 : 1));
+
+    settings.bits = choices & 3;
+    settings.mode = (enum ntcq_mode)(choices >> 2 & 1);
+    settings.start = (enum ntcq_start)(choices >> 3 & 1);
+    settings.eta = take_byte(input) / 250.0;
+    return settings;
+}
+
+static double energy_of(const ntcq_complex *beam, size_t count)
+{
+    double energy = 0;
+
+    for (size_t i = 0; i < count; i++)
+        energy += creal(conj(beam[i]) * beam[i]);
+    return energy;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    struct input input = {data, size};
+    const struct ntcq_settings settings = take_settings(&input);
+    ntcq_decoder *decoder;
+
+    if (ntcq_decoder_create(&settings, &decoder) != NTCQ_OK)
+        return 0;
+    for (size_t position = 0; position < 8 * input.left;) {
+        const uint32_t fingerprint = ntcq_decoder_fingerprint(decoder);
+        const size_t before = position;
+
+        if (ntcq_decode(decoder, input.next, 8 * input.left, &position) == NTCQ_OK) {
+            require(position > before && position <= 8 * input.left);
+            require(fabs(energy_of(ntcq_decoder_beam(decoder), settings.antenna_count) - 1) < 1e-6);
+        } else {
+            require(position == before && ntcq_decoder_fingerprint(decoder) == fingerprint);
+            position += 1 + settings.antenna_count / 2;
+        }
+    }
+    ntcq_decoder_destroy(decoder);
+    return 0;
+}

@@ -1,0 +1,164 @@
+/* Drives and watches the simulated link for its tests. */
+#include "fixture.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* A frame has several if the UE restarted, or had to code it again. */
+struct own_beam {
+    struct own_beam *other;
+    size_t size;
+    uint8_t weights[];
+};
+
+static void on_ue_beam(void *context, size_t index, uint64_t frame, const ntcq_complex *weights)
+{
+    struct watched_user *user = &((struct fixture *)context)->users[index];
+    size_t size = user->antenna_count * sizeof *weights;
+    struct own_beam *beam = frame < MAX_FRAMES ? malloc(sizeof *beam + size) : NULL;
+
+    if (!beam)
+        abort();
+    *beam = (struct own_beam){user->own_beams[frame], size};
+    memcpy(beam->weights, weights, size);
+    user->own_beams[frame] = beam;
+}
+
+static void on_bs_beam(void *context, const struct link_beam *beam)
+{
+    struct fixture *fixture = context;
+    struct watched_user *user = &fixture->users[beam->run->ue];
+    size_t size = beam->run->settings.antenna_count * sizeof(ntcq_complex);
+    const struct own_beam *own = user->own_beams[beam->frame % MAX_FRAMES];
+
+    while (own && (own->size != size || memcmp(own->weights, beam->weights, size) != 0))
+        own = own->other;
+    assert_non_null(own);
+    assert_true(beam->run->serial != user->serial || beam->frame >= user->next_frame);
+
+    user->serial = beam->run->serial;
+    user->next_frame = beam->frame + 1;
+    user->beam_count++;
+    user->last_beam_at = fixture->testbed.now;
+    user->counts = beam->run->counts;
+    memcpy(user->in_force, beam->weights, size);
+}
+
+static void on_event(void *context, const struct link_event *event)
+{
+    struct watched_user *user = &((struct fixture *)context)->users[event->ue];
+
+    user->events[event->type]++;
+    if (event->type == LINK_EVENT_STARTED && event->run->counts.beams == 0)
+        user->serial = 0; /* a restarted base station counts its runs from 1 again */
+}
+
+static void on_send(void *context, size_t index, enum direction direction, const uint8_t *bytes,
+                    size_t size)
+{
+    struct watched_user *user = &((struct fixture *)context)->users[index];
+
+    assert_in_range(size, 1, LINK_MAX_DATAGRAM);
+    if (user->sent[direction] < TAPED) {
+        struct buffer *taped = &user->tape[direction][user->sent[direction]];
+
+        taped->size = size;
+        memcpy(taped->bytes, bytes, size);
+    }
+    user->sent[direction]++;
+}
+
+struct fixture *fixture_create(struct impairment both_ways, uint64_t seed)
+{
+    struct fixture *fixture = calloc(1, sizeof *fixture);
+
+    if (!fixture)
+        abort();
+    fixture->interval = 5 * MILLISECOND;
+    fixture->random = random_seeded(seed, UINT64_MAX);
+    testbed_init(&fixture->testbed, &(struct network_config){{both_ways, both_ways}, seed},
+                 &(struct testbed_hooks){fixture, on_ue_beam, on_bs_beam, on_event, on_send});
+    assert_true(testbed_start_bs(&fixture->testbed));
+    return fixture;
+}
+
+void fixture_destroy(struct fixture *fixture)
+{
+    for (size_t user = 0; user < TESTBED_USERS; user++) {
+        for (size_t frame = 0; frame < MAX_FRAMES; frame++) {
+            for (struct own_beam *beam = fixture->users[user].own_beams[frame], *other; beam;
+                 beam = other) {
+                other = beam->other;
+                free(beam);
+            }
+        }
+    }
+    testbed_free(&fixture->testbed);
+    free(fixture);
+}
+
+struct link_ue_config fixture_config(const struct fixture *fixture, size_t user)
+{
+    struct link_ue_config config = {
+        .key = fixture->testbed.keys[user], .settings = ntcq_default_settings(64), .repeat = 3};
+
+    config.settings.bits = 1;
+    return config;
+}
+
+void fixture_start(struct fixture *fixture, size_t user, struct link_ue_config config)
+{
+    fixture->users[user].antenna_count = config.settings.antenna_count;
+    channel_init(&fixture->users[user].channel, config.settings.antenna_count, 0.9881,
+                 random_bits(&fixture->random));
+    assert_true(testbed_start_ue(&fixture->testbed, user, config));
+}
+
+static void play_frame(struct fixture *fixture, size_t index)
+{
+    static const ntcq_complex silence[NTCQ_MAX_ANTENNAS];
+    struct watched_user *user = &fixture->users[index];
+    struct link_ue *ue = fixture->testbed.users[index].ue;
+
+    if (!ue || !link_ue_is_ready(ue))
+        return;
+    const ntcq_complex *frame = channel_next(&user->channel);
+    bool is_skipped = random_uniform(&fixture->random) < user->skip_share;
+
+    link_ue_submit(ue, is_skipped ? silence : frame, fixture->testbed.now);
+    user->gain_sum += channel_gain(frame, user->in_force, user->antenna_count);
+    user->gain_count++;
+}
+
+void fixture_play(struct fixture *fixture, int64_t duration)
+{
+    for (; duration > 0; duration -= fixture->interval) {
+        for (size_t user = 0; user < TESTBED_USERS; user++)
+            play_frame(fixture, user);
+        testbed_run_until(&fixture->testbed, fixture->testbed.now + fixture->interval);
+    }
+}
+
+int64_t fixture_await_beam(struct fixture *fixture, size_t user)
+{
+    const int64_t began = fixture->testbed.now;
+    const uint64_t before = fixture->users[user].beam_count;
+
+    while (fixture->users[user].beam_count == before) {
+        assert_true(fixture->testbed.now < began + 60 * SECOND);
+        fixture_play(fixture, fixture->interval);
+    }
+    return fixture->users[user].last_beam_at - began;
+}
+
+void fixture_finish(struct fixture *fixture, size_t user)
+{
+    struct testbed *testbed = &fixture->testbed;
+    const int64_t began = testbed->now;
+
+    link_ue_finish(testbed->users[user].ue);
+    while (link_ue_phase(testbed->users[user].ue) != LINK_UE_DONE) {
+        assert_true(testbed->now < began + 600 * SECOND);
+        testbed_run_until(testbed, testbed->now + 10 * MILLISECOND);
+    }
+}

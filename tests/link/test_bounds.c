@@ -1,0 +1,209 @@
+/* The stated limits on memory and handshakes. The linker routes malloc and calloc through here. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "fixture.h"
+#include "link/message.h"
+
+static size_t allocated_bytes; /* NOLINT(cppcoreguidelines-avoid-non-const-global-variables) */
+
+/* NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names. */
+void *__real_malloc(size_t size);
+void *__real_calloc(size_t count, size_t size);
+void *__wrap_malloc(size_t size);
+void *__wrap_calloc(size_t count, size_t size);
+
+void *__wrap_malloc(size_t size)
+{
+    allocated_bytes += size;
+    return __real_malloc(size);
+}
+
+void *__wrap_calloc(size_t count, size_t size)
+{
+    allocated_bytes += count * size;
+    return __real_calloc(count, size);
+}
+/* NOLINTEND(bugprone-reserved-identifier) */
+
+/* The two ends with no network between them, as that allocates. */
+struct ends {
+    struct link_bs *bs;
+    struct link_ue *ue;
+    struct buffer up, down; /* the last datagram each way */
+    unsigned beam_count;
+};
+
+static void send_up(void *context, const uint8_t *bytes, size_t size)
+{
+    struct ends *ends = context;
+
+    ends->up.size = size;
+    memcpy(ends->up.bytes, bytes, size);
+}
+
+static void send_down(void *context, const uint8_t *bytes, size_t size,
+                      const struct link_address *to)
+{
+    struct ends *ends = context;
+
+    (void)to;
+    ends->down.size = size;
+    memcpy(ends->down.bytes, bytes, size);
+}
+
+static void count_beam(void *context, const struct link_beam *beam)
+{
+    (void)beam;
+    ((struct ends *)context)->beam_count++;
+}
+
+static void ignore_event(void *context, const struct link_event *event)
+{
+    (void)context, (void)event;
+}
+
+static void open_ends(struct ends *ends, unsigned antenna_count)
+{
+    *ends = (struct ends){
+        .bs = link_bs_create(
+            &(struct link_bs_config){60 * SECOND, ends, send_down, count_beam, ignore_event}),
+        .ue = link_ue_create(
+            &(struct link_ue_config){.settings = ntcq_default_settings(antenna_count),
+                                     .repeat = 3,
+                                     .context = ends,
+                                     .send = send_up},
+            0),
+    };
+    assert_true(ends->bs && ends->ue);
+}
+
+static void close_ends(struct ends *ends)
+{
+    link_ue_destroy(ends->ue);
+    link_bs_destroy(ends->bs);
+}
+
+static enum link_verdict deliver(struct ends *ends, const struct buffer *datagram, int64_t now)
+{
+    return link_bs_receive(ends->bs, datagram->bytes, datagram->size, &(struct link_address){{0}},
+                           now);
+}
+
+static void exchange(struct ends *ends, int64_t now)
+{
+    link_ue_tick(ends->ue, now);
+    assert_int_equal(deliver(ends, &ends->up, now), LINK_ACCEPTED);
+    link_bs_tick(ends->bs, now);
+    link_ue_receive(ends->ue, ends->down.bytes, ends->down.size, now);
+}
+
+static void check_memory(unsigned antenna_count)
+{
+    struct channel channel;
+    struct ends ends;
+
+    open_ends(&ends, antenna_count);
+    allocated_bytes = 0;
+    assert_true(link_bs_set_keys(ends.bs, &(struct link_key){0}, 1));
+    assert_in_range(allocated_bytes, 1, 1024);
+
+    allocated_bytes = 0;
+    exchange(&ends, 0);
+    assert_int_equal(allocated_bytes, 0); /* for a hello, which may be a replay */
+    exchange(&ends, 0);
+    assert_in_range(allocated_bytes, 64 * antenna_count, 3072 + 72 * antenna_count);
+
+    allocated_bytes = 0;
+    channel_init(&channel, antenna_count, 0.9881, 1);
+    for (int64_t frame = 0; frame < 200; frame++) {
+        link_ue_submit(ends.ue, channel_next(&channel), frame * MILLISECOND);
+        struct buffer forged = ends.up;
+
+        forged.bytes[0] = frame % 2 ? PACKET_HELLO : PACKET_STATUS;
+        assert_int_not_equal(deliver(&ends, &forged, frame * MILLISECOND), LINK_ACCEPTED);
+        exchange(&ends, frame * MILLISECOND);
+    }
+    assert_int_equal(ends.beam_count, 200);
+    assert_int_equal(allocated_bytes, 0);
+    close_ends(&ends);
+}
+
+TEST(a_user_takes_its_stated_memory_and_packets_take_none)
+{
+    check_memory(2);
+    check_memory(64);
+    check_memory(1024);
+}
+
+static struct buffer make_hello(uint32_t id, uint64_t time_us)
+{
+    const struct ntcq_settings settings = ntcq_default_settings(8);
+    wire_settings wire = settings_to_wire(&settings);
+    wire_hello hello = NTCQ__WIRE__HELLO__INIT;
+    struct noise_handshake handshake;
+    struct buffer payload;
+    struct buffer datagram;
+
+    hello.time_us = time_us;
+    hello.settings = &wire;
+    message_pack(&hello.base, &payload);
+    greeting_begin(&handshake, &(struct link_key){.id = id}, LINK_VERSION);
+    noise_write_first(&handshake, payload.bytes, payload.size,
+                      greeting_frame(&datagram, PACKET_HELLO, LINK_VERSION, id, payload.size));
+    return datagram;
+}
+
+static void admit_every_user(struct ends *ends)
+{
+    struct link_key *keys = test_calloc(LINK_MAX_USERS, sizeof *keys);
+
+    for (uint32_t id = 0; id < LINK_MAX_USERS; id++)
+        keys[id].id = id;
+    assert_true(link_bs_set_keys(ends->bs, keys, LINK_MAX_USERS));
+    test_free(keys);
+}
+
+TEST(handshakes_are_limited_to_their_rate)
+{
+    struct ends ends;
+    unsigned answered = 0;
+
+    open_ends(&ends, 8);
+    admit_every_user(&ends);
+    for (uint32_t i = 0; i < 2500; i++) { /* over half a second */
+        struct buffer hello = make_hello(LINK_MAX_USERS - 1 - i, 1);
+
+        answered += deliver(&ends, &hello, 200 * MICROSECOND * i) == LINK_ACCEPTED;
+    }
+    assert_in_range(answered, LINK_HANDSHAKES_PER_SECOND / 2,
+                    LINK_HANDSHAKES_PER_SECOND / 2 + LINK_HANDSHAKE_BURST);
+    close_ends(&ends);
+}
+
+TEST(one_user_cannot_use_up_the_handshakes_of_all)
+{
+    struct ends ends;
+
+    open_ends(&ends, 8);
+    admit_every_user(&ends);
+    for (uint32_t i = 0; i < 2 * LINK_HANDSHAKE_BURST; i++) {
+        struct buffer hello = make_hello(1, i);
+
+        deliver(&ends, &hello, 0);
+    }
+    struct buffer other = make_hello(2, 1);
+    assert_int_equal(deliver(&ends, &other, 0), LINK_ACCEPTED);
+    close_ends(&ends);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_user_takes_its_stated_memory_and_packets_take_none),
+        cmocka_unit_test(handshakes_are_limited_to_their_rate),
+        cmocka_unit_test(one_user_cannot_use_up_the_handshakes_of_all),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

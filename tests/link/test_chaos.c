@@ -1,0 +1,158 @@
+/* Over a million reports under random mixes of every impairment, with restarts and moves.
+ * The fixture checks each beam; this checks that the link also comes through. */
+#include <inttypes.h>
+#include <string.h>
+
+#include "fixture.h"
+
+#define REPORTS 1200000
+
+/* Half the time none at all. */
+static double maybe(struct random *random, double most)
+{
+    return random_below(random, 2) ? most * random_uniform(random) : 0;
+}
+
+static int64_t maybe_time(struct random *random, int64_t most)
+{
+    return (int64_t)maybe(random, (double)most);
+}
+
+static struct impairment random_impairment(struct random *random)
+{
+    struct impairment mix = {.outages.count = 1};
+
+    mix.delay = maybe_time(random, random_below(random, 8) ? 40 * MILLISECOND : SECOND);
+    mix.jitter = maybe_time(random, 30 * MILLISECOND);
+    mix.loss = maybe(random, 0.4);
+    mix.burst_loss = maybe(random, 0.3);
+    mix.burst_length = 1 + maybe(random, 20);
+    mix.duplicate = maybe(random, 0.3);
+    mix.reorder = maybe(random, 0.3);
+    mix.reorder_delay = maybe_time(random, 200 * MILLISECOND);
+    mix.corrupt = maybe(random, 0.2);
+    mix.rate = random_below(random, 4) ? 0 : 1e5 + maybe(random, 1e6);
+    mix.outages.spans[0].start = maybe_time(random, 10 * SECOND);
+    mix.outages.spans[0].length = maybe_time(random, 5 * SECOND);
+    return mix;
+}
+
+static struct link_ue_config random_config(struct fixture *fixture, size_t user)
+{
+    static const unsigned sizes[] = {2, 7, 16, 16, 32, 64, 64};
+    static const unsigned repeats[] = {0, 0, 1, 3, 3, LINK_MAX_REPEAT};
+    struct random *random = &fixture->random;
+    struct link_ue_config config = fixture_config(fixture, user);
+
+    config.settings.antenna_count =
+        random_below(random, 100) ? sizes[random_below(random, COUNT_OF(sizes))] : 1024;
+    config.settings.bits = 1 + (unsigned)random_below(random, 3);
+    config.settings.mode = random_below(random, 5) ? NTCQ_MODE_DIFFERENTIAL : NTCQ_MODE_MEMORYLESS;
+    config.settings.start = (enum ntcq_start)random_below(random, 2);
+    config.repeat = repeats[random_below(random, COUNT_OF(repeats))];
+    config.is_lossless = random_below(random, 5) == 0;
+    fixture->users[user].skip_share = maybe(random, 0.1);
+    return config;
+}
+
+static uint64_t report_count(const struct fixture *fixture, size_t user)
+{
+    return ue_counts(fixture, user)->frames - ue_counts(fixture, user)->skipped;
+}
+
+/* Returns the reports of a UE that it killed. */
+static uint64_t cause_trouble(struct fixture *fixture)
+{
+    struct random *random = &fixture->random;
+    size_t user = random_below(random, TESTBED_USERS);
+    uint64_t reports = report_count(fixture, user);
+
+    switch (random_below(random, 12)) {
+    case 0:
+        assert_true(testbed_start_bs(&fixture->testbed));
+        return 0;
+    case 1:
+        fixture_start(fixture, user, random_config(fixture, user));
+        return reports;
+    case 2:
+        fixture->testbed.users[user].address.bytes[1]++;
+        return 0;
+    default:
+        return 0;
+    }
+}
+
+static void run_mix(uint64_t seed, uint64_t *reports, uint64_t *beams)
+{
+    struct fixture *fixture = fixture_create((struct impairment){0}, seed);
+    struct testbed *testbed = &fixture->testbed;
+
+    for (size_t direction = 0; direction < DIRECTION_COUNT; direction++)
+        testbed->network.config.impairments[direction] = random_impairment(&fixture->random);
+    testbed->expiry = 3 * SECOND;
+    assert_true(testbed_start_bs(testbed));
+    for (size_t user = 0; user < TESTBED_USERS; user++)
+        fixture_start(fixture, user, random_config(fixture, user));
+
+    for (unsigned second = 0; second < 12; second++) {
+        fixture_play(fixture, SECOND);
+        *reports += cause_trouble(fixture);
+    }
+
+    /* However bad the link, each input's last frame gets through. */
+    for (size_t user = 0; user < TESTBED_USERS; user++)
+        fixture->users[user].skip_share = 0;
+    for (size_t user = 0; user < TESTBED_USERS; user++) {
+        uint64_t before = ue_counts(fixture, user)->frames;
+
+        while (ue_counts(fixture, user)->frames == before)
+            fixture_play(fixture, fixture->interval);
+        fixture_finish(fixture, user);
+        assert_int_equal(fixture->users[user].next_frame, ue_counts(fixture, user)->frames);
+        *reports += report_count(fixture, user);
+        *beams += fixture->users[user].beam_count;
+    }
+    fixture_destroy(fixture);
+}
+
+TEST(no_mix_of_impairments_gives_a_wrong_beam)
+{
+    uint64_t reports = 0;
+    uint64_t beams = 0;
+    uint64_t seed = 0;
+
+    while (reports < REPORTS)
+        run_mix(++seed, &reports, &beams);
+    print_message("%" PRIu64 " mixes, %" PRIu64 " reports, %" PRIu64 " beams\n", seed, reports,
+                  beams);
+    assert_in_range(beams, reports / 3, reports);
+}
+
+TEST(a_lossless_link_delivers_every_frame_through_any_mix)
+{
+    for (uint64_t seed = 1; seed <= 60; seed++) {
+        struct random random = random_seeded(seed, 0);
+        struct fixture *fixture = fixture_create(random_impairment(&random), seed);
+        struct link_ue_config config = random_config(fixture, 0);
+
+        config.is_lossless = true;
+        fixture->interval = MILLISECOND;
+        fixture_start(fixture, 0, config);
+        while (ue_counts(fixture, 0)->frames < 1000)
+            fixture_play(fixture, fixture->interval);
+        fixture_finish(fixture, 0);
+        assert_int_equal(fixture->users[0].beam_count, report_count(fixture, 0));
+        assert_int_equal(fixture->users[0].events[LINK_EVENT_MISMATCH], 0);
+        fixture_destroy(fixture);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(no_mix_of_impairments_gives_a_wrong_beam),
+        cmocka_unit_test(a_lossless_link_delivers_every_frame_through_any_mix),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,222 @@
+/* Restarts, outages, silence, moves and key changes, in simulated time. */
+#include "fixture.h"
+
+#define DELAY (10 * MILLISECOND)
+
+/* Users 0 and 1 have been reporting for a second. */
+static struct fixture *running_link(struct impairment impairment, uint64_t seed)
+{
+    struct fixture *fixture = fixture_create(impairment, seed);
+
+    for (size_t user = 0; user < 2; user++) {
+        fixture_start(fixture, user, fixture_config(fixture, user));
+        fixture_await_beam(fixture, user);
+    }
+    fixture_play(fixture, SECOND);
+    return fixture;
+}
+
+static void set_loss(struct fixture *fixture, double up, double down)
+{
+    fixture->testbed.network.config.impairments[UPLINK].loss = up;
+    fixture->testbed.network.config.impairments[DOWNLINK].loss = down;
+}
+
+static void assert_user_lost_nothing(struct fixture *fixture, size_t user)
+{
+    fixture_finish(fixture, user);
+    assert_int_equal(fixture->users[user].beam_count, ue_counts(fixture, user)->frames);
+    assert_int_equal(ue_counts(fixture, user)->sessions, 1);
+}
+
+TEST(beams_flow_within_a_second_of_the_base_stations_return)
+{
+    static const int64_t absences[] = {0, 100 * MILLISECOND, 5 * SECOND};
+
+    for (uint64_t seed = 0; seed < 30; seed++) {
+        struct fixture *fixture = running_link((struct impairment){DELAY, .loss = 0.1}, seed);
+
+        testbed_stop_bs(&fixture->testbed);
+        fixture_play(fixture, absences[seed % COUNT_OF(absences)]);
+        assert_true(testbed_start_bs(&fixture->testbed));
+        assert_in_range(fixture_await_beam(fixture, 0), 0, SECOND);
+        fixture_destroy(fixture);
+    }
+}
+
+TEST(a_restarted_ue_takes_over_at_once_and_disturbs_no_other)
+{
+    struct fixture *fixture = running_link((struct impairment){DELAY}, 1);
+
+    testbed_stop_ue(&fixture->testbed, 0);
+    fixture_play(fixture, 2 * DELAY);
+    fixture_start(fixture, 0, fixture_config(fixture, 0));
+    assert_in_range(fixture_await_beam(fixture, 0), 0, 4 * DELAY);
+    assert_int_equal(fixture->users[0].next_frame, 1);
+    assert_int_equal(fixture->users[0].events[LINK_EVENT_REPLACED], 1);
+    assert_int_equal(fixture->users[0].events[LINK_EVENT_CONFLICT], 0);
+    assert_user_lost_nothing(fixture, 1);
+    fixture_destroy(fixture);
+}
+
+TEST(a_ue_whose_clock_was_set_back_gets_in)
+{
+    struct fixture *fixture = fixture_create((struct impairment){DELAY}, 1);
+    struct link_ue_config config = fixture_config(fixture, 0);
+
+    config.wall_offset = 3600 * SECOND;
+    fixture_start(fixture, 0, config);
+    fixture_play(fixture, DELAY); /* it dies with its offer pending */
+    fixture_start(fixture, 0, fixture_config(fixture, 0));
+    assert_in_range(fixture_await_beam(fixture, 0), 0, 6 * SECOND);
+    fixture_destroy(fixture);
+}
+
+TEST(beams_flow_within_a_second_of_an_outages_end)
+{
+    static const int64_t outages[] = {200 * MILLISECOND, 5 * SECOND, 30 * SECOND};
+
+    for (size_t i = 0; i < COUNT_OF(outages); i++) {
+        struct fixture *fixture = running_link((struct impairment){DELAY}, 1);
+        const uint64_t serial = fixture->users[0].serial;
+
+        set_loss(fixture, 1, 1);
+        fixture_play(fixture, outages[i]);
+        set_loss(fixture, 0, 0);
+        assert_in_range(fixture_await_beam(fixture, 0), 0, SECOND);
+        assert_int_equal(fixture->users[0].serial, serial);
+        assert_int_equal(fixture->users[0].events[LINK_EVENT_EXPIRED], outages[i] > 15 * SECOND);
+        fixture_destroy(fixture);
+    }
+}
+
+TEST(losing_only_the_acknowledgements_loses_no_beam)
+{
+    struct fixture *fixture = running_link((struct impairment){DELAY}, 1);
+
+    set_loss(fixture, 0, 1);
+    fixture_play(fixture, 20 * SECOND);
+    set_loss(fixture, 0, 0);
+    fixture_finish(fixture, 0);
+    assert_int_equal(fixture->users[0].beam_count, ue_counts(fixture, 0)->frames);
+    fixture_destroy(fixture);
+}
+
+TEST(a_round_trip_of_two_seconds_is_measured_and_keeps_its_session)
+{
+    struct fixture *fixture = running_link((struct impairment){SECOND}, 1);
+
+    fixture_play(fixture, 30 * SECOND);
+    assert_between(in_seconds(ue_counts(fixture, 0)->round_trip), 1.999, 2.001);
+    assert_user_lost_nothing(fixture, 1);
+
+    fixture_play(fixture, SECOND);
+    assert_true(testbed_start_bs(&fixture->testbed));
+    /* The last acks arrive, the silence is judged, the handshake runs, and a report goes up. */
+    assert_between(in_seconds(fixture_await_beam(fixture, 0)), 6, 6.5);
+    fixture_destroy(fixture);
+}
+
+TEST(keepalives_hold_an_idle_session_and_silence_ends_it)
+{
+    struct fixture *fixture = running_link((struct impairment){DELAY}, 1);
+    struct testbed *testbed = &fixture->testbed;
+    const uint64_t sent = fixture->users[1].sent[UPLINK];
+
+    testbed_stop_ue(testbed, 0);
+    testbed_run_until(testbed, testbed->now + 60 * SECOND);
+    assert_int_equal(fixture->users[0].events[LINK_EVENT_EXPIRED], 1);
+    assert_int_equal(fixture->users[1].events[LINK_EVENT_EXPIRED], 0);
+    assert_in_range(fixture->users[1].sent[UPLINK] - sent, 59, 61);
+
+    fixture_play(fixture, SECOND);
+    assert_user_lost_nothing(fixture, 1);
+    testbed_run_until(testbed, testbed->now + 60 * SECOND);
+    assert_int_equal(link_bs_tick(testbed->bs, testbed->now), NEVER);
+    fixture_destroy(fixture);
+}
+
+TEST(a_ue_may_change_its_address)
+{
+    struct fixture *fixture = running_link((struct impairment){DELAY}, 1);
+
+    fixture->testbed.users[0].address.bytes[1]++;
+    fixture_play(fixture, SECOND);
+    assert_int_equal(fixture->users[0].events[LINK_EVENT_MOVED], 1);
+    assert_user_lost_nothing(fixture, 0);
+    fixture_destroy(fixture);
+}
+
+TEST(a_removed_or_changed_key_ends_its_session_alone)
+{
+    for (size_t is_changed = 0; is_changed < 2; is_changed++) {
+        struct fixture *fixture = running_link((struct impairment){DELAY}, 1);
+        struct link_key keys[] = {{.id = 0, .secret = {99}}, fixture->testbed.keys[1]};
+        const uint64_t beam_count = fixture->users[0].beam_count;
+
+        assert_true(link_bs_set_keys(fixture->testbed.bs, keys + !is_changed, 1 + is_changed));
+        fixture_play(fixture, 2 * SECOND);
+        assert_int_equal(fixture->users[0].events[LINK_EVENT_REVOKED], 1);
+        assert_int_equal(fixture->users[0].beam_count, beam_count);
+
+        assert_true(link_bs_set_keys(fixture->testbed.bs, fixture->testbed.keys, TESTBED_USERS));
+        assert_in_range(fixture_await_beam(fixture, 0), 0, SECOND);
+        assert_user_lost_nothing(fixture, 1);
+        fixture_destroy(fixture);
+    }
+}
+
+TEST(of_two_ues_with_one_key_the_older_is_told_to_stop)
+{
+    struct fixture *fixture = running_link((struct impairment){DELAY}, 1);
+    struct testbed *testbed = &fixture->testbed;
+
+    fixture_start(fixture, 2, fixture_config(fixture, 0));
+    testbed_run_until(testbed, testbed->now + 2 * SECOND);
+    assert_int_equal(link_ue_phase(testbed->users[0].ue), LINK_UE_REPLACED);
+    assert_int_equal(link_ue_phase(testbed->users[2].ue), LINK_UE_RUNNING);
+    assert_int_equal(fixture->users[0].events[LINK_EVENT_CONFLICT], 1);
+    fixture_destroy(fixture);
+}
+
+TEST(the_last_report_is_resent_until_it_is_acknowledged)
+{
+    for (int64_t lost = 1; lost <= 256; lost *= 4) {
+        struct fixture *fixture = fixture_create((struct impairment){DELAY}, 1);
+        struct link_ue_config config = fixture_config(fixture, 0);
+
+        config.repeat = 0;
+        fixture_start(fixture, 0, config);
+        fixture_play(fixture, SECOND);
+        set_loss(fixture, 1, 0);
+        fixture_play(fixture, lost * fixture->interval);
+        link_ue_finish(fixture->testbed.users[0].ue);
+        fixture_play(fixture, 3 * SECOND);
+        assert_int_equal(link_ue_phase(fixture->testbed.users[0].ue), LINK_UE_RUNNING);
+
+        set_loss(fixture, 0, 0);
+        fixture_finish(fixture, 0);
+        assert_int_equal(fixture->users[0].next_frame, ue_counts(fixture, 0)->frames);
+        assert_int_equal(fixture->users[0].events[LINK_EVENT_FINISHED], 1);
+        fixture_destroy(fixture);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(beams_flow_within_a_second_of_the_base_stations_return),
+        cmocka_unit_test(a_restarted_ue_takes_over_at_once_and_disturbs_no_other),
+        cmocka_unit_test(a_ue_whose_clock_was_set_back_gets_in),
+        cmocka_unit_test(beams_flow_within_a_second_of_an_outages_end),
+        cmocka_unit_test(losing_only_the_acknowledgements_loses_no_beam),
+        cmocka_unit_test(a_round_trip_of_two_seconds_is_measured_and_keeps_its_session),
+        cmocka_unit_test(keepalives_hold_an_idle_session_and_silence_ends_it),
+        cmocka_unit_test(a_ue_may_change_its_address),
+        cmocka_unit_test(a_removed_or_changed_key_ends_its_session_alone),
+        cmocka_unit_test(of_two_ues_with_one_key_the_older_is_told_to_stop),
+        cmocka_unit_test(the_last_report_is_resent_until_it_is_acknowledged),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,71 @@
+"""The daemons on two hosts: network namespaces joined by veth, with loss from nftables."""
+import os
+import re
+import subprocess
+
+import numpy as np
+import pytest
+
+from channels import gauss_markov, save
+from programs import round_trip, weights
+
+# Every fifth datagram that arrives, so that no luck is involved.
+LOSS = """table inet loss {
+    chain in {
+        type filter hook input priority 0
+        meta l4proto udp numgen inc mod 5 == 2 counter drop
+    }
+}"""
+BS_ADDRESS, UE_ADDRESS, UE_NEW_ADDRESS = "192.0.2.1", "192.0.2.2", "192.0.2.3"
+
+
+class Host:
+    def __init__(self, role):
+        self.name = f"ntcq-{role}-{os.getpid()}"
+        self.prefix = ["ip", "netns", "exec", self.name]
+
+    def run(self, line, stdin=None):
+        return subprocess.run(self.prefix + line.split(), input=stdin, check=True, text=True,
+                              stdout=subprocess.PIPE).stdout
+
+
+@pytest.fixture
+def hosts():
+    if os.geteuid() != 0:
+        pytest.skip("network namespaces need root")
+    bs, ue = Host("bs"), Host("ue")
+    try:
+        for host in bs, ue:
+            made = subprocess.run(["ip", "netns", "add", host.name], capture_output=True, text=True)
+            if made.returncode != 0:
+                pytest.skip(f"root may not make network namespaces here: {made.stderr.strip()}")
+        bs.run(f"ip link add air type veth peer name air netns {ue.name}")
+        for host, address in (bs, BS_ADDRESS), (ue, UE_ADDRESS):
+            host.run(f"ip address add {address}/24 dev air")
+            host.run("ip link set air up")
+            host.run("nft -f -", LOSS)
+        yield bs, ue
+    finally:
+        for host in bs, ue:
+            subprocess.run(["ip", "netns", "delete", host.name], capture_output=True)
+
+
+def test_beams_cross_a_lossy_wire_and_follow_a_new_address(lab, hosts):
+    bs_host, ue_host = hosts
+    trace = gauss_markov(600, 64)
+    bs = lab.bs(listen=f"{BS_ADDRESS}:5200", prefix=bs_host.prefix)
+    ue = lab.ue(bs.address, 1, "-", "--antennas", 64, "--interval", "2ms", prefix=ue_host.prefix)
+    ue.feed(trace[:300])
+    bs.wait_for_beams(1, 300)
+
+    ue_host.run(f"ip address delete {UE_ADDRESS}/24 dev air")
+    ue_host.run(f"ip address add {UE_NEW_ADDRESS}/24 dev air")
+    ue.feed(trace[300:])
+    ue.wait()
+    log = bs.stop()
+
+    assert np.array_equal([weights(beam) for beam in bs.beams], round_trip(save(trace)))
+    assert f"ue 1 moved to {UE_NEW_ADDRESS}" in log
+    assert int(re.search(r"(\d+) recovered from repeats", log)[1]) >= 100
+    for host in hosts:
+        assert int(re.search(r"counter packets (\d+)", host.run("nft list ruleset"))[1]) > 0

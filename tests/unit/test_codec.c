@@ -1,0 +1,297 @@
+/* The public interface of libntcq: state, skipped frames, bad settings and bad bits. */
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include "check.h"
+#include "cli/codec_options.h"
+#include "sim/channel.h"
+
+#define ANTENNAS 37
+
+struct pair {
+    struct ntcq_settings settings;
+    ntcq_encoder *encoder;
+    ntcq_decoder *decoder;
+    struct channel channel;
+    uint8_t report[NTCQ_MAX_ANTENNAS];
+    struct ntcq_outcome outcome;
+};
+
+static void open_pair(struct pair *pair, struct ntcq_settings settings)
+{
+    pair->settings = settings;
+    assert_int_equal(ntcq_encoder_create(&settings, &pair->encoder), NTCQ_OK);
+    assert_int_equal(ntcq_decoder_create(&settings, &pair->decoder), NTCQ_OK);
+    channel_init(&pair->channel, settings.antenna_count, 0.9881, 7);
+}
+
+static void close_pair(struct pair *pair)
+{
+    ntcq_encoder_destroy(pair->encoder);
+    ntcq_decoder_destroy(pair->decoder);
+}
+
+static void encode(struct pair *pair, const ntcq_complex *estimate)
+{
+    assert_int_equal(ntcq_encode(pair->encoder, estimate, pair->report, &pair->outcome), NTCQ_OK);
+    assert_true(pair->outcome.bit_count <= 8 * ntcq_max_report_bytes(&pair->settings));
+}
+
+static enum ntcq_status decode(struct pair *pair, size_t bit_count)
+{
+    size_t position = 0;
+    enum ntcq_status status = ntcq_decode(pair->decoder, pair->report, bit_count, &position);
+
+    assert_int_equal(position, status == NTCQ_OK ? pair->outcome.bit_count : 0);
+    return status;
+}
+
+/* Sends one estimate across, and checks that both ends then agree. */
+static void pass(struct pair *pair, const ntcq_complex *estimate)
+{
+    const ntcq_decoder *mirror = ntcq_encoder_mirror(pair->encoder);
+    const size_t count = pair->settings.antenna_count;
+
+    encode(pair, estimate);
+    assert_int_equal(decode(pair, pair->outcome.bit_count), NTCQ_OK);
+    assert_memory_equal(ntcq_decoder_beam(pair->decoder), ntcq_decoder_beam(mirror),
+                        count * sizeof(ntcq_complex));
+    assert_int_equal(ntcq_decoder_fingerprint(pair->decoder), ntcq_decoder_fingerprint(mirror));
+    assert_between(channel_gain(estimate, ntcq_decoder_beam(pair->decoder), count),
+                   pair->outcome.gain - 1e-4, pair->outcome.gain + 1e-4);
+}
+
+static void settle(struct pair *pair)
+{
+    for (unsigned frame = 0; frame < 50; frame++)
+        pass(pair, channel_next(&pair->channel));
+}
+
+static bool is_chained(const struct pair *pair)
+{
+    return pair->report[0] >> 7;
+}
+
+TEST(both_ends_agree_bit_for_bit)
+{
+    static const unsigned sizes[] = {2, 5, 64, 1024};
+    static const double etas[] = {0, 0.5, 0.9881, 1};
+
+    for (unsigned variant = 0; variant < 4 * 3 * 4 * 2; variant++) {
+        struct ntcq_settings settings = ntcq_default_settings(sizes[variant % 4]);
+        struct pair pair;
+
+        settings.bits = 1 + variant / 4 % 3;
+        settings.eta = etas[variant / 12 % 4];
+        settings.start = (enum ntcq_start)(variant / 48);
+        open_pair(&pair, settings);
+        settle(&pair);
+        close_pair(&pair);
+    }
+}
+
+TEST(a_skipped_frame_leaves_the_state_as_it_was)
+{
+    const float bad_parts[] = {0, NAN, INFINITY, -INFINITY};
+    struct pair pair;
+
+    open_pair(&pair, ntcq_default_settings(ANTENNAS));
+    settle(&pair);
+    for (size_t i = 0; i < COUNT_OF(bad_parts); i++) {
+        float parts[2 * ANTENNAS] = {[0] = i > 0 ? 1.0F : 0.0F, [2 * ANTENNAS - 1] = bad_parts[i]};
+
+        assert_int_equal(
+            ntcq_encode(pair.encoder, (ntcq_complex *)parts, pair.report, &pair.outcome),
+            NTCQ_SKIPPED);
+        pass(&pair, channel_next(&pair.channel));
+        assert_true(is_chained(&pair));
+    }
+    close_pair(&pair);
+}
+
+TEST(the_extremes_of_float_are_coded)
+{
+    const float sizes[] = {FLT_TRUE_MIN, FLT_MAX};
+    uint32_t fingerprints[2];
+
+    for (size_t k = 0; k < COUNT_OF(sizes); k++) {
+        ntcq_complex estimate[ANTENNAS];
+        struct pair pair;
+
+        for (size_t i = 0; i < ANTENNAS; i++)
+            estimate[i] = i % 3 ? sizes[k] : -sizes[k] * I;
+        open_pair(&pair, ntcq_default_settings(ANTENNAS));
+        pass(&pair, estimate);
+        assert_between(pair.outcome.norm / sizes[k] / sqrt(ANTENNAS), 1 - 1e-9, 1 + 1e-9);
+        fingerprints[k] = ntcq_decoder_fingerprint(pair.decoder);
+        close_pair(&pair);
+    }
+    assert_int_equal(fingerprints[0], fingerprints[1]);
+}
+
+TEST(a_jump_in_the_channel_gets_a_standalone_report)
+{
+    struct pair pair;
+
+    open_pair(&pair, ntcq_default_settings(ANTENNAS));
+    settle(&pair);
+    assert_true(is_chained(&pair));
+    channel_init(&pair.channel, ANTENNAS, 0.9881, 8);
+    pass(&pair, channel_next(&pair.channel));
+    assert_false(is_chained(&pair));
+    assert_between(pair.outcome.gain, 0.6, 1);
+    close_pair(&pair);
+}
+
+TEST(an_estimate_equal_to_the_beam_is_coded)
+{
+    ntcq_complex beam[ANTENNAS];
+    struct pair pair;
+
+    open_pair(&pair, ntcq_default_settings(ANTENNAS));
+    pass(&pair, channel_next(&pair.channel));
+    memcpy(beam, ntcq_decoder_beam(pair.decoder), sizeof beam);
+    pass(&pair, beam);
+    assert_between(pair.outcome.gain, 1 - 1e-6, 1);
+    close_pair(&pair);
+}
+
+TEST(a_missed_report_shows_in_the_fingerprint)
+{
+    struct pair pair;
+
+    open_pair(&pair, ntcq_default_settings(ANTENNAS));
+    settle(&pair);
+    encode(&pair, channel_next(&pair.channel));
+    encode(&pair, channel_next(&pair.channel));
+    assert_int_equal(decode(&pair, pair.outcome.bit_count), NTCQ_OK);
+    assert_int_not_equal(ntcq_decoder_fingerprint(pair.decoder),
+                         ntcq_decoder_fingerprint(ntcq_encoder_mirror(pair.encoder)));
+    close_pair(&pair);
+}
+
+TEST(the_encoder_can_chain_on_an_earlier_state_or_start_fresh)
+{
+    struct pair pair;
+
+    open_pair(&pair, ntcq_default_settings(ANTENNAS));
+    settle(&pair);
+    encode(&pair, channel_next(&pair.channel));
+    assert_int_equal(ntcq_decoder_copy(ntcq_encoder_mirror(pair.encoder), pair.decoder), NTCQ_OK);
+    pass(&pair, channel_next(&pair.channel));
+    assert_true(is_chained(&pair));
+
+    ntcq_decoder_reset(ntcq_encoder_mirror(pair.encoder));
+    pass(&pair, channel_next(&pair.channel));
+    assert_false(is_chained(&pair));
+    close_pair(&pair);
+}
+
+TEST(states_of_different_settings_do_not_mix)
+{
+    struct pair small;
+    struct pair large;
+
+    open_pair(&small, ntcq_default_settings(4));
+    open_pair(&large, ntcq_default_settings(8));
+    assert_int_equal(ntcq_decoder_copy(small.decoder, large.decoder), NTCQ_BAD_SETTINGS);
+    close_pair(&small);
+    close_pair(&large);
+}
+
+TEST(a_report_that_cannot_be_decoded_changes_nothing)
+{
+    struct pair pair;
+
+    open_pair(&pair, ntcq_default_settings(ANTENNAS));
+    settle(&pair);
+    uint32_t before = ntcq_decoder_fingerprint(pair.decoder);
+    encode(&pair, channel_next(&pair.channel));
+    for (size_t bit_count = 0; bit_count < pair.outcome.bit_count; bit_count++)
+        assert_int_equal(decode(&pair, bit_count), NTCQ_TRUNCATED);
+    assert_int_equal(ntcq_decoder_fingerprint(pair.decoder), before);
+
+    ntcq_decoder_reset(pair.decoder);
+    assert_int_equal(decode(&pair, pair.outcome.bit_count), NTCQ_NO_STATE);
+    close_pair(&pair);
+}
+
+/* At eta 0.5 each weight is 0.5 too, so the same codeword turned by half a circle leaves nothing.
+ */
+TEST(a_correction_that_cancels_the_beam_is_malformed)
+{
+    struct ntcq_settings settings = ntcq_default_settings(2);
+    struct pair pair = {.report = {0x00}, .outcome.bit_count = 8};
+
+    settings.eta = 0.5;
+    open_pair(&pair, settings);
+    assert_int_equal(decode(&pair, 16), NTCQ_OK);
+    uint32_t before = ntcq_decoder_fingerprint(pair.decoder);
+
+    pair.report[0] = 0xa0; /* chained 1, weight 0, turn 100, start 000 */
+    assert_int_equal(decode(&pair, 16), NTCQ_MALFORMED);
+    assert_int_equal(ntcq_decoder_fingerprint(pair.decoder), before);
+    close_pair(&pair);
+}
+
+TEST(bad_settings_are_refused_by_name)
+{
+    const struct {
+        const char *word;
+        struct ntcq_settings settings;
+    } cases[] = {
+        {"antennas", {1, 2, 0, 0, 0.9, 16, 1}}, {"antennas", {1025, 2, 0, 0, 0.9, 16, 1}},
+        {"bits", {8, 0, 0, 0, 0.9, 16, 1}},     {"bits", {8, 4, 0, 0, 0.9, 16, 1}},
+        {"mode", {8, 2, 99, 0, 0.9, 16, 1}},    {"start", {8, 2, 0, 99, 0.9, 16, 1}},
+        {"eta", {8, 2, 0, 0, 1.01, 16, 1}},     {"eta", {8, 2, 0, 0, NAN, 16, 1}},
+        {"phases", {8, 2, 0, 0, 0.9, 0, 1}},    {"phases", {8, 2, 0, 0, 0.9, 257, 1}},
+        {"scales", {8, 2, 0, 0, 0.9, 16, 17}},  {"kernel", {8, 2, 0, 0, 0.9, 16, 1, 99}},
+    };
+
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        ntcq_encoder *encoder;
+        ntcq_decoder *decoder;
+
+        assert_int_equal(ntcq_encoder_create(&cases[i].settings, &encoder), NTCQ_BAD_SETTINGS);
+        assert_int_equal(ntcq_decoder_create(&cases[i].settings, &decoder), NTCQ_BAD_SETTINGS);
+        assert_null(encoder);
+        assert_null(decoder);
+        assert_non_null(strstr(ntcq_check_settings(&cases[i].settings), cases[i].word));
+    }
+}
+
+TEST(the_command_lines_defaults_are_the_librarys)
+{
+    const struct ntcq_settings library = ntcq_default_settings(ANTENNAS);
+    struct ntcq_settings parsed = {.antenna_count = ANTENNAS};
+    const struct option_group groups[] = {{"Codec", codec_options, &parsed}, {0}};
+    char *argv[] = {"test", NULL};
+    struct error error = {0};
+
+    assert_true(options_parse(&(struct command_line){.groups = groups}, 1, argv, &error));
+    assert_string_equal(settings_text(&parsed).text, settings_text(&library).text);
+    assert_int_equal(parsed.phase_count, library.phase_count);
+    assert_int_equal(parsed.scale_count, library.scale_count);
+    assert_int_equal(parsed.kernel, library.kernel);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(both_ends_agree_bit_for_bit),
+        cmocka_unit_test(a_skipped_frame_leaves_the_state_as_it_was),
+        cmocka_unit_test(the_extremes_of_float_are_coded),
+        cmocka_unit_test(a_jump_in_the_channel_gets_a_standalone_report),
+        cmocka_unit_test(an_estimate_equal_to_the_beam_is_coded),
+        cmocka_unit_test(a_missed_report_shows_in_the_fingerprint),
+        cmocka_unit_test(the_encoder_can_chain_on_an_earlier_state_or_start_fresh),
+        cmocka_unit_test(states_of_different_settings_do_not_mix),
+        cmocka_unit_test(a_report_that_cannot_be_decoded_changes_nothing),
+        cmocka_unit_test(a_correction_that_cancels_the_beam_is_malformed),
+        cmocka_unit_test(bad_settings_are_refused_by_name),
+        cmocka_unit_test(the_command_lines_defaults_are_the_librarys),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
