@@ -50,16 +50,17 @@ INLINE void score_labels(const struct code *code, const struct trial_group *grou
 INLINE lanes best_into(const struct code *code, unsigned state, const lanes *metrics,
                        const lanes *scores)
 {
+    const unsigned branch_count = 1U << code->input_bits;
     lanes through[4];
 
     UNROLLED
-    for (unsigned branch = 0; branch < 1U << code->input_bits; branch++) {
+    for (unsigned branch = 0; branch < branch_count; branch++) {
         unsigned from = code_previous_state(code, state, branch);
 
         through[branch] = metrics[from] + scores[code->labels[from][code_input(code, state)]];
     }
     lanes best = lanes_max(through[0], through[1]);
-    return code->input_bits == 1 ? best : lanes_max(best, lanes_max(through[2], through[3]));
+    return branch_count == 2 ? best : lanes_max(best, lanes_max(through[2], through[3]));
 }
 
 /* Runs LANE_COUNT trials from `first` on. Returns the best metric of each, tagged with its state.

@@ -46,7 +46,7 @@ bool archive_add_report(struct archive_writer *writer, const uint8_t *report, si
 
         shifted[0] = writer->partial_byte;
         for (size_t i = 0; 8 * i < count; i++, report++) {
-            shifted[i] |= *report >> held;
+            shifted[i] = (uint8_t)(shifted[i] | *report >> held);
             shifted[i + 1] = (uint8_t)(*report << (8 - held));
         }
         writer->partial_byte = shifted[(held + count) / 8];
