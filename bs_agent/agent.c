@@ -2,6 +2,7 @@
 #include "agent.h"
 
 #include "cli/key_file.h"
+#include "covariances.h"
 #include "io/sink.h"
 #include "journal.h"
 #include "link_address.h"
@@ -17,6 +18,7 @@ struct agent {
     uv_signal_t hangup;
     struct sink *sinks[MAX_TEXTS];
     size_t sink_count;
+    struct covariances covariances;
     struct journal journal;
 };
 
@@ -96,6 +98,11 @@ static void on_event(void *context, const struct link_event *event)
     journal_event(&agent->journal, event);
 }
 
+static const ntcq_covariance *find_covariance(void *context, uint32_t ue)
+{
+    return covariances_find(&((const struct agent *)context)->covariances, ue);
+}
+
 static int64_t step(void *context, int64_t now)
 {
     struct agent *agent = context;
@@ -112,6 +119,7 @@ static bool load_keys(struct agent *agent, size_t *count, struct error *error)
     struct key_list list;
     bool is_loaded =
         key_file_read(&list, agent->config->keys_path, error) &&
+        covariances_load(&agent->covariances, &list, error) &&
         (link_bs_set_keys(agent->link, list.keys, list.count) || fail(error, "out of memory"));
 
     *count = list.count;
@@ -140,6 +148,7 @@ static bool open_link(struct agent *agent, size_t *key_count)
         .send = send_datagram,
         .on_beam = on_beam,
         .on_event = on_event,
+        .find_covariance = find_covariance,
     };
 
     agent->link = link_bs_create(&config);
@@ -186,6 +195,7 @@ bool agent_run(const struct agent_config *config, struct error *error)
 
     /* The sinks come last: a second daemon must fail on the port before it empties a file. */
     agent.udp.context = &agent;
+    agent.covariances.path = config->covariance_path;
     if (loop_open(&agent.loop, error) && open_link(&agent, &key_count) &&
         udp_listen(&agent.udp, &agent.loop, config->listen, error) && open_sinks(&agent)) {
         union address local = udp_local_address(&agent.udp);
@@ -202,5 +212,6 @@ bool agent_run(const struct agent_config *config, struct error *error)
     loop_close(&agent.loop);
     udp_free(&agent.udp);
     link_bs_destroy(agent.link);
+    covariances_free(&agent.covariances);
     return error->status == STATUS_DONE;
 }

@@ -7,6 +7,7 @@
 struct agent_config {
     const char *listen; /* HOST:PORT */
     const char *keys_path;
+    const char *covariance_path; /* may be NULL */
     struct text_list outputs;
     int64_t expiry;
 };

@@ -12,6 +12,9 @@ static const struct option options[] = {
      "where beams go: FILE.jsonl, - for JSON Lines on standard output, NAME-{ue}.npy or "
      "udp://HOST:PORT; may be repeated",
      parse_text_list, FIELD(outputs), .letter = 'o', .is_required = true},
+    {"covariance", "FILE",
+     "the matrix for users of the spatial scheme: R.npy for all, or R-{ue}.npy for each",
+     parse_text, FIELD(covariance_path)},
     {"expire", "TIME", "drop the state of a user that has been silent for this long",
      parse_duration, FIELD(expiry), "15s", .min = 2},
     {0},
@@ -25,7 +28,7 @@ int main(int argc, char **argv)
     const struct command_line command = {
         "ntcq-bs",
         "Receives channel feedback from ntcq-ue, and puts out each user's beamformers.\n"
-        "It takes no codec options: each user states its own. SIGINT or SIGTERM stops it.",
+        "Each user states its own codec settings. SIGINT or SIGTERM stops it.",
         "ntcq-bs --listen 0.0.0.0:5200 --keys users.keys --output 'beams-{ue}.npy'",
         groups,
     };

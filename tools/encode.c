@@ -14,7 +14,7 @@ static const struct option options[] = {
     {0},
 };
 
-static bool encode_frames(struct source *source, ntcq_encoder *encoder,
+static bool encode_frames(struct source *source, unsigned every, ntcq_encoder *encoder,
                           struct archive_writer *writer, struct error *error)
 {
     struct progress progress = progress_begin(source->frame_count);
@@ -23,54 +23,57 @@ static bool encode_frames(struct source *source, ntcq_encoder *encoder,
     uint64_t skipped = 0;
 
     while (error->status == STATUS_DONE && source_next(source, error)) {
+        progress_update(&progress, source->frames_read);
+        if ((source->frames_read - 1) % every != 0)
+            continue;
         if (ntcq_encode(encoder, source->frame, report, &outcome) == NTCQ_OK) {
             archive_add_report(writer, report, outcome.bit_count, error);
         } else {
             archive_add_skip(writer, error);
             skipped++;
         }
-        progress_update(&progress, source->frames_read);
     }
     progress_clear(&progress);
 
     if (error->status != STATUS_DONE ||
-        !archive_commit(writer, ntcq_decoder_fingerprint(ntcq_encoder_mirror(encoder)), error))
+        !archive_commit(writer, source->frames_read,
+                        ntcq_decoder_fingerprint(ntcq_encoder_mirror(encoder)), error))
         return false;
     log_info("%" PRIu64 " frames, %" PRIu64 " skipped, %" PRIu64 " feedback bits",
              source->frames_read, skipped, writer->trailer.bit_count);
     return true;
 }
 
-static void encode(struct source *source, const struct ntcq_settings *settings, const char *path,
+static void encode(struct source *source, const struct codec_config *codec, const char *path,
                    struct error *error)
 {
-    wire_settings message = settings_to_wire(settings);
+    wire_settings message = settings_to_wire(&codec->settings);
     struct archive_writer writer;
     struct buffer header;
     ntcq_encoder *encoder;
-    enum ntcq_status status = ntcq_encoder_create(settings, &encoder);
+    enum ntcq_status status = ntcq_encoder_create(&codec->settings, &encoder);
 
     if (status != NTCQ_OK) {
         fail(error, "%s", ntcq_status_text(status));
         return;
     }
     message_pack(&message.base, &header);
-    if (archive_writer_open(&writer, path, header.bytes, header.size, error))
-        encode_frames(source, encoder, &writer, error);
+    if (archive_writer_open(&writer, path, header.bytes, header.size, codec->every, error))
+        encode_frames(source, codec->every, encoder, &writer, error);
     archive_writer_close(&writer);
     ntcq_encoder_destroy(encoder);
 }
 
 void run_encode(int argc, char **argv, struct error *error)
 {
-    struct ntcq_settings settings = ntcq_default_settings(0);
+    struct codec_config codec = {0};
     struct source_config input = {0};
     struct source source = {0};
     const char *output = NULL;
     const struct option_group groups[] = {
         {"Files", input_options, &input},
         {"", options, &output},
-        {"Codec", codec_options, &settings},
+        {"Codec", codec_options, &codec},
         {0},
     };
     const struct command_line line = {
@@ -81,7 +84,7 @@ void run_encode(int argc, char **argv, struct error *error)
     };
 
     if (options_parse(&line, argc, argv, error) && output_spares_input(output, input.path, error) &&
-        open_input(&source, input, &settings, error))
-        encode(&source, &settings, output, error);
-    source_close(&source);
+        open_input(&source, input, &codec, error))
+        encode(&source, &codec, output, error);
+    close_input(&source, &codec);
 }

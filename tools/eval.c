@@ -1,30 +1,28 @@
 /* ntcq eval: prints the gain and the bits that the feedback achieves on a trace. */
-#include <inttypes.h>
-#include <json.h>
-#include <math.h>
-#include <stdio.h>
+#include <stdlib.h>
 
-#include "cli/codec_options.h"
 #include "cli/link_options.h"
 #include "commands.h"
-#include "measure.h"
+#include "eval_report.h"
 
 struct arguments {
     struct source_config input;
-    struct ntcq_settings settings;
-    struct simulated_link link;
-    bool has_link;
+    struct codec_config codec;
+    struct plan plan;
     bool wants_json;
 };
 
-/* What is printed. A figure that does not exist, as when no frame is usable, is not finite. */
-struct figures {
-    double mean_j, gain_db, loss_db;
-    double delivered, uplink_bytes, downlink_bytes; /* for each report */
-};
+#define FIELD(name) offsetof(struct arguments, name)
 
 static const struct option output_options[] = {
-    {"json", NULL, "print one JSON object", parse_switch, 0},
+    {"json", NULL, "print one JSON object", parse_switch, FIELD(wants_json)},
+    {"compare", NULL, "add other methods with the same bits per antenna", parse_switch,
+     FIELD(plan.compares)},
+    {"by-frame", "N",
+     "cut the trace into runs of N frames, start each cold, and add the mean gain at each index",
+     parse_count, FIELD(plan.run_length), .min = 1, .max = 1e6},
+    {"delay-frames", "D", "use each beam D frames late", parse_count, FIELD(plan.delay_frames),
+     .max = 1e4},
     {0},
 };
 
@@ -33,80 +31,27 @@ static const struct option interval_options[] = {
     {0},
 };
 
-static struct figures figures_of(const struct measurement *result, unsigned antenna_count)
+static bool check_plan(const struct plan *plan, unsigned every, struct error *error)
 {
-    double reports = (double)(result->frames - result->skipped);
-    double mean_j = result->gain_sum / reports;
-
-    return (struct figures){
-        .mean_j = mean_j,
-        .gain_db = 10 * log10(antenna_count * mean_j),
-        .loss_db = 10 * log10(1 / mean_j),
-        .delivered = (double)result->beams / reports,
-        .uplink_bytes = (double)result->uplink_bytes / reports,
-        .downlink_bytes = (double)result->downlink_bytes / reports,
-    };
-}
-
-static void add_real(json_object *object, const char *key, double value)
-{
-    json_object_object_add(object, key, isfinite(value) ? json_object_new_double(value) : NULL);
-}
-
-static void print_json(const struct arguments *arguments, const struct measurement *result,
-                       const struct figures *figures)
-{
-    json_object *object = json_object_new_object();
-
-    json_object_object_add(object, "frames", json_object_new_uint64(result->frames));
-    json_object_object_add(object, "skipped", json_object_new_uint64(result->skipped));
-    json_object_object_add(object, "antennas",
-                           json_object_new_uint64(arguments->settings.antenna_count));
-    json_object_object_add(object, "subbands", json_object_new_uint64(1));
-    add_real(object, "bits_per_report", result->bits_per_report);
-    add_real(object, "mean_j", figures->mean_j);
-    add_real(object, "gain_db", figures->gain_db);
-    add_real(object, "loss_db", figures->loss_db);
-    if (arguments->has_link) {
-        add_real(object, "delivered", figures->delivered);
-        add_real(object, "uplink_bytes_per_report", figures->uplink_bytes);
-        add_real(object, "downlink_bytes_per_report", figures->downlink_bytes);
-    }
-    puts(json_object_to_json_string_ext(object, JSON_C_TO_STRING_PLAIN));
-    json_object_put(object);
-}
-
-static void print_text(const struct arguments *arguments, const struct measurement *result,
-                       const struct figures *figures)
-{
-    printf("codec      %s\n", settings_text(&arguments->settings).text);
-    printf("frames     %" PRIu64 ", of which %" PRIu64 " skipped\n", result->frames,
-           result->skipped);
-    if (result->frames == result->skipped) {
-        puts("gain       none: every frame is all zero, or holds NaN or Inf");
-        return;
-    }
-    printf("feedback   %.2f bits per report\n", result->bits_per_report);
-    printf("mean J     %.4f%s\n", figures->mean_j,
-           arguments->has_link ? ", of the beam in force at each frame's time" : "");
-    printf("gain       %.3f dB over one antenna, %.3f dB under unquantized beamforming\n",
-           figures->gain_db, figures->loss_db);
-    if (arguments->has_link) {
-        printf("delivered  %.2f%% of the beams\n", 100 * figures->delivered);
-        printf("wire       %.1f bytes up and %.1f down per report\n", figures->uplink_bytes,
-               figures->downlink_bytes);
-    }
+    if (plan->has_link && (plan->compares || plan->run_length || plan->delay_frames))
+        return reject(error, "--compare, --by-frame and --delay-frames measure the codec alone, "
+                             "and take no link or network option");
+    if (plan->compares && (plan->delay_frames || every > 1))
+        return reject(error, "--compare gives each method every frame at once, "
+                             "so it takes neither --every nor --delay-frames");
+    return check_network(&plan->network, error);
 }
 
 static bool parse_arguments(struct arguments *arguments, int argc, char **argv, struct error *error)
 {
+    struct plan *plan = &arguments->plan;
     const struct option_group groups[] = {
         {"Input and output", input_options, &arguments->input},
-        {"", output_options, &arguments->wants_json},
-        {"Codec", codec_options, &arguments->settings},
-        {"The link", interval_options, &arguments->link.interval, .given = &arguments->has_link},
-        {"", repeat_options, &arguments->link.repeat, .given = &arguments->has_link},
-        NETWORK_GROUPS(&arguments->link.network, NULL, &arguments->has_link),
+        {"", output_options, arguments},
+        {"Codec", codec_options, &arguments->codec},
+        {"The link", interval_options, &plan->interval, .given = &plan->has_link},
+        {"", repeat_options, &plan->repeat, .given = &plan->has_link},
+        NETWORK_GROUPS(&plan->network, NULL, &plan->has_link),
         {0},
     };
     const struct command_line line = {
@@ -119,23 +64,23 @@ static bool parse_arguments(struct arguments *arguments, int argc, char **argv, 
     };
 
     return options_parse(&line, argc, argv, error) &&
-           check_network(&arguments->link.network, error);
+           check_plan(plan, arguments->codec.every, error);
 }
 
 void run_eval(int argc, char **argv, struct error *error)
 {
-    struct arguments arguments = {.settings = ntcq_default_settings(0)};
+    struct arguments arguments = {0};
     struct source source = {0};
-    struct measurement result;
+    struct measurement result = {0};
 
     if (parse_arguments(&arguments, argc, argv, error) &&
-        open_input(&source, arguments.input, &arguments.settings, error) &&
-        (arguments.has_link
-             ? measure_link(&source, &arguments.settings, &arguments.link, &result, error)
-             : measure_codec(&source, &arguments.settings, &result, error))) {
-        struct figures figures = figures_of(&result, arguments.settings.antenna_count);
+        open_input(&source, arguments.input, &arguments.codec, error)) {
+        measurer *measure = arguments.plan.has_link ? measure_link : measure_codec;
+        reporter *report = arguments.wants_json ? report_as_json : report_as_text;
 
-        (arguments.wants_json ? print_json : print_text)(&arguments, &result, &figures);
+        if (measure(&source, &arguments.codec, &arguments.plan, &result, error))
+            report(&arguments.codec, &arguments.plan, &result);
     }
-    source_close(&source);
+    free(result.by_frame);
+    close_input(&source, &arguments.codec);
 }

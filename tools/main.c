@@ -17,6 +17,7 @@ static const struct subcommand {
     {"eval", run_eval, "measure the gain and the bits on a trace"},
     {"encode", run_encode, "quantize a trace into a .ntcq file"},
     {"decode", run_decode, "rebuild the beams of a .ntcq file"},
+    {"covariance", run_covariance, "estimate a trace's covariance matrix, for the spatial scheme"},
     {"link", run_link, "emulate delay and loss between ntcq-ue and ntcq-bs"},
     {0},
 };
@@ -28,7 +29,7 @@ static void print_help(FILE *stream)
           "The link itself is ntcq-ue and ntcq-bs.\n\nCommands:\n",
           stream);
     for (const struct subcommand *entry = subcommands; entry->name; entry++)
-        fprintf(stream, "  %-8s %s\n", entry->name, entry->summary);
+        fprintf(stream, "  %-11s %s\n", entry->name, entry->summary);
     fputs("\n'ntcq COMMAND --help' gives a command's options, and 'ntcq --version' the version.\n"
           "\nExample:\n  ntcq demo\n",
           stream);

@@ -55,6 +55,12 @@ static void on_event(void *context, const struct link_event *event)
         testbed->hooks.on_event(testbed->hooks.context, event);
 }
 
+static const ntcq_covariance *find_covariance(void *context, uint32_t ue)
+{
+    (void)ue;
+    return ((const struct testbed *)context)->covariance;
+}
+
 void testbed_init(struct testbed *testbed, const struct network_config *network,
                   const struct testbed_hooks *hooks)
 {
@@ -79,8 +85,8 @@ void testbed_free(struct testbed *testbed)
 bool testbed_start_bs(struct testbed *testbed)
 {
     testbed_stop_bs(testbed);
-    testbed->bs = link_bs_create(
-        &(struct link_bs_config){testbed->expiry, testbed, send_down, on_bs_beam, on_event});
+    testbed->bs = link_bs_create(&(struct link_bs_config){testbed->expiry, testbed, send_down,
+                                                          on_bs_beam, on_event, find_covariance});
     return testbed->bs && link_bs_set_keys(testbed->bs, testbed->keys, TESTBED_USERS);
 }
 

@@ -28,6 +28,7 @@ struct testbed_user {
 struct testbed {
     int64_t now;
     int64_t expiry;
+    const ntcq_covariance *covariance; /* that the base station has for all users */
     struct testbed_hooks hooks;
     struct network network;
     struct link_key keys[TESTBED_USERS];
@@ -44,7 +45,7 @@ void testbed_free(struct testbed *testbed);
 bool testbed_start_bs(struct testbed *testbed);
 void testbed_stop_bs(struct testbed *testbed);
 
-/* Takes the key, the settings, the repeats and is_lossless from `config`. */
+/* Takes all but the callbacks from `config`. */
 bool testbed_start_ue(struct testbed *testbed, size_t user, struct link_ue_config config);
 void testbed_stop_ue(struct testbed *testbed, size_t user);
 

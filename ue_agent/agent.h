@@ -11,7 +11,7 @@ struct agent_config {
     const char *base_station;   /* HOST:PORT */
     int64_t interval;           /* 0: as fast as the link delivers every frame */
     int64_t timeout;            /* 0: never give up */
-    struct link_ue_config link; /* the key, the settings and the repeats */
+    struct link_ue_config link; /* the key, the settings, `every` and the repeats */
 };
 
 /* Runs until the source's last report is acknowledged, a signal comes, or something fails. */

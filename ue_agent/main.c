@@ -9,6 +9,7 @@
 struct arguments {
     struct agent_config agent;
     struct source_config input;
+    struct codec_config codec;
     const char *key_path;
 };
 
@@ -34,7 +35,7 @@ static bool parse_arguments(struct arguments *arguments, int argc, char **argv, 
         {"Link", options, arguments},
         {"", repeat_options, &arguments->agent.link.repeat},
         {"Input", input_options, &arguments->input},
-        {"Codec", codec_options, &arguments->agent.link.settings},
+        {"Codec", codec_options, &arguments->codec},
         {0},
     };
     const struct command_line command = {
@@ -72,11 +73,13 @@ int main(int argc, char **argv)
 
     if (parse_arguments(&arguments, argc, argv, &error) &&
         read_key(&config->link.key, arguments.key_path, &error) &&
-        open_input(&source, arguments.input, &config->link.settings, &error)) {
+        open_input(&source, arguments.input, &arguments.codec, &error)) {
+        config->link.settings = arguments.codec.settings;
+        config->link.every = arguments.codec.every;
         if (config->interval == NOT_GIVEN)
             config->interval = source.is_stream ? 0 : DEFAULT_FILE_INTERVAL;
         agent_run(config, &source, &error);
     }
-    source_close(&source);
+    close_input(&source, &arguments.codec);
     return error_report(&error);
 }

@@ -1,4 +1,5 @@
-add_library(ntcq decoder.c encoder.c report.c search.c search_scalar.c settings.c vector.c)
+add_library(ntcq
+  covariance.c decoder.c eigen.c encoder.c report.c search.c search_scalar.c settings.c vector.c)
 target_include_directories(ntcq PUBLIC include)
 target_link_libraries(ntcq PUBLIC m)
 

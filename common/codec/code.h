@@ -8,6 +8,9 @@
 #define STATE_COUNT (1U << STATE_BITS)
 #define MAX_POINTS  16
 
+/* What a pinned path begins with, from state 0. In each code it is a point of mean energy. */
+#define PINNED_SYMBOL 1
+
 /* 19601 / 13860 is the square root of 2 to nine digits, which puts 8PSK on integers too. */
 #define AXIS 19601
 #define DIAG 13860

@@ -6,26 +6,32 @@
 #include <string.h>
 
 #include "code.h"
+#include "covariance.h"
 
 /* A corrected beam is cut to whole multiples of 1 / GRID before it is normalized. Its energy is
  * then exact in any order of summation, and no subnormal can arise for a CPU to flush. */
 #define GRID 0x1p22F
 
-#define HASH_MULTIPLIER 0x9e3779b97f4a7c15U
-
-static size_t beam_bytes(const ntcq_decoder *decoder)
+static size_t vector_bytes(const struct ntcq_settings *settings)
 {
-    return decoder->settings.antenna_count * sizeof(ntcq_complex);
+    return settings->antenna_count * sizeof(ntcq_complex);
+}
+
+/* Of the state, and of the beam if that is an array of its own. */
+static size_t arrays_bytes(const struct ntcq_settings *settings)
+{
+    return vector_bytes(settings) * (settings->covariance ? 2 : 1);
 }
 
 /* The paper's alpha sqrt(1 - eta^2) ranges from 1 - eta to (1 + eta) / 3 (section IV-A). The levels
  * are the middles of equal parts of that range. */
-static double weight_level(double eta, unsigned weight)
+struct phasor decoder_step(const ntcq_decoder *decoder, unsigned weight, unsigned turn)
 {
-    double low = 1 - eta;
-    double high = (1 + eta) / 3;
+    double low = 1 - decoder->settings.eta;
+    double high = (1 + decoder->settings.eta) / 3;
+    double level = low + (high - low) * ((weight + 0.5) / (1U << decoder->settings.weight_bits));
 
-    return low + (high - low) * ((weight + 0.5) / WEIGHT_COUNT);
+    return (struct phasor){level * decoder->turns[turn].re, level * decoder->turns[turn].im};
 }
 
 enum ntcq_status ntcq_decoder_create(const struct ntcq_settings *settings, ntcq_decoder **decoder)
@@ -34,20 +40,17 @@ enum ntcq_status ntcq_decoder_create(const struct ntcq_settings *settings, ntcq_
     if (ntcq_check_settings(settings))
         return NTCQ_BAD_SETTINGS;
 
-    ntcq_decoder *made = calloc(1, sizeof *made + settings->antenna_count * sizeof(ntcq_complex));
+    const unsigned turn_count = 1U << settings->phase_bits;
+    ntcq_decoder *made =
+        calloc(1, sizeof *made + turn_count * sizeof *made->turns + arrays_bytes(settings));
     if (!made)
         return NTCQ_NO_MEMORY;
 
     made->settings = *settings;
-    for (unsigned turn = 0; turn < TURN_COUNT; turn++) {
-        struct phasor unit = phasor_of_turn(turn, TURN_COUNT);
-
-        for (unsigned weight = 0; weight < WEIGHT_COUNT; weight++) {
-            double level = weight_level(settings->eta, weight);
-
-            made->steps[weight][turn] = (struct phasor){level * unit.re, level * unit.im};
-        }
-    }
+    made->state = (float *)(made->turns + turn_count);
+    made->beam = made->state + (settings->covariance ? 2 * settings->antenna_count : 0);
+    for (unsigned turn = 0; turn < turn_count; turn++)
+        made->turns[turn] = phasor_of_turn(turn, turn_count);
     *decoder = made;
     return NTCQ_OK;
 }
@@ -60,7 +63,7 @@ void ntcq_decoder_destroy(ntcq_decoder *decoder)
 void ntcq_decoder_reset(ntcq_decoder *decoder)
 {
     decoder->has_beam = false;
-    memset(decoder->beam, 0, beam_bytes(decoder));
+    memset(decoder->state, 0, arrays_bytes(&decoder->settings));
 }
 
 enum ntcq_status ntcq_decoder_copy(ntcq_decoder *to, const ntcq_decoder *from)
@@ -69,28 +72,19 @@ enum ntcq_status ntcq_decoder_copy(ntcq_decoder *to, const ntcq_decoder *from)
     const struct ntcq_settings *b = &from->settings;
 
     if (a->antenna_count != b->antenna_count || a->bits != b->bits || a->mode != b->mode ||
-        a->start != b->start || a->eta != b->eta)
+        a->start != b->start || a->covariance != b->covariance || a->eta != b->eta ||
+        a->refresh_bits != b->refresh_bits || a->weight_bits != b->weight_bits ||
+        a->phase_bits != b->phase_bits)
         return NTCQ_BAD_SETTINGS;
 
     to->has_beam = from->has_beam;
-    memmove(to->beam, from->beam, beam_bytes(to));
+    memmove(to->state, from->state, arrays_bytes(a));
     return NTCQ_OK;
-}
-
-/* Scales a vector of whole numbers to unit norm. Fails on the zero vector. */
-static bool normalize(float *out, const float *whole, size_t count)
-{
-    double energy = vector_energy(whole, count);
-
-    if (energy == 0)
-        return false;
-    vector_scale(out, (float)(1 / sqrt(energy)), whole, count);
-    return true;
 }
 
 void decoder_expand(const ntcq_decoder *decoder, const struct path *path, float *restrict codeword)
 {
-    const struct code *code = code_for(decoder->settings.bits);
+    const struct code *code = code_for(path->bits);
     const size_t count = decoder->settings.antenna_count;
     unsigned state = path->start;
 
@@ -102,26 +96,33 @@ void decoder_expand(const ntcq_decoder *decoder, const struct path *path, float 
         memcpy(&codeword[2 * i], point, sizeof(ntcq_complex));
         state = code_next_state(code, state, input);
     }
-    normalize(codeword, codeword, count);
+    vector_normalize(codeword, codeword, count);
 }
 
-bool decoder_apply(ntcq_decoder *decoder, const struct report *report, const float *codeword)
+/* f[k] is eta f[k-1] + alpha exp(j theta) sqrt(1 - eta^2) c, normalized (section IV-A). */
+static bool correct(ntcq_decoder *decoder, const struct report *report, const float *codeword)
 {
     const size_t count = decoder->settings.antenna_count;
     float sum[2 * NTCQ_MAX_ANTENNAS];
 
-    if (!report->chained) {
-        memcpy(decoder->beam, codeword, beam_bytes(decoder));
-        decoder->has_beam = true;
-        return true;
-    }
-
-    /* f[k] is eta f[k-1] + alpha exp(j theta) sqrt(1 - eta^2) c, normalized (section IV-A). */
-    vector_mix(sum, (float)decoder->settings.eta, decoder->beam,
-               decoder->steps[report->weight][report->turn], codeword, count);
+    vector_mix(sum, (float)decoder->settings.eta, decoder->state,
+               decoder_step(decoder, report->weight, report->turn), codeword, count);
     for (size_t i = 0; i < 2 * count; i++)
         sum[i] = (float)(int32_t)(GRID * sum[i]);
-    return normalize(decoder->beam, sum, count);
+    return vector_normalize(decoder->state, sum, count);
+}
+
+bool decoder_apply(ntcq_decoder *decoder, const struct report *report, const float *codeword)
+{
+    if (!report->chained)
+        memcpy(decoder->state, codeword, vector_bytes(&decoder->settings));
+    else if (!correct(decoder, report, codeword))
+        return false;
+
+    if (decoder->settings.covariance)
+        covariance_colour(decoder->settings.covariance, decoder->state, decoder->beam);
+    decoder->has_beam = true;
+    return true;
 }
 
 enum ntcq_status ntcq_decode(ntcq_decoder *decoder, const uint8_t *bits, size_t bit_count,
@@ -149,14 +150,5 @@ const ntcq_complex *ntcq_decoder_beam(const ntcq_decoder *decoder)
 
 uint32_t ntcq_decoder_fingerprint(const ntcq_decoder *decoder)
 {
-    uint64_t hash = HASH_MULTIPLIER;
-
-    for (size_t i = 0; i < decoder->settings.antenna_count; i++) {
-        uint32_t parts[2];
-
-        memcpy(parts, &decoder->beam[2 * i], sizeof parts);
-        hash = (hash ^ ((uint64_t)parts[1] << 32 | parts[0])) * HASH_MULTIPLIER;
-        hash ^= hash >> 32;
-    }
-    return (uint32_t)hash;
+    return (uint32_t)vector_hash(decoder->state, decoder->settings.antenna_count);
 }

@@ -5,12 +5,17 @@
 #include "report.h"
 #include "vector.h"
 
+/* With a covariance, reports describe the whitened channel. The state is the beam for that, and
+ * the real beam follows from it. Without one, the two are the same array. */
 struct ntcq_decoder {
     struct ntcq_settings settings;
-    struct phasor steps[WEIGHT_COUNT][TURN_COUNT]; /* what a correction is multiplied by */
     bool has_beam;
-    float beam[];
+    float *state, *beam;
+    struct phasor turns[]; /* one for each value of a report's turn; the arrays come after */
 };
+
+/* What a correction's codeword is multiplied by. */
+struct phasor decoder_step(const ntcq_decoder *decoder, unsigned weight, unsigned turn);
 
 /* The unit-norm codeword of a path. */
 void decoder_expand(const ntcq_decoder *decoder, const struct path *path, float *restrict codeword);

@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "covariance.h"
 #include "decoder.h"
 #include "search.h"
 
@@ -17,9 +18,11 @@ struct proposal {
 
 struct ntcq_encoder {
     ntcq_decoder *mirror;
-    struct search beam_search;
-    struct search correction_search; /* over just the phases that a report can name */
-    float direction[2 * NTCQ_MAX_ANTENNAS];
+    ntcq_decoder *trial; /* only with a covariance, to see what beam a proposal would give */
+    struct search beam_search, correction_search;
+    float direction[2 * NTCQ_MAX_ANTENNAS]; /* the estimate at unit norm */
+    float whitened[2 * NTCQ_MAX_ANTENNAS];
+    const float *target; /* whichever of the two is quantized */
     struct proposal standalone, chained;
 };
 
@@ -28,14 +31,17 @@ enum ntcq_status ntcq_encoder_create(const struct ntcq_settings *settings, ntcq_
     ntcq_encoder *made = calloc(1, sizeof *made);
     enum ntcq_status status = made ? ntcq_decoder_create(settings, &made->mirror) : NTCQ_NO_MEMORY;
 
-    if (status == NTCQ_OK && !search_init(&made->beam_search, settings, settings->phase_count))
+    if (status == NTCQ_OK && settings->covariance)
+        status = ntcq_decoder_create(settings, &made->trial);
+    if (status == NTCQ_OK && !search_init(&made->beam_search, settings, false))
         status = NTCQ_NO_MEMORY;
     if (status == NTCQ_OK && settings->mode == NTCQ_MODE_DIFFERENTIAL &&
-        !search_init(&made->correction_search, settings, TURN_COUNT))
+        !search_init(&made->correction_search, settings, true))
         status = NTCQ_NO_MEMORY;
 
     if (status == NTCQ_OK) {
         made->chained.report.chained = true;
+        made->target = settings->covariance ? made->whitened : made->direction;
     } else {
         ntcq_encoder_destroy(made);
         made = NULL;
@@ -49,6 +55,7 @@ void ntcq_encoder_destroy(ntcq_encoder *encoder)
     if (!encoder)
         return;
     ntcq_decoder_destroy(encoder->mirror);
+    ntcq_decoder_destroy(encoder->trial);
     search_free(&encoder->beam_search);
     search_free(&encoder->correction_search);
     free(encoder);
@@ -59,13 +66,23 @@ ntcq_decoder *ntcq_encoder_mirror(ntcq_encoder *encoder)
     return encoder->mirror;
 }
 
+/* A proposal's gain on the whitened channel is not its gain on the real one. */
+static void find_real_gain(ntcq_encoder *encoder, struct proposal *proposal, size_t count)
+{
+    if (!encoder->trial || proposal->gain == 0)
+        return;
+    ntcq_decoder_copy(encoder->trial, encoder->mirror);
+    decoder_apply(encoder->trial, &proposal->report, proposal->codeword);
+    proposal->gain = phasor_energy(vector_inner(encoder->direction, encoder->trial->beam, count));
+}
+
 static void propose_standalone(ntcq_encoder *encoder, size_t count)
 {
     struct proposal *proposal = &encoder->standalone;
 
-    search_run(&encoder->beam_search, encoder->direction, &proposal->report.path);
+    search_run(&encoder->beam_search, encoder->target, &proposal->report.path);
     decoder_expand(encoder->mirror, &proposal->report.path, proposal->codeword);
-    proposal->gain = phasor_energy(vector_inner(encoder->direction, proposal->codeword, count));
+    proposal->gain = phasor_energy(vector_inner(encoder->target, proposal->codeword, count));
 }
 
 /* Tries each step s on the beam eta f + s c, whose gain follows from three inner products. */
@@ -74,12 +91,12 @@ static void choose_step(ntcq_encoder *encoder, struct phasor h_f, size_t count)
     const ntcq_decoder *mirror = encoder->mirror;
     const double eta = mirror->settings.eta;
     struct proposal *proposal = &encoder->chained;
-    struct phasor h_c = vector_inner(encoder->direction, proposal->codeword, count);
-    struct phasor f_c = vector_inner(mirror->beam, proposal->codeword, count);
+    struct phasor h_c = vector_inner(encoder->target, proposal->codeword, count);
+    struct phasor f_c = vector_inner(mirror->state, proposal->codeword, count);
 
-    for (unsigned weight = 0; weight < WEIGHT_COUNT; weight++) {
-        for (unsigned turn = 0; turn < TURN_COUNT; turn++) {
-            struct phasor step = mirror->steps[weight][turn];
+    for (unsigned weight = 0; weight < 1U << mirror->settings.weight_bits; weight++) {
+        for (unsigned turn = 0; turn < 1U << mirror->settings.phase_bits; turn++) {
+            struct phasor step = decoder_step(mirror, weight, turn);
             struct phasor added = phasor_product(step, h_c);
             struct phasor match = {eta * h_f.re + added.re, eta * h_f.im + added.im};
             double energy =
@@ -98,20 +115,18 @@ static void choose_step(ntcq_encoder *encoder, struct phasor h_f, size_t count)
 /* Quantizes the part of the estimate h that the previous beam f misses (section IV-A). */
 static void propose_chained(ntcq_encoder *encoder, size_t count)
 {
-    const float *beam = encoder->mirror->beam;
+    const float *beam = encoder->mirror->state;
     struct proposal *proposal = &encoder->chained;
-    struct phasor h_f = vector_inner(encoder->direction, beam, count);
+    struct phasor h_f = vector_inner(encoder->target, beam, count);
     float missed[2 * NTCQ_MAX_ANTENNAS];
 
     /* This is h - f f^H h, turned by the phase of h^H f. It no longer depends on the estimate's
      * common phase, and whichever trial wins, the report can name that trial's phase exactly. */
-    vector_mix(missed, (float)-phasor_energy(h_f), beam, h_f, encoder->direction, count);
-    double energy = vector_energy(missed, count);
-
+    vector_mix(missed, (float)-phasor_energy(h_f), beam, h_f, encoder->target, count);
     proposal->gain = 0;
-    if (energy < NEGLIGIBLE)
+    if (vector_energy(missed, count) < NEGLIGIBLE)
         return;
-    vector_scale(missed, (float)(1 / sqrt(energy)), missed, count);
+    vector_normalize(missed, missed, count);
     search_run(&encoder->correction_search, missed, &proposal->report.path);
     decoder_expand(encoder->mirror, &proposal->report.path, proposal->codeword);
     choose_step(encoder, h_f, count);
@@ -131,10 +146,14 @@ enum ntcq_status ntcq_encode(ntcq_encoder *encoder, const ntcq_complex *estimate
     /* In double precision, since a float cannot hold the reciprocal of every norm. */
     for (size_t i = 0; i < 2 * count; i++)
         encoder->direction[i] = (float)(parts[i] * (1 / norm));
+    if (settings->covariance)
+        covariance_whiten(settings->covariance, encoder->direction, encoder->whitened);
 
     propose_standalone(encoder, count);
+    find_real_gain(encoder, &encoder->standalone, count);
     if (settings->mode == NTCQ_MODE_DIFFERENTIAL && encoder->mirror->has_beam) {
         propose_chained(encoder, count);
+        find_real_gain(encoder, &encoder->chained, count);
         if (encoder->chained.gain > best->gain)
             best = &encoder->chained;
     }

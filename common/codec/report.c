@@ -41,15 +41,31 @@ static unsigned start_bits(const struct ntcq_settings *settings)
     return settings->start == NTCQ_START_FREE ? STATE_BITS : 0;
 }
 
+/* The symbols before this one are not sent. */
+static size_t first_symbol(const struct ntcq_settings *settings)
+{
+    return settings->start == NTCQ_START_PINNED ? 1 : 0;
+}
+
+unsigned report_symbol_bits(const struct ntcq_settings *settings, bool chained)
+{
+    return chained || !settings->refresh_bits ? settings->bits : settings->refresh_bits;
+}
+
 size_t report_bit_count(const struct ntcq_settings *settings, bool chained)
 {
-    return flag_bits(settings) + (chained ? WEIGHT_BITS + TURN_BITS : 0) + start_bits(settings) +
-           (size_t)settings->bits * settings->antenna_count;
+    return flag_bits(settings) + (chained ? settings->weight_bits + settings->phase_bits : 0) +
+           start_bits(settings) +
+           report_symbol_bits(settings, chained) *
+               (settings->antenna_count - first_symbol(settings));
 }
 
 size_t ntcq_max_report_bytes(const struct ntcq_settings *settings)
 {
-    return (report_bit_count(settings, flag_bits(settings) != 0) + 7) / 8;
+    size_t standalone = report_bit_count(settings, false);
+    size_t chained = report_bit_count(settings, flag_bits(settings) != 0);
+
+    return ((standalone > chained ? standalone : chained) + 7) / 8;
 }
 
 void report_pack(const struct ntcq_settings *settings, const struct report *report, uint8_t *bytes)
@@ -57,15 +73,16 @@ void report_pack(const struct ntcq_settings *settings, const struct report *repo
     struct bit_writer writer = {.next = bytes};
     const uint8_t *symbols = report->path.symbols;
     const size_t count = settings->antenna_count;
-    const unsigned width = settings->bits;
-    size_t i = 0;
+    const unsigned width = report->path.bits;
+    size_t i = first_symbol(settings);
 
     put_bits(&writer, report->chained, flag_bits(settings));
     if (report->chained) {
-        put_bits(&writer, report->weight, WEIGHT_BITS);
-        put_bits(&writer, report->turn, TURN_BITS);
+        put_bits(&writer, report->weight, settings->weight_bits);
+        put_bits(&writer, report->turn, settings->phase_bits);
     }
-    put_bits(&writer, report->path.start, start_bits(settings));
+    if (start_bits(settings))
+        put_bits(&writer, report->path.start, STATE_BITS);
 
     /* Eight symbols are a whole number of bytes, which keeps the writer's branches regular. */
     for (; i + 8 <= count; i += 8) {
@@ -77,6 +94,17 @@ void report_pack(const struct ntcq_settings *settings, const struct report *repo
     for (; i < count; i++)
         put_bits(&writer, symbols[i], width);
     put_bits(&writer, 0, (8 - writer.held) % 8);
+}
+
+/* Where a path ends, which its last inputs alone decide. A very short path goes round again. */
+static unsigned tail_state(const struct path *path, size_t count)
+{
+    const struct code *code = code_for(path->bits);
+    unsigned state = 0;
+
+    for (size_t i = 2 * count - STATE_BITS; i < 2 * count; i++)
+        state = code_next_state(code, state, code_input(code, path->symbols[i % count]));
+    return state;
 }
 
 bool report_unpack(const struct ntcq_settings *settings, const uint8_t *bytes, size_t bit_count,
@@ -91,10 +119,16 @@ bool report_unpack(const struct ntcq_settings *settings, const uint8_t *bytes, s
     if (report_bit_count(settings, report->chained) > bit_count - position)
         return false;
 
-    report->weight = get_bits(&reader, report->chained ? WEIGHT_BITS : 0);
-    report->turn = get_bits(&reader, report->chained ? TURN_BITS : 0);
-    report->path.start = get_bits(&reader, start_bits(settings));
-    for (size_t i = 0; i < settings->antenna_count; i++)
-        report->path.symbols[i] = (uint8_t)get_bits(&reader, settings->bits);
+    report->weight = get_bits(&reader, report->chained ? settings->weight_bits : 0);
+    report->turn = get_bits(&reader, report->chained ? settings->phase_bits : 0);
+
+    struct path *path = &report->path;
+    path->bits = report_symbol_bits(settings, report->chained);
+    path->start = get_bits(&reader, start_bits(settings));
+    path->symbols[0] = PINNED_SYMBOL;
+    for (size_t i = first_symbol(settings); i < settings->antenna_count; i++)
+        path->symbols[i] = (uint8_t)get_bits(&reader, path->bits);
+    if (settings->start == NTCQ_START_TAILBITING)
+        path->start = tail_state(path, settings->antenna_count);
     return true;
 }

@@ -6,13 +6,9 @@
 
 #include "ntcq.h"
 
-#define WEIGHT_BITS  1
-#define WEIGHT_COUNT (1U << WEIGHT_BITS)
-#define TURN_BITS    3
-#define TURN_COUNT   (1U << TURN_BITS)
-
 /* A walk through the trellis, and so a codeword. */
 struct path {
+    unsigned bits; /* in each symbol, which names the code */
     unsigned start;
     uint8_t symbols[NTCQ_MAX_ANTENNAS];
 };
@@ -24,6 +20,7 @@ struct report {
     struct path path;
 };
 
+unsigned report_symbol_bits(const struct ntcq_settings *settings, bool chained);
 size_t report_bit_count(const struct ntcq_settings *settings, bool chained);
 
 void report_pack(const struct ntcq_settings *settings, const struct report *report, uint8_t *bytes);

@@ -75,17 +75,36 @@ static void lay_out_trial(struct search *search, size_t trial, struct phasor tur
     }
 }
 
-bool search_init(struct search *search, const struct ntcq_settings *settings, unsigned phase_count)
+static void lay_out_ends(struct search *search, size_t trial, enum ntcq_start start,
+                         unsigned start_state)
 {
+    struct trial_group *group = &search->groups[trial / MAX_LANES];
+
+    for (unsigned state = 0; state < STATE_COUNT; state++)
+        group->start_metrics[state][trial % MAX_LANES] =
+            start == NTCQ_START_FREE || (start != NTCQ_START_PINNED && state == start_state)
+                ? 0
+                : UNREACHABLE;
+    group->end_states[trial % MAX_LANES] =
+        start == NTCQ_START_TAILBITING ? (int32_t)start_state : ANY_STATE;
+}
+
+bool search_init(struct search *search, const struct ntcq_settings *settings, bool chained)
+{
+    unsigned bits = report_symbol_bits(settings, chained);
+    unsigned phase_count = chained ? 1U << settings->phase_bits : settings->phase_count;
     /* All PSK codewords have one norm, so their order is the same at every scale. */
-    unsigned scale_count = code_for(settings->bits)->parallel_bits ? settings->scale_count : 1;
-    unsigned trial_count = phase_count * scale_count;
+    unsigned scale_count = code_for(bits)->parallel_bits ? settings->scale_count : 1;
+    unsigned shape_count = phase_count * scale_count;
+    unsigned trial_count =
+        shape_count * (settings->start == NTCQ_START_TAILBITING ? STATE_COUNT : 1);
     size_t group_count = (trial_count + MAX_LANES - 1) / MAX_LANES;
     size_t alignment = _Alignof(struct trial_group);
 
     *search = (struct search){
-        .bits = settings->bits,
+        .bits = bits,
         .antenna_count = settings->antenna_count,
+        .stage_count = settings->antenna_count - (settings->start == NTCQ_START_PINNED),
         .trial_count = trial_count,
         .groups = aligned_alloc(alignment, group_count * sizeof *search->groups),
         .scratch = aligned_alloc(alignment, sizeof(int32_t[2][STATE_COUNT][MAX_LANES]) *
@@ -95,13 +114,12 @@ bool search_init(struct search *search, const struct ntcq_settings *settings, un
     if (!search->groups || !search->scratch)
         return false;
 
-    for (unsigned state = 1; state < STATE_COUNT; state++)
-        search->start_metrics[state] = settings->start == NTCQ_START_FREE ? 0 : UNREACHABLE;
     for (unsigned lane = 0; lane < group_count * MAX_LANES; lane++) {
         unsigned trial = lane < trial_count ? lane : trial_count - 1;
 
         lay_out_trial(search, lane, phasor_of_turn(trial % phase_count, phase_count),
-                      scale_level(trial / phase_count, scale_count));
+                      scale_level(trial % shape_count / phase_count, scale_count));
+        lay_out_ends(search, lane, settings->start, trial / shape_count);
     }
     return true;
 }
@@ -119,7 +137,7 @@ static void add_parallel_bits(const struct search *search, size_t trial,
 {
     const struct code *code = code_for(search->bits);
 
-    for (size_t i = 0; i < search->antenna_count; i++) {
+    for (size_t i = 0; i < search->stage_count; i++) {
         unsigned label = code->labels[states[i]][symbols[i]] % STATE_COUNT;
         bool second = search_score(search, trial, label + STATE_COUNT, samples[i]) >
                       search_score(search, trial, label, samples[i]);
@@ -128,22 +146,41 @@ static void add_parallel_bits(const struct search *search, size_t trial,
     }
 }
 
+/* The trellis then begins after the pinned point, with that point's score. */
+static void score_pinned_point(struct search *search, struct fixed sample)
+{
+    const struct code *code = code_for(search->bits);
+    const unsigned state = code_next_state(code, 0, PINNED_SYMBOL);
+
+    for (size_t trial = 0; trial < search->trial_count; trial++)
+        search->groups[trial / MAX_LANES].start_metrics[state][trial % MAX_LANES] =
+            search_score(search, trial, code->labels[0][PINNED_SYMBOL], sample);
+}
+
 void search_run(struct search *search, const float *direction, struct path *path)
 {
     const struct code *code = code_for(search->bits);
     const size_t count = search->antenna_count;
+    const size_t stage_count = search->stage_count;
+    const bool is_pinned = stage_count < count;
     struct fixed *samples = search->samples;
+    uint8_t *symbols = path->symbols;
     uint8_t states[NTCQ_MAX_ANTENNAS + 1];
 
     for (size_t i = 0; i < count; i++) {
         samples[i].re = (int16_t)(SAMPLE_UNIT * direction[2 * i]);
         samples[i].im = (int16_t)(SAMPLE_UNIT * direction[2 * i + 1]);
     }
+    path->bits = search->bits;
+    if (is_pinned) {
+        score_pinned_point(search, *samples++);
+        *symbols++ = PINNED_SYMBOL;
+    }
     size_t trial = search->kernel(search, samples, states);
 
-    path->start = states[0];
-    for (size_t i = 0; i < count; i++)
-        path->symbols[i] = (uint8_t)code_input(code, states[i + 1]);
+    path->start = is_pinned ? 0 : states[0];
+    for (size_t i = 0; i < stage_count; i++)
+        symbols[i] = (uint8_t)code_input(code, states[i + 1]);
     if (code->parallel_bits)
-        add_parallel_bits(search, trial, samples, states, path->symbols);
+        add_parallel_bits(search, trial, samples, states, symbols);
 }

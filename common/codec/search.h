@@ -3,6 +3,7 @@
  * Each pair of a phase and a scale is a trial with its own copy of the constellation, and a Viterbi
  * search runs for each. A point p scores Re(x* p) - |p|^2 / 2 against a sample x, so the highest
  * sum is the least distance (section III-C). Scores are integers, which is why all kernels agree.
+ * Tail-biting has eight times the trials: one for each state that a path may start and end in.
  */
 #ifndef NTCQ_SEARCH_H
 #define NTCQ_SEARCH_H
@@ -20,6 +21,8 @@
 #define SCORE_SHIFT 10
 #define UNREACHABLE (-(1 << 27))
 
+#define ANY_STATE (-1)
+
 struct fixed {
     _Alignas(4) int16_t re;
     int16_t im;
@@ -30,11 +33,13 @@ struct fixed {
 struct trial_group {
     _Alignas(64) struct fixed points[MAX_POINTS / 2][MAX_LANES];
     int32_t penalties[MAX_POINTS / 2][MAX_LANES]; /* |p|^2 / 2, or 0 where it is the same for all */
+    int32_t start_metrics[STATE_COUNT][MAX_LANES];
+    int32_t end_states[MAX_LANES]; /* that a path must end in, or ANY_STATE */
 };
 
 struct search;
 
-/* Returns the trial with the best path, and that path's antenna_count + 1 states. Among equals the
+/* Returns the trial with the best path, and that path's stage_count + 1 states. Among equals the
  * first trial wins, then the highest last state, then at each step back the highest state. */
 typedef size_t search_kernel(const struct search *search, const struct fixed *samples,
                              uint8_t *states);
@@ -42,10 +47,10 @@ typedef size_t search_kernel(const struct search *search, const struct fixed *sa
 struct search {
     unsigned bits;
     size_t antenna_count;
+    size_t stage_count; /* the antennas, less a pinned one */
     size_t trial_count;
-    int32_t start_metrics[STATE_COUNT];
     struct trial_group *groups; /* the last is filled up with copies of the last trial */
-    void *scratch;              /* two sets of antenna_count x STATE_COUNT x MAX_LANES metrics */
+    void *scratch;              /* two sets of stage_count x STATE_COUNT x MAX_LANES metrics */
     search_kernel *kernel;
     struct fixed samples[NTCQ_MAX_ANTENNAS];
 };
@@ -55,7 +60,8 @@ search_kernel search_scalar, search_avx2, search_avx512;
 /* NULL if this CPU cannot run the kernel. */
 search_kernel *search_find_kernel(enum ntcq_kernel kernel);
 
-bool search_init(struct search *search, const struct ntcq_settings *settings, unsigned phase_count);
+/* A search for corrections tries just the phases that a report can name. */
+bool search_init(struct search *search, const struct ntcq_settings *settings, bool chained);
 void search_free(struct search *search);
 
 /* Finds the path for a vector of unit norm. */

@@ -69,17 +69,18 @@ INLINE lanes run_trials(const struct code *code, const struct search *search, si
                         const struct fixed *samples, lanes *restrict survivors)
 {
     const struct trial_group *group = &search->groups[first / MAX_LANES];
-    const size_t count = search->antenna_count;
+    const size_t count = search->stage_count;
+    const size_t lane = first % MAX_LANES;
     lanes metrics[STATE_COUNT];
 
     UNROLLED
     for (int32_t state = 0; state <= TAG_MASK; state++)
-        metrics[state] = (lanes){0} + (search->start_metrics[state] * (1 << STATE_BITS) + state);
+        metrics[state] = lanes_load(&group->start_metrics[state][lane]) * (1 << STATE_BITS) + state;
 
     for (size_t i = 0; i < count; i++, survivors += STATE_COUNT) {
         lanes scores[MAX_POINTS];
 
-        score_labels(code, group, first % MAX_LANES, &samples[i], scores);
+        score_labels(code, group, lane, &samples[i], scores);
         UNROLLED
         for (unsigned state = 0; state < STATE_COUNT; state++)
             survivors[state] = best_into(code, state, metrics, scores);
@@ -88,10 +89,14 @@ INLINE lanes run_trials(const struct code *code, const struct search *search, si
             metrics[state] = (survivors[state] & ~TAG_MASK) | state;
     }
 
-    lanes best = metrics[0];
+    const lanes end_states = lanes_load(&group->end_states[lane]);
+    lanes best = (lanes){0} + INT32_MIN;
     UNROLLED
-    for (unsigned state = 1; state < STATE_COUNT; state++)
-        best = lanes_max(best, metrics[state]);
+    for (int32_t state = 0; state <= TAG_MASK; state++) {
+        lanes may_end = (end_states == state) | (end_states == ANY_STATE);
+
+        best = lanes_max(best, (metrics[state] & may_end) | (best & ~may_end));
+    }
     return best;
 }
 
@@ -126,7 +131,7 @@ INLINE size_t search_lanes(const struct search *search, const struct fixed *samp
                            uint8_t *states)
 {
     lanes *work = search->scratch;
-    lanes *kept = work + search->antenna_count * STATE_COUNT; /* the best trial's survivors */
+    lanes *kept = work + search->stage_count * STATE_COUNT; /* the best trial's survivors */
     int32_t best = INT32_MIN;
     size_t best_trial = 0;
 
@@ -146,7 +151,7 @@ INLINE size_t search_lanes(const struct search *search, const struct fixed *samp
             work = spare;
         }
     }
-    trace_back(kept, best_trial % LANE_COUNT, search->antenna_count, (size_t)(best & TAG_MASK),
+    trace_back(kept, best_trial % LANE_COUNT, search->stage_count, (size_t)(best & TAG_MASK),
                states);
     return best_trial;
 }

@@ -53,22 +53,25 @@ static unsigned best_state(const int32_t metrics[STATE_COUNT])
 
 size_t search_scalar(const struct search *search, const struct fixed *samples, uint8_t *states)
 {
-    const size_t count = search->antenna_count;
+    const size_t count = search->stage_count;
     survivors *previous = search->scratch;
     int32_t best_metric = INT32_MIN;
     size_t best_trial = 0;
 
     for (size_t trial = 0; trial < search->trial_count; trial++) {
+        const struct trial_group *group = &search->groups[trial / MAX_LANES];
+        const int32_t end_state = group->end_states[trial % MAX_LANES];
         int32_t metrics[STATE_COUNT];
         int32_t scores[STATE_COUNT] = {0};
 
-        memcpy(metrics, search->start_metrics, sizeof metrics);
+        for (unsigned state = 0; state < STATE_COUNT; state++)
+            metrics[state] = group->start_metrics[state][trial % MAX_LANES];
         for (size_t i = 0; i < count; i++) {
             score_labels(search, trial, samples[i], scores);
             advance(code_for(search->bits), scores, metrics, previous[i]);
         }
 
-        unsigned end = best_state(metrics);
+        unsigned end = end_state == ANY_STATE ? best_state(metrics) : (unsigned)end_state;
         if (metrics[end] > best_metric) {
             best_metric = metrics[end];
             best_trial = trial;

@@ -1,4 +1,5 @@
 /* Default settings, their limits, and the words for what can go wrong. */
+#include "covariance.h"
 #include "search.h"
 
 #define QUOTED(text)   #text
@@ -12,10 +13,28 @@ struct ntcq_settings ntcq_default_settings(unsigned antenna_count)
         .mode = NTCQ_MODE_DIFFERENTIAL,
         .start = NTCQ_START_FREE,
         .eta = 0.9881,
+        .weight_bits = 1,
+        .phase_bits = 3,
         .phase_count = 16,
         .scale_count = 1,
         .kernel = NTCQ_KERNEL_AUTO,
     };
+}
+
+static const char *check_differential(const struct ntcq_settings *settings)
+{
+    if (!(settings->eta >= 0 && settings->eta <= 1))
+        return "eta must be from 0 to 1";
+    if (settings->refresh_bits && settings->mode != NTCQ_MODE_DIFFERENTIAL)
+        return "refresh bits need the differential mode";
+    if (settings->refresh_bits &&
+        (settings->refresh_bits < settings->bits || settings->refresh_bits > 3))
+        return "refresh bits must be from the bits per antenna to 3";
+    if (settings->weight_bits > NTCQ_MAX_WEIGHT_BITS)
+        return "weight bits must be from 0 to " AS_TEXT(NTCQ_MAX_WEIGHT_BITS);
+    if (settings->phase_bits > NTCQ_MAX_PHASE_BITS)
+        return "phase bits must be from 0 to " AS_TEXT(NTCQ_MAX_PHASE_BITS);
+    return NULL;
 }
 
 const char *ntcq_check_settings(const struct ntcq_settings *settings)
@@ -27,17 +46,17 @@ const char *ntcq_check_settings(const struct ntcq_settings *settings)
         return "bits per antenna must be 1, 2 or 3";
     if (settings->mode != NTCQ_MODE_MEMORYLESS && settings->mode != NTCQ_MODE_DIFFERENTIAL)
         return "the mode must be memoryless or differential";
-    if (settings->start != NTCQ_START_FREE && settings->start != NTCQ_START_ZERO)
-        return "the start must be free or zero";
-    if (!(settings->eta >= 0 && settings->eta <= 1))
-        return "eta must be from 0 to 1";
+    if ((unsigned)settings->start > NTCQ_START_TAILBITING)
+        return "the start must be free, zero, pinned or tailbiting";
+    if (settings->covariance && settings->covariance->antenna_count != settings->antenna_count)
+        return "the covariance matrix must have a row for each antenna";
     if (settings->phase_count < 1 || settings->phase_count > NTCQ_MAX_PHASES)
         return "phases must be from 1 to " AS_TEXT(NTCQ_MAX_PHASES);
     if (settings->scale_count < 1 || settings->scale_count > NTCQ_MAX_SCALES)
         return "scales must be from 1 to " AS_TEXT(NTCQ_MAX_SCALES);
     if (!search_find_kernel(settings->kernel))
         return "the kernel must be one that this CPU runs; auto picks the fastest";
-    return NULL;
+    return check_differential(settings);
 }
 
 const char *ntcq_status_text(enum ntcq_status status)
@@ -57,6 +76,10 @@ const char *ntcq_status_text(enum ntcq_status status)
         return "a differential report has no earlier beam to correct";
     case NTCQ_MALFORMED:
         return "a correction cancels the beam";
+    case NTCQ_NOT_HERMITIAN:
+        return "the matrix is not Hermitian, or holds NaN or Inf";
+    case NTCQ_INDEFINITE:
+        return "the matrix is zero or indefinite, and a covariance has no negative eigenvalue";
     }
     return "unknown status";
 }

@@ -3,6 +3,8 @@
 #include "vector.h"
 
 #include <float.h>
+#include <math.h>
+#include <string.h>
 
 #if FLT_EVAL_METHOD != 0 || defined(__FAST_MATH__)
 #error "the two ends agree bit for bit only under strict IEEE arithmetic"
@@ -11,6 +13,8 @@
 #define STRANDS     16
 #define HALF_PI     1.5707963267948966
 #define SERIES_TERM 24 /* (pi / 2)^24 / 24! is below the precision of a double */
+
+#define HASH_MULTIPLIER 0x9e3779b97f4a7c15U
 
 struct phasor phasor_of_turn(unsigned step, unsigned step_count)
 {
@@ -67,10 +71,16 @@ struct phasor vector_inner(const float *x, const float *y, size_t count)
     return sum;
 }
 
-void vector_scale(float *out, float factor, const float *x, size_t count)
+bool vector_normalize(float *out, const float *x, size_t count)
 {
+    double energy = vector_energy(x, count);
+
+    if (energy == 0)
+        return false;
+    float factor = (float)(1 / sqrt(energy));
     for (size_t i = 0; i < 2 * count; i++)
         out[i] = factor * x[i];
+    return true;
 }
 
 void vector_mix(float *restrict out, float a, const float *x, struct phasor b, const float *y,
@@ -83,4 +93,19 @@ void vector_mix(float *restrict out, float a, const float *x, struct phasor b, c
         out[i] = a * x[i] + re * y[i] - im * y[i + 1];
         out[i + 1] = a * x[i + 1] + re * y[i + 1] + im * y[i];
     }
+}
+
+uint64_t vector_hash(const float *x, size_t count)
+{
+    uint64_t hash = HASH_MULTIPLIER;
+
+    for (size_t i = 0; i < 2 * count; i += 2) {
+        const float parts[] = {x[i] + 0.0F, x[i + 1] + 0.0F};
+        uint32_t bits[2];
+
+        memcpy(bits, parts, sizeof bits);
+        hash = (hash ^ ((uint64_t)bits[1] << 32 | bits[0])) * HASH_MULTIPLIER;
+        hash ^= hash >> 32;
+    }
+    return hash;
 }

@@ -2,7 +2,9 @@
 #ifndef NTCQ_VECTOR_H
 #define NTCQ_VECTOR_H
 
+#include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 /* C's own complex product may call into the runtime, and has no fixed order of operations. */
 struct phasor {
@@ -28,11 +30,14 @@ double vector_energy(const float *x, size_t count);
 /* x^H y, for vectors of about unit norm. */
 struct phasor vector_inner(const float *x, const float *y, size_t count);
 
-/* out = factor x, in single precision. `out` may be `x`. */
-void vector_scale(float *out, float factor, const float *x, size_t count);
+/* out = x / |x|, for x of moderate size. `out` may be `x`. Fails, writing nothing, if x is zero. */
+bool vector_normalize(float *out, const float *x, size_t count);
 
 /* out = a x + b y, in single precision and in a fixed order. */
 void vector_mix(float *restrict out, float a, const float *x, struct phasor b, const float *y,
                 size_t count);
+
+/* Of the bits of x, with -0 taken for 0. */
+uint64_t vector_hash(const float *x, size_t count);
 
 #endif

@@ -19,11 +19,13 @@ static bool put(struct archive_writer *writer, const void *bytes, size_t size, s
 }
 
 bool archive_writer_open(struct archive_writer *writer, const char *path, const uint8_t *settings,
-                         size_t settings_size, struct error *error)
+                         size_t settings_size, unsigned every, struct error *error)
 {
     const uint8_t version_and_length[] = {VERSION, (uint8_t)settings_size};
 
     *writer = (struct archive_writer){.trailer = NTCQ__WIRE__TRAILER__INIT};
+    writer->trailer.has_every = every != 1;
+    writer->trailer.every = every;
     if (sodium_init() < 0)
         return fail(error, "cannot start libsodium");
     crypto_generichash_init(&writer->checksum, NULL, 0, CHECKSUM_SIZE);
@@ -37,7 +39,6 @@ bool archive_add_report(struct archive_writer *writer, const uint8_t *report, si
 {
     uint8_t shifted[256];
 
-    writer->trailer.frame_count++;
     writer->reports_since_skip++;
     while (bit_count > 0) {
         const size_t held = writer->trailer.bit_count % 8;
@@ -76,13 +77,14 @@ bool archive_add_skip(struct archive_writer *writer, struct error *error)
         trailer->skips[trailer->n_skips++] = 0;
     }
     trailer->skips[trailer->n_skips - 1]++;
-    trailer->frame_count++;
     writer->reports_since_skip = 0;
     return true;
 }
 
-bool archive_commit(struct archive_writer *writer, uint32_t fingerprint, struct error *error)
+bool archive_commit(struct archive_writer *writer, uint64_t frame_count, uint32_t fingerprint,
+                    struct error *error)
 {
+    writer->trailer.frame_count = frame_count;
     writer->trailer.fingerprint = fingerprint;
 
     size_t size = ntcq__wire__trailer__get_packed_size(&writer->trailer);
@@ -120,10 +122,17 @@ static bool has_valid_checksum(const uint8_t *bytes, size_t size)
            memcmp(checksum, bytes + size - CHECKSUM_SIZE, CHECKSUM_SIZE) == 0;
 }
 
+uint64_t archive_slot_count(const Ntcq__Wire__Trailer *trailer)
+{
+    return trailer->frame_count / trailer->every + (trailer->frame_count % trailer->every != 0);
+}
+
 static bool is_consistent(const Ntcq__Wire__Trailer *trailer, size_t reports_size)
 {
-    uint64_t frames_left = trailer->frame_count;
+    if (trailer->every == 0 || trailer->base.n_unknown_fields > 0)
+        return false;
 
+    uint64_t frames_left = archive_slot_count(trailer);
     for (size_t i = 0; i < trailer->n_skips; i++) {
         if (trailer->skips[i] > frames_left)
             return false;
@@ -161,7 +170,8 @@ bool archive_parse(struct archive *archive, const char *name, const uint8_t *byt
         if (archive->trailer && is_consistent(archive->trailer, reports_size))
             return true;
     }
-    return reject(error, "%s is malformed: its trailer does not fit its content", name);
+    return reject(
+        error, "%s is malformed, or from a newer ntcq: its trailer does not fit its content", name);
 }
 
 void archive_free(struct archive *archive)

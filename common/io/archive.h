@@ -23,13 +23,15 @@ struct archive_writer {
 
 /* Call archive_writer_close() even if this fails. */
 bool archive_writer_open(struct archive_writer *writer, const char *path, const uint8_t *settings,
-                         size_t settings_size, struct error *error);
+                         size_t settings_size, unsigned every, struct error *error);
 
-/* A report's unused last bits must be zero. */
+/* Each frame at a multiple of `every` is added as a report or a skip. A report's unused last bits
+ * must be zero. */
 bool archive_add_report(struct archive_writer *writer, const uint8_t *report, size_t bit_count,
                         struct error *error);
 bool archive_add_skip(struct archive_writer *writer, struct error *error);
-bool archive_commit(struct archive_writer *writer, uint32_t fingerprint, struct error *error);
+bool archive_commit(struct archive_writer *writer, uint64_t frame_count, uint32_t fingerprint,
+                    struct error *error);
 void archive_writer_close(struct archive_writer *writer);
 
 /* A view of a file's bytes, which must outlast it. */
@@ -43,6 +45,10 @@ struct archive {
 /* Call archive_free() even if this fails. */
 bool archive_parse(struct archive *archive, const char *name, const uint8_t *bytes, size_t size,
                    struct error *error);
+
+/* How many frames are at a multiple of `every`. */
+uint64_t archive_slot_count(const Ntcq__Wire__Trailer *trailer);
+
 void archive_free(struct archive *archive);
 
 #endif

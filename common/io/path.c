@@ -1,6 +1,7 @@
 /* Answers questions about file names. */
 #include "io/path.h"
 
+#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
@@ -22,4 +23,19 @@ struct path_text path_directory(const char *path)
         snprintf(directory.text, sizeof directory.text, "%.*s",
                  slash == path ? 1 : (int)(slash - path), path);
     return directory;
+}
+
+bool path_for_ue(struct path_text *path, const char *pattern, uint32_t ue)
+{
+    size_t used = 0;
+
+    for (const char *mark; (mark = strstr(pattern, PATH_UE_MARK));
+         pattern = mark + strlen(PATH_UE_MARK)) {
+        used += (size_t)snprintf(path->text + used, sizeof path->text - used, "%.*s%" PRIu32,
+                                 (int)(mark - pattern), pattern, ue);
+        if (used >= sizeof path->text)
+            return false;
+    }
+    return (size_t)snprintf(path->text + used, sizeof path->text - used, "%s", pattern) <
+           sizeof path->text - used;
 }

@@ -4,6 +4,9 @@
 
 #include <limits.h>
 #include <stdbool.h>
+#include <stdint.h>
+
+#define PATH_UE_MARK "{ue}"
 
 struct path_text {
     char text[PATH_MAX];
@@ -13,5 +16,8 @@ struct path_text {
 bool path_has_extension(const char *path, const char *extension);
 
 struct path_text path_directory(const char *path);
+
+/* The pattern with the id in place of each PATH_UE_MARK. Fails if that is too long. */
+bool path_for_ue(struct path_text *path, const char *pattern, uint32_t ue);
 
 #endif

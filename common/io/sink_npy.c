@@ -17,8 +17,6 @@
 #include "runtime/clock.h"
 #include "runtime/log.h"
 
-#define PLACEHOLDER "{ue}"
-
 /* A user names its own frame numbers, so one packet could ask for any number of repeated rows.
  * These limits are beyond what an outage of any length needs at 1,024 antennas and 0.5 ms. */
 #define FILL_BYTES_AT_ONCE    (32 << 20)
@@ -57,22 +55,16 @@ static int compare_ue(const void *a, const void *b)
 /* A user's later runs get NAME-7.2.npy and so on, and leave the first run's file alone. */
 static char *make_path(const char *pattern, uint32_t ue, unsigned run_count)
 {
-    const char *extension = strrchr(pattern, '.');
-    char *path = NULL;
-    size_t size;
-    FILE *text = open_memstream(&path, &size);
+    struct path_text first;
+    char *path;
 
-    if (!text)
+    if (!path_for_ue(&first, pattern, ue))
         return NULL;
-    for (const char *mark; (mark = strstr(pattern, PLACEHOLDER));
-         pattern = mark + strlen(PLACEHOLDER))
-        fprintf(text, "%.*s%" PRIu32, (int)(mark - pattern), pattern, ue);
-    fprintf(text, "%.*s", (int)(extension - pattern), pattern);
-    if (run_count > 1)
-        fprintf(text, ".%u", run_count);
-    fputs(extension, text);
-    fclose(text);
-    return path;
+    if (run_count == 1)
+        return strdup(first.text);
+
+    int stem_length = (int)(strlen(first.text) - strlen(".npy"));
+    return asprintf(&path, "%.*s.%u.npy", stem_length, first.text, run_count) < 0 ? NULL : path;
 }
 
 static size_t row_size(const struct user_file *file)
@@ -135,7 +127,7 @@ static bool open_run(struct user_file *file, const char *pattern, const struct s
     file->fill_allowance = FILL_BYTES_AT_ONCE;
     file->path = make_path(pattern, run->ue, file->run_count);
     if (!file->path)
-        return fail(error, "out of memory");
+        return fail(error, "%s: the name is too long, or memory is short", pattern);
     if (file->run_count > 1)
         log_info("ue %" PRIu32 ": the new run's beams go to %s", run->ue, file->path);
 
@@ -260,8 +252,8 @@ struct sink *sink_open_npy(const char *name, struct error *error)
     const struct path_text directory = path_directory(name);
 
     /* Files appear only with their users; a wrong folder should not wait that long to show. */
-    if (strstr(directory.text, PLACEHOLDER)) {
-        reject(error, "%s: " PLACEHOLDER " belongs in the file's name, not a folder's", name);
+    if (strstr(directory.text, PATH_UE_MARK)) {
+        reject(error, "%s: " PATH_UE_MARK " belongs in the file's name, not a folder's", name);
         return NULL;
     }
     if (access(directory.text, W_OK | X_OK) != 0) {

@@ -12,6 +12,7 @@ struct source_config {
     const char *path;       /* "-" is standard input */
     unsigned antenna_count; /* 0 if the user did not say */
     unsigned min_antennas, max_antennas;
+    bool is_matrix; /* not a trace: it must be .npy, and may be real */
 };
 
 enum source_result { SOURCE_FRAME, SOURCE_END, SOURCE_WAIT, SOURCE_ERROR };

@@ -32,7 +32,7 @@ static bool load_block(const struct source *source, struct array_reader *reader,
                        struct error *error)
 {
     const struct array_layout *layout = &reader->layout;
-    const size_t sample_size = 2 * layout->part_size;
+    const size_t sample_size = layout->part_count * layout->part_size;
     const size_t frame_size = source->antenna_count * sample_size;
     const uint64_t first = source->frames_read;
     const uint64_t left = source->frame_count - first;
@@ -89,7 +89,7 @@ static enum source_result read_frame(struct source *source, struct error *error)
     struct array_reader *reader = source->reader;
     const struct array_layout *layout = &reader->layout;
     const size_t row = source->frames_read % BLOCK_FRAMES;
-    const size_t sample_size = 2 * layout->part_size;
+    const size_t sample_size = layout->part_count * layout->part_size;
 
     if (source->frames_read == source->frame_count)
         return SOURCE_END;
@@ -102,7 +102,8 @@ static enum source_result read_frame(struct source *source, struct error *error)
     float *parts = (float *)source->frame;
     double peak = 0;
 
-    for (size_t i = 0; i < 2 * source->antenna_count; i++) {
+    /* Imaginary parts that the file does not have stay 0. */
+    for (size_t i = 0; i < 2 * source->antenna_count; i += layout->part_count == 2 ? 1 : 2) {
         double part = read_part(layout, sample + i / 2 * stride + i % 2 * layout->part_size);
 
         parts[i] = (float)part;

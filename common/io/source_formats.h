@@ -17,7 +17,8 @@ struct file_head {
 /* Where a matrix of complex numbers lies in a file. */
 struct array_layout {
     uint64_t offset;
-    size_t part_size; /* 4 or 8 bytes for each of re and im */
+    size_t part_size;  /* 4 or 8 bytes for each of re and im */
+    size_t part_count; /* 2, or 1 for real numbers */
     bool is_big_endian;
     bool is_by_antenna; /* all frames of one antenna lie together */
 };

@@ -22,23 +22,28 @@ static struct shape_text describe_shape(const struct npy_header *header)
     return shape;
 }
 
-static bool read_type(const struct source *source, const char *type, struct array_layout *layout,
-                      struct error *error)
+static bool read_type(const struct source *source, const struct source_config *config,
+                      const char *type, struct array_layout *layout, struct error *error)
 {
-    bool has_order = type[0] == '<' || type[0] == '>';
+    static const struct {
+        const char *name;
+        size_t part_size, part_count;
+    } types[] = {{"c8", 4, 2}, {"c16", 8, 2}, {"f4", 4, 1}, {"f8", 8, 1}};
+    const bool has_order = type[0] == '<' || type[0] == '>';
 
-    layout->is_big_endian = type[0] == '>';
-    if (has_order && strcmp(type + 1, "c8") == 0)
-        layout->part_size = sizeof(float);
-    else if (has_order && strcmp(type + 1, "c16") == 0)
-        layout->part_size = sizeof(double);
-    else
-        return reject(error, "%s: it holds %s '%s', and a channel is complex64 or complex128",
-                      source->name,
-                      type[0] && type[1] && strchr("fiu", type[1]) ? "real numbers of type"
-                                                                   : "values of type",
-                      type);
-    return true;
+    for (size_t i = 0; has_order && i < sizeof types / sizeof *types; i++) {
+        if (strcmp(type + 1, types[i].name) == 0 &&
+            (types[i].part_count == 2 || config->is_matrix)) {
+            layout->part_size = types[i].part_size;
+            layout->part_count = types[i].part_count;
+            layout->is_big_endian = type[0] == '>';
+            return true;
+        }
+    }
+    return reject(error, "%s: it holds %s of type '%s', and %s complex64 or complex128",
+                  source->name,
+                  type[0] && type[1] && strchr("fiu", type[1]) ? "real numbers" : "values", type,
+                  config->is_matrix ? "a matrix is float32, float64," : "a channel is");
 }
 
 static bool read_shape(struct source *source, const struct source_config *config,
@@ -47,6 +52,12 @@ static bool read_shape(struct source *source, const struct source_config *config
 {
     const struct shape_text shape = describe_shape(header);
 
+    if (config->is_matrix &&
+        (header->axis_count != 2 || header->shape[0] != header->shape[1] ||
+         header->shape[0] < config->min_antennas || header->shape[0] > config->max_antennas))
+        return reject(error,
+                      "%s: the array is %s, and it must be antennas x antennas, from %u to %u",
+                      source->name, shape.text, config->min_antennas, config->max_antennas);
     if (header->axis_count < 1 || header->axis_count > 2)
         return reject(error, "%s: the array is %s, and it must be frames x antennas%s",
                       source->name, shape.text,
@@ -83,7 +94,7 @@ static bool read_shape(struct source *source, const struct source_config *config
 static bool check_length(const struct source *source, const struct array_layout *layout,
                          uint64_t file_size, struct error *error)
 {
-    const uint64_t frame_size = source->antenna_count * 2 * layout->part_size;
+    const uint64_t frame_size = source->antenna_count * layout->part_count * layout->part_size;
     const uint64_t data_size = file_size > layout->offset ? file_size - layout->offset : 0;
 
     if (data_size / frame_size < source->frame_count)
@@ -107,7 +118,7 @@ bool source_open_npy(struct source *source, const struct source_config *config,
         return reject(error, "%s: %s", source->name, fault);
 
     struct array_layout layout = {.offset = head->start + header.size};
-    return read_type(source, header.type, &layout, error) &&
+    return read_type(source, config, header.type, &layout, error) &&
            read_shape(source, config, &header, &layout, error) &&
            check_length(source, &layout, head->file_size, error) &&
            source_read_as_array(source, &layout, error);

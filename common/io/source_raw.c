@@ -72,6 +72,8 @@ static bool check_extension(const char *path, struct error *error)
 static bool take_antenna_count(struct source *source, const struct source_config *config,
                                struct error *error)
 {
+    if (config->is_matrix)
+        return reject(error, "%s is not a .npy file, and a matrix must be", source->name);
     source->antenna_count = config->antenna_count;
     return config->antenna_count > 0 ||
            reject(error, "%s: raw complex64 does not say how long a frame is; pass --antennas M",
@@ -100,7 +102,9 @@ bool source_open_raw(struct source *source, const struct source_config *config,
     if (size % frame_size != 0)
         return reject_partial_frame(source, source->frame_count, size % frame_size, error);
     return source_read_as_array(
-        source, &(struct array_layout){.offset = head->start, .part_size = sizeof(float)}, error);
+        source,
+        &(struct array_layout){.offset = head->start, .part_size = sizeof(float), .part_count = 2},
+        error);
 }
 
 /* Returns SOURCE_FRAME if something happened, be it the end. */

@@ -76,13 +76,9 @@ static enum link_verdict refuse(struct admission *admission, struct caller *call
 
 bool admission_continues_run(const struct user *user)
 {
-    const struct ntcq_settings *offered = &user->offer.settings;
-    const struct ntcq_settings *known = &user->receiver.run.settings;
-
     return user->receiver.run.serial != 0 && !user->is_finished &&
-           user->offer.run_id == user->run_id && offered->antenna_count == known->antenna_count &&
-           offered->bits == known->bits && offered->mode == known->mode &&
-           offered->start == known->start && offered->eta == known->eta;
+           user->offer.run_id == user->run_id &&
+           settings_agree(&user->offer.settings, &user->receiver.run.settings);
 }
 
 static enum link_verdict send_offer(const struct admission *admission, const struct caller *caller)
@@ -160,10 +156,13 @@ static enum link_verdict answer(struct admission *admission, struct caller *call
         return refuse(admission, caller, reason, now);
     }
 
+    const struct link_bs_config *config = admission->config;
+    const ntcq_covariance *covariance =
+        config->find_covariance ? config->find_covariance(config->context, user->key.id) : NULL;
     const wire_hello *hello = message_unpack(&ntcq__wire__hello__descriptor, caller->payload.bytes,
                                              caller->payload.size, &arena);
-    const char *fault =
-        hello ? settings_from_wire(hello->settings, &settings) : "the hello is not a valid message";
+    const char *fault = hello ? settings_from_wire(hello->settings, covariance, &settings)
+                              : "the hello is not a valid message";
     if (fault) {
         snprintf(reason, sizeof reason, "the base station cannot use these settings: %s", fault);
         return refuse(admission, caller, reason, now);

@@ -85,6 +85,9 @@ struct link_bs_config {
     void (*send)(void *context, const uint8_t *bytes, size_t size, const struct link_address *to);
     void (*on_beam)(void *context, const struct link_beam *beam);
     void (*on_event)(void *context, const struct link_event *event);
+
+    /* May be NULL, and may return NULL. A matrix that it returns must outlast the link. */
+    const ntcq_covariance *(*find_covariance)(void *context, uint32_t ue);
 };
 
 struct link_bs;

@@ -1,8 +1,10 @@
 /* Packs and unpacks protobuf messages. */
 #include "link/message.h"
 
+#include <string.h>
+
 _Static_assert((int)NTCQ__WIRE__SETTINGS__MODE__DIFFERENTIAL == (int)NTCQ_MODE_DIFFERENTIAL &&
-                   (int)NTCQ__WIRE__SETTINGS__START__ZERO == (int)NTCQ_START_ZERO,
+                   (int)NTCQ__WIRE__SETTINGS__START__TAILBITING == (int)NTCQ_START_TAILBITING,
                "the schema numbers its enums as ntcq.h does");
 
 static void *arena_take(void *context, size_t size)
@@ -44,17 +46,47 @@ wire_settings settings_to_wire(const struct ntcq_settings *settings)
     message.mode = (Ntcq__Wire__Settings__Mode)settings->mode;
     message.start = (Ntcq__Wire__Settings__Start)settings->start;
     message.eta = settings->eta;
+    message.has_refresh_bits = settings->refresh_bits != message.refresh_bits;
+    message.refresh_bits = settings->refresh_bits;
+    message.has_weight_bits = settings->weight_bits != message.weight_bits;
+    message.weight_bits = settings->weight_bits;
+    message.has_phase_bits = settings->phase_bits != message.phase_bits;
+    message.phase_bits = settings->phase_bits;
+    message.has_covariance = settings->covariance != NULL;
+    message.covariance = settings->covariance ? ntcq_covariance_digest(settings->covariance) : 0;
     return message;
 }
 
-const char *settings_from_wire(const wire_settings *message, struct ntcq_settings *settings)
+const char *settings_from_wire(const wire_settings *message, const ntcq_covariance *covariance,
+                               struct ntcq_settings *settings)
 {
     *settings = ntcq_default_settings(message->antennas);
     settings->bits = message->bits;
     settings->mode = (enum ntcq_mode)message->mode;
     settings->start = (enum ntcq_start)message->start;
     settings->eta = message->eta;
+    settings->refresh_bits = message->refresh_bits;
+    settings->weight_bits = message->weight_bits;
+    settings->phase_bits = message->phase_bits;
+    settings->covariance = message->has_covariance ? covariance : NULL;
+
     if (message->base.n_unknown_fields > 0)
         return "they include one that only a newer version of ntcq knows";
+    if (message->has_covariance && !covariance)
+        return "the encoder has a covariance matrix and the decoder has none; "
+               "give both the same --covariance";
+    if (message->has_covariance && message->covariance != ntcq_covariance_digest(covariance))
+        return "the two ends' covariance matrices differ; give both the same --covariance";
     return ntcq_check_settings(settings);
+}
+
+bool settings_agree(const struct ntcq_settings *a, const struct ntcq_settings *b)
+{
+    const wire_settings messages[] = {settings_to_wire(a), settings_to_wire(b)};
+    struct buffer first;
+    struct buffer second;
+
+    message_pack(&messages[0].base, &first);
+    message_pack(&messages[1].base, &second);
+    return first.size == second.size && memcmp(first.bytes, second.bytes, first.size) == 0;
 }

@@ -29,7 +29,12 @@ void message_pack(const ProtobufCMessage *message, struct buffer *payload);
 
 wire_settings settings_to_wire(const struct ntcq_settings *settings);
 
-/* NULL, or why this version cannot decode such reports. */
-const char *settings_from_wire(const wire_settings *message, struct ntcq_settings *settings);
+/* NULL, or why such reports cannot be decoded here. `covariance` is the matrix that this end has
+ * for them, if any. It is used only if the other end uses one. */
+const char *settings_from_wire(const wire_settings *message, const ntcq_covariance *covariance,
+                               struct ntcq_settings *settings);
+
+/* Whether both stand for the same reports. */
+bool settings_agree(const struct ntcq_settings *a, const struct ntcq_settings *b);
 
 #endif

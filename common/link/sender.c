@@ -121,11 +121,13 @@ void sender_add(struct sender *sender, const ntcq_complex *estimate, uint32_t ti
     uint64_t number = sender->report_count;
     uint64_t frame = sender->counts->frames++;
 
+    if (sender->config->every > 1 && frame % sender->config->every != 0)
+        return;
     if (!encode(sender, number, base_for(sender, number), frame, estimate, time_us)) {
         sender->counts->skipped++;
         return;
     }
-    sender->report_count++;
+    sender->counts->reports = ++sender->report_count;
     end_repair(sender);
 }
 

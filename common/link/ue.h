@@ -7,6 +7,7 @@
 struct link_ue_config {
     struct link_key key;
     struct ntcq_settings settings;
+    unsigned every;      /* report only the frames at multiples of this; 0 is 1 */
     unsigned repeat;     /* earlier reports in a datagram, up to LINK_MAX_REPEAT */
     bool is_lossless;    /* deliver every frame, however long it takes */
     int64_t wall_offset; /* turns the caller's time into time since 1970 */
@@ -28,6 +29,7 @@ enum link_ue_phase {
 
 struct link_ue_counts {
     uint64_t frames, skipped;
+    uint64_t reports;
     uint64_t encodings; /* one for each report, and more where a report had to be coded again */
     uint64_t feedback_bits;
     double gain_sum;

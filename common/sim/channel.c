@@ -1,26 +1,66 @@
-/* The Gauss-Markov channel of the paper's sections IV-A and V-B. */
+/* The channels of the paper's sections V-A to V-C. */
 #include "sim/channel.h"
 
 #include <math.h>
 
 #define SPEED_OF_LIGHT 299792458.0
 
+static double energy(double complex z)
+{
+    return creal(z) * creal(z) + cimag(z) * cimag(z);
+}
+
 void channel_init(struct channel *channel, size_t antenna_count, double eta, uint64_t seed)
 {
-    channel->random = random_seeded(seed, 0);
-    channel->antenna_count = antenna_count;
-    channel->eta = eta;
+    *channel = (struct channel){random_seeded(seed, 0), antenna_count, eta, .eigenvalue = 1};
     for (size_t i = 0; i < antenna_count; i++)
-        channel->frame[i] = (float complex)random_gaussian(&channel->random);
+        channel->white[i] = (float complex)random_gaussian(&channel->random);
+}
+
+void channel_set_dominant(struct channel *channel, double eigenvalue)
+{
+    double sum = 0;
+
+    channel->eigenvalue = eigenvalue;
+    for (size_t i = 0; i < channel->antenna_count; i++) {
+        channel->eigenvector[i] = random_gaussian(&channel->random);
+        sum += energy(channel->eigenvector[i]);
+    }
+    for (size_t i = 0; i < channel->antenna_count; i++)
+        channel->eigenvector[i] /= sqrt(sum);
+}
+
+/* They make the trace of R the number of antennas. */
+static double other_eigenvalues(const struct channel *channel)
+{
+    return ((double)channel->antenna_count - channel->eigenvalue) /
+           (double)(channel->antenna_count - 1);
+}
+
+double complex channel_covariance(const struct channel *channel, size_t row, size_t column)
+{
+    double others = other_eigenvalues(channel);
+
+    return (row == column ? others : 0) +
+           (channel->eigenvalue - others) *
+               (channel->eigenvector[row] * conj(channel->eigenvector[column]));
 }
 
 const float complex *channel_next(struct channel *channel)
 {
-    double innovation = sqrt(1 - channel->eta * channel->eta);
+    const double innovation = sqrt(1 - channel->eta * channel->eta);
+    const double others = sqrt(other_eigenvalues(channel));
+    double complex along = 0;
 
-    for (size_t i = 0; i < channel->antenna_count; i++)
-        channel->frame[i] = (float complex)(channel->eta * channel->frame[i] +
+    for (size_t i = 0; i < channel->antenna_count; i++) {
+        channel->white[i] = (float complex)(channel->eta * channel->white[i] +
                                             innovation * random_gaussian(&channel->random));
+        along += conj(channel->eigenvector[i]) * channel->white[i];
+    }
+    along *= sqrt(channel->eigenvalue) - others;
+    for (size_t i = 0; i < channel->antenna_count; i++)
+        channel->frame[i] =
+            (float complex)(others * channel->white[i] + along * channel->eigenvector[i]);
     return channel->frame;
 }
 
@@ -31,21 +71,23 @@ double channel_jakes_eta(double speed, double carrier, double interval)
     return j0(2 * M_PI * doppler * interval);
 }
 
-static double energy(double complex z)
+double channel_energy(const float complex *frame, size_t antenna_count)
 {
-    return creal(z) * creal(z) + cimag(z) * cimag(z);
+    double sum = 0;
+
+    for (size_t i = 0; i < antenna_count; i++)
+        sum += energy(frame[i]);
+    return sum;
 }
 
 double channel_gain(const float complex *estimate, const float complex *beam, size_t antenna_count)
 {
     double complex match = 0;
-    double estimate_energy = 0;
-    double beam_energy = 0;
 
-    for (size_t i = 0; i < antenna_count; i++) {
+    for (size_t i = 0; i < antenna_count; i++)
         match += conj(estimate[i]) * beam[i];
-        estimate_energy += energy(estimate[i]);
-        beam_energy += energy(beam[i]);
-    }
-    return energy(match) > 0 ? energy(match) / (estimate_energy * beam_energy) : 0;
+    if (energy(match) == 0)
+        return 0;
+    return energy(match) /
+           (channel_energy(estimate, antenna_count) * channel_energy(beam, antenna_count));
 }

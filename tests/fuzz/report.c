@@ -9,12 +9,16 @@
 static struct ntcq_settings take_settings(struct input *input)
 {
     unsigned choices = take_byte(input);
+    unsigned sizes = take_byte(input);
     struct ntcq_settings settings =
         ntcq_default_settings(take_byte(input) * (choices & 16 ? 4 : 1));
 
     settings.bits = choices & 3;
     settings.mode = (enum ntcq_mode)(choices >> 2 & 1);
-    settings.start = (enum ntcq_start)(choices >> 3 & 1);
+    settings.start = (enum ntcq_start)(choices >> 5 & 3);
+    settings.refresh_bits = choices & 8 ? 3 : 0;
+    settings.weight_bits = sizes & 7;
+    settings.phase_bits = sizes >> 3 & 7;
     settings.eta = take_byte(input) / 250.0;
     return settings;
 }

@@ -48,16 +48,14 @@ static struct link_ue_config random_config(struct fixture *fixture, size_t user)
         random_below(random, 100) ? sizes[random_below(random, COUNT_OF(sizes))] : 1024;
     config.settings.bits = 1 + (unsigned)random_below(random, 3);
     config.settings.mode = random_below(random, 5) ? NTCQ_MODE_DIFFERENTIAL : NTCQ_MODE_MEMORYLESS;
-    config.settings.start = (enum ntcq_start)random_below(random, 2);
+    config.settings.start = (enum ntcq_start)random_below(random, 3);
+    if (config.settings.mode == NTCQ_MODE_DIFFERENTIAL && random_below(random, 4) == 0)
+        config.settings.refresh_bits = 3;
+    config.every = random_below(random, 8) ? 1 : 3;
     config.repeat = repeats[random_below(random, COUNT_OF(repeats))];
     config.is_lossless = random_below(random, 5) == 0;
     fixture->users[user].skip_share = maybe(random, 0.1);
     return config;
-}
-
-static uint64_t report_count(const struct fixture *fixture, size_t user)
-{
-    return ue_counts(fixture, user)->frames - ue_counts(fixture, user)->skipped;
 }
 
 /* Returns the reports of a UE that it killed. */
@@ -65,7 +63,7 @@ static uint64_t cause_trouble(struct fixture *fixture)
 {
     struct random *random = &fixture->random;
     size_t user = random_below(random, TESTBED_USERS);
-    uint64_t reports = report_count(fixture, user);
+    uint64_t reports = ue_counts(fixture, user)->reports;
 
     switch (random_below(random, 12)) {
     case 0:
@@ -103,13 +101,13 @@ static void run_mix(uint64_t seed, uint64_t *reports, uint64_t *beams)
     for (size_t user = 0; user < TESTBED_USERS; user++)
         fixture->users[user].skip_share = 0;
     for (size_t user = 0; user < TESTBED_USERS; user++) {
-        uint64_t before = ue_counts(fixture, user)->frames;
+        uint64_t before = ue_counts(fixture, user)->reports;
 
-        while (ue_counts(fixture, user)->frames == before)
+        while (ue_counts(fixture, user)->reports == before)
             fixture_play(fixture, fixture->interval);
         fixture_finish(fixture, user);
         assert_int_equal(fixture->users[user].next_frame, ue_counts(fixture, user)->frames);
-        *reports += report_count(fixture, user);
+        *reports += ue_counts(fixture, user)->reports;
         *beams += fixture->users[user].beam_count;
     }
     fixture_destroy(fixture);
@@ -141,7 +139,7 @@ TEST(a_lossless_link_delivers_every_frame_through_any_mix)
         while (ue_counts(fixture, 0)->frames < 1000)
             fixture_play(fixture, fixture->interval);
         fixture_finish(fixture, 0);
-        assert_int_equal(fixture->users[0].beam_count, report_count(fixture, 0));
+        assert_int_equal(fixture->users[0].beam_count, ue_counts(fixture, 0)->reports);
         assert_int_equal(fixture->users[0].events[LINK_EVENT_MISMATCH], 0);
         fixture_destroy(fixture);
     }

@@ -108,7 +108,8 @@ def test_the_file_holds_just_the_bits_that_eval_claims(antennas, mode, start, ex
     payload = len(trace) * figures["bits_per_report"] / 8
     assert 40 < os.path.getsize("round-trip.ntcq") - payload < 64
     assert figures["mean_j"] == pytest.approx(gains(trace, beams).mean(), abs=1e-9)
-    assert figures["gain_db"] == pytest.approx(10 * np.log10(antennas * figures["mean_j"]))
+    share = np.average(gains(trace, beams), weights=np.sum(abs(trace) ** 2, axis=1))
+    assert figures["gain_db"] == pytest.approx(10 * np.log10(antennas * share), abs=1e-5)
     assert (figures["antennas"], figures["subbands"]) == (antennas, 1)
 
 

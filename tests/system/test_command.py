@@ -14,7 +14,7 @@ from channels import iid, save
 from programs import command, fill_disk_at_10_kb, ntcq, run
 
 COMMANDS = ["ntcq", "ntcq-ue", "ntcq-bs", "ntcq demo", "ntcq keygen", "ntcq gen", "ntcq eval",
-            "ntcq encode", "ntcq decode", "ntcq link"]
+            "ntcq encode", "ntcq decode", "ntcq covariance", "ntcq link"]
 
 
 def generate(*options):
@@ -33,7 +33,7 @@ def test_help_has_an_example_and_there_is_a_version(name):
 
 
 def test_the_examples_for_files_work_in_a_row():
-    for name in "gen", "encode", "decode", "eval":
+    for name in "gen", "encode", "decode", "covariance", "eval":
         example = ntcq(name, "--help").stdout.decode().split("Example:")[1]
         run(*shlex.split(example))
     assert np.load("beams.npy").shape == np.load("trace.npy").shape

@@ -36,9 +36,10 @@ def hosts():
     bs, ue = Host("bs"), Host("ue")
     try:
         for host in bs, ue:
-            made = subprocess.run(["ip", "netns", "add", host.name], capture_output=True, text=True)
-            if made.returncode != 0:
-                pytest.skip(f"root may not make network namespaces here: {made.stderr.strip()}")
+            for line in ["ip", "netns", "add", host.name], host.prefix + ["true"]:
+                tried = subprocess.run(line, capture_output=True, text=True)
+                if tried.returncode != 0:
+                    pytest.skip(f"root cannot use network namespaces here: {tried.stderr.strip()}")
         bs.run(f"ip link add air type veth peer name air netns {ue.name}")
         for host, address in (bs, BS_ADDRESS), (ue, UE_ADDRESS):
             host.run(f"ip address add {address}/24 dev air")

@@ -64,7 +64,7 @@ static void pass(struct pair *pair, const ntcq_complex *estimate)
 
 static void settle(struct pair *pair)
 {
-    for (unsigned frame = 0; frame < 50; frame++)
+    for (unsigned frame = 0; frame < 30; frame++)
         pass(pair, channel_next(&pair->channel));
 }
 
@@ -78,13 +78,16 @@ TEST(both_ends_agree_bit_for_bit)
     static const unsigned sizes[] = {2, 5, 64, 1024};
     static const double etas[] = {0, 0.5, 0.9881, 1};
 
-    for (unsigned variant = 0; variant < 4 * 3 * 4 * 2; variant++) {
+    for (unsigned variant = 0; variant < 4 * 3 * 4 * 4; variant++) {
         struct ntcq_settings settings = ntcq_default_settings(sizes[variant % 4]);
         struct pair pair;
 
         settings.bits = 1 + variant / 4 % 3;
         settings.eta = etas[variant / 12 % 4];
         settings.start = (enum ntcq_start)(variant / 48);
+        settings.refresh_bits = variant % 5 ? 0 : 3;
+        settings.weight_bits = variant / 5 % (NTCQ_MAX_WEIGHT_BITS + 1);
+        settings.phase_bits = variant % (NTCQ_MAX_PHASE_BITS + 1);
         open_pair(&pair, settings);
         settle(&pair);
         close_pair(&pair);
@@ -237,19 +240,32 @@ TEST(a_correction_that_cancels_the_beam_is_malformed)
 
 TEST(bad_settings_are_refused_by_name)
 {
-    const struct {
+    struct {
         const char *word;
         struct ntcq_settings settings;
-    } cases[] = {
-        {"antennas", {1, 2, 0, 0, 0.9, 16, 1}}, {"antennas", {1025, 2, 0, 0, 0.9, 16, 1}},
-        {"bits", {8, 0, 0, 0, 0.9, 16, 1}},     {"bits", {8, 4, 0, 0, 0.9, 16, 1}},
-        {"mode", {8, 2, 99, 0, 0.9, 16, 1}},    {"start", {8, 2, 0, 99, 0.9, 16, 1}},
-        {"eta", {8, 2, 0, 0, 1.01, 16, 1}},     {"eta", {8, 2, 0, 0, NAN, 16, 1}},
-        {"phases", {8, 2, 0, 0, 0.9, 0, 1}},    {"phases", {8, 2, 0, 0, 0.9, 257, 1}},
-        {"scales", {8, 2, 0, 0, 0.9, 16, 17}},  {"kernel", {8, 2, 0, 0, 0.9, 16, 1, 99}},
-    };
+    } cases[15];
+    size_t count = 0;
 
-    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+#define SPOIL(name, field, value)                                                                  \
+    cases[count].word = name, cases[count].settings = ntcq_default_settings(8),                    \
+    cases[count++].settings.field = value
+    SPOIL("antennas", antenna_count, 1);
+    SPOIL("antennas", antenna_count, 1025);
+    SPOIL("bits", bits, 0);
+    SPOIL("bits", bits, 4);
+    SPOIL("mode", mode, 99);
+    SPOIL("start", start, 99);
+    SPOIL("eta", eta, 1.01);
+    SPOIL("eta", eta, NAN);
+    SPOIL("refresh", refresh_bits, 1);
+    SPOIL("weight bits", weight_bits, 5);
+    SPOIL("phase bits", phase_bits, 7);
+    SPOIL("phases", phase_count, 0);
+    SPOIL("phases", phase_count, 257);
+    SPOIL("scales", scale_count, 17);
+    SPOIL("kernel", kernel, 99);
+
+    for (size_t i = 0; i < count; i++) {
         ntcq_encoder *encoder;
         ntcq_decoder *decoder;
 
@@ -264,16 +280,18 @@ TEST(bad_settings_are_refused_by_name)
 TEST(the_command_lines_defaults_are_the_librarys)
 {
     const struct ntcq_settings library = ntcq_default_settings(ANTENNAS);
-    struct ntcq_settings parsed = {.antenna_count = ANTENNAS};
-    const struct option_group groups[] = {{"Codec", codec_options, &parsed}, {0}};
+    struct codec_config config = {.settings.antenna_count = ANTENNAS};
+    const struct option_group groups[] = {{"Codec", codec_options, &config}, {0}};
     char *argv[] = {"test", NULL};
     struct error error = {0};
 
     assert_true(options_parse(&(struct command_line){.groups = groups}, 1, argv, &error));
-    assert_string_equal(settings_text(&parsed).text, settings_text(&library).text);
-    assert_int_equal(parsed.phase_count, library.phase_count);
-    assert_int_equal(parsed.scale_count, library.scale_count);
-    assert_int_equal(parsed.kernel, library.kernel);
+    assert_string_equal(settings_text(&config.settings).text, settings_text(&library).text);
+    assert_int_equal(config.settings.phase_count, library.phase_count);
+    assert_int_equal(config.settings.scale_count, library.scale_count);
+    assert_int_equal(config.settings.weight_bits, library.weight_bits);
+    assert_int_equal(config.settings.phase_bits, library.phase_bits);
+    assert_int_equal(config.settings.kernel, library.kernel);
 }
 
 int main(void)

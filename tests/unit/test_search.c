@@ -39,16 +39,30 @@ static double complex walk(unsigned bits, unsigned *state, unsigned symbol)
     return bits == 2 ? cexp(I * M_PI * label / 4) : qam_point(label, symbol / 4);
 }
 
-/* A report, read as a number, names a codeword. */
-static void spell(const struct ntcq_settings *settings, uint32_t report, double complex *codeword)
+/* Returns the state that the path ends in. */
+static unsigned spell_from(const struct ntcq_settings *settings, unsigned state, uint32_t symbols,
+                           double complex *codeword)
 {
     const unsigned bits = settings->bits;
     const unsigned count = settings->antenna_count;
-    unsigned state = report >> bits * count;
 
     for (unsigned i = 0; i < count; i++)
-        codeword[i] =
-            walk(bits, &state, report >> bits * (count - 1 - i) & ((1U << bits) - 1)) / sqrt(count);
+        codeword[i] = walk(bits, &state, symbols >> bits * (count - 1 - i) & ((1U << bits) - 1)) /
+                      sqrt(count);
+    return state;
+}
+
+/* A report, read as a number, names a codeword. */
+static void spell(const struct ntcq_settings *settings, uint32_t report, double complex *codeword)
+{
+    const unsigned symbol_bits = settings->bits * settings->antenna_count;
+    unsigned state = report >> symbol_bits;
+
+    if (settings->start == NTCQ_START_PINNED)
+        report |= 1U << (symbol_bits - settings->bits);
+    while (spell_from(settings, state, report, codeword) != state &&
+           settings->start == NTCQ_START_TAILBITING)
+        assert_true(++state < 8);
 }
 
 /* The least |h - alpha exp(j theta) c|^2 over the phases and scales, for h of unit norm. */
@@ -116,7 +130,8 @@ static void compare_with_every_path(const struct ntcq_settings *settings, uint64
         size_t bit_count;
         uint32_t report = encode_as_number(settings, estimate, &bit_count);
 
-        assert_int_equal(bit_count, settings->bits * settings->antenna_count +
+        assert_int_equal(bit_count, settings->bits * (settings->antenna_count -
+                                                      (settings->start == NTCQ_START_PINNED)) +
                                         (settings->start == NTCQ_START_FREE ? 3 : 0));
         for (uint32_t other = 0; other < 1U << bit_count; other++)
             least = fmin(least, distance(settings, estimate, other));
@@ -131,14 +146,14 @@ TEST(search_equals_exhaustive_search)
 
     for (unsigned bits = 1; bits <= 3; bits++) {
         for (unsigned count = 2; count * bits <= 12; count++) {
-            for (unsigned variant = 0; variant < 2 * COUNT_OF(searches); variant++) {
+            for (unsigned variant = 0; variant < 4 * COUNT_OF(searches); variant++) {
                 struct ntcq_settings settings = ntcq_default_settings(count);
 
                 settings.bits = bits;
                 settings.mode = NTCQ_MODE_MEMORYLESS;
-                settings.start = variant % 2 ? NTCQ_START_ZERO : NTCQ_START_FREE;
-                settings.phase_count = searches[variant / 2][0];
-                settings.scale_count = searches[variant / 2][1];
+                settings.start = (enum ntcq_start)(variant % 4);
+                settings.phase_count = searches[variant / 4][0];
+                settings.scale_count = searches[variant / 4][1];
                 compare_with_every_path(&settings, ++seed);
             }
         }
@@ -233,7 +248,9 @@ static void check_kernel(enum ntcq_kernel kernel)
             skip(); /* this CPU lacks it */
         settings.bits = 1 + round / COUNT_OF(sizes) % 3;
         settings.mode = (enum ntcq_mode)random_below(&random, 2);
-        settings.start = (enum ntcq_start)random_below(&random, 2);
+        settings.start =
+            (enum ntcq_start)random_below(&random, settings.antenna_count < 100 ? 4 : 3);
+        settings.phase_bits = (unsigned)random_below(&random, 6);
         settings.phase_count = 1 + (unsigned)random_below(&random, 35);
         settings.scale_count = round % 5 ? 1 + round % 3 : NTCQ_MAX_SCALES;
         compare_with_scalar(settings, round);

@@ -1,7 +1,7 @@
 /* libntcq: channel estimates in, a few bits per antenna out, and beamformers back from the bits.
  *
  * The method is that of Choi, Chance, Love and Madhow, "Noncoherent Trellis Coded Quantization".
- * Only the create functions allocate. Objects share nothing, so each may live on its own thread.
+ * Only the create functions allocate. Each encoder and decoder may live on its own thread.
  */
 #ifndef NTCQ_H
 #define NTCQ_H
@@ -17,19 +17,23 @@ extern "C" {
 typedef float _Complex ntcq_complex;
 #endif
 
-#define NTCQ_MIN_ANTENNAS 2
-#define NTCQ_MAX_ANTENNAS 1024
-#define NTCQ_MAX_PHASES   256
-#define NTCQ_MAX_SCALES   16
+#define NTCQ_MIN_ANTENNAS    2
+#define NTCQ_MAX_ANTENNAS    1024
+#define NTCQ_MAX_PHASES      256
+#define NTCQ_MAX_SCALES      16
+#define NTCQ_MAX_WEIGHT_BITS 4
+#define NTCQ_MAX_PHASE_BITS  6
 
 enum ntcq_status {
     NTCQ_OK,
     NTCQ_SKIPPED,      /* the estimate is all zero, or holds NaN or Inf */
     NTCQ_BAD_SETTINGS, /* ntcq_check_settings() says which */
     NTCQ_NO_MEMORY,
-    NTCQ_TRUNCATED, /* the bits end inside a report */
-    NTCQ_NO_STATE,  /* a differential report, and no earlier beam to apply it to */
-    NTCQ_MALFORMED, /* bits that no encoder sends */
+    NTCQ_TRUNCATED,     /* the bits end inside a report */
+    NTCQ_NO_STATE,      /* a differential report, and no earlier beam to apply it to */
+    NTCQ_MALFORMED,     /* bits that no encoder sends */
+    NTCQ_NOT_HERMITIAN, /* a covariance matrix is not, or holds NaN or Inf */
+    NTCQ_INDEFINITE,    /* a covariance matrix is zero, or has a clearly negative eigenvalue */
 };
 
 enum ntcq_mode {
@@ -40,6 +44,8 @@ enum ntcq_mode {
 enum ntcq_start {
     NTCQ_START_FREE, /* the path starts in any state, which costs 3 bits */
     NTCQ_START_ZERO,
+    NTCQ_START_PINNED,     /* as zero, and the first antenna's point is fixed and not sent */
+    NTCQ_START_TAILBITING, /* the path ends where it starts; the search is 8 times as long */
 };
 
 /* Every kernel gives the same bits. */
@@ -50,6 +56,8 @@ enum ntcq_kernel {
     NTCQ_KERNEL_AVX512,
 };
 
+typedef struct ntcq_covariance ntcq_covariance;
+
 /* Start from ntcq_default_settings(), so that fields added later get their defaults. */
 struct ntcq_settings {
     /* Both ends must agree on these. */
@@ -57,7 +65,13 @@ struct ntcq_settings {
     unsigned bits; /* per antenna: 1 (QPSK), 2 (8PSK) or 3 (16QAM) */
     enum ntcq_mode mode;
     enum ntcq_start start;
-    double eta; /* correlation between successive estimates, 0 to 1 */
+    const ntcq_covariance *covariance; /* turns on the spatial scheme; must outlast its users */
+
+    /* And on these, in the differential mode. */
+    double eta;            /* correlation between successive estimates, 0 to 1 */
+    unsigned refresh_bits; /* per antenna in a standalone report, or 0 for the same as `bits` */
+    unsigned weight_bits;  /* that name the size of a correction */
+    unsigned phase_bits;   /* that name its phase */
 
     /* These matter to the encoder alone. */
     unsigned phase_count; /* rotations of the codebook that a standalone report tries */
@@ -84,6 +98,21 @@ const char *ntcq_check_settings(const struct ntcq_settings *settings);
 size_t ntcq_max_report_bytes(const struct ntcq_settings *settings);
 
 const char *ntcq_status_text(enum ntcq_status status);
+
+/* Prepares the matrix E[h h^H], given row after row at any scale. That takes time in the cube of
+ * antenna_count. The result never changes, so any number of objects and threads may share it.
+ *
+ * Returns NTCQ_OK, NTCQ_BAD_SETTINGS, NTCQ_NO_MEMORY, NTCQ_NOT_HERMITIAN or NTCQ_INDEFINITE.
+ * On failure *covariance is NULL. */
+enum ntcq_status ntcq_covariance_create(const ntcq_complex *matrix, unsigned antenna_count,
+                                        ntcq_covariance **covariance);
+void ntcq_covariance_destroy(ntcq_covariance *covariance);
+
+/* How many eigenvalues were under a hundredth of their mean, and were raised to that. */
+unsigned ntcq_covariance_raised_count(const ntcq_covariance *covariance);
+
+/* A hash of the matrix, for the two ends to compare. */
+uint64_t ntcq_covariance_digest(const ntcq_covariance *covariance);
 
 /* Returns NTCQ_OK, NTCQ_BAD_SETTINGS or NTCQ_NO_MEMORY. On failure *encoder is NULL. */
 enum ntcq_status ntcq_encoder_create(const struct ntcq_settings *settings, ntcq_encoder **encoder);

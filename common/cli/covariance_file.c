@@ -1,0 +1,80 @@
+/* Reads and writes covariance matrices. */
+#include "cli/covariance_file.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "io/source.h"
+#include "io/trace_file.h"
+#include "runtime/log.h"
+
+#define SLOW_ANTENNAS 400 /* from here on, preparing a matrix takes seconds */
+
+static bool prepare(struct source *source, ntcq_complex *matrix, ntcq_covariance **covariance,
+                    struct error *error)
+{
+    const size_t count = source->antenna_count;
+
+    for (size_t row = 0; row < count; row++) {
+        if (!source_next(source, error))
+            return false;
+        memcpy(matrix + row * count, source->frame, count * sizeof *matrix);
+    }
+    if (count >= SLOW_ANTENNAS)
+        log_info("%s: taking the square root of %zu x %zu, which takes a while", source->name,
+                 count, count);
+
+    enum ntcq_status status = ntcq_covariance_create(matrix, (unsigned)count, covariance);
+    if (status == NTCQ_NO_MEMORY)
+        return fail(error, "out of memory");
+    if (status != NTCQ_OK)
+        return reject(error, "%s: %s; 'ntcq covariance' estimates one from a trace", source->name,
+                      ntcq_status_text(status));
+
+    unsigned raised = ntcq_covariance_raised_count(*covariance);
+    if (raised > 0)
+        log_info("%s is rank-deficient, or nearly: regularized it by raising %u of %zu eigenvalues "
+                 "to 1%% of their mean",
+                 source->name, raised, count);
+    return true;
+}
+
+bool covariance_file_read(const char *path, size_t antenna_count, ntcq_covariance **covariance,
+                          struct error *error)
+{
+    const struct source_config config = {path, 0, NTCQ_MIN_ANTENNAS, NTCQ_MAX_ANTENNAS, true};
+    struct source source;
+    ntcq_complex *matrix = NULL;
+    bool is_read = source_open(&source, &config, error);
+    const size_t count = source.antenna_count;
+
+    if (is_read && antenna_count && count != antenna_count)
+        is_read = reject(error, "%s: the matrix is %zu x %zu, and the input has %zu antennas", path,
+                         count, count, antenna_count);
+    if (is_read) {
+        matrix = calloc(count * count, sizeof *matrix);
+        is_read =
+            matrix ? prepare(&source, matrix, covariance, error) : fail(error, "out of memory");
+    }
+    free(matrix);
+    source_close(&source);
+    return is_read;
+}
+
+bool covariance_file_write(const char *path, size_t antenna_count, matrix_entry *entry,
+                           const void *context, struct error *error)
+{
+    struct output_file file = {0};
+    bool is_written = path_has_extension(path, ".npy")
+                          ? trace_file_open(&file, path, antenna_count, antenna_count, error)
+                          : reject(error, "%s: a matrix's name must end in .npy", path);
+
+    for (size_t i = 0; is_written && i < antenna_count * antenna_count; i++) {
+        float complex value = (float complex)entry(context, i / antenna_count, i % antenna_count);
+
+        is_written = output_file_write(&file, &value, sizeof value, error);
+    }
+    is_written = is_written && output_file_commit(&file, error);
+    output_file_close(&file);
+    return is_written;
+}

@@ -1,0 +1,20 @@
+/* Covariance matrices in .npy files. */
+#ifndef CLI_COVARIANCE_FILE_H
+#define CLI_COVARIANCE_FILE_H
+
+#include <complex.h>
+
+#include "ntcq.h"
+#include "runtime/error.h"
+
+/* `antenna_count` is the size that it must have, or 0 for any. Logs a notice if the matrix had to
+ * be regularized. */
+bool covariance_file_read(const char *path, size_t antenna_count, ntcq_covariance **covariance,
+                          struct error *error);
+
+typedef double complex matrix_entry(const void *context, size_t row, size_t column);
+
+bool covariance_file_write(const char *path, size_t antenna_count, matrix_entry *entry,
+                           const void *context, struct error *error);
+
+#endif

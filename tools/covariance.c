@@ -1,0 +1,104 @@
+/* ntcq covariance: estimates the covariance matrix of a trace's directions. */
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+
+#include "cli/codec_options.h"
+#include "cli/covariance_file.h"
+#include "commands.h"
+#include "io/output_file.h"
+#include "runtime/log.h"
+#include "runtime/progress.h"
+#include "sim/channel.h"
+
+struct estimate {
+    size_t antenna_count;
+    uint64_t frame_count;
+    double complex *sums; /* only the lower triangle, so the result is exactly Hermitian */
+};
+
+static const struct option options[] = {
+    {"output", "FILE.npy", "the matrix, antennas x antennas", parse_text, 0, .letter = 'o',
+     .is_required = true},
+    {0},
+};
+
+static void add_frame(struct estimate *estimate, const float complex *frame)
+{
+    const size_t count = estimate->antenna_count;
+    const double energy = channel_energy(frame, count);
+
+    if (!isnormal(energy))
+        return;
+    estimate->frame_count++;
+    for (size_t row = 0; row < count; row++) {
+        const double complex scaled = frame[row] / energy;
+
+        for (size_t column = 0; column <= row; column++)
+            estimate->sums[row * count + column] += scaled * conj(frame[column]);
+    }
+}
+
+static double complex mean_entry(const void *context, size_t row, size_t column)
+{
+    const struct estimate *estimate = context;
+    const size_t count = estimate->antenna_count;
+    double complex sum = row >= column ? estimate->sums[row * count + column]
+                                       : conj(estimate->sums[column * count + row]);
+
+    return (row == column ? creal(sum) : sum) / (double)estimate->frame_count;
+}
+
+static bool add_frames(struct estimate *estimate, struct source *source, struct error *error)
+{
+    struct progress progress = progress_begin(source->frame_count);
+
+    while (source_next(source, error)) {
+        add_frame(estimate, source->frame);
+        progress_update(&progress, source->frames_read);
+    }
+    progress_clear(&progress);
+    if (error->status != STATUS_DONE)
+        return false;
+    if (estimate->frame_count == 0)
+        return reject(error, "%s: every frame is all zero, or holds NaN or Inf", source->name);
+
+    log_info("%" PRIu64 " frames, %" PRIu64 " skipped", source->frames_read,
+             source->frames_read - estimate->frame_count);
+    if (estimate->frame_count < estimate->antenna_count)
+        log_warning("with fewer frames than antennas the matrix is rank-deficient, "
+                    "and will suit these frames alone");
+    return true;
+}
+
+void run_covariance(int argc, char **argv, struct error *error)
+{
+    struct source_config input = {0};
+    struct source source = {0};
+    struct estimate estimate = {0};
+    const char *output = NULL;
+    const struct option_group groups[] = {
+        {"Files", input_options, &input},
+        {"", options, &output},
+        {0},
+    };
+    const struct command_line line = {
+        "ntcq covariance",
+        "Writes the mean of h h^H over a trace's frames, each scaled to unit norm.\n"
+        "Give that file to both ends as --covariance.",
+        "ntcq covariance -i trace.npy -o R.npy",
+        groups,
+    };
+
+    if (options_parse(&line, argc, argv, error) && output_spares_input(output, input.path, error) &&
+        open_trace(&source, input, error)) {
+        estimate.antenna_count = source.antenna_count;
+        estimate.sums = calloc(source.antenna_count * source.antenna_count, sizeof *estimate.sums);
+        if (!estimate.sums)
+            fail(error, "out of memory");
+        else if (add_frames(&estimate, &source, error))
+            covariance_file_write(output, estimate.antenna_count, mean_entry, &estimate, error);
+    }
+    free(estimate.sums);
+    source_close(&source);
+}

@@ -1,0 +1,155 @@
+/* Turns sums into the figures of ntcq eval. One that does not exist is not finite. */
+#include "eval_report.h"
+
+#include <inttypes.h>
+#include <json.h>
+#include <math.h>
+#include <stdio.h>
+
+struct figures {
+    double mean_j, gain_db, loss_db;
+};
+
+/* The decibels are the paper's measure (section V), in which strong frames count for more. */
+static struct figures figures_of(const struct score *score, const struct codec_config *codec)
+{
+    return (struct figures){
+        .mean_j = score->j / (double)score->frames,
+        .gain_db = 10 * log10(codec->settings.antenna_count * score->received / score->available),
+        .loss_db = 10 * log10(score->available / score->received),
+    };
+}
+
+static double per_report(uint64_t count, const struct measurement *result)
+{
+    return (double)count / (double)result->reports;
+}
+
+static double bits_per_frame(const struct measurement *result)
+{
+    return result->bits_per_report * (double)result->reports / (double)result->frames;
+}
+
+static void add_count(json_object *object, const char *key, uint64_t value)
+{
+    json_object_object_add(object, key, json_object_new_uint64(value));
+}
+
+static void add_real(json_object *object, const char *key, double value)
+{
+    json_object_object_add(object, key, isfinite(value) ? json_object_new_double(value) : NULL);
+}
+
+static json_object *add_figures(json_object *object, struct figures figures)
+{
+    add_real(object, "mean_j", figures.mean_j);
+    add_real(object, "gain_db", figures.gain_db);
+    add_real(object, "loss_db", figures.loss_db);
+    return object;
+}
+
+static json_object *baselines_as_json(const struct codec_config *codec,
+                                      const struct measurement *result)
+{
+    json_object *baselines = json_object_new_object();
+
+    for (size_t i = 0; i < BASELINE_COUNT; i++) {
+        json_object *object = json_object_new_object();
+
+        add_real(object, "bits_per_report", result->baseline_bits[i]);
+        add_figures(object, figures_of(&result->baselines[i], codec));
+        json_object_object_add(baselines, baseline_methods[i].name, object);
+    }
+    return baselines;
+}
+
+void report_as_json(const struct codec_config *codec, const struct plan *plan,
+                    const struct measurement *result)
+{
+    json_object *object = json_object_new_object();
+
+    add_count(object, "frames", result->frames);
+    add_count(object, "skipped", result->skipped);
+    add_count(object, "antennas", codec->settings.antenna_count);
+    add_count(object, "subbands", 1);
+    add_real(object, "bits_per_report", result->bits_per_report);
+    add_real(object, "bits_per_frame", bits_per_frame(result));
+    add_figures(object, figures_of(&result->score, codec));
+    if (plan->has_link) {
+        add_real(object, "delivered", per_report(result->beams, result));
+        add_real(object, "uplink_bytes_per_report", per_report(result->uplink_bytes, result));
+        add_real(object, "downlink_bytes_per_report", per_report(result->downlink_bytes, result));
+    }
+    if (plan->compares)
+        json_object_object_add(object, "baselines", baselines_as_json(codec, result));
+    if (plan->run_length) {
+        json_object *list = json_object_new_array();
+
+        for (size_t i = 0; i < plan->run_length && i < result->frames; i++)
+            json_object_array_add(list, add_figures(json_object_new_object(),
+                                                    figures_of(&result->by_frame[i], codec)));
+        json_object_object_add(object, "by_frame", list);
+    }
+    puts(json_object_to_json_string_ext(object, JSON_C_TO_STRING_PLAIN));
+    json_object_put(object);
+}
+
+static void print_method(const char *title, double bits, struct figures figures)
+{
+    printf("%-31s %7.1f  %6.4f  %7.3f  %7.3f\n", title, bits, figures.mean_j, figures.gain_db,
+           figures.loss_db);
+}
+
+static void print_tables(const struct codec_config *codec, const struct plan *plan,
+                         const struct measurement *result)
+{
+    if (plan->compares) {
+        printf("\n%-31s    bits  mean J  gain dB  loss dB\n", "method");
+        print_method("NTCQ", result->bits_per_report, figures_of(&result->score, codec));
+        for (size_t i = 0; i < BASELINE_COUNT; i++)
+            print_method(baseline_methods[i].title, result->baseline_bits[i],
+                         figures_of(&result->baselines[i], codec));
+    }
+    if (plan->run_length)
+        puts("\n  frame  mean J  gain dB  loss dB");
+    for (size_t i = 0; i < plan->run_length; i++) {
+        struct figures figures = figures_of(&result->by_frame[i], codec);
+
+        if (result->by_frame[i].frames > 0)
+            printf("%7zu  %6.4f  %7.3f  %7.3f\n", i, figures.mean_j, figures.gain_db,
+                   figures.loss_db);
+    }
+}
+
+void report_as_text(const struct codec_config *codec, const struct plan *plan,
+                    const struct measurement *result)
+{
+    const struct figures figures = figures_of(&result->score, codec);
+
+    printf("codec      %s\n", settings_text(&codec->settings).text);
+    printf("frames     %" PRIu64 ", of which %" PRIu64 " skipped\n", result->frames,
+           result->skipped);
+    if (result->score.frames == 0 || result->reports == 0) {
+        printf("gain       none: %s\n", result->frames == result->skipped
+                                            ? "every frame is all zero, or holds NaN or Inf"
+                                            : "no frame comes late enough to have a beam");
+        return;
+    }
+
+    printf("feedback   %.2f bits per report", result->bits_per_report);
+    if (codec->every > 1)
+        printf(", %.2f per frame", bits_per_frame(result));
+    printf("\nmean J     %.4f%s\n", figures.mean_j,
+           plan->has_link || plan->delay_frames || codec->every > 1
+               ? ", of the beam in force at each frame's time"
+               : "");
+    printf("gain       %.3f dB over one antenna, %.3f dB under unquantized beamforming\n",
+           figures.gain_db, figures.loss_db);
+    if (plan->has_link) {
+        printf("delivered  %.2f%% of the beams\n", 100 * per_report(result->beams, result));
+        printf("wire       %.1f bytes up and %.1f down per report\n",
+               per_report(result->uplink_bytes, result),
+               per_report(result->downlink_bytes, result));
+    }
+    print_tables(codec, plan, result);
+}

@@ -1,0 +1,93 @@
+/* Runs a trace through the whole link in simulated time. */
+#include <math.h>
+#include <string.h>
+
+#include "measure.h"
+#include "runtime/progress.h"
+#include "sim/channel.h"
+#include "testbed.h"
+
+#define CONNECT_LIMIT (600 * SECOND)
+
+struct link_trial {
+    struct testbed testbed;
+    struct measurement *result;
+    ntcq_complex in_force[NTCQ_MAX_ANTENNAS];
+};
+
+static void put_in_force(void *context, const struct link_beam *beam)
+{
+    struct link_trial *trial = context;
+
+    trial->result->beams++;
+    memcpy(trial->in_force, beam->weights,
+           beam->run->settings.antenna_count * sizeof(ntcq_complex));
+}
+
+/* Runs until the UE has left this phase, or clearly never will. */
+static bool outlast(struct testbed *testbed, enum link_ue_phase phase)
+{
+    const int64_t limit = testbed->now + CONNECT_LIMIT;
+
+    while (link_ue_phase(testbed->users[0].ue) == phase && testbed->now < limit)
+        testbed_run_until(testbed, testbed->now + MILLISECOND);
+    return link_ue_phase(testbed->users[0].ue) != phase;
+}
+
+static bool play(struct link_trial *trial, struct source *source, int64_t interval,
+                 struct error *error)
+{
+    struct testbed *testbed = &trial->testbed;
+    struct measurement *result = trial->result;
+    struct link_ue *ue = testbed->users[0].ue;
+    const struct link_ue_counts *counts = link_ue_counts(ue);
+    struct progress progress = progress_begin(source->frame_count);
+
+    if (!outlast(testbed, LINK_UE_CONNECTING))
+        return fail(error, "no handshake got through this network in %.0f simulated seconds",
+                    in_seconds(CONNECT_LIMIT));
+
+    while (source_next(source, error)) {
+        link_ue_submit(ue, source->frame, testbed->now);
+        testbed_run_until(testbed, testbed->now);
+
+        double energy = channel_energy(source->frame, source->antenna_count);
+        if (isnormal(energy))
+            score_add(&result->score,
+                      channel_gain(source->frame, trial->in_force, source->antenna_count), energy);
+        else
+            result->skipped++;
+        progress_update(&progress, result->frames++);
+        testbed_run_until(testbed, testbed->now + interval);
+    }
+    progress_clear(&progress);
+
+    link_ue_finish(ue);
+    outlast(testbed, LINK_UE_RUNNING);
+    result->reports = counts->reports;
+    result->bits_per_report = (double)counts->feedback_bits / (double)counts->encodings;
+    result->uplink_bytes = testbed->network.counts[UPLINK].bytes;
+    result->downlink_bytes = testbed->network.counts[DOWNLINK].bytes;
+    return error->status == STATUS_DONE;
+}
+
+bool measure_link(struct source *source, const struct codec_config *codec, const struct plan *plan,
+                  struct measurement *result, struct error *error)
+{
+    struct link_trial trial = {.result = result};
+    struct testbed *testbed = &trial.testbed;
+
+    testbed_init(testbed, &plan->network,
+                 &(struct testbed_hooks){.context = &trial, .on_bs_beam = put_in_force});
+    testbed->covariance = codec->covariance;
+
+    struct link_ue_config ue = {.key = testbed->keys[0],
+                                .settings = codec->settings,
+                                .every = codec->every,
+                                .repeat = plan->repeat};
+    bool is_measured = (testbed_start_bs(testbed) && testbed_start_ue(testbed, 0, ue))
+                           ? play(&trial, source, plan->interval, error)
+                           : fail(error, "out of memory");
+    testbed_free(testbed);
+    return is_measured;
+}
