@@ -22,13 +22,27 @@ struct agent {
     struct journal journal;
 };
 
+/* Returns when the sinks next want it. */
+static int64_t flush_sinks(struct agent *agent)
+{
+    int64_t due = NEVER;
+
+    for (size_t i = 0; i < agent->sink_count; i++)
+        if (agent->sinks[i]->methods->flush)
+            due = earlier(due, agent->sinks[i]->methods->flush(agent->sinks[i], agent->error));
+    return due;
+}
+
+/* No beam is acknowledged before it is in the files, so a UE that exits 0 can count on them. */
 static void send_datagram(void *context, const uint8_t *bytes, size_t size,
                           const struct link_address *to)
 {
     struct agent *agent = context;
     union address address = from_link_address(to);
 
-    udp_send(&agent->udp, bytes, size, &address);
+    flush_sinks(agent);
+    if (agent->error->status == STATUS_DONE)
+        udp_send(&agent->udp, bytes, size, &address);
 }
 
 static void on_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
@@ -37,7 +51,6 @@ static void on_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
     struct agent *agent = udp->context;
     struct link_address address = to_link_address(from);
 
-    /* Once a sink has failed, nothing more may be acknowledged as delivered. */
     if (agent->error->status != STATUS_DONE)
         return;
     journal_datagram(&agent->journal,
@@ -47,7 +60,20 @@ static void on_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
 
 static struct sink_run sink_run_of(const struct link_run *run)
 {
-    return (struct sink_run){run->ue, run->serial, run->settings.antenna_count};
+    return (struct sink_run){run->ue, run->serial, run->settings.antenna_count, run->is_lossless};
+}
+
+static bool has_room(void *context, const struct link_run *run, uint64_t frame)
+{
+    struct agent *agent = context;
+    const struct sink_run output = sink_run_of(run);
+    bool all_have = true;
+
+    for (size_t i = 0; i < agent->sink_count; i++)
+        if (agent->sinks[i]->methods->make_room)
+            all_have &=
+                agent->sinks[i]->methods->make_room(agent->sinks[i], &output, frame, agent->error);
+    return all_have;
 }
 
 static void on_beam(void *context, const struct link_beam *beam)
@@ -70,30 +96,20 @@ static void on_beam(void *context, const struct link_beam *beam)
         agent->sinks[i]->methods->write(agent->sinks[i], &output, agent->error);
 }
 
-static void flush_sinks(struct agent *agent)
-{
-    for (size_t i = 0; i < agent->sink_count; i++)
-        if (agent->sinks[i]->methods->flush)
-            agent->sinks[i]->methods->flush(agent->sinks[i], agent->error);
-}
-
-/* This comes before the goodbye is answered, so a UE that has exited finds its files complete. */
 static void end_run(struct agent *agent, const struct link_run *run)
 {
-    struct sink_run output = sink_run_of(run);
+    const struct sink_run output = sink_run_of(run);
 
     for (size_t i = 0; i < agent->sink_count; i++)
         if (agent->sinks[i]->methods->end_run)
-            agent->sinks[i]->methods->end_run(agent->sinks[i], &output, run->frame_count,
-                                              agent->error);
-    flush_sinks(agent);
+            agent->sinks[i]->methods->end_run(agent->sinks[i], &output, agent->error);
 }
 
 static void on_event(void *context, const struct link_event *event)
 {
     struct agent *agent = context;
 
-    if (event->type == LINK_EVENT_FINISHED)
+    if (event->type >= LINK_EVENT_FINISHED && event->type <= LINK_EVENT_REVOKED)
         end_run(agent, event->run);
     journal_event(&agent->journal, event);
 }
@@ -106,12 +122,11 @@ static const ntcq_covariance *find_covariance(void *context, uint32_t ue)
 static int64_t step(void *context, int64_t now)
 {
     struct agent *agent = context;
+    int64_t due = earlier(flush_sinks(agent), link_bs_tick(agent->link, now));
 
-    flush_sinks(agent);
-    if (agent->error->status == STATUS_DONE)
-        return link_bs_tick(agent->link, now);
-    loop_stop(&agent->loop);
-    return NEVER;
+    if (agent->error->status != STATUS_DONE)
+        loop_stop(&agent->loop);
+    return due;
 }
 
 static bool load_keys(struct agent *agent, size_t *count, struct error *error)
@@ -148,6 +163,7 @@ static bool open_link(struct agent *agent, size_t *key_count)
         .send = send_datagram,
         .on_beam = on_beam,
         .on_event = on_event,
+        .has_room = has_room,
         .find_covariance = find_covariance,
     };
 
@@ -193,7 +209,7 @@ bool agent_run(const struct agent_config *config, struct error *error)
     struct agent agent = {.config = config, .error = error, .udp.receive = on_datagram};
     size_t key_count;
 
-    /* The sinks come last: a second daemon must fail on the port before it empties a file. */
+    /* The sinks come last: a second daemon must fail on the port before it moves a file aside. */
     agent.udp.context = &agent;
     agent.covariances.path = config->covariance_path;
     if (loop_open(&agent.loop, error) && open_link(&agent, &key_count) &&
@@ -203,12 +219,11 @@ bool agent_run(const struct agent_config *config, struct error *error)
         log_info("listening on %s for %zu user%s", address_text(&local).text, key_count,
                  key_count == 1 ? "" : "s");
         loop_run(&agent.loop, step, &agent);
-        flush_sinks(&agent);
         journal_summary(&agent.journal, agent.link);
     }
 
     for (size_t i = 0; i < agent.sink_count; i++)
-        agent.sinks[i]->methods->close(agent.sinks[i]);
+        agent.sinks[i]->methods->close(agent.sinks[i], error);
     loop_close(&agent.loop);
     udp_free(&agent.udp);
     link_bs_destroy(agent.link);

@@ -83,8 +83,11 @@ void run_encode(int argc, char **argv, struct error *error)
         groups,
     };
 
-    if (options_parse(&line, argc, argv, error) && output_spares_input(output, input.path, error) &&
-        open_input(&source, input, &codec, error))
+    if (options_parse(&line, argc, argv, error) &&
+        (!path_has_extension(output, ".npy") ||
+         reject(error, "%s: this writes a .ntcq file; 'ntcq decode' makes .npy from that",
+                output)) &&
+        output_spares_input(output, input.path, error) && open_input(&source, input, &codec, error))
         encode(&source, &codec, output, error);
     close_input(&source, &codec);
 }

@@ -34,6 +34,30 @@ static bool outlast(struct testbed *testbed, enum link_ue_phase phase)
     return link_ue_phase(testbed->users[0].ue) != phase;
 }
 
+/* Outages count from the first frame, so they are held off until the UE has connected. */
+static bool connect_ue(struct testbed *testbed, struct error *error)
+{
+    struct impairment *impairments = testbed->network.config.impairments;
+    struct outages planned[DIRECTION_COUNT];
+
+    for (size_t direction = 0; direction < DIRECTION_COUNT; direction++) {
+        planned[direction] = impairments[direction].outages;
+        impairments[direction].outages.count = 0;
+    }
+    if (!outlast(testbed, LINK_UE_CONNECTING))
+        return fail(error,
+                    "no handshake got through in %.0f simulated seconds: "
+                    "this network loses all, or nearly all",
+                    in_seconds(CONNECT_LIMIT));
+
+    for (size_t direction = 0; direction < DIRECTION_COUNT; direction++) {
+        for (size_t i = 0; i < planned[direction].count; i++)
+            planned[direction].spans[i].start += testbed->now;
+        impairments[direction].outages = planned[direction];
+    }
+    return true;
+}
+
 static bool play(struct link_trial *trial, struct source *source, int64_t interval,
                  struct error *error)
 {
@@ -43,10 +67,8 @@ static bool play(struct link_trial *trial, struct source *source, int64_t interv
     const struct link_ue_counts *counts = link_ue_counts(ue);
     struct progress progress = progress_begin(source->frame_count);
 
-    if (!outlast(testbed, LINK_UE_CONNECTING))
-        return fail(error, "no handshake got through this network in %.0f simulated seconds",
-                    in_seconds(CONNECT_LIMIT));
-
+    if (!connect_ue(testbed, error))
+        return false;
     while (source_next(source, error)) {
         link_ue_submit(ue, source->frame, testbed->now);
         testbed_run_until(testbed, testbed->now);

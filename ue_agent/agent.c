@@ -20,6 +20,7 @@
 struct peer {
     struct udp udp;
     union address address;
+    bool is_open;
 };
 
 struct agent {
@@ -49,7 +50,7 @@ static void send_datagram(void *context, const uint8_t *bytes, size_t size)
 
     agent->send_fault = UV_UNKNOWN;
     for (struct peer *peer = agent->peers; peer < agent->peers + agent->peer_count; peer++) {
-        if (is_searching || peer == agent->answering) {
+        if (peer->is_open && (is_searching || peer == agent->answering)) {
             int fault = udp_send(&peer->udp, bytes, size, &peer->address);
 
             agent->send_fault = agent->send_fault ? fault : 0;
@@ -119,6 +120,8 @@ static int64_t play(struct agent *agent, int64_t now)
             link_ue_submit(agent->link, agent->source->frame, clock_now());
             agent->frame_due = later(agent->frame_due + agent->config->interval, now - MAX_LAG);
             progress_update(&agent->progress, agent->source->frames_read);
+            if (agent->source->frames_read == agent->source->frame_count)
+                link_ue_finish(agent->link);
         } else if (result != SOURCE_WAIT || !wait_for_input(agent)) {
             link_ue_finish(agent->link);
         }
@@ -180,6 +183,7 @@ static bool open_peers(struct agent *agent)
 {
     struct address_list list;
     struct error cause = {0};
+    bool has_any = false;
 
     if (!address_resolve(agent->config->base_station, ADDRESS_TO_SEND_TO, &list, agent->error))
         return false;
@@ -189,10 +193,10 @@ static bool open_peers(struct agent *agent)
         peer->address = list.addresses[agent->peer_count];
         peer->udp.receive = on_datagram;
         peer->udp.context = agent;
-        if (!udp_open_toward(&peer->udp, &agent->loop, &peer->address, &cause))
-            break;
+        peer->is_open = udp_open_toward(&peer->udp, &agent->loop, &peer->address, &cause);
+        has_any |= peer->is_open;
     }
-    return agent->peer_count > 0 || fail(agent->error, "%s", cause.text);
+    return has_any || fail(agent->error, "%s", cause.text);
 }
 
 static bool open_link(struct agent *agent)

@@ -7,21 +7,24 @@ static const struct {
     const char *pattern;
     sink_opener *open;
 } kinds[] = {
-    {"udp://*", sink_open_udp},
-    {"-", sink_open_jsonl},
-    {"*.jsonl", sink_open_jsonl},
-    {"*{ue}*.npy", sink_open_npy},
+    {"udp://*", sink_open_udp},   {"-", sink_open_jsonl},
+    {"*{ue}*.jsonl", NULL}, /* one file holds the lines of all users */
+    {"*.jsonl", sink_open_jsonl}, {"*{ue}*.npy", sink_open_npy},
 };
 
 sink_opener *sink_find_opener(const char *name, struct error *error)
 {
-    for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++)
-        if (fnmatch(kinds[i].pattern, name, 0) == 0)
-            return kinds[i].open;
+    size_t i = 0;
 
-    reject(error,
-           "--output '%s': expected FILE.jsonl, - for standard output, udp://HOST:PORT, "
-           "or NAME-{ue}.npy, where {ue} stands for each user's id",
-           name);
+    while (i < sizeof kinds / sizeof *kinds && fnmatch(kinds[i].pattern, name, 0) != 0)
+        i++;
+    if (i < sizeof kinds / sizeof *kinds && kinds[i].open)
+        return kinds[i].open;
+
+    reject(
+        error,
+        "--output '%s': expected FILE.jsonl for all users, - for standard output, udp://HOST:PORT, "
+        "or NAME-{ue}.npy, where {ue} stands for each user's id",
+        name);
     return NULL;
 }

@@ -13,6 +13,7 @@ struct sink_run {
     uint32_t ue;
     uint64_t serial;
     size_t antenna_count;
+    bool can_wait; /* it would rather be held up than lose a beam */
 };
 
 /* Within a run, frames only rise. */
@@ -30,13 +31,20 @@ struct sink_beam {
 
 struct sink;
 
-/* Any but `write` and `close` may be NULL. */
+/* Any but `write` and `close` may be NULL. They set the error only if the sink cannot go on. */
 struct sink_methods {
-    bool (*write)(struct sink *sink, const struct sink_beam *beam, struct error *error);
-    bool (*end_run)(struct sink *sink, const struct sink_run *run, uint64_t frame_count,
-                    struct error *error);
-    bool (*flush)(struct sink *sink, struct error *error);
-    void (*close)(struct sink *sink);
+    /* Does a bounded share of what must come before this frame, or before the end of a run of that
+     * many frames. Returns whether that is all done; `write` is called only then. */
+    bool (*make_room)(struct sink *sink, const struct sink_run *run, uint64_t frame,
+                      struct error *error);
+    void (*write)(struct sink *sink, const struct sink_beam *beam, struct error *error);
+
+    /* It comes before the user's next run. A run that expired may still come back. */
+    void (*end_run)(struct sink *sink, const struct sink_run *run, struct error *error);
+
+    /* Never blocks on a reader. Returns when to call it again, or NEVER. */
+    int64_t (*flush)(struct sink *sink, struct error *error);
+    void (*close)(struct sink *sink, struct error *error);
 };
 
 /* The first member of each kind of sink. */
@@ -48,8 +56,7 @@ typedef struct sink *sink_opener(const char *name, struct error *error);
 
 sink_opener sink_open_jsonl, sink_open_npy, sink_open_udp;
 
-/* The opener for FILE.jsonl or "-", NAME-{ue}.npy, or udp://HOST:PORT; otherwise NULL. Opening
- * empties a file, so check every name first. */
+/* The opener for FILE.jsonl or "-", NAME-{ue}.npy, or udp://HOST:PORT; otherwise NULL. */
 sink_opener *sink_find_opener(const char *name, struct error *error);
 
 #endif

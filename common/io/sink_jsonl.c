@@ -1,59 +1,107 @@
-/* Beams as JSON Lines. Only whole lines are written. */
+/* Beams as JSON Lines, through a queue so that a slow reader holds up no one else. */
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
+#include <limits.h>
 #include <poll.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
+#include "io/record_file.h"
 #include "io/sink.h"
+#include "runtime/clock.h"
+#include "runtime/log.h"
 
-#define BUFFER_SIZE   (256 << 10)
-#define LINE_OVERHEAD 256 /* bytes, at most, beside the weights */
-#define NUMBER_SIZE   17  /* bytes, at most, for a weight's part and its comma */
+#define QUEUE_SIZE     (64 << 20) /* only the pages that a backlog reaches take memory */
+#define CONGESTED      (1 << 20)  /* bytes queued, from which users that can wait have to */
+#define LINE_OVERHEAD  256        /* bytes, at most, beside the weights */
+#define NUMBER_SIZE    17         /* bytes, at most, for a weight's part and its comma */
+#define RETRY_PERIOD   MILLISECOND
+#define STALLED_PERIOD (20 * MILLISECOND) /* between tries that get nowhere */
+#define PATIENCE_MS    1000               /* at the end, for a reader that takes nothing */
 
 struct jsonl_sink {
     struct sink sink;
     const char *name;
     int fd;
-    size_t used;
-    char buffer[BUFFER_SIZE];
+    bool is_file;
+    uint64_t dropped_count;
+    size_t start, end;
+    char queue[QUEUE_SIZE];
 };
 
 /* Takes back the part of a line that a full disk let through. */
-static void drop_partial_line(const struct jsonl_sink *self, size_t written)
+static void drop_partial_line(const struct jsonl_sink *self)
 {
-    const char *newline = memrchr(self->buffer, '\n', written);
-    off_t partial = self->buffer + written - (newline ? newline + 1 : self->buffer);
+    const char *newline = memrchr(self->queue, '\n', self->start);
+    off_t partial = self->queue + self->start - (newline ? newline + 1 : self->queue);
     off_t end = lseek(self->fd, 0, SEEK_CUR);
 
     if (partial > 0 && end >= partial && ftruncate(self->fd, end - partial) != 0)
         return; /* the write's own error is the one to report */
 }
 
-static bool flush(struct sink *sink, struct error *error)
+/* How much can be written without blocking, and in whole lines where it can be. Standard output is
+ * shared with other programs, so it is not ours to make non-blocking. */
+static size_t next_piece(const struct jsonl_sink *self, int timeout_ms)
+{
+    const char *first = self->queue + self->start;
+    const size_t size = self->end - self->start;
+
+    if (self->is_file || size == 0)
+        return size;
+    if (poll(&(struct pollfd){.fd = self->fd, .events = POLLOUT}, 1, timeout_ms) <= 0)
+        return 0;
+    if (size <= PIPE_BUF)
+        return size;
+
+    const char *newline = memrchr(first, '\n', PIPE_BUF);
+    return newline ? (size_t)(newline + 1 - first) : PIPE_BUF;
+}
+
+static void drain(struct jsonl_sink *self, int timeout_ms, struct error *error)
+{
+    for (size_t size; (size = next_piece(self, timeout_ms)) > 0;) {
+        ssize_t count = write(self->fd, self->queue + self->start, size);
+
+        if (count < 0 && (errno == EAGAIN || errno == EINTR))
+            return;
+        if (count < 0) {
+            fail(error, "%s: cannot write beams: %s", self->name, strerror(errno));
+            drop_partial_line(self);
+        }
+        self->start = count < 0 ? self->end : self->start + (size_t)count;
+    }
+
+    /* Moving the rest down costs no more than writing what was before it did. */
+    if (self->start >= self->end - self->start) {
+        self->end -= self->start;
+        memmove(self->queue, self->queue + self->start, self->end);
+        self->start = 0;
+    }
+}
+
+static int64_t flush(struct sink *sink, struct error *error)
 {
     struct jsonl_sink *self = (struct jsonl_sink *)sink;
-    size_t size = self->used;
+    const size_t before = self->end - self->start;
 
-    self->used = 0;
-    for (size_t written = 0; written < size;) {
-        ssize_t count = write(self->fd, self->buffer + written, size - written);
+    drain(self, 0, error);
+    if (self->start == self->end)
+        return NEVER;
+    return clock_now() + (self->end - self->start < before ? RETRY_PERIOD : STALLED_PERIOD);
+}
 
-        if (count >= 0) {
-            written += (size_t)count;
-        } else if (errno == EAGAIN) {
-            poll(&(struct pollfd){.fd = self->fd, .events = POLLOUT}, 1, -1);
-        } else if (errno != EINTR) {
-            fail(error, "%s: cannot write beams: %s", self->name, strerror(errno));
-            drop_partial_line(self, written);
-            return false;
-        }
-    }
-    return true;
+static bool make_room(struct sink *sink, const struct sink_run *run, uint64_t frame,
+                      struct error *error)
+{
+    const struct jsonl_sink *self = (struct jsonl_sink *)sink;
+
+    (void)frame, (void)error;
+    return !run->can_wait || self->end - self->start < CONGESTED;
 }
 
 PRINTF_LIKE(2) static void append(struct jsonl_sink *self, const char *format, ...)
@@ -61,8 +109,8 @@ PRINTF_LIKE(2) static void append(struct jsonl_sink *self, const char *format, .
     va_list arguments;
 
     va_start(arguments, format);
-    self->used +=
-        (size_t)vsnprintf(self->buffer + self->used, BUFFER_SIZE - self->used, format, arguments);
+    self->end +=
+        (size_t)vsnprintf(self->queue + self->end, QUEUE_SIZE - self->end, format, arguments);
     va_end(arguments);
 }
 
@@ -74,14 +122,19 @@ static void append_parts(struct jsonl_sink *self, const char *key, const float *
         append(self, "%.9g%c", parts[2 * i], i + 1 < count ? ',' : ']');
 }
 
-static bool write_beam(struct sink *sink, const struct sink_beam *beam, struct error *error)
+static void write_beam(struct sink *sink, const struct sink_beam *beam, struct error *error)
 {
     struct jsonl_sink *self = (struct jsonl_sink *)sink;
     const float *parts = (const float *)beam->weights;
     const size_t count = beam->run.antenna_count;
 
-    if (self->used + LINE_OVERHEAD + 2 * count * NUMBER_SIZE > BUFFER_SIZE && !flush(sink, error))
-        return false;
+    if (self->is_file && self->end > CONGESTED / 2)
+        drain(self, 0, error);
+    if (self->end + LINE_OVERHEAD + 2 * count * NUMBER_SIZE > QUEUE_SIZE) {
+        if (self->dropped_count++ == 0)
+            log_warning("%s: its reader is too slow, so beams are left out of it", self->name);
+        return;
+    }
 
     append(self,
            "{\"ue\":%" PRIu32 ",\"frame\":%" PRIu64 ",\"norm\":%.9g,\"j\":%.4f,\"bits\":%zu,"
@@ -91,34 +144,40 @@ static bool write_beam(struct sink *sink, const struct sink_beam *beam, struct e
     append_parts(self, "re", parts, count);
     append_parts(self, "im", parts + 1, count);
     append(self, "}\n");
-    return true;
 }
 
-static void close_sink(struct sink *sink)
+static void close_sink(struct sink *sink, struct error *error)
 {
-    close(((struct jsonl_sink *)sink)->fd);
-    free(sink);
+    struct jsonl_sink *self = (struct jsonl_sink *)sink;
+
+    drain(self, PATIENCE_MS, error);
+    for (size_t i = self->start; i < self->end; i++)
+        self->dropped_count += self->queue[i] == '\n';
+    if (self->dropped_count > 0)
+        log_warning("%s: %" PRIu64 " beams were left out, as its reader was too slow", self->name,
+                    self->dropped_count);
+    close(self->fd);
+    free(self);
 }
 
 struct sink *sink_open_jsonl(const char *name, struct error *error)
 {
     static const struct sink_methods methods = {
-        .write = write_beam, .flush = flush, .close = close_sink};
-    bool is_stdout = strcmp(name, "-") == 0;
-    struct jsonl_sink *self = calloc(1, sizeof *self);
+        .make_room = make_room, .write = write_beam, .flush = flush, .close = close_sink};
+    const bool is_stdout = strcmp(name, "-") == 0;
+    int fd = is_stdout ? dup(STDOUT_FILENO) : record_file_create(name, &(unsigned){0}, error);
+    struct stat status;
+    struct jsonl_sink *self = fd >= 0 && fstat(fd, &status) == 0 ? calloc(1, sizeof *self) : NULL;
 
     if (!self) {
-        fail(error, "out of memory");
+        fail(error, "--output %s: %s", name, strerror(errno));
+        if (fd >= 0)
+            close(fd);
         return NULL;
     }
     self->sink.methods = &methods;
     self->name = is_stdout ? "standard output" : name;
-    self->fd =
-        is_stdout ? dup(STDOUT_FILENO) : open(name, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-    if (self->fd >= 0)
-        return &self->sink;
-
-    reject(error, "%s: cannot create it: %s", self->name, strerror(errno));
-    free(self);
-    return NULL;
+    self->fd = fd;
+    self->is_file = S_ISREG(status.st_mode);
+    return &self->sink;
 }

@@ -6,35 +6,33 @@
 #include <fcntl.h>
 #include <inttypes.h>
 #include <search.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include "io/npy.h"
 #include "io/path.h"
+#include "io/record_file.h"
 #include "io/sink.h"
 #include "runtime/clock.h"
 #include "runtime/log.h"
 
-/* A user names its own frame numbers, so one packet could ask for any number of repeated rows.
- * These limits are beyond what an outage of any length needs at 1,024 antennas and 0.5 ms. */
-#define FILL_BYTES_AT_ONCE    (32 << 20)
-#define FILL_BYTES_PER_SECOND (32 << 20)
-#define MAX_LEADING_BYTES     (UINT64_C(1) << 38) /* zeros before the first beam: a hole */
-
+/* A user names its own frame numbers, so one packet can ask for any number of repeated rows. It
+ * gets a slice of them, and must ask again for the rest. */
+#define FILL_SLICE      (1 << 20)
+#define MAX_FILL        (UINT64_C(4) << 30)
+#define MAX_LEADING     (UINT64_C(256) << 30) /* zeros before the first beam, which are a hole */
 #define FILL_BLOCK_SIZE 65536
 
 struct user_file {
-    uint32_t ue;
-    uint64_t serial;
-    unsigned run_count;
-    char *path;
-    int fd; /* -1 once the run's file has been given up */
-    size_t antenna_count;
+    uint32_t ue; /* first, so that a file can be looked up as its id */
+    unsigned backup_number;
+    uint64_t serial; /* of the run in the file; 0 before the first */
+    int fd;          /* -1 while the run is not active */
+    bool is_given_up;
+    size_t row_size;
     uint64_t row_count;
-    int64_t last_beam_at;
-    double fill_allowance;    /* bytes */
     float complex *last_beam; /* NULL before the first */
 };
 
@@ -42,224 +40,235 @@ struct npy_sink {
     struct sink sink;
     const char *pattern;
     void *files; /* a tsearch() tree of struct user_file */
+    struct log_limit open_limit;
 };
 
-static int compare_ue(const void *a, const void *b)
+static int compare_ids(const void *a, const void *b)
 {
-    uint32_t first = ((const struct user_file *)a)->ue;
-    uint32_t second = ((const struct user_file *)b)->ue;
-
-    return (first > second) - (first < second);
+    return (*(const uint32_t *)a > *(const uint32_t *)b) -
+           (*(const uint32_t *)a < *(const uint32_t *)b);
 }
 
-/* A user's later runs get NAME-7.2.npy and so on, and leave the first run's file alone. */
-static char *make_path(const char *pattern, uint32_t ue, unsigned run_count)
+static struct user_file *find_file(const struct npy_sink *self, uint32_t ue)
 {
-    struct path_text first;
-    char *path;
+    struct user_file **found = tfind(&ue, &self->files, compare_ids);
 
-    if (!path_for_ue(&first, pattern, ue))
+    return found ? *found : NULL;
+}
+
+static struct user_file *add_file(struct npy_sink *self, uint32_t ue)
+{
+    struct user_file *file = malloc(sizeof *file);
+
+    if (!file)
         return NULL;
-    if (run_count == 1)
-        return strdup(first.text);
-
-    int stem_length = (int)(strlen(first.text) - strlen(".npy"));
-    return asprintf(&path, "%.*s.%u.npy", stem_length, first.text, run_count) < 0 ? NULL : path;
+    *file = (struct user_file){.ue = ue, .fd = -1};
+    if (tsearch(file, &self->files, compare_ids))
+        return file;
+    free(file);
+    return NULL;
 }
 
-static size_t row_size(const struct user_file *file)
+/* The pattern was checked with the longest id. */
+static struct path_text path_of(const struct npy_sink *self, const struct user_file *file)
 {
-    return file->antenna_count * sizeof(float complex);
+    struct path_text path;
+
+    path_for_ue(&path, self->pattern, file->ue);
+    return path;
 }
 
 static off_t row_offset(const struct user_file *file, uint64_t row)
 {
-    return (off_t)(NPY_HEADER_SIZE + row * row_size(file));
+    return (off_t)(NPY_HEADER_SIZE + row * file->row_size);
 }
 
-static bool fail_to_write(const struct user_file *file, struct error *error)
-{
-    return fail(error, "%s: cannot write beams: %s", file->path, strerror(errno));
-}
+/* These three leave errno set when they fail. */
 
-static bool write_at(const struct user_file *file, const void *bytes, size_t size, off_t offset,
-                     struct error *error)
+static bool write_at(const struct user_file *file, const void *bytes, size_t size, off_t offset)
 {
     for (size_t done = 0; done < size;) {
         ssize_t count =
             pwrite(file->fd, (const uint8_t *)bytes + done, size - done, offset + (off_t)done);
 
         if (count < 0)
-            return fail_to_write(file, error);
+            return false;
         done += (size_t)count;
     }
     return true;
 }
 
-static bool write_header(const struct user_file *file, struct error *error)
+static bool write_header(const struct user_file *file)
 {
     uint8_t header[NPY_HEADER_SIZE];
 
-    npy_format_header(header, file->row_count, file->antenna_count);
-    return write_at(file, header, sizeof header, 0, error);
+    npy_format_header(header, file->row_count, file->row_size / sizeof(float complex));
+    return write_at(file, header, sizeof header, 0);
 }
 
-static void close_run(struct user_file *file)
-{
-    if (file->fd >= 0)
-        close(file->fd);
-    free(file->path);
-    free(file->last_beam);
-    file->fd = -1;
-    file->path = NULL;
-    file->last_beam = NULL;
-}
-
-static bool open_run(struct user_file *file, const char *pattern, const struct sink_run *run,
-                     struct error *error)
-{
-    close_run(file);
-    file->serial = run->serial;
-    file->run_count++;
-    file->antenna_count = run->antenna_count;
-    file->row_count = 0;
-    file->last_beam_at = clock_now();
-    file->fill_allowance = FILL_BYTES_AT_ONCE;
-    file->path = make_path(pattern, run->ue, file->run_count);
-    if (!file->path)
-        return fail(error, "%s: the name is too long, or memory is short", pattern);
-    if (file->run_count > 1)
-        log_info("ue %" PRIu32 ": the new run's beams go to %s", run->ue, file->path);
-
-    file->fd = open(file->path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-    return file->fd >= 0 ? write_header(file, error) : fail_to_write(file, error);
-}
-
-static struct user_file *find_file(struct npy_sink *self, const struct sink_run *run,
-                                   struct error *error)
-{
-    struct user_file blank = {.ue = run->ue, .fd = -1};
-    struct user_file **found = tfind(&blank, &self->files, compare_ue);
-
-    if (!found) {
-        struct user_file *file = malloc(sizeof *file);
-
-        if (file) {
-            *file = blank;
-            found = tsearch(file, &self->files, compare_ue);
-        }
-        if (!found) {
-            free(file);
-            fail(error, "out of memory");
-            return NULL;
-        }
-    }
-    if ((*found)->serial != run->serial && !open_run(*found, self->pattern, run, error))
-        return NULL;
-    return *found;
-}
-
-/* Whether the file may grow to this many rows without beams. If not, it is given up. */
-static bool may_fill_to(struct user_file *file, uint64_t row_count)
-{
-    const int64_t now = clock_now();
-    const double size = (double)(row_count - file->row_count) * (double)row_size(file);
-
-    if (file->fd < 0)
-        return false;
-    if (file->fill_allowance > FILL_BYTES_AT_ONCE)
-        file->fill_allowance = FILL_BYTES_AT_ONCE;
-    file->fill_allowance += FILL_BYTES_PER_SECOND * in_seconds(now - file->last_beam_at);
-    file->fill_allowance -= file->last_beam ? size : 0;
-    file->last_beam_at = now;
-    if (file->fill_allowance >= 0 && size <= (double)MAX_LEADING_BYTES)
-        return true;
-
-    log_warning("%s ends at row %" PRIu64 ": ue %" PRIu32 " jumped to frame %" PRIu64
-                ", too far to fill",
-                file->path, file->row_count, file->ue, row_count);
-    close(file->fd);
-    file->fd = -1;
-    return false;
-}
-
-static bool fill_to(struct user_file *file, uint64_t row_count, struct error *error)
+/* Repeats the last beam for one slice toward this many rows. */
+static bool fill_toward(struct user_file *file, uint64_t row_count)
 {
     uint8_t block[FILL_BLOCK_SIZE];
-    const size_t size = row_size(file);
 
     if (!file->last_beam) {
         file->row_count = row_count;
-        return ftruncate(file->fd, row_offset(file, row_count)) == 0 || fail_to_write(file, error);
+        return ftruncate(file->fd, row_offset(file, row_count)) == 0;
     }
-    while (file->row_count < row_count) {
+    for (size_t done = 0; file->row_count < row_count && done < FILL_SLICE; done += sizeof block) {
         size_t rows = 0;
 
-        for (; rows < row_count - file->row_count && rows < sizeof block / size; rows++)
-            memcpy(block + rows * size, file->last_beam, size);
-        if (!write_at(file, block, rows * size, row_offset(file, file->row_count), error))
+        for (; rows < row_count - file->row_count && rows < sizeof block / file->row_size; rows++)
+            memcpy(block + rows * file->row_size, file->last_beam, file->row_size);
+        if (!write_at(file, block, rows * file->row_size, row_offset(file, file->row_count)))
             return false;
         file->row_count += rows;
     }
     return true;
 }
 
-static bool write_beam(struct sink *sink, const struct sink_beam *beam, struct error *error)
+static bool fail_to_write(const struct npy_sink *self, const struct user_file *file,
+                          struct error *error)
 {
-    struct user_file *file = find_file((struct npy_sink *)sink, &beam->run, error);
+    const char *cause = strerror(errno);
 
-    if (!file || !may_fill_to(file, beam->frame))
-        return file != NULL;
-    if (!fill_to(file, beam->frame, error))
-        return false;
-
-    if (!file->last_beam)
-        file->last_beam = malloc(row_size(file));
-    if (!file->last_beam)
-        return fail(error, "out of memory");
-    memcpy(file->last_beam, beam->weights, row_size(file));
-    return fill_to(file, beam->frame + 1, error) && write_header(file, error);
+    return fail(error, "%s: cannot write beams: %s", path_of(self, file).text, cause);
 }
 
-static bool end_run(struct sink *sink, const struct sink_run *run, uint64_t frame_count,
-                    struct error *error)
+/* Creates the file of a new run, or opens again that of one which comes back. */
+static bool open_file(const struct npy_sink *self, struct user_file *file,
+                      const struct sink_run *run, struct error *cause)
 {
-    if (frame_count == 0)
+    const struct path_text path = path_of(self, file);
+
+    if (file->serial == run->serial) {
+        file->fd = open(path.text, O_WRONLY | O_CLOEXEC);
+        if (file->fd >= 0) {
+            flock(file->fd, LOCK_EX | LOCK_NB);
+            return true;
+        }
+        if (errno != ENOENT)
+            return fail(cause, "%s: cannot open it again: %s", path.text, strerror(errno));
+    }
+
+    file->fd = record_file_create(path.text, &file->backup_number, cause);
+    if (file->fd < 0)
+        return false;
+    free(file->last_beam);
+    file->last_beam = NULL;
+    file->serial = run->serial;
+    file->is_given_up = false;
+    file->row_size = run->antenna_count * sizeof(float complex);
+    file->row_count = 0;
+    return true;
+}
+
+/* A file that cannot be opened holds up its own user, and no other. */
+static bool make_room(struct sink *sink, const struct sink_run *run, uint64_t frame,
+                      struct error *error)
+{
+    struct npy_sink *self = (struct npy_sink *)sink;
+    struct user_file *file = find_file(self, run->ue);
+    struct error cause = {0};
+
+    if (!file)
+        file = add_file(self, run->ue);
+    if (!file)
+        return fail(error, "out of memory");
+    if (file->fd < 0 && !open_file(self, file, run, &cause)) {
+        if (log_limit_allows(&self->open_limit, clock_now()))
+            log_warning("%s; ue %" PRIu32 " gets no beams until that is mended", cause.text,
+                        run->ue);
+        return false;
+    }
+    if (file->is_given_up || frame <= file->row_count)
         return true;
 
-    struct user_file *file = find_file((struct npy_sink *)sink, run, error);
-    if (!file || !may_fill_to(file, frame_count))
-        return file != NULL;
-    return fill_to(file, frame_count, error) && write_header(file, error);
+    if (frame - file->row_count > (file->last_beam ? MAX_FILL : MAX_LEADING) / file->row_size) {
+        log_warning("%s ends at row %" PRIu64 ": ue %" PRIu32 " jumped to frame %" PRIu64
+                    ", too far to fill",
+                    path_of(self, file).text, file->row_count, run->ue, frame);
+        file->is_given_up = true;
+        return true;
+    }
+    return fill_toward(file, frame) ? file->row_count == frame : fail_to_write(self, file, error);
 }
 
-static void free_file(void *file)
+static void write_beam(struct sink *sink, const struct sink_beam *beam, struct error *error)
 {
-    close_run(file);
-    free(file);
+    const struct npy_sink *self = (struct npy_sink *)sink;
+    struct user_file *file = find_file(self, beam->run.ue);
+
+    if (!file || file->is_given_up)
+        return;
+    if (!file->last_beam)
+        file->last_beam = malloc(file->row_size);
+    if (!file->last_beam) {
+        fail(error, "out of memory");
+        return;
+    }
+
+    memcpy(file->last_beam, beam->weights, file->row_size);
+    file->row_count = beam->frame; /* room may have been made for a later one */
+    if (!fill_toward(file, beam->frame + 1) || !write_header(file))
+        fail_to_write(self, file, error);
 }
 
-static void close_sink(struct sink *sink)
+static void close_file(const struct npy_sink *self, struct user_file *file, struct error *error)
 {
-    tdestroy(((struct npy_sink *)sink)->files, free_file);
-    free(sink);
+    if (!file || file->fd < 0)
+        return;
+    if (error->status == STATUS_DONE && !write_header(file))
+        fail_to_write(self, file, error);
+    close(file->fd);
+    file->fd = -1;
+}
+
+static void end_run(struct sink *sink, const struct sink_run *run, struct error *error)
+{
+    const struct npy_sink *self = (struct npy_sink *)sink;
+
+    close_file(self, find_file(self, run->ue), error);
+}
+
+static void close_sink(struct sink *sink, struct error *error)
+{
+    struct npy_sink *self = (struct npy_sink *)sink;
+
+    while (self->files) {
+        struct user_file *file = *(struct user_file **)self->files;
+
+        tdelete(file, &self->files, compare_ids);
+        close_file(self, file, error);
+        free(file->last_beam);
+        free(file);
+    }
+    free(self);
+}
+
+/* Files appear only with their users; a bad name should not wait that long to show. */
+static bool check_pattern(const char *pattern, struct error *error)
+{
+    const struct path_text directory = path_directory(pattern);
+    struct path_text longest;
+
+    if (!path_for_ue(&longest, pattern, UINT32_MAX))
+        return reject(error, "--output: the name is too long");
+    if (strstr(directory.text, PATH_UE_MARK))
+        return reject(error, "%s: " PATH_UE_MARK " belongs in the file's name, not a folder's",
+                      pattern);
+    return access(directory.text, W_OK | X_OK) == 0 ||
+           reject(error, "%s: cannot create files in %s: %s", pattern, directory.text,
+                  strerror(errno));
 }
 
 struct sink *sink_open_npy(const char *name, struct error *error)
 {
     static const struct sink_methods methods = {
-        .write = write_beam, .end_run = end_run, .close = close_sink};
-    const struct path_text directory = path_directory(name);
+        .make_room = make_room, .write = write_beam, .end_run = end_run, .close = close_sink};
 
-    /* Files appear only with their users; a wrong folder should not wait that long to show. */
-    if (strstr(directory.text, PATH_UE_MARK)) {
-        reject(error, "%s: " PATH_UE_MARK " belongs in the file's name, not a folder's", name);
+    if (!check_pattern(name, error))
         return NULL;
-    }
-    if (access(directory.text, W_OK | X_OK) != 0) {
-        reject(error, "%s: cannot create files in %s: %s", name, directory.text, strerror(errno));
-        return NULL;
-    }
 
     struct npy_sink *self = malloc(sizeof *self);
     if (!self) {

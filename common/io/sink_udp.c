@@ -24,15 +24,17 @@ struct udp_sink {
 };
 
 /* A consumer that is slow or gone is no reason to hold up the link. */
-static bool write_beam(struct sink *sink, const struct sink_beam *beam, struct error *error)
+static void write_beam(struct sink *sink, const struct sink_beam *beam, struct error *error)
 {
     struct udp_sink *self = (struct udp_sink *)sink;
     Ntcq__Wire__Beam message = NTCQ__WIRE__BEAM__INIT;
 
     if (beam->is_outdated)
-        return true;
-    if (beam->run.antenna_count > MAX_WEIGHTS)
-        return fail(error, "%s: a beam is too long for a datagram", self->name);
+        return;
+    if (beam->run.antenna_count > MAX_WEIGHTS) {
+        fail(error, "%s: a beam is too long for a datagram", self->name);
+        return;
+    }
 
     for (size_t i = 0; i < beam->run.antenna_count; i++) {
         self->re[i] = crealf(beam->weights[i]);
@@ -50,13 +52,13 @@ static bool write_beam(struct sink *sink, const struct sink_beam *beam, struct e
         sendto(self->fd, self->packed, size, 0, &self->address.any, address_size(&self->address));
     if (sent < 0 && self->unsent_count++ == 0)
         log_warning("%s: cannot send a beam: %s", self->name, strerror(errno));
-    return true;
 }
 
-static void close_sink(struct sink *sink)
+static void close_sink(struct sink *sink, struct error *error)
 {
     struct udp_sink *self = (struct udp_sink *)sink;
 
+    (void)error;
     if (self->unsent_count > 0)
         log_warning("%s: %" PRIu64 " beams could not be sent", self->name, self->unsent_count);
     close(self->fd);

@@ -76,8 +76,8 @@ static bool take_antenna_count(struct source *source, const struct source_config
         return reject(error, "%s is not a .npy file, and a matrix must be", source->name);
     source->antenna_count = config->antenna_count;
     return config->antenna_count > 0 ||
-           reject(error, "%s: raw complex64 does not say how long a frame is; pass --antennas M",
-                  source->name);
+           reject(error, "%s: raw complex64 does not say how long a frame is; pass --antennas M%s",
+                  source->name, source->is_stream ? ", or give a .npy file by its path" : "");
 }
 
 static bool reject_partial_frame(const struct source *source, uint64_t frame_count, uint64_t extra,

@@ -167,6 +167,11 @@ static enum link_verdict answer(struct admission *admission, struct caller *call
         snprintf(reason, sizeof reason, "the base station cannot use these settings: %s", fault);
         return refuse(admission, caller, reason, now);
     }
+    if (user->has_superseded && hello->run == user->superseded_run_id) {
+        snprintf(reason, sizeof reason,
+                 "a newer UE with the same key has taken over; give each UE its own key");
+        return refuse(admission, caller, reason, now);
+    }
     return make_offer(admission, caller, hello, &settings, now);
 }
 

@@ -103,11 +103,17 @@ static void begin_run(struct link_bs *bs, struct user *user)
         user->has_conflict = false;
     }
     end_run(bs, user, LINK_EVENT_REPLACED);
+    if (user->receiver.run.serial != 0 && user->run_id != user->offer.run_id) {
+        user->has_superseded = true;
+        user->superseded_run_id = user->run_id;
+    }
     user->run_id = user->offer.run_id;
     user->is_finished = false;
     user->receiver = (struct receiver){
-        .run = {.ue = user->key.id, .serial = ++bs->run_count, .settings = user->offer.settings},
-        .is_lossless = user->offer.is_lossless,
+        .run = {.ue = user->key.id,
+                .serial = ++bs->run_count,
+                .settings = user->offer.settings,
+                .is_lossless = user->offer.is_lossless},
     };
 }
 
@@ -172,6 +178,8 @@ static void take_status(struct link_bs *bs, struct user *user, const struct buff
         return;
     if (status->frame_count > run->frame_count && status->frame_count <= FRAME_LIMIT)
         run->frame_count = status->frame_count;
+    if (run->frame_count > 0 && !receiver_has_room(&user->receiver, run->frame_count, &bs->config))
+        return;
     end_run(bs, user, LINK_EVENT_FINISHED);
     user->is_finished = true; /* the session stays, to answer the goodbye if it comes again */
 }
@@ -187,7 +195,7 @@ static void take_payload(struct link_bs *bs, struct user *user, enum packet_type
 
         if (result == RECEIVER_MISMATCH)
             announce(bs, user, LINK_EVENT_MISMATCH, &user->address);
-        can_wait = result == RECEIVER_OK;
+        can_wait = result < RECEIVER_GAP;
     } else if (user->is_active) {
         take_status(bs, user, payload);
     }

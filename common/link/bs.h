@@ -27,6 +27,7 @@ struct link_run {
     uint32_t ue;
     uint64_t serial; /* no two runs at one base station share it */
     struct ntcq_settings settings;
+    bool is_lossless;
     uint64_t frame_count; /* as far as is known */
     struct link_run_counts counts;
 };
@@ -88,6 +89,10 @@ struct link_bs_config {
 
     /* May be NULL, and may return NULL. A matrix that it returns must outlast the link. */
     const ntcq_covariance *(*find_covariance)(void *context, uint32_t ue);
+
+    /* May be NULL. It is asked before each beam, and with the frame count before a goodbye. If it
+     * says no, that report or goodbye is as good as lost, and the UE goes on trying. */
+    bool (*has_room)(void *context, const struct link_run *run, uint64_t frame);
 };
 
 struct link_bs;

@@ -28,6 +28,12 @@ void receiver_sleep(struct receiver *receiver)
     receiver->needs_fresh = true;
 }
 
+bool receiver_has_room(const struct receiver *receiver, uint64_t frame,
+                       const struct link_bs_config *config)
+{
+    return !config->has_room || config->has_room(config->context, &receiver->run, frame);
+}
+
 static const struct kept_state *find_base(const struct receiver *receiver,
                                           const wire_report *report)
 {
@@ -67,8 +73,10 @@ static enum receiver_result decode(struct receiver *receiver, const wire_report 
     const struct kept_state *base = find_base(receiver, report);
     bool is_next = report->step == 0 || report->frame - report->step + 1 == receiver->next_frame;
 
-    if (receiver->is_lossless && !is_next)
-        return RECEIVER_GAP;
+    /* Do not call for a whole window again while there is no room for its first report. */
+    if (receiver->run.is_lossless && !is_next)
+        return receiver_has_room(receiver, receiver->next_frame, config) ? RECEIVER_GAP
+                                                                         : RECEIVER_NO_ROOM;
 
     if (base)
         ntcq_decoder_copy(receiver->trial, base->decoder);
@@ -82,6 +90,8 @@ static enum receiver_result decode(struct receiver *receiver, const wire_report 
     if (status != NTCQ_OK || !is_padded_with_zeros(report->bits, bit_count) ||
         ntcq_decoder_fingerprint(receiver->trial) != report->fingerprint)
         return RECEIVER_MISMATCH;
+    if (!receiver_has_room(receiver, report->frame, config))
+        return RECEIVER_NO_ROOM;
 
     beam->weights = keep_trial(receiver, report->frame);
     receiver->next_frame = receiver->run.frame_count = report->frame + 1;
@@ -122,9 +132,10 @@ static enum receiver_result take_repeats(struct receiver *receiver, const wire_r
         const wire_report *repeat =
             message_unpack(&ntcq__wire__report__descriptor, report->repeats[i].data,
                            report->repeats[i].len, &arena);
+        enum receiver_result result = take_report(receiver, repeat, beam, config);
 
-        if (take_report(receiver, repeat, beam, config) == RECEIVER_MISMATCH)
-            return RECEIVER_MISMATCH;
+        if (result != RECEIVER_OK && result != RECEIVER_GAP)
+            return result;
     }
     return RECEIVER_OK;
 }
@@ -153,6 +164,6 @@ enum receiver_result receiver_take(struct receiver *receiver, const struct buffe
         receiver->run.counts.mismatches++;
         receiver->needs_fresh = true;
     }
-    receiver->has_gap |= result != RECEIVER_OK;
+    receiver->has_gap |= result >= RECEIVER_GAP;
     return result;
 }

@@ -18,7 +18,6 @@ struct kept_state {
 
 struct receiver {
     struct link_run run;
-    bool is_lossless;
     bool has_gap;     /* the last new report could not be decoded */
     bool needs_fresh; /* and no state here is any use */
     uint64_t next_frame;
@@ -26,11 +25,14 @@ struct receiver {
     ntcq_decoder *trial; /* decodes a report before its fingerprint is known to agree */
 };
 
-enum receiver_result { RECEIVER_OK, RECEIVER_GAP, RECEIVER_MISMATCH };
+enum receiver_result { RECEIVER_OK, RECEIVER_NO_ROOM, RECEIVER_GAP, RECEIVER_MISMATCH };
 
 /* States take memory only while the run is active. What is known of its frames stays. */
 bool receiver_wake(struct receiver *receiver);
 void receiver_sleep(struct receiver *receiver);
+
+bool receiver_has_room(const struct receiver *receiver, uint64_t frame,
+                       const struct link_bs_config *config);
 
 /* Decodes what it can of a Report message and its repeats, and passes each new beam on. */
 enum receiver_result receiver_take(struct receiver *receiver, const struct buffer *payload,

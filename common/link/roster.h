@@ -33,6 +33,8 @@ struct user {
     uint8_t session_ephemeral[NOISE_KEY_SIZE];
     struct session displaced; /* of the run before, to tell it so if it is still there */
     bool has_conflict;
+    bool has_superseded;
+    uint64_t superseded_run_id; /* which may not come back and take over again */
 
     uint64_t run_id;
     struct receiver receiver;

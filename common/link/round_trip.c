@@ -5,7 +5,7 @@
 
 #define FIRST_GUESS (100 * MILLISECOND)
 #define MIN_MARGIN  (20 * MILLISECOND)
-#define MAX_SAMPLE  (10 * SECOND)
+#define MAX_SAMPLE  (2500 * MILLISECOND)
 
 /* A needless handshake costs two datagrams and interrupts nothing, so it can be tried early. */
 #define GIVE_UP_MARGIN (250 * MILLISECOND)
@@ -28,6 +28,8 @@ void round_trip_note_acked(struct round_trip *trip, uint32_t counter, uint32_t n
         trip->deviation = sample / 8;
         return;
     }
+    /* An ack may have waited while this process was stopped. A real rise shows again and again. */
+    sample = earlier(sample, 2 * trip->smoothed + MIN_MARGIN);
     trip->deviation += (llabs(sample - trip->smoothed) - trip->deviation) / 4;
     trip->smoothed += (sample - trip->smoothed) / 8;
 }

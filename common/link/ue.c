@@ -215,6 +215,7 @@ static void apply_ack(struct link_ue *ue, const wire_ack *ack, int64_t now)
     if (ue->phase == LINK_UE_CLOSING) {
         if (ack->closed || ack->replaced)
             ue->phase = LINK_UE_DONE;
+        ue->goodbyes_sent = 1; /* it is there, and may be making room for the last frames */
     } else if (ack->replaced) {
         ue->phase = LINK_UE_REPLACED;
     } else {
@@ -288,7 +289,8 @@ static int64_t tick_idle(struct link_ue *ue, int64_t now)
 {
     bool may_resend = ue->config.repeat > 0 || ue->config.is_lossless || ue->is_finishing;
     bool resends = may_resend && sender_unacked_count(&ue->sender) > 0;
-    int64_t period = resends ? round_trip_resend_after(&ue->round_trip) : KEEPALIVE_PERIOD;
+    int64_t period =
+        earlier(resends ? round_trip_resend_after(&ue->round_trip) : NEVER, KEEPALIVE_PERIOD);
 
     if (now >= ue->last_sent_at + period && resends) {
         sender_resend(&ue->sender);

@@ -1,12 +1,14 @@
 /* Drives and watches the simulated link for its tests. */
 #include "fixture.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
 /* A frame has several if the UE restarted, or had to code it again. */
 struct own_beam {
     struct own_beam *other;
+    unsigned life;
     size_t size;
     uint8_t weights[];
 };
@@ -19,7 +21,7 @@ static void on_ue_beam(void *context, size_t index, uint64_t frame, const ntcq_c
 
     if (!beam)
         abort();
-    *beam = (struct own_beam){user->own_beams[frame], size};
+    *beam = (struct own_beam){user->own_beams[frame], user->life, size};
     memcpy(beam->weights, weights, size);
     user->own_beams[frame] = beam;
 }
@@ -30,12 +32,19 @@ static void on_bs_beam(void *context, const struct link_beam *beam)
     struct watched_user *user = &fixture->users[beam->run->ue];
     size_t size = beam->run->settings.antenna_count * sizeof(ntcq_complex);
     const struct own_beam *own = user->own_beams[beam->frame % MAX_FRAMES];
+    const bool is_same_run = beam->run->serial == user->serial;
 
-    while (own && (own->size != size || memcmp(own->weights, beam->weights, size) != 0))
+    while (own && (own->size != size || memcmp(own->weights, beam->weights, size) != 0 ||
+                   (is_same_run && own->life != user->life_put_out)))
         own = own->other;
-    assert_non_null(own);
-    assert_true(beam->run->serial != user->serial || beam->frame >= user->next_frame);
+    if (!own) {
+        fail_msg("frame %" PRIu64 " got a beam that is not the UE's", beam->frame);
+        return;
+    }
+    assert_true(!is_same_run || beam->frame >= user->next_frame);
 
+    user->life_put_out = own->life;
+    user->unbroken_frames += beam->frame == user->unbroken_frames;
     user->serial = beam->run->serial;
     user->next_frame = beam->frame + 1;
     user->beam_count++;
@@ -108,6 +117,7 @@ struct link_ue_config fixture_config(const struct fixture *fixture, size_t user)
 
 void fixture_start(struct fixture *fixture, size_t user, struct link_ue_config config)
 {
+    fixture->users[user].life++;
     fixture->users[user].antenna_count = config.settings.antenna_count;
     channel_init(&fixture->users[user].channel, config.settings.antenna_count, 0.9881,
                  random_bits(&fixture->random));

@@ -20,7 +20,9 @@ struct watched_user {
     size_t antenna_count;
 
     uint64_t serial, next_frame; /* of the run that the base station last put out */
+    unsigned life, life_put_out; /* count the UE's starts */
     uint64_t beam_count;
+    uint64_t unbroken_frames; /* from 0 on, that each got a beam */
     int64_t last_beam_at;
     struct link_run_counts counts;
     ntcq_complex in_force[NTCQ_MAX_ANTENNAS];

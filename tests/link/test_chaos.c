@@ -145,11 +145,33 @@ TEST(a_lossless_link_delivers_every_frame_through_any_mix)
     }
 }
 
+TEST(a_lossless_link_delivers_every_frame_through_restarts_and_expiry)
+{
+    for (uint64_t seed = 1; seed <= 40; seed++) {
+        struct random random = random_seeded(seed, 0);
+        struct fixture *fixture = fixture_create(random_impairment(&random), seed);
+        struct link_ue_config config = fixture_config(fixture, 0);
+
+        config.is_lossless = true;
+        fixture->testbed.expiry = 2 * SECOND;
+        fixture_start(fixture, 0, config);
+        for (uint64_t frames = 200; frames <= 1000; frames += 200) {
+            assert_true(testbed_start_bs(&fixture->testbed));
+            while (ue_counts(fixture, 0)->frames < frames)
+                fixture_play(fixture, fixture->interval);
+        }
+        fixture_finish(fixture, 0);
+        assert_int_equal(fixture->users[0].unbroken_frames, 1000);
+        fixture_destroy(fixture);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(no_mix_of_impairments_gives_a_wrong_beam),
         cmocka_unit_test(a_lossless_link_delivers_every_frame_through_any_mix),
+        cmocka_unit_test(a_lossless_link_delivers_every_frame_through_restarts_and_expiry),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -179,6 +179,42 @@ TEST(of_two_ues_with_one_key_the_older_is_told_to_stop)
     fixture_destroy(fixture);
 }
 
+TEST(a_ue_that_comes_back_does_not_evict_its_replacement)
+{
+    struct fixture *fixture = running_link((struct impairment){DELAY}, 1);
+    struct testbed *testbed = &fixture->testbed;
+    struct link_ue *paused = testbed->users[0].ue;
+
+    testbed->users[0].ue = NULL;
+    testbed_run_until(testbed, testbed->now + 20 * SECOND);
+    fixture_start(fixture, 2, fixture_config(fixture, 0));
+    testbed_run_until(testbed, testbed->now + SECOND);
+    testbed->users[0].ue = paused;
+    testbed_run_until(testbed, testbed->now + 2 * SECOND);
+    assert_int_equal(link_ue_phase(paused), LINK_UE_REFUSED);
+    assert_int_equal(link_ue_phase(testbed->users[2].ue), LINK_UE_RUNNING);
+    fixture_destroy(fixture);
+}
+
+TEST(an_ack_that_waited_out_a_pause_does_not_slow_recovery)
+{
+    struct fixture *fixture = fixture_create((struct impairment){DELAY}, 1);
+    struct testbed *testbed = &fixture->testbed;
+    const struct watched_user *user = &fixture->users[0];
+
+    fixture_start(fixture, 0, fixture_config(fixture, 0));
+    fixture_play(fixture, SECOND / 2);
+    struct link_ue *paused = testbed->users[0].ue;
+    testbed->users[0].ue = NULL;
+    testbed_run_until(testbed, testbed->now + 20 * SECOND);
+
+    const struct buffer *ack = &user->tape[DOWNLINK][user->sent[DOWNLINK] - 1];
+    testbed->users[0].ue = paused;
+    assert_true(link_ue_receive(paused, ack->bytes, ack->size, testbed->now));
+    assert_in_range(fixture_await_beam(fixture, 0), 0, SECOND / 2);
+    fixture_destroy(fixture);
+}
+
 TEST(the_last_report_is_resent_until_it_is_acknowledged)
 {
     for (int64_t lost = 1; lost <= 256; lost *= 4) {
@@ -215,6 +251,8 @@ int main(void)
         cmocka_unit_test(a_ue_may_change_its_address),
         cmocka_unit_test(a_removed_or_changed_key_ends_its_session_alone),
         cmocka_unit_test(of_two_ues_with_one_key_the_older_is_told_to_stop),
+        cmocka_unit_test(a_ue_that_comes_back_does_not_evict_its_replacement),
+        cmocka_unit_test(an_ack_that_waited_out_a_pause_does_not_slow_recovery),
         cmocka_unit_test(the_last_report_is_resent_until_it_is_acknowledged),
     };
 

@@ -36,16 +36,21 @@ def evaluate(path, *options):
     return json.loads(ntcq("eval", "-i", path, "--json", *options).stdout)
 
 
-def round_trip(path, *options):
+def round_trip(path, *options, covariance=None):
     """The beams of `ntcq encode` and then `ntcq decode`, through files in the current folder."""
-    ntcq("encode", "-i", path, "-o", "round-trip.ntcq", *options)
-    ntcq("decode", "-i", "round-trip.ntcq", "-o", "round-trip.npy")
+    both = ("--covariance", covariance) if covariance else ()
+    ntcq("encode", "-i", path, "-o", "round-trip.ntcq", *options, *both)
+    ntcq("decode", "-i", "round-trip.ntcq", "-o", "round-trip.npy", *both)
     return np.load("round-trip.npy")
 
 
 def weights(beam):
     """A JSON line's weights."""
     return np.float32(beam["re"]) + np.complex64(1j) * np.float32(beam["im"])
+
+
+def all_weights(beams):
+    return np.array([weights(beam) for beam in beams])
 
 
 def fill_disk_at_10_kb():

@@ -9,13 +9,9 @@ import numpy as np
 import pytest
 
 from channels import gains, gauss_markov, save
-from programs import fill_disk_at_10_kb, round_trip, run, weights
+from programs import all_weights, round_trip, run, weights
 
 TRACE = gauss_markov(300, 24)
-
-
-def all_weights(beams):
-    return np.array([weights(beam) for beam in beams])
 
 
 @pytest.mark.parametrize("bits, least", [(1, 0.45), (2, 0.62), (3, 0.81)])
@@ -138,27 +134,6 @@ def test_a_port_in_use_is_named_and_the_output_is_spared(lab):
               status=1).stderr
     assert address in log and "already in use" in log
     assert pathlib.Path("old.jsonl").read_text() == "precious"
-
-
-@pytest.mark.parametrize("sink, words", [("beams.npy", "{ue}"), ("beams.csv", "FILE.jsonl"),
-                                         ("absent/{ue}.npy", "No such file"),
-                                         ("absent/all.jsonl", "No such file"),
-                                         ("udp://nowhere", "HOST:PORT")])
-def test_a_bad_sink_is_named(lab, sink, words):
-    log = run("ntcq-bs", "--listen", "127.0.0.1:0", "--keys", "users.keys", "-o", sink,
-              status=2).stderr
-    assert words in log
-
-
-@pytest.mark.parametrize("sink", ["all.jsonl", "beams-{ue}.npy"])
-def test_a_full_disk_is_an_error_and_leaves_the_file_readable(lab, sink):
-    bs = lab.bs("-o", sink, preexec_fn=fill_disk_at_10_kb)
-    lab.ue(bs.address, 1, save(TRACE), "--interval", 0)
-    assert "cannot write beams" in bs.wait(status=1)
-
-    beams = np.load("beams-1.npy") if "npy" in sink else all_weights(
-        map(json.loads, pathlib.Path(sink).read_text().splitlines()))
-    assert len(beams) > 5 and np.array_equal(beams, round_trip("trace.npy")[:len(beams)])
 
 
 @pytest.mark.parametrize("content, words", [

@@ -24,17 +24,16 @@ def assert_right(beams, trace=TRACE):
 
 
 def start_bystander(lab, bs):
-    """User 2, which sends half its frames now."""
-    ue = lab.ue(bs.address, 2, "-", "--antennas", 16, "--interval", "2ms")
-    ue.feed(TRACE[:300])
+    """User 2, which goes on reporting in real time, each report once."""
+    ue = lab.ue(bs.address, 2, save(TRACE, "bystander.npy"), "--repeat", 0)
+    bs.wait_for_beams(2, 1)
     return ue
 
 
 def assert_bystander_lost_nothing(bs, ue):
-    ue.feed(TRACE[300:600])
-    ue.wait()
-    beams = [weights(beam) for beam in bs.wait_for_beams(2, 600)]
-    assert np.array_equal(beams, round_trip(save(TRACE[:600], "bystander.npy")))
+    beams = [weights(beam) for beam in bs.wait_for_beams(2, len(bs.beams_of(2)) + 20)]
+    ue.stop()
+    assert np.array_equal(beams, round_trip("bystander.npy")[:len(beams)])
 
 
 def test_interval_0_delivers_every_frame_over_a_bad_link(lab):
@@ -66,14 +65,16 @@ def test_a_bad_link_gives_no_wrong_beam_and_ends_with_the_last(lab, repeat):
 
 
 def test_beams_flow_again_after_the_base_station_is_killed(lab):
-    first = lab.bs("-o", "first-{ue}.npy")
+    sinks = ("-o", "beams-{ue}.npy", "-o", "all.jsonl")
+    first = lab.bs(*sinks)
     lab.ue(first.address, 1, save(TRACE))
-    first.wait_for_beams(1, 20)
+    first.wait_for_beams(1, 21)
     first.stop(signal.SIGKILL)
-    assert len(np.load("first-1.npy")) >= 20
 
-    second = lab.bs(listen=first.address)
-    assert_right(first.beams + second.wait_for_beams(1, 50))
+    second = lab.bs(*sinks, listen=first.address)
+    assert_right(second.wait_for_beams(1, 50))
+    assert np.array_equal(np.load("beams-1.npy.~1~")[:20], round_trip(save(TRACE[:20], "20.npy")))
+    assert pathlib.Path("all.jsonl.~1~").read_text().count("\n") >= 20
 
 
 def test_a_killed_ue_comes_back_into_a_new_file_and_others_lose_nothing(lab):
@@ -86,8 +87,8 @@ def test_a_killed_ue_comes_back_into_a_new_file_and_others_lose_nothing(lab):
 
     assert_bystander_lost_nothing(bs, bystander)
     assert "ue 1 was replaced by a new run" in bs.stop()
-    assert np.array_equal(np.load("beams-1.2.npy"), round_trip("other.npy"))
-    assert np.array_equal(np.load("beams-1.npy")[:20], round_trip(save(TRACE[:20])))
+    assert np.array_equal(np.load("beams-1.npy"), round_trip("other.npy"))
+    assert np.array_equal(np.load("beams-1.npy.~1~")[:20], round_trip(save(TRACE[:20])))
 
 
 def test_beams_flow_again_after_an_outage_and_others_lose_nothing(lab):
@@ -108,7 +109,7 @@ def test_beams_flow_again_after_an_outage_and_others_lose_nothing(lab):
 
 
 def test_a_silent_user_expires(lab):
-    bs = lab.bs("--expire", "2s")
+    bs = lab.bs("--expire", "2s", "-o", "beams-{ue}.npy")
     ue = lab.ue(bs.address, 1, save(TRACE))
     bs.wait_for_beams(1, 5)
     ue.process.send_signal(signal.SIGSTOP)
@@ -117,6 +118,9 @@ def test_a_silent_user_expires(lab):
     count = len(bs.beams)
     ue.process.send_signal(signal.SIGCONT)
     assert_right(bs.wait_for_beams(1, count + 20))
+    bs.stop()
+    rows = np.load("beams-1.npy")
+    assert all(np.array_equal(rows[beam["frame"]], weights(beam)) for beam in bs.beams)
 
 
 def test_sighup_reloads_the_keys(lab):
@@ -204,5 +208,5 @@ def test_eval_gives_the_gain_over_a_link():
     assert lossy["uplink_bytes_per_report"] < 9 + 56 < clean["uplink_bytes_per_report"]
     assert evaluate(*options, "--loss", "10%", "--repeat", 0) == lossy
     assert evaluate(*options, "--loss", "10%", "--repeat", 0, "--seed", 2) != lossy
-    assert evaluate(*options, "--outage", "1s+5s")["delivered"] == pytest.approx(2 / 3, abs=0.01)
+    assert evaluate(*options, "--outage", "0s+5s")["delivered"] == pytest.approx(2 / 3, abs=0.01)
     assert "no handshake" in ntcq("eval", "-i", "trace.npy", "--loss", "100%", status=1).stderr
