@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs whichever Debian packages are missing, as root or through sudo.
-# Usage: install-packages.sh build [test] [lint]
+# Usage: install-packages.sh build [test] [lint] [figures]
 set -euo pipefail
 
 declare -A groups=(
@@ -8,6 +8,7 @@ declare -A groups=(
              libsodium-dev libjson-c-dev"
     [test]="libcmocka-dev libvolk2-dev python3 python3-numpy python3-pytest python3-protobuf
             protobuf-compiler python3-dissononce iproute2 nftables"
+    [figures]="python3 python3-matplotlib"
     [lint]="clang libclang-rt-dev clang-format clang-tidy shellcheck flake8 mypy git"
 )
 
@@ -18,7 +19,7 @@ fi
 
 missing=()
 for group in "$@"; do
-    for package in ${groups[$group]:?is not build, test or lint}; do
+    for package in ${groups[$group]:?is not build, test, lint or figures}; do
         status=$(dpkg-query --show --showformat '${db:Status-Status}' "$package" 2>/dev/null) || true
         [[ $status == installed ]] || missing+=("$package")
     done

@@ -11,6 +11,7 @@ endfunction()
 
 add_cmocka_test(unit search ntcq_sim)
 add_cmocka_test(unit codec ntcq_cli)
+add_cmocka_test(unit covariance ntcq_sim)
 add_cmocka_test(unit network ntcq_sim)
 add_cmocka_test(unit session ntcq_link)
 

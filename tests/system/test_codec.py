@@ -117,7 +117,8 @@ def test_stored_files_decode_to_the_same_bits():
     sums = [line.split() for line in (VECTORS / "beams.sha256").read_text().splitlines()]
     assert {name for _, name in sums} == {path.name for path in VECTORS.glob("*.ntcq")} != set()
     for expected, name in sums:
-        beams = ntcq("decode", "-i", VECTORS / name, "-o", "-").stdout
+        matrix = ("--covariance", VECTORS / "R.npy") if "spatial" in name else ()
+        beams = ntcq("decode", "-i", VECTORS / name, "-o", "-", *matrix).stdout
         assert hashlib.sha256(beams).hexdigest() == expected, name
 
 
