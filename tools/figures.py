@@ -147,7 +147,7 @@ def dominant_eigenvalue(ntcq: Ntcq, figure: Any) -> None:
             gains = [sum(one[bits, is_spatial] for one in point) / DIRECTIONS for point in results]
             curve(axes, eigenvalues, gains, "-o" if is_spatial else "--",
                   rate_name(bits) + (", spatial" if is_spatial else ""), COLOURS[bits])
-        axes.set_xticks(eigenvalues)
+        axes.set_xticks(range(1, antennas, antennas // 10))
 
 
 def spatial_gains(ntcq: Ntcq, antennas: int, eigenvalue: int,

@@ -90,7 +90,8 @@ def test_a_matrix_may_be_real_and_in_any_width_or_order():
     beams = round_trip(trace, covariance=save(real, "R.npy"))
     assert not np.array_equal(beams, round_trip(trace))
     for dtype in ">f4", "<c8", ">c16":
-        assert np.array_equal(round_trip(trace, covariance=save(real.astype(dtype), "R.npy")), beams)
+        save(real.astype(dtype), "R.npy")
+        assert np.array_equal(round_trip(trace, covariance="R.npy"), beams)
 
     matrix = random_covariance(8, 20)
     beams = round_trip(trace, covariance=save(matrix, "R.npy"))
@@ -109,7 +110,8 @@ def test_a_matrix_may_be_real_and_in_any_width_or_order():
     (np.eye(8, dtype=int), "float32"),
 ])
 def test_a_bad_matrix_is_refused(matrix, words):
-    log = ntcq("eval", "-i", save(iid(2, 8)), "--covariance", save(matrix, "R.npy"), status=2).stderr
+    save(matrix, "R.npy")
+    log = ntcq("eval", "-i", save(iid(2, 8)), "--covariance", "R.npy", status=2).stderr
     assert "R.npy" in log and words in log
 
 
