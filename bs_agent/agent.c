@@ -33,7 +33,7 @@ static int64_t flush_sinks(struct agent *agent)
     return due;
 }
 
-/* No beam is acknowledged before it is in the files, so a UE that exits 0 can count on them. */
+/* No beam is acknowledged before it is in the regular files, so a UE can count on those. */
 static void send_datagram(void *context, const uint8_t *bytes, size_t size,
                           const struct link_address *to)
 {
@@ -63,7 +63,7 @@ static struct sink_run sink_run_of(const struct link_run *run)
     return (struct sink_run){run->ue, run->serial, run->settings.antenna_count, run->is_lossless};
 }
 
-static bool has_room(void *context, const struct link_run *run, uint64_t frame)
+static bool make_room(void *context, const struct link_run *run, uint64_t frame, bool is_end)
 {
     struct agent *agent = context;
     const struct sink_run output = sink_run_of(run);
@@ -71,8 +71,8 @@ static bool has_room(void *context, const struct link_run *run, uint64_t frame)
 
     for (size_t i = 0; i < agent->sink_count; i++)
         if (agent->sinks[i]->methods->make_room)
-            all_have &=
-                agent->sinks[i]->methods->make_room(agent->sinks[i], &output, frame, agent->error);
+            all_have &= agent->sinks[i]->methods->make_room(agent->sinks[i], &output, frame, is_end,
+                                                            agent->error);
     return all_have;
 }
 
@@ -129,30 +129,40 @@ static int64_t step(void *context, int64_t now)
     return due;
 }
 
-static bool load_keys(struct agent *agent, size_t *count, struct error *error)
+static bool load_keys(struct agent *agent, struct key_list *list, struct error *error)
 {
-    struct key_list list;
-    bool is_loaded =
-        key_file_read(&list, agent->config->keys_path, error) &&
-        covariances_load(&agent->covariances, &list, error) &&
-        (link_bs_set_keys(agent->link, list.keys, list.count) || fail(error, "out of memory"));
-
-    *count = list.count;
-    key_list_free(&list);
-    return is_loaded;
+    return key_file_read(list, agent->config->keys_path, error) &&
+           (link_bs_set_keys(agent->link, list->keys, list->count) || fail(error, "out of memory"));
 }
 
 static void on_hangup(uv_signal_t *handle, int number)
 {
     struct agent *agent = handle->data;
     struct error error = {0};
-    size_t count;
+    struct key_list list;
 
     (void)number;
-    if (load_keys(agent, &count, &error))
-        log_info("reloaded %s: %zu key%s", agent->config->keys_path, count, count == 1 ? "" : "s");
+    if (load_keys(agent, &list, &error))
+        log_info("reloaded %s: %zu key%s", agent->config->keys_path, list.count,
+                 list.count == 1 ? "" : "s");
     else
         log_warning("keeping the old keys: %s", error.text);
+    key_list_free(&list);
+}
+
+static bool load_users(struct agent *agent, size_t *count)
+{
+    struct key_list list;
+    bool is_loaded =
+        load_keys(agent, &list, agent->error) &&
+        (list.count > 0 ||
+         reject(agent->error, "%s: the key file holds no keys; 'ntcq keygen' makes them",
+                agent->config->keys_path)) &&
+        covariances_load(&agent->covariances, agent->config->covariance_path, &list, agent->error);
+
+    *count = list.count;
+    key_list_free(&list);
+    return is_loaded;
 }
 
 static bool open_link(struct agent *agent, size_t *key_count)
@@ -163,18 +173,15 @@ static bool open_link(struct agent *agent, size_t *key_count)
         .send = send_datagram,
         .on_beam = on_beam,
         .on_event = on_event,
-        .has_room = has_room,
+        .make_room = make_room,
         .find_covariance = find_covariance,
     };
 
     agent->link = link_bs_create(&config);
     if (!agent->link)
         return fail(agent->error, "out of memory");
-    if (!load_keys(agent, key_count, agent->error))
+    if (!load_users(agent, key_count))
         return false;
-    if (*key_count == 0)
-        return reject(agent->error, "%s: the key file holds no keys; 'ntcq keygen' makes them",
-                      agent->config->keys_path);
 
     int status = uv_signal_init(&agent->loop.uv, &agent->hangup);
     agent->hangup.data = agent;
@@ -211,7 +218,6 @@ bool agent_run(const struct agent_config *config, struct error *error)
 
     /* The sinks come last: a second daemon must fail on the port before it moves a file aside. */
     agent.udp.context = &agent;
-    agent.covariances.path = config->covariance_path;
     if (loop_open(&agent.loop, error) && open_link(&agent, &key_count) &&
         udp_listen(&agent.udp, &agent.loop, config->listen, error) && open_sinks(&agent)) {
         union address local = udp_local_address(&agent.udp);

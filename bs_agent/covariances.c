@@ -2,7 +2,6 @@
 #include "covariances.h"
 
 #include <errno.h>
-#include <search.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -11,69 +10,53 @@
 #include "io/path.h"
 #include "runtime/log.h"
 
-struct own_matrix {
-    uint32_t ue; /* first, so that an entry can be looked up as its id */
-    ntcq_covariance *covariance;
-};
-
-static int compare_ids(const void *a, const void *b)
-{
-    return (*(const uint32_t *)a > *(const uint32_t *)b) -
-           (*(const uint32_t *)a < *(const uint32_t *)b);
-}
-
-static void free_entry(void *entry)
-{
-    ntcq_covariance_destroy(((struct own_matrix *)entry)->covariance);
-    free(entry);
-}
-
 /* A user without a file is one that does not use the spatial scheme. */
-static bool load_own(struct covariances *covariances, uint32_t ue, struct error *error)
+static bool load_own(struct covariances *covariances, const char *pattern, uint32_t ue,
+                     struct error *error)
 {
     struct path_text path;
 
-    if (!path_for_ue(&path, covariances->path, ue))
+    if (!path_for_ue(&path, pattern, ue))
         return reject(error, "--covariance: the name is too long");
-    if (covariances_find(covariances, ue) || (access(path.text, F_OK) != 0 && errno == ENOENT))
+    if (access(path.text, F_OK) != 0 && errno == ENOENT)
         return true;
 
-    struct own_matrix *entry = calloc(1, sizeof *entry);
-    if (!entry)
-        return fail(error, "out of memory");
-    entry->ue = ue;
-    if (covariance_file_read(path.text, 0, &entry->covariance, error) &&
-        (tsearch(entry, &covariances->by_ue, compare_ids) || fail(error, "out of memory")))
-        return true;
-    free_entry(entry);
-    return false;
+    struct own_matrix *own = &covariances->own[covariances->own_count++];
+    own->ue = ue;
+    return covariance_file_read(path.text, 0, &own->covariance, error);
 }
 
-bool covariances_load(struct covariances *covariances, const struct key_list *users,
-                      struct error *error)
+bool covariances_load(struct covariances *covariances, const char *path,
+                      const struct key_list *users, struct error *error)
 {
-    if (!covariances->path || covariances->shared)
+    if (!path)
         return true;
-    if (!strstr(covariances->path, PATH_UE_MARK))
-        return covariance_file_read(covariances->path, 0, &covariances->shared, error);
+    if (!strstr(path, PATH_UE_MARK))
+        return covariance_file_read(path, 0, &covariances->shared, error);
 
+    covariances->own = calloc(users->count, sizeof *covariances->own);
+    if (!covariances->own)
+        return fail(error, "out of memory");
     for (size_t i = 0; i < users->count; i++)
-        if (!load_own(covariances, users->keys[i].id, error))
+        if (!load_own(covariances, path, users->keys[i].id, error))
             return false;
-    if (!covariances->by_ue)
-        log_warning("no user has a file for --covariance %s", covariances->path);
+    if (covariances->own_count == 0)
+        log_warning("no user has a file for --covariance %s", path);
     return true;
 }
 
 const ntcq_covariance *covariances_find(const struct covariances *covariances, uint32_t ue)
 {
-    struct own_matrix *const *found = tfind(&ue, &covariances->by_ue, compare_ids);
-
-    return found ? (*found)->covariance : covariances->shared;
+    for (size_t i = 0; i < covariances->own_count; i++)
+        if (covariances->own[i].ue == ue)
+            return covariances->own[i].covariance;
+    return covariances->shared;
 }
 
 void covariances_free(struct covariances *covariances)
 {
-    tdestroy(covariances->by_ue, free_entry);
+    for (size_t i = 0; i < covariances->own_count; i++)
+        ntcq_covariance_destroy(covariances->own[i].covariance);
+    free(covariances->own);
     ntcq_covariance_destroy(covariances->shared);
 }

@@ -4,15 +4,21 @@
 
 #include "cli/key_file.h"
 
-struct covariances {
-    const char *path; /* NULL for none; with {ue} in it, each user has its own */
-    ntcq_covariance *shared;
-    void *by_ue; /* a tsearch() tree */
+struct own_matrix {
+    uint32_t ue;
+    ntcq_covariance *covariance;
 };
 
-/* Reads those that are not read yet. Sessions point into the others, so they never change. */
-bool covariances_load(struct covariances *covariances, const struct key_list *users,
-                      struct error *error);
+struct covariances {
+    ntcq_covariance *shared;
+    struct own_matrix *own;
+    size_t own_count;
+};
+
+/* With {ue} in the path each user has its own, and with no path there are none. Preparing a matrix
+ * can take seconds, so this is for before the link runs. */
+bool covariances_load(struct covariances *covariances, const char *path,
+                      const struct key_list *users, struct error *error);
 
 const ntcq_covariance *covariances_find(const struct covariances *covariances, uint32_t ue);
 void covariances_free(struct covariances *covariances);

@@ -131,7 +131,8 @@ void run_decode(int argc, char **argv, struct error *error)
         input_file_read(&file, job.name, ".ntcq file", MAX_ARCHIVE_SIZE, error) &&
         archive_parse(&job.archive, job.name, file.bytes, file.size, error) &&
         (!arguments.covariance ||
-         covariance_file_read(arguments.covariance, 0, &job.covariance, error)) &&
+         (output_spares_input(arguments.output, arguments.covariance, error) &&
+          covariance_file_read(arguments.covariance, 0, &job.covariance, error))) &&
         open_decoder(&job, error))
         write_beams(&job, arguments.output, error);
 

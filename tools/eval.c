@@ -39,6 +39,8 @@ static bool check_plan(const struct plan *plan, unsigned every, struct error *er
     if (plan->compares && (plan->delay_frames || every > 1))
         return reject(error, "--compare gives each method every frame at once, "
                              "so it takes neither --every nor --delay-frames");
+    if (plan->run_length && plan->delay_frames >= plan->run_length)
+        return reject(error, "--delay-frames must be under --by-frame, or no frame has a beam");
     return check_network(&plan->network, error);
 }
 

@@ -109,6 +109,10 @@ static void print_tables(const struct codec_config *codec, const struct plan *pl
         for (size_t i = 0; i < BASELINE_COUNT; i++)
             print_method(baseline_methods[i].title, result->baseline_bits[i],
                          figures_of(&result->baselines[i], codec));
+        if (codec->settings.mode != NTCQ_MODE_MEMORYLESS ||
+            codec->settings.start != NTCQ_START_ZERO)
+            puts("The others have no memory. For NTCQ on equal terms: --mode memoryless --start "
+                 "zero");
     }
     if (plan->run_length)
         puts("\n  frame  mean J  gain dB  loss dB");
@@ -130,9 +134,10 @@ void report_as_text(const struct codec_config *codec, const struct plan *plan,
     printf("frames     %" PRIu64 ", of which %" PRIu64 " skipped\n", result->frames,
            result->skipped);
     if (result->score.frames == 0 || result->reports == 0) {
-        printf("gain       none: %s\n", result->frames == result->skipped
-                                            ? "every frame is all zero, or holds NaN or Inf"
-                                            : "no frame comes late enough to have a beam");
+        printf("gain       none: %s\n",
+               result->frames == result->skipped
+                   ? "every frame is all zero, or holds NaN or Inf"
+                   : "no frame has a beam: those to report were skipped, or the delay is too long");
         return;
     }
 

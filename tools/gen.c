@@ -1,8 +1,6 @@
 /* ntcq gen: writes a trace of a simulated channel. */
 #include "gen.h"
 
-#include <string.h>
-
 #include "cli/covariance_file.h"
 #include "cli/link_options.h"
 #include "commands.h"
@@ -73,9 +71,6 @@ static bool check_spatial(const struct arguments *arguments, struct error *error
     if (arguments->model != MODEL_SPATIAL)
         return !arguments->has_spatial ||
                reject(error, "--eigenvalue and --covariance-output need --model spatial");
-    if (arguments->covariance_output &&
-        strcmp(arguments->covariance_output, arguments->output) == 0)
-        return reject(error, "--output and --covariance-output name the same file");
     return (arguments->eigenvalue >= 1 && arguments->eigenvalue <= arguments->antenna_count) ||
            reject(error, "--model spatial needs an --eigenvalue from 1 to %u",
                   arguments->antenna_count);
@@ -84,7 +79,8 @@ static bool check_spatial(const struct arguments *arguments, struct error *error
 static bool settle_eta(struct arguments *arguments, struct error *error)
 {
     if (arguments->model == MODEL_IID && (arguments->has_eta || arguments->has_motion))
-        return reject(error, "--eta, --speed, --carrier and --interval need --model gauss-markov");
+        return reject(
+            error, "--eta, --speed, --carrier and --interval need --model gauss-markov or spatial");
     if (arguments->has_eta && arguments->has_motion)
         return reject(error, "give either --eta, or --speed, --carrier and --interval");
 
@@ -119,6 +115,17 @@ static double complex model_entry(const void *channel, size_t row, size_t column
     return channel_covariance(channel, row, column);
 }
 
+static bool write_covariance(const struct arguments *arguments, const struct channel *channel,
+                             struct error *error)
+{
+    struct error same = {0};
+
+    return covariance_file_write(arguments->covariance_output, channel->antenna_count, model_entry,
+                                 channel, error) &&
+           (output_spares_input(arguments->output, arguments->covariance_output, &same) ||
+            reject(error, "--output and --covariance-output name the same file"));
+}
+
 void run_gen(int argc, char **argv, struct error *error)
 {
     struct arguments arguments = {0};
@@ -145,8 +152,6 @@ void run_gen(int argc, char **argv, struct error *error)
     channel_init(&channel, arguments.antenna_count, arguments.eta, arguments.seed);
     if (arguments.model == MODEL_SPATIAL)
         channel_set_dominant(&channel, arguments.eigenvalue);
-    if (!arguments.covariance_output ||
-        covariance_file_write(arguments.covariance_output, arguments.antenna_count, model_entry,
-                              &channel, error))
+    if (!arguments.covariance_output || write_covariance(&arguments, &channel, error))
         write_channel(&channel, arguments.frame_count, arguments.output, error);
 }

@@ -6,7 +6,7 @@
 #include <math.h>
 
 #define ORTHOGONAL 1e-14 /* the squared cosine between two columns that are left alone */
-#define MAX_SWEEPS 60
+#define MAX_SWEEPS 60    /* about 10 do it; stopping early would only leave the root inexact */
 
 static struct phasor conjugate(struct phasor a)
 {

@@ -29,7 +29,7 @@ static const char *check_differential(const struct ntcq_settings *settings)
         return "refresh bits need the differential mode";
     if (settings->refresh_bits &&
         (settings->refresh_bits < settings->bits || settings->refresh_bits > 3))
-        return "refresh bits must be from the bits per antenna to 3";
+        return "refresh bits must be no fewer than the bits per antenna, and at most 3";
     if (settings->weight_bits > NTCQ_MAX_WEIGHT_BITS)
         return "weight bits must be from 0 to " AS_TEXT(NTCQ_MAX_WEIGHT_BITS);
     if (settings->phase_bits > NTCQ_MAX_PHASE_BITS)

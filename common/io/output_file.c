@@ -19,7 +19,7 @@ bool output_spares_input(const char *output, const char *input, struct error *er
     if (stat(output, &to) != 0 || stat(input, &from) != 0 || !S_ISREG(to.st_mode) ||
         to.st_dev != from.st_dev || to.st_ino != from.st_ino)
         return true;
-    return reject(error, "%s is the input; name another file for the output", output);
+    return reject(error, "%s is an input; name another file for the output", output);
 }
 
 static int open_draft(struct output_file *file, const char *path)

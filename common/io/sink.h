@@ -35,7 +35,7 @@ struct sink;
 struct sink_methods {
     /* Does a bounded share of what must come before this frame, or before the end of a run of that
      * many frames. Returns whether that is all done; `write` is called only then. */
-    bool (*make_room)(struct sink *sink, const struct sink_run *run, uint64_t frame,
+    bool (*make_room)(struct sink *sink, const struct sink_run *run, uint64_t frame, bool is_end,
                       struct error *error);
     void (*write)(struct sink *sink, const struct sink_beam *beam, struct error *error);
 

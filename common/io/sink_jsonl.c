@@ -30,6 +30,7 @@ struct jsonl_sink {
     bool is_file;
     uint64_t dropped_count;
     size_t start, end;
+    size_t owed; /* bytes from the start through the last line of a user that can wait */
     char queue[QUEUE_SIZE];
 };
 
@@ -73,7 +74,9 @@ static void drain(struct jsonl_sink *self, int timeout_ms, struct error *error)
             fail(error, "%s: cannot write beams: %s", self->name, strerror(errno));
             drop_partial_line(self);
         }
-        self->start = count < 0 ? self->end : self->start + (size_t)count;
+        size = count < 0 ? self->end - self->start : (size_t)count;
+        self->start += size;
+        self->owed -= size < self->owed ? size : self->owed;
     }
 
     /* Moving the rest down costs no more than writing what was before it did. */
@@ -95,13 +98,18 @@ static int64_t flush(struct sink *sink, struct error *error)
     return clock_now() + (self->end - self->start < before ? RETRY_PERIOD : STALLED_PERIOD);
 }
 
-static bool make_room(struct sink *sink, const struct sink_run *run, uint64_t frame,
+static bool make_room(struct sink *sink, const struct sink_run *run, uint64_t frame, bool is_end,
                       struct error *error)
 {
-    const struct jsonl_sink *self = (struct jsonl_sink *)sink;
+    struct jsonl_sink *self = (struct jsonl_sink *)sink;
 
-    (void)frame, (void)error;
-    return !run->can_wait || self->end - self->start < CONGESTED;
+    (void)frame;
+    if (!run->can_wait)
+        return true;
+    if (!is_end)
+        return self->end - self->start < CONGESTED;
+    drain(self, 0, error);
+    return self->owed == 0;
 }
 
 PRINTF_LIKE(2) static void append(struct jsonl_sink *self, const char *format, ...)
@@ -144,6 +152,8 @@ static void write_beam(struct sink *sink, const struct sink_beam *beam, struct e
     append_parts(self, "re", parts, count);
     append_parts(self, "im", parts + 1, count);
     append(self, "}\n");
+    if (beam->run.can_wait)
+        self->owed = self->end - self->start;
 }
 
 static void close_sink(struct sink *sink, struct error *error)

@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "io/npy.h"
@@ -28,8 +29,9 @@
 struct user_file {
     uint32_t ue; /* first, so that a file can be looked up as its id */
     unsigned backup_number;
-    uint64_t serial; /* of the run in the file; 0 before the first */
-    int fd;          /* -1 while the run is not active */
+    uint64_t serial;     /* of the run in the file; 0 before the first */
+    int fd;              /* -1 while the run is not active */
+    struct stat as_left; /* when it was last closed */
     bool is_given_up;
     size_t row_size;
     uint64_t row_count;
@@ -135,6 +137,16 @@ static bool fail_to_write(const struct npy_sink *self, const struct user_file *f
     return fail(error, "%s: cannot write beams: %s", path_of(self, file).text, cause);
 }
 
+/* While it was closed, another recording may have taken its name. Locks it if not. */
+static bool is_as_left(const struct user_file *file)
+{
+    struct stat now;
+
+    return fstat(file->fd, &now) == 0 && now.st_dev == file->as_left.st_dev &&
+           now.st_ino == file->as_left.st_ino && now.st_size == file->as_left.st_size &&
+           (flock(file->fd, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK);
+}
+
 /* Creates the file of a new run, or opens again that of one which comes back. */
 static bool open_file(const struct npy_sink *self, struct user_file *file,
                       const struct sink_run *run, struct error *cause)
@@ -142,13 +154,13 @@ static bool open_file(const struct npy_sink *self, struct user_file *file,
     const struct path_text path = path_of(self, file);
 
     if (file->serial == run->serial) {
-        file->fd = open(path.text, O_WRONLY | O_CLOEXEC);
-        if (file->fd >= 0) {
-            flock(file->fd, LOCK_EX | LOCK_NB);
-            return true;
-        }
-        if (errno != ENOENT)
+        file->fd = open(path.text, O_WRONLY | O_NONBLOCK | O_CLOEXEC);
+        if (file->fd < 0 && errno != ENOENT)
             return fail(cause, "%s: cannot open it again: %s", path.text, strerror(errno));
+        if (file->fd >= 0 && is_as_left(file))
+            return true;
+        if (file->fd >= 0)
+            close(file->fd);
     }
 
     file->fd = record_file_create(path.text, &file->backup_number, cause);
@@ -164,13 +176,14 @@ static bool open_file(const struct npy_sink *self, struct user_file *file,
 }
 
 /* A file that cannot be opened holds up its own user, and no other. */
-static bool make_room(struct sink *sink, const struct sink_run *run, uint64_t frame,
+static bool make_room(struct sink *sink, const struct sink_run *run, uint64_t frame, bool is_end,
                       struct error *error)
 {
     struct npy_sink *self = (struct npy_sink *)sink;
     struct user_file *file = find_file(self, run->ue);
     struct error cause = {0};
 
+    (void)is_end;
     if (!file)
         file = add_file(self, run->ue);
     if (!file)
@@ -220,6 +233,7 @@ static void close_file(const struct npy_sink *self, struct user_file *file, stru
         return;
     if (error->status == STATUS_DONE && !write_header(file))
         fail_to_write(self, file, error);
+    fstat(file->fd, &file->as_left);
     close(file->fd);
     file->fd = -1;
 }

@@ -79,8 +79,8 @@ static bool check_range(const struct source *source, double peak, struct error *
     if (peak == 0 || isinf(peak) || (peak >= FLT_MIN && peak <= FLT_MAX))
         return true;
     return reject(error,
-                  "%s: frame %" PRIu64 " peaks at %g, which single precision cannot hold; "
-                  "scale the trace to between 1e-30 and 1e30",
+                  "%s: row %" PRIu64 " peaks at %g, which single precision cannot hold; "
+                  "scale the array to between 1e-30 and 1e30",
                   source->name, source->frames_read, peak);
 }
 

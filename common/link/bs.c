@@ -178,7 +178,8 @@ static void take_status(struct link_bs *bs, struct user *user, const struct buff
         return;
     if (status->frame_count > run->frame_count && status->frame_count <= FRAME_LIMIT)
         run->frame_count = status->frame_count;
-    if (run->frame_count > 0 && !receiver_has_room(&user->receiver, run->frame_count, &bs->config))
+    if (run->frame_count > 0 && bs->config.make_room &&
+        !bs->config.make_room(bs->config.context, run, run->frame_count, true))
         return;
     end_run(bs, user, LINK_EVENT_FINISHED);
     user->is_finished = true; /* the session stays, to answer the goodbye if it comes again */

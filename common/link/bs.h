@@ -92,7 +92,7 @@ struct link_bs_config {
 
     /* May be NULL. It is asked before each beam, and with the frame count before a goodbye. If it
      * says no, that report or goodbye is as good as lost, and the UE goes on trying. */
-    bool (*has_room)(void *context, const struct link_run *run, uint64_t frame);
+    bool (*make_room)(void *context, const struct link_run *run, uint64_t frame, bool is_end);
 };
 
 struct link_bs;

@@ -28,10 +28,10 @@ void receiver_sleep(struct receiver *receiver)
     receiver->needs_fresh = true;
 }
 
-bool receiver_has_room(const struct receiver *receiver, uint64_t frame,
-                       const struct link_bs_config *config)
+static bool make_room(const struct receiver *receiver, uint64_t frame,
+                      const struct link_bs_config *config)
 {
-    return !config->has_room || config->has_room(config->context, &receiver->run, frame);
+    return !config->make_room || config->make_room(config->context, &receiver->run, frame, false);
 }
 
 static const struct kept_state *find_base(const struct receiver *receiver,
@@ -75,8 +75,7 @@ static enum receiver_result decode(struct receiver *receiver, const wire_report 
 
     /* Do not call for a whole window again while there is no room for its first report. */
     if (receiver->run.is_lossless && !is_next)
-        return receiver_has_room(receiver, receiver->next_frame, config) ? RECEIVER_GAP
-                                                                         : RECEIVER_NO_ROOM;
+        return make_room(receiver, receiver->next_frame, config) ? RECEIVER_GAP : RECEIVER_NO_ROOM;
 
     if (base)
         ntcq_decoder_copy(receiver->trial, base->decoder);
@@ -90,7 +89,7 @@ static enum receiver_result decode(struct receiver *receiver, const wire_report 
     if (status != NTCQ_OK || !is_padded_with_zeros(report->bits, bit_count) ||
         ntcq_decoder_fingerprint(receiver->trial) != report->fingerprint)
         return RECEIVER_MISMATCH;
-    if (!receiver_has_room(receiver, report->frame, config))
+    if (!make_room(receiver, report->frame, config))
         return RECEIVER_NO_ROOM;
 
     beam->weights = keep_trial(receiver, report->frame);

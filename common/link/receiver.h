@@ -31,9 +31,6 @@ enum receiver_result { RECEIVER_OK, RECEIVER_NO_ROOM, RECEIVER_GAP, RECEIVER_MIS
 bool receiver_wake(struct receiver *receiver);
 void receiver_sleep(struct receiver *receiver);
 
-bool receiver_has_room(const struct receiver *receiver, uint64_t frame,
-                       const struct link_bs_config *config);
-
 /* Decodes what it can of a Report message and its repeats, and passes each new beam on. */
 enum receiver_result receiver_take(struct receiver *receiver, const struct buffer *payload,
                                    const struct link_bs_config *config);

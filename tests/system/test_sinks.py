@@ -106,3 +106,29 @@ def test_a_replay_waits_for_a_slow_reader(lab):
         ue.wait()
         bs.stop()
     assert np.array_equal(all_weights(beams), round_trip("trace.npy"))
+
+
+def test_a_replay_is_not_over_while_its_lines_wait(lab):
+    with open_unread_fifo() as reader:
+        bs = lab.bs("-o", "slow.jsonl")
+        replay = lab.ue(bs.address, 1, save(TRACE), "--interval", 0)
+        bs.wait_for_beams(1, 300)
+        lab.ue(bs.address, 2, save(TRACE[:40], "other.npy")).wait()
+        assert replay.process.poll() is None and "ue 1 finished" not in bs.text
+
+        os.set_blocking(reader.fileno(), True)
+        assert [json.loads(reader.readline())["ue"] for _ in range(300)] == [1] * 300
+        replay.wait()
+
+
+def test_a_user_that_comes_back_spares_a_file_that_took_its_name(lab):
+    bs = lab.bs("--expire", "2s", "-o", "beams-{ue}.npy")
+    ue = lab.ue(bs.address, 1, save(gauss_markov(12000, 8)))
+    bs.wait_for_beams(1, 5)
+    ue.process.send_signal(signal.SIGSTOP)
+    bs.wait_for_log("expired")
+
+    os.replace(save(TRACE, "other.npy"), "beams-1.npy")
+    ue.process.send_signal(signal.SIGCONT)
+    bs.wait_for_log("moved the earlier beams-1.npy")
+    assert np.array_equal(np.load("beams-1.npy.~1~"), TRACE)

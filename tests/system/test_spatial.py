@@ -1,7 +1,4 @@
 """The spatial scheme, its matrices and its channel model."""
-import pathlib
-import signal
-
 import numpy as np
 import pytest
 
@@ -118,6 +115,7 @@ def test_a_bad_matrix_is_refused(matrix, words):
 def test_decoding_needs_the_same_matrix():
     ntcq("encode", "-i", save(iid(2, 8)), "-o", "x.ntcq", "--covariance", save(np.eye(8), "R.npy"))
     decode = ("decode", "-i", "x.ntcq", "-o", "beams.npy")
+    assert "is an input" in ntcq(*decode[:4], "R.npy", "--covariance", "R.npy", status=2).stderr
     assert "has none" in ntcq(*decode, status=2).stderr
     assert "differ" in ntcq(*decode, "--covariance", save(2 * np.eye(8), "R.npy"), status=2).stderr
 
@@ -147,10 +145,7 @@ def test_each_user_may_have_its_own_and_a_mismatch_is_refused_in_both_logs(lab):
         assert words in lab.ue(bs.address, ue, trace, "--covariance", "R-1.npy").wait(status=1)
         bs.wait_for_log(f"refused ue {ue} .*{words}")
 
-    pathlib.Path("R-3.npy").write_bytes(pathlib.Path("R-1.npy").read_bytes())
-    bs.process.send_signal(signal.SIGHUP)
-    bs.wait_for_log("reloaded")
-    for ue in 1, 2, 3:
+    for ue in 1, 2:
         lab.ue(bs.address, ue, trace, "--covariance", f"R-{ue}.npy", "--interval", 0).wait()
         assert np.array_equal(all_weights(bs.wait_for_beams(ue, 20)),
                               round_trip(trace, covariance=f"R-{ue}.npy"))

@@ -238,32 +238,37 @@ TEST(a_correction_that_cancels_the_beam_is_malformed)
     close_pair(&pair);
 }
 
+struct bad_case {
+    const char *word;
+    struct ntcq_settings settings;
+};
+
+static struct ntcq_settings *spoil(struct bad_case *bad, const char *word)
+{
+    *bad = (struct bad_case){word, ntcq_default_settings(8)};
+    return &bad->settings;
+}
+
 TEST(bad_settings_are_refused_by_name)
 {
-    struct {
-        const char *word;
-        struct ntcq_settings settings;
-    } cases[15];
+    struct bad_case cases[15];
     size_t count = 0;
 
-#define SPOIL(name, field, value)                                                                  \
-    cases[count].word = name, cases[count].settings = ntcq_default_settings(8),                    \
-    cases[count++].settings.field = value
-    SPOIL("antennas", antenna_count, 1);
-    SPOIL("antennas", antenna_count, 1025);
-    SPOIL("bits", bits, 0);
-    SPOIL("bits", bits, 4);
-    SPOIL("mode", mode, 99);
-    SPOIL("start", start, 99);
-    SPOIL("eta", eta, 1.01);
-    SPOIL("eta", eta, NAN);
-    SPOIL("refresh", refresh_bits, 1);
-    SPOIL("weight bits", weight_bits, 5);
-    SPOIL("phase bits", phase_bits, 7);
-    SPOIL("phases", phase_count, 0);
-    SPOIL("phases", phase_count, 257);
-    SPOIL("scales", scale_count, 17);
-    SPOIL("kernel", kernel, 99);
+    spoil(&cases[count++], "antennas")->antenna_count = 1;
+    spoil(&cases[count++], "antennas")->antenna_count = 1025;
+    spoil(&cases[count++], "bits")->bits = 0;
+    spoil(&cases[count++], "bits")->bits = 4;
+    spoil(&cases[count++], "mode")->mode = 99;
+    spoil(&cases[count++], "start")->start = 99;
+    spoil(&cases[count++], "eta")->eta = 1.01;
+    spoil(&cases[count++], "eta")->eta = NAN;
+    spoil(&cases[count++], "refresh")->refresh_bits = 1;
+    spoil(&cases[count++], "weight bits")->weight_bits = 5;
+    spoil(&cases[count++], "phase bits")->phase_bits = 7;
+    spoil(&cases[count++], "phases")->phase_count = 0;
+    spoil(&cases[count++], "phases")->phase_count = 257;
+    spoil(&cases[count++], "scales")->scale_count = 17;
+    spoil(&cases[count++], "kernel")->kernel = 99;
 
     for (size_t i = 0; i < count; i++) {
         ntcq_encoder *encoder;
