@@ -37,6 +37,7 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(uv REQUIRED IMPORTED_TARGET libuv)
 pkg_check_modules(protobuf_c REQUIRED IMPORTED_TARGET libprotobuf-c)
 pkg_check_modules(sodium REQUIRED IMPORTED_TARGET libsodium)
+pkg_check_modules(matio REQUIRED IMPORTED_TARGET matio zlib)
 pkg_check_modules(json_c REQUIRED IMPORTED_TARGET json-c)
 
 add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64)

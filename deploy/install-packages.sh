@@ -5,9 +5,9 @@ set -euo pipefail
 
 declare -A groups=(
     [build]="gcc libc6-dev make cmake pkgconf libuv1-dev libprotobuf-c-dev protobuf-c-compiler
-             libsodium-dev libjson-c-dev"
+             libsodium-dev libjson-c-dev libmatio-dev zlib1g-dev"
     [test]="libcmocka-dev libvolk2-dev python3 python3-numpy python3-pytest python3-protobuf
-            protobuf-compiler python3-dissononce iproute2 nftables"
+            python3-scipy python3-h5py protobuf-compiler python3-dissononce iproute2 nftables"
     [figures]="python3 python3-matplotlib"
     [lint]="clang libclang-rt-dev clang-format clang-tidy shellcheck flake8 mypy git"
 )

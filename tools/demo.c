@@ -154,7 +154,6 @@ static int remove_entry(const char *path, const struct stat *status, int type, s
 
 static bool perform(const struct network_config *network, char **options, struct error *error)
 {
-    const char *temporary = getenv("TMPDIR");
     struct demo demo = {0};
     char address[64];
 
@@ -168,7 +167,7 @@ static bool perform(const struct network_config *network, char **options, struct
     signal(SIGPIPE, SIG_IGN);
 
     snprintf(demo.directory, sizeof demo.directory, "%s/ntcq-demo-XXXXXX",
-             temporary && *temporary ? temporary : "/tmp");
+             path_temporary_directory());
     if (!mkdtemp(demo.directory))
         return fail(error, "cannot create %s: %s", demo.directory, strerror(errno));
 

@@ -30,9 +30,8 @@ const struct option codec_options[] = {
      .max = NTCQ_MAX_PHASE_BITS},
     {"every", "N", "report only every Nth frame", parse_count, FIELD(every), "1", .min = 1,
      .max = 1e6},
-    {"covariance", "FILE",
-     "the channel's covariance matrix as .npy, which turns on the spatial scheme", parse_text,
-     FIELD(covariance_path)},
+    {"covariance", "FILE", "the channel's covariance matrix, which turns on the spatial scheme",
+     parse_text, FIELD(covariance_path)},
     {"phases", "K", "phases to search", parse_count, SETTING(phase_count), "16", .min = 1,
      .max = NTCQ_MAX_PHASES},
     {"scales", "K", "scales to search, at 3 bits", parse_count, SETTING(scale_count), "1", .min = 1,
@@ -42,14 +41,25 @@ const struct option codec_options[] = {
     {0},
 };
 
+#define INPUT(name) offsetof(struct source_config, name)
+
 const struct option input_options[] = {
     {"input", "SOURCE",
-     "channel estimates: a complex .npy file of frames x antennas, or raw complex64 from a file, "
-     "a pipe or - for standard input",
-     parse_text, offsetof(struct source_config, path), .letter = 'i', .is_required = true},
-    {"antennas", "M", "the length of a raw frame; in a .npy file, picks the axis of that length",
-     parse_count, offsetof(struct source_config, antenna_count), .min = NTCQ_MIN_ANTENNAS,
-     .max = NTCQ_MAX_ANTENNAS},
+     "channel estimates: a .npy, .mat, SigMF or text file, or raw samples from a file, a pipe or - "
+     "for standard input",
+     parse_text, INPUT(path), .letter = 'i', .is_required = true},
+    {"antennas", "M", "the length of a raw frame; in an array, picks the axis of that length",
+     parse_count, INPUT(antenna_count), .min = NTCQ_MIN_ANTENNAS, .max = NTCQ_MAX_ANTENNAS},
+    {"axes", "NAMES",
+     "an array's axes in its own order, if not frame,antenna; iq is an axis of real and imaginary "
+     "parts",
+     parse_text, INPUT(axes)},
+    {"variable", "NAME", "the array in a .mat file that has several", parse_text, INPUT(variable)},
+    {"samples", "TYPE", "raw samples are cf32, cf64 or ci16 (default: by the extension, or cf32)",
+     parse_text, INPUT(sample_type)},
+    {"conjugate", NULL,
+     "the estimates are for y = h^T f, as most receivers give them, and not y = h^H f",
+     parse_switch, INPUT(conjugates)},
     {0},
 };
 

@@ -1,4 +1,4 @@
-/* Covariance matrices in .npy files. */
+/* Covariance matrices in files. */
 #ifndef CLI_COVARIANCE_FILE_H
 #define CLI_COVARIANCE_FILE_H
 

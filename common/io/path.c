@@ -3,6 +3,7 @@
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -23,6 +24,13 @@ struct path_text path_directory(const char *path)
         snprintf(directory.text, sizeof directory.text, "%.*s",
                  slash == path ? 1 : (int)(slash - path), path);
     return directory;
+}
+
+const char *path_temporary_directory(void)
+{
+    const char *directory = getenv("TMPDIR");
+
+    return directory && *directory ? directory : "/tmp";
 }
 
 bool path_for_ue(struct path_text *path, const char *pattern, uint32_t ue)

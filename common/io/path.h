@@ -17,6 +17,9 @@ bool path_has_extension(const char *path, const char *extension);
 
 struct path_text path_directory(const char *path);
 
+/* TMPDIR, or else /tmp. */
+const char *path_temporary_directory(void);
+
 /* The pattern with the id in place of each PATH_UE_MARK. Fails if that is too long. */
 bool path_for_ue(struct path_text *path, const char *pattern, uint32_t ue);
 

@@ -8,11 +8,20 @@
 
 #include "runtime/error.h"
 
+enum sample_type { SAMPLES_CF32, SAMPLES_CF64, SAMPLES_CI16 };
+
+extern const char *const sample_type_names[]; /* ended by NULL */
+
+/* What the user did not say is 0 or NULL. */
 struct source_config {
-    const char *path;       /* "-" is standard input */
-    unsigned antenna_count; /* 0 if the user did not say */
+    const char *path; /* "-" is standard input */
+    unsigned antenna_count;
     unsigned min_antennas, max_antennas;
-    bool is_matrix; /* not a trace: it must be .npy, and may be real */
+    bool is_matrix; /* not a trace: it must be square, and may be real */
+    const char *axes;
+    const char *variable;
+    const char *sample_type; /* of raw samples: one of sample_type_names */
+    bool conjugates;
 };
 
 enum source_result { SOURCE_FRAME, SOURCE_END, SOURCE_WAIT, SOURCE_ERROR };
@@ -21,6 +30,7 @@ struct source {
     const char *name; /* for messages */
     int fd;
     bool is_stream; /* a pipe or the like: it may have to be waited for, and has no known length */
+    bool conjugates;
     size_t antenna_count;
     uint64_t frame_count; /* 0 for a stream */
     uint64_t frames_read;

@@ -2,9 +2,12 @@
 #ifndef IO_SOURCE_FORMATS_H
 #define IO_SOURCE_FORMATS_H
 
-#include "io/source.h"
+#include <stdio.h>
+
+#include "io/samples.h"
 
 #define HEAD_SIZE 4096
+#define MAX_AXES  32
 
 /* A regular file, and the first bytes of its content. */
 struct file_head {
@@ -14,25 +17,59 @@ struct file_head {
     uint8_t bytes[HEAD_SIZE];
 };
 
-/* Where a matrix of complex numbers lies in a file. */
-struct array_layout {
+/* An array of numbers with no gaps, in the source's file. */
+struct array {
+    const char *title; /* for messages, such as "the array" */
+    size_t axis_count;
+    uint64_t shape[MAX_AXES];
+    bool is_fortran_order;
+    bool is_complex; /* each entry is a real and then an imaginary part */
+    struct number_format format;
     uint64_t offset;
-    size_t part_size;  /* 4 or 8 bytes for each of re and im */
-    size_t part_count; /* 2, or 1 for real numbers */
-    bool is_big_endian;
-    bool is_by_antenna; /* all frames of one antenna lie together */
+};
+
+/* Which of an array's axes is which, or NO_AXIS. */
+#define NO_AXIS SIZE_MAX
+struct axes {
+    size_t frame, antenna, iq;
+};
+
+struct shape_text {
+    char text[MAX_AXES * 24];
 };
 
 /* Each sets the source's shape and its reader. */
 typedef bool format_opener(struct source *source, const struct source_config *config,
                            const struct file_head *head, struct error *error);
 
-format_opener source_open_npy, source_open_raw;
+format_opener source_open_npy, source_open_mat, source_open_sigmf, source_open_text,
+    source_open_raw;
 bool source_open_stream(struct source *source, const struct source_config *config,
                         struct error *error);
 
-/* Sets the reader of a source whose shape is known. */
-bool source_read_as_array(struct source *source, const struct array_layout *layout,
-                          struct error *error);
+bool source_looks_like_text(const uint8_t *bytes, size_t size);
+
+/* Such as "32 x 2048". */
+struct shape_text array_shape_text(const struct array *array);
+
+/* Goes by the options and the shape, and refuses what they leave in doubt. */
+bool array_find_axes(const struct array *array, const char *name,
+                     const struct source_config *config, struct axes *axes, struct error *error);
+
+/* Sets the source's shape and its reader, once the file is seen to hold the whole array. */
+bool source_read_array(struct source *source, const struct array *array, const struct axes *axes,
+                       struct error *error);
+
+/* The same, for bare samples up to the end of the file. */
+bool source_read_samples(struct source *source, size_t antenna_count, struct number_format format,
+                         uint64_t offset, uint64_t size, struct error *error);
+
+/* A format that cannot be read in place is converted into a nameless temporary file, which then
+ * replaces the source's own. Memory stays flat, and errors show before the first frame. */
+FILE *spool_open(struct error *error);
+bool spool_write(FILE *spool, const double *numbers, size_t count, struct error *error);
+bool spool_adopt(struct source *source, FILE *spool, struct error *error);
+
+#define SPOOL_FORMAT ((struct number_format){SAMPLES_CF64, __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__})
 
 #endif

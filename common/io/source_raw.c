@@ -1,8 +1,7 @@
-/* Raw little-endian complex64, from a file or a stream.
+/* Raw little-endian complex samples, from a file or a stream.
  *
  * Any bytes can pass for samples, so what is plainly something else is turned away here.
  */
-#include <ctype.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <poll.h>
@@ -15,12 +14,10 @@
 #include "io/source_formats.h"
 
 #define STREAM_BUFFER_SIZE 65536
-#define TEXT_EVIDENCE      64 /* bytes; real samples are never this many printable ones in a row */
-#define WHAT_IS_READ       "sources are .npy files, and raw complex64 in a file or a pipe"
-
-_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "samples are copied as they lie");
+#define WHAT_IS_READ       "files are .npy, .mat, SigMF, text or raw samples, and a pipe is raw samples"
 
 struct stream_reader {
+    struct number_format format;
     size_t start, end;
     bool has_ended;
     uint8_t bytes[STREAM_BUFFER_SIZE];
@@ -30,81 +27,106 @@ static const char *foreign_content(const uint8_t *bytes, size_t size)
 {
     static const char *const magics[][2] = {
         {NPY_MAGIC, "a .npy file, which must be given by its path"},
-        {"MATLAB ", "a MATLAB file"},
+        {"MATLAB ", "a MAT-file, which must be given by its path"},
         {"\x89HDF\r\n", "an HDF5 file"},
         {"PK\3\4", "a .npz or .zip archive"},
         {"NTCQ\1", "a .ntcq file, which 'ntcq decode' reads"},
     };
-    size_t printable = 0;
 
     for (size_t i = 0; i < sizeof magics / sizeof *magics; i++)
         if (size >= strlen(magics[i][0]) && memcmp(bytes, magics[i][0], strlen(magics[i][0])) == 0)
             return magics[i][1];
 
-    if (size >= 3 && memcmp(bytes, "\xef\xbb\xbf", 3) == 0)
-        printable = 3; /* a byte-order mark */
-    while (printable < size && (isprint(bytes[printable]) || isspace(bytes[printable])))
-        printable++;
-    return printable == size && size >= TEXT_EVIDENCE ? "text" : NULL;
+    return source_looks_like_text(bytes, size) ? "text" : NULL;
 }
 
-static bool check_content(const struct source *source, const uint8_t *bytes, size_t size,
-                          struct error *error)
+static bool check_content(const struct source *source, enum sample_type type, const uint8_t *bytes,
+                          size_t size, struct error *error)
 {
     const char *content = foreign_content(bytes, size);
 
-    return !content || reject(error, "%s looks like %s; " WHAT_IS_READ, source->name, content);
-}
-
-static bool check_extension(const char *path, struct error *error)
-{
-    static const char *const others[] = {
-        ".mat",  ".h5",   ".npz",  ".csv",  ".tsv",  ".txt", ".json",       ".jsonl",      ".gz",
-        ".cf64", ".c128", ".ci16", ".cs16", ".sc16", ".wav", ".sigmf-data", ".sigmf-meta",
-    };
-
-    for (size_t i = 0; i < sizeof others / sizeof *others; i++)
-        if (path_has_extension(path, others[i]))
-            return reject(error, "%s: %s files are not read; " WHAT_IS_READ, path, others[i]);
+    if (content)
+        return reject(error, "%s looks like %s; " WHAT_IS_READ, source->name, content);
+    samples_check_look(source->name, type, bytes, size);
     return true;
 }
 
-static bool take_antenna_count(struct source *source, const struct source_config *config,
-                               struct error *error)
+static bool find_type(const struct source_config *config, enum sample_type *type,
+                      struct error *error)
 {
-    if (config->is_matrix)
-        return reject(error, "%s is not a .npy file, and a matrix must be", source->name);
-    source->antenna_count = config->antenna_count;
+    static const char *const foreign[] = {".h5",  ".npz",  ".json",  ".jsonl", ".gz",
+                                          ".wav", ".xlsx", ".sigmf", ".cs8",   ".cu8"};
+    static const struct {
+        const char *extension;
+        enum sample_type type;
+    } known[] = {{".cf64", SAMPLES_CF64}, {".fc64", SAMPLES_CF64}, {".c128", SAMPLES_CF64},
+                 {".ci16", SAMPLES_CI16}, {".cs16", SAMPLES_CI16}, {".sc16", SAMPLES_CI16}};
+
+    *type = SAMPLES_CF32;
+    if (config->sample_type) {
+        while (sample_type_names[*type] &&
+               strcmp(config->sample_type, sample_type_names[*type]) != 0)
+            ++*type;
+        return sample_type_names[*type] ||
+               reject(error, "--samples '%s': expected cf32, cf64 or ci16", config->sample_type);
+    }
+    for (size_t i = 0; i < sizeof foreign / sizeof *foreign; i++)
+        if (path_has_extension(config->path, foreign[i]))
+            return reject(error, "%s: %s files are not read; " WHAT_IS_READ, config->path,
+                          foreign[i]);
+    for (size_t i = 0; i < sizeof known / sizeof *known; i++)
+        if (path_has_extension(config->path, known[i].extension))
+            *type = known[i].type;
+    return true;
+}
+
+static bool check_antenna_count(const struct source *source, const struct source_config *config,
+                                struct error *error)
+{
     return config->antenna_count > 0 ||
-           reject(error, "%s: raw complex64 does not say how long a frame is; pass --antennas M%s",
-                  source->name, source->is_stream ? ", or give a .npy file by its path" : "");
+           reject(error, "%s: raw samples do not say how long a frame is; pass --antennas M%s",
+                  source->name, source->is_stream ? ", or give another format by its path" : "");
 }
 
 static bool reject_partial_frame(const struct source *source, uint64_t frame_count, uint64_t extra,
-                                 struct error *error)
+                                 size_t frame_size, struct error *error)
 {
     return reject(error,
                   "%s is truncated: after %" PRIu64 " frames, it ends %" PRIu64 " bytes into one "
-                  "of %zu; check --antennas, and that the samples are complex64",
-                  source->name, frame_count, extra, source->antenna_count * sizeof(float complex));
+                  "of %zu; check --antennas and the type of the samples",
+                  source->name, frame_count, extra, frame_size);
+}
+
+bool source_read_samples(struct source *source, size_t antenna_count, struct number_format format,
+                         uint64_t offset, uint64_t size, struct error *error)
+{
+    const size_t frame_size = antenna_count * 2 * number_size(format);
+    const struct array array = {
+        .axis_count = 2,
+        .shape = {size / frame_size, antenna_count},
+        .is_complex = true,
+        .format = format,
+        .offset = offset,
+    };
+
+    if (size == 0)
+        return reject(error, "%s holds no frames", source->name);
+    if (size % frame_size != 0)
+        return reject_partial_frame(source, size / frame_size, size % frame_size, frame_size,
+                                    error);
+    return source_read_array(source, &array, &(struct axes){0, 1, NO_AXIS}, error);
 }
 
 bool source_open_raw(struct source *source, const struct source_config *config,
                      const struct file_head *head, struct error *error)
 {
-    if (!check_content(source, head->bytes, head->size, error) ||
-        !check_extension(config->path, error) || !take_antenna_count(source, config, error))
-        return false;
+    struct number_format format = {0};
 
-    const uint64_t size = head->file_size - head->start;
-    const size_t frame_size = source->antenna_count * sizeof(float complex);
-    source->frame_count = size / frame_size;
-    if (size % frame_size != 0)
-        return reject_partial_frame(source, source->frame_count, size % frame_size, error);
-    return source_read_as_array(
-        source,
-        &(struct array_layout){.offset = head->start, .part_size = sizeof(float), .part_count = 2},
-        error);
+    return find_type(config, &format.type, error) &&
+           check_content(source, format.type, head->bytes, head->size, error) &&
+           check_antenna_count(source, config, error) &&
+           source_read_samples(source, config->antenna_count, format, head->start,
+                               head->file_size - head->start, error);
 }
 
 /* Returns SOURCE_FRAME if something happened, be it the end. */
@@ -128,33 +150,38 @@ static enum source_result refill(const struct source *source, struct stream_read
 
     reader->end += (size_t)got;
     reader->has_ended = got == 0;
-    return source->frames_read > 0 || check_content(source, reader->bytes, reader->end, error)
+    return source->frames_read > 0 || got == 0 ||
+                   check_content(source, reader->format.type, reader->bytes, reader->end, error)
                ? SOURCE_FRAME
                : SOURCE_ERROR;
 }
 
-static bool check_end(const struct source *source, size_t extra, struct error *error)
+static bool check_end(const struct source *source, size_t extra, size_t frame_size,
+                      struct error *error)
 {
     if (extra > 0)
-        return reject_partial_frame(source, source->frames_read, extra, error);
+        return reject_partial_frame(source, source->frames_read, extra, frame_size, error);
     return source->frames_read > 0 || reject(error, "%s ended with no frames", source->name);
 }
 
 static enum source_result read_stream(struct source *source, struct error *error)
 {
     struct stream_reader *reader = source->reader;
-    const size_t frame_size = source->antenna_count * sizeof(float complex);
+    const size_t part_size = number_size(reader->format);
+    const size_t frame_size = source->antenna_count * 2 * part_size;
 
     while (reader->end - reader->start < frame_size) {
         if (reader->has_ended)
-            return check_end(source, reader->end - reader->start, error) ? SOURCE_END
-                                                                         : SOURCE_ERROR;
+            return check_end(source, reader->end - reader->start, frame_size, error) ? SOURCE_END
+                                                                                     : SOURCE_ERROR;
 
         enum source_result result = refill(source, reader, error);
         if (result != SOURCE_FRAME)
             return result;
     }
-    memcpy(source->frame, reader->bytes + reader->start, frame_size);
+    if (!samples_to_frame(source, reader->format, reader->bytes + reader->start, 2 * part_size,
+                          part_size, error))
+        return SOURCE_ERROR;
     reader->start += frame_size;
     return SOURCE_FRAME;
 }
@@ -162,9 +189,13 @@ static enum source_result read_stream(struct source *source, struct error *error
 bool source_open_stream(struct source *source, const struct source_config *config,
                         struct error *error)
 {
-    if (!take_antenna_count(source, config, error))
-        return false;
+    struct stream_reader *reader = calloc(1, sizeof *reader);
+
+    if (!reader)
+        return fail(error, "out of memory");
+    source->antenna_count = config->antenna_count;
+    source->reader = reader;
     source->read = read_stream;
-    source->reader = calloc(1, sizeof(struct stream_reader));
-    return source->reader || fail(error, "out of memory");
+    return find_type(config, &reader->format.type, error) &&
+           check_antenna_count(source, config, error);
 }

@@ -5,6 +5,8 @@
 
 #include "io/npy.h"
 
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "frames are written as they lie");
+
 static bool names_raw_samples(const char *path)
 {
     static const char *const extensions[] = {".cf32", ".fc32", ".c64", ".cfile",

@@ -5,3 +5,13 @@ foreach(name datagram payload report)
 endforeach()
 target_sources(fuzz_datagram PRIVATE ends.c)
 target_sources(fuzz_payload PRIVATE ends.c)
+
+# One target for each reader, which the file's extension picks.
+function(add_source_fuzzer name extension)
+  add_executable(fuzz_${name} source.c)
+  target_compile_definitions(fuzz_${name} PRIVATE EXTENSION="${extension}")
+  target_link_libraries(fuzz_${name} PRIVATE ntcq_io)
+  target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+endfunction()
+add_source_fuzzer(npy .npy)
+add_source_fuzzer(text .csv)

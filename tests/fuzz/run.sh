@@ -6,7 +6,7 @@ cd "$(dirname "$0")/../.."
 
 seconds=${1:-5}
 targets=("${@:2}")
-((${#targets[@]})) || targets=(datagram payload report)
+((${#targets[@]})) || targets=(datagram payload report npy text)
 
 deploy/install-packages.sh build test lint
 cmake -B build-fuzz --log-level=WARNING -DCMAKE_C_COMPILER=clang \
@@ -18,7 +18,8 @@ for target in "${targets[@]}"; do
     corpus=build-fuzz/corpus/$target
     mkdir -p "$corpus"
     if ! "build-fuzz/bin/fuzz_$target" -seed=1 -max_total_time="$seconds" -max_len=2048 \
-        -timeout=10 -artifact_prefix=build-fuzz/ "$corpus" >"$corpus.log" 2>&1; then
+        -timeout=10 -dict=tests/fuzz/words.dict -close_fd_mask=2 \
+        -artifact_prefix=build-fuzz/ "$corpus" >"$corpus.log" 2>&1; then
         tail -n 60 "$corpus.log"
         exit 1
     fi

@@ -1,11 +1,15 @@
 """Every form of input gives the same beams, and bad input is named."""
+import itertools
+import json
 import os
 import pathlib
 
+import h5py
 import numpy as np
 import pytest
+import scipy.io
 
-from channels import gauss_markov, save
+from channels import gains, gauss_markov, save
 from programs import evaluate, ntcq, round_trip
 
 TRACE = gauss_markov(600, 12)  # more than two of the reader's blocks
@@ -55,8 +59,12 @@ def test_raw_samples_from_a_file_or_a_pipe(expected):
     (np.array(["a"]), (), "complex64 or complex128"),
     (TRACE.reshape(600, 3, 4), (), "600 x 3 x 4"),
     (TRACE[:0], (), "no frames"),
-    (TRACE[:, :1], (), "limits of 2 to 1024"),
-    (np.ones((32, 2048), complex), (), "pass --antennas 32"),
+    (TRACE[:, :1], ("--axes", "frame,antenna"), "limits of 2 to 1024"),
+    (TRACE, ("--axes", "frame"), "names 1 axis"),
+    (TRACE[:, :2], ("--axes", "antenna,iq"), "needs real numbers"),
+    (TRACE.reshape(600, 3, 4), ("--axes", "frame,subband,antenna"), "only one subband"),
+    (TRACE, ("--variable", "H"), "does not apply"),
+    (np.ones((32, 2048), complex), (), "pass --axes antenna,frame"),
     (TRACE, ("--antennas", 7), "no axis has the 7"),
     (TRACE[:12], ("--antennas", 12), "both axes"),
     (np.complex128(TRACE) * 1e60, (), "single precision"),
@@ -96,12 +104,9 @@ def test_raw_input_that_does_not_fit_is_refused():
 
 
 def test_other_formats_are_not_taken_for_raw_samples():
-    pathlib.Path("numbers").write_text("1.5,2.5\n" * 24)
     np.savez("trace.npz", TRACE)
-    np.complex128(TRACE).tofile("trace.cf64")
-    assert "text" in refusal("numbers", "--antennas", 12)
     assert ".npz" in refusal("trace.npz", "--antennas", 12)
-    assert ".cf64" in refusal("trace.cf64", "--antennas", 12)
+    assert "text" in refusal("-", "--antennas", 12, stdin=b"1.5,2.5\n" * 24)
     assert ".npy" in refusal("-", "--antennas", 2, stdin=pathlib.Path(save(TRACE)).read_bytes())
 
 
@@ -110,8 +115,154 @@ def test_a_missing_file_and_a_folder_are_named():
     assert "directory" in refusal(".")
 
 
-def test_measured_traces_are_read_whole(shared_data):
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize("axes", list(itertools.permutations(range(3))))
+def test_real_and_imaginary_parts_may_lie_along_any_axis(expected, order, axes):
+    parts = np.stack([TRACE.real, TRACE.imag], -1).transpose(axes)
+    names = ",".join(["frame", "antenna", "iq"][axis] for axis in axes)
+    path = save(np.asarray(parts, order=order))
+    assert np.array_equal(round_trip(path, "--axes", names), expected)
+
+
+def test_axes_of_length_1_do_not_count(expected):
+    path = save(TRACE.T[None, :, None, :])
+    assert np.array_equal(round_trip(path, "--antennas", 12), expected)
+    assert np.array_equal(round_trip(path, "--axes", "antenna,frame"), expected)
+    assert np.array_equal(round_trip(save(TRACE[0][:, None])), expected[:1])
+    assert np.array_equal(round_trip(save(TRACE[:12].T), "--axes", "antenna,frame"), expected[:12])
+
+
+def test_a_file_that_seems_to_have_antennas_first_gets_a_warning():
+    assert "--axes antenna,frame" in ntcq("eval", "-i", save(TRACE.T)).stderr
+    assert not ntcq("eval", "-i", "trace.npy", "--axes", "frame,antenna").stderr
+
+
+def test_conjugate_gives_the_full_gain_for_a_transposed_model():
+    def transposed_gain(*options):
+        return gains(TRACE.conj(), round_trip(save(TRACE), *options)).mean()
+
+    assert transposed_gain("--conjugate") > 0.98 > 0.3 > transposed_gain()
+
+
+WHOLE = np.round(TRACE * 2000)
+RAW = {"cf32": WHOLE, "cf64": np.complex128(WHOLE), "ci16": WHOLE.view("f4").astype("<i2")}
+
+
+@pytest.mark.parametrize("kind", RAW)
+def test_each_type_of_raw_sample_and_of_sigmf(kind):
+    beams = round_trip(save(WHOLE))
+    RAW[kind].tofile(f"trace.{kind}")
+    assert np.array_equal(round_trip(f"trace.{kind}", "--antennas", 12), beams)
+    piped = ntcq("encode", "-i", "-", "--antennas", 12, "--samples", kind, "-o", "-",
+                 stdin=RAW[kind].tobytes())
+    assert piped.stdout == pathlib.Path("round-trip.ntcq").read_bytes()
+    assert "warning" not in piped.stderr
+
+    for order, samples in ("le", RAW[kind]), ("be", RAW[kind].byteswap()):
+        samples.tofile("rec.sigmf-data")
+        write_sigmf({"core:datatype": f"{kind}_{order}", "core:num_channels": 12})
+        assert np.array_equal(round_trip("rec.sigmf-meta"), beams)
+        write_sigmf({"core:datatype": f"{kind}_{order}"})
+        assert np.array_equal(round_trip("rec.sigmf-data", "--antennas", 12), beams)
+
+
+def write_sigmf(fields):
+    pathlib.Path("rec.sigmf-meta").write_text(json.dumps({"global": fields, "captures": []}))
+
+
+@pytest.mark.parametrize("fields, words", [
+    ({"core:datatype": "rf32_le"}, "must be cf32, cf64 or ci16"),
+    ({}, "missing"),
+    ({"core:datatype": "cf32_le"}, "--antennas"),
+    ({"core:datatype": "cf32_le", "core:num_channels": 7}, "truncated"),
+    ({"core:datatype": "cf32_le", "core:trailing_bytes": 96}, "conforming"),
+])
+def test_a_sigmf_recording_that_does_not_fit_is_refused(fields, words):
+    TRACE.tofile("rec.sigmf-data")
+    write_sigmf(fields)
+    assert words in refusal("rec.sigmf-meta")
+
+
+@pytest.mark.parametrize("samples, claimed", [(np.complex128(TRACE), "cf32"), (RAW["ci16"], "cf32"),
+                                              (TRACE.byteswap(), "cf32"), (TRACE, "cf64"),
+                                              (TRACE, "ci16")])
+def test_samples_that_look_like_another_type_get_a_warning(samples, claimed):
+    samples.tofile("trace.bin")
+    log = ntcq("eval", "-i", "trace.bin", "--antennas", 12, "--samples", claimed).stderr
+    assert "look" in log and "--samples" in log
+
+
+@pytest.mark.parametrize("compression", [False, True])
+def test_mat_files(expected, compression):
+    def write(**variables):
+        scipy.io.savemat("trace.mat", variables, do_compression=compression)
+        return "trace.mat"
+
+    assert np.array_equal(round_trip(write(place=np.ones(3), H=TRACE, note="x")), expected)
+    assert np.array_equal(round_trip(write(H=np.complex128(TRACE.T)), "--antennas", 12), expected)
+    parts = write(H=np.stack([TRACE.real, TRACE.imag], -1))
+    assert np.array_equal(round_trip(parts, "--variable", "H", "--axes", "frame,antenna,iq"),
+                          expected)
+    assert "no complex arrays" in refusal(parts)
+
+    several = write(G=TRACE[:5], H=TRACE)
+    assert "'G' (complex, 5 x 12), 'H' (complex, 600 x 12)" in refusal(several)
+    assert "no array 'X'" in refusal(several, "--variable", "X")
+    assert np.array_equal(round_trip(several, "--variable", "H"), expected)
+
+    whole = pathlib.Path(write(H=TRACE)).read_bytes()
+    pathlib.Path("trace.mat").write_bytes(whole[:-100])
+    assert "truncated" in refusal("trace.mat")
+    if compression:
+        pathlib.Path("trace.mat").write_bytes(whole[:9000] + bytes(2) + whole[9002:])
+        assert "damaged" in refusal("trace.mat")
+
+
+@pytest.mark.parametrize("compression, frames", [(False, 3000), (True, 66000)])
+def test_a_mat_file_of_several_chunks(compression, frames):
+    trace = np.tile(gauss_markov(997, 64), (67, 1))[:frames]
+    scipy.io.savemat("trace.mat", {"H": trace.T}, do_compression=compression)
+    options = ("--mode", "memoryless", "--phases", 1, "--bits", 1, "--antennas", 64)
+    assert evaluate("trace.mat", *options) == evaluate(save(trace), *options)
+
+
+def test_a_mat_file_of_version_7_3():
+    trace = np.complex128(gauss_markov(3000, 64))
+    with h5py.File("trace.mat", "w", userblock_size=512) as file:
+        entries = np.ascontiguousarray(trace.T).view([("real", "f8"), ("imag", "f8")])
+        variable = file.create_dataset("H", data=entries, compression="gzip")
+        variable.attrs["MATLAB_class"] = np.array(b"double", "S7")
+    path = pathlib.Path("trace.mat")
+    whole = b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM" + path.read_bytes()[128:]
+
+    path.write_bytes(whole)
+    assert evaluate(path) == evaluate(save(trace))
+    path.write_bytes(whole[:900000] + bytes(50) + whole[900050:])
+    assert "damaged" in refusal(path)
+    path.write_bytes(whole[:900000])
+    assert "truncated" in refusal(path)
+
+
+def assert_reads_as(path, values, *options):
+    assert np.array_equal(round_trip(path, "--bits", 3, *options),
+                          round_trip(save(values), "--bits", 3))
+    assert evaluate(path, *options) == evaluate("trace.npy")
+
+
+def test_other_peoples_files_are_read_or_refused_for_the_right_reason(shared_data):
+    channels, formats = shared_data / "channels", shared_data / "formats"
     for name in "techtile_42.npy", "lensfd_80.npy", "berlin_los_32.npy":
-        path = shared_data / "channels" / name
-        figures = evaluate(path)
-        assert (figures["frames"], figures["antennas"]) == np.load(path).shape
+        figures = evaluate(channels / name)
+        assert (figures["frames"], figures["antennas"]) == np.load(channels / name).shape
+
+    berlin = channels / "berlin_los_32.mat"
+    assert_reads_as(berlin, np.load(channels / "berlin_los_32.npy"), "--antennas", 32)
+    assert "'H' is 32 x 2048, and 2048 antennas is outside" in refusal(berlin)
+
+    vector, = (value for key, value in scipy.io.loadmat(formats / "complex_v6.mat").items()
+               if not key.startswith("__"))
+    for version in "6", "7", "73":
+        assert_reads_as(formats / f"complex_v{version}.mat", vector)
+    text = (formats / "matlab_100x25.csv").read_text().replace("i", "j")
+    assert_reads_as(formats / "matlab_100x25.csv", np.loadtxt(text.split(), complex, delimiter=","))
+    assert "real numbers" in refusal(formats / "example_f64_little_endian_standard.npy")

@@ -1,0 +1,23 @@
+/* Numbers as they lie in a file or a stream, and their conversion to a frame. */
+#ifndef IO_SAMPLES_H
+#define IO_SAMPLES_H
+
+#include "io/source.h"
+
+/* Of one real or imaginary part. */
+struct number_format {
+    enum sample_type type;
+    bool is_big_endian;
+};
+
+size_t number_size(struct number_format format);
+
+/* Fills the source's frame. Strides are in bytes; a part_stride of 0 means real numbers. Fails on
+ * what single precision cannot hold. */
+bool samples_to_frame(struct source *source, struct number_format format, const uint8_t *bytes,
+                      size_t antenna_stride, size_t part_stride, struct error *error);
+
+/* Warns if the first bytes of raw samples look like another type than they are said to be. */
+void samples_check_look(const char *name, enum sample_type type, const uint8_t *bytes, size_t size);
+
+#endif

@@ -1,0 +1,105 @@
+"""Tables of numbers in text: each way to write them gives the same beams, or a named error."""
+import pathlib
+
+import numpy as np
+import pytest
+
+from channels import gauss_markov, save
+from programs import ntcq, round_trip
+
+TRACE = np.complex128(gauss_markov(5, 3))
+TRACE[2, 1] = 0
+
+
+def table(cell="{0!r}{1:+}i", separator=",", rows=TRACE):
+    return "".join(separator.join(cell.format(z.real, z.imag) for z in row.tolist()) + "\n"
+                   for row in rows)
+
+
+def indexed(text):
+    return "".join(f"{number},{line}\n" for number, line in enumerate(text.splitlines()))
+
+
+def spaced(text):
+    return text.replace("|+", " + ").replace("|-", " - ")
+
+
+def write(text, encoding="utf-8", name="trace.csv"):
+    pathlib.Path(name).write_bytes(text.encode(encoding))
+    return name
+
+
+PLAIN = table()
+PARTS = table("{0!r},{1!r}")
+HALVES = "".join(",".join(map(repr, [*row.real, *row.imag])) + "\n" for row in TRACE)
+FORMS = {
+    "MATLAB": PLAIN,
+    "NumPy": table(" ({0:.18e}{1:+.18e}j)", " "),
+    "old NumPy": table(" ({0!r}+{1!r}j)", " "),
+    "Octave": "# name: H\n# type: complex matrix\n" + table(" ({0!r},{1!r})", "") + "\n\n",
+    "spaced, between commas": spaced(table("{0!r}|{1:+}i", ", ")),
+    "spaced, between spaces": spaced(table("   {0!r}|{1:+}i", "")),
+    "tabs": table(separator="\t"),
+    "decimal commas": table(separator=";").replace(".", ","),
+    "decimal commas between spaces": table(separator=" ").replace(".", ","),
+    "decimal commas in quotes": table('"{0!r}{1:+}i"').replace(".", ","),
+    "CRLF": PLAIN.replace("\n", "\r\n"),
+    "CR, and none at the end": PLAIN.replace("\n", "\r").rstrip(),
+    "typographic minus": PLAIN.replace("-", "\u2212"),
+    "titles and gaps": "sep=,\nRun 3, café\n,,\n% rover\na,b,c\n" + PLAIN.replace("\n", ",\n,,\n"),
+    "pandas": ",0,1,2\n" + indexed(table("({0!r}{1:+}j)")),
+    "pandas without its index": "0,1,2\n" + PLAIN,
+    "named parts": "h0_re,h0_im,h1_re,h1_im,h2_re,h2_im\n" + PARTS,
+    "named parts with an index": "frame,I0,Q0,I1,Q1,I2,Q2\n" + indexed(PARTS),
+    "parts named in a comment": "# re,im,re,im,re,im\n" + PARTS,
+    "named halves": "real 1,real 2,real 3,imag 1,imag 2,imag 3\n" + HALVES,
+}
+
+
+@pytest.fixture
+def expected():
+    return round_trip(save(TRACE))
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_each_form_gives_the_same_beams(expected, form):
+    assert np.array_equal(round_trip(write(FORMS[form])), expected)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+def test_each_encoding_gives_the_same_beams(expected, encoding):
+    assert np.array_equal(round_trip(write("Température\n" + PLAIN, encoding)), expected)
+
+
+def test_text_is_known_by_its_look_and_axes_can_be_named(expected):
+    assert np.array_equal(round_trip(write(PLAIN, name="trace.dat")), expected)
+    assert np.array_equal(round_trip(write(table(rows=TRACE.T)), "--antennas", 3), expected)
+    assert np.array_equal(round_trip(write(PARTS), "--axes", "frame,antenna,iq"), expected)
+    assert np.array_equal(round_trip(write(HALVES), "--axes", "frame,iq,antenna"), expected)
+
+
+def test_nan_makes_a_skipped_frame():
+    log = ntcq("encode", "-i", write("1+i,NaN+NaNi\n1,-2i\ninf-infj,1\n"), "-o", "x.ntcq").stderr
+    assert "3 frames, 2 skipped" in log
+
+
+@pytest.mark.parametrize("text, words", [
+    (PARTS, "5 x 6 real numbers"),
+    ("im,re,im,re,im,re\n" + PARTS, "real numbers"),
+    (PLAIN + "1+2i,3+4i\n", "line 6 has 2 values, and the rows above it have 3"),
+    (PLAIN + "1+2i,,3+4i\n", "line 6, column 2"),
+    (PLAIN + "total,1,2\n", "line 6, column 1: 'total'"),
+    ("1+2i,3+4k,5+6i\n" + PLAIN, "line 1, column 2: '3+4k'"),
+    (PLAIN + "#N/A,1,2\n", "line 6, column 1: '#N/A'"),
+    ("time,b,c\n" + PLAIN, "headed as an index"),
+    ("re,im,re,im\n1,(2.5),3,4\n", "line 2, column 2: '(2.5)'"),
+    (PLAIN[:-2], "line 5, column 3"),
+    ("1.5 -2i 3 +4i\n", "half of the one before it"),
+    ("1,234+1i;2.5+1i\n", "both the point and the comma"),
+    (indexed(PLAIN), "like an index"),
+    ("only words\n", "no row of numbers"),
+    ("1" * 2000000, "over the limit"),
+], ids=range(15))
+def test_what_is_ambiguous_or_damaged_is_named(text, words):
+    log = ntcq("eval", "-i", write(text), status=2).stderr
+    assert "trace.csv" in log and words in log
