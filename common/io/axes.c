@@ -5,8 +5,8 @@
 #include "io/source_formats.h"
 #include "runtime/log.h"
 
-/* With this many antennas and under an eighth as many frames, the two may well be swapped. */
-#define SUSPECT_ANTENNAS 128
+/* With this many antennas and under half as many frames, the two may well be swapped. */
+#define SUSPECT_ANTENNAS 65
 
 struct question {
     const struct array *array;
@@ -95,7 +95,7 @@ static bool follow_shape(const struct question *question, struct axes *axes, str
     if (wanted && wanted == rows)
         *axes = (struct axes){axes->antenna, axes->frame, NO_AXIS};
     if (!wanted && rows > 0 && columns >= SUSPECT_ANTENNAS &&
-        columns <= question->config->max_antennas && rows < columns / 8)
+        columns <= question->config->max_antennas && rows < columns / 2)
         log_warning("%s, read as %" PRIu64
                     " antennas; if antennas come first, pass --axes antenna,frame",
                     question->subject, columns);

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "io/mat_integrity.h"
+#include "runtime/log.h"
 
 /* Entries read at a time. libmatio inflates a compressed variable from its start for each read. */
 #define CHUNK_ENTRIES            (1 << 17)
@@ -13,7 +14,8 @@
 struct choice {
     matvar_t *variable; /* the one asked for, or else the first complex one */
     size_t complex_count;
-    char listing[600]; /* of the numeric arrays */
+    bool has_containers; /* structs or cells, which are not looked into */
+    char listing[600];   /* of the numeric arrays */
 };
 
 static void keep_quiet(int level, char *message) /* NOLINT: libmatio fixes the type */
@@ -45,6 +47,8 @@ static bool is_numeric(const matvar_t *variable)
 static void survey(mat_t *mat, const char *wanted, struct choice *choice)
 {
     for (matvar_t *variable; (variable = Mat_VarReadNextInfo(mat));) {
+        choice->has_containers |=
+            variable->class_type == MAT_C_STRUCT || variable->class_type == MAT_C_CELL;
         if (is_numeric(variable)) {
             const struct array array = array_of(variable);
             const size_t used = strlen(choice->listing);
@@ -76,6 +80,9 @@ static bool check_choice(const struct choice *choice, const char *name, const ch
     if (!wanted && choice->complex_count != 1)
         return reject(error, "%s has %s complex arrays, so pick one with --variable: %s", name,
                       choice->complex_count ? "several" : "no", choice->listing);
+    if (!wanted && choice->has_containers && choice->variable)
+        log_warning("%s: reading '%s', and not what is inside its structs or cells", name,
+                    choice->variable->name);
     return choice->variable != NULL;
 }
 

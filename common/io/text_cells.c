@@ -2,6 +2,7 @@
 #include "io/text_cells.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -32,6 +33,8 @@ static const char *read_term(const char *text, double *value)
     if (is_sign(*text) || (text[0] == '0' && tolower((unsigned char)text[1]) == 'x'))
         return NULL;
     *value = sign * strtod(text, &end);
+    if (isinf(*value) && !isalpha((unsigned char)*text))
+        return NULL; /* it overflowed */
     if (end == text && is_unit(*text))
         *value = sign;
     return end != text || is_unit(*text) ? end : NULL;

@@ -2,6 +2,7 @@
 #include "io/text_header.h"
 
 #include <ctype.h>
+#include <stdint.h>
 #include <string.h>
 #include <strings.h>
 
@@ -45,16 +46,36 @@ char text_likely_separator(const char *line)
     return *separator;
 }
 
-bool text_is_mostly_numbers(const char *line)
+/* Such as 1+2*i, or what a spreadsheet or R writes for a missing value. */
+static bool is_failed_number(const struct cell *cell)
 {
-    for (const char *separator = separators; *separator; separator++) {
-        struct census census = take_census(line, *separator);
+    const char *text = cell->text + strspn(cell->text, " \"(+-.");
 
-        if (census.complex_numbers > 0 ||
-            (2 * census.numbers >= census.cells && census.numbers > 1))
-            return true;
-    }
-    return false;
+    return cell->kind == CELL_WORDS &&
+           (isdigit((unsigned char)*text) || *text == '#' || strcasecmp(text, "NA") == 0 ||
+            strcasecmp(text, "N/A") == 0);
+}
+
+bool text_is_damaged_row(const char *line)
+{
+    const char separator = text_likely_separator(line);
+    const struct census census = take_census(line, separator);
+    size_t like_numbers = census.numbers;
+
+    for (struct cell cell; text_next_cell(&line, separator, &cell);)
+        like_numbers += is_failed_number(&cell);
+    /* Between spaces, a title may well hold a few numbers. */
+    return census.complex_numbers > 0 ||
+           (like_numbers > 1 && (separator == ' ' ? 4 * like_numbers >= 3 * census.cells
+                                                  : 2 * like_numbers >= census.cells));
+}
+
+/* A spreadsheet writes a failed cell as #N/A, #NV, ##### and the like, and that is no comment. */
+bool text_is_comment(const char *line)
+{
+    if (line[0] == '#' && (isupper((unsigned char)line[1]) || line[1] == '#' || line[1] == '?'))
+        return !text_is_damaged_row(line);
+    return line[0] == '#' || line[0] == '%' || strncmp(line, "//", 2) == 0;
 }
 
 bool text_counts_up(const char *line)
@@ -82,30 +103,52 @@ static bool has_word(const char *name, const char *const *words)
     return false;
 }
 
+static bool names_index(const struct cell *cell)
+{
+    static const char *const words[] = {"frame",     "index",   "idx", "time",
+                                        "timestamp", "unnamed", NULL};
+
+    return cell->kind == CELL_EMPTY || has_word(cell->text, words) ||
+           strcasecmp(cell->text + strspn(cell->text, " "), "t") == 0;
+}
+
+static uint64_t mix_digits(uint64_t hash, const char *name)
+{
+    for (; *name; name++)
+        if (isdigit((unsigned char)*name))
+            hash = 31 * hash + (unsigned char)*name;
+    return 31 * hash;
+}
+
 struct text_header text_read_header(const char *line, char separator)
 {
-    static const char *const index_words[] = {"frame",     "index", "idx",     "time",
-                                              "timestamp", "t",     "unnamed", NULL};
-    static const char *const real_words[] = {"re", "real", "i", NULL};
-    static const char *const imaginary_words[] = {"im", "imag", "imaginary", "q", NULL};
-    const size_t cell_count = take_census(line, separator).cells;
-    struct text_header header = {cell_count};
+    static const char *const part_words[2][4] = {{"re", "real", "i"}, {"im", "imag", "q"}};
+    static const char *const polar_words[] = {"mag", "abs",   "amp", "phase",
+                                              "ph",  "angle", "arg", NULL};
+    struct text_header header = {take_census(line, separator).cells};
+    uint64_t numbering[2] = {0}; /* of the real and the imaginary columns, which must agree */
     bool alternates = true;
     bool is_in_halves = true;
+    bool names_parts = false;
     size_t count = 0;
 
-    for (struct cell cell; text_next_cell(&line, separator, &cell); count++) {
-        if (count == 0 && !header.has_index &&
-            (cell.kind == CELL_EMPTY || has_word(cell.text, index_words))) {
+    for (struct cell cell; text_next_cell(&line, separator, &cell);) {
+        if (count == 0 && !header.has_index && names_index(&cell)) {
             header.has_index = true;
-            if (!text_next_cell(&line, separator, &cell))
-                break;
+            continue;
         }
-        alternates &= has_word(cell.text, count % 2 ? imaginary_words : real_words);
-        is_in_halves &= has_word(
-            cell.text, 2 * count < cell_count - header.has_index ? real_words : imaginary_words);
+        const bool is_imaginary = has_word(cell.text, part_words[1]);
+
+        alternates &= has_word(cell.text, part_words[count % 2]);
+        is_in_halves &=
+            has_word(cell.text, part_words[2 * count >= header.column_count - header.has_index]);
+        names_parts |= is_imaginary || has_word(cell.text, polar_words);
+        numbering[is_imaginary] = mix_digits(numbering[is_imaginary], cell.text);
+        count++;
     }
-    if (count > 0 && count % 2 == 0 && (alternates || is_in_halves))
+    if (count > 0 && count % 2 == 0 && (alternates || is_in_halves) && numbering[0] == numbering[1])
         header.parts = alternates ? PARTS_ALTERNATE : PARTS_IN_HALVES;
+    else if (names_parts && separator != ' ')
+        header.parts = PARTS_MUDDLED;
     return header;
 }

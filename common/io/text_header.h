@@ -5,7 +5,12 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-enum part_order { PARTS_UNNAMED, PARTS_ALTERNATE /* re, im, re, im */, PARTS_IN_HALVES };
+enum part_order {
+    PARTS_UNNAMED,
+    PARTS_ALTERNATE, /* re, im, re, im */
+    PARTS_IN_HALVES,
+    PARTS_MUDDLED, /* they are named, but in neither order */
+};
 
 struct text_header {
     size_t column_count; /* with the index */
@@ -22,7 +27,9 @@ char text_find_separator(const char *line);
 char text_likely_separator(const char *line);
 
 /* Whether a line that is not all numbers is rather a damaged row than a title. */
-bool text_is_mostly_numbers(const char *line);
+bool text_is_damaged_row(const char *line);
+
+bool text_is_comment(const char *line);
 
 /* Whether it is 0, 1, 2 and so on, as pandas heads columns that have no names. */
 bool text_counts_up(const char *line);

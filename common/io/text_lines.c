@@ -78,6 +78,7 @@ bool text_lines_next(struct text_lines *lines)
             lines->text[length++] = plain(code);
     }
     lines->text[length] = '\0';
+    lines->is_complete = code != EOF;
     lines->is_after_return = code == '\r';
     return true;
 }

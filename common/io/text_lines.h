@@ -15,6 +15,7 @@ struct text_lines {
     enum text_encoding encoding;
     uint64_t number; /* of the last line, from 1 */
     bool is_after_return;
+    bool is_complete; /* the last line had its ending */
     bool is_too_long; /* the last line was, and ended the reading */
     char text[MAX_LINE + 1];
 };

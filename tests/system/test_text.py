@@ -52,6 +52,8 @@ FORMS = {
     "named parts": "h0_re,h0_im,h1_re,h1_im,h2_re,h2_im\n" + PARTS,
     "named parts with an index": "frame,I0,Q0,I1,Q1,I2,Q2\n" + indexed(PARTS),
     "parts named in a comment": "# re,im,re,im,re,im\n" + PARTS,
+    "a title with numbers": "Run 3 of 2024\n" + PLAIN,
+    "a time named in a comment": "# time,a,b,c\n" + indexed(PLAIN),
     "named halves": "real 1,real 2,real 3,imag 1,imag 2,imag 3\n" + HALVES,
 }
 
@@ -72,10 +74,21 @@ def test_each_encoding_gives_the_same_beams(expected, encoding):
 
 
 def test_text_is_known_by_its_look_and_axes_can_be_named(expected):
-    assert np.array_equal(round_trip(write(PLAIN, name="trace.dat")), expected)
+    assert np.array_equal(round_trip(write("# Süd\n" + PLAIN, name="trace.dat")), expected)
     assert np.array_equal(round_trip(write(table(rows=TRACE.T)), "--antennas", 3), expected)
     assert np.array_equal(round_trip(write(PARTS), "--axes", "frame,antenna,iq"), expected)
     assert np.array_equal(round_trip(write(HALVES), "--axes", "frame,iq,antenna"), expected)
+
+
+def test_axes_may_not_contradict_the_header():
+    path = write(FORMS["named halves"])
+    assert "not agree" in ntcq("eval", "-i", path, "--axes", "frame,antenna,iq", status=2).stderr
+    assert "3 axes" in ntcq("eval", "-i", path, "--axes", "antenna,iq,frame", status=2).stderr
+
+
+def test_a_row_of_empty_cells_among_the_numbers_gets_a_warning():
+    assert "line 6: a row of empty" in ntcq("eval", "-i", write(PLAIN + ",,\n" + PLAIN)).stderr
+    assert not ntcq("eval", "-i", write(PLAIN + ",,\n")).stderr
 
 
 def test_nan_makes_a_skipped_frame():
@@ -85,7 +98,17 @@ def test_nan_makes_a_skipped_frame():
 
 @pytest.mark.parametrize("text, words", [
     (PARTS, "5 x 6 real numbers"),
-    ("im,re,im,re,im,re\n" + PARTS, "real numbers"),
+    ("im,re,im,re,im,re\n" + PARTS, "as in re0,im0"),
+    ("re0,re1,re2,im2,im1,im0\n" + HALVES, "as in re0,im0"),
+    ("".join(f"0.5,{line}\n" for line in PLAIN.splitlines()), "column 1 is real in every row"),
+    ("1,2,3\n" + PLAIN, "like a header"),
+    ("NA,NA,NA\n" + PLAIN, "line 1, column 1"),
+    ("1+2*i,3+4*i,5+6*i\n" + PLAIN, "line 1, column 1"),
+    (PLAIN + "#####,1+2i,3+4i\n", "line 6, column 1"),
+    (PLAIN + "1e999+1i,1,2\n", "line 6, column 1"),
+    (PLAIN + "1+2i,3+4i,5", "seems truncated"),
+    (2 * FORMS["Octave"], "several variables"),
+    ("# rows: 6\n" + PLAIN, "promises 6 rows"),
     (PLAIN + "1+2i,3+4i\n", "line 6 has 2 values, and the rows above it have 3"),
     (PLAIN + "1+2i,,3+4i\n", "line 6, column 2"),
     (PLAIN + "total,1,2\n", "line 6, column 1: 'total'"),
@@ -99,7 +122,7 @@ def test_nan_makes_a_skipped_frame():
     (indexed(PLAIN), "like an index"),
     ("only words\n", "no row of numbers"),
     ("1" * 2000000, "over the limit"),
-], ids=range(15))
+], ids=lambda text: text[-25:])
 def test_what_is_ambiguous_or_damaged_is_named(text, words):
     log = ntcq("eval", "-i", write(text), status=2).stderr
     assert "trace.csv" in log and words in log
