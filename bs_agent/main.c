@@ -1,7 +1,10 @@
 /* ntcq-bs: tracks each user's feedback and puts out its beamformers. */
 #include "agent.h"
+#include "link/bs.h"
 
-#define FIELD(name) offsetof(struct agent_config, name)
+#define QUOTED(text)        #text
+#define SECONDS_TEXT(macro) QUOTED(macro) "s"
+#define FIELD(name)         offsetof(struct agent_config, name)
 
 static const struct option options[] = {
     {"listen", "HOST:PORT", "the UDP address to serve; port 0 takes a free one", parse_text,
@@ -16,7 +19,7 @@ static const struct option options[] = {
      "the matrix for users of the spatial scheme: R.npy for all, or R-{ue}.npy for each",
      parse_text, FIELD(covariance_path)},
     {"expire", "TIME", "drop the state of a user that has been silent for this long",
-     parse_duration, FIELD(expiry), "15s", .min = 2},
+     parse_duration, FIELD(expiry), SECONDS_TEXT(LINK_DEFAULT_EXPIRY_SECONDS), .min = 2},
     {0},
 };
 

@@ -14,7 +14,6 @@
 #define BASE64        sodium_base64_VARIANT_ORIGINAL
 #define MAX_FILE_SIZE (16 << 20)
 #define SPACE         " \t"
-#define UTF8_MARK     "\xef\xbb\xbf"
 
 /* NULL, or what is wrong with a line that is not blank. */
 static const char *parse_line(const char *line, struct link_key *key)
@@ -58,8 +57,6 @@ static bool parse_lines(struct key_list *list, char *text, const char *path, str
     if (!list->keys)
         return fail(error, "out of memory");
 
-    if (strncmp(text, UTF8_MARK, strlen(UTF8_MARK)) == 0)
-        text += strlen(UTF8_MARK);
     for (size_t number = 1; *text; number++) {
         const char *line = take_line(&text);
 
@@ -104,7 +101,7 @@ bool key_file_read(struct key_list *list, const char *path, struct error *error)
     bool is_read = input_file_read(&file, path, "key file", MAX_FILE_SIZE, error);
     if (is_read && memchr(file.bytes, '\0', file.size))
         is_read = reject(error, "%s: the key file is binary or UTF-16; save it as UTF-8", path);
-    is_read = is_read && parse_lines(list, (char *)file.bytes, path, error) &&
+    is_read = is_read && parse_lines(list, input_file_text(&file), path, error) &&
               sort_keys(list, path, error);
 
     if (file.bytes)

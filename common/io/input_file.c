@@ -7,6 +7,7 @@
 #include <string.h>
 
 #define FIRST_CAPACITY 65536
+#define UTF8_MARK      "\xef\xbb\xbf"
 
 /* Stops at the end, or once the file is longer than max_size. */
 static bool read_stream(struct input_file *file, FILE *stream, size_t max_size)
@@ -41,4 +42,11 @@ bool input_file_read(struct input_file *file, const char *path, const char *what
         return reject(error, "%s: cannot read the %s: %s", path, what, strerror(cause));
     return file->size <= max_size ||
            reject(error, "%s is over %zu MiB, too long for a %s", path, max_size >> 20, what);
+}
+
+char *input_file_text(const struct input_file *file)
+{
+    char *text = (char *)file->bytes;
+
+    return strncmp(text, UTF8_MARK, strlen(UTF8_MARK)) == 0 ? text + strlen(UTF8_MARK) : text;
 }

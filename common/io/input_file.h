@@ -17,4 +17,7 @@ struct input_file {
 bool input_file_read(struct input_file *file, const char *path, const char *what, size_t max_size,
                      struct error *error);
 
+/* The content as text, after any UTF-8 byte-order mark. */
+char *input_file_text(const struct input_file *file);
+
 #endif

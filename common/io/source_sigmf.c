@@ -12,7 +12,6 @@
 #include "io/source_formats.h"
 
 #define MAX_META_SIZE (16 << 20)
-#define UTF8_MARK     "\xef\xbb\xbf"
 
 struct recording {
     struct number_format format;
@@ -95,11 +94,8 @@ static bool read_meta(const char *path, const struct source_config *config,
     bool is_read = input_file_read(&file, path, "SigMF metadata", MAX_META_SIZE, error);
 
     if (is_read) {
-        const char *text = (const char *)file.bytes;
-        const size_t mark_size =
-            strncmp(text, UTF8_MARK, strlen(UTF8_MARK)) == 0 ? strlen(UTF8_MARK) : 0;
         enum json_tokener_error fault;
-        json_object *meta = json_tokener_parse_verbose(text + mark_size, &fault);
+        json_object *meta = json_tokener_parse_verbose(input_file_text(&file), &fault);
 
         is_read = fault == json_tokener_success ? describe(meta, path, config, recording, error)
                                                 : reject(error, "%s is not JSON in UTF-8: %s", path,

@@ -26,6 +26,11 @@ static struct census take_census(const char *line, char separator)
     return census;
 }
 
+size_t text_count_cells(const char *line, char separator)
+{
+    return take_census(line, separator).cells;
+}
+
 char text_find_separator(const char *line)
 {
     for (const char *separator = separators; *separator; separator++) {
@@ -125,7 +130,7 @@ struct text_header text_read_header(const char *line, char separator)
     static const char *const part_words[2][4] = {{"re", "real", "i"}, {"im", "imag", "q"}};
     static const char *const polar_words[] = {"mag", "abs",   "amp", "phase",
                                               "ph",  "angle", "arg", NULL};
-    struct text_header header = {take_census(line, separator).cells};
+    struct text_header header = {text_count_cells(line, separator)};
     uint64_t numbering[2] = {0}; /* of the real and the imaginary columns, which must agree */
     bool alternates = true;
     bool is_in_halves = true;

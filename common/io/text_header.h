@@ -18,6 +18,7 @@ struct text_header {
     enum part_order parts;
 };
 
+size_t text_count_cells(const char *line, char separator);
 struct text_header text_read_header(const char *line, char separator);
 
 /* The separator under which the whole line is numbers, or '\0'. */

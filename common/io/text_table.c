@@ -110,11 +110,6 @@ static bool add_row(struct table *table, const char *line, struct error *error)
                   table->name, table->lines.number, column, table->column_count);
 }
 
-static size_t count_cells(const char *line, char separator)
-{
-    return text_read_header(line, separator).column_count;
-}
-
 /* Passes over titles and the header. Returns the first row of numbers, or NULL. */
 static const char *find_first_row(struct table *table, struct error *error)
 {
@@ -140,7 +135,7 @@ static const char *find_first_row(struct table *table, struct error *error)
     struct text_header commented = text_read_header(table->last_comment, table->separator);
     if ((commented.parts != PARTS_UNNAMED || commented.has_index) && !table->last_title[0])
         header = commented; /* as NumPy's savetxt() writes it */
-    if (header.column_count == count_cells(line, table->separator))
+    if (header.column_count == text_count_cells(line, table->separator))
         table->header = header;
     else if (header.parts != PARTS_UNNAMED)
         table->header.parts = PARTS_MUDDLED;
