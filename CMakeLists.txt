@@ -39,6 +39,20 @@ pkg_check_modules(protobuf_c REQUIRED IMPORTED_TARGET libprotobuf-c)
 pkg_check_modules(sodium REQUIRED IMPORTED_TARGET libsodium)
 pkg_check_modules(matio REQUIRED IMPORTED_TARGET matio zlib)
 pkg_check_modules(json_c REQUIRED IMPORTED_TARGET json-c)
+pkg_check_modules(zmq REQUIRED IMPORTED_TARGET libzmq)
+pkg_check_modules(lapacke REQUIRED IMPORTED_TARGET lapacke)
+
+# The matrices are small. Where Debian has the reference LAPACK beside OpenBLAS, take that: OpenBLAS
+# starts a thread for each core, and spins for ever under a memory limit.
+add_library(lapacke INTERFACE)
+target_link_libraries(lapacke INTERFACE PkgConfig::lapacke)
+foreach(name lapack blas)
+  set(folder /usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/${name})
+  if(EXISTS ${folder}/lib${name}.so.3)
+    target_link_libraries(lapacke INTERFACE
+      "-Wl,--push-state,--no-as-needed,${folder}/lib${name}.so.3,--pop-state,-rpath,${folder}")
+  endif()
+endforeach()
 
 add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64)
 add_subdirectory(proto)

@@ -3,7 +3,6 @@
 
 #include "cli/key_file.h"
 #include "covariances.h"
-#include "io/sink.h"
 #include "journal.h"
 #include "link_address.h"
 #include "runtime/clock.h"
@@ -16,22 +15,13 @@ struct agent {
     struct loop loop;
     struct udp udp;
     uv_signal_t hangup;
-    struct sink *sinks[MAX_TEXTS];
-    size_t sink_count;
+    struct precoding precoding;
+    struct outputs outputs;
     struct covariances covariances;
     struct journal journal;
 };
 
-/* Returns when the sinks next want it. */
-static int64_t flush_sinks(struct agent *agent)
-{
-    int64_t due = NEVER;
-
-    for (size_t i = 0; i < agent->sink_count; i++)
-        if (agent->sinks[i]->methods->flush)
-            due = earlier(due, agent->sinks[i]->methods->flush(agent->sinks[i], agent->error));
-    return due;
-}
+_Static_assert(SINK_MAX_WEIGHTS == LINK_MAX_WEIGHTS, "the sinks take whatever the link brings");
 
 /* No beam is acknowledged before it is in the regular files, so a UE can count on those. */
 static void send_datagram(void *context, const uint8_t *bytes, size_t size,
@@ -40,7 +30,7 @@ static void send_datagram(void *context, const uint8_t *bytes, size_t size,
     struct agent *agent = context;
     union address address = from_link_address(to);
 
-    flush_sinks(agent);
+    outputs_flush(&agent->outputs);
     if (agent->error->status == STATUS_DONE)
         udp_send(&agent->udp, bytes, size, &address);
 }
@@ -60,20 +50,18 @@ static void on_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
 
 static struct sink_run sink_run_of(const struct link_run *run)
 {
-    return (struct sink_run){run->ue, run->serial, run->settings.antenna_count, run->is_lossless};
+    return (struct sink_run){run->ue, run->serial, run->settings.subband_count,
+                             run->settings.antenna_count, run->is_lossless};
 }
 
 static bool make_room(void *context, const struct link_run *run, uint64_t frame, bool is_end)
 {
     struct agent *agent = context;
     const struct sink_run output = sink_run_of(run);
-    bool all_have = true;
 
-    for (size_t i = 0; i < agent->sink_count; i++)
-        if (agent->sinks[i]->methods->make_room)
-            all_have &= agent->sinks[i]->methods->make_room(agent->sinks[i], &output, frame, is_end,
-                                                            agent->error);
-    return all_have;
+    if (is_end)
+        precoding_settle(&agent->precoding, &output, clock_now());
+    return outputs_make_room(&agent->outputs, &output, frame, is_end);
 }
 
 static void on_beam(void *context, const struct link_beam *beam)
@@ -92,17 +80,15 @@ static void on_beam(void *context, const struct link_beam *beam)
     };
 
     agent->journal.beam_count++;
-    for (size_t i = 0; i < agent->sink_count; i++)
-        agent->sinks[i]->methods->write(agent->sinks[i], &output, agent->error);
+    precoding_take(&agent->precoding, &output, clock_now());
 }
 
 static void end_run(struct agent *agent, const struct link_run *run)
 {
     const struct sink_run output = sink_run_of(run);
 
-    for (size_t i = 0; i < agent->sink_count; i++)
-        if (agent->sinks[i]->methods->end_run)
-            agent->sinks[i]->methods->end_run(agent->sinks[i], &output, agent->error);
+    precoding_end_run(&agent->precoding, &output);
+    outputs_end_run(&agent->outputs, &output);
 }
 
 static void on_event(void *context, const struct link_event *event)
@@ -122,8 +108,10 @@ static const ntcq_covariance *find_covariance(void *context, uint32_t ue)
 static int64_t step(void *context, int64_t now)
 {
     struct agent *agent = context;
-    int64_t due = earlier(flush_sinks(agent), link_bs_tick(agent->link, now));
+    int64_t due = link_bs_tick(agent->link, now);
 
+    due = earlier(due, precoding_tick(&agent->precoding, now));
+    due = earlier(due, outputs_flush(&agent->outputs));
     if (agent->error->status != STATUS_DONE)
         loop_stop(&agent->loop);
     return due;
@@ -190,36 +178,18 @@ static bool open_link(struct agent *agent, size_t *key_count)
     return status == 0 || fail(agent->error, "cannot watch for SIGHUP: %s", uv_strerror(status));
 }
 
-static bool open_sinks(struct agent *agent)
-{
-    const struct text_list *names = &agent->config->outputs;
-    sink_opener *openers[MAX_TEXTS];
-
-    for (size_t i = 0; i < names->count; i++) {
-        openers[i] = sink_find_opener(names->texts[i], agent->error);
-        if (!openers[i])
-            return false;
-        for (size_t k = 0; k < i; k++)
-            if (strcmp(names->texts[k], names->texts[i]) == 0)
-                return reject(agent->error, "--output '%s' is given twice", names->texts[i]);
-    }
-    for (size_t i = 0; i < names->count; i++, agent->sink_count++) {
-        agent->sinks[i] = openers[i](names->texts[i], agent->error);
-        if (!agent->sinks[i])
-            return false;
-    }
-    return true;
-}
-
 bool agent_run(const struct agent_config *config, struct error *error)
 {
     struct agent agent = {.config = config, .error = error, .udp.receive = on_datagram};
     size_t key_count;
 
-    /* The sinks come last: a second daemon must fail on the port before it moves a file aside. */
     agent.udp.context = &agent;
+    agent.precoding = (struct precoding){config->precoding, &agent.outputs};
+
+    /* The sinks come last: a second daemon must fail on the port before it moves a file aside. */
     if (loop_open(&agent.loop, error) && open_link(&agent, &key_count) &&
-        udp_listen(&agent.udp, &agent.loop, config->listen, error) && open_sinks(&agent)) {
+        udp_listen(&agent.udp, &agent.loop, config->listen, error) &&
+        outputs_open(&agent.outputs, &config->outputs, error)) {
         union address local = udp_local_address(&agent.udp);
 
         log_info("listening on %s for %zu user%s", address_text(&local).text, key_count,
@@ -228,8 +198,8 @@ bool agent_run(const struct agent_config *config, struct error *error)
         journal_summary(&agent.journal, agent.link);
     }
 
-    for (size_t i = 0; i < agent.sink_count; i++)
-        agent.sinks[i]->methods->close(agent.sinks[i], error);
+    precoding_free(&agent.precoding);
+    outputs_close(&agent.outputs);
     loop_close(&agent.loop);
     udp_free(&agent.udp);
     link_bs_destroy(agent.link);

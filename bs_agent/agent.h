@@ -1,8 +1,8 @@
-/* ntcq-bs's wiring: socket -> link -> sinks. */
+/* ntcq-bs's wiring: socket -> link -> precoder -> sinks. */
 #ifndef BS_AGENT_H
 #define BS_AGENT_H
 
-#include "runtime/options.h"
+#include "precoding.h"
 
 struct agent_config {
     const char *listen; /* HOST:PORT */
@@ -10,6 +10,7 @@ struct agent_config {
     const char *covariance_path; /* may be NULL */
     struct text_list outputs;
     int64_t expiry;
+    struct precoding_config precoding;
 };
 
 /* Runs until a signal comes or a sink fails. */

@@ -6,28 +6,64 @@
 #define SECONDS_TEXT(macro) QUOTED(macro) "s"
 #define FIELD(name)         offsetof(struct agent_config, name)
 
+static const char *const precoders[] = {"matched", "zf", "rzf", NULL};
+static const struct unit decibels[] = {{"dB", 1}, {"", 1}, {0}};
+
 static const struct option options[] = {
     {"listen", "HOST:PORT", "the UDP address to serve; port 0 takes a free one", parse_text,
      FIELD(listen), .is_required = true},
     {"keys", "FILE", "a line from 'ntcq keygen' for each user; SIGHUP reads it again", parse_text,
      FIELD(keys_path), .is_required = true},
     {"output", "SINK",
-     "where beams go: FILE.jsonl, - for JSON Lines on standard output, NAME-{ue}.npy or "
-     "udp://HOST:PORT; may be repeated",
+     "where beams go: FILE.jsonl, - for JSON Lines on standard output, NAME-{ue}.npy, "
+     "udp://HOST:PORT or zmq+tcp://HOST:PORT. The last two send protobuf, or with ?raw,ue=ID one "
+     "user's complex64. It may be repeated",
      parse_text_list, FIELD(outputs), .letter = 'o', .is_required = true},
     {"covariance", "FILE",
      "the matrix for users of the spatial scheme: R.npy for all, or R-{ue}.npy for each",
      parse_text, FIELD(covariance_path)},
     {"expire", "TIME", "drop the state of a user that has been silent for this long",
      parse_duration, FIELD(expiry), SECONDS_TEXT(LINK_DEFAULT_EXPIRY_SECONDS), .min = 2},
+    {"precoder", "NAME",
+     "matched gives each user's own beam; zf and rzf null the users at each other", parse_choice,
+     FIELD(precoding.kind), "matched", .choices = precoders},
     {0},
 };
+
+static const struct option round_options[] = {
+    {"period", "TIME", "the time between rounds of weights", parse_duration,
+     FIELD(precoding.period), "5ms", .min = 1e-4},
+    {"max-age", "TIME", "leave a user out once its last beam is this old", parse_duration,
+     FIELD(precoding.max_age), "250ms", .min = 1e-4},
+    {0},
+};
+
+static const struct option rzf_options[] = {
+    {"snr", "DB", "for rzf: the total power over a user's noise, without the array's gain",
+     parse_real, FIELD(precoding.snr_db), "10dB", .min = -100, .max = 100, .units = decibels},
+    {0},
+};
+
+static bool check_precoder(enum precoder_kind kind, bool has_rounds, bool has_snr,
+                           struct error *error)
+{
+    if (has_rounds && kind == PRECODER_MATCHED)
+        return reject(error, "--period and --max-age need --precoder zf or rzf");
+    return !has_snr || kind == PRECODER_RZF || reject(error, "--snr needs --precoder rzf");
+}
 
 int main(int argc, char **argv)
 {
     struct agent_config config = {0};
     struct error error = {0};
-    const struct option_group groups[] = {{"Options", options, &config}, {0}};
+    bool has_rounds = false;
+    bool has_snr = false;
+    const struct option_group groups[] = {
+        {"Options", options, &config},
+        {"For zf and rzf", round_options, &config, .given = &has_rounds},
+        {"", rzf_options, &config, .given = &has_snr},
+        {0},
+    };
     const struct command_line command = {
         "ntcq-bs",
         "Receives channel feedback from ntcq-ue, and puts out each user's beamformers.\n"
@@ -36,7 +72,8 @@ int main(int argc, char **argv)
         groups,
     };
 
-    if (options_parse(&command, argc, argv, &error))
+    if (options_parse(&command, argc, argv, &error) &&
+        check_precoder(config.precoding.kind, has_rounds, has_snr, &error))
         agent_run(&config, &error);
     return error_report(&error);
 }

@@ -1,13 +1,15 @@
 #!/usr/bin/env bash
 # Installs whichever Debian packages are missing, as root or through sudo.
-# Usage: install-packages.sh build [test] [lint] [figures]
+# Usage: install-packages.sh build [test] [lint] [figures] [examples]
 set -euo pipefail
 
 declare -A groups=(
     [build]="gcc libc6-dev make cmake pkgconf libuv1-dev libprotobuf-c-dev protobuf-c-compiler
-             libsodium-dev libjson-c-dev libmatio-dev zlib1g-dev"
+             libsodium-dev libjson-c-dev libmatio-dev zlib1g-dev libzmq3-dev liblapacke-dev"
     [test]="libcmocka-dev libvolk2-dev python3 python3-numpy python3-pytest python3-protobuf
-            python3-scipy python3-h5py protobuf-compiler python3-dissononce iproute2 nftables"
+            python3-scipy python3-h5py python3-zmq protobuf-compiler python3-dissononce
+            iproute2 nftables"
+    [examples]="python3-numpy python3-zmq python3-protobuf protobuf-compiler gnuradio octave"
     [figures]="python3 python3-matplotlib"
     [lint]="clang libclang-rt-dev clang-format clang-tidy shellcheck flake8 mypy git"
 )
@@ -19,7 +21,7 @@ fi
 
 missing=()
 for group in "$@"; do
-    for package in ${groups[$group]:?is not build, test, lint or figures}; do
+    for package in ${groups[$group]:?is not build, test, lint, figures or examples}; do
         status=$(dpkg-query --show --showformat '${db:Status-Status}' "$package" 2>/dev/null) || true
         [[ $status == installed ]] || missing+=("$package")
     done

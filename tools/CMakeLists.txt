@@ -5,6 +5,6 @@ target_link_libraries(ntcq_testbed PUBLIC ntcq_link ntcq_sim)
 
 add_executable(ntcq_command
   child.c covariance.c decode.c demo.c demo_report.c encode.c eval.c eval_report.c gen.c
-  keygen.c link.c main.c measure_codec.c measure_link.c)
+  keygen.c link.c main.c measure.c measure_codec.c measure_link.c measure_users.c)
 set_target_properties(ntcq_command PROPERTIES OUTPUT_NAME ntcq)
 target_link_libraries(ntcq_command PRIVATE ntcq_cli ntcq_testbed PkgConfig::json_c)

@@ -13,7 +13,7 @@
 
 struct estimate {
     size_t antenna_count;
-    uint64_t frame_count;
+    uint64_t vector_count;
     double complex *sums; /* only the lower triangle, so the result is exactly Hermitian */
 };
 
@@ -23,19 +23,19 @@ static const struct option options[] = {
     {0},
 };
 
-static void add_frame(struct estimate *estimate, const float complex *frame)
+static void add_vector(struct estimate *estimate, const float complex *vector)
 {
     const size_t count = estimate->antenna_count;
-    const double energy = channel_energy(frame, count);
+    const double energy = channel_energy(vector, count);
 
     if (!isnormal(energy))
         return;
-    estimate->frame_count++;
+    estimate->vector_count++;
     for (size_t row = 0; row < count; row++) {
-        const double complex scaled = frame[row] / energy;
+        const double complex scaled = vector[row] / energy;
 
         for (size_t column = 0; column <= row; column++)
-            estimate->sums[row * count + column] += scaled * conj(frame[column]);
+            estimate->sums[row * count + column] += scaled * conj(vector[column]);
     }
 }
 
@@ -46,7 +46,7 @@ static double complex mean_entry(const void *context, size_t row, size_t column)
     double complex sum = row >= column ? estimate->sums[row * count + column]
                                        : conj(estimate->sums[column * count + row]);
 
-    return (row == column ? creal(sum) : sum) / (double)estimate->frame_count;
+    return (row == column ? creal(sum) : sum) / (double)estimate->vector_count;
 }
 
 static bool add_frames(struct estimate *estimate, struct source *source, struct error *error)
@@ -54,18 +54,20 @@ static bool add_frames(struct estimate *estimate, struct source *source, struct 
     struct progress progress = progress_begin(source->frame_count);
 
     while (source_next(source, error)) {
-        add_frame(estimate, source->frame);
+        for (size_t i = 0; i < source->subband_count; i++)
+            add_vector(estimate, source->frame + i * source->antenna_count);
         progress_update(&progress, source->frames_read);
     }
     progress_clear(&progress);
     if (error->status != STATUS_DONE)
         return false;
-    if (estimate->frame_count == 0)
+    if (estimate->vector_count == 0)
         return reject(error, "%s: every frame is all zero, or holds NaN or Inf", source->name);
 
-    log_info("%" PRIu64 " frames, %" PRIu64 " skipped", source->frames_read,
-             source->frames_read - estimate->frame_count);
-    if (estimate->frame_count < estimate->antenna_count)
+    log_info("%" PRIu64 " frames, %" PRIu64 " %sskipped", source->frames_read,
+             source->frames_read * source->subband_count - estimate->vector_count,
+             source->subband_count > 1 ? "subbands " : "");
+    if (estimate->vector_count < estimate->antenna_count)
         log_warning("with fewer frames than antennas the matrix is rank-deficient, "
                     "and will suit these frames alone");
     return true;
@@ -84,7 +86,7 @@ void run_covariance(int argc, char **argv, struct error *error)
     };
     const struct command_line line = {
         "ntcq covariance",
-        "Writes the mean of h h^H over a trace's frames, each scaled to unit norm.\n"
+        "Writes the mean of h h^H over a trace's frames and subbands, each scaled to unit norm.\n"
         "Give that file to both ends as --covariance.",
         "ntcq covariance -i trace.npy -o R.npy",
         groups,

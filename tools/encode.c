@@ -1,5 +1,6 @@
 /* ntcq encode: quantizes a trace into a .ntcq file. */
 #include <inttypes.h>
+#include <stdlib.h>
 
 #include "cli/codec_options.h"
 #include "commands.h"
@@ -15,10 +16,9 @@ static const struct option options[] = {
 };
 
 static bool encode_frames(struct source *source, unsigned every, ntcq_encoder *encoder,
-                          struct archive_writer *writer, struct error *error)
+                          uint8_t *report, struct archive_writer *writer, struct error *error)
 {
     struct progress progress = progress_begin(source->frame_count);
-    uint8_t report[NTCQ_MAX_ANTENNAS];
     struct ntcq_outcome outcome;
     uint64_t skipped = 0;
 
@@ -48,20 +48,19 @@ static void encode(struct source *source, const struct codec_config *codec, cons
                    struct error *error)
 {
     wire_settings message = settings_to_wire(&codec->settings);
-    struct archive_writer writer;
+    struct archive_writer writer = {0};
     struct buffer header;
-    ntcq_encoder *encoder;
-    enum ntcq_status status = ntcq_encoder_create(&codec->settings, &encoder);
+    ntcq_encoder *encoder = NULL;
+    uint8_t *report = malloc(ntcq_max_report_bytes(&codec->settings));
 
-    if (status != NTCQ_OK) {
-        fail(error, "%s", ntcq_status_text(status));
-        return;
-    }
     message_pack(&message.base, &header);
-    if (archive_writer_open(&writer, path, header.bytes, header.size, codec->every, error))
-        encode_frames(source, codec->every, encoder, &writer, error);
+    if (!report || ntcq_encoder_create(&codec->settings, &encoder) != NTCQ_OK)
+        fail(error, "out of memory");
+    else if (archive_writer_open(&writer, path, header.bytes, header.size, codec->every, error))
+        encode_frames(source, codec->every, encoder, report, &writer, error);
     archive_writer_close(&writer);
     ntcq_encoder_destroy(encoder);
+    free(report);
 }
 
 void run_encode(int argc, char **argv, struct error *error)

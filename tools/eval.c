@@ -1,6 +1,7 @@
 /* ntcq eval: prints the gain and the bits that the feedback achieves on a trace. */
 #include <stdlib.h>
 
+#include "algebra/precoder.h"
 #include "cli/link_options.h"
 #include "commands.h"
 #include "eval_report.h"
@@ -23,6 +24,9 @@ static const struct option output_options[] = {
      parse_count, FIELD(plan.run_length), .min = 1, .max = 1e6},
     {"delay-frames", "D", "use each beam D frames late", parse_count, FIELD(plan.delay_frames),
      .max = 1e4},
+    {"users", "K",
+     "cut the trace into K users that are served at once, and add their sum rate against SNR",
+     parse_count, FIELD(plan.user_count), .min = 1, .max = PRECODER_MAX_USERS},
     {0},
 };
 
@@ -36,6 +40,10 @@ static bool check_plan(const struct plan *plan, unsigned every, struct error *er
     if (plan->has_link && (plan->compares || plan->run_length || plan->delay_frames))
         return reject(error, "--compare, --by-frame and --delay-frames measure the codec alone, "
                              "and take no link or network option");
+    if (plan->user_count &&
+        (plan->has_link || plan->compares || plan->run_length || plan->delay_frames))
+        return reject(error, "--users takes neither --compare, --by-frame and --delay-frames, "
+                             "nor a link or network option");
     if (plan->compares && (plan->delay_frames || every > 1))
         return reject(error, "--compare gives each method every frame at once, "
                              "so it takes neither --every nor --delay-frames");
@@ -80,6 +88,8 @@ void run_eval(int argc, char **argv, struct error *error)
         measurer *measure = arguments.plan.has_link ? measure_link : measure_codec;
         reporter *report = arguments.wants_json ? report_as_json : report_as_text;
 
+        if (arguments.plan.user_count)
+            measure = measure_users;
         if (measure(&source, &arguments.codec, &arguments.plan, &result, error))
             report(&arguments.codec, &arguments.plan, &result);
     }

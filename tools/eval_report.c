@@ -6,6 +6,9 @@
 #include <math.h>
 #include <stdio.h>
 
+static const char *const sum_rate_names[SUM_RATE_KINDS] = {"matched", "zf", "rzf",
+                                                           "unquantized_zf"};
+
 struct figures {
     double mean_j, gain_db, loss_db;
 };
@@ -14,7 +17,7 @@ struct figures {
 static struct figures figures_of(const struct score *score, const struct codec_config *codec)
 {
     return (struct figures){
-        .mean_j = score->j / (double)score->frames,
+        .mean_j = score->j / (double)score->count,
         .gain_db = 10 * log10(codec->settings.antenna_count * score->received / score->available),
         .loss_db = 10 * log10(score->available / score->received),
     };
@@ -25,9 +28,14 @@ static double per_report(uint64_t count, const struct measurement *result)
     return (double)count / (double)result->reports;
 }
 
+static double bits_per_report(const struct measurement *result)
+{
+    return (double)result->feedback_bits / (double)result->encodings;
+}
+
 static double bits_per_frame(const struct measurement *result)
 {
-    return result->bits_per_report * (double)result->reports / (double)result->frames;
+    return bits_per_report(result) * (double)result->reports / (double)result->frames;
 }
 
 static void add_count(json_object *object, const char *key, uint64_t value)
@@ -63,6 +71,21 @@ static json_object *baselines_as_json(const struct codec_config *codec,
     return baselines;
 }
 
+static json_object *sum_rates_as_json(const struct measurement *result)
+{
+    json_object *list = json_object_new_array();
+
+    for (size_t point = 0; point < SUM_RATE_POINTS; point++) {
+        json_object *object = json_object_new_object();
+
+        add_real(object, "snr_db", sum_rate_snr_db(point));
+        for (size_t kind = 0; kind < SUM_RATE_KINDS; kind++)
+            add_real(object, sum_rate_names[kind], result->sum_rates[kind][point]);
+        json_object_array_add(list, object);
+    }
+    return list;
+}
+
 void report_as_json(const struct codec_config *codec, const struct plan *plan,
                     const struct measurement *result)
 {
@@ -71,10 +94,16 @@ void report_as_json(const struct codec_config *codec, const struct plan *plan,
     add_count(object, "frames", result->frames);
     add_count(object, "skipped", result->skipped);
     add_count(object, "antennas", codec->settings.antenna_count);
-    add_count(object, "subbands", 1);
-    add_real(object, "bits_per_report", result->bits_per_report);
+    add_count(object, "subbands", codec->settings.subband_count);
+    add_real(object, "bits_per_report", bits_per_report(result));
     add_real(object, "bits_per_frame", bits_per_frame(result));
     add_figures(object, figures_of(&result->score, codec));
+    if (result->unreduced.count > 0)
+        add_real(object, "subcarrier_j", figures_of(&result->unreduced, codec).mean_j);
+    if (plan->user_count) {
+        add_count(object, "users", plan->user_count);
+        json_object_object_add(object, "sum_rate", sum_rates_as_json(result));
+    }
     if (plan->has_link) {
         add_real(object, "delivered", per_report(result->beams, result));
         add_real(object, "uplink_bytes_per_report", per_report(result->uplink_bytes, result));
@@ -100,12 +129,26 @@ static void print_method(const char *title, double bits, struct figures figures)
            figures.loss_db);
 }
 
+static void print_sum_rates(const struct plan *plan, const struct measurement *result)
+{
+    printf("\nsum rate of %u user%s in bit/s/Hz\n SNR dB", plan->user_count,
+           plan->user_count == 1 ? "" : "s");
+    for (size_t kind = 0; kind < SUM_RATE_KINDS; kind++)
+        printf("  %14s", sum_rate_names[kind]);
+    for (size_t point = 0; point < SUM_RATE_POINTS; point++) {
+        printf("\n%7.0f", sum_rate_snr_db(point));
+        for (size_t kind = 0; kind < SUM_RATE_KINDS; kind++)
+            printf("  %14.2f", result->sum_rates[kind][point]);
+    }
+    putchar('\n');
+}
+
 static void print_tables(const struct codec_config *codec, const struct plan *plan,
                          const struct measurement *result)
 {
     if (plan->compares) {
         printf("\n%-31s    bits  mean J  gain dB  loss dB\n", "method");
-        print_method("NTCQ", result->bits_per_report, figures_of(&result->score, codec));
+        print_method("NTCQ", bits_per_report(result), figures_of(&result->score, codec));
         for (size_t i = 0; i < BASELINE_COUNT; i++)
             print_method(baseline_methods[i].title, result->baseline_bits[i],
                          figures_of(&result->baselines[i], codec));
@@ -114,12 +157,16 @@ static void print_tables(const struct codec_config *codec, const struct plan *pl
             puts("The others have no memory. For NTCQ on equal terms: --mode memoryless --start "
                  "zero");
     }
+    if (plan->user_count && isnan(result->sum_rates[0][0]))
+        puts("sum rate   none: at every moment, some user's frame was skipped");
+    else if (plan->user_count)
+        print_sum_rates(plan, result);
     if (plan->run_length)
         puts("\n  frame  mean J  gain dB  loss dB");
     for (size_t i = 0; i < plan->run_length; i++) {
         struct figures figures = figures_of(&result->by_frame[i], codec);
 
-        if (result->by_frame[i].frames > 0)
+        if (result->by_frame[i].count > 0)
             printf("%7zu  %6.4f  %7.3f  %7.3f\n", i, figures.mean_j, figures.gain_db,
                    figures.loss_db);
     }
@@ -133,7 +180,7 @@ void report_as_text(const struct codec_config *codec, const struct plan *plan,
     printf("codec      %s\n", settings_text(&codec->settings).text);
     printf("frames     %" PRIu64 ", of which %" PRIu64 " skipped\n", result->frames,
            result->skipped);
-    if (result->score.frames == 0 || result->reports == 0) {
+    if (result->score.count == 0 || result->reports == 0) {
         printf("gain       none: %s\n",
                result->frames == result->skipped
                    ? "every frame is all zero, or holds NaN or Inf"
@@ -141,13 +188,16 @@ void report_as_text(const struct codec_config *codec, const struct plan *plan,
         return;
     }
 
-    printf("feedback   %.2f bits per report", result->bits_per_report);
+    printf("feedback   %.2f bits per report", bits_per_report(result));
     if (codec->every > 1)
         printf(", %.2f per frame", bits_per_frame(result));
     printf("\nmean J     %.4f%s\n", figures.mean_j,
            plan->has_link || plan->delay_frames || codec->every > 1
                ? ", of the beam in force at each frame's time"
                : "");
+    if (result->unreduced.count > 0)
+        printf("           %.4f against each subcarrier and receive antenna\n",
+               figures_of(&result->unreduced, codec).mean_j);
     printf("gain       %.3f dB over one antenna, %.3f dB under unquantized beamforming\n",
            figures.gain_db, figures.loss_db);
     if (plan->has_link) {

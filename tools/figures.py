@@ -1,4 +1,4 @@
-"""Draws the plots of the paper's section V, and gain against loss, from `ntcq eval --json`.
+"""Draws the plots of the paper's section V, and the results page's others, from `ntcq eval`.
 
 Usage: figures.py NTCQ FOLDER. It prints each curve's values as it goes.
 """
@@ -171,8 +171,25 @@ def packet_loss(ntcq: Ntcq, figure: Any) -> None:
         curve(axes, losses, gains, "-o", f"--repeat {repeat}", colour)
 
 
+def sum_rate(ntcq: Ntcq, figure: Any) -> None:
+    row = panels(figure, ["8 users, 64 antennas, i.i.d.", "8 users, 64 antennas, 3 km/h"],
+                 "SNR (dB)")
+    for axes, model in zip(row, ("iid", "gauss-markov")):
+        ntcq.generate(model, 64)
+        for bits in RATES:
+            rows = ntcq.evaluate(bits, "--users", 8)["sum_rate"]
+            snrs = [point["snr_db"] for point in rows]
+            curve(axes, snrs, [point["zf"] for point in rows], "-o",
+                  f"zero-forcing, {rate_name(bits)}", COLOURS[bits])
+        curve(axes, snrs, [point["unquantized_zf"] for point in rows], "-",
+              "zero-forcing, unquantized", "black")
+        curve(axes, snrs, [point["matched"] for point in rows], "--", "matched, 3 bits", "#888888")
+        axes.set_ylim(0, 100)
+    row[0].set_ylabel("sum rate (bit/s/Hz)")
+
+
 PLOTS: list[Callable[[Ntcq, Any], None]] = [
-    search_size, bits_per_antenna, frame_index, delay, dominant_eigenvalue, packet_loss]
+    search_size, bits_per_antenna, frame_index, delay, dominant_eigenvalue, packet_loss, sum_rate]
 
 
 def main(program: str, folder: str) -> None:

@@ -1,14 +1,18 @@
 /* ntcq gen: writes a trace of a simulated channel. */
 #include "gen.h"
 
+#include <stdlib.h>
+#include <string.h>
+
 #include "cli/covariance_file.h"
 #include "cli/link_options.h"
 #include "commands.h"
 #include "io/trace_file.h"
 #include "runtime/log.h"
 #include "runtime/progress.h"
+#include "sim/multipath.h"
 
-enum model { MODEL_IID, MODEL_GAUSS_MARKOV, MODEL_SPATIAL };
+enum model { MODEL_IID, MODEL_GAUSS_MARKOV, MODEL_SPATIAL, MODEL_MULTIPATH };
 
 struct arguments {
     enum model model;
@@ -20,19 +24,23 @@ struct arguments {
     int64_t interval;
     double eigenvalue;
     const char *covariance_output;
-    bool has_eta, has_motion, has_spatial;
+    unsigned subband_count;
+    struct multipath_config multipath;
+    bool has_eta, has_motion, has_spatial, has_multipath;
 };
 
-static const char *const models[] = {"iid", "gauss-markov", "spatial", NULL};
+static const char *const models[] = {"iid", "gauss-markov", "spatial", "multipath", NULL};
 static const struct unit speed_units[] = {{"m/s", 1}, {"km/h", 1 / 3.6}, {0}};
-static const struct unit hertz[] = {{"Hz", 1}, {"", 1}, {"MHz", 1e6}, {"GHz", 1e9}, {0}};
+static const struct unit hertz[] = {{"Hz", 1},    {"", 1},      {"kHz", 1e3},
+                                    {"MHz", 1e6}, {"GHz", 1e9}, {0}};
+static const struct unit seconds[] = {{"ns", 1e-9}, {"us", 1e-6}, {"s", 1}, {0}};
 
 #define FIELD(name) offsetof(struct arguments, name)
 
 static const struct option options[] = {
     {"model", "NAME",
-     "iid, gauss-markov for a channel that changes slowly, or spatial for one with a dominant "
-     "direction",
+     "iid, gauss-markov for a channel that changes slowly, spatial for one with a dominant "
+     "direction, or multipath for rays between a moving user and a line array",
      parse_choice, FIELD(model), .choices = models, .is_required = true},
     {"antennas", "M", "antennas in a frame", parse_count, FIELD(antenna_count),
      .min = NTCQ_MIN_ANTENNAS, .max = NTCQ_MAX_ANTENNAS, .is_required = true},
@@ -44,7 +52,7 @@ static const struct option options[] = {
 };
 
 static const struct option eta_options[] = {
-    {"eta", "X", "the correlation between frames; without it, Jakes' model gives it from:",
+    {"eta", "X", "the correlation between frames; without it, Jakes' model gives it from the speed",
      parse_real, FIELD(eta), .min = -1, .max = 1},
     {0},
 };
@@ -66,6 +74,30 @@ static const struct option spatial_options[] = {
     {0},
 };
 
+static const struct option multipath_options[] = {
+    {"subbands", "S", "subbands or subcarriers in a frame", parse_count, FIELD(subband_count), "1",
+     .min = 1, .max = NTCQ_MAX_SUBBANDS},
+    {"bandwidth", "FREQUENCY", "of all the subbands together", parse_real,
+     FIELD(multipath.bandwidth), "10MHz", .min = 1e3, .max = 1e11, .units = hertz},
+    {"delay-spread", "TIME", "the mean RMS spread of the delays", parse_real,
+     FIELD(multipath.delay_spread), "300ns", .max = 1e-3, .units = seconds},
+    {"clusters", "N", "clusters of rays, each with its own direction and delay", parse_count,
+     FIELD(multipath.cluster_count), "8", .min = 1, .max = MAX_CLUSTERS},
+    {"line-of-sight", "SHARE", "the power in a direct ray", parse_share,
+     FIELD(multipath.line_of_sight), "0"},
+    {0},
+};
+
+static bool check_multipath(const struct arguments *arguments, struct error *error)
+{
+    if (arguments->model == MODEL_MULTIPATH)
+        return !arguments->has_eta ||
+               reject(error, "--model multipath takes --speed, and not --eta");
+    return !arguments->has_multipath ||
+           reject(error, "--subbands, --bandwidth, --delay-spread, --clusters and --line-of-sight "
+                         "need --model multipath");
+}
+
 static bool check_spatial(const struct arguments *arguments, struct error *error)
 {
     if (arguments->model != MODEL_SPATIAL)
@@ -79,8 +111,8 @@ static bool check_spatial(const struct arguments *arguments, struct error *error
 static bool settle_eta(struct arguments *arguments, struct error *error)
 {
     if (arguments->model == MODEL_IID && (arguments->has_eta || arguments->has_motion))
-        return reject(
-            error, "--eta, --speed, --carrier and --interval need --model gauss-markov or spatial");
+        return reject(error, "--eta, --speed, --carrier and --interval need --model gauss-markov, "
+                             "or another that moves");
     if (arguments->has_eta && arguments->has_motion)
         return reject(error, "give either --eta, or --speed, --carrier and --interval");
 
@@ -92,22 +124,69 @@ static bool settle_eta(struct arguments *arguments, struct error *error)
     return true;
 }
 
-bool write_channel(struct channel *channel, uint64_t frame_count, const char *path,
-                   struct error *error)
-{
-    struct progress progress = progress_begin(frame_count);
-    struct output_file file = {0};
-    bool is_written = trace_file_open(&file, path, frame_count, channel->antenna_count, error);
+struct frames {
+    uint64_t count;
+    size_t subband_count, antenna_count;
+    void (*next)(void *model, float complex *frame);
+    void *model;
+};
 
-    for (uint64_t frame = 0; is_written && frame < frame_count; frame++) {
-        is_written = output_file_write(&file, channel_next(channel),
-                                       channel->antenna_count * sizeof(float complex), error);
-        progress_update(&progress, frame);
+static bool write_frames(const struct frames *frames, const char *path, struct error *error)
+{
+    const size_t size = frames->subband_count * frames->antenna_count * sizeof(float complex);
+    struct progress progress = progress_begin(frames->count);
+    struct output_file file = {0};
+    float complex *frame = malloc(size);
+    bool is_written = frame ? trace_file_open(&file, path, frames->count, frames->subband_count,
+                                              frames->antenna_count, error)
+                            : fail(error, "out of memory");
+
+    for (uint64_t index = 0; is_written && index < frames->count; index++) {
+        frames->next(frames->model, frame);
+        is_written = output_file_write(&file, frame, size, error);
+        progress_update(&progress, index);
     }
     progress_clear(&progress);
     is_written = is_written && output_file_commit(&file, error);
     output_file_close(&file);
+    free(frame);
     return is_written;
+}
+
+static void next_fading(void *model, float complex *frame)
+{
+    struct channel *channel = model;
+
+    memcpy(frame, channel_next(channel), channel->antenna_count * sizeof *frame);
+}
+
+bool write_channel(struct channel *channel, uint64_t frame_count, const char *path,
+                   struct error *error)
+{
+    return write_frames(
+        &(struct frames){frame_count, 1, channel->antenna_count, next_fading, channel}, path,
+        error);
+}
+
+static void next_multipath(void *model, float complex *frame)
+{
+    multipath_next(model, frame);
+}
+
+static void write_multipath(const struct arguments *arguments, struct error *error)
+{
+    struct multipath_config config = arguments->multipath;
+    struct multipath channel;
+
+    config.antenna_count = arguments->antenna_count;
+    config.subband_count = arguments->subband_count;
+    config.speed = arguments->speed;
+    config.carrier = arguments->carrier;
+    config.interval = in_seconds(arguments->interval);
+    multipath_init(&channel, &config, arguments->seed);
+    write_frames(&(struct frames){arguments->frame_count, config.subband_count,
+                                  config.antenna_count, next_multipath, &channel},
+                 arguments->output, error);
 }
 
 static double complex model_entry(const void *channel, size_t row, size_t column)
@@ -126,32 +205,45 @@ static bool write_covariance(const struct arguments *arguments, const struct cha
             reject(error, "--output and --covariance-output name the same file"));
 }
 
+static void write_fading(struct arguments *arguments, struct error *error)
+{
+    struct channel channel;
+
+    if (!settle_eta(arguments, error))
+        return;
+    channel_init(&channel, arguments->antenna_count, arguments->eta, arguments->seed);
+    if (arguments->model == MODEL_SPATIAL)
+        channel_set_dominant(&channel, arguments->eigenvalue);
+    if (!arguments->covariance_output || write_covariance(arguments, &channel, error))
+        write_channel(&channel, arguments->frame_count, arguments->output, error);
+}
+
 void run_gen(int argc, char **argv, struct error *error)
 {
     struct arguments arguments = {0};
-    struct channel channel;
     const struct option_group groups[] = {
         {"Options", options, &arguments},
         {"", seed_options, &arguments.seed},
         {"For gauss-markov, and for spatial if it is to change slowly", eta_options, &arguments,
          .given = &arguments.has_eta},
-        {"", motion_options, &arguments, .given = &arguments.has_motion},
+        {"For those, and for multipath", motion_options, &arguments,
+         .given = &arguments.has_motion},
         {"For spatial", spatial_options, &arguments, .given = &arguments.has_spatial},
+        {"For multipath", multipath_options, &arguments, .given = &arguments.has_multipath},
         {0},
     };
     const struct command_line line = {
         "ntcq gen",
-        "Writes a trace of a Rayleigh fading channel, with a mean power of 1 per antenna.",
+        "Writes a trace of a fading channel, with a mean power of 1 per antenna.",
         "ntcq gen --model gauss-markov --speed 3km/h --antennas 64 --frames 2000 -o trace.npy",
         groups,
     };
 
     if (!options_parse(&line, argc, argv, error) || !check_spatial(&arguments, error) ||
-        !settle_eta(&arguments, error))
+        !check_multipath(&arguments, error))
         return;
-    channel_init(&channel, arguments.antenna_count, arguments.eta, arguments.seed);
-    if (arguments.model == MODEL_SPATIAL)
-        channel_set_dominant(&channel, arguments.eigenvalue);
-    if (!arguments.covariance_output || write_covariance(&arguments, &channel, error))
-        write_channel(&channel, arguments.frame_count, arguments.output, error);
+    if (arguments.model == MODEL_MULTIPATH)
+        write_multipath(&arguments, error);
+    else
+        write_fading(&arguments, error);
 }

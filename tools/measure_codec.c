@@ -1,9 +1,8 @@
 /* Runs a trace through the codec, and through the baselines beside it. */
-#include <inttypes.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "link/link.h"
 #include "measure.h"
 #include "runtime/progress.h"
 #include "sim/channel.h"
@@ -12,9 +11,7 @@ struct bench {
     const struct codec_config *codec;
     const struct plan *plan;
     struct measurement *result;
-    ntcq_encoder *encoder;
-    ntcq_decoder *decoder;
-    uint64_t bit_count;
+    struct feedback feedback;
     ntcq_complex *beams; /* the last delay_frames + 1, in a ring */
     struct baselines baselines;
 };
@@ -22,42 +19,32 @@ struct bench {
 static ntcq_complex *beam_of(const struct bench *bench, uint64_t index)
 {
     return bench->beams +
-           index % (bench->plan->delay_frames + 1) * bench->codec->settings.antenna_count;
+           index % (bench->plan->delay_frames + 1) * weight_count(&bench->codec->settings);
 }
 
-static bool feed_back(struct bench *bench, const ntcq_complex *frame, struct error *error)
+static void score_baselines(struct bench *bench, const struct source *source)
 {
-    uint8_t report[NTCQ_MAX_ANTENNAS];
-    struct ntcq_outcome outcome;
-    size_t position = 0;
+    const size_t count = source->antenna_count;
 
-    if (ntcq_encode(bench->encoder, frame, report, &outcome) != NTCQ_OK)
-        return true;
-    enum ntcq_status status = ntcq_decode(bench->decoder, report, outcome.bit_count, &position);
-    bench->result->reports++;
-    bench->bit_count += position;
-    return status == NTCQ_OK ||
-           fail(error, "frame %" PRIu64 ": %s", bench->result->frames, ntcq_status_text(status));
+    for (size_t first = 0; first < source->subband_count * count; first += count) {
+        const double energy = channel_energy(source->frame + first, count);
+
+        for (size_t i = 0; energy > 0 && i < BASELINE_COUNT; i++)
+            score_add(&bench->result->baselines[i],
+                      baseline_methods[i].gain(&bench->baselines, source->frame + first), energy);
+    }
 }
 
 /* `index` counts from the last cold start. Frames before the first beam is due are not scored. */
-static void score_frame(struct bench *bench, const ntcq_complex *frame, uint64_t index)
+static void score_frame(struct bench *bench, const struct source *source, uint64_t index)
 {
-    const size_t count = bench->codec->settings.antenna_count;
-    const double energy = channel_energy(frame, count);
+    const unsigned delay = bench->plan->delay_frames;
     struct measurement *result = bench->result;
 
-    result->skipped += !isnormal(energy);
-    if (!isnormal(energy) || index < bench->plan->delay_frames)
-        return;
-
-    double j = channel_gain(frame, beam_of(bench, index - bench->plan->delay_frames), count);
-    score_add(&result->score, j, energy);
-    if (result->by_frame)
-        score_add(&result->by_frame[index], j, energy);
-    for (size_t i = 0; bench->plan->compares && i < BASELINE_COUNT; i++)
-        score_add(&result->baselines[i], baseline_methods[i].gain(&bench->baselines, frame),
-                  energy);
+    if (measurement_add(result, source, index < delay ? NULL : beam_of(bench, index - delay),
+                        result->by_frame ? &result->by_frame[index] : NULL) &&
+        bench->plan->compares)
+        score_baselines(bench, source);
 }
 
 static bool measure_frames(struct bench *bench, struct source *source, struct error *error)
@@ -67,22 +54,23 @@ static bool measure_frames(struct bench *bench, struct source *source, struct er
 
     for (uint64_t index = 0; source_next(source, error); index++) {
         if (index > 0 && index == bench->plan->run_length) {
-            ntcq_decoder_reset(ntcq_encoder_mirror(bench->encoder));
-            ntcq_decoder_reset(bench->decoder);
+            ntcq_decoder_reset(ntcq_encoder_mirror(bench->feedback.encoder));
+            ntcq_decoder_reset(bench->feedback.decoder);
             index = 0;
         }
-        if (index % bench->codec->every == 0 && !feed_back(bench, source->frame, error))
+        if (index % bench->codec->every == 0 &&
+            !feedback_send(&bench->feedback, source->frame, result, error))
             break;
-        memcpy(beam_of(bench, index), ntcq_decoder_beam(bench->decoder),
-               source->antenna_count * sizeof(ntcq_complex));
-        score_frame(bench, source->frame, index);
+        memcpy(beam_of(bench, index), ntcq_decoder_beam(bench->feedback.decoder),
+               weight_count(&bench->codec->settings) * sizeof(ntcq_complex));
+        score_frame(bench, source, index);
         progress_update(&progress, ++result->frames);
     }
     progress_clear(&progress);
 
-    result->bits_per_report = (double)bench->bit_count / (double)result->reports;
     for (size_t i = 0; bench->plan->compares && i < BASELINE_COUNT; i++)
-        result->baseline_bits[i] = baseline_methods[i].bit_count(&bench->baselines);
+        result->baseline_bits[i] =
+            (double)source->subband_count * baseline_methods[i].bit_count(&bench->baselines);
     return error->status == STATUS_DONE;
 }
 
@@ -92,21 +80,19 @@ bool measure_codec(struct source *source, const struct codec_config *codec, cons
     const struct ntcq_settings *settings = &codec->settings;
     struct bench bench = {codec, plan, result};
 
-    bench.beams = calloc(plan->delay_frames + 1, settings->antenna_count * sizeof *bench.beams);
+    bench.beams = calloc(plan->delay_frames + 1, weight_count(settings) * sizeof *bench.beams);
     if (plan->run_length)
         result->by_frame = calloc(plan->run_length, sizeof *result->by_frame);
 
     bool is_ready = bench.beams && (result->by_frame || !plan->run_length) &&
-                    ntcq_encoder_create(settings, &bench.encoder) == NTCQ_OK &&
-                    ntcq_decoder_create(settings, &bench.decoder) == NTCQ_OK &&
+                    feedback_open(&bench.feedback, settings, error) &&
                     (!plan->compares || baselines_init(&bench.baselines, settings->antenna_count,
                                                        settings->bits, plan->network.seed));
     bool is_measured =
         is_ready ? measure_frames(&bench, source, error) : fail(error, "out of memory");
 
     baselines_free(&bench.baselines);
-    ntcq_decoder_destroy(bench.decoder);
-    ntcq_encoder_destroy(bench.encoder);
+    feedback_close(&bench.feedback);
     free(bench.beams);
     return is_measured;
 }

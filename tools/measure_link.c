@@ -1,10 +1,10 @@
 /* Runs a trace through the whole link in simulated time. */
-#include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
+#include "cli/link_options.h"
 #include "measure.h"
 #include "runtime/progress.h"
-#include "sim/channel.h"
 #include "testbed.h"
 
 #define CONNECT_LIMIT (600 * SECOND)
@@ -12,7 +12,7 @@
 struct link_trial {
     struct testbed testbed;
     struct measurement *result;
-    ntcq_complex in_force[NTCQ_MAX_ANTENNAS];
+    ntcq_complex *in_force;
 };
 
 static void put_in_force(void *context, const struct link_beam *beam)
@@ -21,7 +21,7 @@ static void put_in_force(void *context, const struct link_beam *beam)
 
     trial->result->beams++;
     memcpy(trial->in_force, beam->weights,
-           beam->run->settings.antenna_count * sizeof(ntcq_complex));
+           weight_count(&beam->run->settings) * sizeof(ntcq_complex));
 }
 
 /* Runs until the UE has left this phase, or clearly never will. */
@@ -72,13 +72,7 @@ static bool play(struct link_trial *trial, struct source *source, int64_t interv
     while (source_next(source, error)) {
         link_ue_submit(ue, source->frame, testbed->now);
         testbed_run_until(testbed, testbed->now);
-
-        double energy = channel_energy(source->frame, source->antenna_count);
-        if (isnormal(energy))
-            score_add(&result->score,
-                      channel_gain(source->frame, trial->in_force, source->antenna_count), energy);
-        else
-            result->skipped++;
+        measurement_add(result, source, trial->in_force, NULL);
         progress_update(&progress, result->frames++);
         testbed_run_until(testbed, testbed->now + interval);
     }
@@ -87,7 +81,8 @@ static bool play(struct link_trial *trial, struct source *source, int64_t interv
     link_ue_finish(ue);
     outlast(testbed, LINK_UE_RUNNING);
     result->reports = counts->reports;
-    result->bits_per_report = (double)counts->feedback_bits / (double)counts->encodings;
+    result->encodings = counts->encodings;
+    result->feedback_bits = counts->feedback_bits;
     result->uplink_bytes = testbed->network.counts[UPLINK].bytes;
     result->downlink_bytes = testbed->network.counts[DOWNLINK].bytes;
     return error->status == STATUS_DONE;
@@ -99,6 +94,9 @@ bool measure_link(struct source *source, const struct codec_config *codec, const
     struct link_trial trial = {.result = result};
     struct testbed *testbed = &trial.testbed;
 
+    if (!check_width(source, error))
+        return false;
+    trial.in_force = calloc(weight_count(&codec->settings), sizeof *trial.in_force);
     testbed_init(testbed, &plan->network,
                  &(struct testbed_hooks){.context = &trial, .on_bs_beam = put_in_force});
     testbed->covariance = codec->covariance;
@@ -107,9 +105,11 @@ bool measure_link(struct source *source, const struct codec_config *codec, const
                                 .settings = codec->settings,
                                 .every = codec->every,
                                 .repeat = plan->repeat};
-    bool is_measured = (testbed_start_bs(testbed) && testbed_start_ue(testbed, 0, ue))
-                           ? play(&trial, source, plan->interval, error)
-                           : fail(error, "out of memory");
+    bool is_measured =
+        (trial.in_force && testbed_start_bs(testbed) && testbed_start_ue(testbed, 0, ue))
+            ? play(&trial, source, plan->interval, error)
+            : fail(error, "out of memory");
     testbed_free(testbed);
+    free(trial.in_force);
     return is_measured;
 }

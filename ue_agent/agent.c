@@ -1,4 +1,4 @@
-/* Plays a source into the link, and tells the user how the link is doing. */
+/* Puts the link on sockets, and tells the user how the link is doing. */
 #include "agent.h"
 
 #include <inttypes.h>
@@ -7,11 +7,8 @@
 #include "cli/codec_options.h"
 #include "runtime/clock.h"
 #include "runtime/log.h"
-#include "runtime/progress.h"
 #include "runtime/udp.h"
 
-#define FRAMES_PER_STEP 16                  /* then acknowledgements and signals get their turn */
-#define MAX_LAG         (100 * MILLISECOND) /* that is made up for; beyond it the schedule slips */
 #define SEARCH_AFTER    (500 * MILLISECOND) /* of silence, send to each of the host's addresses */
 #define FIRST_COMPLAINT (3 * SECOND)
 #define NEXT_COMPLAINTS (30 * SECOND)
@@ -25,20 +22,16 @@ struct peer {
 
 struct agent {
     const struct agent_config *config;
-    struct source *source;
     struct error *error;
     struct link_ue *link;
     struct loop loop;
-    struct progress progress;
+    struct player player;
 
     struct peer peers[MAX_ADDRESSES];
     size_t peer_count;
     const struct peer *answering; /* the one last heard from */
     int send_fault;               /* libuv's error for the last datagram, or 0 */
 
-    uv_poll_t input_poll;
-    bool is_waiting_for_input;
-    int64_t frame_due;
     unsigned complaint_count; /* about the present silence */
 };
 
@@ -72,61 +65,12 @@ static void on_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
 
     if ((was_connecting || agent->complaint_count) &&
         link_ue_phase(agent->link) == LINK_UE_RUNNING) {
-        progress_clear(&agent->progress);
+        progress_clear(&agent->player.progress);
         log_info("%s to %s as ue %" PRIu32 ": %s", was_connecting ? "connected" : "reconnected",
                  address_text(&agent->answering->address).text, agent->config->link.key.id,
                  settings_text(&agent->config->link.settings).text);
     }
-    if (was_connecting)
-        agent->frame_due = now;
     agent->complaint_count = 0;
-}
-
-static void on_input(uv_poll_t *poll, int status, int events)
-{
-    struct agent *agent = poll->data;
-
-    (void)status, (void)events; /* the next read meets any error or end itself */
-    uv_poll_stop(poll);
-    agent->is_waiting_for_input = false;
-    agent->frame_due = later(agent->frame_due, clock_now());
-}
-
-static bool wait_for_input(struct agent *agent)
-{
-    int status = 0;
-
-    if (!agent->input_poll.data)
-        status = uv_poll_init(&agent->loop.uv, &agent->input_poll, agent->source->fd);
-    agent->input_poll.data = agent;
-    if (status == 0)
-        status = uv_poll_start(&agent->input_poll, UV_READABLE, on_input);
-    agent->is_waiting_for_input = true;
-    return status == 0 || fail(agent->error, "%s: cannot wait for it: %s", agent->source->name,
-                               uv_strerror(status));
-}
-
-/* Submits the frames that are due, and returns when the next one is. Frames before a bad one are
- * still seen through. */
-static int64_t play(struct agent *agent, int64_t now)
-{
-    for (unsigned count = 0; link_ue_is_ready(agent->link) && !agent->is_waiting_for_input;
-         count++) {
-        if (now < agent->frame_due || count == FRAMES_PER_STEP)
-            return agent->frame_due;
-
-        enum source_result result = source_poll(agent->source, agent->error);
-        if (result == SOURCE_FRAME) {
-            link_ue_submit(agent->link, agent->source->frame, clock_now());
-            agent->frame_due = later(agent->frame_due + agent->config->interval, now - MAX_LAG);
-            progress_update(&agent->progress, agent->source->frames_read);
-            if (agent->source->frames_read == agent->source->frame_count)
-                link_ue_finish(agent->link);
-        } else if (result != SOURCE_WAIT || !wait_for_input(agent)) {
-            link_ue_finish(agent->link);
-        }
-    }
-    return NEVER;
 }
 
 struct silence_text {
@@ -160,7 +104,7 @@ static int64_t watch_silence(struct agent *agent, int64_t now)
         fail(agent->error, "%s", describe_silence(agent, now - since).text);
         loop_stop(&agent->loop);
     } else if (now >= complain_at) {
-        progress_clear(&agent->progress);
+        progress_clear(&agent->player.progress);
         log_warning("%s; still trying", describe_silence(agent, now - since).text);
         agent->complaint_count++;
     }
@@ -170,7 +114,7 @@ static int64_t watch_silence(struct agent *agent, int64_t now)
 static int64_t step(void *context, int64_t now)
 {
     struct agent *agent = context;
-    int64_t due = play(agent, now);
+    int64_t due = player_step(&agent->player, now);
 
     due = earlier(due, link_ue_tick(agent->link, clock_now()));
     if (link_ue_phase(agent->link) >= LINK_UE_DONE)
@@ -199,11 +143,11 @@ static bool open_peers(struct agent *agent)
     return has_any || fail(agent->error, "%s", cause.text);
 }
 
-static bool open_link(struct agent *agent)
+static bool open_link(struct agent *agent, const struct source *source)
 {
     struct link_ue_config config = agent->config->link;
 
-    config.is_lossless = agent->config->interval == 0;
+    config.is_lossless = player_is_lossless(source, agent->config->interval);
     config.wall_offset = clock_wall() - clock_now();
     config.context = agent;
     config.send = send_datagram;
@@ -215,7 +159,7 @@ static void conclude(struct agent *agent)
 {
     const uint32_t id = agent->config->link.key.id;
 
-    progress_clear(&agent->progress);
+    progress_clear(&agent->player.progress);
     if (link_ue_phase(agent->link) == LINK_UE_REFUSED)
         fail(agent->error, "%s refused ue %" PRIu32 ": %s", agent->config->base_station, id,
              link_ue_refusal(agent->link));
@@ -228,10 +172,14 @@ static void conclude(struct agent *agent)
         link_ue_abort(agent->link, clock_now());
 }
 
-static void print_summary(const struct link_ue_counts *counts)
+static void print_summary(const struct link_ue_counts *counts, const struct source *source)
 {
     double encodings = counts->encodings ? (double)counts->encodings : 1;
 
+    if (source->is_live)
+        log_info("%s: %" PRIu64 " frames were dropped for newer ones, and %" PRIu64
+                 " were lost on their way here",
+                 source->name, source->dropped_count, source->lost_count);
     log_info("summary: %" PRIu64 " frames, %" PRIu64 " skipped, mean J %.4f, "
              "%.1f feedback bits per report; %" PRIu64 " bytes sent, %" PRIu64 " received; "
              "sessions %" PRIu64 ", repairs %" PRIu64 ", round trip %.2f ms",
@@ -242,17 +190,14 @@ static void print_summary(const struct link_ue_counts *counts)
 
 bool agent_run(const struct agent_config *config, struct source *source, struct error *error)
 {
-    struct agent agent = {
-        .config = config,
-        .source = source,
-        .error = error,
-        .progress = progress_begin(source->frame_count),
-    };
+    struct agent agent = {.config = config, .error = error};
 
-    if (loop_open(&agent.loop, error) && open_peers(&agent) && open_link(&agent)) {
+    if (loop_open(&agent.loop, error) && open_peers(&agent) && open_link(&agent, source)) {
+        player_open(&agent.player, source, config->interval, config->link.every, agent.link,
+                    &agent.loop, error);
         loop_run(&agent.loop, step, &agent);
         conclude(&agent);
-        print_summary(link_ue_counts(agent.link));
+        print_summary(link_ue_counts(agent.link), source);
     }
 
     link_ue_destroy(agent.link);

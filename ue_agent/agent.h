@@ -2,15 +2,12 @@
 #ifndef UE_AGENT_H
 #define UE_AGENT_H
 
-#include "io/source.h"
-#include "link/ue.h"
-
-#define DEFAULT_FILE_INTERVAL (5 * MILLISECOND)
+#include "player.h"
 
 struct agent_config {
-    const char *base_station;   /* HOST:PORT */
-    int64_t interval;           /* 0: as fast as the link delivers every frame */
-    int64_t timeout;            /* 0: never give up */
+    const char *base_station; /* HOST:PORT */
+    int64_t interval; /* 0: as fast as the link delivers every frame; or INTERVAL_NOT_GIVEN */
+    int64_t timeout;  /* 0: never give up */
     struct link_ue_config link; /* the key, the settings, `every` and the repeats */
 };
 

@@ -4,8 +4,6 @@
 #include "cli/key_file.h"
 #include "cli/link_options.h"
 
-#define NOT_GIVEN (-1)
-
 struct arguments {
     struct agent_config agent;
     struct source_config input;
@@ -22,7 +20,7 @@ static const struct option options[] = {
      .is_required = true},
     {"interval", "TIME",
      "the time between frames; 0 is as fast as the link delivers every one "
-     "(default 5ms for a file, 0 for a pipe)",
+     "(default: 5ms for a file, 0 for a pipe, and as they come for a FIFO, UDP or ZeroMQ)",
      parse_duration, FIELD(agent.interval)},
     {"timeout", "TIME", "exit 1 once the base station has been silent for this long",
      parse_duration, FIELD(agent.timeout)},
@@ -66,18 +64,17 @@ static bool read_key(struct link_key *key, const char *path, struct error *error
 
 int main(int argc, char **argv)
 {
-    struct arguments arguments = {.agent.interval = NOT_GIVEN};
+    struct arguments arguments = {.agent.interval = INTERVAL_NOT_GIVEN};
     struct agent_config *config = &arguments.agent;
     struct source source = {0};
     struct error error = {0};
 
     if (parse_arguments(&arguments, argc, argv, &error) &&
         read_key(&config->link.key, arguments.key_path, &error) &&
-        open_input(&source, arguments.input, &arguments.codec, &error)) {
+        open_input(&source, arguments.input, &arguments.codec, &error) &&
+        check_width(&source, &error)) {
         config->link.settings = arguments.codec.settings;
         config->link.every = arguments.codec.every;
-        if (config->interval == NOT_GIVEN)
-            config->interval = source.is_stream ? 0 : DEFAULT_FILE_INTERVAL;
         agent_run(config, &source, &error);
     }
     close_input(&source, &arguments.codec);

@@ -45,14 +45,19 @@ const struct option codec_options[] = {
 
 const struct option input_options[] = {
     {"input", "SOURCE",
-     "channel estimates: a .npy, .mat, SigMF or text file, or raw samples from a file, a pipe or - "
-     "for standard input",
+     "channel estimates: a .npy, .mat, SigMF or text file, or raw samples from a file, a FIFO, - "
+     "for standard input, udp://HOST:PORT[?seq] or zmq+tcp://HOST:PORT[?pull]",
      parse_text, INPUT(path), .letter = 'i', .is_required = true},
-    {"antennas", "M", "the length of a raw frame; in an array, picks the axis of that length",
+    {"antennas", "M", "the antennas in a raw frame; in an array, picks the axis of that length",
      parse_count, INPUT(antenna_count), .min = NTCQ_MIN_ANTENNAS, .max = NTCQ_MAX_ANTENNAS},
+    {"subbands", "S", "the subbands or subcarriers in a raw frame or a table's row, before --group",
+     parse_count, INPUT(subcarrier_count), .min = 1, .max = SOURCE_MAX_SUBCARRIERS},
+    {"group", "N", "turn N adjacent subcarriers into one subband, by their dominant eigenvector",
+     parse_count, INPUT(group), .min = 1, .max = SOURCE_MAX_SUBCARRIERS},
     {"axes", "NAMES",
-     "an array's axes in its own order, if not frame,antenna; iq is an axis of real and imaginary "
-     "parts",
+     "an array's axes in its own order, if not frame,antenna or frame,subband,antenna; rx is one "
+     "of "
+     "receive antennas, and iq one of real and imaginary parts",
      parse_text, INPUT(axes)},
     {"variable", "NAME", "the array in a .mat file that has several", parse_text, INPUT(variable)},
     {"samples", "TYPE", "raw samples are cf32, cf64 or ci16 (default: by the extension, or cf32)",
@@ -79,6 +84,7 @@ bool open_input(struct source *source, struct source_config config, struct codec
     if (!open_trace(source, config, error))
         return false;
     settings->antenna_count = (unsigned)source->antenna_count;
+    settings->subband_count = (unsigned)source->subband_count;
     for (unsigned i = 1; i < codec->every; i++)
         settings->eta *= frame_eta; /* the codec's is from report to report */
 
@@ -103,16 +109,19 @@ void close_input(struct source *source, struct codec_config *codec)
 struct settings_text settings_text(const struct ntcq_settings *settings)
 {
     struct settings_text result;
+    char subbands[32] = "";
     char eta[32] = "";
     char refresh[32] = "";
 
+    if (settings->subband_count > 1)
+        snprintf(subbands, sizeof subbands, "%u subbands of ", settings->subband_count);
     if (settings->mode == NTCQ_MODE_DIFFERENTIAL)
         snprintf(eta, sizeof eta, " with eta %g", settings->eta);
     if (settings->refresh_bits)
         snprintf(refresh, sizeof refresh, " (%u to refresh)", settings->refresh_bits);
-    snprintf(result.text, sizeof result.text, "%u antennas, %u bit%s%s, %s%s, start %s%s",
-             settings->antenna_count, settings->bits, settings->bits == 1 ? "" : "s", refresh,
-             modes[settings->mode], eta, starts[settings->start],
+    snprintf(result.text, sizeof result.text, "%s%u antennas, %u bit%s%s, %s%s, start %s%s",
+             subbands, settings->antenna_count, settings->bits, settings->bits == 1 ? "" : "s",
+             refresh, modes[settings->mode], eta, starts[settings->start],
              settings->covariance ? ", spatial" : "");
     return result;
 }

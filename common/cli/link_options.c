@@ -30,8 +30,9 @@ static bool parse_outage(const struct option *option, const char *text, void *fi
 }
 
 const struct option repeat_options[] = {
-    {"repeat", "N", "unacknowledged reports that each datagram carries again", parse_count, 0, "3",
-     .max = LINK_MAX_REPEAT},
+    {"repeat", "N",
+     "unacknowledged reports that each datagram carries again; long reports get parity instead",
+     parse_count, 0, "3", .max = LINK_MAX_REPEAT},
     {0},
 };
 
@@ -72,4 +73,16 @@ bool check_network(const struct network_config *config, struct error *error)
             return reject(error, "%s", fault);
     }
     return true;
+}
+
+bool check_width(const struct source *source, struct error *error)
+{
+    const size_t most = LINK_MAX_WEIGHTS / source->antenna_count;
+
+    return source->subband_count <= most ||
+           reject(error,
+                  "%s: %zu subbands of %zu antennas are over the link's limit of %d weights in a "
+                  "report; pass --group %zu or more",
+                  source->name, source->subband_count, source->antenna_count, LINK_MAX_WEIGHTS,
+                  (source->subcarrier_count + most - 1) / most);
 }

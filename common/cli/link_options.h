@@ -2,6 +2,7 @@
 #ifndef CLI_LINK_OPTIONS_H
 #define CLI_LINK_OPTIONS_H
 
+#include "io/source.h"
 #include "runtime/options.h"
 #include "sim/network.h"
 
@@ -21,5 +22,8 @@ extern const struct option seed_options[];       /* fills a uint64_t */
 /* clang-format on */
 
 bool check_network(const struct network_config *config, struct error *error);
+
+/* Whether the link can carry the reports of such frames. */
+bool check_width(const struct source *source, struct error *error);
 
 #endif

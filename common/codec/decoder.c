@@ -12,15 +12,15 @@
  * then exact in any order of summation, and no subnormal can arise for a CPU to flush. */
 #define GRID 0x1p22F
 
-static size_t vector_bytes(const struct ntcq_settings *settings)
+static size_t weight_count(const struct ntcq_settings *settings)
 {
-    return settings->antenna_count * sizeof(ntcq_complex);
+    return (size_t)settings->subband_count * settings->antenna_count;
 }
 
 /* Of the state, and of the beam if that is an array of its own. */
 static size_t arrays_bytes(const struct ntcq_settings *settings)
 {
-    return vector_bytes(settings) * (settings->covariance ? 2 : 1);
+    return weight_count(settings) * sizeof(ntcq_complex) * (settings->covariance ? 2 : 1);
 }
 
 /* The paper's alpha sqrt(1 - eta^2) ranges from 1 - eta to (1 + eta) / 3 (section IV-A). The levels
@@ -48,7 +48,7 @@ enum ntcq_status ntcq_decoder_create(const struct ntcq_settings *settings, ntcq_
 
     made->settings = *settings;
     made->state = (float *)(made->turns + turn_count);
-    made->beam = made->state + (settings->covariance ? 2 * settings->antenna_count : 0);
+    made->beam = made->state + (settings->covariance ? 2 * weight_count(settings) : 0);
     for (unsigned turn = 0; turn < turn_count; turn++)
         made->turns[turn] = phasor_of_turn(turn, turn_count);
     *decoder = made;
@@ -68,17 +68,11 @@ void ntcq_decoder_reset(ntcq_decoder *decoder)
 
 enum ntcq_status ntcq_decoder_copy(ntcq_decoder *to, const ntcq_decoder *from)
 {
-    const struct ntcq_settings *a = &to->settings;
-    const struct ntcq_settings *b = &from->settings;
-
-    if (a->antenna_count != b->antenna_count || a->bits != b->bits || a->mode != b->mode ||
-        a->start != b->start || a->covariance != b->covariance || a->eta != b->eta ||
-        a->refresh_bits != b->refresh_bits || a->weight_bits != b->weight_bits ||
-        a->phase_bits != b->phase_bits)
+    if (!ntcq_settings_agree(&to->settings, &from->settings))
         return NTCQ_BAD_SETTINGS;
 
     to->has_beam = from->has_beam;
-    memmove(to->state, from->state, arrays_bytes(a));
+    memmove(to->state, from->state, arrays_bytes(&to->settings));
     return NTCQ_OK;
 }
 
@@ -100,46 +94,68 @@ void decoder_expand(const ntcq_decoder *decoder, const struct path *path, float 
 }
 
 /* f[k] is eta f[k-1] + alpha exp(j theta) sqrt(1 - eta^2) c, normalized (section IV-A). */
-static bool correct(ntcq_decoder *decoder, const struct report *report, const float *codeword)
+static void correct(const ntcq_decoder *decoder, const struct report *report, const float *codeword,
+                    float *state)
 {
     const size_t count = decoder->settings.antenna_count;
     float sum[2 * NTCQ_MAX_ANTENNAS];
 
-    vector_mix(sum, (float)decoder->settings.eta, decoder->state,
+    vector_mix(sum, (float)decoder->settings.eta, state,
                decoder_step(decoder, report->weight, report->turn), codeword, count);
     for (size_t i = 0; i < 2 * count; i++)
         sum[i] = (float)(int32_t)(GRID * sum[i]);
-    return vector_normalize(decoder->state, sum, count);
+    vector_normalize(state, sum, count); /* a sum of zero leaves the state as it is */
 }
 
-bool decoder_apply(ntcq_decoder *decoder, const struct report *report, const float *codeword)
+void decoder_apply(const ntcq_decoder *decoder, const struct report *report, const float *codeword,
+                   float *state, float *beam)
 {
-    if (!report->chained)
-        memcpy(decoder->state, codeword, vector_bytes(&decoder->settings));
-    else if (!correct(decoder, report, codeword))
-        return false;
-
+    if (report->chained)
+        correct(decoder, report, codeword, state);
+    else
+        memcpy(state, codeword, decoder->settings.antenna_count * sizeof(ntcq_complex));
     if (decoder->settings.covariance)
-        covariance_colour(decoder->settings.covariance, decoder->state, decoder->beam);
-    decoder->has_beam = true;
-    return true;
+        covariance_colour(decoder->settings.covariance, state, beam);
+}
+
+/* So that no subband changes unless all can. */
+static enum ntcq_status check_reports(const ntcq_decoder *decoder, const uint8_t *bits,
+                                      size_t bit_count, size_t position)
+{
+    bool any_is_chained = false;
+
+    for (size_t subband = 0; subband < decoder->settings.subband_count; subband++) {
+        if (position >= bit_count)
+            return NTCQ_TRUNCATED;
+
+        const bool is_chained = report_is_chained(&decoder->settings, bits, position);
+        any_is_chained |= is_chained;
+        position += report_bit_count(&decoder->settings, is_chained);
+    }
+    if (position > bit_count)
+        return NTCQ_TRUNCATED;
+    return any_is_chained && !decoder->has_beam ? NTCQ_NO_STATE : NTCQ_OK;
 }
 
 enum ntcq_status ntcq_decode(ntcq_decoder *decoder, const uint8_t *bits, size_t bit_count,
                              size_t *position)
 {
+    const struct ntcq_settings *settings = &decoder->settings;
+    const enum ntcq_status status = check_reports(decoder, bits, bit_count, *position);
     struct report report;
     float codeword[2 * NTCQ_MAX_ANTENNAS];
 
-    if (!report_unpack(&decoder->settings, bits, bit_count, *position, &report))
-        return NTCQ_TRUNCATED;
-    if (report.chained && !decoder->has_beam)
-        return NTCQ_NO_STATE;
+    if (status != NTCQ_OK)
+        return status;
+    for (size_t subband = 0; subband < settings->subband_count; subband++) {
+        const size_t first = 2 * subband * settings->antenna_count;
 
-    decoder_expand(decoder, &report.path, codeword);
-    if (!decoder_apply(decoder, &report, codeword))
-        return NTCQ_MALFORMED;
-    *position += report_bit_count(&decoder->settings, report.chained);
+        report_unpack(settings, bits, *position, &report);
+        decoder_expand(decoder, &report.path, codeword);
+        decoder_apply(decoder, &report, codeword, decoder->state + first, decoder->beam + first);
+        *position += report_bit_count(settings, report.chained);
+    }
+    decoder->has_beam = true;
     return NTCQ_OK;
 }
 
@@ -150,5 +166,5 @@ const ntcq_complex *ntcq_decoder_beam(const ntcq_decoder *decoder)
 
 uint32_t ntcq_decoder_fingerprint(const ntcq_decoder *decoder)
 {
-    return (uint32_t)vector_hash(decoder->state, decoder->settings.antenna_count);
+    return (uint32_t)vector_hash(decoder->state, weight_count(&decoder->settings));
 }

@@ -10,7 +10,7 @@
 struct ntcq_decoder {
     struct ntcq_settings settings;
     bool has_beam;
-    float *state, *beam;
+    float *state, *beam;   /* subband after subband */
     struct phasor turns[]; /* one for each value of a report's turn; the arrays come after */
 };
 
@@ -20,8 +20,8 @@ struct phasor decoder_step(const ntcq_decoder *decoder, unsigned weight, unsigne
 /* The unit-norm codeword of a path. */
 void decoder_expand(const ntcq_decoder *decoder, const struct path *path, float *restrict codeword);
 
-/* Moves to the beam that a report names, given its codeword. Fails, changing nothing, if the
- * correction cancels the previous beam. */
-bool decoder_apply(ntcq_decoder *decoder, const struct report *report, const float *codeword);
+/* Moves one subband's state and beam to what a report names, given its codeword. */
+void decoder_apply(const ntcq_decoder *decoder, const struct report *report, const float *codeword,
+                   float *state, float *beam);
 
 #endif

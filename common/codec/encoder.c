@@ -1,6 +1,7 @@
 /* Turns an estimate into the report with the most gain: a beam, or a correction to the last one. */
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "covariance.h"
 #include "decoder.h"
@@ -18,8 +19,10 @@ struct proposal {
 
 struct ntcq_encoder {
     ntcq_decoder *mirror;
-    ntcq_decoder *trial; /* only with a covariance, to see what beam a proposal would give */
     struct search beam_search, correction_search;
+
+    /* The subband in hand. */
+    float *state, *beam;                    /* in the mirror */
     float direction[2 * NTCQ_MAX_ANTENNAS]; /* the estimate at unit norm */
     float whitened[2 * NTCQ_MAX_ANTENNAS];
     const float *target; /* whichever of the two is quantized */
@@ -31,8 +34,6 @@ enum ntcq_status ntcq_encoder_create(const struct ntcq_settings *settings, ntcq_
     ntcq_encoder *made = calloc(1, sizeof *made);
     enum ntcq_status status = made ? ntcq_decoder_create(settings, &made->mirror) : NTCQ_NO_MEMORY;
 
-    if (status == NTCQ_OK && settings->covariance)
-        status = ntcq_decoder_create(settings, &made->trial);
     if (status == NTCQ_OK && !search_init(&made->beam_search, settings, false))
         status = NTCQ_NO_MEMORY;
     if (status == NTCQ_OK && settings->mode == NTCQ_MODE_DIFFERENTIAL &&
@@ -55,7 +56,6 @@ void ntcq_encoder_destroy(ntcq_encoder *encoder)
     if (!encoder)
         return;
     ntcq_decoder_destroy(encoder->mirror);
-    ntcq_decoder_destroy(encoder->trial);
     search_free(&encoder->beam_search);
     search_free(&encoder->correction_search);
     free(encoder);
@@ -69,11 +69,14 @@ ntcq_decoder *ntcq_encoder_mirror(ntcq_encoder *encoder)
 /* A proposal's gain on the whitened channel is not its gain on the real one. */
 static void find_real_gain(ntcq_encoder *encoder, struct proposal *proposal, size_t count)
 {
-    if (!encoder->trial || proposal->gain == 0)
+    float state[2 * NTCQ_MAX_ANTENNAS];
+    float beam[2 * NTCQ_MAX_ANTENNAS];
+
+    if (!encoder->mirror->settings.covariance || proposal->gain == 0)
         return;
-    ntcq_decoder_copy(encoder->trial, encoder->mirror);
-    decoder_apply(encoder->trial, &proposal->report, proposal->codeword);
-    proposal->gain = phasor_energy(vector_inner(encoder->direction, encoder->trial->beam, count));
+    memcpy(state, encoder->state, count * sizeof(ntcq_complex));
+    decoder_apply(encoder->mirror, &proposal->report, proposal->codeword, state, beam);
+    proposal->gain = phasor_energy(vector_inner(encoder->direction, beam, count));
 }
 
 static void propose_standalone(ntcq_encoder *encoder, size_t count)
@@ -92,7 +95,7 @@ static void choose_step(ntcq_encoder *encoder, struct phasor h_f, size_t count)
     const double eta = mirror->settings.eta;
     struct proposal *proposal = &encoder->chained;
     struct phasor h_c = vector_inner(encoder->target, proposal->codeword, count);
-    struct phasor f_c = vector_inner(mirror->state, proposal->codeword, count);
+    struct phasor f_c = vector_inner(encoder->state, proposal->codeword, count);
 
     for (unsigned weight = 0; weight < 1U << mirror->settings.weight_bits; weight++) {
         for (unsigned turn = 0; turn < 1U << mirror->settings.phase_bits; turn++) {
@@ -115,7 +118,7 @@ static void choose_step(ntcq_encoder *encoder, struct phasor h_f, size_t count)
 /* Quantizes the part of the estimate h that the previous beam f misses (section IV-A). */
 static void propose_chained(ntcq_encoder *encoder, size_t count)
 {
-    const float *beam = encoder->mirror->state;
+    const float *beam = encoder->state;
     struct proposal *proposal = &encoder->chained;
     struct phasor h_f = vector_inner(encoder->target, beam, count);
     float missed[2 * NTCQ_MAX_ANTENNAS];
@@ -132,38 +135,70 @@ static void propose_chained(ntcq_encoder *encoder, size_t count)
     choose_step(encoder, h_f, count);
 }
 
+/* A subband of zeros, such as a guard band, is served as well by any beam. It aims at the one that
+ * it has, or at equal weights. */
+static void find_direction(ntcq_encoder *encoder, const float *parts, double energy, size_t count)
+{
+    if (energy > 0) {
+        /* In double precision, since a float cannot hold the reciprocal of every norm. */
+        const double factor = 1 / sqrt(energy);
+
+        for (size_t i = 0; i < 2 * count; i++)
+            encoder->direction[i] = (float)(parts[i] * factor);
+    } else {
+        for (size_t i = 0; i < 2 * count; i++)
+            encoder->direction[i] = encoder->mirror->has_beam ? encoder->beam[i] : 1;
+        vector_normalize(encoder->direction, encoder->direction, count);
+    }
+    if (encoder->mirror->settings.covariance)
+        covariance_whiten(encoder->mirror->settings.covariance, encoder->direction,
+                          encoder->whitened);
+}
+
+static const struct proposal *find_best_proposal(ntcq_encoder *encoder, size_t count)
+{
+    propose_standalone(encoder, count);
+    find_real_gain(encoder, &encoder->standalone, count);
+    if (encoder->mirror->settings.mode != NTCQ_MODE_DIFFERENTIAL || !encoder->mirror->has_beam)
+        return &encoder->standalone;
+
+    propose_chained(encoder, count);
+    find_real_gain(encoder, &encoder->chained, count);
+    return encoder->chained.gain > encoder->standalone.gain ? &encoder->chained
+                                                            : &encoder->standalone;
+}
+
 enum ntcq_status ntcq_encode(ntcq_encoder *encoder, const ntcq_complex *estimate, uint8_t *report,
                              struct ntcq_outcome *outcome)
 {
-    const struct ntcq_settings *settings = &encoder->mirror->settings;
-    const size_t count = settings->antenna_count;
+    ntcq_decoder *mirror = encoder->mirror;
+    const size_t count = mirror->settings.antenna_count;
+    const size_t subband_count = mirror->settings.subband_count;
     const float *parts = (const float *)estimate;
-    const struct proposal *best = &encoder->standalone;
-    double norm = sqrt(vector_energy(parts, count));
+    const double total_energy = vector_energy(parts, subband_count * count);
+    size_t used_count = 0;
 
-    if (norm == 0 || !isfinite(norm))
+    if (total_energy == 0 || !isfinite(total_energy))
         return NTCQ_SKIPPED;
-    /* In double precision, since a float cannot hold the reciprocal of every norm. */
-    for (size_t i = 0; i < 2 * count; i++)
-        encoder->direction[i] = (float)(parts[i] * (1 / norm));
-    if (settings->covariance)
-        covariance_whiten(settings->covariance, encoder->direction, encoder->whitened);
 
-    propose_standalone(encoder, count);
-    find_real_gain(encoder, &encoder->standalone, count);
-    if (settings->mode == NTCQ_MODE_DIFFERENTIAL && encoder->mirror->has_beam) {
-        propose_chained(encoder, count);
-        find_real_gain(encoder, &encoder->chained, count);
-        if (encoder->chained.gain > best->gain)
-            best = &encoder->chained;
+    *outcome = (struct ntcq_outcome){.norm = sqrt(total_energy)};
+    for (size_t subband = 0; subband < subband_count; subband++) {
+        const size_t first = 2 * subband * count;
+        const double energy =
+            subband_count == 1 ? total_energy : vector_energy(parts + first, count);
+
+        encoder->state = mirror->state + first;
+        encoder->beam = mirror->beam + first;
+        find_direction(encoder, parts + first, energy, count);
+
+        const struct proposal *best = find_best_proposal(encoder, count);
+        decoder_apply(mirror, &best->report, best->codeword, encoder->state, encoder->beam);
+        report_pack(&mirror->settings, &best->report, report, outcome->bit_count);
+        outcome->bit_count += report_bit_count(&mirror->settings, best->report.chained);
+        outcome->gain += energy > 0 ? fmin(best->gain, 1) : 0;
+        used_count += energy > 0;
     }
-
-    decoder_apply(encoder->mirror, &best->report, best->codeword);
-    report_pack(settings, &best->report, report);
-    *outcome = (struct ntcq_outcome){
-        .bit_count = report_bit_count(settings, best->report.chained),
-        .norm = norm,
-        .gain = best->gain < 1 ? best->gain : 1,
-    };
+    outcome->gain /= (double)used_count;
+    mirror->has_beam = true;
     return NTCQ_OK;
 }

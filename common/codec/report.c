@@ -65,17 +65,19 @@ size_t ntcq_max_report_bytes(const struct ntcq_settings *settings)
     size_t standalone = report_bit_count(settings, false);
     size_t chained = report_bit_count(settings, flag_bits(settings) != 0);
 
-    return ((standalone > chained ? standalone : chained) + 7) / 8;
+    return (settings->subband_count * (standalone > chained ? standalone : chained) + 7) / 8;
 }
 
-void report_pack(const struct ntcq_settings *settings, const struct report *report, uint8_t *bytes)
+void report_pack(const struct ntcq_settings *settings, const struct report *report, uint8_t *bytes,
+                 size_t position)
 {
-    struct bit_writer writer = {.next = bytes};
+    struct bit_writer writer = {.next = bytes + position / 8, .held = position % 8};
     const uint8_t *symbols = report->path.symbols;
     const size_t count = settings->antenna_count;
     const unsigned width = report->path.bits;
     size_t i = first_symbol(settings);
 
+    writer.window = writer.held ? *writer.next >> (8 - writer.held) : 0;
     put_bits(&writer, report->chained, flag_bits(settings));
     if (report->chained) {
         put_bits(&writer, report->weight, settings->weight_bits);
@@ -107,18 +109,18 @@ static unsigned tail_state(const struct path *path, size_t count)
     return state;
 }
 
-bool report_unpack(const struct ntcq_settings *settings, const uint8_t *bytes, size_t bit_count,
-                   size_t position, struct report *report)
+bool report_is_chained(const struct ntcq_settings *settings, const uint8_t *bytes, size_t position)
 {
-    if (position >= bit_count)
-        return false;
+    return flag_bits(settings) && bytes[position / 8] >> (7 - position % 8) & 1;
+}
 
+void report_unpack(const struct ntcq_settings *settings, const uint8_t *bytes, size_t position,
+                   struct report *report)
+{
     struct bit_reader reader = {.next = bytes + position / 8};
+
     get_bits(&reader, position % 8);
     report->chained = get_bits(&reader, flag_bits(settings));
-    if (report_bit_count(settings, report->chained) > bit_count - position)
-        return false;
-
     report->weight = get_bits(&reader, report->chained ? settings->weight_bits : 0);
     report->turn = get_bits(&reader, report->chained ? settings->phase_bits : 0);
 
@@ -130,5 +132,4 @@ bool report_unpack(const struct ntcq_settings *settings, const uint8_t *bytes, s
         path->symbols[i] = (uint8_t)get_bits(&reader, path->bits);
     if (settings->start == NTCQ_START_TAILBITING)
         path->start = tail_state(path, settings->antenna_count);
-    return true;
 }

@@ -1,4 +1,4 @@
-/* A report's fields, and their layout in bits. */
+/* One subband's report, and its layout in bits. Those of a frame follow each other unpadded. */
 #ifndef NTCQ_REPORT_H
 #define NTCQ_REPORT_H
 
@@ -23,10 +23,13 @@ struct report {
 unsigned report_symbol_bits(const struct ntcq_settings *settings, bool chained);
 size_t report_bit_count(const struct ntcq_settings *settings, bool chained);
 
-void report_pack(const struct ntcq_settings *settings, const struct report *report, uint8_t *bytes);
+/* Appends it to the first `position` bits, and fills the last byte with zeros. */
+void report_pack(const struct ntcq_settings *settings, const struct report *report, uint8_t *bytes,
+                 size_t position);
 
-/* Reads the report that begins `position` bits in. Fails if it would end past bit_count. */
-bool report_unpack(const struct ntcq_settings *settings, const uint8_t *bytes, size_t bit_count,
-                   size_t position, struct report *report);
+/* These read the report that begins `position` bits in. Its first bit tells its length. */
+bool report_is_chained(const struct ntcq_settings *settings, const uint8_t *bytes, size_t position);
+void report_unpack(const struct ntcq_settings *settings, const uint8_t *bytes, size_t position,
+                   struct report *report);
 
 #endif

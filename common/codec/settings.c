@@ -9,6 +9,7 @@ struct ntcq_settings ntcq_default_settings(unsigned antenna_count)
 {
     return (struct ntcq_settings){
         .antenna_count = antenna_count,
+        .subband_count = 1,
         .bits = 2,
         .mode = NTCQ_MODE_DIFFERENTIAL,
         .start = NTCQ_START_FREE,
@@ -42,6 +43,8 @@ const char *ntcq_check_settings(const struct ntcq_settings *settings)
     if (settings->antenna_count < NTCQ_MIN_ANTENNAS || settings->antenna_count > NTCQ_MAX_ANTENNAS)
         return "antennas must be from " AS_TEXT(NTCQ_MIN_ANTENNAS) " to " AS_TEXT(
             NTCQ_MAX_ANTENNAS);
+    if (settings->subband_count < 1 || settings->subband_count > NTCQ_MAX_SUBBANDS)
+        return "subbands must be from 1 to " AS_TEXT(NTCQ_MAX_SUBBANDS);
     if (settings->bits < 1 || settings->bits > 3)
         return "bits per antenna must be 1, 2 or 3";
     if (settings->mode != NTCQ_MODE_MEMORYLESS && settings->mode != NTCQ_MODE_DIFFERENTIAL)
@@ -59,6 +62,15 @@ const char *ntcq_check_settings(const struct ntcq_settings *settings)
     return check_differential(settings);
 }
 
+bool ntcq_settings_agree(const struct ntcq_settings *a, const struct ntcq_settings *b)
+{
+    return a->antenna_count == b->antenna_count && a->subband_count == b->subband_count &&
+           a->bits == b->bits && a->mode == b->mode && a->start == b->start &&
+           a->covariance == b->covariance && a->eta == b->eta &&
+           a->refresh_bits == b->refresh_bits && a->weight_bits == b->weight_bits &&
+           a->phase_bits == b->phase_bits;
+}
+
 const char *ntcq_status_text(enum ntcq_status status)
 {
     switch (status) {
@@ -74,8 +86,6 @@ const char *ntcq_status_text(enum ntcq_status status)
         return "the bits end inside a report";
     case NTCQ_NO_STATE:
         return "a differential report has no earlier beam to correct";
-    case NTCQ_MALFORMED:
-        return "a correction cancels the beam";
     case NTCQ_NOT_HERMITIAN:
         return "the matrix is not Hermitian, or holds NaN or Inf";
     case NTCQ_INDEFINITE:

@@ -122,7 +122,8 @@ static bool has_valid_checksum(const uint8_t *bytes, size_t size)
            memcmp(checksum, bytes + size - CHECKSUM_SIZE, CHECKSUM_SIZE) == 0;
 }
 
-uint64_t archive_slot_count(const Ntcq__Wire__Trailer *trailer)
+/* How many frames are at a multiple of `every`. */
+static uint64_t slot_count(const Ntcq__Wire__Trailer *trailer)
 {
     return trailer->frame_count / trailer->every + (trailer->frame_count % trailer->every != 0);
 }
@@ -132,7 +133,7 @@ static bool is_consistent(const Ntcq__Wire__Trailer *trailer, size_t reports_siz
     if (trailer->every == 0 || trailer->base.n_unknown_fields > 0)
         return false;
 
-    uint64_t frames_left = archive_slot_count(trailer);
+    uint64_t frames_left = slot_count(trailer);
     for (size_t i = 0; i < trailer->n_skips; i++) {
         if (trailer->skips[i] > frames_left)
             return false;

@@ -46,9 +46,6 @@ struct archive {
 bool archive_parse(struct archive *archive, const char *name, const uint8_t *bytes, size_t size,
                    struct error *error);
 
-/* How many frames are at a multiple of `every`. */
-uint64_t archive_slot_count(const Ntcq__Wire__Trailer *trailer);
-
 void archive_free(struct archive *archive);
 
 #endif

@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #define FIRST_CAPACITY 65536
 #define UTF8_MARK      "\xef\xbb\xbf"
@@ -12,7 +13,13 @@
 /* Stops at the end, or once the file is longer than max_size. */
 static bool read_stream(struct input_file *file, FILE *stream, size_t max_size)
 {
-    for (size_t capacity = FIRST_CAPACITY; file->size <= max_size; capacity *= 2) {
+    struct stat status;
+    const size_t known_size =
+        fstat(fileno(stream), &status) == 0 && S_ISREG(status.st_mode) ? (size_t)status.st_size : 0;
+
+    if (known_size > max_size)
+        file->size = known_size;
+    for (size_t capacity = known_size + FIRST_CAPACITY; file->size <= max_size; capacity *= 2) {
         uint8_t *grown = realloc(file->bytes, capacity + 1);
 
         if (!grown)

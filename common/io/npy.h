@@ -21,7 +21,8 @@ struct npy_header {
 /* Reads header versions 1 to 3. Returns NULL, or what is wrong. */
 const char *npy_parse_header(const uint8_t *bytes, size_t size, struct npy_header *header);
 
-/* For a complex64 matrix. */
-void npy_format_header(uint8_t bytes[NPY_HEADER_SIZE], uint64_t rows, size_t columns);
+/* For complex64 frames. With one subband, that axis is left out. */
+void npy_format_header(uint8_t bytes[NPY_HEADER_SIZE], uint64_t frame_count, size_t subband_count,
+                       size_t antenna_count);
 
 #endif

@@ -48,18 +48,33 @@ static double read_number(struct number_format format, const uint8_t *bytes)
     }
 }
 
-bool samples_to_frame(struct source *source, struct number_format format, const uint8_t *bytes,
-                      size_t antenna_stride, size_t part_stride, struct error *error)
+/* Returns the largest magnitude among the parts. */
+static double read_vector(const struct source *source, struct number_format format,
+                          const uint8_t *bytes, const struct strides *strides, float *parts)
 {
-    float *parts = (float *)source->frame;
     double peak = 0;
 
     for (size_t i = 0; i < 2 * source->antenna_count; i++) {
-        const uint8_t *place = bytes + i / 2 * antenna_stride + i % 2 * part_stride;
-        double part = i % 2 && !part_stride ? 0 : read_number(format, place);
+        const uint8_t *place = bytes + i / 2 * strides->antenna + i % 2 * strides->part;
+        double part = i % 2 && !strides->part ? 0 : read_number(format, place);
 
         parts[i] = (float)(i % 2 && source->conjugates ? -part : part);
         peak = fabs(part) > peak ? fabs(part) : peak;
+    }
+    return peak;
+}
+
+bool samples_to_vectors(struct source *source, struct number_format format, const uint8_t *bytes,
+                        const struct strides *strides, struct error *error)
+{
+    double peak = 0;
+
+    for (size_t i = 0; i < source_vector_count(source); i++) {
+        const uint8_t *first =
+            bytes + i / source->rx_count * strides->subcarrier + i % source->rx_count * strides->rx;
+
+        peak = fmax(peak, read_vector(source, format, first, strides,
+                                      (float *)(source->vectors + i * source->antenna_count)));
     }
 
     /* Such a frame would become zeros or Inf, and be skipped as if it were bad. */

@@ -12,10 +12,14 @@ struct number_format {
 
 size_t number_size(struct number_format format);
 
-/* Fills the source's frame. Strides are in bytes; a part_stride of 0 means real numbers. Fails on
- * what single precision cannot hold. */
-bool samples_to_frame(struct source *source, struct number_format format, const uint8_t *bytes,
-                      size_t antenna_stride, size_t part_stride, struct error *error);
+/* In bytes, along each axis of a frame. A `part` of 0 means real numbers. */
+struct strides {
+    size_t subcarrier, rx, antenna, part;
+};
+
+/* Fills the source's vectors. Fails on what single precision cannot hold. */
+bool samples_to_vectors(struct source *source, struct number_format format, const uint8_t *bytes,
+                        const struct strides *strides, struct error *error);
 
 /* Warns if the first bytes of raw samples look like another type than they are said to be. */
 void samples_check_look(const char *name, enum sample_type type, const uint8_t *bytes, size_t size);

@@ -7,8 +7,9 @@ static const struct {
     const char *pattern;
     sink_opener *open;
 } kinds[] = {
-    {"udp://*", sink_open_udp},   {"-", sink_open_jsonl},
-    {"*{ue}*.jsonl", NULL}, /* one file holds the lines of all users */
+    {"udp://*", sink_open_udp},   {"zmq+tcp://*", sink_open_zmq}, {"*://*", NULL},
+    {"-", sink_open_jsonl},       {"*{ue}*.jsonl", NULL}, /* one file holds the lines of all users
+                                                           */
     {"*.jsonl", sink_open_jsonl}, {"*{ue}*.npy", sink_open_npy},
 };
 
@@ -24,7 +25,7 @@ sink_opener *sink_find_opener(const char *name, struct error *error)
     reject(
         error,
         "--output '%s': expected FILE.jsonl for all users, - for standard output, udp://HOST:PORT, "
-        "or NAME-{ue}.npy, where {ue} stands for each user's id",
+        "zmq+tcp://HOST:PORT, or NAME-{ue}.npy, where {ue} stands for each user's id",
         name);
     return NULL;
 }

@@ -8,15 +8,17 @@
 
 #include "runtime/error.h"
 
+#define SINK_MAX_WEIGHTS 65536 /* subbands times antennas */
+
 /* One user's frames, counted from 0. A UE that restarts begins a new run. */
 struct sink_run {
     uint32_t ue;
     uint64_t serial;
-    size_t antenna_count;
+    size_t subband_count, antenna_count;
     bool can_wait; /* it would rather be held up than lose a beam */
 };
 
-/* Within a run, frames only rise. */
+/* Within a run, frames only rise. Precoded weights may come again for the same frame. */
 struct sink_beam {
     struct sink_run run;
     uint64_t frame;
@@ -26,7 +28,9 @@ struct sink_beam {
     size_t bit_count;
     size_t datagram_size;
     int32_t latency_us;
-    bool is_outdated; /* a newer beam follows at once */
+    bool is_outdated;  /* a newer beam follows at once */
+    uint64_t round;    /* of precoding, from 1; 0 for the user's own beam */
+    size_t user_count; /* that were precoded together */
 };
 
 struct sink;
@@ -54,9 +58,10 @@ struct sink {
 
 typedef struct sink *sink_opener(const char *name, struct error *error);
 
-sink_opener sink_open_jsonl, sink_open_npy, sink_open_udp;
+sink_opener sink_open_jsonl, sink_open_npy, sink_open_udp, sink_open_zmq;
 
-/* The opener for FILE.jsonl or "-", NAME-{ue}.npy, or udp://HOST:PORT; otherwise NULL. */
+/* The opener for FILE.jsonl or "-", NAME-{ue}.npy, udp://HOST:PORT or zmq+tcp://HOST:PORT;
+ * otherwise NULL. */
 sink_opener *sink_find_opener(const char *name, struct error *error);
 
 #endif

@@ -134,7 +134,7 @@ static void write_beam(struct sink *sink, const struct sink_beam *beam, struct e
 {
     struct jsonl_sink *self = (struct jsonl_sink *)sink;
     const float *parts = (const float *)beam->weights;
-    const size_t count = beam->run.antenna_count;
+    const size_t count = beam->run.subband_count * beam->run.antenna_count;
 
     if (self->is_file && self->end > CONGESTED / 2)
         drain(self, 0, error);
@@ -149,6 +149,10 @@ static void write_beam(struct sink *sink, const struct sink_beam *beam, struct e
            "\"bytes\":%zu,\"latency_us\":%" PRId32,
            beam->run.ue, beam->frame, beam->norm, beam->gain, beam->bit_count, beam->datagram_size,
            beam->latency_us);
+    append(self, ",\"subbands\":%zu", beam->run.subband_count);
+    if (beam->round)
+        append(self, ",\"precoded\":true,\"round\":%" PRIu64 ",\"users\":%zu", beam->round,
+               beam->user_count);
     append_parts(self, "re", parts, count);
     append_parts(self, "im", parts + 1, count);
     append(self, "}\n");

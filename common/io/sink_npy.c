@@ -21,7 +21,7 @@
 
 /* A user names its own frame numbers, so one packet can ask for any number of repeated rows. It
  * gets a slice of them, and must ask again for the rest. */
-#define FILL_SLICE      (1 << 20)
+#define FILL_SLICE      (16 << 20)
 #define MAX_FILL        (UINT64_C(4) << 30)
 #define MAX_LEADING     (UINT64_C(256) << 30) /* zeros before the first beam, which are a hole */
 #define FILL_BLOCK_SIZE 65536
@@ -33,8 +33,9 @@ struct user_file {
     int fd;              /* -1 while the run is not active */
     struct stat as_left; /* when it was last closed */
     bool is_given_up;
-    size_t row_size;
+    size_t subband_count, antenna_count, row_size;
     uint64_t row_count;
+    uint64_t last_frame;
     float complex *last_beam; /* NULL before the first */
 };
 
@@ -104,7 +105,7 @@ static bool write_header(const struct user_file *file)
 {
     uint8_t header[NPY_HEADER_SIZE];
 
-    npy_format_header(header, file->row_count, file->row_size / sizeof(float complex));
+    npy_format_header(header, file->row_count, file->subband_count, file->antenna_count);
     return write_at(file, header, sizeof header, 0);
 }
 
@@ -117,12 +118,17 @@ static bool fill_toward(struct user_file *file, uint64_t row_count)
         file->row_count = row_count;
         return ftruncate(file->fd, row_offset(file, row_count)) == 0;
     }
-    for (size_t done = 0; file->row_count < row_count && done < FILL_SLICE; done += sizeof block) {
-        size_t rows = 0;
+    for (size_t done = 0, rows; file->row_count < row_count && done < FILL_SLICE;
+         done += rows * file->row_size) {
+        const uint64_t left = row_count - file->row_count;
+        const size_t room = sizeof block / file->row_size;
 
-        for (; rows < row_count - file->row_count && rows < sizeof block / file->row_size; rows++)
-            memcpy(block + rows * file->row_size, file->last_beam, file->row_size);
-        if (!write_at(file, block, rows * file->row_size, row_offset(file, file->row_count)))
+        rows = left < room ? left : room;
+        for (size_t i = 0; i < rows; i++)
+            memcpy(block + i * file->row_size, file->last_beam, file->row_size);
+        const void *bytes = rows > 0 ? (const void *)block : file->last_beam;
+        rows += rows == 0; /* a row that is longer than the block goes by itself */
+        if (!write_at(file, bytes, rows * file->row_size, row_offset(file, file->row_count)))
             return false;
         file->row_count += rows;
     }
@@ -170,7 +176,9 @@ static bool open_file(const struct npy_sink *self, struct user_file *file,
     file->last_beam = NULL;
     file->serial = run->serial;
     file->is_given_up = false;
-    file->row_size = run->antenna_count * sizeof(float complex);
+    file->subband_count = run->subband_count;
+    file->antenna_count = run->antenna_count;
+    file->row_size = run->subband_count * run->antenna_count * sizeof(float complex);
     file->row_count = 0;
     return true;
 }
@@ -214,6 +222,8 @@ static void write_beam(struct sink *sink, const struct sink_beam *beam, struct e
 
     if (!file || file->is_given_up)
         return;
+
+    const bool is_again = file->last_beam && beam->frame == file->last_frame;
     if (!file->last_beam)
         file->last_beam = malloc(file->row_size);
     if (!file->last_beam) {
@@ -222,8 +232,11 @@ static void write_beam(struct sink *sink, const struct sink_beam *beam, struct e
     }
 
     memcpy(file->last_beam, beam->weights, file->row_size);
-    file->row_count = beam->frame; /* room may have been made for a later one */
-    if (!fill_toward(file, beam->frame + 1) || !write_header(file))
+    file->last_frame = beam->frame;
+    if (!is_again)
+        file->row_count = beam->frame + 1; /* room may have been made for a later one */
+    if (!write_at(file, beam->weights, file->row_size, row_offset(file, beam->frame)) ||
+        !write_header(file))
         fail_to_write(self, file, error);
 }
 

@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "algebra/dominant.h"
 #include "io/npy.h"
 #include "io/path.h"
 #include "io/source_formats.h"
@@ -80,19 +81,31 @@ static bool open_file(struct source *source, const struct source_config *config,
            format->open(source, config, &head, error);
 }
 
-bool source_open(struct source *source, const struct source_config *config, struct error *error)
+static bool open_url(struct source *source, const struct source_config *config, struct error *error)
 {
-    bool is_stdin = strcmp(config->path, "-") == 0;
+    static const struct {
+        const char *scheme;
+        stream_opener *open;
+    } kinds[] = {{"udp://", source_open_udp}, {"zmq+tcp://", source_open_zmq}};
+
+    for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++)
+        if (strncmp(config->path, kinds[i].scheme, strlen(kinds[i].scheme)) == 0)
+            return check_options(source, config, RAW, error) &&
+                   kinds[i].open(source, config, error);
+    return reject(error,
+                  "%s: a source is a file, a pipe, '-', udp://HOST:PORT or zmq+tcp://HOST:PORT",
+                  source->name);
+}
+
+static bool open_path(struct source *source, const struct source_config *config,
+                      struct error *error)
+{
     struct stat status;
 
     /* Without O_NONBLOCK, opening a FIFO would wait for its writer. */
-    *source = (struct source){
-        .name = is_stdin ? "standard input" : config->path,
-        .conjugates = config->conjugates,
-        .fd = is_stdin ? dup(STDIN_FILENO) : open(config->path, O_RDONLY | O_NONBLOCK | O_CLOEXEC),
-    };
-    if (source->fd < 0 && strstr(config->path, "://"))
-        return reject(error, "%s: a source is a file, a pipe or '-'", source->name);
+    source->fd = strcmp(config->path, "-") == 0
+                     ? dup(STDIN_FILENO)
+                     : open(config->path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
     if (source->fd < 0 || fstat(source->fd, &status) != 0)
         return reject(error, "%s: cannot open it: %s", source->name, strerror(errno));
     if (S_ISDIR(status.st_mode))
@@ -100,20 +113,77 @@ bool source_open(struct source *source, const struct source_config *config, stru
     if (isatty(source->fd))
         return reject(error, "%s is a terminal; pipe raw complex64 samples into it", source->name);
 
-    source->is_stream = !S_ISREG(status.st_mode);
-    if (source->is_stream ? !check_options(source, config, RAW, error) ||
-                                !source_open_stream(source, config, error)
-                          : !open_file(source, config, (uint64_t)status.st_size, error))
+    if (S_ISREG(status.st_mode))
+        return open_file(source, config, (uint64_t)status.st_size, error);
+    return check_options(source, config, RAW, error) && source_open_pipe(source, config, error);
+}
+
+static bool make_frame(struct source *source, struct error *error)
+{
+    const size_t vector_size = source->antenna_count * sizeof *source->frame;
+    const size_t reduced_count = source->group * source->rx_count;
+
+    source->frame = source->vectors = calloc(source_vector_count(source), vector_size);
+    source->dominant = NULL;
+    if (reduced_count > 1) {
+        source->frame = calloc(source->subband_count, vector_size);
+        source->dominant = dominant_create(source->antenna_count, reduced_count);
+    }
+    return (source->vectors && source->frame && (source->dominant || reduced_count == 1)) ||
+           fail(error, "out of memory");
+}
+
+bool source_open(struct source *source, const struct source_config *config, struct error *error)
+{
+    *source = (struct source){
+        .name = strcmp(config->path, "-") == 0 ? "standard input" : config->path,
+        .fd = -1,
+        .conjugates = config->conjugates,
+        .group = config->group ? config->group : 1,
+    };
+    if (!(strstr(config->path, "://") ? open_url : open_path)(source, config, error))
         return false;
 
-    source->frame = calloc(source->antenna_count, sizeof *source->frame);
-    return source->frame || fail(error, "out of memory");
+    if (source->group > 1 && source->subcarrier_count == 1)
+        return reject(error, "%s has one subband, so --group has none to join%s", source->name,
+                      source->is_stream ? "; --subbands S says how many a raw frame has" : "");
+    source->subband_count = (source->subcarrier_count + source->group - 1) / source->group;
+    return make_frame(source, error);
+}
+
+bool source_fork(struct source *fork, const struct source *source, uint64_t frame,
+                 struct error *error)
+{
+    *fork = *source;
+    fork->frames_read = frame;
+    fork->fd = dup(source->fd);
+    fork->reader = array_reader_fork(source->reader);
+    return make_frame(fork, error) &&
+           ((fork->fd >= 0 && fork->reader) ||
+            fail(error, "%s: cannot open it again: %s", source->name, strerror(errno)));
+}
+
+/* The last subband takes the subcarriers that are left. */
+static void reduce(struct source *source)
+{
+    const size_t stride = source->rx_count * source->antenna_count;
+
+    for (size_t subband = 0; subband < source->subband_count; subband++) {
+        const size_t first = subband * source->group;
+        const size_t left = source->subcarrier_count - first;
+
+        dominant_find(source->dominant, source->vectors + first * stride,
+                      (left < source->group ? left : source->group) * source->rx_count,
+                      source->frame + subband * source->antenna_count);
+    }
 }
 
 enum source_result source_poll(struct source *source, struct error *error)
 {
     enum source_result result = source->read(source, error);
 
+    if (result == SOURCE_FRAME && source->dominant)
+        reduce(source);
     source->frames_read += result == SOURCE_FRAME;
     return result;
 }
@@ -129,9 +199,14 @@ bool source_next(struct source *source, struct error *error)
 
 void source_close(struct source *source)
 {
-    if (source->name && source->fd >= 0)
+    if (source->close)
+        source->close(source);
+    else if (source->name && source->fd >= 0)
         close(source->fd);
     free(source->reader);
-    free(source->frame);
+    if (source->frame != source->vectors)
+        free(source->frame);
+    free(source->vectors);
+    dominant_destroy(source->dominant);
     *source = (struct source){0};
 }

@@ -9,21 +9,18 @@
 #include "io/source_formats.h"
 #include "runtime/log.h"
 
-#define BLOCK_FRAMES 256
+#define BLOCK_FRAMES 256 /* at most, and fewer if they are over */
+#define BLOCK_BYTES  (16 << 20)
 
-/* An axis within a frame: the antennas, or the two parts. If it varies more slowly in the file than
- * the frames do, a block is read in one piece for each of its entries. */
-struct inner_axis {
-    size_t piece_count;
-    uint64_t file_stride;
-    size_t block_stride;
-};
-
+/* Where axes vary more slowly in the file than the frames do, each frame lies in several pieces. A
+ * block is laid out as the file would be if it had just block_frames. */
 struct array_reader {
     struct number_format format;
     uint64_t offset;
-    size_t frame_stride;
-    struct inner_axis antenna, part;
+    size_t piece_size, piece_count;
+    size_t block_frames;
+    struct strides strides; /* within the block */
+    uint64_t first, end;    /* the frames that are in it */
     uint8_t block[];
 };
 
@@ -42,36 +39,37 @@ static bool load_block(const struct source *source, struct array_reader *reader,
                        struct error *error)
 {
     const uint64_t left = source->frame_count - source->frames_read;
-    const size_t size = (left < BLOCK_FRAMES ? left : BLOCK_FRAMES) * reader->frame_stride;
-    const uint64_t first = reader->offset + source->frames_read * reader->frame_stride;
+    const size_t count = left < reader->block_frames ? left : reader->block_frames;
 
-    for (size_t i = 0; i < reader->antenna.piece_count; i++)
-        for (size_t k = 0; k < reader->part.piece_count; k++)
-            if (!read_at(source,
-                         reader->block + i * reader->antenna.block_stride +
-                             k * reader->part.block_stride,
-                         size,
-                         first + i * reader->antenna.file_stride + k * reader->part.file_stride,
-                         error))
-                return false;
+    for (size_t i = 0; i < reader->piece_count; i++)
+        if (!read_at(source, reader->block + i * reader->block_frames * reader->piece_size,
+                     count * reader->piece_size,
+                     reader->offset +
+                         (i * source->frame_count + source->frames_read) * reader->piece_size,
+                     error))
+            return false;
+    reader->first = source->frames_read;
+    reader->end = reader->first + count;
     return true;
 }
 
 static enum source_result read_frame(struct source *source, struct error *error)
 {
     struct array_reader *reader = source->reader;
-    const size_t row = source->frames_read % BLOCK_FRAMES;
 
     if (source->frames_read == source->frame_count)
         return SOURCE_END;
-    return (row > 0 || load_block(source, reader, error)) &&
-                   samples_to_frame(source, reader->format,
-                                    reader->block + row * reader->frame_stride,
-                                    reader->antenna.block_stride, reader->part.block_stride, error)
+    if (source->frames_read >= reader->end && !load_block(source, reader, error))
+        return SOURCE_ERROR;
+
+    const uint8_t *first =
+        reader->block + (source->frames_read - reader->first) * reader->piece_size;
+    return samples_to_vectors(source, reader->format, first, &reader->strides, error)
                ? SOURCE_FRAME
                : SOURCE_ERROR;
 }
 
+/* 0 for NO_AXIS. */
 static uint64_t stride_of(const struct array *array, size_t axis)
 {
     uint64_t stride = number_size(array->format) * (array->is_complex ? 2 : 1);
@@ -79,19 +77,24 @@ static uint64_t stride_of(const struct array *array, size_t axis)
     for (size_t i = 0; i < array->axis_count; i++)
         if (array->is_fortran_order ? i < axis : i > axis)
             stride *= array->shape[i];
-    return stride;
+    return axis == NO_AXIS ? 0 : stride;
 }
 
-/* *block_size grows by the pieces that this axis needs. */
-static struct inner_axis lay_out(size_t length, uint64_t stride, size_t frame_stride,
-                                 size_t *block_size)
+static struct strides block_strides(struct array block, const struct axes *axes,
+                                    size_t block_frames)
 {
-    if (stride < frame_stride)
-        return (struct inner_axis){1, stride, stride};
+    if (axes->of[AXIS_FRAME] != NO_AXIS)
+        block.shape[axes->of[AXIS_FRAME]] = block_frames;
 
-    struct inner_axis axis = {length, stride, *block_size};
-    *block_size *= length;
-    return axis;
+    struct strides strides = {
+        .subcarrier = stride_of(&block, axes->of[AXIS_SUBBAND]),
+        .rx = stride_of(&block, axes->of[AXIS_RX]),
+        .antenna = stride_of(&block, axes->of[AXIS_ANTENNA]),
+        .part = block.is_complex ? number_size(block.format) : stride_of(&block, axes->of[AXIS_IQ]),
+    };
+    if (axes->fold > 1)
+        strides.subcarrier = strides.antenna * axis_length(&block, axes, AXIS_ANTENNA);
+    return strides;
 }
 
 static bool check_length(const struct source *source, uint64_t offset, size_t frame_size,
@@ -114,32 +117,47 @@ static bool check_length(const struct source *source, uint64_t offset, size_t fr
     return true;
 }
 
+void *array_reader_fork(const void *reader)
+{
+    const struct array_reader *model = reader;
+    struct array_reader *fork =
+        malloc(sizeof *fork + model->block_frames * model->piece_count * model->piece_size);
+
+    if (fork) {
+        *fork = *model;
+        fork->first = fork->end = 0;
+    }
+    return fork;
+}
+
 bool source_read_array(struct source *source, const struct array *array, const struct axes *axes,
                        struct error *error)
 {
-    const bool has_two_parts = array->is_complex || axes->iq != NO_AXIS;
-    const size_t part_size = number_size(array->format);
-    const size_t frame_size = array->shape[axes->antenna] * part_size * (has_two_parts ? 2 : 1);
+    source->frame_count = axis_length(array, axes, AXIS_FRAME);
+    source->subcarrier_count = axis_length(array, axes, AXIS_SUBBAND);
+    source->rx_count = axis_length(array, axes, AXIS_RX);
+    source->antenna_count = axis_length(array, axes, AXIS_ANTENNA);
 
-    source->antenna_count = array->shape[axes->antenna];
-    source->frame_count = axes->frame == NO_AXIS ? 1 : array->shape[axes->frame];
+    const size_t part_count = array->is_complex ? 2 : axis_length(array, axes, AXIS_IQ);
+    const size_t frame_size = source_vector_count(source) * source->antenna_count * part_count *
+                              number_size(array->format);
     if (!check_length(source, array->offset, frame_size, error))
         return false;
 
-    struct array_reader *reader = malloc(sizeof *reader + BLOCK_FRAMES * frame_size);
-    if (!reader)
-        return fail(error, "out of memory");
-    reader->format = array->format;
-    reader->offset = array->offset;
-    reader->frame_stride = source->frame_count == 1 ? frame_size : stride_of(array, axes->frame);
+    struct array_reader model = {
+        .format = array->format,
+        .offset = array->offset,
+        .piece_size =
+            source->frame_count == 1 ? frame_size : stride_of(array, axes->of[AXIS_FRAME]),
+        .block_frames = BLOCK_FRAMES,
+    };
+    while (model.block_frames > 1 &&
+           (model.block_frames * frame_size > BLOCK_BYTES || source->frame_count == 1))
+        model.block_frames /= 2;
+    model.piece_count = frame_size / model.piece_size;
+    model.strides = block_strides(*array, axes, model.block_frames);
 
-    size_t block_size = BLOCK_FRAMES * reader->frame_stride;
-    uint64_t part_stride =
-        axes->iq != NO_AXIS ? stride_of(array, axes->iq) : part_size * has_two_parts;
-    reader->part = lay_out(2, part_stride, reader->frame_stride, &block_size);
-    reader->antenna = lay_out(source->antenna_count, stride_of(array, axes->antenna),
-                              reader->frame_stride, &block_size);
-    source->reader = reader;
+    source->reader = array_reader_fork(&model);
     source->read = read_frame;
-    return true;
+    return source->reader || fail(error, "out of memory");
 }

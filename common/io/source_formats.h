@@ -28,11 +28,24 @@ struct array {
     uint64_t offset;
 };
 
-/* Which of an array's axes is which, or NO_AXIS. */
+enum axis_role { AXIS_FRAME, AXIS_SUBBAND, AXIS_RX, AXIS_ANTENNA, AXIS_IQ, ROLE_COUNT };
+
 #define NO_AXIS SIZE_MAX
+
 struct axes {
-    size_t frame, antenna, iq;
+    size_t of[ROLE_COUNT]; /* the array's axis in each role, or NO_AXIS */
+    size_t fold;           /* subbands that lie one after another along the antenna axis */
 };
+
+static inline uint64_t axis_length(const struct array *array, const struct axes *axes,
+                                   enum axis_role role)
+{
+    const uint64_t length = axes->of[role] == NO_AXIS ? 1 : array->shape[axes->of[role]];
+
+    if (role == AXIS_ANTENNA)
+        return length / axes->fold;
+    return role == AXIS_SUBBAND ? length * axes->fold : length;
+}
 
 struct shape_text {
     char text[MAX_AXES * 24];
@@ -44,8 +57,20 @@ typedef bool format_opener(struct source *source, const struct source_config *co
 
 format_opener source_open_npy, source_open_mat, source_open_sigmf, source_open_text,
     source_open_raw;
-bool source_open_stream(struct source *source, const struct source_config *config,
-                        struct error *error);
+
+typedef bool stream_opener(struct source *source, const struct source_config *config,
+                           struct error *error);
+
+stream_opener source_open_pipe, source_open_udp, source_open_zmq;
+
+/* What raw files and streams check alike. */
+bool raw_find_type(const struct source_config *config, enum sample_type *type, struct error *error);
+bool raw_check_shape(const struct source *source, const struct source_config *config,
+                     struct error *error);
+bool raw_check_content(const struct source *source, enum sample_type type, const uint8_t *bytes,
+                       size_t size, struct error *error);
+bool raw_reject_partial_frame(const struct source *source, uint64_t frame_count, uint64_t extra,
+                              size_t frame_size, struct error *error);
 
 bool source_looks_like_text(const uint8_t *bytes, size_t size);
 
@@ -61,8 +86,12 @@ bool source_read_array(struct source *source, const struct array *array, const s
                        struct error *error);
 
 /* The same, for bare samples up to the end of the file. */
-bool source_read_samples(struct source *source, size_t antenna_count, struct number_format format,
-                         uint64_t offset, uint64_t size, struct error *error);
+bool source_read_samples(struct source *source, const struct source_config *config,
+                         size_t antenna_count, struct number_format format, uint64_t offset,
+                         uint64_t size, struct error *error);
+
+/* A reader of the same array, with a block of its own. NULL if memory is short. */
+void *array_reader_fork(const void *reader);
 
 /* A format that cannot be read in place is converted into a nameless temporary file, which then
  * replaces the source's own. Memory stays flat, and errors show before the first frame. */

@@ -121,6 +121,6 @@ bool source_open_sigmf(struct source *source, const struct source_config *config
     source->fd = open(data.text, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
     if (source->fd < 0 || fstat(source->fd, &status) != 0)
         return reject(error, "%s: cannot open it: %s", data.text, strerror(errno));
-    return source_read_samples(source, recording.antenna_count, recording.format, 0,
+    return source_read_samples(source, config, recording.antenna_count, recording.format, 0,
                                (uint64_t)status.st_size, error);
 }

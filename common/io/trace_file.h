@@ -8,6 +8,6 @@
 
 /* Opens the file and writes any header. The frames follow through output_file_write(). */
 bool trace_file_open(struct output_file *file, const char *path, uint64_t frame_count,
-                     size_t antenna_count, struct error *error);
+                     size_t subband_count, size_t antenna_count, struct error *error);
 
 #endif

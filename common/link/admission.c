@@ -78,7 +78,7 @@ bool admission_continues_run(const struct user *user)
 {
     return user->receiver.run.serial != 0 && !user->is_finished &&
            user->offer.run_id == user->run_id &&
-           settings_agree(&user->offer.settings, &user->receiver.run.settings);
+           ntcq_settings_agree(&user->offer.settings, &user->receiver.run.settings);
 }
 
 static enum link_verdict send_offer(const struct admission *admission, const struct caller *caller)
@@ -163,6 +163,8 @@ static enum link_verdict answer(struct admission *admission, struct caller *call
                                              caller->payload.size, &arena);
     const char *fault = hello ? settings_from_wire(hello->settings, covariance, &settings)
                               : "the hello is not a valid message";
+    if (!fault && weight_count(&settings) > LINK_MAX_WEIGHTS)
+        fault = "subbands times antennas is over the limit of the link";
     if (fault) {
         snprintf(reason, sizeof reason, "the base station cannot use these settings: %s", fault);
         return refuse(admission, caller, reason, now);

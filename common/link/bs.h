@@ -41,8 +41,8 @@ struct link_beam {
     double gain;
     uint32_t time_us;
     size_t bit_count;
-    size_t datagram_size;
-    bool is_repeat; /* a newer report came in the same datagram */
+    size_t datagram_size; /* or that of all the pieces that it was joined from */
+    bool is_repeat;       /* a newer report came in the same datagram */
 };
 
 enum link_event_type {

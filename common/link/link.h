@@ -15,6 +15,7 @@
 #define LINK_VERSION      1
 #define LINK_KEY_SIZE     32
 #define LINK_MAX_DATAGRAM 1200
+#define LINK_MAX_WEIGHTS  65536 /* subbands times antennas */
 #define LINK_MAX_REPEAT   16
 #define LINK_MAX_USERS    65536
 
@@ -22,5 +23,10 @@ struct link_key {
     uint32_t id;
     uint8_t secret[LINK_KEY_SIZE];
 };
+
+static inline size_t weight_count(const struct ntcq_settings *settings)
+{
+    return (size_t)settings->subband_count * settings->antenna_count;
+}
 
 #endif

@@ -1,8 +1,6 @@
 /* Packs and unpacks protobuf messages. */
 #include "link/message.h"
 
-#include <string.h>
-
 _Static_assert((int)NTCQ__WIRE__SETTINGS__MODE__DIFFERENTIAL == (int)NTCQ_MODE_DIFFERENTIAL &&
                    (int)NTCQ__WIRE__SETTINGS__START__TAILBITING == (int)NTCQ_START_TAILBITING,
                "the schema numbers its enums as ntcq.h does");
@@ -42,6 +40,8 @@ wire_settings settings_to_wire(const struct ntcq_settings *settings)
     wire_settings message = NTCQ__WIRE__SETTINGS__INIT;
 
     message.antennas = settings->antenna_count;
+    message.has_subbands = settings->subband_count != message.subbands;
+    message.subbands = settings->subband_count;
     message.bits = settings->bits;
     message.mode = (Ntcq__Wire__Settings__Mode)settings->mode;
     message.start = (Ntcq__Wire__Settings__Start)settings->start;
@@ -61,6 +61,7 @@ const char *settings_from_wire(const wire_settings *message, const ntcq_covarian
                                struct ntcq_settings *settings)
 {
     *settings = ntcq_default_settings(message->antennas);
+    settings->subband_count = message->subbands;
     settings->bits = message->bits;
     settings->mode = (enum ntcq_mode)message->mode;
     settings->start = (enum ntcq_start)message->start;
@@ -78,15 +79,4 @@ const char *settings_from_wire(const wire_settings *message, const ntcq_covarian
     if (message->has_covariance && message->covariance != ntcq_covariance_digest(covariance))
         return "the two ends' covariance matrices differ; give both the same --covariance";
     return ntcq_check_settings(settings);
-}
-
-bool settings_agree(const struct ntcq_settings *a, const struct ntcq_settings *b)
-{
-    const wire_settings messages[] = {settings_to_wire(a), settings_to_wire(b)};
-    struct buffer first;
-    struct buffer second;
-
-    message_pack(&messages[0].base, &first);
-    message_pack(&messages[1].base, &second);
-    return first.size == second.size && memcmp(first.bytes, second.bytes, first.size) == 0;
 }

@@ -34,7 +34,4 @@ wire_settings settings_to_wire(const struct ntcq_settings *settings);
 const char *settings_from_wire(const wire_settings *message, const ntcq_covariance *covariance,
                                struct ntcq_settings *settings);
 
-/* Whether both stand for the same reports. */
-bool settings_agree(const struct ntcq_settings *a, const struct ntcq_settings *b);
-
 #endif

@@ -2,6 +2,7 @@
 #include "link/receiver.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 bool receiver_wake(struct receiver *receiver)
 {
@@ -10,6 +11,11 @@ bool receiver_wake(struct receiver *receiver)
 
     for (size_t i = 0; is_awake && i < RECEIVER_STATES; i++)
         is_awake = ntcq_decoder_create(settings, &receiver->states[i].decoder) == NTCQ_OK;
+    if (is_awake && ntcq_max_report_bytes(settings) > LONGEST_REPEATABLE) {
+        receiver->assembly =
+            assembly_create(ntcq_max_report_bytes(settings), receiver->run.is_lossless);
+        is_awake = receiver->assembly != NULL;
+    }
     if (!is_awake)
         receiver_sleep(receiver);
     receiver->has_gap = false;
@@ -25,6 +31,8 @@ void receiver_sleep(struct receiver *receiver)
     }
     ntcq_decoder_destroy(receiver->trial);
     receiver->trial = NULL;
+    free(receiver->assembly);
+    receiver->assembly = NULL;
     receiver->needs_fresh = true;
 }
 
@@ -111,7 +119,7 @@ static enum receiver_result decode(struct receiver *receiver, const wire_report 
 static enum receiver_result take_report(struct receiver *receiver, const wire_report *report,
                                         struct link_beam *beam, const struct link_bs_config *config)
 {
-    if (!is_sane(report))
+    if (!is_sane(report) || report->has_piece || report->has_size)
         return RECEIVER_MISMATCH;
     if (report->frame < receiver->next_frame)
         return RECEIVER_OK; /* decoded before, or passed over for good */
@@ -139,23 +147,42 @@ static enum receiver_result take_repeats(struct receiver *receiver, const wire_r
     return RECEIVER_OK;
 }
 
+static enum receiver_result take_whole(struct receiver *receiver, const wire_report *report,
+                                       struct link_beam *beam, const struct link_bs_config *config)
+{
+    beam->is_repeat = true;
+    enum receiver_result result = take_repeats(receiver, report, beam, config);
+
+    beam->is_repeat = false;
+    return result == RECEIVER_OK ? take_report(receiver, report, beam, config) : result;
+}
+
+static enum receiver_result take_piece(struct receiver *receiver, const wire_report *piece,
+                                       struct link_beam *beam, const struct link_bs_config *config)
+{
+    wire_report whole;
+
+    if (!receiver->assembly || !assembly_can_take(receiver->assembly, piece))
+        return RECEIVER_MISMATCH;
+    if (!assembly_add(receiver->assembly, piece, receiver->next_frame, &whole))
+        return RECEIVER_OK;
+
+    beam->datagram_size *= pieces_needed(piece->size);
+    enum receiver_result result = decode(receiver, &whole, beam, config);
+    return result == RECEIVER_OK ? RECEIVER_JOINED : result;
+}
+
 enum receiver_result receiver_take(struct receiver *receiver, const struct buffer *payload,
                                    const struct link_bs_config *config)
 {
     struct arena arena;
     const wire_report *report =
         message_unpack(&ntcq__wire__report__descriptor, payload->bytes, payload->size, &arena);
-    struct link_beam beam = {
-        .run = &receiver->run,
-        .datagram_size = DATA_OVERHEAD + payload->size,
-        .is_repeat = true,
-    };
+    struct link_beam beam = {.run = &receiver->run, .datagram_size = DATA_OVERHEAD + payload->size};
+    enum receiver_result result = RECEIVER_MISMATCH;
 
-    enum receiver_result result =
-        is_sane(report) ? take_repeats(receiver, report, &beam, config) : RECEIVER_MISMATCH;
-    beam.is_repeat = false;
-    if (result == RECEIVER_OK)
-        result = take_report(receiver, report, &beam, config);
+    if (is_sane(report))
+        result = (report->has_piece ? take_piece : take_whole)(receiver, report, &beam, config);
 
     if (result == RECEIVER_GAP && !receiver->has_gap)
         receiver->run.counts.gaps++;

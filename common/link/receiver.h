@@ -2,6 +2,7 @@
 #ifndef LINK_RECEIVER_H
 #define LINK_RECEIVER_H
 
+#include "link/assembly.h"
 #include "link/bs.h"
 #include "link/message.h"
 
@@ -22,10 +23,18 @@ struct receiver {
     bool needs_fresh; /* and no state here is any use */
     uint64_t next_frame;
     struct kept_state states[RECEIVER_STATES];
-    ntcq_decoder *trial; /* decodes a report before its fingerprint is known to agree */
+    ntcq_decoder *trial;       /* decodes a report before its fingerprint is known to agree */
+    struct assembly *assembly; /* NULL if its reports are too short to be split */
 };
 
-enum receiver_result { RECEIVER_OK, RECEIVER_NO_ROOM, RECEIVER_GAP, RECEIVER_MISMATCH };
+/* From RECEIVER_JOINED on, the UE should be answered at once. */
+enum receiver_result {
+    RECEIVER_OK,
+    RECEIVER_NO_ROOM,
+    RECEIVER_JOINED, /* as OK, for the piece that completes a split report */
+    RECEIVER_GAP,
+    RECEIVER_MISMATCH,
+};
 
 /* States take memory only while the run is active. What is known of its frames stays. */
 bool receiver_wake(struct receiver *receiver);

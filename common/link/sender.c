@@ -6,12 +6,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "link/pieces.h"
+
 #define NO_REPORT       UINT64_MAX
 #define REPEAT_OVERHEAD 3 /* bytes of tag and length, at most */
 
 static size_t estimate_size(const struct sender *sender)
 {
-    return sender->config->settings.antenna_count * sizeof(ntcq_complex);
+    return weight_count(&sender->config->settings) * sizeof(ntcq_complex);
 }
 
 bool sender_init(struct sender *sender, const struct link_ue_config *config,
@@ -19,14 +21,20 @@ bool sender_init(struct sender *sender, const struct link_ue_config *config,
 {
     sender->config = config;
     sender->counts = counts;
-    if (ntcq_encoder_create(&config->settings, &sender->encoder) != NTCQ_OK)
+    if (weight_count(&config->settings) > LINK_MAX_WEIGHTS ||
+        ntcq_encoder_create(&config->settings, &sender->encoder) != NTCQ_OK)
         return false;
+
+    const size_t longest = ntcq_max_report_bytes(&config->settings);
+    sender->splits = longest > (config->repeat ? LONGEST_REPEATABLE : PIECE_CAPACITY);
+    sender->window = SENDER_WINDOW / (sender->splits ? pieces_to_send(longest, config->repeat) : 1);
+    sender->window = sender->window > 2 ? sender->window : 2;
 
     for (size_t i = 0; i < SENDER_HISTORY; i++) {
         struct sent_report *report = &sender->history[i];
 
         ntcq__wire__report__init(&report->message);
-        report->message.bits.data = malloc(ntcq_max_report_bytes(&config->settings));
+        report->message.bits.data = malloc(longest + MAX_OWN_PIECES);
         report->estimate = malloc(estimate_size(sender));
         if (!report->message.bits.data || !report->estimate ||
             ntcq_decoder_create(&config->settings, &report->state) != NTCQ_OK)
@@ -84,6 +92,8 @@ static bool encode(struct sender *sender, uint64_t number, uint64_t base, uint64
     message->has_step = message->step != 1;
     message->frame = frame;
     message->bits.len = (outcome.bit_count + 7) / 8;
+    if (sender->splits)
+        pieces_pad(message->bits.data, message->bits.len);
     message->norm = (float)fmin(outcome.norm, FLT_MAX);
     message->gain = (uint32_t)lround(GAIN_UNIT * outcome.gain);
     message->time_us = time_us;
@@ -153,11 +163,33 @@ static uint64_t find_unacked_base(struct sender *sender, uint64_t number)
     return base < number && base >= sender->acked_count ? base : NO_REPORT;
 }
 
-bool sender_take(struct sender *sender, struct buffer *payload)
+size_t sender_next_length(struct sender *sender)
 {
-    if (sender->next_to_send >= sender->report_count)
-        return false;
+    const size_t size = report_at(sender, sender->next_to_send)->message.bits.len;
 
+    return sender->splits ? pieces_to_send(size, sender->config->repeat) : 1;
+}
+
+static void take_piece(struct sender *sender, struct buffer *payload)
+{
+    wire_report message = report_at(sender, sender->next_to_send)->message;
+    uint8_t piece[PIECE_CAPACITY];
+
+    message.has_size = message.has_piece = true;
+    message.size = (uint32_t)message.bits.len;
+    message.piece = sender->next_piece++;
+    message.bits.len = pieces_make(message.bits.data, message.size, message.piece, piece);
+    message.bits.data = piece;
+    message_pack(&message.base, payload);
+
+    if (sender->next_piece == sender_next_length(sender)) {
+        sender->next_piece = 0;
+        sender->next_to_send++;
+    }
+}
+
+static void take_with_repeats(struct sender *sender, struct buffer *payload)
+{
     uint64_t number = sender->next_to_send++;
     wire_report message = report_at(sender, number)->message;
     size_t size = protobuf_c_message_get_packed_size(&message.base);
@@ -179,6 +211,13 @@ bool sender_take(struct sender *sender, struct buffer *payload)
         message.n_repeats++;
     }
     message_pack(&message.base, payload);
+}
+
+bool sender_take(struct sender *sender, struct buffer *payload)
+{
+    if (sender->next_to_send >= sender->report_count)
+        return false;
+    (sender->splits ? take_piece : take_with_repeats)(sender, payload);
     return true;
 }
 

@@ -6,7 +6,7 @@
 #include "link/ue.h"
 
 #define SENDER_HISTORY 128 /* reports whose state is kept to chain on */
-#define SENDER_WINDOW  64  /* reports that a lossless link has in flight */
+#define SENDER_WINDOW  64  /* datagrams that a lossless link has in flight */
 
 enum repair { REPAIR_NONE, REPAIR_GAP, REPAIR_FRESH };
 
@@ -24,6 +24,9 @@ struct sender {
     struct sent_report history[SENDER_HISTORY];
     uint64_t report_count;
     uint64_t next_to_send;
+    unsigned next_piece; /* of that report */
+    bool splits;
+    size_t window;        /* in reports */
     uint64_t acked_count; /* the reports before this one are decoded, or passed over for good */
     enum repair repair;   /* that the base station is waiting for */
     bool has_repaired;    /* since the caller last cleared this */
@@ -36,8 +39,11 @@ void sender_free(struct sender *sender);
 /* Encodes the next frame if it is one to report, or counts it as skipped. */
 void sender_add(struct sender *sender, const ntcq_complex *estimate, uint32_t time_us);
 
-/* The payload of the next datagram, if one is due. */
+/* The payload of the next datagram, if one is due. Take all that are before any other call. */
 bool sender_take(struct sender *sender, struct buffer *payload);
+
+/* How many datagrams the next report that is due takes. */
+size_t sender_next_length(struct sender *sender);
 
 void sender_acknowledge(struct sender *sender, uint64_t latest_frame);
 

@@ -74,8 +74,9 @@ static void send_due_reports(struct link_ue *ue, int64_t now)
 {
     struct buffer payload;
 
-    if (ue->sender.has_repaired)
-        ue->repair_counter = ue->session.send_counter;
+    if (ue->sender.has_repaired) /* it takes effect with its report's last datagram */
+        ue->repair_counter =
+            ue->session.send_counter + (uint32_t)sender_next_length(&ue->sender) - 1;
     ue->sender.has_repaired = false;
     while (sender_take(&ue->sender, &payload))
         send_payload(ue, PACKET_REPORT, &payload, now);
@@ -136,13 +137,18 @@ void link_ue_destroy(struct link_ue *ue)
 bool link_ue_is_ready(const struct link_ue *ue)
 {
     return ue->phase == LINK_UE_RUNNING && !ue->is_finishing &&
-           (!ue->config.is_lossless || sender_unacked_count(&ue->sender) < SENDER_WINDOW);
+           (!ue->config.is_lossless || sender_unacked_count(&ue->sender) < ue->sender.window);
 }
 
 void link_ue_submit(struct link_ue *ue, const ntcq_complex *estimate, int64_t now)
 {
     sender_add(&ue->sender, estimate, (uint32_t)wall_us(ue, now));
     send_due_reports(ue, now);
+}
+
+void link_ue_pass_over(struct link_ue *ue, uint64_t frame_count)
+{
+    ue->counts.frames += frame_count;
 }
 
 void link_ue_finish(struct link_ue *ue)

@@ -7,9 +7,10 @@
 struct link_ue_config {
     struct link_key key;
     struct ntcq_settings settings;
-    unsigned every;      /* report only the frames at multiples of this; 0 is 1 */
-    unsigned repeat;     /* earlier reports in a datagram, up to LINK_MAX_REPEAT */
-    bool is_lossless;    /* deliver every frame, however long it takes */
+    unsigned every;   /* report only the frames at multiples of this; 0 is 1 */
+    unsigned repeat;  /* earlier reports in a datagram, or parity in their place; LINK_MAX_REPEAT at
+                         most */
+    bool is_lossless; /* deliver every frame, however long it takes */
     int64_t wall_offset; /* turns the caller's time into time since 1970 */
 
     /* Callbacks must not call back into the link, except to read. */
@@ -40,13 +41,17 @@ struct link_ue_counts {
 
 struct link_ue;
 
-/* NULL if memory is short or the settings are invalid. The first tick sends the hello. */
+/* NULL if memory is short or the settings are invalid or too wide. The first tick sends the hello.
+ */
 struct link_ue *link_ue_create(const struct link_ue_config *config, int64_t now);
 void link_ue_destroy(struct link_ue *ue);
 
 /* Whether an estimate may be submitted now. */
 bool link_ue_is_ready(const struct link_ue *ue);
 void link_ue_submit(struct link_ue *ue, const ntcq_complex *estimate, int64_t now);
+
+/* So many frames will never be submitted. Those after them keep their numbers. */
+void link_ue_pass_over(struct link_ue *ue, uint64_t frame_count);
 
 /* The input has ended: see the last report through, then say goodbye. */
 void link_ue_finish(struct link_ue *ue);

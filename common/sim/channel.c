@@ -3,8 +3,6 @@
 
 #include <math.h>
 
-#define SPEED_OF_LIGHT 299792458.0
-
 static double energy(double complex z)
 {
     return creal(z) * creal(z) + cimag(z) * cimag(z);

@@ -8,6 +8,8 @@
 #include "ntcq.h"
 #include "sim/random.h"
 
+#define SPEED_OF_LIGHT 299792458.0
+
 /* w[k] = eta w[k-1] + sqrt(1 - eta^2) g[k], with unit variance, and h[k] = R^(1/2) w[k]. R has one
  * dominant eigenvalue, and the others are equal. An eta of 0 and an eigenvalue of 1 are i.i.d. */
 struct channel {

@@ -5,6 +5,7 @@
 #include "ends.h"
 #include "fuzz.h"
 #include "link/message.h"
+#include "link/pieces.h"
 
 #define MAX_STEPS    200
 #define MAX_GREETING (LINK_MAX_DATAGRAM - GREETING_OVERHEAD)
@@ -31,6 +32,7 @@ static struct buffer take_after(struct input *input, const ProtobufCMessage *val
 }
 
 struct user {
+    struct ntcq_settings settings;
     struct session session;
     ntcq_encoder *encoder; /* no fuzzer could guess a fingerprint */
     uint64_t frame;
@@ -39,8 +41,7 @@ struct user {
 static void greet(struct ends *ends, struct user *user, struct input *input, unsigned version)
 {
     const struct link_key key = ends_key(OTHER_ID);
-    const struct ntcq_settings settings = ntcq_default_settings(4);
-    wire_settings wire = settings_to_wire(&settings);
+    wire_settings wire = settings_to_wire(&user->settings);
     wire_hello hello = NTCQ__WIRE__HELLO__INIT;
     struct noise_handshake handshake;
     struct buffer datagram;
@@ -81,12 +82,28 @@ static struct buffer take_report(struct ends *ends, struct user *user, struct in
     return take_after(input, &report.base, MAX_PAYLOAD);
 }
 
-static void act_as_user(struct ends *ends, struct input *input)
+/* Pieces of a few reports in any order, which join into bits that mean nothing. */
+static struct buffer take_split_report(const struct user *user, struct input *input)
 {
-    const struct ntcq_settings settings = ntcq_default_settings(4);
-    struct user user = {0};
+    static uint8_t bits[PIECE_CAPACITY];
+    const unsigned choices = take_byte(input);
+    wire_report report = NTCQ__WIRE__REPORT__INIT;
 
-    require(ntcq_encoder_create(&settings, &user.encoder) == NTCQ_OK);
+    report.frame = choices & 7;
+    report.has_step = report.has_size = report.has_piece = true;
+    report.step = 0;
+    report.size = (uint32_t)ntcq_max_report_bytes(&user->settings) >> (choices >> 3 & 1);
+    report.piece = choices >> 4;
+    report.bits = (ProtobufCBinaryData){piece_size(report.size), bits};
+    return take_after(input, &report.base, MAX_PAYLOAD);
+}
+
+static void act_as_user(struct ends *ends, struct input *input, bool is_wide)
+{
+    struct user user = {ntcq_default_settings(4)};
+
+    require(ntcq_encoder_create(&user.settings, &user.encoder) == NTCQ_OK);
+    user.settings.subband_count = is_wide ? 1200 : 1;
     ends_exchange(ends);
     greet(ends, &user, input, LINK_VERSION);
     for (unsigned step = 0; input->left > 0 && step < MAX_STEPS; step++) {
@@ -96,9 +113,13 @@ static void act_as_user(struct ends *ends, struct input *input)
         if (how >= 254) {
             greet(ends, &user, input, LINK_VERSION + how - 254);
         } else {
-            struct buffer payload =
-                how & 1 ? take_payload(input, MAX_PAYLOAD) : take_report(ends, &user, input);
+            struct buffer payload;
 
+            if (how & 1)
+                payload = take_payload(input, MAX_PAYLOAD);
+            else
+                payload =
+                    how & 4 ? take_split_report(&user, input) : take_report(ends, &user, input);
             session_seal(&user.session, how & 2 ? PACKET_STATUS : PACKET_REPORT, &payload,
                          &datagram);
             ends_to_bs(ends, datagram.bytes, datagram.size);
@@ -164,7 +185,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     ends_open(&ends, role % 4 == 3);
     if (role % 2 == 0)
-        act_as_user(&ends, &input);
+        act_as_user(&ends, &input, role % 4 == 2);
     else
         act_as_base_station(&ends, &input);
     ends_close(&ends);

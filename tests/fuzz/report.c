@@ -13,6 +13,7 @@ static struct ntcq_settings take_settings(struct input *input)
     struct ntcq_settings settings =
         ntcq_default_settings(take_byte(input) * (choices & 16 ? 4 : 1));
 
+    settings.subband_count = 1 + (sizes >> 6);
     settings.bits = choices & 3;
     settings.mode = (enum ntcq_mode)(choices >> 2 & 1);
     settings.start = (enum ntcq_start)(choices >> 5 & 3);
@@ -46,7 +47,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
         if (ntcq_decode(decoder, input.next, 8 * input.left, &position) == NTCQ_OK) {
             require(position > before && position <= 8 * input.left);
-            require(fabs(energy_of(ntcq_decoder_beam(decoder), settings.antenna_count) - 1) < 1e-6);
+            for (size_t i = 0; i < settings.subband_count; i++)
+                require(fabs(energy_of(ntcq_decoder_beam(decoder) + i * settings.antenna_count,
+                                       settings.antenna_count) -
+                             1) < 1e-6);
         } else {
             require(position == before && ntcq_decoder_fingerprint(decoder) == fingerprint);
             position += 1 + settings.antenna_count / 2;

@@ -6,7 +6,7 @@ cd "$(dirname "$0")/../.."
 
 seconds=${1:-5}
 targets=("${@:2}")
-((${#targets[@]})) || targets=(datagram payload report npy text)
+((${#targets[@]})) || targets=(datagram payload report npy text archive)
 
 deploy/install-packages.sh build test lint
 cmake -B build-fuzz --log-level=WARNING -DCMAKE_C_COMPILER=clang \

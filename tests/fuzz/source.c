@@ -15,9 +15,18 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                                        "frame,iq,antenna",
                                        "antenna,iq",
                                        "antenna",
+                                       "frame,subband,rx,antenna",
+                                       "antenna,iq,subband,frame",
+                                       "rx,antenna,frame",
+                                       NULL,
+                                       NULL,
+                                       NULL,
+                                       NULL,
+                                       NULL,
                                        NULL};
     struct input input = {data, size};
     const unsigned choices = take_byte(&input);
+    const unsigned sizes = take_byte(&input);
     struct path_text path;
     struct source source;
     struct error error = {0};
@@ -35,7 +44,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         .min_antennas = 2,
         .max_antennas = 1024,
         .is_matrix = choices >> 5 == 7,
-        .axes = axes[choices & 7],
+        .axes = axes[sizes & 15],
+        .subcarrier_count = choices & 3,
+        .group = sizes >> 4 & 3,
     };
     const bool is_open = source_open(&source, &config, &error);
     unlink(path.text);

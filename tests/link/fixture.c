@@ -16,7 +16,7 @@ struct own_beam {
 static void on_ue_beam(void *context, size_t index, uint64_t frame, const ntcq_complex *weights)
 {
     struct watched_user *user = &((struct fixture *)context)->users[index];
-    size_t size = user->antenna_count * sizeof *weights;
+    size_t size = user->subband_count * user->antenna_count * sizeof *weights;
     struct own_beam *beam = frame < MAX_FRAMES ? malloc(sizeof *beam + size) : NULL;
 
     if (!beam)
@@ -30,7 +30,7 @@ static void on_bs_beam(void *context, const struct link_beam *beam)
 {
     struct fixture *fixture = context;
     struct watched_user *user = &fixture->users[beam->run->ue];
-    size_t size = beam->run->settings.antenna_count * sizeof(ntcq_complex);
+    size_t size = weight_count(&beam->run->settings) * sizeof(ntcq_complex);
     const struct own_beam *own = user->own_beams[beam->frame % MAX_FRAMES];
     const bool is_same_run = beam->run->serial == user->serial;
 
@@ -50,7 +50,7 @@ static void on_bs_beam(void *context, const struct link_beam *beam)
     user->beam_count++;
     user->last_beam_at = fixture->testbed.now;
     user->counts = beam->run->counts;
-    memcpy(user->in_force, beam->weights, size);
+    memcpy(user->in_force, beam->weights, size / beam->run->settings.subband_count);
 }
 
 static void on_event(void *context, const struct link_event *event)
@@ -119,6 +119,7 @@ void fixture_start(struct fixture *fixture, size_t user, struct link_ue_config c
 {
     fixture->users[user].life++;
     fixture->users[user].antenna_count = config.settings.antenna_count;
+    fixture->users[user].subband_count = config.settings.subband_count;
     channel_init(&fixture->users[user].channel, config.settings.antenna_count, 0.9881,
                  random_bits(&fixture->random));
     assert_true(testbed_start_ue(&fixture->testbed, user, config));
@@ -126,7 +127,6 @@ void fixture_start(struct fixture *fixture, size_t user, struct link_ue_config c
 
 static void play_frame(struct fixture *fixture, size_t index)
 {
-    static const ntcq_complex silence[NTCQ_MAX_ANTENNAS];
     struct watched_user *user = &fixture->users[index];
     struct link_ue *ue = fixture->testbed.users[index].ue;
 
@@ -135,7 +135,10 @@ static void play_frame(struct fixture *fixture, size_t index)
     const ntcq_complex *frame = channel_next(&user->channel);
     bool is_skipped = random_uniform(&fixture->random) < user->skip_share;
 
-    link_ue_submit(ue, is_skipped ? silence : frame, fixture->testbed.now);
+    for (size_t i = 0; i < user->subband_count * user->antenna_count; i++) /* each one is shifted */
+        fixture->estimate[i] =
+            is_skipped ? 0 : frame[(i + i / user->antenna_count) % user->antenna_count];
+    link_ue_submit(ue, fixture->estimate, fixture->testbed.now);
     user->gain_sum += channel_gain(frame, user->in_force, user->antenna_count);
     user->gain_count++;
 }

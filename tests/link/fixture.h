@@ -17,7 +17,7 @@ struct watched_user {
     struct channel channel;
     double skip_share; /* of the frames, made unusable */
     struct own_beam *own_beams[MAX_FRAMES];
-    size_t antenna_count;
+    size_t subband_count, antenna_count;
 
     uint64_t serial, next_frame; /* of the run that the base station last put out */
     unsigned life, life_put_out; /* count the UE's starts */
@@ -25,7 +25,7 @@ struct watched_user {
     uint64_t unbroken_frames; /* from 0 on, that each got a beam */
     int64_t last_beam_at;
     struct link_run_counts counts;
-    ntcq_complex in_force[NTCQ_MAX_ANTENNAS];
+    ntcq_complex in_force[NTCQ_MAX_ANTENNAS]; /* in the first subband */
     double gain_sum; /* of the beam in force, against each frame as it is taken */
     uint64_t gain_count;
 
@@ -38,6 +38,7 @@ struct fixture {
     struct testbed testbed;
     int64_t interval;
     struct random random;
+    ntcq_complex estimate[LINK_MAX_WEIGHTS];
     struct watched_user users[TESTBED_USERS];
 };
 

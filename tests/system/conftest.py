@@ -1,7 +1,12 @@
 """Fixtures. Every test runs in a folder of its own."""
-import pytest
+import importlib
+import subprocess
+import types
 
-from programs import ROOT, Lab
+import pytest
+import zmq
+
+from programs import PATIENCE, ROOT, Lab
 
 
 @pytest.fixture(autouse=True)
@@ -23,3 +28,26 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("../shared/data is absent")
     return folder
+
+
+@pytest.fixture(scope="session")
+def wire(tmp_path_factory):
+    """The message classes of proto/, by name."""
+    folder = tmp_path_factory.mktemp("wire")
+    sources = sorted((ROOT / "proto").glob("*.proto"))
+    subprocess.run(["protoc", "-I", ROOT / "proto", f"--python_out={folder}", *sources], check=True)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(folder)
+        modules = [importlib.import_module(f"{source.stem}_pb2") for source in sources]
+    return types.SimpleNamespace(**{name: getattr(module, name) for module in modules
+                                    for name in module.DESCRIPTOR.message_types_by_name})
+
+
+@pytest.fixture
+def zeromq():
+    """A context whose sockets give up in the end."""
+    context = zmq.Context()
+    context.linger = 0
+    context.rcvtimeo = context.sndtimeo = 1000 * PATIENCE
+    yield context
+    context.destroy()

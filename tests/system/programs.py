@@ -1,10 +1,12 @@
 """Runs the real programs, and waits on what they do."""
+import contextlib
 import json
 import os
 import pathlib
 import re
 import resource
 import signal
+import socket
 import subprocess
 import threading
 
@@ -44,6 +46,12 @@ def round_trip(path, *options, covariance=None):
     return np.load("round-trip.npy")
 
 
+def refusal(path, *options, stdin=b""):
+    log = ntcq("encode", "-i", path, "-o", "out.ntcq", *options, stdin=stdin, status=2).stderr
+    assert not [name for name in os.listdir() if name.startswith("out.ntcq")]
+    return log
+
+
 def weights(beam):
     """A JSON line's weights."""
     return np.float32(beam["re"]) + np.complex64(1j) * np.float32(beam["im"])
@@ -51,6 +59,16 @@ def weights(beam):
 
 def all_weights(beams):
     return np.array([weights(beam) for beam in beams])
+
+
+def free_port():
+    """For both TCP and UDP."""
+    while True:
+        with socket.socket() as tcp, socket.socket(type=socket.SOCK_DGRAM) as udp:
+            tcp.bind(("127.0.0.1", 0))
+            with contextlib.suppress(OSError):
+                udp.bind(tcp.getsockname())
+                return tcp.getsockname()[1]
 
 
 def fill_disk_at_10_kb():

@@ -1,36 +1,20 @@
 """The documents are enough: a client written from them alone works with the real programs."""
 import hashlib
-import importlib
 import itertools
 import math
 import pathlib
 import socket
-import subprocess
-import types
 
 import numpy as np
 import pytest
 
 from channels import gains, gauss_markov, iid, save
-from programs import PATIENCE, ROOT, ntcq, round_trip, weights
+from programs import PATIENCE, ntcq, round_trip, weights
 from reference_client import (
     HELLO, MAX_DATAGRAM, REPORT, STATUS, WELCOME, Client, Handshake, parse_key)
 from reference_codec import Codec, fingerprint, unpack
 
 TRACE = gauss_markov(24, Codec.antennas)
-
-
-@pytest.fixture(scope="session")
-def wire(tmp_path_factory):
-    """The message classes of proto/, by name."""
-    folder = tmp_path_factory.mktemp("wire")
-    sources = sorted((ROOT / "proto").glob("*.proto"))
-    subprocess.run(["protoc", "-I", ROOT / "proto", f"--python_out={folder}", *sources], check=True)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.syspath_prepend(folder)
-        modules = [importlib.import_module(f"{source.stem}_pb2") for source in sources]
-    return types.SimpleNamespace(**{name: getattr(module, name) for module in modules
-                                    for name in module.DESCRIPTOR.message_types_by_name})
 
 
 @pytest.fixture

@@ -1,7 +1,6 @@
 """Every form of input gives the same beams, and bad input is named."""
 import itertools
 import json
-import os
 import pathlib
 
 import h5py
@@ -10,15 +9,9 @@ import pytest
 import scipy.io
 
 from channels import gains, gauss_markov, save
-from programs import evaluate, ntcq, round_trip
+from programs import evaluate, ntcq, refusal, round_trip
 
 TRACE = gauss_markov(600, 12)  # more than two of the reader's blocks
-
-
-def refusal(path, *options, stdin=b""):
-    log = ntcq("encode", "-i", path, "-o", "out.ntcq", *options, stdin=stdin, status=2).stderr
-    assert not [name for name in os.listdir() if name.startswith("out.ntcq")]
-    return log
 
 
 @pytest.fixture
@@ -57,12 +50,10 @@ def test_raw_samples_from_a_file_or_a_pipe(expected):
     (TRACE.real, (), "real numbers"),
     (np.zeros(3, [("re", "f4"), ("im", "f4")]), (), "records"),
     (np.array(["a"]), (), "complex64 or complex128"),
-    (TRACE.reshape(600, 3, 4), (), "600 x 3 x 4"),
     (TRACE[:0], (), "no frames"),
     (TRACE[:, :1], ("--axes", "frame,antenna"), "limits of 2 to 1024"),
     (TRACE, ("--axes", "frame"), "names 1 axis"),
     (TRACE[:, :2], ("--axes", "antenna,iq"), "needs real numbers"),
-    (TRACE.reshape(600, 3, 4), ("--axes", "frame,subband,antenna"), "only one subband"),
     (TRACE, ("--variable", "H"), "does not apply"),
     (np.ones((32, 2048), complex), (), "pass --axes antenna,frame"),
     (TRACE, ("--antennas", 7), "no axis has the 7"),
@@ -265,4 +256,8 @@ def test_other_peoples_files_are_read_or_refused_for_the_right_reason(shared_dat
         assert_reads_as(formats / f"complex_v{version}.mat", vector)
     text = (formats / "matlab_100x25.csv").read_text().replace("i", "j")
     assert_reads_as(formats / "matlab_100x25.csv", np.loadtxt(text.split(), complex, delimiter=","))
+    examples = sorted(formats.glob("example_c64_*.npy"))
+    assert len(examples) == 4
+    for path in [*examples, channels / "intel5300_30x3.npy"]:
+        assert_reads_as(path, np.ascontiguousarray(np.load(path), "<c8"))
     assert "real numbers" in refusal(formats / "example_f64_little_endian_standard.npy")

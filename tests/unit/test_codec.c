@@ -222,7 +222,7 @@ TEST(a_report_that_cannot_be_decoded_changes_nothing)
 
 /* At eta 0.5 each weight is 0.5 too, so the same codeword turned by half a circle leaves nothing.
  */
-TEST(a_correction_that_cancels_the_beam_is_malformed)
+TEST(a_correction_that_cancels_the_beam_leaves_it_as_it_is)
 {
     struct ntcq_settings settings = ntcq_default_settings(2);
     struct pair pair = {.report = {0x00}, .outcome.bit_count = 8};
@@ -233,8 +233,29 @@ TEST(a_correction_that_cancels_the_beam_is_malformed)
     uint32_t before = ntcq_decoder_fingerprint(pair.decoder);
 
     pair.report[0] = 0xa0; /* chained 1, weight 0, turn 100, start 000 */
-    assert_int_equal(decode(&pair, 16), NTCQ_MALFORMED);
+    pair.outcome.bit_count = 12;
+    assert_int_equal(decode(&pair, 16), NTCQ_OK);
     assert_int_equal(ntcq_decoder_fingerprint(pair.decoder), before);
+    close_pair(&pair);
+}
+
+TEST(a_report_that_ends_in_a_later_subband_changes_no_earlier_one)
+{
+    struct ntcq_settings settings = ntcq_default_settings(ANTENNAS);
+    struct pair pair;
+
+    settings.subband_count = 3;
+    open_pair(&pair, settings);
+    channel_init(&pair.channel, 3 * (size_t)ANTENNAS, 0.9881, 7);
+    for (unsigned frame = 0; frame < 3; frame++) {
+        const uint32_t before = ntcq_decoder_fingerprint(pair.decoder);
+
+        encode(&pair, channel_next(&pair.channel));
+        for (size_t bit_count = 0; bit_count < pair.outcome.bit_count; bit_count++)
+            assert_int_equal(decode(&pair, bit_count), NTCQ_TRUNCATED);
+        assert_int_equal(ntcq_decoder_fingerprint(pair.decoder), before);
+        assert_int_equal(decode(&pair, pair.outcome.bit_count), NTCQ_OK);
+    }
     close_pair(&pair);
 }
 
@@ -251,11 +272,13 @@ static struct ntcq_settings *spoil(struct bad_case *bad, const char *word)
 
 TEST(bad_settings_are_refused_by_name)
 {
-    struct bad_case cases[15];
+    struct bad_case cases[17];
     size_t count = 0;
 
     spoil(&cases[count++], "antennas")->antenna_count = 1;
     spoil(&cases[count++], "antennas")->antenna_count = 1025;
+    spoil(&cases[count++], "subbands")->subband_count = 0;
+    spoil(&cases[count++], "subbands")->subband_count = 4097;
     spoil(&cases[count++], "bits")->bits = 0;
     spoil(&cases[count++], "bits")->bits = 4;
     spoil(&cases[count++], "mode")->mode = 99;
@@ -285,7 +308,7 @@ TEST(bad_settings_are_refused_by_name)
 TEST(the_command_lines_defaults_are_the_librarys)
 {
     const struct ntcq_settings library = ntcq_default_settings(ANTENNAS);
-    struct codec_config config = {.settings.antenna_count = ANTENNAS};
+    struct codec_config config = {.settings = {.antenna_count = ANTENNAS, .subband_count = 1}};
     const struct option_group groups[] = {{"Codec", codec_options, &config}, {0}};
     char *argv[] = {"test", NULL};
     struct error error = {0};
@@ -311,7 +334,8 @@ int main(void)
         cmocka_unit_test(the_encoder_can_chain_on_an_earlier_state_or_start_fresh),
         cmocka_unit_test(states_of_different_settings_do_not_mix),
         cmocka_unit_test(a_report_that_cannot_be_decoded_changes_nothing),
-        cmocka_unit_test(a_correction_that_cancels_the_beam_is_malformed),
+        cmocka_unit_test(a_correction_that_cancels_the_beam_leaves_it_as_it_is),
+        cmocka_unit_test(a_report_that_ends_in_a_later_subband_changes_no_earlier_one),
         cmocka_unit_test(bad_settings_are_refused_by_name),
         cmocka_unit_test(the_command_lines_defaults_are_the_librarys),
     };

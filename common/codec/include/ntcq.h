@@ -6,6 +6,7 @@
 #ifndef NTCQ_H
 #define NTCQ_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -19,6 +20,7 @@ typedef float _Complex ntcq_complex;
 
 #define NTCQ_MIN_ANTENNAS    2
 #define NTCQ_MAX_ANTENNAS    1024
+#define NTCQ_MAX_SUBBANDS    4096
 #define NTCQ_MAX_PHASES      256
 #define NTCQ_MAX_SCALES      16
 #define NTCQ_MAX_WEIGHT_BITS 4
@@ -31,7 +33,6 @@ enum ntcq_status {
     NTCQ_NO_MEMORY,
     NTCQ_TRUNCATED,     /* the bits end inside a report */
     NTCQ_NO_STATE,      /* a differential report, and no earlier beam to apply it to */
-    NTCQ_MALFORMED,     /* bits that no encoder sends */
     NTCQ_NOT_HERMITIAN, /* a covariance matrix is not, or holds NaN or Inf */
     NTCQ_INDEFINITE,    /* a covariance matrix is zero, or has a clearly negative eigenvalue */
 };
@@ -62,7 +63,8 @@ typedef struct ntcq_covariance ntcq_covariance;
 struct ntcq_settings {
     /* Both ends must agree on these. */
     unsigned antenna_count;
-    unsigned bits; /* per antenna: 1 (QPSK), 2 (8PSK) or 3 (16QAM) */
+    unsigned subband_count; /* each has its own beam and state */
+    unsigned bits;          /* per antenna: 1 (QPSK), 2 (8PSK) or 3 (16QAM) */
     enum ntcq_mode mode;
     enum ntcq_start start;
     const ntcq_covariance *covariance; /* turns on the spatial scheme; must outlast its users */
@@ -82,8 +84,8 @@ struct ntcq_settings {
 /* What ntcq_encode() made of one estimate. */
 struct ntcq_outcome {
     size_t bit_count; /* the report's length */
-    double norm;      /* of the estimate */
-    double gain;      /* J = |h^H f|^2 / |h|^2 for the estimate h and the new beam f */
+    double norm;      /* of the whole estimate */
+    double gain;      /* J = |h^H f|^2 / |h|^2, as a mean over the subbands that are not zero */
 };
 
 typedef struct ntcq_encoder ntcq_encoder;
@@ -93,6 +95,10 @@ struct ntcq_settings ntcq_default_settings(unsigned antenna_count);
 
 /* NULL if the settings are usable on this CPU, or else the constraint that they break. */
 const char *ntcq_check_settings(const struct ntcq_settings *settings);
+
+/* Whether the two stand for the same reports, whatever they say that matters to the encoder alone.
+ */
+bool ntcq_settings_agree(const struct ntcq_settings *a, const struct ntcq_settings *b);
 
 /* The room that ntcq_encode() needs, for valid settings. */
 size_t ntcq_max_report_bytes(const struct ntcq_settings *settings);
@@ -118,8 +124,8 @@ uint64_t ntcq_covariance_digest(const ntcq_covariance *covariance);
 enum ntcq_status ntcq_encoder_create(const struct ntcq_settings *settings, ntcq_encoder **encoder);
 void ntcq_encoder_destroy(ntcq_encoder *encoder);
 
-/* Quantizes one estimate of antenna_count entries into `report`, from the top bit of its first
- * byte on. The rest of the last byte is zero.
+/* Quantizes one estimate, which is antenna_count entries for one subband after another, into
+ * `report`, from the top bit of its first byte on. The rest of the last byte is zero.
  *
  * Returns NTCQ_OK, or NTCQ_SKIPPED with nothing written and the state as it was. */
 enum ntcq_status ntcq_encode(ntcq_encoder *encoder, const ntcq_complex *estimate, uint8_t *report,
@@ -137,18 +143,18 @@ void ntcq_decoder_destroy(ntcq_decoder *decoder);
 /* Forgets the beam. */
 void ntcq_decoder_reset(ntcq_decoder *decoder);
 
-/* Returns NTCQ_OK, or NTCQ_BAD_SETTINGS if the two were made for different reports. */
+/* Returns NTCQ_OK, or NTCQ_BAD_SETTINGS if the two's settings do not agree. */
 enum ntcq_status ntcq_decoder_copy(ntcq_decoder *to, const ntcq_decoder *from);
 
 /* Decodes the report that begins *position bits into a string of bit_count bits, and moves
  * *position to its end.
  *
- * Returns NTCQ_OK, or with nothing changed NTCQ_TRUNCATED, NTCQ_NO_STATE or NTCQ_MALFORMED. */
+ * Returns NTCQ_OK, or with nothing changed NTCQ_TRUNCATED or NTCQ_NO_STATE. */
 enum ntcq_status ntcq_decode(ntcq_decoder *decoder, const uint8_t *bits, size_t bit_count,
                              size_t *position);
 
-/* The unit-norm beam of the last report, or zeros before the first. The pointer stays the same for
- * the decoder's life. */
+/* The last report's unit-norm beam for one subband after another, or zeros before the first. The
+ * pointer stays the same for the decoder's life. */
 const ntcq_complex *ntcq_decoder_beam(const ntcq_decoder *decoder);
 
 /* A hash of the state. It agrees at both ends, on any CPU, for as long as no report is missed. */

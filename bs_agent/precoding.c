@@ -1,0 +1,293 @@
+/* Keeps each fresh user's newest beam, and precodes those of one array shape together. */
+#include "precoding.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "algebra/precoder.h"
+#include "runtime/clock.h"
+#include "sim/channel.h"
+
+#define NEARLY_PARALLEL                                                                            \
+    0.9 /* J between two beams; to null one leaves the other a tenth of its gain */
+
+enum trouble { TROUBLE_NONE, TROUBLE_PARALLEL, TROUBLE_DEPENDENT, TROUBLE_CROWDED };
+
+struct member {
+    struct sink_beam beam; /* whose weights are the second half of `arrays` */
+    int64_t heard_at;
+    bool is_new;            /* it has not been in a round */
+    float complex arrays[]; /* its own beam, and then the weights */
+};
+
+struct group {
+    struct group *next;
+    size_t subband_count, antenna_count;
+    struct precoder *precoder;
+    bool has_changed;
+    enum trouble logged;
+    size_t count;
+    struct member *members[PRECODER_MAX_USERS];
+};
+
+static size_t weight_count(const struct group *group)
+{
+    return group->subband_count * group->antenna_count;
+}
+
+static struct group *find_group(const struct precoding *precoding, const struct sink_run *run)
+{
+    struct group *group = precoding->groups;
+
+    while (group && (group->subband_count != run->subband_count ||
+                     group->antenna_count != run->antenna_count))
+        group = group->next;
+    return group;
+}
+
+static struct group *add_group(struct precoding *precoding, const struct sink_run *run)
+{
+    struct group *group = malloc(sizeof *group);
+    struct precoder *precoder = precoder_create(run->antenna_count, PRECODER_MAX_USERS);
+
+    if (!group || !precoder) {
+        free(group);
+        precoder_destroy(precoder);
+        return NULL;
+    }
+    *group = (struct group){precoding->groups, run->subband_count, run->antenna_count, precoder};
+    precoding->groups = group;
+    return group;
+}
+
+/* The group's count, if the user is not in it. */
+static size_t find_place(const struct group *group, uint32_t ue)
+{
+    size_t place = 0;
+
+    while (place < group->count && group->members[place]->beam.run.ue != ue)
+        place++;
+    return place;
+}
+
+static struct member *find_or_add_member(struct group *group, size_t place)
+{
+    if (place == group->count) {
+        group->members[place] =
+            malloc(sizeof(struct member) + 2 * weight_count(group) * sizeof(float complex));
+        group->count += group->members[place] != NULL;
+    }
+    return group->members[place];
+}
+
+static void remove_member(struct group *group, size_t place)
+{
+    free(group->members[place]);
+    group->members[place] = group->members[--group->count];
+    group->has_changed = true;
+}
+
+void precoding_take(struct precoding *precoding, const struct sink_beam *beam, int64_t now)
+{
+    if (precoding->config.kind == PRECODER_MATCHED) {
+        outputs_write(precoding->outputs, beam);
+        return;
+    }
+
+    struct group *group = find_group(precoding, &beam->run);
+    group = group ? group : add_group(precoding, &beam->run);
+    const size_t place = group ? find_place(group, beam->run.ue) : 0;
+    if (place == PRECODER_MAX_USERS) {
+        if (log_limit_allows(&precoding->trouble_limit, now))
+            log_warning("ue %" PRIu32 " gets no weights: the limit of %d users is precoded already",
+                        beam->run.ue, PRECODER_MAX_USERS);
+        return;
+    }
+
+    struct member *member = group ? find_or_add_member(group, place) : NULL;
+    if (!member) {
+        fail(precoding->outputs->error, "out of memory");
+        return;
+    }
+    *member = (struct member){*beam, now, .is_new = true};
+    member->beam.is_outdated = false;
+    member->beam.weights = member->arrays + weight_count(group);
+    memcpy(member->arrays, beam->weights, weight_count(group) * sizeof *beam->weights);
+    group->has_changed = true;
+}
+
+/* Returns the highest J between two users' beams, as a mean over the subbands. */
+static double find_closest_pair(const struct group *group, uint32_t ids[2])
+{
+    double highest = 0;
+
+    for (size_t a = 0; a < group->count; a++) {
+        for (size_t b = 0; b < a; b++) {
+            double sum = 0;
+
+            for (size_t first = 0; first < weight_count(group); first += group->antenna_count)
+                sum += channel_gain(group->members[a]->arrays + first,
+                                    group->members[b]->arrays + first, group->antenna_count);
+            if (sum > highest) {
+                highest = sum;
+                ids[0] = group->members[b]->beam.run.ue;
+                ids[1] = group->members[a]->beam.run.ue;
+            }
+        }
+    }
+    return highest / (double)group->subband_count;
+}
+
+/* Each trouble is logged when it begins. */
+static void log_trouble(struct precoding *precoding, struct group *group, size_t rank, int64_t now)
+{
+    enum trouble trouble = rank < group->count ? TROUBLE_DEPENDENT : TROUBLE_NONE;
+    uint32_t ids[2] = {0};
+
+    if (group->count > group->antenna_count)
+        trouble = TROUBLE_CROWDED;
+    else if (find_closest_pair(group, ids) > NEARLY_PARALLEL)
+        trouble = TROUBLE_PARALLEL;
+    if (trouble == group->logged ||
+        (trouble != TROUBLE_NONE && !log_limit_allows(&precoding->trouble_limit, now)))
+        return;
+
+    group->logged = trouble;
+    if (trouble == TROUBLE_CROWDED)
+        log_warning("there are more users (%zu) than antennas (%zu), so their weights leave "
+                    "interference between them",
+                    group->count, group->antenna_count);
+    if (trouble == TROUBLE_PARALLEL)
+        log_warning("the beams of ue %" PRIu32 " and ue %" PRIu32
+                    " are nearly parallel, so they get little gain, or interfere with each other",
+                    ids[0], ids[1]);
+    if (trouble == TROUBLE_DEPENDENT)
+        log_warning("the beams of %zu users span only %zu directions, so their weights leave "
+                    "interference between them",
+                    group->count, rank);
+}
+
+static void hold_round(struct precoding *precoding, struct group *group, int64_t now)
+{
+    const double regularization =
+        precoding->config.kind == PRECODER_RZF
+            ? precoder_regularization(group->antenna_count, group->count,
+                                      pow(10, precoding->config.snr_db / 10))
+            : 0;
+    const float complex *beams[PRECODER_MAX_USERS];
+    size_t least_rank = group->count;
+
+    for (size_t i = 0; i < group->count; i++)
+        beams[i] = group->members[i]->arrays;
+    for (size_t first = 0; first < weight_count(group); first += group->antenna_count) {
+        const size_t rank = precoder_load(group->precoder, beams, first, group->count);
+
+        least_rank = rank < least_rank ? rank : least_rank;
+        for (size_t i = 0; i < group->count; i++)
+            precoder_weights(group->precoder, i, regularization,
+                             group->members[i]->arrays + weight_count(group) + first);
+    }
+
+    precoding->round_count++;
+    for (size_t i = 0; i < group->count; i++) {
+        struct member *member = group->members[i];
+        struct sink_beam beam = member->beam;
+
+        beam.round = precoding->round_count;
+        beam.user_count = group->count;
+        beam.latency_us =
+            (int32_t)(beam.latency_us + (clock_now() - member->heard_at) / MICROSECOND);
+        outputs_write(precoding->outputs, &beam);
+        member->is_new = false;
+    }
+    group->has_changed = false;
+    log_trouble(precoding, group, least_rank, now);
+}
+
+void precoding_settle(struct precoding *precoding, const struct sink_run *run, int64_t now)
+{
+    struct group *group = find_group(precoding, run);
+    const size_t place = group ? find_place(group, run->ue) : 0;
+
+    if (group && place < group->count && group->members[place]->is_new)
+        hold_round(precoding, group, now);
+}
+
+void precoding_end_run(struct precoding *precoding, const struct sink_run *run)
+{
+    struct group *group = find_group(precoding, run);
+    const size_t place = group ? find_place(group, run->ue) : 0;
+
+    if (group && place < group->count)
+        remove_member(group, place);
+}
+
+/* Returns when the next member would be too old. */
+static int64_t remove_silent(struct precoding *precoding, struct group *group, int64_t now)
+{
+    int64_t due = NEVER;
+
+    for (size_t place = group->count; place-- > 0;) {
+        const struct member *member = group->members[place];
+        const int64_t stale_at = member->heard_at + precoding->config.max_age;
+
+        if (member->is_new || now < stale_at) {
+            due = earlier(due, stale_at);
+            continue;
+        }
+        if (log_limit_allows(&precoding->silence_limit, now))
+            log_warning("ue %" PRIu32 " has been silent for --max-age, and is left out of the "
+                        "precoding until its next beam",
+                        member->beam.run.ue);
+        remove_member(group, place);
+    }
+    return due;
+}
+
+static void remove_group(struct group **link)
+{
+    struct group *group = *link;
+
+    *link = group->next;
+    while (group->count > 0)
+        remove_member(group, 0);
+    precoder_destroy(group->precoder);
+    free(group);
+}
+
+int64_t precoding_tick(struct precoding *precoding, int64_t now)
+{
+    const uint64_t rounds_before = precoding->round_count;
+    int64_t due = NEVER;
+
+    if (now < precoding->round_due)
+        return precoding->groups ? precoding->round_due : NEVER;
+    for (struct group **link = &precoding->groups; *link;) {
+        struct group *group = *link;
+
+        due = earlier(due, remove_silent(precoding, group, now));
+        if (group->count == 0) {
+            remove_group(link);
+            continue;
+        }
+        if (group->has_changed)
+            hold_round(precoding, group, now);
+        link = &group->next;
+    }
+    if (precoding->round_count == rounds_before)
+        return due;
+
+    /* Rounds keep to their grid, but leave the link at least as much time as they take. */
+    const int64_t period = precoding->config.period;
+    precoding->round_due =
+        later(now - (now - precoding->round_due) % period + period, now + 2 * (clock_now() - now));
+    return precoding->round_due;
+}
+
+void precoding_free(struct precoding *precoding)
+{
+    while (precoding->groups)
+        remove_group(&precoding->groups);
+}

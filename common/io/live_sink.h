@@ -1,0 +1,36 @@
+/* What the UDP and ZeroMQ sinks share: the form of their messages, and the count of what was
+ * missed. */
+#ifndef IO_LIVE_SINK_H
+#define IO_LIVE_SINK_H
+
+#include "io/sink.h"
+#include "io/url.h"
+
+#define BEAM_ENVELOPE 128 /* bytes of a Beam message beside its weights, at most */
+
+struct live_sink;
+
+/* Never blocks. Returns NULL, or why a consumer misses the message. */
+typedef const char *live_sender(struct live_sink *sink, const void *bytes, size_t size);
+
+/* The first member of each kind of live sink, whose `write` is live_sink_write(). */
+struct live_sink {
+    struct sink sink;
+    const char *name;
+    struct url url;
+    live_sender *send;
+    size_t most_weights; /* in a message; more are split between subbands */
+    uint64_t beam_count, missed_count;
+    float re[SINK_MAX_WEIGHTS], im[SINK_MAX_WEIGHTS];
+    uint8_t packed[BEAM_ENVELOPE + SINK_MAX_WEIGHTS * sizeof(float complex)];
+};
+
+/* Makes `size` zeroed bytes that begin with a live sink, and sets its name and URL. */
+void *live_sink_create(size_t size, const char *name, enum address_use use, struct error *error);
+
+void live_sink_write(struct sink *sink, const struct sink_beam *beam, struct error *error);
+
+/* Logs what was missed, and frees it. */
+void live_sink_destroy(struct live_sink *sink);
+
+#endif

@@ -1,0 +1,200 @@
+"""Estimates from a FIFO, UDP and ZeroMQ."""
+import os
+import pathlib
+import re
+import signal
+import socket
+import struct
+
+import numpy as np
+import pytest
+import zmq
+
+from channels import gains, iid, save
+from programs import all_weights, free_port, round_trip
+
+TRACE = iid(60, 12)
+FRAME_SIZE = 96
+OPTIONS = "--antennas", 12, "--mode", "memoryless"
+EVERY_FRAME = "--interval", 0
+
+
+@pytest.fixture
+def expected():
+    return round_trip(save(TRACE), *OPTIONS)
+
+
+def cut(size):
+    data = TRACE.tobytes()
+    return [data[first:first + size] for first in range(0, len(data), size)]
+
+
+def numbered(payloads, first=1):
+    return [struct.pack("<Q", number) + payload for number, payload in enumerate(payloads, first)]
+
+
+def send(ue, datagrams):
+    port = int(ue.wait_for_log(r"taking estimates on udp://\S+:(\d+)")[1])
+    with socket.socket(type=socket.SOCK_DGRAM) as udp:
+        for datagram in datagrams:
+            udp.sendto(datagram, ("127.0.0.1", port))
+    return port
+
+
+def through_udp(lab, datagrams, word=""):
+    """The frame numbers, the beams and the UE's log."""
+    bs = lab.bs()
+    ue = lab.ue(bs.address, 1, f"udp://127.0.0.1:0{word}", *OPTIONS, *EVERY_FRAME)
+    send(ue, [b"", *datagrams, b"", b""])
+    log = ue.wait()
+    bs.stop()
+    return [line["frame"] for line in bs.beams], all_weights(bs.beams), log
+
+
+@pytest.mark.parametrize("size", [FRAME_SIZE, 3 * FRAME_SIZE, 61, 1000])
+def test_frames_may_be_split_or_merged_over_udp(lab, expected, size):
+    _, beams, log = through_udp(lab, cut(size))
+    assert np.array_equal(beams, expected)
+    assert ("not whole frames" in log) == (size % FRAME_SIZE != 0)
+
+
+@pytest.mark.parametrize("first", [0, 1])
+@pytest.mark.parametrize("size", [40, FRAME_SIZE, 160, 2 * FRAME_SIZE])
+def test_a_lost_datagram_costs_only_the_frames_that_it_touched(lab, expected, size, first):
+    lost = {3, 5, 17, 18}
+    datagrams = numbered(cut(size), first)
+    arriving = [datagram for index, datagram in enumerate(datagrams) if index not in lost]
+    arriving[8:8] = datagrams[5], arriving[7]  # one too late, and one twice
+    frames, beams, log = through_udp(lab, arriving, "?seq")
+
+    touched = {byte // FRAME_SIZE for index in lost
+               for byte in range(index * size, (index + 1) * size)}
+    assert frames == sorted(set(range(60)) - touched)
+    assert np.array_equal(beams, expected[frames]) and f"{len(touched)} were lost" in log
+
+
+def test_a_late_start_and_a_restart_of_the_sender_keep_frames_in_step(lab, expected):
+    datagrams = numbered(cut(160))
+    _, beams, _ = through_udp(lab, datagrams[4:11] + datagrams[:5], "?seq")
+    assert np.array_equal(beams, expected[[*range(7, 18), *range(8)]])
+
+
+@pytest.mark.parametrize("word, datagrams, status, words", [
+    ("", numbered(cut(96)), 2, "add ?seq"),
+    ("?seq", cut(96), 2, "drop ?seq"),
+    ("?seq", [b"\1\0\0\0\0\0\0\0" + cut(40)[0], b"\3\0\0\0\0\0\0\0" + cut(48)[0]], 1, "sizes vary"),
+])
+def test_datagrams_that_would_be_misread_are_refused(lab, word, datagrams, status, words):
+    bs = lab.bs()
+    ue = lab.ue(bs.address, 1, f"udp://127.0.0.1:0{word}", *OPTIONS)
+    send(ue, datagrams)
+    assert words in ue.wait(status)
+    bs.stop()
+    assert not bs.beams
+
+
+@pytest.mark.parametrize("source, words", [
+    ("udp://127.0.0.1", "HOST:PORT"), ("udp://127.0.0.1:0?pull", "it takes seq"),
+    ("zmq+tcp://127.0.0.1:1?seq", "it takes pull"), ("tcp://127.0.0.1:1", "zmq+tcp://HOST:PORT")])
+def test_a_bad_address_is_named(lab, source, words):
+    assert words in lab.ue("127.0.0.1:9", 1, source, *OPTIONS).wait(2)
+
+
+def bound(context, kind):
+    producer = context.socket(kind)
+    return producer, f"zmq+tcp://127.0.0.1:{producer.bind_to_random_port('tcp://127.0.0.1')}"
+
+
+@pytest.mark.parametrize("size", [FRAME_SIZE, 61, 1000])
+@pytest.mark.parametrize("form", ["push", "pub", "topic"])
+def test_frames_may_be_split_or_merged_over_zeromq(lab, zeromq, expected, form, size):
+    producer, source = bound(zeromq, zmq.PUSH if form == "push" else zmq.XPUB)
+    bs = lab.bs()
+    ue = lab.ue(bs.address, 1, source + "?pull" * (form == "push"), *OPTIONS, *EVERY_FRAME)
+    if form != "push":
+        assert producer.recv() == b"\1"  # it has subscribed
+    for message in cut(size):
+        producer.send_multipart([b"h"] * (form == "topic") + [message])
+    producer.send(b"")
+    ue.wait()
+    assert np.array_equal(all_weights(bs.wait_for_beams(1, 60)), expected)
+
+
+def test_stream_tags_and_the_wrong_kind_of_socket_are_named(lab, zeromq):
+    producer, source = bound(zeromq, zmq.PUSH)
+    bs = lab.bs()
+    subscriber = lab.ue(bs.address, 2, source, *OPTIONS)
+    ue = lab.ue(bs.address, 1, source + "?pull", *OPTIONS)
+    producer.send(struct.pack("<HBQQ", 0x5ff0, 1, 0, 0) + TRACE.tobytes())
+    assert "Pass Tags" in ue.wait(2)
+    subscriber.wait_for_log(r"no frame from .* for PUSH, add \?pull")
+
+
+def dropped(log):
+    return int(re.search(r"(\d+) frames were dropped for newer ones", log)[1])
+
+
+@pytest.mark.parametrize("options", [("--interval", "50ms"), ("--interval", "50ms", "--every", 7)])
+def test_the_newest_frame_wins_and_the_drops_are_counted(lab, options):
+    trace = iid(14001, 12)
+    every = 7 if "--every" in options else 1
+    os.mkfifo("estimates")
+    bs = lab.bs("--output", "beams-{ue}.npy")
+    ue = lab.ue(bs.address, 1, "estimates", *OPTIONS, *options)
+    with open("estimates", "wb") as fifo:
+        fifo.write(trace.tobytes())
+    log = ue.wait()
+    bs.stop()
+
+    frames = [line["frame"] for line in bs.beams]
+    assert frames[-1] == 14000
+    assert len(frames) + dropped(log) == 14000 // every + 1 > 10 * len(frames)
+    assert np.array_equal(all_weights(bs.beams), round_trip(save(trace), *OPTIONS)[frames])
+    assert len(np.load("beams-1.npy")) == 14001
+
+
+def test_a_producer_is_not_held_up_while_the_base_station_is_away(lab):
+    trace = iid(20000, 12)  # far more than a FIFO holds
+    address = f"127.0.0.1:{free_port()}"
+    os.mkfifo("estimates")
+    ue = lab.ue(address, 1, "estimates", "--antennas", 12)
+    with open("estimates", "wb") as fifo:
+        fifo.write(trace.tobytes())
+    bs = lab.bs(listen=address)
+    assert dropped(ue.wait()) > 19000
+    bs.stop()
+    assert bs.beams[-1]["frame"] == 19999 and gains(trace[-1], all_weights(bs.beams)[-1]) > 0.6
+
+
+def test_datagrams_that_overflow_the_socket_are_counted_and_shift_nothing(lab):
+    trace = iid(400, 1024)
+    data = trace.tobytes() * 8
+    datagrams = [data[first:first + 60000] for first in range(0, len(data), 60000)]
+    options = "--antennas", 1024, "--mode", "memoryless"
+    bs = lab.bs()
+    ue = lab.ue(bs.address, 1, "udp://127.0.0.1:0", *options, *EVERY_FRAME)
+    ue.wait_for_log("connected")
+    ue.process.send_signal(signal.SIGSTOP)
+    os.waitpid(ue.process.pid, os.WUNTRACED)
+    port = send(ue, datagrams[:400])
+    table = pathlib.Path("/proc/net/udp").read_text().splitlines()
+    overflow, = (int(line.split()[-1]) for line in table
+                 if f"0100007F:{port:04X}" in line.split()[1])
+    ue.process.send_signal(signal.SIGCONT)
+    bs.wait_for_beams(1, (400 - overflow) * 60000 // 8192)  # so the socket is empty
+    send(ue, datagrams[400:401])
+
+    bs.wait_until(lambda: bs.beams[-1]["frame"] > 400 * 60000 // 8192)
+    assert "never came" in ue.stop()
+    frames = np.array([line["frame"] for line in bs.beams[:]])
+    assert np.array_equal(all_weights(bs.beams[:len(frames)]),
+                          round_trip(save(trace), *options)[frames % 400])
+
+
+def test_the_tools_read_a_live_source_too(lab, expected):
+    encoder = lab.start("ntcq", "encode", "-i", "udp://127.0.0.1:0?seq", "-o", "x.ntcq", *OPTIONS)
+    datagrams = numbered(cut(FRAME_SIZE))
+    send(encoder, datagrams[:9] + datagrams[10:] + [b""])
+    assert "60 frames, 1 skipped" in encoder.wait()
+    lab.start("ntcq", "decode", "-i", "x.ntcq", "-o", "x.npy").wait()
+    assert np.array_equal(np.load("x.npy"), expected[[*range(9), 8, *range(10, 60)]])

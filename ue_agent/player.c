@@ -1,0 +1,134 @@
+/* Paces the frames of a source. */
+#include "player.h"
+
+#include "runtime/clock.h"
+#include "runtime/log.h"
+
+#define FILE_INTERVAL   (5 * MILLISECOND)
+#define FRAMES_PER_STEP 16                  /* then acknowledgements and signals get their turn */
+#define MAX_LAG         (100 * MILLISECOND) /* that is made up for; beyond it the schedule slips */
+#define BURST_PATIENCE  (20 * MILLISECOND)  /* for frames that come merged, or in a burst */
+#define ADVICE_AFTER    (3 * SECOND)
+
+bool player_is_lossless(const struct source *source, int64_t interval)
+{
+    return interval == 0 ||
+           (interval == INTERVAL_NOT_GIVEN && source->is_stream && !source->is_live);
+}
+
+static void on_input(uv_poll_t *poll, int status, int events)
+{
+    struct player *player = poll->data;
+
+    (void)status, (void)events; /* the next read meets any error or end itself */
+    uv_poll_stop(poll);
+    player->backlog_since = clock_now();
+    player->frame_due = later(player->frame_due, player->backlog_since);
+}
+
+void player_open(struct player *player, struct source *source, int64_t interval, unsigned every,
+                 struct link_ue *link, struct loop *loop, struct error *error)
+{
+    const int64_t now = clock_now();
+
+    *player = (struct player){
+        .source = source,
+        .link = link,
+        .loop = &loop->uv,
+        .error = error,
+        .progress = progress_begin(source->frame_count),
+        .every = every,
+        .interval = interval,
+        .patience = NEVER,
+        .backlog_since = now,
+        .advice_due = source->advice ? now + ADVICE_AFTER : NEVER,
+    };
+    if (interval == INTERVAL_NOT_GIVEN)
+        player->interval = source->is_stream ? 0 : FILE_INTERVAL;
+    if (source->is_live && interval != 0)
+        player->patience = interval == INTERVAL_NOT_GIVEN ? BURST_PATIENCE : 0;
+}
+
+static bool wait_for_input(struct player *player)
+{
+    uv_poll_t *poll = &player->input_poll;
+    int status = poll->data ? 0 : uv_poll_init(player->loop, poll, player->source->fd);
+
+    poll->data = player;
+    if (status == 0)
+        status = uv_poll_start(poll, UV_READABLE, on_input);
+    player->backlog_since = NEVER;
+    return status == 0 || fail(player->error, "%s: cannot wait for it: %s", player->source->name,
+                               uv_strerror(status));
+}
+
+/* Once input has waited for longer than the patience, it is read whether the link can take it or
+ * not, so that the producer is not held up and the newest frame is the next to go. */
+static int64_t drop_backlog(struct player *player, int64_t now)
+{
+    if (player->patience == NEVER || player->backlog_since == NEVER)
+        return NEVER;
+    if (now < player->backlog_since + player->patience)
+        return player->backlog_since + player->patience;
+
+    const enum source_result result =
+        source_drop_backlog(player->source, player->every, player->error);
+    if (result == SOURCE_FRAME)
+        return now;
+    if (result != SOURCE_WAIT)
+        player->patience = NEVER; /* play() meets the end, after the frame that is held */
+    else if (!wait_for_input(player))
+        link_ue_finish(player->link);
+    return NEVER;
+}
+
+static void submit(struct player *player, int64_t now)
+{
+    const struct source *source = player->source;
+
+    link_ue_pass_over(player->link, source->frames_read - 1 - link_ue_counts(player->link)->frames);
+    link_ue_submit(player->link, source->frame, clock_now());
+    player->frame_due = later(player->frame_due + player->interval, now - MAX_LAG);
+    progress_update(&player->progress, source->frames_read);
+    if (source->frames_read == source->frame_count)
+        link_ue_finish(player->link);
+}
+
+static int64_t play(struct player *player, int64_t now)
+{
+    if (link_ue_counts(player->link)->frames == 0)
+        player->frame_due = now; /* the schedule begins with the first frame */
+
+    for (unsigned count = 0; link_ue_is_ready(player->link) &&
+                             (player->backlog_since != NEVER || player->source->holds_frame);
+         count++) {
+        if (now < player->frame_due || count == FRAMES_PER_STEP)
+            return player->frame_due;
+
+        const enum source_result result = source_poll(player->source, player->error);
+        if (result == SOURCE_FRAME)
+            submit(player, now);
+        else if (result != SOURCE_WAIT || !wait_for_input(player))
+            link_ue_finish(player->link);
+    }
+    return NEVER;
+}
+
+static int64_t advise(struct player *player, int64_t now)
+{
+    const struct source *source = player->source;
+
+    if (now < player->advice_due)
+        return player->advice_due;
+    if (source->frames_read == 0 && !source->holds_frame && player->backlog_since == NEVER)
+        log_warning("no frame from %s yet; %s", source->name, source->advice);
+    player->advice_due = NEVER;
+    return NEVER;
+}
+
+int64_t player_step(struct player *player, int64_t now)
+{
+    const int64_t due = drop_backlog(player, now);
+
+    return earlier(earlier(due, play(player, now)), advise(player, now));
+}
