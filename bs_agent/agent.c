@@ -23,7 +23,8 @@ struct agent {
 
 _Static_assert(SINK_MAX_WEIGHTS == LINK_MAX_WEIGHTS, "the sinks take whatever the link brings");
 
-/* No beam is acknowledged before it is in the regular files, so a UE can count on those. */
+/* No beam is acknowledged before it is in the regular files, so a UE can count on those. With a
+ * precoder, that holds for a goodbye alone. */
 static void send_datagram(void *context, const uint8_t *bytes, size_t size,
                           const struct link_address *to)
 {
@@ -87,7 +88,7 @@ static void end_run(struct agent *agent, const struct link_run *run)
 {
     const struct sink_run output = sink_run_of(run);
 
-    precoding_end_run(&agent->precoding, &output);
+    precoding_end_run(&agent->precoding, &output, clock_now());
     outputs_end_run(&agent->outputs, &output);
 }
 
@@ -198,7 +199,7 @@ bool agent_run(const struct agent_config *config, struct error *error)
         journal_summary(&agent.journal, agent.link);
     }
 
-    precoding_free(&agent.precoding);
+    precoding_close(&agent.precoding, clock_now());
     outputs_close(&agent.outputs);
     loop_close(&agent.loop);
     udp_free(&agent.udp);

@@ -44,12 +44,15 @@ static const struct option rzf_options[] = {
     {0},
 };
 
-static bool check_precoder(enum precoder_kind kind, bool has_rounds, bool has_snr,
+static bool check_precoder(const struct precoding_config *config, bool has_rounds, bool has_snr,
                            struct error *error)
 {
-    if (has_rounds && kind == PRECODER_MATCHED)
+    if (has_rounds && config->kind == PRECODER_MATCHED)
         return reject(error, "--period and --max-age need --precoder zf or rzf");
-    return !has_snr || kind == PRECODER_RZF || reject(error, "--snr needs --precoder rzf");
+    if (config->period > config->max_age)
+        return reject(error,
+                      "--period is over --max-age, so users would be left out between rounds");
+    return !has_snr || config->kind == PRECODER_RZF || reject(error, "--snr needs --precoder rzf");
 }
 
 int main(int argc, char **argv)
@@ -73,7 +76,7 @@ int main(int argc, char **argv)
     };
 
     if (options_parse(&command, argc, argv, &error) &&
-        check_precoder(config.precoding.kind, has_rounds, has_snr, &error))
+        check_precoder(&config.precoding, has_rounds, has_snr, &error))
         agent_run(&config, &error);
     return error_report(&error);
 }

@@ -10,8 +10,8 @@
 #include "runtime/clock.h"
 #include "sim/channel.h"
 
-#define NEARLY_PARALLEL                                                                            \
-    0.9 /* J between two beams; to null one leaves the other a tenth of its gain */
+/* J between two beams. To null one then leaves the other a tenth of its gain. */
+#define NEARLY_PARALLEL 0.9
 
 enum trouble { TROUBLE_NONE, TROUBLE_PARALLEL, TROUBLE_DEPENDENT, TROUBLE_CROWDED };
 
@@ -57,6 +57,12 @@ static struct group *add_group(struct precoding *precoding, const struct sink_ru
         precoder_destroy(precoder);
         return NULL;
     }
+    if (precoding->groups && log_limit_allows(&precoding->trouble_limit, clock_now()))
+        log_warning("ue %" PRIu32
+                    " has %zu x %zu weights and others have %zu x %zu; only users of one "
+                    "shape are nulled at each other",
+                    run->ue, run->subband_count, run->antenna_count,
+                    precoding->groups->subband_count, precoding->groups->antenna_count);
     *group = (struct group){precoding->groups, run->subband_count, run->antenna_count, precoder};
     precoding->groups = group;
     return group;
@@ -141,9 +147,10 @@ static double find_closest_pair(const struct group *group, uint32_t ids[2])
 }
 
 /* Each trouble is logged when it begins. */
-static void log_trouble(struct precoding *precoding, struct group *group, size_t rank, int64_t now)
+static void log_trouble(struct precoding *precoding, struct group *group, bool are_dependent,
+                        int64_t now)
 {
-    enum trouble trouble = rank < group->count ? TROUBLE_DEPENDENT : TROUBLE_NONE;
+    enum trouble trouble = are_dependent ? TROUBLE_DEPENDENT : TROUBLE_NONE;
     uint32_t ids[2] = {0};
 
     if (group->count > group->antenna_count)
@@ -164,9 +171,9 @@ static void log_trouble(struct precoding *precoding, struct group *group, size_t
                     " are nearly parallel, so they get little gain, or interfere with each other",
                     ids[0], ids[1]);
     if (trouble == TROUBLE_DEPENDENT)
-        log_warning("the beams of %zu users span only %zu directions, so their weights leave "
+        log_warning("the beams of %zu users are linearly dependent, so their weights leave "
                     "interference between them",
-                    group->count, rank);
+                    group->count);
 }
 
 static void hold_round(struct precoding *precoding, struct group *group, int64_t now)
@@ -177,14 +184,13 @@ static void hold_round(struct precoding *precoding, struct group *group, int64_t
                                       pow(10, precoding->config.snr_db / 10))
             : 0;
     const float complex *beams[PRECODER_MAX_USERS];
-    size_t least_rank = group->count;
+    size_t dependent_count = 0; /* subbands; a guard band always is one */
 
     for (size_t i = 0; i < group->count; i++)
         beams[i] = group->members[i]->arrays;
     for (size_t first = 0; first < weight_count(group); first += group->antenna_count) {
-        const size_t rank = precoder_load(group->precoder, beams, first, group->count);
-
-        least_rank = rank < least_rank ? rank : least_rank;
+        dependent_count +=
+            precoder_load(group->precoder, beams, first, group->count) < group->count;
         for (size_t i = 0; i < group->count; i++)
             precoder_weights(group->precoder, i, regularization,
                              group->members[i]->arrays + weight_count(group) + first);
@@ -203,25 +209,7 @@ static void hold_round(struct precoding *precoding, struct group *group, int64_t
         member->is_new = false;
     }
     group->has_changed = false;
-    log_trouble(precoding, group, least_rank, now);
-}
-
-void precoding_settle(struct precoding *precoding, const struct sink_run *run, int64_t now)
-{
-    struct group *group = find_group(precoding, run);
-    const size_t place = group ? find_place(group, run->ue) : 0;
-
-    if (group && place < group->count && group->members[place]->is_new)
-        hold_round(precoding, group, now);
-}
-
-void precoding_end_run(struct precoding *precoding, const struct sink_run *run)
-{
-    struct group *group = find_group(precoding, run);
-    const size_t place = group ? find_place(group, run->ue) : 0;
-
-    if (group && place < group->count)
-        remove_member(group, place);
+    log_trouble(precoding, group, 2 * dependent_count > group->subband_count, now);
 }
 
 /* Returns when the next member would be too old. */
@@ -244,6 +232,27 @@ static int64_t remove_silent(struct precoding *precoding, struct group *group, i
         remove_member(group, place);
     }
     return due;
+}
+
+void precoding_settle(struct precoding *precoding, const struct sink_run *run, int64_t now)
+{
+    struct group *group = find_group(precoding, run);
+    const size_t place = group ? find_place(group, run->ue) : 0;
+
+    if (group && place < group->count && group->members[place]->is_new) {
+        remove_silent(precoding, group, now);
+        hold_round(precoding, group, now);
+    }
+}
+
+void precoding_end_run(struct precoding *precoding, const struct sink_run *run, int64_t now)
+{
+    precoding_settle(precoding, run, now);
+
+    struct group *group = find_group(precoding, run);
+    const size_t place = group ? find_place(group, run->ue) : 0;
+    if (group && place < group->count)
+        remove_member(group, place);
 }
 
 static void remove_group(struct group **link)
@@ -286,8 +295,12 @@ int64_t precoding_tick(struct precoding *precoding, int64_t now)
     return precoding->round_due;
 }
 
-void precoding_free(struct precoding *precoding)
+void precoding_close(struct precoding *precoding, int64_t now)
 {
+    precoding->round_due = now;
+    precoding_tick(precoding, now);
     while (precoding->groups)
         remove_group(&precoding->groups);
+    if (precoding->round_count > 0)
+        log_info("precoding: %" PRIu64 " rounds of weights", precoding->round_count);
 }

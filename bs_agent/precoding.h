@@ -28,11 +28,12 @@ void precoding_take(struct precoding *precoding, const struct sink_beam *beam, i
 
 /* Holds a round at once if this run's last beam has not been in one. */
 void precoding_settle(struct precoding *precoding, const struct sink_run *run, int64_t now);
-void precoding_end_run(struct precoding *precoding, const struct sink_run *run);
+void precoding_end_run(struct precoding *precoding, const struct sink_run *run, int64_t now);
 
 /* Does what is due by `now`, and returns when next to call it. */
 int64_t precoding_tick(struct precoding *precoding, int64_t now);
 
-void precoding_free(struct precoding *precoding);
+/* Holds a last round for the beams that have not been in one. */
+void precoding_close(struct precoding *precoding, int64_t now);
 
 #endif

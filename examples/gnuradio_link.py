@@ -1,5 +1,7 @@
 """A GNU Radio flowgraph that feeds ntcq-ue with a channel, and reads the beams from ntcq-bs.
 
+With the keys of the README's first link, in the current folder:
+
 Over ZeroMQ:
     ntcq-bs --listen 127.0.0.1:5200 --keys users.keys -o 'zmq+tcp://127.0.0.1:5302?raw,ue=1' &
     ntcq-ue --bs 127.0.0.1:5200 --key ue1.key --antennas 32 -i zmq+tcp://127.0.0.1:5301 &
@@ -35,7 +37,7 @@ def over_zeromq(estimate_port: int, beam_port: int) -> tuple[list[Any], Any]:
 def over_udp(estimate_port: int, beam_port: int) -> tuple[list[Any], Any]:
     """No vectors, which GNU Radio 3.10's UDP sink garbles. The header keeps frames in step."""
     return ([network.udp_sink(gr.sizeof_gr_complex, 1, HOST, estimate_port, SEQUENCE_HEADER, 1472,
-                              True)],
+                              False)],
             network.udp_source(gr.sizeof_gr_complex, 1, beam_port, NO_HEADER, FRAME_BYTES,
                                False, False, False))
 

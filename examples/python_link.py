@@ -1,5 +1,7 @@
 """Sends ntcq-ue a fading wideband channel over UDP, and reads each beam back from ntcq-bs.
 
+With the keys of the README's first link, in the current folder:
+
     protoc -I ../proto --python_out=. beam.proto
     ntcq-bs --listen 127.0.0.1:5200 --keys users.keys -o udp://127.0.0.1:5302 &
     ntcq-ue --bs 127.0.0.1:5200 --key ue1.key --subbands 4 --antennas 16 -i udp://127.0.0.1:5301 &

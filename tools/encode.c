@@ -39,6 +39,8 @@ static bool encode_frames(struct source *source, unsigned every, ntcq_encoder *e
         !archive_commit(writer, source->frames_read,
                         ntcq_decoder_fingerprint(ntcq_encoder_mirror(encoder)), error))
         return false;
+    if (writer->trailer.bit_count == 0)
+        log_warning("every frame is all zero, or holds NaN or Inf; make unused subcarriers zero");
     log_info("%" PRIu64 " frames, %" PRIu64 " skipped, %" PRIu64 " feedback bits",
              source->frames_read, skipped, writer->trailer.bit_count);
     return true;

@@ -25,7 +25,8 @@ static const struct option output_options[] = {
     {"delay-frames", "D", "use each beam D frames late", parse_count, FIELD(plan.delay_frames),
      .max = 1e4},
     {"users", "K",
-     "cut the trace into K users that are served at once, and add their sum rate against SNR",
+     "cut the trace into K users that are served at once, and add their sum rate against SNR; not "
+     "with the three above, or a link",
      parse_count, FIELD(plan.user_count), .min = 1, .max = PRECODER_MAX_USERS},
     {0},
 };
@@ -42,8 +43,8 @@ static bool check_plan(const struct plan *plan, unsigned every, struct error *er
                              "and take no link or network option");
     if (plan->user_count &&
         (plan->has_link || plan->compares || plan->run_length || plan->delay_frames))
-        return reject(error, "--users takes neither --compare, --by-frame and --delay-frames, "
-                             "nor a link or network option");
+        return reject(error, "--users goes with none of --compare, --by-frame, --delay-frames "
+                             "and the link and network options");
     if (plan->compares && (plan->delay_frames || every > 1))
         return reject(error, "--compare gives each method every frame at once, "
                              "so it takes neither --every nor --delay-frames");

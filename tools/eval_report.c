@@ -183,7 +183,7 @@ void report_as_text(const struct codec_config *codec, const struct plan *plan,
     if (result->score.count == 0 || result->reports == 0) {
         printf("gain       none: %s\n",
                result->frames == result->skipped
-                   ? "every frame is all zero, or holds NaN or Inf"
+                   ? "every frame is all zero, or holds NaN or Inf; make unused subcarriers zero"
                    : "no frame has a beam: those to report were skipped, or the delay is too long");
         return;
     }

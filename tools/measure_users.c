@@ -43,16 +43,21 @@ static void add_rates(const struct cell *cell, size_t subcarrier, size_t first, 
                                            ? source->vectors + subcarrier * count
                                            : source->frame + subcarrier / source->group * count;
         const double energy = channel_energy(channel, count) * cell->users[user].scale;
-        double powers[2] = {0, 0}; /* of the others, and its own */
+        double signal = 0;
+        double interference = 0;
 
         if (!isnormal(energy))
             continue;
-        for (size_t other = 0; other < cell->user_count; other++)
-            powers[other == user] +=
+        for (size_t other = 0; other < cell->user_count; other++) {
+            const double power =
                 energy * channel_gain(channel, cell->weights + other * count, count);
+
+            signal += other == user ? power : 0;
+            interference += other == user ? 0 : power;
+        }
         for (size_t point = first; point <= last; point++)
             rates[point] +=
-                log2(1 + powers[1] / (powers[0] + (double)cell->user_count / snr_of(point)));
+                log2(1 + signal / (interference + (double)cell->user_count / snr_of(point)));
     }
 }
 

@@ -5,7 +5,8 @@
 #include "runtime/log.h"
 
 #define FILE_INTERVAL   (5 * MILLISECOND)
-#define FRAMES_PER_STEP 16                  /* then acknowledgements and signals get their turn */
+#define FRAMES_PER_STEP 16 /* then acknowledgements, signals and the backlog get their turn, */
+#define TIME_PER_STEP   MILLISECOND         /* or after this long */
 #define MAX_LAG         (100 * MILLISECOND) /* that is made up for; beyond it the schedule slips */
 #define BURST_PATIENCE  (20 * MILLISECOND)  /* for frames that come merged, or in a burst */
 #define ADVICE_AFTER    (3 * SECOND)
@@ -22,8 +23,8 @@ static void on_input(uv_poll_t *poll, int status, int events)
 
     (void)status, (void)events; /* the next read meets any error or end itself */
     uv_poll_stop(poll);
-    player->backlog_since = clock_now();
-    player->frame_due = later(player->frame_due, player->backlog_since);
+    player->frame_due = later(player->frame_due, clock_now());
+    player->backlog_since = clock_now() - player->busy_for; /* it may have come that long ago */
 }
 
 void player_open(struct player *player, struct source *source, int64_t interval, unsigned every,
@@ -75,9 +76,7 @@ static int64_t drop_backlog(struct player *player, int64_t now)
         source_drop_backlog(player->source, player->every, player->error);
     if (result == SOURCE_FRAME)
         return now;
-    if (result != SOURCE_WAIT)
-        player->patience = NEVER; /* play() meets the end, after the frame that is held */
-    else if (!wait_for_input(player))
+    if (result == SOURCE_WAIT && !wait_for_input(player)) /* play() meets any end itself */
         link_ue_finish(player->link);
     return NEVER;
 }
@@ -89,6 +88,7 @@ static void submit(struct player *player, int64_t now)
     link_ue_pass_over(player->link, source->frames_read - 1 - link_ue_counts(player->link)->frames);
     link_ue_submit(player->link, source->frame, clock_now());
     player->frame_due = later(player->frame_due + player->interval, now - MAX_LAG);
+    player->busy_for = clock_now() - now;
     progress_update(&player->progress, source->frames_read);
     if (source->frames_read == source->frame_count)
         link_ue_finish(player->link);
@@ -102,7 +102,8 @@ static int64_t play(struct player *player, int64_t now)
     for (unsigned count = 0; link_ue_is_ready(player->link) &&
                              (player->backlog_since != NEVER || player->source->holds_frame);
          count++) {
-        if (now < player->frame_due || count == FRAMES_PER_STEP)
+        if (now < player->frame_due || count == FRAMES_PER_STEP ||
+            (count > 0 && player->busy_for > TIME_PER_STEP))
             return player->frame_due;
 
         const enum source_result result = source_poll(player->source, player->error);

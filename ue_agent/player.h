@@ -21,6 +21,7 @@ struct player {
 
     uv_poll_t input_poll;
     int64_t backlog_since; /* NEVER while it waits for input */
+    int64_t busy_for;      /* in the last step that sent a frame */
     int64_t frame_due;
     int64_t advice_due; /* if no frame has come by then */
 };

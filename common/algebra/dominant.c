@@ -92,7 +92,8 @@ static bool solve(struct dominant *self, lapack_int order)
     return LAPACKE_zheevr_work(LAPACK_COL_MAJOR, 'V', 'I', 'L', order, self->matrix, order, 0, 0,
                                order, order, 0, &found, self->eigenvalues, self->eigenvector, order,
                                support, self->work, COMPLEX_WORK * order, self->real_work,
-                               REAL_WORK * order, self->integer_work, INTEGER_WORK * order) == 0;
+                               REAL_WORK * order, self->integer_work, INTEGER_WORK * order) == 0 &&
+           found == 1;
 }
 
 /* Sets the direction at unit norm. An eigenvector u of H^H H gives it as H u. */

@@ -27,7 +27,8 @@ static inline double precoder_regularization(size_t antenna_count, size_t user_c
 }
 
 /* One user's column of F (F^H F + regularization I)^-1 at unit norm, for the unit-norm beams F.
- * With no regularization it is zero-forcing: the pseudo-inverse of F^H. It is always finite. */
+ * With no regularization it is zero-forcing: the pseudo-inverse of F^H. Directions that the beams
+ * hardly span are left out, so it is always finite. */
 void precoder_weights(const struct precoder *precoder, size_t user, double regularization,
                       float complex *weights);
 

@@ -91,15 +91,20 @@ static void warn_of_doubts(const struct question *question, const struct axes *a
 {
     const uint64_t antennas = axis_length(question->array, axes, AXIS_ANTENNA);
     const uint64_t frames = axis_length(question->array, axes, AXIS_FRAME);
+    const bool is_wide = axes->of[AXIS_SUBBAND] != NO_AXIS;
 
+    if (is_wide && axes->of[AXIS_SUBBAND] > axes->of[AXIS_ANTENNA] &&
+        !question->config->subcarrier_count)
+        log_warning("%s, read as %" PRIu64 " frames; if subbands come first, pass --axes "
+                    "subband,antenna,frame",
+                    question->subject, frames);
     if (question->config->antenna_count || antennas > question->config->max_antennas)
         return;
-    if (axes->of[AXIS_FRAME] != NO_AXIS && frames > 0 && antennas >= SUSPECT_ANTENNAS &&
-        frames < antennas / 2)
+    if (axes->of[AXIS_FRAME] != NO_AXIS && frames > 0 &&
+        (is_wide || antennas >= SUSPECT_ANTENNAS) && frames < antennas / 2)
         log_warning("%s, read as %" PRIu64 " antennas; if antennas come first, pass --axes "
                     "antenna,%sframe",
-                    question->subject, antennas,
-                    axes->of[AXIS_SUBBAND] == NO_AXIS ? "" : "subband,");
+                    question->subject, antennas, is_wide ? "subband," : "");
 }
 
 /* Whether the one long axis that is left beside the antennas is that of the subbands. */
@@ -141,14 +146,17 @@ static bool follow_shape(struct question *question, struct axes *axes, struct er
                       is_wide ? "several axes; name them, as in --axes frame,subband,antenna"
                               : "both axes; pass --axes frame,antenna or --axes antenna,frame");
 
+    if (is_wide && !wanted && count_of_length(question, config->subcarrier_count) == 1)
+        axes->of[AXIS_SUBBAND] = take_axis(question, config->subcarrier_count);
     axes->of[AXIS_ANTENNA] = take_axis(question, wanted);
-    if (is_wide && axes->of[AXIS_ANTENNA] < question->long_axes[0] &&
+    if (question->long_count == 2 && axes->of[AXIS_ANTENNA] < question->long_axes[0] &&
         count_of_length(question, config->subcarrier_count) != 1)
         return reject(error,
                       "%s with its antennas first, so the rest may be in either order; pass --axes "
                       "antenna,subband,frame or --axes antenna,frame,subband",
                       question->subject);
-    if (is_wide || (question->long_count == 1 && is_one_wide_frame(question, axes)))
+    if (question->long_count == 2 ||
+        (!is_wide && question->long_count == 1 && is_one_wide_frame(question, axes)))
         axes->of[AXIS_SUBBAND] = take_axis(question, config->subcarrier_count);
     if (question->long_count == 1)
         axes->of[AXIS_FRAME] = take_axis(question, 0);
@@ -178,15 +186,19 @@ static bool check_options(const struct question *question, const struct axes *ax
         return reject(error, "%s, and an iq axis needs real numbers and a length of 2",
                       question->subject);
     if (config->antenna_count && config->antenna_count != axis_length(array, axes, AXIS_ANTENNA))
-        return reject(error, "%s, so %s has the %u of --antennas", question->subject,
+        return reject(error, "%s, so %s has the %u of --antennas%s", question->subject,
                       config->axes ? "the antenna axis is not what" : "no axis",
-                      config->antenna_count);
+                      config->antenna_count,
+                      axis_length(array, axes, AXIS_ANTENNA) % config->antenna_count
+                          ? ""
+                          : "; if a row holds one subband after another, pass --subbands too");
     if (config->subcarrier_count &&
         config->subcarrier_count != axis_length(array, axes, AXIS_SUBBAND))
-        return reject(error,
-                      "%s, so no subband axis has the %u of --subbands; if a row holds one subband "
-                      "after another, pass --antennas too",
-                      question->subject, config->subcarrier_count);
+        return reject(error, "%s, so no subband axis has the %u of --subbands; %s",
+                      question->subject, config->subcarrier_count,
+                      config->antenna_count
+                          ? "a table needs a whole frame in each row"
+                          : "if a row holds one subband after another, pass --antennas too");
     return true;
 }
 
@@ -243,8 +255,8 @@ bool array_find_axes(const struct array *array, const char *name,
     if (!array->is_complex && axes->of[AXIS_IQ] == NO_AXIS && !config->is_matrix)
         return reject(error,
                       "%s real numbers, and a channel is complex; if real and imaginary parts "
-                      "lie along an axis, name it iq, as in --axes frame,antenna,iq",
-                      question.subject);
+                      "lie along an axis, name it iq, as in --axes frame,%santenna,iq",
+                      question.subject, question.long_count > 3 ? "subband," : "");
     if (!config->axes && !follow_shape(&question, axes, error))
         return false;
     find_fold(&question, axes);

@@ -113,6 +113,8 @@ static bool write_header(const struct user_file *file)
 static bool fill_toward(struct user_file *file, uint64_t row_count)
 {
     uint8_t block[FILL_BLOCK_SIZE];
+    const bool fits = file->row_size <= sizeof block; /* or else each row goes by itself */
+    const size_t room = fits ? sizeof block / file->row_size : 1;
 
     if (!file->last_beam) {
         file->row_count = row_count;
@@ -121,14 +123,12 @@ static bool fill_toward(struct user_file *file, uint64_t row_count)
     for (size_t done = 0, rows; file->row_count < row_count && done < FILL_SLICE;
          done += rows * file->row_size) {
         const uint64_t left = row_count - file->row_count;
-        const size_t room = sizeof block / file->row_size;
 
         rows = left < room ? left : room;
-        for (size_t i = 0; i < rows; i++)
+        for (size_t i = 0; fits && i < rows; i++)
             memcpy(block + i * file->row_size, file->last_beam, file->row_size);
-        const void *bytes = rows > 0 ? (const void *)block : file->last_beam;
-        rows += rows == 0; /* a row that is longer than the block goes by itself */
-        if (!write_at(file, bytes, rows * file->row_size, row_offset(file, file->row_count)))
+        if (!write_at(file, fits ? (const void *)block : file->last_beam, rows * file->row_size,
+                      row_offset(file, file->row_count)))
             return false;
         file->row_count += rows;
     }

@@ -5,7 +5,8 @@
 
 #include "io/live_sink.h"
 
-#define MOST_WEIGHTS 8000 /* that fit in the 65,507 bytes which UDP can carry */
+#define MOST_WEIGHTS 8000      /* that fit in the 65,507 bytes which UDP can carry */
+#define QUEUE_BYTES  (4 << 20) /* the kernel grants at most net.core.wmem_max */
 
 struct udp_sink {
     struct live_sink live;
@@ -53,7 +54,9 @@ struct sink *sink_open_udp(const char *name, struct error *error)
 
     const union address *address = &self->live.url.address;
     self->fd = socket(address->any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    if (self->fd >= 0 && connect(self->fd, &address->any, address_size(address)) == 0)
+    if (self->fd >= 0 &&
+        setsockopt(self->fd, SOL_SOCKET, SO_SNDBUF, &(int){QUEUE_BYTES}, sizeof(int)) == 0 &&
+        connect(self->fd, &address->any, address_size(address)) == 0)
         return &self->live.sink;
     fail(error, "%s: cannot send there: %s", name, strerror(errno));
     close_sink(&self->live.sink, error);

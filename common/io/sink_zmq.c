@@ -5,6 +5,7 @@
 
 #include "io/live_sink.h"
 #include "io/zeromq.h"
+#include "runtime/clock.h"
 #include "runtime/log.h"
 
 #define SUBSCRIPTIONS_AT_ONCE 64
@@ -15,6 +16,7 @@ struct zmq_sink {
     struct live_sink live;
     struct zeromq zeromq;
     size_t subscription_count;
+    struct log_limit topic_limit;
 };
 
 /* A message that begins with 1 subscribes, and one with 0 unsubscribes or says that a peer left. */
@@ -22,9 +24,13 @@ static void count_subscriptions(struct zmq_sink *self)
 {
     for (int left = SUBSCRIPTIONS_AT_ONCE; left > 0; left--) {
         uint8_t first = UINT8_MAX;
+        const int size = zmq_recv(self->zeromq.socket, &first, sizeof first, ZMQ_DONTWAIT);
 
-        if (zmq_recv(self->zeromq.socket, &first, sizeof first, ZMQ_DONTWAIT) < 0)
+        if (size < 0)
             return;
+        if (size > 1 && first == 1 && log_limit_allows(&self->topic_limit, clock_now()))
+            log_warning("%s: a subscriber asks for a topic, and beams have none; subscribe to \"\"",
+                        self->live.name);
         self->subscription_count += first == 1;
         self->subscription_count -= first == 0 && self->subscription_count > 0;
     }

@@ -2,8 +2,10 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/signalfd.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -138,6 +140,7 @@ bool source_open(struct source *source, const struct source_config *config, stru
     *source = (struct source){
         .name = strcmp(config->path, "-") == 0 ? "standard input" : config->path,
         .fd = -1,
+        .signal_fd = -1,
         .conjugates = config->conjugates,
         .group = config->group ? config->group : 1,
     };
@@ -188,12 +191,35 @@ enum source_result source_poll(struct source *source, struct error *error)
     return result;
 }
 
+/* A live source may have no end of its own. */
+static int watch_signals(void)
+{
+    sigset_t signals;
+
+    sigemptyset(&signals);
+    sigaddset(&signals, SIGINT);
+    sigaddset(&signals, SIGTERM);
+
+    const int fd = signalfd(-1, &signals, SFD_CLOEXEC);
+    if (fd >= 0)
+        sigprocmask(SIG_BLOCK, &signals, NULL);
+    return fd;
+}
+
 bool source_next(struct source *source, struct error *error)
 {
-    enum source_result result;
+    enum source_result result = SOURCE_WAIT;
 
-    while ((result = source_poll(source, error)) == SOURCE_WAIT)
-        poll(&(struct pollfd){.fd = source->fd, .events = POLLIN}, 1, -1);
+    if (source->is_live && source->signal_fd < 0)
+        source->signal_fd = watch_signals();
+
+    struct pollfd events[] = {{source->signal_fd, POLLIN}, {source->fd, POLLIN}};
+    if (source->is_live)
+        poll(events, 1, 0);
+    while (!events[0].revents && (result = source_poll(source, error)) == SOURCE_WAIT)
+        poll(events, 2, -1);
+    if (events[0].revents && source->frames_read == 0)
+        fail(error, "%s: stopped before the first frame", source->name);
     return result == SOURCE_FRAME;
 }
 
@@ -203,6 +229,8 @@ void source_close(struct source *source)
         source->close(source);
     else if (source->name && source->fd >= 0)
         close(source->fd);
+    if (source->name && source->signal_fd >= 0)
+        close(source->signal_fd);
     free(source->reader);
     if (source->frame != source->vectors)
         free(source->frame);

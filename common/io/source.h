@@ -35,7 +35,7 @@ enum source_result { SOURCE_FRAME, SOURCE_END, SOURCE_WAIT, SOURCE_ERROR };
  * Those of `group` subcarriers are reduced to the one vector of a subband. */
 struct source {
     const char *name; /* for messages */
-    int fd;
+    int fd, signal_fd;
     bool is_stream; /* a pipe or a socket: it may have to be waited for, and has no known length */
     bool is_live;   /* a stream whose producer should not be held up */
     const char *advice; /* for a user whose live source stays silent */
@@ -68,7 +68,8 @@ bool source_fork(struct source *fork, const struct source *source, uint64_t fram
 /* Never blocks on a stream: after SOURCE_WAIT, wait for `fd` to be readable. */
 enum source_result source_poll(struct source *source, struct error *error);
 
-/* Waits for the next frame. False at the end, and after an error. */
+/* Waits for the next frame. False at the end, and after an error. SIGINT and SIGTERM are the end of
+ * a live source. */
 bool source_next(struct source *source, struct error *error);
 
 /* Reads on in a stream, and holds just the newest frame whose index is a multiple of `every`. The

@@ -1,19 +1,17 @@
 /* Raw samples in UDP datagrams, as GNU Radio's UDP sink sends them. An empty one ends the input. */
 #include <endian.h>
 #include <errno.h>
+#include <inttypes.h>
 #include <string.h>
 #include <sys/socket.h>
 
+#include "io/sequence.h"
 #include "io/stream.h"
 #include "io/url.h"
+#include "runtime/clock.h"
 #include "runtime/log.h"
 
 #define QUEUE_BYTES (4 << 20) /* the kernel grants at most net.core.rmem_max */
-
-/* A number this far behind the last is a late datagram, and one this far ahead follows a loss. Any
- * other is from a sender that has started anew. */
-#define MOST_LATE 64
-#define MOST_LOST 65536
 
 #define NUMBER_LIMIT   (UINT64_C(1) << 44) /* no sender counts this far */
 #define DENORMAL_LIMIT (UINT64_C(1) << 23) /* no floating-point sample reads as less, but zero */
@@ -21,11 +19,11 @@
 struct udp_reader {
     struct stream stream;
     bool has_numbers;
-    uint64_t datagram_count;
-    uint64_t number, first_number; /* the last one, and what the sender counts from */
-    uint32_t overflow_count;       /* datagrams that the kernel had no room for */
-    size_t payload_size;           /* of the last datagram */
-    bool has_varied, has_split;    /* in size; a frame between datagrams */
+    struct sequence sequence;
+    uint64_t datagram_count, stray_count;
+    uint32_t overflow_count;    /* datagrams that the kernel had no room for */
+    size_t payload_size;        /* of the last datagram */
+    bool has_varied, has_split; /* in size; a frame between datagrams */
     uint8_t bytes[65536];
 };
 
@@ -39,13 +37,16 @@ static uint64_t leading_number(const struct stream *stream)
     return le64toh(number);
 }
 
-/* Their length is known only if the sender keeps to one, and matters only if it splits frames. */
-static enum source_result lose(struct source *source, uint64_t count, struct error *error)
+/* Takes a datagram after `count` lost ones. Their length is known only if the sender keeps to one,
+ * but for a short last datagram, and it matters only if frames are split. */
+static enum source_result take_after_loss(struct source *source, uint64_t count,
+                                          struct error *error)
 {
     struct udp_reader *reader = source->reader;
     const size_t size = reader->stream.left;
+    const bool may_be_last = size < reader->payload_size && reader->datagram_count > 1;
 
-    reader->has_varied |= reader->payload_size && size != reader->payload_size;
+    reader->has_varied |= reader->payload_size && size != reader->payload_size && !may_be_last;
     reader->has_split |= size % reader->stream.frame_size != 0;
     if (count > 0 && reader->has_varied && reader->has_split) {
         fail(error,
@@ -55,50 +56,75 @@ static enum source_result lose(struct source *source, uint64_t count, struct err
         return SOURCE_ERROR;
     }
     stream_lose(source, count * (reader->payload_size ? reader->payload_size : size));
+    reader->has_varied |= may_be_last;
     reader->payload_size = size;
     reader->datagram_count++;
     return SOURCE_FRAME;
+}
+
+static bool check_first_header(const struct source *source, const struct stream *stream,
+                               struct error *error)
+{
+    const uint8_t *after = stream->next + sizeof(uint64_t);
+
+    if (leading_number(stream) >= NUMBER_LIMIT)
+        return reject(error,
+                      "%s: a datagram does not begin with a 64-bit sequence number; drop ?seq",
+                      source->name);
+    return stream->left < 2 * sizeof(uint64_t) || after[0] + 256U * after[1] != stream->left ||
+           reject(error,
+                  "%s: the header has a size after its number; choose 64-bit Sequence Number",
+                  source->name);
+}
+
+/* Where frames are split, their places hang on what the sender counts from. */
+static void start_anew(struct source *source, uint64_t number)
+{
+    struct udp_reader *reader = source->reader;
+    const uint64_t first = reader->sequence.first;
+
+    if (number != 1 && reader->stream.left % reader->stream.frame_size != 0)
+        log_warning(
+            "%s: the datagrams begin at number %" PRIu64 ", and split frames. Unless datagram "
+            "0 is seen, frames are found as if the sender counted from 1, so make sure that "
+            "it does",
+            source->name, number);
+    reader->payload_size = 0;
+    reader->has_varied = reader->has_split = false;
+    stream_realign(source, (number - first) * reader->stream.left);
 }
 
 static enum source_result take_numbered(struct source *source, struct error *error)
 {
     struct udp_reader *reader = source->reader;
     const uint64_t number = leading_number(&reader->stream);
-    const uint64_t last = reader->number;
-    const bool is_first = reader->datagram_count == 0;
+    uint64_t lost_count = 0;
 
-    if (number >= NUMBER_LIMIT && is_first) {
-        reject(error, "%s: a datagram does not begin with a 64-bit sequence number; drop ?seq",
-               source->name);
+    if (reader->datagram_count == 0 && !check_first_header(source, &reader->stream, error))
         return SOURCE_ERROR;
-    }
-    const bool is_late = number <= last && last - number <= MOST_LATE &&
-                         (number > reader->first_number || number == last);
-    if (number >= NUMBER_LIMIT || (is_late && !is_first)) {
+
+    const enum sequence_step step =
+        number < NUMBER_LIMIT ? sequence_note(&reader->sequence, number, clock_now(), &lost_count)
+                              : SEQUENCE_STRAYS;
+    if (step == SEQUENCE_STRAYS) {
+        if (reader->stray_count++ == 0)
+            log_warning("%s: passing over datagrams that are late, doubled or foreign",
+                        source->name);
         reader->stream.left = 0;
         return SOURCE_WAIT;
     }
-
     reader->stream.next += sizeof number;
     reader->stream.left -= sizeof number;
-    reader->number = number;
-    if (!is_first && number > last && number - last <= MOST_LOST)
-        return lose(source, number - last - 1, error);
-
-    if (is_first || number == 0)
-        reader->first_number = number != 0; /* GNU Radio's is 1 */
-    reader->payload_size = 0;
-    reader->has_varied = reader->has_split = false;
-    stream_realign(source, (number - reader->first_number) * reader->stream.left);
-    return lose(source, 0, error);
+    if (step == SEQUENCE_STARTS)
+        start_anew(source, number);
+    return take_after_loss(source, lost_count, error);
 }
 
-static enum source_result take_plain(struct source *source, uint32_t overflow_count,
+static enum source_result take_plain(struct source *source, uint32_t lost_count,
                                      struct error *error)
 {
     struct udp_reader *reader = source->reader;
     const uint64_t number = leading_number(&reader->stream);
-    const uint32_t lost_count = overflow_count - reader->overflow_count;
 
     if (reader->datagram_count < 2 && reader->stream.format.type != SAMPLES_CI16 && number > 0 &&
         number < DENORMAL_LIMIT) {
@@ -107,8 +133,7 @@ static enum source_result take_plain(struct source *source, uint32_t overflow_co
         return SOURCE_ERROR;
     }
     stream_expect_whole_frames(source, "send whole frames, or a sequence number and add ?seq");
-    reader->overflow_count = overflow_count;
-    return lose(source, lost_count, error);
+    return take_after_loss(source, lost_count, error);
 }
 
 static enum source_result receive(struct source *source, struct error *error)
@@ -126,15 +151,21 @@ static enum source_result receive(struct source *source, struct error *error)
         fail(error, "%s: cannot read it: %s", source->name, strerror(errno));
         return SOURCE_ERROR;
     }
-    if (size <= 0)
-        return size == 0 && reader->datagram_count > 0 ? SOURCE_END : SOURCE_WAIT;
+    if (size < 0 || (size == 0 && reader->datagram_count == 0))
+        return SOURCE_WAIT;
 
     if (CMSG_FIRSTHDR(&message))
         memcpy(&overflow_count, CMSG_DATA(CMSG_FIRSTHDR(&message)), sizeof overflow_count);
+    const uint32_t lost_count = overflow_count - reader->overflow_count;
+    reader->overflow_count = overflow_count;
+    if (size == 0) {
+        stream_lose(source, lost_count * reader->payload_size);
+        return SOURCE_END;
+    }
     reader->stream.next = reader->bytes;
     reader->stream.left = (size_t)size;
     return reader->has_numbers ? take_numbered(source, error)
-                               : take_plain(source, overflow_count, error);
+                               : take_plain(source, lost_count, error);
 }
 
 bool source_open_udp(struct source *source, const struct source_config *config, struct error *error)

@@ -59,9 +59,7 @@ static enum source_result receive(struct source *source, struct error *error)
         return SOURCE_ERROR;
     }
     reader->has_begun = true;
-    if (reader->is_subscriber)
-        stream_expect_whole_frames(source,
-                                   "send vectors of a frame's length, or PUSH and add ?pull");
+    stream_expect_whole_frames(source, "send vectors of a frame's length");
     return SOURCE_FRAME;
 }
 

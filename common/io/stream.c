@@ -63,10 +63,10 @@ void stream_expect_whole_frames(struct source *source, const char *remedy)
 
     if (stream->has_warned || stream->left % stream->frame_size == 0)
         return;
-    log_warning(
-        "%s: a message of %zu bytes is not whole frames of %zu, so a lost message or a late "
-        "start would shift all later frames unnoticed; %s",
-        source->name, stream->left, stream->frame_size, remedy);
+    log_warning("%s: a message of %zu bytes is not whole frames of %zu, so a lost message, a "
+                "restart or a late "
+                "start would shift all later frames unnoticed; %s",
+                source->name, stream->left, stream->frame_size, remedy);
     stream->has_warned = true;
 }
 
@@ -77,7 +77,7 @@ static bool check_end(struct source *source, const struct stream *stream, struct
 
     if (extra > 0 && !stream->may_end_anywhere)
         return raw_reject_partial_frame(source, whole_count, extra, stream->frame_size, error);
-    resume_from(source, stream->position);
+    source->lost_count += extra > 0;
     return whole_count > 0 || reject(error, "%s ended with no frames", source->name);
 }
 
@@ -148,11 +148,13 @@ static enum source_result read_frame(struct source *source, struct error *error)
     if (!source->holds_frame) {
         const enum source_result result = fill(source, stream, error);
 
-        if (result != SOURCE_FRAME)
+        if (result == SOURCE_FRAME)
+            hold(source, stream);
+        else if (result != SOURCE_END ||
+                 source->frames_read == stream->position / stream->frame_size)
             return result;
-        hold(source, stream);
     }
-    if (source->frames_read < stream->held_index) {
+    if (!source->holds_frame || source->frames_read < stream->held_index) {
         memset(source->vectors, 0,
                source_vector_count(source) * source->antenna_count * sizeof *source->vectors);
         return SOURCE_FRAME;
@@ -176,6 +178,8 @@ enum source_result source_drop_backlog(struct source *source, unsigned every, st
     }
     if (source->holds_frame)
         source->frames_read = stream->held_index;
+    else if (result == SOURCE_END && source->frames_read < stream->position / stream->frame_size)
+        source->frames_read = filled_index(stream);
     return result;
 }
 

@@ -196,7 +196,7 @@ static void take_payload(struct link_bs *bs, struct user *user, enum packet_type
 
         if (result == RECEIVER_MISMATCH)
             announce(bs, user, LINK_EVENT_MISMATCH, &user->address);
-        can_wait = result < RECEIVER_JOINED;
+        can_wait = result == RECEIVER_OK || result == RECEIVER_NO_ROOM;
     } else if (user->is_active) {
         take_status(bs, user, payload);
     }

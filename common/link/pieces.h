@@ -1,5 +1,4 @@
-/* Splits a long report into pieces with parity, of which any that add up to its length rebuild it.
- */
+/* Splits a long report into pieces with parity. Any that add up to its length rebuild it. */
 #ifndef LINK_PIECES_H
 #define LINK_PIECES_H
 

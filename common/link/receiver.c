@@ -190,6 +190,6 @@ enum receiver_result receiver_take(struct receiver *receiver, const struct buffe
         receiver->run.counts.mismatches++;
         receiver->needs_fresh = true;
     }
-    receiver->has_gap |= result >= RECEIVER_GAP;
+    receiver->has_gap |= result == RECEIVER_GAP || result == RECEIVER_MISMATCH;
     return result;
 }

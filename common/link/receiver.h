@@ -27,7 +27,6 @@ struct receiver {
     struct assembly *assembly; /* NULL if its reports are too short to be split */
 };
 
-/* From RECEIVER_JOINED on, the UE should be answered at once. */
 enum receiver_result {
     RECEIVER_OK,
     RECEIVER_NO_ROOM,

@@ -41,8 +41,7 @@ struct link_ue_counts {
 
 struct link_ue;
 
-/* NULL if memory is short or the settings are invalid or too wide. The first tick sends the hello.
- */
+/* NULL if memory is short or the link cannot use the settings. The first tick sends the hello. */
 struct link_ue *link_ue_create(const struct link_ue_config *config, int64_t now);
 void link_ue_destroy(struct link_ue *ue);
 

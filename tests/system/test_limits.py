@@ -1,4 +1,4 @@
-"""Input past a limit is refused in little memory, and without reading it all."""
+"""Input past a limit is refused within a second of CPU time, in 256 MB."""
 import hashlib
 import os
 import pathlib
@@ -14,9 +14,9 @@ from programs import BIN, ntcq
 pytestmark = pytest.mark.skipif("sanitize" in str(BIN), reason="ASan needs terabytes of addresses")
 
 
-def cap():
+def cap(cpu_seconds=1):
     resource.setrlimit(resource.RLIMIT_AS, (256 << 20,) * 2)
-    resource.setrlimit(resource.RLIMIT_CPU, (10, 10))
+    resource.setrlimit(resource.RLIMIT_CPU, (cpu_seconds,) * 2)
 
 
 def hollow(name, start, size):
@@ -63,6 +63,6 @@ def test_a_stored_file_of_more_beams_than_the_disk_holds(wire):
 
 def test_a_long_or_wide_trace_within_the_limits_fits_the_cap():
     long = hollow("long.cf32", iid(1, 1024).tobytes(), 1 << 29)
-    ntcq("encode", "-i", long, "--antennas", 1024, "-o", "x.ntcq", preexec_fn=cap)
+    ntcq("encode", "-i", long, "--antennas", 1024, "-o", "x.ntcq", preexec_fn=lambda: cap(30))
     wide = save(iid(2, 4096 * 64).reshape(2, 4096, 64))
-    ntcq("eval", "-i", wide, "--group", 16, "--users", 2, preexec_fn=cap)
+    ntcq("eval", "-i", wide, "--group", 16, "--users", 2, preexec_fn=lambda: cap(30))

@@ -75,13 +75,22 @@ def test_a_lost_datagram_costs_only_the_frames_that_it_touched(lab, expected, si
 
 def test_a_late_start_and_a_restart_of_the_sender_keep_frames_in_step(lab, expected):
     datagrams = numbered(cut(160))
-    _, beams, _ = through_udp(lab, datagrams[4:11] + datagrams[:5], "?seq")
-    assert np.array_equal(beams, expected[[*range(7, 18), *range(8)]])
+    _, beams, log = through_udp(lab, datagrams[4:11] + datagrams[:8], "?seq")
+    assert np.array_equal(beams, expected[[*range(7, 18), *range(5, 13)]])
+    assert "as if the sender counted from 1" in log
+
+
+def test_a_stray_datagram_is_no_restart_and_a_short_last_one_no_fault(lab, expected):
+    datagrams = numbered(cut(1000))
+    frames, beams, log = through_udp(lab, [*datagrams[:3], datagrams[0], *datagrams[3::2]], "?seq")
+    assert frames == [*range(41), *range(53, 60)] and np.array_equal(beams, expected[frames])
+    assert "late, doubled or foreign" in log
 
 
 @pytest.mark.parametrize("word, datagrams, status, words", [
     ("", numbered(cut(96)), 2, "add ?seq"),
     ("?seq", cut(96), 2, "drop ?seq"),
+    ("?seq", [struct.pack("<QQ", 1, 112) + cut(96)[0]], 2, "a size after its number"),
     ("?seq", [b"\1\0\0\0\0\0\0\0" + cut(40)[0], b"\3\0\0\0\0\0\0\0" + cut(48)[0]], 1, "sizes vary"),
 ])
 def test_datagrams_that_would_be_misread_are_refused(lab, word, datagrams, status, words):
@@ -116,7 +125,7 @@ def test_frames_may_be_split_or_merged_over_zeromq(lab, zeromq, expected, form, 
     for message in cut(size):
         producer.send_multipart([b"h"] * (form == "topic") + [message])
     producer.send(b"")
-    ue.wait()
+    assert ("not whole frames" in ue.wait()) == (size != FRAME_SIZE)
     assert np.array_equal(all_weights(bs.wait_for_beams(1, 60)), expected)
 
 
@@ -136,7 +145,7 @@ def dropped(log):
 
 @pytest.mark.parametrize("options", [("--interval", "50ms"), ("--interval", "50ms", "--every", 7)])
 def test_the_newest_frame_wins_and_the_drops_are_counted(lab, options):
-    trace = iid(14001, 12)
+    trace = iid(14003, 12)
     every = 7 if "--every" in options else 1
     os.mkfifo("estimates")
     bs = lab.bs("--output", "beams-{ue}.npy")
@@ -147,10 +156,22 @@ def test_the_newest_frame_wins_and_the_drops_are_counted(lab, options):
     bs.stop()
 
     frames = [line["frame"] for line in bs.beams]
-    assert frames[-1] == 14000
-    assert len(frames) + dropped(log) == 14000 // every + 1 > 10 * len(frames)
+    assert frames[-1] == 14002 // every * every
+    assert len(frames) + dropped(log) == 14002 // every + 1 > 10 * len(frames)
     assert np.array_equal(all_weights(bs.beams), round_trip(save(trace), *OPTIONS)[frames])
-    assert len(np.load("beams-1.npy")) == 14001
+    assert len(np.load("beams-1.npy")) == 14003
+
+
+def test_a_slow_encoder_does_not_work_through_old_frames(lab):
+    slow = "--antennas", 1024, "--kernel", "scalar", "--phases", 256, "--start", "tailbiting"
+    os.mkfifo("estimates")
+    bs = lab.bs()
+    ue = lab.ue(bs.address, 1, "estimates", *slow, "--mode", "memoryless")
+    ue.wait_for_log("connected")
+    pathlib.Path("estimates").write_bytes(iid(7, 1024).tobytes())
+    assert dropped(ue.wait()) >= 5
+    bs.stop()
+    assert bs.beams[-1]["frame"] == 6
 
 
 def test_a_producer_is_not_held_up_while_the_base_station_is_away(lab):
@@ -198,3 +219,11 @@ def test_the_tools_read_a_live_source_too(lab, expected):
     assert "60 frames, 1 skipped" in encoder.wait()
     lab.start("ntcq", "decode", "-i", "x.ntcq", "-o", "x.npy").wait()
     assert np.array_equal(np.load("x.npy"), expected[[*range(9), 8, *range(10, 60)]])
+
+
+def test_a_signal_ends_a_live_recording_and_keeps_it(lab):
+    encoder = lab.start("ntcq", "encode", "-i", "udp://127.0.0.1:0?seq", "-o", "x.ntcq", *OPTIONS)
+    datagrams = numbered(cut(FRAME_SIZE))
+    send(encoder, datagrams + datagrams[30:31])
+    encoder.wait_for_log("passing over")  # so it has read them all
+    assert "60 frames" in encoder.stop(signal.SIGINT) and os.path.exists("x.ntcq")

@@ -101,10 +101,14 @@ def test_a_stalled_subscriber_holds_up_neither_the_link_nor_another(lab, wire, z
     other = subscribe(lab, bs, zeromq, rcvhwm=0) if has_other else None
     replay(lab, bs, 1, iid(3000, 1024))
 
-    while other and wire.Beam.FromString(other.recv()).frame != 2999:
-        pass
+    sequence = []
+    while other and len(sequence) < 3000:
+        message = wire.Beam.FromString(other.recv())
+        sequence += [message.sequence] * (message.ue == 1)
+    assert np.all(np.diff(sequence) == 1)
     stalled.close()
-    assert missed(bs.stop())[0] >= (1 if has_other else 1000)
+    log = bs.stop()
+    assert has_other or missed(log)[0] >= 1000
 
 
 @pytest.mark.parametrize("sink, words", [

@@ -80,7 +80,7 @@ def test_users_that_cannot_be_kept_apart_get_finite_weights_and_a_warning(lab, f
     bs.wait_for_log(words)
 
 
-def test_a_user_that_falls_silent_or_leaves_is_no_longer_nulled(lab):
+def test_a_user_that_falls_silent_is_no_longer_nulled(lab):
     bs = lab.bs("--precoder", "zf", "--max-age", "1s", "--output", "beams-{ue}.npy")
     trace = gauss_markov(12000, 8)
     steady = lab.ue(bs.address, 1, save(trace))
@@ -92,6 +92,10 @@ def test_a_user_that_falls_silent_or_leaves_is_no_longer_nulled(lab):
     bs.stop()
 
     lines = bs.beams_of(1)
+    own = round_trip("trace.npy")[[line["frame"] for line in lines]]
+    is_own = np.isclose(all_weights(lines), own, atol=1e-6).all(1)
+    assert list(is_own) == [line["users"] == 1 for line in lines]
+    assert is_own[-1] and not is_own.all()
     last = {line["frame"]: index for index, line in enumerate(lines)}
     assert np.array_equal(np.load("beams-1.npy")[list(last)],
                           all_weights(lines)[list(last.values())])
@@ -99,7 +103,8 @@ def test_a_user_that_falls_silent_or_leaves_is_no_longer_nulled(lab):
 
 
 def test_rounds_wait_for_their_period_but_a_last_beam_is_not_lost(lab):
-    bs = lab.bs("--precoder", "zf", "--period", "1440min", "--output", "beams-{ue}.npy")
+    bs = lab.bs("--precoder", "zf", "--period", "10min", *FOR_GOOD,
+                "--output", "beams-{ue}.npy")
     lab.ue(bs.address, 1, save(gauss_markov(500, 8)), "--interval", 0).wait()
     bs.stop()
     assert len(bs.beams) <= 3 and bs.beams[-1]["frame"] == 499

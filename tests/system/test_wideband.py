@@ -63,6 +63,7 @@ def test_every_format_gives_the_same_beams(expected):
     for path in "trace.cf32", "trace.sigmf-meta", "trace.csv", "trace.mat":
         assert np.array_equal(round_trip(path, *shape), expected), path
     assert np.array_equal(round_trip(save(TRACE.transpose(0, 2, 1)), "--antennas", 12), expected)
+    assert np.array_equal(round_trip("trace.npy", "--subbands", 5), expected)
     assert np.array_equal(round_trip(save(TRACE[0]), *shape), expected[:1])
     assert np.array_equal(round_trip(save(TRACE[:1])), expected[:1])
 
