@@ -26,10 +26,10 @@ static void log_run(const struct link_run *run, const char *ending)
     const struct link_run_counts *counts = &run->counts;
 
     log_info("ue %" PRIu32 " %s: %" PRIu64 " beams for %" PRIu64 " frames, %" PRIu64
-             " recovered from repeats, %" PRIu64 " gaps, %" PRIu64 " mismatches; %" PRIu64
-             " feedback bits, %" PRIu64 " bytes received",
+             " recovered from repeats, %" PRIu64 " gaps, %" PRIu64 " mismatches, %" PRIu64
+             " fresh starts; %" PRIu64 " feedback bits, %" PRIu64 " bytes received",
              run->ue, ending, counts->beams, run->frame_count, counts->recovered, counts->gaps,
-             counts->mismatches, counts->feedback_bits, counts->bytes);
+             counts->mismatches, counts->fresh_starts, counts->feedback_bits, counts->bytes);
 }
 
 static struct address_text address_of_event(const struct link_event *event)

@@ -9,6 +9,16 @@
 
 #include <cmocka.h>
 
+#include "ntcq.h"
+
+static inline struct ntcq_settings differential_settings(unsigned antenna_count)
+{
+    struct ntcq_settings settings = ntcq_default_settings(antenna_count);
+
+    settings.mode = NTCQ_MODE_DIFFERENTIAL;
+    return settings;
+}
+
 #undef fail /* the project has its own; fail_msg() below does without cmocka's */
 #undef fail_msg
 #define fail_msg(...) (print_error(__VA_ARGS__), print_error("\n"), _fail(__FILE__, __LINE__))

@@ -8,3 +8,9 @@ add_executable(ntcq_command
   keygen.c link.c main.c measure.c measure_codec.c measure_link.c measure_users.c)
 set_target_properties(ntcq_command PROPERTIES OUTPUT_NAME ntcq)
 target_link_libraries(ntcq_command PRIVATE ntcq_cli ntcq_testbed PkgConfig::json_c)
+
+# For train.sh. It works on the codec's own search, so it is not among the programs.
+add_executable(train EXCLUDE_FROM_ALL train.c)
+set_target_properties(train PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+target_include_directories(train PRIVATE ${PROJECT_SOURCE_DIR}/common/codec)
+target_link_libraries(train PRIVATE ntcq_sim)

@@ -24,7 +24,7 @@
 const struct demo_user demo_users[DEMO_USERS] = {
     {64, "memoryless", "2"},
     {64, "differential", "1"},
-    {64, "differential", "2"},
+    {64, "adaptive", "2"},
     {256, "differential", "3"},
 };
 

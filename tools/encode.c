@@ -74,7 +74,7 @@ void run_encode(int argc, char **argv, struct error *error)
     const struct option_group groups[] = {
         {"Files", input_options, &input},
         {"", options, &output},
-        {"Codec", codec_options, &codec},
+        CODEC_GROUPS(&codec),
         {0},
     };
     const struct command_line line = {

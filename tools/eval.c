@@ -59,7 +59,7 @@ static bool parse_arguments(struct arguments *arguments, int argc, char **argv, 
     const struct option_group groups[] = {
         {"Input and output", input_options, &arguments->input},
         {"", output_options, arguments},
-        {"Codec", codec_options, &arguments->codec},
+        CODEC_GROUPS(&arguments->codec),
         {"The link", interval_options, &plan->interval, .given = &plan->has_link},
         {"", repeat_options, &plan->repeat, .given = &plan->has_link},
         NETWORK_GROUPS(&plan->network, NULL, &plan->has_link),

@@ -5,6 +5,7 @@ Usage: figures.py NTCQ FOLDER. It prints each curve's values as it goes.
 import json
 import math
 import pathlib
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -20,7 +21,11 @@ COLOURS = {1: "#0072b2", 2: "#d55e00", 3: "#009e73"}
 FRAMES = 20000
 RUN_LENGTH = 30
 DIRECTIONS = 20
+DATA = pathlib.Path(__file__).resolve().parents[2] / "shared" / "data" / "channels"
+TRACES = {"techtile_42.npy": "Techtile, 42 antennas", "lensfd_80.npy": "LensFD, 80 antennas",
+          "berlin_los_32.npy": "Berlin, 32 antennas"}
 MEMORYLESS = ("--mode", "memoryless")
+DIFFERENTIAL = ("--mode", "differential")
 
 
 class Ntcq:
@@ -41,7 +46,7 @@ class Ntcq:
         self.run("gen", "--model", model, "--antennas", antennas, "--frames", frames,
                  "-o", self.trace, *options)
 
-    def evaluate(self, bits: int, *options: object) -> Figures:
+    def evaluate(self, bits: float, *options: object) -> Figures:
         figures: Figures = json.loads(
             self.run("eval", "-i", self.trace, "--json", "--bits", bits, *options))
         return figures
@@ -50,7 +55,7 @@ class Ntcq:
         return float(self.evaluate(bits, *options)["gain_db"])
 
     def gain_by_frame(self, bits: int, *options: object) -> list[float]:
-        rows = self.evaluate(bits, "--by-frame", RUN_LENGTH, *options)["by_frame"]
+        rows = self.evaluate(bits, *DIFFERENTIAL, "--by-frame", RUN_LENGTH, *options)["by_frame"]
         return [math.nan if row["gain_db"] is None else row["gain_db"] for row in rows]
 
 
@@ -166,8 +171,8 @@ def packet_loss(ntcq: Ntcq, figure: Any) -> None:
     ntcq.generate("gauss-markov", 64)
     unquantized(axes, 64)
     for repeat, colour in (16, "#009e73"), (3, "#0072b2"), (1, "#e69f00"), (0, "#d55e00"):
-        gains = [ntcq.gain(1, "--delay", "10ms", "--loss", f"{loss}%", "--repeat", repeat)
-                 for loss in losses]
+        gains = [ntcq.gain(1, *DIFFERENTIAL, "--delay", "10ms", "--loss", f"{loss}%",
+                           "--repeat", repeat) for loss in losses]
         curve(axes, losses, gains, "-o", f"--repeat {repeat}", colour)
 
 
@@ -177,7 +182,7 @@ def sum_rate(ntcq: Ntcq, figure: Any) -> None:
     for axes, model in zip(row, ("iid", "gauss-markov")):
         ntcq.generate(model, 64)
         for bits in RATES:
-            rows = ntcq.evaluate(bits, "--users", 8)["sum_rate"]
+            rows = ntcq.evaluate(bits, *DIFFERENTIAL, "--users", 8)["sum_rate"]
             snrs = [point["snr_db"] for point in rows]
             curve(axes, snrs, [point["zf"] for point in rows], "-o",
                   f"zero-forcing, {rate_name(bits)}", COLOURS[bits])
@@ -188,14 +193,41 @@ def sum_rate(ntcq: Ntcq, figure: Any) -> None:
     row[0].set_ylabel("sum rate (bit/s/Hz)")
 
 
+def real_traces(ntcq: Ntcq, figure: Any) -> None:
+    row = panels(figure, list(TRACES.values()), "bits per antenna")
+    for axes, name in zip(row, TRACES):
+        shutil.copyfile(DATA / name, ntcq.trace)
+        ntcq.run("covariance", "-i", ntcq.trace, "-o", ntcq.covariance)
+        fine = [0.5, 1, 1.5, 2, 2.5, 3]
+        curve(axes, fine, [ntcq.evaluate(bits)["mean_j"] for bits in fine], "-o", "adaptive",
+              "#0072b2")
+
+        alone = (*MEMORYLESS, "--start", "zero")
+        results = [ntcq.evaluate(bits, *alone, "--compare") for bits in RATES]
+        curve(axes, RATES, [result["baselines"]["dft_beams"]["mean_j"] for result in results],
+              "--d", "DFT beams", "#888888")
+        curve(axes, RATES, [result["mean_j"] for result in results], "--s", "memoryless", "#d55e00")
+        for options, label, colour in (
+                (DIFFERENTIAL, "differential", "#e69f00"),
+                ((*alone, "--covariance", ntcq.covariance), "spatial, own covariance", "#009e73")):
+            curve(axes, RATES, [ntcq.evaluate(bits, *options)["mean_j"] for bits in RATES], "--^",
+                  label, colour)
+        axes.set(ylim=(0.25, 1), xticks=RATES)
+    row[0].set_ylabel("mean J")
+
+
 PLOTS: list[Callable[[Ntcq, Any], None]] = [
-    search_size, bits_per_antenna, frame_index, delay, dominant_eigenvalue, packet_loss, sum_rate]
+    search_size, bits_per_antenna, frame_index, delay, dominant_eigenvalue, packet_loss, sum_rate,
+    real_traces]
 
 
 def main(program: str, folder: str) -> None:
     pathlib.Path(folder).mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
         for plot in PLOTS:
+            if plot is real_traces and not DATA.is_dir():
+                print(f"{plot.__name__}: skipped, as {DATA} is absent")
+                continue
             print(plot.__name__, flush=True)
             figure = matplotlib.figure.Figure(figsize=(10, 4), layout="constrained")
             plot(Ntcq(program, scratch), figure)

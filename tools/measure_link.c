@@ -94,7 +94,7 @@ bool measure_link(struct source *source, const struct codec_config *codec, const
     struct link_trial trial = {.result = result};
     struct testbed *testbed = &trial.testbed;
 
-    if (!check_width(source, error))
+    if (!check_width(source, &codec->settings, error))
         return false;
     trial.in_force = calloc(weight_count(&codec->settings), sizeof *trial.in_force);
     testbed_init(testbed, &plan->network,

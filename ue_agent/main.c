@@ -33,7 +33,7 @@ static bool parse_arguments(struct arguments *arguments, int argc, char **argv, 
         {"Link", options, arguments},
         {"", repeat_options, &arguments->agent.link.repeat},
         {"Input", input_options, &arguments->input},
-        {"Codec", codec_options, &arguments->codec},
+        CODEC_GROUPS(&arguments->codec),
         {0},
     };
     const struct command_line command = {
@@ -72,7 +72,7 @@ int main(int argc, char **argv)
     if (parse_arguments(&arguments, argc, argv, &error) &&
         read_key(&config->link.key, arguments.key_path, &error) &&
         open_input(&source, arguments.input, &arguments.codec, &error) &&
-        check_width(&source, &error)) {
+        check_width(&source, &arguments.codec.settings, &error)) {
         config->link.settings = arguments.codec.settings;
         config->link.every = arguments.codec.every;
         agent_run(config, &source, &error);

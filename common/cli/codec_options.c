@@ -1,43 +1,99 @@
 /* Declares the codec and input options. */
 #include "cli/codec_options.h"
 
+#include <math.h>
+#include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 
 #include "cli/covariance_file.h"
 
-static const char *const modes[] = {"memoryless", "differential", NULL};
+#define PAPER_STATES   8
+#define TRAINED_STATES 64 /* by default */
+
+static const char *const modes[] = {"memoryless", "differential", "adaptive", NULL};
+static const char *const codebooks[] = {"paper", "trained", NULL};
 static const char *const starts[] = {"free", "zero", "pinned", "tailbiting", NULL};
 static const char *const kernels[] = {"auto", "scalar", "avx2", "avx512", NULL};
 
 #define FIELD(name)   offsetof(struct codec_config, name)
 #define SETTING(name) FIELD(settings.name)
 
+/* ROWSxCOLS, or ROWSxCOLSxPOLS. */
+static bool parse_array(const struct option *option, const char *text, void *field,
+                        struct error *error)
+{
+    unsigned *lengths = field;
+    size_t count = 0;
+
+    (void)option;
+    for (char *end; count < 3 && *text >= '1' && *text <= '9'; text = end + 1) {
+        const unsigned long length = strtoul(text, &end, 10);
+
+        lengths[count++] = (unsigned)length;
+        if (length > NTCQ_MAX_ANTENNAS || (*end && *end != 'x' && *end != 'X'))
+            break;
+        if (!*end) {
+            lengths[2] = count == 3 ? lengths[2] : 1;
+            return count > 1 || reject(error, "expected ROWSxCOLSxPOLS; a line of 32 is 1x32x1");
+        }
+    }
+    return reject(error, "expected ROWSxCOLSxPOLS, such as 4x8x2, of up to %d antennas",
+                  NTCQ_MAX_ANTENNAS);
+}
+
+const struct option mode_options[] = {
+    {"mode", "MODE",
+     "adaptive learns the channel; differential corrects the last beam; memoryless keeps nothing",
+     parse_choice, SETTING(mode), "adaptive", .choices = modes},
+    {0},
+};
+
 const struct option codec_options[] = {
-    {"mode", "MODE", "memoryless, or differential to build on the last beam", parse_choice,
-     SETTING(mode), "differential", .choices = modes},
-    {"bits", "B", "bits per antenna: 1 (QPSK), 2 (8PSK) or 3 (16QAM)", parse_count, SETTING(bits),
-     "2", .min = 1, .max = 3},
-    {"start", "START", "the trellis start: free, which costs 3 bits, zero, pinned or tailbiting",
-     parse_choice, SETTING(start), "free", .choices = starts},
+    {"bits", "B",
+     "bits per antenna and subband: up to 6, with fractions in the adaptive mode, but 1, 2 or 3 "
+     "with the paper's codebook (default: 2)",
+     parse_real, FIELD(bits), .min = 0.001, .max = NTCQ_MAX_BITS},
+    {"every", "N", "report only every Nth frame", parse_count, FIELD(every), "1", .min = 1,
+     .max = 1e6},
+    {"phases", "K", "phases to search", parse_count, SETTING(phase_count), "16", .min = 1,
+     .max = NTCQ_MAX_PHASES},
+    {"kernel", "NAME", "auto, scalar, avx2 or avx512; all give the same bits", parse_choice,
+     SETTING(kernel), "auto", .choices = kernels},
+    {0},
+};
+
+const struct option adaptive_options[] = {
+    {"budget", "N", "the bits of a whole report, in place of --bits", parse_count, SETTING(budget),
+     .min = 2, .max = 1 << 26},
+    {"array", "ROWSxCOLSxPOLS",
+     "the array's shape, with the axis that varies fastest in a frame last (default: a line)",
+     parse_array, FIELD(array)},
+    {0},
+};
+
+const struct option codebook_options[] = {
+    {"codebook", "NAME", "paper (QPSK, 8PSK or 16QAM), or trained", parse_choice, FIELD(codebook),
+     "paper", .choices = codebooks},
+    {"states", "S", "16, 64 or 256 for a trained codebook (default: 64); the paper's has 8",
+     parse_count, FIELD(state_count), .min = PAPER_STATES, .max = 256},
+    {"start", "START",
+     "the trellis start: free, which costs log2(S) bits, zero, pinned or tailbiting", parse_choice,
+     SETTING(start), "free", .choices = starts},
     {"eta", "X", "the correlation between frames that the differential mode assumes", parse_real,
      SETTING(eta), "0.9881", .min = 0, .max = 1},
     {"refresh-bits", "B",
      "bits per antenna in the differential mode's standalone reports, if more than --bits",
-     parse_count, SETTING(refresh_bits), .min = 1, .max = 3},
+     parse_count, SETTING(refresh_bits), .min = 1, .max = NTCQ_MAX_BITS},
     {"weight-bits", "N", "bits for the size of a correction", parse_count, SETTING(weight_bits),
      "1", .max = NTCQ_MAX_WEIGHT_BITS},
     {"phase-bits", "N", "bits for the phase of a correction", parse_count, SETTING(phase_bits), "3",
      .max = NTCQ_MAX_PHASE_BITS},
-    {"every", "N", "report only every Nth frame", parse_count, FIELD(every), "1", .min = 1,
-     .max = 1e6},
     {"covariance", "FILE", "the channel's covariance matrix, which turns on the spatial scheme",
      parse_text, FIELD(covariance_path)},
-    {"phases", "K", "phases to search", parse_count, SETTING(phase_count), "16", .min = 1,
-     .max = NTCQ_MAX_PHASES},
-    {"scales", "K", "scales to search, at 3 bits", parse_count, SETTING(scale_count), "1", .min = 1,
-     .max = NTCQ_MAX_SCALES},
-    {"kernel", "NAME", "auto, scalar, avx2 or avx512; all give the same bits", parse_choice,
-     SETTING(kernel), "auto", .choices = kernels},
+    {"scales", "K", "scales to search, for 16QAM and trained codebooks", parse_count,
+     SETTING(scale_count), "1", .min = 1, .max = NTCQ_MAX_SCALES},
     {0},
 };
 
@@ -75,22 +131,77 @@ bool open_trace(struct source *source, struct source_config config, struct error
     return source_open(source, &config, error);
 }
 
-bool open_input(struct source *source, struct source_config config, struct codec_config *codec,
-                struct error *error)
+/* A fraction of a bit is rounded down. */
+static bool settle_adaptive(struct codec_config *codec, double bits, struct error *error)
+{
+    struct ntcq_settings *settings = &codec->settings;
+    const unsigned *array = codec->array;
+
+    if (codec->has_codebook_option)
+        return reject(error, "--mode adaptive takes none of the other modes' options, such as "
+                             "--eta, --start, --codebook and --covariance; see --help");
+    if (settings->budget && codec->bits > 0)
+        return reject(error, "give either --bits or --budget");
+    if (array[0] && array[0] * array[1] * array[2] != settings->antenna_count)
+        return reject(error, "--array %ux%ux%u has %u antennas, and the input has %u", array[0],
+                      array[1], array[2], array[0] * array[1] * array[2], settings->antenna_count);
+
+    if (bits != settings->bits)
+        settings->budget =
+            (unsigned)fmax(1, bits * settings->subband_count * settings->antenna_count + 1e-6);
+    settings->row_count = array[0] ? array[0] : 1;
+    settings->polarization_count = array[0] ? array[2] : 1;
+    return true;
+}
+
+static bool settle_codebook(struct codec_config *codec, double bits, struct error *error)
 {
     struct ntcq_settings *settings = &codec->settings;
     const double frame_eta = settings->eta;
 
-    if (!open_trace(source, config, error))
-        return false;
-    settings->antenna_count = (unsigned)source->antenna_count;
-    settings->subband_count = (unsigned)source->subband_count;
+    if (codec->has_adaptive_option || bits != settings->bits)
+        return reject(
+            error, "--budget, --array and fractions of --bits are for the adaptive mode, %s",
+            codec->has_mode ? "which is the default" : "and another option is not; see --help");
+    if (codec->state_count && (codec->state_count != PAPER_STATES) != codec->codebook)
+        return reject(error, "--codebook paper has 8 states, and --codebook trained 16, 64 or 256");
+    if (codec->codebook)
+        settings->state_count = codec->state_count ? codec->state_count : TRAINED_STATES;
     for (unsigned i = 1; i < codec->every; i++)
         settings->eta *= frame_eta; /* the codec's is from report to report */
+    return true;
+}
+
+bool settle_codec(struct codec_config *codec, size_t subband_count, size_t antenna_count,
+                  struct error *error)
+{
+    struct ntcq_settings *settings = &codec->settings;
+    const struct ntcq_settings defaults = ntcq_default_settings((unsigned)antenna_count);
+    const double bits = codec->bits > 0 ? codec->bits : defaults.bits;
+
+    settings->antenna_count = (unsigned)antenna_count;
+    settings->subband_count = (unsigned)subband_count;
+    settings->bits = (unsigned)ceil(bits);
+    settings->state_count = defaults.state_count;
+    settings->row_count = settings->polarization_count = 1;
+    if (!codec->has_mode && codec->has_codebook_option)
+        settings->mode = NTCQ_MODE_DIFFERENTIAL;
+    if (!(settings->mode == NTCQ_MODE_ADAPTIVE ? settle_adaptive : settle_codebook)(codec, bits,
+                                                                                    error))
+        return false;
 
     const char *fault = ntcq_check_settings(settings);
-    if (fault)
-        return reject(error, "%s", fault);
+    return !fault || reject(error, "%s", fault);
+}
+
+bool open_input(struct source *source, struct source_config config, struct codec_config *codec,
+                struct error *error)
+{
+    struct ntcq_settings *settings = &codec->settings;
+
+    if (!open_trace(source, config, error) ||
+        !settle_codec(codec, source->subband_count, source->antenna_count, error))
+        return false;
     if (codec->covariance_path &&
         !covariance_file_read(codec->covariance_path, settings->antenna_count, &codec->covariance,
                               error))
@@ -106,22 +217,41 @@ void close_input(struct source *source, struct codec_config *codec)
     codec->settings.covariance = codec->covariance = NULL;
 }
 
+PRINTF_LIKE(2) static void append(struct settings_text *result, const char *format, ...)
+{
+    const size_t used = strlen(result->text);
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(result->text + used, sizeof result->text - used, format, arguments);
+    va_end(arguments);
+}
+
 struct settings_text settings_text(const struct ntcq_settings *settings)
 {
-    struct settings_text result;
-    char subbands[32] = "";
-    char eta[32] = "";
-    char refresh[32] = "";
+    const unsigned rows = settings->row_count;
+    const unsigned polarizations = settings->polarization_count;
+    struct settings_text result = {""};
 
     if (settings->subband_count > 1)
-        snprintf(subbands, sizeof subbands, "%u subbands of ", settings->subband_count);
-    if (settings->mode == NTCQ_MODE_DIFFERENTIAL)
-        snprintf(eta, sizeof eta, " with eta %g", settings->eta);
+        append(&result, "%u subbands of ", settings->subband_count);
+    append(&result, "%u antennas", settings->antenna_count);
+    if (rows * polarizations > 1)
+        append(&result, " as %ux%ux%u", rows, settings->antenna_count / rows / polarizations,
+               polarizations);
+    if (settings->budget)
+        append(&result, ", %u bits a report", settings->budget);
+    else
+        append(&result, ", %u bit%s", settings->bits, settings->bits == 1 ? "" : "s");
     if (settings->refresh_bits)
-        snprintf(refresh, sizeof refresh, " (%u to refresh)", settings->refresh_bits);
-    snprintf(result.text, sizeof result.text, "%s%u antennas, %u bit%s%s, %s%s, start %s%s",
-             subbands, settings->antenna_count, settings->bits, settings->bits == 1 ? "" : "s",
-             refresh, modes[settings->mode], eta, starts[settings->start],
-             settings->covariance ? ", spatial" : "");
+        append(&result, " (%u to refresh)", settings->refresh_bits);
+    append(&result, ", %s", modes[settings->mode]);
+    if (settings->mode == NTCQ_MODE_DIFFERENTIAL)
+        append(&result, " with eta %g", settings->eta);
+    if (settings->state_count != PAPER_STATES)
+        append(&result, ", trained with %u states", settings->state_count);
+    if (settings->mode != NTCQ_MODE_ADAPTIVE)
+        append(&result, ", start %s%s", starts[settings->start],
+               settings->covariance ? ", spatial" : "");
     return result;
 }

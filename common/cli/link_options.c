@@ -75,10 +75,14 @@ bool check_network(const struct network_config *config, struct error *error)
     return true;
 }
 
-bool check_width(const struct source *source, struct error *error)
+bool check_width(const struct source *source, const struct ntcq_settings *settings,
+                 struct error *error)
 {
     const size_t most = LINK_MAX_WEIGHTS / source->antenna_count;
 
+    if (source->subband_count <= most && !link_can_carry(settings))
+        return reject(error, "--budget is over the link's limit of %d bytes in a report",
+                      LINK_MAX_REPORT);
     return source->subband_count <= most ||
            reject(error,
                   "%s: %zu subbands of %zu antennas are over the link's limit of %d weights in a "

@@ -3,6 +3,7 @@
 #define CLI_LINK_OPTIONS_H
 
 #include "io/source.h"
+#include "ntcq.h"
 #include "runtime/options.h"
 #include "sim/network.h"
 
@@ -24,6 +25,7 @@ extern const struct option seed_options[];       /* fills a uint64_t */
 bool check_network(const struct network_config *config, struct error *error);
 
 /* Whether the link can carry the reports of such frames. */
-bool check_width(const struct source *source, struct error *error);
+bool check_width(const struct source *source, const struct ntcq_settings *settings,
+                 struct error *error);
 
 #endif

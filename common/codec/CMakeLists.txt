@@ -1,6 +1,10 @@
 add_library(ntcq
-  covariance.c decoder.c eigen.c encoder.c report.c search.c search_scalar.c settings.c vector.c)
-target_include_directories(ntcq PUBLIC include)
+  covariance.c decoder.c eigen.c encoder.c report.c search.c search_scalar.c
+  search_trained.c settings.c trained_table.c trellis.c vector.c
+  adaptive/block.c adaptive/candidates.c adaptive/coder.c adaptive/decode.c adaptive/encode.c
+  adaptive/fourier.c adaptive/gaussian.c adaptive/learner.c adaptive/magnitudes.c adaptive/model.c
+  adaptive/motion.c adaptive/phases.c adaptive/spread.c adaptive/target.c)
+target_include_directories(ntcq PUBLIC include PRIVATE .)
 target_link_libraries(ntcq PUBLIC m)
 
 # A fused multiply-add rounds differently, and would split the two ends' states.

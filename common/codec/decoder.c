@@ -5,8 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "adaptive/adaptive.h"
 #include "code.h"
 #include "covariance.h"
+#include "trained.h"
 
 /* A corrected beam is cut to whole multiples of 1 / GRID before it is normalized. Its energy is
  * then exact in any order of summation, and no subnormal can arise for a CPU to flush. */
@@ -34,6 +36,17 @@ struct phasor decoder_step(const ntcq_decoder *decoder, unsigned weight, unsigne
     return (struct phasor){level * decoder->turns[turn].re, level * decoder->turns[turn].im};
 }
 
+static size_t own_bytes(const struct ntcq_settings *settings)
+{
+    return sizeof(ntcq_decoder) + (sizeof(struct phasor) << settings->phase_bits) +
+           arrays_bytes(settings);
+}
+
+size_t ntcq_decoder_bytes(const struct ntcq_settings *settings)
+{
+    return own_bytes(settings) + (settings->mode == NTCQ_MODE_ADAPTIVE ? model_size(settings) : 0);
+}
+
 enum ntcq_status ntcq_decoder_create(const struct ntcq_settings *settings, ntcq_decoder **decoder)
 {
     *decoder = NULL;
@@ -41,10 +54,13 @@ enum ntcq_status ntcq_decoder_create(const struct ntcq_settings *settings, ntcq_
         return NTCQ_BAD_SETTINGS;
 
     const unsigned turn_count = 1U << settings->phase_bits;
-    ntcq_decoder *made =
-        calloc(1, sizeof *made + turn_count * sizeof *made->turns + arrays_bytes(settings));
-    if (!made)
+    ntcq_decoder *made = calloc(1, own_bytes(settings));
+    if (made && settings->mode == NTCQ_MODE_ADAPTIVE)
+        made->model = model_create(settings);
+    if (!made || (settings->mode == NTCQ_MODE_ADAPTIVE && !made->model)) {
+        free(made);
         return NTCQ_NO_MEMORY;
+    }
 
     made->settings = *settings;
     made->state = (float *)(made->turns + turn_count);
@@ -57,11 +73,15 @@ enum ntcq_status ntcq_decoder_create(const struct ntcq_settings *settings, ntcq_
 
 void ntcq_decoder_destroy(ntcq_decoder *decoder)
 {
+    if (decoder)
+        free(decoder->model);
     free(decoder);
 }
 
 void ntcq_decoder_reset(ntcq_decoder *decoder)
 {
+    if (decoder->model)
+        model_reset(decoder->model);
     decoder->has_beam = false;
     memset(decoder->state, 0, arrays_bytes(&decoder->settings));
 }
@@ -71,15 +91,16 @@ enum ntcq_status ntcq_decoder_copy(ntcq_decoder *to, const ntcq_decoder *from)
     if (!ntcq_settings_agree(&to->settings, &from->settings))
         return NTCQ_BAD_SETTINGS;
 
+    if (to->model)
+        model_copy(to->model, from->model);
     to->has_beam = from->has_beam;
     memmove(to->state, from->state, arrays_bytes(&to->settings));
     return NTCQ_OK;
 }
 
-void decoder_expand(const ntcq_decoder *decoder, const struct path *path, float *restrict codeword)
+static void walk_paper(const struct path *path, size_t count, float *restrict codeword)
 {
     const struct code *code = code_for(path->bits);
-    const size_t count = decoder->settings.antenna_count;
     unsigned state = path->start;
 
     for (size_t i = 0; i < count; i++) {
@@ -90,6 +111,29 @@ void decoder_expand(const ntcq_decoder *decoder, const struct path *path, float 
         memcpy(&codeword[2 * i], point, sizeof(ntcq_complex));
         state = code_next_state(code, state, input);
     }
+}
+
+static void walk_trained(const struct path *path, size_t count, size_t state_count,
+                         float *restrict codeword)
+{
+    const trained_point *points = trained_points(state_count, path->bits);
+    size_t branch = path->start;
+
+    for (size_t i = 0; i < count; i++) {
+        branch = (branch & (state_count - 1)) << path->bits | path->symbols[i];
+        codeword[2 * i] = points[branch][0];
+        codeword[2 * i + 1] = points[branch][1];
+    }
+}
+
+void decoder_expand(const ntcq_decoder *decoder, const struct path *path, float *restrict codeword)
+{
+    const size_t count = decoder->settings.antenna_count;
+
+    if (decoder->settings.state_count == STATE_COUNT)
+        walk_paper(path, count, codeword);
+    else
+        walk_trained(path, count, decoder->settings.state_count, codeword);
     vector_normalize(codeword, codeword, count);
 }
 
@@ -137,8 +181,8 @@ static enum ntcq_status check_reports(const ntcq_decoder *decoder, const uint8_t
     return any_is_chained && !decoder->has_beam ? NTCQ_NO_STATE : NTCQ_OK;
 }
 
-enum ntcq_status ntcq_decode(ntcq_decoder *decoder, const uint8_t *bits, size_t bit_count,
-                             size_t *position)
+static enum ntcq_status decode_subbands(ntcq_decoder *decoder, const uint8_t *bits,
+                                        size_t bit_count, size_t *position)
 {
     const struct ntcq_settings *settings = &decoder->settings;
     const enum ntcq_status status = check_reports(decoder, bits, bit_count, *position);
@@ -157,6 +201,26 @@ enum ntcq_status ntcq_decode(ntcq_decoder *decoder, const uint8_t *bits, size_t 
     }
     decoder->has_beam = true;
     return NTCQ_OK;
+}
+
+static enum ntcq_status decode_blocks(ntcq_decoder *decoder, const uint8_t *bits, size_t bit_count,
+                                      size_t *position)
+{
+    const struct layout *layout = &decoder->model->layout;
+
+    if (*position > bit_count || bit_count - *position < layout->budget)
+        return NTCQ_TRUNCATED;
+    for (size_t block = 0; block < layout->block_count; block++)
+        adaptive_decode_block(decoder->model, block, bits, *position,
+                              (struct cfloat *)decoder->beam);
+    *position += layout->budget;
+    return NTCQ_OK;
+}
+
+enum ntcq_status ntcq_decode(ntcq_decoder *decoder, const uint8_t *bits, size_t bit_count,
+                             size_t *position)
+{
+    return (decoder->model ? decode_blocks : decode_subbands)(decoder, bits, bit_count, position);
 }
 
 const ntcq_complex *ntcq_decoder_beam(const ntcq_decoder *decoder)

@@ -9,6 +9,7 @@
  * the real beam follows from it. Without one, the two are the same array. */
 struct ntcq_decoder {
     struct ntcq_settings settings;
+    struct model *model; /* only in the adaptive mode, whose whole state it is */
     bool has_beam;
     float *state, *beam;   /* subband after subband */
     struct phasor turns[]; /* one for each value of a report's turn; the arrays come after */

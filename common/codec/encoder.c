@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "adaptive/adaptive.h"
 #include "covariance.h"
 #include "decoder.h"
 #include "search.h"
@@ -19,6 +20,7 @@ struct proposal {
 
 struct ntcq_encoder {
     ntcq_decoder *mirror;
+    struct adaptive_encoder *adaptive; /* only in that mode, which needs nothing below */
     struct search beam_search, correction_search;
 
     /* The subband in hand. */
@@ -29,15 +31,23 @@ struct ntcq_encoder {
     struct proposal standalone, chained;
 };
 
+static bool init_searches(ntcq_encoder *encoder, const struct ntcq_settings *settings)
+{
+    if (settings->mode == NTCQ_MODE_ADAPTIVE) {
+        encoder->adaptive = adaptive_encoder_create(settings);
+        return encoder->adaptive != NULL;
+    }
+    return search_init(&encoder->beam_search, settings, false) &&
+           (settings->mode != NTCQ_MODE_DIFFERENTIAL ||
+            search_init(&encoder->correction_search, settings, true));
+}
+
 enum ntcq_status ntcq_encoder_create(const struct ntcq_settings *settings, ntcq_encoder **encoder)
 {
     ntcq_encoder *made = calloc(1, sizeof *made);
     enum ntcq_status status = made ? ntcq_decoder_create(settings, &made->mirror) : NTCQ_NO_MEMORY;
 
-    if (status == NTCQ_OK && !search_init(&made->beam_search, settings, false))
-        status = NTCQ_NO_MEMORY;
-    if (status == NTCQ_OK && settings->mode == NTCQ_MODE_DIFFERENTIAL &&
-        !search_init(&made->correction_search, settings, true))
+    if (status == NTCQ_OK && !init_searches(made, settings))
         status = NTCQ_NO_MEMORY;
 
     if (status == NTCQ_OK) {
@@ -56,6 +66,7 @@ void ntcq_encoder_destroy(ntcq_encoder *encoder)
     if (!encoder)
         return;
     ntcq_decoder_destroy(encoder->mirror);
+    adaptive_encoder_destroy(encoder->adaptive);
     search_free(&encoder->beam_search);
     search_free(&encoder->correction_search);
     free(encoder);
@@ -168,6 +179,32 @@ static const struct proposal *find_best_proposal(ntcq_encoder *encoder, size_t c
                                                             : &encoder->standalone;
 }
 
+/* Returns the subband's gain. */
+static double encode_subband(ntcq_encoder *encoder, uint8_t *report, size_t *bit_count)
+{
+    const ntcq_decoder *mirror = encoder->mirror;
+    const struct proposal *best = find_best_proposal(encoder, mirror->settings.antenna_count);
+
+    decoder_apply(mirror, &best->report, best->codeword, encoder->state, encoder->beam);
+    report_pack(&mirror->settings, &best->report, report, *bit_count);
+    *bit_count += report_bit_count(&mirror->settings, best->report.chained);
+    return best->gain;
+}
+
+/* The mirror learns from the very bits, as the other end will. Returns how many they are. */
+static size_t encode_blocks(ntcq_encoder *encoder, const ntcq_complex *estimate, uint8_t *report)
+{
+    struct model *model = encoder->mirror->model;
+
+    memset(report, 0, (model->layout.budget + 7) / 8);
+    for (size_t block = 0; block < model->layout.block_count; block++) {
+        adaptive_encode_block(encoder->adaptive, model, block, (const struct cfloat *)estimate,
+                              report);
+        adaptive_decode_block(model, block, report, 0, (struct cfloat *)encoder->mirror->beam);
+    }
+    return model->layout.budget;
+}
+
 enum ntcq_status ntcq_encode(ntcq_encoder *encoder, const ntcq_complex *estimate, uint8_t *report,
                              struct ntcq_outcome *outcome)
 {
@@ -182,6 +219,8 @@ enum ntcq_status ntcq_encode(ntcq_encoder *encoder, const ntcq_complex *estimate
         return NTCQ_SKIPPED;
 
     *outcome = (struct ntcq_outcome){.norm = sqrt(total_energy)};
+    if (encoder->adaptive)
+        outcome->bit_count = encode_blocks(encoder, estimate, report);
     for (size_t subband = 0; subband < subband_count; subband++) {
         const size_t first = 2 * subband * count;
         const double energy =
@@ -191,11 +230,11 @@ enum ntcq_status ntcq_encode(ntcq_encoder *encoder, const ntcq_complex *estimate
         encoder->beam = mirror->beam + first;
         find_direction(encoder, parts + first, energy, count);
 
-        const struct proposal *best = find_best_proposal(encoder, count);
-        decoder_apply(mirror, &best->report, best->codeword, encoder->state, encoder->beam);
-        report_pack(&mirror->settings, &best->report, report, outcome->bit_count);
-        outcome->bit_count += report_bit_count(&mirror->settings, best->report.chained);
-        outcome->gain += energy > 0 ? fmin(best->gain, 1) : 0;
+        const double gain =
+            encoder->adaptive
+                ? phasor_energy(vector_inner(encoder->direction, encoder->beam, count))
+                : encode_subband(encoder, report, &outcome->bit_count);
+        outcome->gain += energy > 0 ? fmin(gain, 1) : 0;
         used_count += energy > 0;
     }
     outcome->gain /= (double)used_count;

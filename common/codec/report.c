@@ -1,7 +1,10 @@
 /* Packs reports into bits and back: [chained] [weight turn] [start] symbols, top bit first. */
 #include "report.h"
 
+#include "adaptive/model.h"
 #include "code.h"
+
+#define TAIL_LENGTH 8 /* symbols that settle the state of any trellis */
 
 /* Both keep the `held` newest bits of the stream at the bottom of `window`. */
 struct bit_writer {
@@ -16,7 +19,7 @@ struct bit_reader {
     unsigned held;
 };
 
-static inline void put_bits(struct bit_writer *writer, uint32_t value, unsigned width)
+static inline void put_bits(struct bit_writer *writer, uint64_t value, unsigned width)
 {
     writer->window = writer->window << width | value;
     for (writer->held += width; writer->held >= 8; writer->held -= 8)
@@ -38,7 +41,7 @@ static unsigned flag_bits(const struct ntcq_settings *settings)
 
 static unsigned start_bits(const struct ntcq_settings *settings)
 {
-    return settings->start == NTCQ_START_FREE ? STATE_BITS : 0;
+    return settings->start == NTCQ_START_FREE ? (unsigned)__builtin_ctz(settings->state_count) : 0;
 }
 
 /* The symbols before this one are not sent. */
@@ -62,6 +65,9 @@ size_t report_bit_count(const struct ntcq_settings *settings, bool chained)
 
 size_t ntcq_max_report_bytes(const struct ntcq_settings *settings)
 {
+    if (settings->mode == NTCQ_MODE_ADAPTIVE)
+        return (layout_of(settings).budget + 7) / 8;
+
     size_t standalone = report_bit_count(settings, false);
     size_t chained = report_bit_count(settings, flag_bits(settings) != 0);
 
@@ -84,11 +90,11 @@ void report_pack(const struct ntcq_settings *settings, const struct report *repo
         put_bits(&writer, report->turn, settings->phase_bits);
     }
     if (start_bits(settings))
-        put_bits(&writer, report->path.start, STATE_BITS);
+        put_bits(&writer, report->path.start, start_bits(settings));
 
     /* Eight symbols are a whole number of bytes, which keeps the writer's branches regular. */
     for (; i + 8 <= count; i += 8) {
-        uint32_t group = 0;
+        uint64_t group = 0;
         for (size_t k = 0; k < 8; k++)
             group = group << width | symbols[i + k];
         put_bits(&writer, group, 8 * width);
@@ -99,13 +105,14 @@ void report_pack(const struct ntcq_settings *settings, const struct report *repo
 }
 
 /* Where a path ends, which its last inputs alone decide. A very short path goes round again. */
-static unsigned tail_state(const struct path *path, size_t count)
+static unsigned tail_state(const struct path *path, size_t count, unsigned state_count)
 {
-    const struct code *code = code_for(path->bits);
+    const unsigned shift =
+        state_count == STATE_COUNT ? code_for(path->bits)->input_bits : path->bits;
     unsigned state = 0;
 
-    for (size_t i = 2 * count - STATE_BITS; i < 2 * count; i++)
-        state = code_next_state(code, state, code_input(code, path->symbols[i % count]));
+    for (size_t i = TAIL_LENGTH * (count - 1); i < TAIL_LENGTH * count; i++)
+        state = (state << shift | (path->symbols[i % count] & ((1U << shift) - 1))) % state_count;
     return state;
 }
 
@@ -131,5 +138,5 @@ void report_unpack(const struct ntcq_settings *settings, const uint8_t *bytes, s
     for (size_t i = first_symbol(settings); i < settings->antenna_count; i++)
         path->symbols[i] = (uint8_t)get_bits(&reader, path->bits);
     if (settings->start == NTCQ_START_TAILBITING)
-        path->start = tail_state(path, settings->antenna_count);
+        path->start = tail_state(path, settings->antenna_count, settings->state_count);
 }

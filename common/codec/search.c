@@ -26,28 +26,23 @@ static bool has_avx512(void)
 #endif
 
 /* Fastest first. */
-static const struct {
-    enum ntcq_kernel name;
-    bool (*runs_here)(void);
-    search_kernel *run;
-} kernels[] = {
+static const struct kernel kernels[] = {
 #ifdef __x86_64__
-    {NTCQ_KERNEL_AVX512, has_avx512, search_avx512},
-    {NTCQ_KERNEL_AVX2, has_avx2, search_avx2},
+    {NTCQ_KERNEL_AVX512, has_avx512, search_avx512, trellis_avx512},
+    {NTCQ_KERNEL_AVX2, has_avx2, search_avx2, trellis_avx2},
 #endif
-    {NTCQ_KERNEL_SCALAR, always, search_scalar},
+    {NTCQ_KERNEL_SCALAR, always, search_scalar, trellis_scalar},
 };
 
-search_kernel *search_find_kernel(enum ntcq_kernel kernel)
+const struct kernel *search_find_kernel(enum ntcq_kernel kernel)
 {
     for (size_t i = 0; i < sizeof kernels / sizeof *kernels; i++)
         if ((kernel == NTCQ_KERNEL_AUTO || kernel == kernels[i].name) && kernels[i].runs_here())
-            return kernels[i].run;
+            return &kernels[i];
     return NULL;
 }
 
-/* Evenly spaced, with 1 always among them. */
-static double scale_level(unsigned index, unsigned count)
+double search_scale(unsigned index, unsigned count)
 {
     unsigned middle = count / 2;
 
@@ -89,43 +84,57 @@ static void lay_out_ends(struct search *search, size_t trial, enum ntcq_start st
         start == NTCQ_START_TAILBITING ? (int32_t)start_state : ANY_STATE;
 }
 
-bool search_init(struct search *search, const struct ntcq_settings *settings, bool chained)
+static bool lay_out_trials(struct search *search)
 {
-    unsigned bits = report_symbol_bits(settings, chained);
-    unsigned phase_count = chained ? 1U << settings->phase_bits : settings->phase_count;
+    const unsigned phase_count = search->phase_count;
     /* All PSK codewords have one norm, so their order is the same at every scale. */
-    unsigned scale_count = code_for(bits)->parallel_bits ? settings->scale_count : 1;
+    unsigned scale_count = code_for(search->bits)->parallel_bits ? search->scale_count : 1;
     unsigned shape_count = phase_count * scale_count;
-    unsigned trial_count =
-        shape_count * (settings->start == NTCQ_START_TAILBITING ? STATE_COUNT : 1);
+    unsigned trial_count = shape_count * (search->start == NTCQ_START_TAILBITING ? STATE_COUNT : 1);
     size_t group_count = (trial_count + MAX_LANES - 1) / MAX_LANES;
     size_t alignment = _Alignof(struct trial_group);
 
-    *search = (struct search){
-        .bits = bits,
-        .antenna_count = settings->antenna_count,
-        .stage_count = settings->antenna_count - (settings->start == NTCQ_START_PINNED),
-        .trial_count = trial_count,
-        .groups = aligned_alloc(alignment, group_count * sizeof *search->groups),
-        .scratch = aligned_alloc(alignment, sizeof(int32_t[2][STATE_COUNT][MAX_LANES]) *
-                                                settings->antenna_count),
-        .kernel = search_find_kernel(settings->kernel),
-    };
+    search->trial_count = trial_count;
+    search->groups = aligned_alloc(alignment, group_count * sizeof *search->groups);
+    search->scratch = aligned_alloc(alignment, sizeof(int32_t[2][STATE_COUNT][MAX_LANES]) *
+                                                   search->antenna_count);
     if (!search->groups || !search->scratch)
         return false;
 
     for (unsigned lane = 0; lane < group_count * MAX_LANES; lane++) {
         unsigned trial = lane < trial_count ? lane : trial_count - 1;
 
-        lay_out_trial(search, lane, phasor_of_turn(trial % phase_count, phase_count),
-                      scale_level(trial % shape_count / phase_count, scale_count));
-        lay_out_ends(search, lane, settings->start, trial / shape_count);
+        lay_out_trial(search, lane, search->turns[trial % phase_count],
+                      search_scale(trial % shape_count / phase_count, scale_count));
+        lay_out_ends(search, lane, search->start, trial / shape_count);
     }
     return true;
 }
 
+bool search_init(struct search *search, const struct ntcq_settings *settings, bool chained)
+{
+    const struct kernel *kernel = search_find_kernel(settings->kernel);
+
+    *search = (struct search){
+        .bits = report_symbol_bits(settings, chained),
+        .antenna_count = settings->antenna_count,
+        .stage_count = settings->antenna_count - (settings->start == NTCQ_START_PINNED),
+        .kernel = kernel->search,
+        .start = settings->start,
+        .phase_count = chained ? 1U << settings->phase_bits : settings->phase_count,
+        .scale_count = settings->scale_count,
+    };
+    for (unsigned phase = 0; phase < search->phase_count; phase++)
+        search->turns[phase] = phasor_of_turn(phase, search->phase_count);
+    if (settings->state_count == STATE_COUNT)
+        return lay_out_trials(search);
+    return trellis_init(&search->trellis, settings->state_count, search->stage_count,
+                        kernel->trellis);
+}
+
 void search_free(struct search *search)
 {
+    trellis_free(&search->trellis);
     free(search->groups);
     free(search->scratch);
 }
@@ -157,7 +166,7 @@ static void score_pinned_point(struct search *search, struct fixed sample)
             search_score(search, trial, code->labels[0][PINNED_SYMBOL], sample);
 }
 
-void search_run(struct search *search, const float *direction, struct path *path)
+static void search_run_paper(struct search *search, const float *direction, struct path *path)
 {
     const struct code *code = code_for(search->bits);
     const size_t count = search->antenna_count;
@@ -183,4 +192,9 @@ void search_run(struct search *search, const float *direction, struct path *path
         symbols[i] = (uint8_t)code_input(code, states[i + 1]);
     if (code->parallel_bits)
         add_parallel_bits(search, trial, samples, states, symbols);
+}
+
+void search_run(struct search *search, const float *direction, struct path *path)
+{
+    (search->groups ? search_run_paper : search_run_trained)(search, direction, path);
 }

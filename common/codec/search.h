@@ -9,7 +9,7 @@
 #define NTCQ_SEARCH_H
 
 #include "code.h"
-#include "report.h"
+#include "trellis.h"
 
 #define MAX_LANES 16 /* trials that the widest kernel runs at once */
 
@@ -20,13 +20,6 @@
 #define POINT_UNIT  16384
 #define SCORE_SHIFT 10
 #define UNREACHABLE (-(1 << 27))
-
-#define ANY_STATE (-1)
-
-struct fixed {
-    _Alignas(4) int16_t re;
-    int16_t im;
-};
 
 /* The constellations of MAX_LANES trials. Only the first half of the points is kept: the opposite
  * of a point has minus its correlation, and the same penalty. */
@@ -53,12 +46,28 @@ struct search {
     void *scratch;              /* two sets of stage_count x STATE_COUNT x MAX_LANES metrics */
     search_kernel *kernel;
     struct fixed samples[NTCQ_MAX_ANTENNAS];
+
+    /* A trained codebook has these in place of the trials. */
+    struct trellis trellis;
+    enum ntcq_start start;
+    unsigned phase_count, scale_count;
+    struct phasor turns[NTCQ_MAX_PHASES];
+};
+
+struct kernel {
+    enum ntcq_kernel name;
+    bool (*runs_here)(void);
+    search_kernel *search;
+    trellis_kernel *trellis;
 };
 
 search_kernel search_scalar, search_avx2, search_avx512;
 
 /* NULL if this CPU cannot run the kernel. */
-search_kernel *search_find_kernel(enum ntcq_kernel kernel);
+const struct kernel *search_find_kernel(enum ntcq_kernel kernel);
+
+/* Evenly spaced, with 1 always among them. */
+double search_scale(unsigned index, unsigned count);
 
 /* A search for corrections tries just the phases that a report can name. */
 bool search_init(struct search *search, const struct ntcq_settings *settings, bool chained);
@@ -66,6 +75,7 @@ void search_free(struct search *search);
 
 /* Finds the path for a vector of unit norm. */
 void search_run(struct search *search, const float *direction, struct path *path);
+void search_run_trained(struct search *search, const float *direction, struct path *path);
 
 static inline int32_t search_score(const struct search *search, size_t trial, unsigned point,
                                    struct fixed sample)

@@ -1,6 +1,10 @@
 /* Default settings, their limits, and the words for what can go wrong. */
+#include "adaptive/model.h"
 #include "covariance.h"
 #include "search.h"
+
+#define MAX_BUDGET_RATE 16 /* bits for each weight */
+#define MIN_BLOCK_BITS  2
 
 #define QUOTED(text)   #text
 #define AS_TEXT(macro) QUOTED(macro)
@@ -11,7 +15,10 @@ struct ntcq_settings ntcq_default_settings(unsigned antenna_count)
         .antenna_count = antenna_count,
         .subband_count = 1,
         .bits = 2,
-        .mode = NTCQ_MODE_DIFFERENTIAL,
+        .mode = NTCQ_MODE_ADAPTIVE,
+        .row_count = 1,
+        .polarization_count = 1,
+        .state_count = STATE_COUNT,
         .start = NTCQ_START_FREE,
         .eta = 0.9881,
         .weight_bits = 1,
@@ -22,6 +29,13 @@ struct ntcq_settings ntcq_default_settings(unsigned antenna_count)
     };
 }
 
+static unsigned most_bits(const struct ntcq_settings *settings)
+{
+    return settings->mode != NTCQ_MODE_ADAPTIVE && settings->state_count == STATE_COUNT
+               ? 3
+               : NTCQ_MAX_BITS;
+}
+
 static const char *check_differential(const struct ntcq_settings *settings)
 {
     if (!(settings->eta >= 0 && settings->eta <= 1))
@@ -29,12 +43,37 @@ static const char *check_differential(const struct ntcq_settings *settings)
     if (settings->refresh_bits && settings->mode != NTCQ_MODE_DIFFERENTIAL)
         return "refresh bits need the differential mode";
     if (settings->refresh_bits &&
-        (settings->refresh_bits < settings->bits || settings->refresh_bits > 3))
-        return "refresh bits must be no fewer than the bits per antenna, and at most 3";
+        (settings->refresh_bits < settings->bits || settings->refresh_bits > most_bits(settings)))
+        return "refresh bits must be no fewer than the bits per antenna, and at most 3, or 6 with "
+               "a trained codebook";
     if (settings->weight_bits > NTCQ_MAX_WEIGHT_BITS)
         return "weight bits must be from 0 to " AS_TEXT(NTCQ_MAX_WEIGHT_BITS);
     if (settings->phase_bits > NTCQ_MAX_PHASE_BITS)
         return "phase bits must be from 0 to " AS_TEXT(NTCQ_MAX_PHASE_BITS);
+    return NULL;
+}
+
+static const char *check_adaptive(const struct ntcq_settings *settings)
+{
+    const uint64_t divisor = (uint64_t)settings->row_count * settings->polarization_count;
+
+    if (settings->mode != NTCQ_MODE_ADAPTIVE)
+        return settings->budget || divisor != 1
+                   ? "a budget and an array's shape need the adaptive mode"
+                   : NULL;
+    if (settings->covariance || settings->state_count != STATE_COUNT)
+        return "the adaptive mode takes no covariance and no codebook";
+    if (divisor == 0 || settings->antenna_count % divisor != 0)
+        return "the array's rows and polarizations must divide its antennas";
+
+    const struct layout layout = layout_of(settings);
+    if (layout.budget > MAX_BUDGET_RATE * layout.subband_count * layout.antenna_count)
+        return "the budget must be at most " AS_TEXT(
+            MAX_BUDGET_RATE) " bits for each antenna of each subband";
+    if (layout.budget < MIN_BLOCK_BITS * layout.block_count)
+        return "the budget must be at least " AS_TEXT(
+            MIN_BLOCK_BITS) " bits for each block of up to 32 subbands and 1,024 weights; raise "
+                            "it, or group the subbands";
     return NULL;
 }
 
@@ -45,10 +84,13 @@ const char *ntcq_check_settings(const struct ntcq_settings *settings)
             NTCQ_MAX_ANTENNAS);
     if (settings->subband_count < 1 || settings->subband_count > NTCQ_MAX_SUBBANDS)
         return "subbands must be from 1 to " AS_TEXT(NTCQ_MAX_SUBBANDS);
-    if (settings->bits < 1 || settings->bits > 3)
-        return "bits per antenna must be 1, 2 or 3";
-    if (settings->mode != NTCQ_MODE_MEMORYLESS && settings->mode != NTCQ_MODE_DIFFERENTIAL)
-        return "the mode must be memoryless or differential";
+    if (settings->state_count != STATE_COUNT && settings->state_count != 16 &&
+        settings->state_count != 64 && settings->state_count != 256)
+        return "states must be 8 for the paper's codebook, or 16, 64 or 256 for a trained one";
+    if (settings->bits < 1 || settings->bits > most_bits(settings))
+        return "bits per antenna must be from 1 to 3 with the paper's codebook, and otherwise to 6";
+    if ((unsigned)settings->mode > NTCQ_MODE_ADAPTIVE)
+        return "the mode must be memoryless, differential or adaptive";
     if ((unsigned)settings->start > NTCQ_START_TAILBITING)
         return "the start must be free, zero, pinned or tailbiting";
     if (settings->covariance && settings->covariance->antenna_count != settings->antenna_count)
@@ -59,13 +101,16 @@ const char *ntcq_check_settings(const struct ntcq_settings *settings)
         return "scales must be from 1 to " AS_TEXT(NTCQ_MAX_SCALES);
     if (!search_find_kernel(settings->kernel))
         return "the kernel must be one that this CPU runs; auto picks the fastest";
-    return check_differential(settings);
+    const char *fault = check_adaptive(settings);
+    return fault ? fault : check_differential(settings);
 }
 
 bool ntcq_settings_agree(const struct ntcq_settings *a, const struct ntcq_settings *b)
 {
     return a->antenna_count == b->antenna_count && a->subband_count == b->subband_count &&
-           a->bits == b->bits && a->mode == b->mode && a->start == b->start &&
+           a->bits == b->bits && a->mode == b->mode && a->budget == b->budget &&
+           a->row_count == b->row_count && a->polarization_count == b->polarization_count &&
+           a->state_count == b->state_count && a->start == b->start &&
            a->covariance == b->covariance && a->eta == b->eta &&
            a->refresh_bits == b->refresh_bits && a->weight_bits == b->weight_bits &&
            a->phase_bits == b->phase_bits;

@@ -163,8 +163,8 @@ static enum link_verdict answer(struct admission *admission, struct caller *call
                                              caller->payload.size, &arena);
     const char *fault = hello ? settings_from_wire(hello->settings, covariance, &settings)
                               : "the hello is not a valid message";
-    if (!fault && weight_count(&settings) > LINK_MAX_WEIGHTS)
-        fault = "subbands times antennas is over the limit of the link";
+    if (!fault && !link_can_carry(&settings))
+        fault = "a report is over the limits of the link";
     if (fault) {
         snprintf(reason, sizeof reason, "the base station cannot use these settings: %s", fault);
         return refuse(admission, caller, reason, now);

@@ -15,9 +15,10 @@ struct link_address {
 
 struct link_run_counts {
     uint64_t beams;
-    uint64_t recovered;  /* beams that came from a repeat */
-    uint64_t gaps;       /* times that the chain broke */
-    uint64_t mismatches; /* reports that were malformed, or whose fingerprint differed */
+    uint64_t recovered;    /* beams that came from a repeat */
+    uint64_t gaps;         /* times that the chain broke */
+    uint64_t fresh_starts; /* beams that followed no other, the first included */
+    uint64_t mismatches;   /* reports that were malformed, or whose fingerprint differed */
     uint64_t feedback_bits;
     uint64_t bytes; /* of UDP payload, received in its sessions */
 };

@@ -16,6 +16,7 @@
 #define LINK_KEY_SIZE     32
 #define LINK_MAX_DATAGRAM 1200
 #define LINK_MAX_WEIGHTS  65536 /* subbands times antennas */
+#define LINK_MAX_REPORT   65536 /* bytes */
 #define LINK_MAX_REPEAT   16
 #define LINK_MAX_USERS    65536
 
@@ -27,6 +28,13 @@ struct link_key {
 static inline size_t weight_count(const struct ntcq_settings *settings)
 {
     return (size_t)settings->subband_count * settings->antenna_count;
+}
+
+/* For valid settings. */
+static inline bool link_can_carry(const struct ntcq_settings *settings)
+{
+    return weight_count(settings) <= LINK_MAX_WEIGHTS &&
+           ntcq_max_report_bytes(settings) <= LINK_MAX_REPORT;
 }
 
 #endif

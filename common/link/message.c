@@ -1,7 +1,7 @@
 /* Packs and unpacks protobuf messages. */
 #include "link/message.h"
 
-_Static_assert((int)NTCQ__WIRE__SETTINGS__MODE__DIFFERENTIAL == (int)NTCQ_MODE_DIFFERENTIAL &&
+_Static_assert((int)NTCQ__WIRE__SETTINGS__MODE__ADAPTIVE == (int)NTCQ_MODE_ADAPTIVE &&
                    (int)NTCQ__WIRE__SETTINGS__START__TAILBITING == (int)NTCQ_START_TAILBITING,
                "the schema numbers its enums as ntcq.h does");
 
@@ -35,23 +35,30 @@ void message_pack(const ProtobufCMessage *message, struct buffer *payload)
     payload->size = protobuf_c_message_pack(message, payload->bytes);
 }
 
+/* A field at its default is left out. */
+static void set_optional(protobuf_c_boolean *is_set, uint32_t *field, unsigned value)
+{
+    *is_set = value != *field;
+    *field = value;
+}
+
 wire_settings settings_to_wire(const struct ntcq_settings *settings)
 {
     wire_settings message = NTCQ__WIRE__SETTINGS__INIT;
 
     message.antennas = settings->antenna_count;
-    message.has_subbands = settings->subband_count != message.subbands;
-    message.subbands = settings->subband_count;
     message.bits = settings->bits;
     message.mode = (Ntcq__Wire__Settings__Mode)settings->mode;
     message.start = (Ntcq__Wire__Settings__Start)settings->start;
     message.eta = settings->eta;
-    message.has_refresh_bits = settings->refresh_bits != message.refresh_bits;
-    message.refresh_bits = settings->refresh_bits;
-    message.has_weight_bits = settings->weight_bits != message.weight_bits;
-    message.weight_bits = settings->weight_bits;
-    message.has_phase_bits = settings->phase_bits != message.phase_bits;
-    message.phase_bits = settings->phase_bits;
+    set_optional(&message.has_subbands, &message.subbands, settings->subband_count);
+    set_optional(&message.has_states, &message.states, settings->state_count);
+    set_optional(&message.has_refresh_bits, &message.refresh_bits, settings->refresh_bits);
+    set_optional(&message.has_weight_bits, &message.weight_bits, settings->weight_bits);
+    set_optional(&message.has_phase_bits, &message.phase_bits, settings->phase_bits);
+    set_optional(&message.has_budget, &message.budget, settings->budget);
+    set_optional(&message.has_rows, &message.rows, settings->row_count);
+    set_optional(&message.has_polarizations, &message.polarizations, settings->polarization_count);
     message.has_covariance = settings->covariance != NULL;
     message.covariance = settings->covariance ? ntcq_covariance_digest(settings->covariance) : 0;
     return message;
@@ -66,6 +73,10 @@ const char *settings_from_wire(const wire_settings *message, const ntcq_covarian
     settings->mode = (enum ntcq_mode)message->mode;
     settings->start = (enum ntcq_start)message->start;
     settings->eta = message->eta;
+    settings->state_count = message->states;
+    settings->budget = message->budget;
+    settings->row_count = message->rows;
+    settings->polarization_count = message->polarizations;
     settings->refresh_bits = message->refresh_bits;
     settings->weight_bits = message->weight_bits;
     settings->phase_bits = message->phase_bits;

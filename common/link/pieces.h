@@ -10,6 +10,8 @@
 #define MAX_OWN_PIECES     64                               /* those that are not parity */
 #define MAX_PIECES         256
 
+_Static_assert(LINK_MAX_REPORT <= MAX_OWN_PIECES * PIECE_CAPACITY, "any report can be split");
+
 /* Of a report of `size` bytes, from 1 to MAX_OWN_PIECES * PIECE_CAPACITY. */
 size_t pieces_needed(size_t size);
 size_t piece_size(size_t size);

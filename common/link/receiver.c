@@ -7,9 +7,12 @@
 bool receiver_wake(struct receiver *receiver)
 {
     const struct ntcq_settings *settings = &receiver->run.settings;
-    bool is_awake = ntcq_decoder_create(settings, &receiver->trial) == NTCQ_OK;
+    const size_t fitting = RECEIVER_BYTES / ntcq_decoder_bytes(settings);
+    bool is_awake = true;
 
-    for (size_t i = 0; is_awake && i < RECEIVER_STATES; i++)
+    receiver->state_count = fitting < RECEIVER_STATES ? fitting : RECEIVER_STATES;
+    receiver->state_count = receiver->state_count > 2 ? receiver->state_count : 2;
+    for (size_t i = 0; is_awake && i < receiver->state_count; i++)
         is_awake = ntcq_decoder_create(settings, &receiver->states[i].decoder) == NTCQ_OK;
     if (is_awake && ntcq_max_report_bytes(settings) > LONGEST_REPEATABLE) {
         receiver->assembly =
@@ -29,8 +32,6 @@ void receiver_sleep(struct receiver *receiver)
         ntcq_decoder_destroy(receiver->states[i].decoder);
         receiver->states[i] = (struct kept_state){0};
     }
-    ntcq_decoder_destroy(receiver->trial);
-    receiver->trial = NULL;
     free(receiver->assembly);
     receiver->assembly = NULL;
     receiver->needs_fresh = true;
@@ -51,15 +52,21 @@ static const struct kept_state *find_base(const struct receiver *receiver,
     return NULL;
 }
 
-/* The trial takes the place of the oldest state. Returns its beam. */
-static const ntcq_complex *keep_trial(struct receiver *receiver, uint64_t frame)
+/* The oldest state, but for one that is held back. It may be the very one that a report follows. */
+static struct kept_state *find_spare(struct receiver *receiver)
 {
-    struct kept_state *oldest = &receiver->states[receiver->run.counts.beams % RECEIVER_STATES];
-    ntcq_decoder *spare = oldest->decoder;
+    struct kept_state *spare = NULL;
 
-    *oldest = (struct kept_state){receiver->trial, frame + 1};
-    receiver->trial = spare;
-    return ntcq_decoder_beam(oldest->decoder);
+    for (struct kept_state *state = receiver->states;
+         state < receiver->states + receiver->state_count; state++) {
+        const bool is_held = receiver->state_count < RECEIVER_STATES &&
+                             state->frames_through != 0 &&
+                             state->frames_through == receiver->held_through;
+
+        if (!is_held && (!spare || state->frames_through < spare->frames_through))
+            spare = state;
+    }
+    return spare;
 }
 
 static bool is_padded_with_zeros(ProtobufCBinaryData bits, size_t bit_count)
@@ -74,36 +81,59 @@ static bool is_sane(const wire_report *report)
            isfinite(report->norm) && report->norm >= 0 && report->gain <= GAIN_UNIT;
 }
 
+/* Leaves the spare state holding nothing, until the caller takes the beam. */
+static enum receiver_result try_report(const wire_report *report, const struct kept_state *base,
+                                       struct kept_state *spare, size_t *bit_count)
+{
+    if (base)
+        ntcq_decoder_copy(spare->decoder, base->decoder);
+    else
+        ntcq_decoder_reset(spare->decoder);
+    spare->frames_through = 0;
+
+    const enum ntcq_status status =
+        ntcq_decode(spare->decoder, report->bits.data, 8 * report->bits.len, bit_count);
+    if (status == NTCQ_NO_STATE && report->step != 0)
+        return RECEIVER_GAP;
+    return status == NTCQ_OK && is_padded_with_zeros(report->bits, *bit_count) &&
+                   ntcq_decoder_fingerprint(spare->decoder) == report->fingerprint
+               ? RECEIVER_OK
+               : RECEIVER_MISMATCH;
+}
+
 /* `beam` comes with what is known of the datagram. */
 static enum receiver_result decode(struct receiver *receiver, const wire_report *report,
                                    struct link_beam *beam, const struct link_bs_config *config)
 {
     const struct kept_state *base = find_base(receiver, report);
     bool is_next = report->step == 0 || report->frame - report->step + 1 == receiver->next_frame;
+    size_t bit_count = 0;
 
     /* Do not call for a whole window again while there is no room for its first report. */
     if (receiver->run.is_lossless && !is_next)
         return make_room(receiver, receiver->next_frame, config) ? RECEIVER_GAP : RECEIVER_NO_ROOM;
+    if (!base && report->step != 0) {
+        receiver->held_through = receiver->next_frame;
+        if (receiver->run.settings.mode == NTCQ_MODE_ADAPTIVE)
+            return RECEIVER_GAP; /* none of its reports stands alone */
+    }
 
-    if (base)
-        ntcq_decoder_copy(receiver->trial, base->decoder);
-    else
-        ntcq_decoder_reset(receiver->trial);
-    size_t bit_count = 0;
-    enum ntcq_status status =
-        ntcq_decode(receiver->trial, report->bits.data, 8 * report->bits.len, &bit_count);
-    if (status == NTCQ_NO_STATE && report->step != 0)
-        return RECEIVER_GAP;
-    if (status != NTCQ_OK || !is_padded_with_zeros(report->bits, bit_count) ||
-        ntcq_decoder_fingerprint(receiver->trial) != report->fingerprint)
-        return RECEIVER_MISMATCH;
-    if (!make_room(receiver, report->frame, config))
+    /* A state that is decoded in place cannot be had back, so room is asked for first. */
+    struct kept_state *spare = find_spare(receiver);
+    if (spare == base && !make_room(receiver, report->frame, config))
+        return RECEIVER_NO_ROOM;
+    const enum receiver_result result = try_report(report, base, spare, &bit_count);
+    if (result != RECEIVER_OK)
+        return result;
+    if (spare != base && !make_room(receiver, report->frame, config))
         return RECEIVER_NO_ROOM;
 
-    beam->weights = keep_trial(receiver, report->frame);
+    spare->frames_through = report->frame + 1;
+    beam->weights = ntcq_decoder_beam(spare->decoder);
     receiver->next_frame = receiver->run.frame_count = report->frame + 1;
     receiver->has_gap = receiver->needs_fresh = false;
     receiver->run.counts.beams++;
+    receiver->run.counts.fresh_starts += report->step == 0;
     receiver->run.counts.recovered += beam->is_repeat;
     receiver->run.counts.feedback_bits += bit_count;
 

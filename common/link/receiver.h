@@ -7,8 +7,10 @@
 #include "link/message.h"
 
 /* The UE chains on a state that it was told of a round trip ago, and late packets may have moved
- * the newest state on since. */
-#define RECEIVER_STATES 8
+ * the newest state on since. One more than the 8 that are kept decodes the next report. Large
+ * states are fewer, down to 2, and the one named in the last gap is then held back. */
+#define RECEIVER_STATES 9
+#define RECEIVER_BYTES  (250 << 10)
 
 #define FRAME_LIMIT (UINT64_C(1) << 53) /* any JSON reader holds a frame below this exactly */
 
@@ -23,7 +25,8 @@ struct receiver {
     bool needs_fresh; /* and no state here is any use */
     uint64_t next_frame;
     struct kept_state states[RECEIVER_STATES];
-    ntcq_decoder *trial;       /* decodes a report before its fingerprint is known to agree */
+    size_t state_count;
+    uint64_t held_through;     /* as frames_through, of the state that is held back */
     struct assembly *assembly; /* NULL if its reports are too short to be split */
 };
 

@@ -9,6 +9,7 @@
 #include "link/pieces.h"
 
 #define NO_REPORT       UINT64_MAX
+#define HISTORY_BYTES   (96 << 20)
 #define REPEAT_OVERHEAD 3 /* bytes of tag and length, at most */
 
 static size_t estimate_size(const struct sender *sender)
@@ -21,16 +22,25 @@ bool sender_init(struct sender *sender, const struct link_ue_config *config,
 {
     sender->config = config;
     sender->counts = counts;
-    if (weight_count(&config->settings) > LINK_MAX_WEIGHTS ||
-        ntcq_encoder_create(&config->settings, &sender->encoder) != NTCQ_OK)
+    if (ntcq_encoder_create(&config->settings, &sender->encoder) != NTCQ_OK ||
+        !link_can_carry(&config->settings))
         return false;
+
+    sender->history_size = SENDER_HISTORY;
+    while (sender->history_size * (ntcq_decoder_bytes(&config->settings) + estimate_size(sender)) >
+           HISTORY_BYTES)
+        sender->history_size /= 2;
 
     const size_t longest = ntcq_max_report_bytes(&config->settings);
     sender->splits = longest > (config->repeat ? LONGEST_REPEATABLE : PIECE_CAPACITY);
-    sender->window = SENDER_WINDOW / (sender->splits ? pieces_to_send(longest, config->repeat) : 1);
+    sender->window =
+        sender->history_size / 2 / (sender->splits ? pieces_to_send(longest, config->repeat) : 1);
     sender->window = sender->window > 2 ? sender->window : 2;
 
-    for (size_t i = 0; i < SENDER_HISTORY; i++) {
+    for (size_t i = 0; i < sender->history_size / 4; i++)
+        if (ntcq_decoder_create(&config->settings, &sender->saved[i].state) != NTCQ_OK)
+            return false;
+    for (size_t i = 0; i < sender->history_size; i++) {
         struct sent_report *report = &sender->history[i];
 
         ntcq__wire__report__init(&report->message);
@@ -50,17 +60,19 @@ void sender_free(struct sender *sender)
         free(sender->history[i].estimate);
         ntcq_decoder_destroy(sender->history[i].state);
     }
+    for (size_t i = 0; i < SENDER_HISTORY / 4; i++)
+        ntcq_decoder_destroy(sender->saved[i].state);
     ntcq_encoder_destroy(sender->encoder);
 }
 
 static struct sent_report *report_at(struct sender *sender, uint64_t number)
 {
-    return &sender->history[number % SENDER_HISTORY];
+    return &sender->history[number % sender->history_size];
 }
 
 static bool is_kept(const struct sender *sender, uint64_t number)
 {
-    return number < sender->report_count && sender->report_count - number <= SENDER_HISTORY;
+    return number < sender->report_count && sender->report_count - number <= sender->history_size;
 }
 
 /* The report of a frame, looking back from report `from`. */
@@ -72,23 +84,56 @@ static uint64_t find_frame(struct sender *sender, uint64_t frame, uint64_t from)
     return NO_REPORT;
 }
 
-/* Encodes an estimate as report `number`, on the state after report `base` if that is kept. */
-static bool encode(struct sender *sender, uint64_t number, uint64_t base, uint64_t frame,
+/* What report `number` should build on, if anything. */
+static struct saved_state base_for(struct sender *sender, uint64_t number)
+{
+    const uint64_t base = (sender->repair == REPAIR_GAP ? sender->acked_count : number) - 1;
+
+    for (size_t i = 0;
+         sender->repair == REPAIR_GAP && sender->latest_through && i < sender->history_size / 4;
+         i++)
+        if (sender->saved[i].frames_through == sender->latest_through)
+            return sender->saved[i];
+    if (sender->repair == REPAIR_FRESH || !is_kept(sender, base))
+        return (struct saved_state){0};
+    return (struct saved_state){report_at(sender, base)->message.frame + 1,
+                                report_at(sender, base)->state};
+}
+
+/* Report `number` is about to take the place of the oldest. */
+static void save_oldest(struct sender *sender, uint64_t number)
+{
+    struct sent_report *oldest = report_at(sender, number);
+    const uint64_t place = number - sender->history_size + 1 - sender->acked_count;
+
+    if (number < sender->history_size || number < sender->report_count ||
+        place >= sender->history_size / 4)
+        return;
+
+    ntcq_decoder *spare = sender->saved[place].state;
+    sender->saved[place] = (struct saved_state){oldest->message.frame + 1, oldest->state};
+    oldest->state = spare;
+}
+
+/* Encodes an estimate as report `number`. */
+static bool encode(struct sender *sender, uint64_t number, uint64_t frame,
                    const ntcq_complex *estimate, uint32_t time_us)
 {
+    const struct saved_state base = base_for(sender, number);
     ntcq_decoder *mirror = ntcq_encoder_mirror(sender->encoder);
     struct sent_report *report = report_at(sender, number);
     wire_report *message = &report->message;
     struct ntcq_outcome outcome;
 
-    if (is_kept(sender, base))
-        ntcq_decoder_copy(mirror, report_at(sender, base)->state);
+    if (base.state)
+        ntcq_decoder_copy(mirror, base.state);
     else
         ntcq_decoder_reset(mirror);
     if (ntcq_encode(sender->encoder, estimate, message->bits.data, &outcome) != NTCQ_OK)
         return false;
 
-    message->step = is_kept(sender, base) ? frame - report_at(sender, base)->message.frame : 0;
+    save_oldest(sender, number);
+    message->step = base.state ? frame + 1 - base.frames_through : 0;
     message->has_step = message->step != 1;
     message->frame = frame;
     message->bits.len = (outcome.bit_count + 7) / 8;
@@ -109,14 +154,6 @@ static bool encode(struct sender *sender, uint64_t number, uint64_t base, uint64
     return true;
 }
 
-/* What report `number` should build on. One less than 0 is NO_REPORT. */
-static uint64_t base_for(const struct sender *sender, uint64_t number)
-{
-    if (sender->repair == REPAIR_FRESH)
-        return NO_REPORT;
-    return (sender->repair == REPAIR_GAP ? sender->acked_count : number) - 1;
-}
-
 static void end_repair(struct sender *sender)
 {
     if (sender->repair == REPAIR_NONE)
@@ -133,7 +170,7 @@ void sender_add(struct sender *sender, const ntcq_complex *estimate, uint32_t ti
 
     if (sender->config->every > 1 && frame % sender->config->every != 0)
         return;
-    if (!encode(sender, number, base_for(sender, number), frame, estimate, time_us)) {
+    if (!encode(sender, number, frame, estimate, time_us)) {
         sender->counts->skipped++;
         return;
     }
@@ -147,8 +184,7 @@ static void recode_from(struct sender *sender, uint64_t first)
     for (uint64_t number = first; number < sender->report_count; number++) {
         const struct sent_report *report = report_at(sender, number);
 
-        encode(sender, number, base_for(sender, number), report->message.frame, report->estimate,
-               report->message.time_us);
+        encode(sender, number, report->message.frame, report->estimate, report->message.time_us);
         end_repair(sender);
     }
     sender->next_to_send = first;
@@ -227,6 +263,7 @@ void sender_acknowledge(struct sender *sender, uint64_t latest_frame)
 
     if (number != NO_REPORT && number >= sender->acked_count)
         sender->acked_count = number + 1;
+    sender->latest_through = latest_frame + 1;
 }
 
 void sender_request(struct sender *sender, enum repair repair)

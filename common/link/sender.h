@@ -5,8 +5,7 @@
 #include "link/message.h"
 #include "link/ue.h"
 
-#define SENDER_HISTORY 128 /* reports whose state is kept to chain on */
-#define SENDER_WINDOW  64  /* datagrams that a lossless link has in flight */
+#define SENDER_HISTORY 128 /* reports whose state is kept to chain on; fewer if they are large */
 
 enum repair { REPAIR_NONE, REPAIR_GAP, REPAIR_FRESH };
 
@@ -16,17 +15,30 @@ struct sent_report {
     ntcq_complex *estimate; /* to code it again, if the base station cannot use it */
 };
 
+/* A state that outlasts the history. */
+struct saved_state {
+    uint64_t frames_through; /* its frame + 1, or 0 if it holds nothing */
+    ntcq_decoder *state;
+};
+
 /* Reports are numbered from 0 in the order of their frames; report n is in history[n % size]. */
 struct sender {
     const struct link_ue_config *config;
     struct link_ue_counts *counts;
     ntcq_encoder *encoder;
     struct sent_report history[SENDER_HISTORY];
+    size_t history_size;
+
+    /* In a long outage, the states from the last acknowledged one on. The base station has one of
+     * them, so what was learned need not be thrown away. */
+    struct saved_state saved[SENDER_HISTORY / 4];
+    uint64_t latest_through; /* the frame that the base station last named, + 1 */
+
     uint64_t report_count;
     uint64_t next_to_send;
     unsigned next_piece; /* of that report */
     bool splits;
-    size_t window;        /* in reports */
+    size_t window;        /* reports that a lossless link has in flight */
     uint64_t acked_count; /* the reports before this one are decoded, or passed over for good */
     enum repair repair;   /* that the base station is waiting for */
     bool has_repaired;    /* since the caller last cleared this */

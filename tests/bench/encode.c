@@ -3,10 +3,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 #include <volk/volk.h>
 
-#include "ntcq.h"
+#include "bench.h"
 #include "sim/channel.h"
 
 #define FRAME_COUNT 256
@@ -33,20 +32,6 @@ static const struct scenario {
     {64, 2, NTCQ_MODE_MEMORYLESS},   {64, 1, NTCQ_MODE_MEMORYLESS},   {64, 3, NTCQ_MODE_MEMORYLESS},
     {1024, 2, NTCQ_MODE_MEMORYLESS}, {64, 2, NTCQ_MODE_DIFFERENTIAL},
 };
-
-static const char *const kernel_names[] = {
-    [NTCQ_KERNEL_SCALAR] = "scalar",
-    [NTCQ_KERNEL_AVX2] = "avx2",
-    [NTCQ_KERNEL_AVX512] = "avx512",
-};
-
-static double seconds_now(void)
-{
-    struct timespec now;
-
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
 
 /* VOLK falls back to plain C, without a word, when it lacks the kernel that is asked for. */
 static int has_spiral(void)
@@ -97,17 +82,6 @@ static double time_encoder(ntcq_encoder *encoder, const ntcq_complex *frames, si
     return (seconds_now() - began) / FRAME_COUNT;
 }
 
-static int ascending(const void *a, const void *b)
-{
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
-static double median(double values[ROUND_COUNT])
-{
-    qsort(values, ROUND_COUNT, sizeof *values, ascending);
-    return values[ROUND_COUNT / 2];
-}
-
 static void compare(const struct ntcq_settings *settings, const ntcq_complex *frames,
                     struct peer *peer)
 {
@@ -126,11 +100,11 @@ static void compare(const struct ntcq_settings *settings, const ntcq_complex *fr
     }
     ntcq_encoder_destroy(encoder);
 
-    double rate = branches / median(seconds);
+    double rate = branches / median(seconds, ROUND_COUNT);
     printf("%-12s %8u %4u  %-6s %10.2f %11.1f %11.1f %6.2f\n",
            differential ? "differential" : "memoryless", settings->antenna_count, settings->bits,
-           kernel_names[settings->kernel], 1e6 * median(seconds), rate / 1e9,
-           median(peer_rates) / 1e9, rate / median(peer_rates));
+           kernel_names[settings->kernel], 1e6 * median(seconds, ROUND_COUNT), rate / 1e9,
+           median(peer_rates, ROUND_COUNT) / 1e9, rate / median(peer_rates, ROUND_COUNT));
 }
 
 int main(void)

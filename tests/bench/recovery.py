@@ -24,7 +24,7 @@ def connect(lab, seed, *impairments):
     link = lab.link(bs.address, "--delay", f"{DELAY}s", "--loss", "10%", "--seed", seed,
                     *impairments)
     link_began = time.monotonic()
-    ue = lab.ue(link.address, 1, "trace.npy", "--bits", 1)
+    ue = lab.ue(link.address, 1, "trace.npy", "--bits", 1, "--mode", "differential")
     bs.wait_for_beams(1, 100)
     return bs, link, ue, link_began
 
@@ -41,7 +41,7 @@ def restart_ue(lab, seed):
     bs, link, ue, _ = connect(lab, seed)
     ue.stop(signal.SIGKILL)
     began = time.monotonic()
-    lab.ue(link.address, 1, "trace.npy", "--bits", 1)
+    lab.ue(link.address, 1, "trace.npy", "--bits", 1, "--mode", "differential")
     bs.wait_until(lambda: bs.beams[-1]["frame"] < 99)
     return time.monotonic() - began
 

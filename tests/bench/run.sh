@@ -10,4 +10,6 @@ cmake --build build --parallel "$(nproc)" >/dev/null
 grep -m 1 'model name' /proc/cpuinfo || true
 build/tests/bench_encode
 echo
+build/tests/bench_adaptive
+echo
 /usr/bin/python3 tests/bench/recovery.py

@@ -8,7 +8,7 @@
 #include "sim/channel.h"
 
 #define MAX_FILE    4096
-#define MAX_WORK    (1 << 16) /* weights; a file may honestly claim any number of skipped frames */
+#define MAX_WORK    (1 << 13) /* weights; a file may honestly claim any number of skipped frames */
 #define DIGEST_SIZE 16
 
 struct file {

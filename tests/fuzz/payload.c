@@ -102,6 +102,7 @@ static void act_as_user(struct ends *ends, struct input *input, bool is_wide)
 {
     struct user user = {ntcq_default_settings(4)};
 
+    user.settings.mode = input->left % 2 ? NTCQ_MODE_ADAPTIVE : NTCQ_MODE_DIFFERENTIAL;
     require(ntcq_encoder_create(&user.settings, &user.encoder) == NTCQ_OK);
     user.settings.subband_count = is_wide ? 1200 : 1;
     ends_exchange(ends);

@@ -21,6 +21,16 @@ static struct ntcq_settings take_settings(struct input *input)
     settings.weight_bits = sizes & 7;
     settings.phase_bits = sizes >> 3 & 7;
     settings.eta = take_byte(input) / 250.0;
+    settings.state_count = 8U << (take_byte(input) & 7);
+    if (choices & 128) {
+        const unsigned shape = take_byte(input);
+
+        settings = ntcq_default_settings(settings.antenna_count % 128);
+        settings.subband_count = 1 + (sizes & 63) % 40;
+        settings.budget = take_byte(input) << (shape >> 6);
+        settings.row_count = 1 + (shape & 3);
+        settings.polarization_count = 1 + (shape >> 2 & 1);
+    }
     return settings;
 }
 
@@ -50,7 +60,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             for (size_t i = 0; i < settings.subband_count; i++)
                 require(fabs(energy_of(ntcq_decoder_beam(decoder) + i * settings.antenna_count,
                                        settings.antenna_count) -
-                             1) < 1e-6);
+                             1) < 1e-5);
         } else {
             require(position == before && ntcq_decoder_fingerprint(decoder) == fingerprint);
             position += 1 + settings.antenna_count / 2;

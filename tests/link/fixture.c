@@ -109,7 +109,7 @@ void fixture_destroy(struct fixture *fixture)
 struct link_ue_config fixture_config(const struct fixture *fixture, size_t user)
 {
     struct link_ue_config config = {
-        .key = fixture->testbed.keys[user], .settings = ntcq_default_settings(64), .repeat = 3};
+        .key = fixture->testbed.keys[user], .settings = differential_settings(64), .repeat = 3};
 
     config.settings.bits = 1;
     return config;

@@ -63,16 +63,14 @@ static void ignore_event(void *context, const struct link_event *event)
     (void)context, (void)event;
 }
 
-static void open_ends(struct ends *ends, unsigned antenna_count)
+static void open_ends(struct ends *ends, struct ntcq_settings settings)
 {
     *ends = (struct ends){
         .bs = link_bs_create(
             &(struct link_bs_config){60 * SECOND, ends, send_down, count_beam, ignore_event}),
         .ue = link_ue_create(
-            &(struct link_ue_config){.settings = ntcq_default_settings(antenna_count),
-                                     .repeat = 3,
-                                     .context = ends,
-                                     .send = send_up},
+            &(struct link_ue_config){
+                .settings = settings, .repeat = 3, .context = ends, .send = send_up},
             0),
     };
     assert_true(ends->bs && ends->ue);
@@ -98,21 +96,22 @@ static void exchange(struct ends *ends, int64_t now)
     link_ue_receive(ends->ue, ends->down.bytes, ends->down.size, now);
 }
 
-static void check_memory(unsigned antenna_count)
+static void check_memory(struct ntcq_settings settings, size_t most_bytes)
 {
+    const size_t antenna_count = settings.antenna_count;
     struct channel channel;
     struct ends ends;
 
-    open_ends(&ends, antenna_count);
+    open_ends(&ends, settings);
     allocated_bytes = 0;
     assert_true(link_bs_set_keys(ends.bs, &(struct link_key){0}, 1));
-    assert_in_range(allocated_bytes, 1, 1024);
+    assert_in_range(allocated_bytes, 1, 1152);
 
     allocated_bytes = 0;
     exchange(&ends, 0);
     assert_int_equal(allocated_bytes, 0); /* for a hello, which may be a replay */
     exchange(&ends, 0);
-    assert_in_range(allocated_bytes, 64 * antenna_count, 3072 + 72 * antenna_count);
+    assert_in_range(allocated_bytes, 64 * antenna_count, most_bytes);
 
     allocated_bytes = 0;
     channel_init(&channel, antenna_count, 0.9881, 1);
@@ -131,14 +130,17 @@ static void check_memory(unsigned antenna_count)
 
 TEST(a_user_takes_its_stated_memory_and_packets_take_none)
 {
-    check_memory(2);
-    check_memory(64);
-    check_memory(1024);
+    static const unsigned sizes[] = {2, 64, 96, 97, 1024};
+
+    for (size_t i = 0; i < COUNT_OF(sizes); i++) {
+        check_memory(differential_settings(sizes[i]), 3072 + 72 * sizes[i]);
+        check_memory(ntcq_default_settings(sizes[i]), (256 << 10) - 1152);
+    }
 }
 
 static struct buffer make_hello(uint32_t id, uint64_t time_us)
 {
-    const struct ntcq_settings settings = ntcq_default_settings(8);
+    const struct ntcq_settings settings = differential_settings(8);
     wire_settings wire = settings_to_wire(&settings);
     wire_hello hello = NTCQ__WIRE__HELLO__INIT;
     struct noise_handshake handshake;
@@ -169,7 +171,7 @@ TEST(handshakes_are_limited_to_their_rate)
     struct ends ends;
     unsigned answered = 0;
 
-    open_ends(&ends, 8);
+    open_ends(&ends, differential_settings(8));
     admit_every_user(&ends);
     for (uint32_t i = 0; i < 2500; i++) { /* over half a second */
         struct buffer hello = make_hello(LINK_MAX_USERS - 1 - i, 1);
@@ -185,7 +187,7 @@ TEST(one_user_cannot_use_up_the_handshakes_of_all)
 {
     struct ends ends;
 
-    open_ends(&ends, 8);
+    open_ends(&ends, differential_settings(8));
     admit_every_user(&ends);
     for (uint32_t i = 0; i < 2 * LINK_HANDSHAKE_BURST; i++) {
         struct buffer hello = make_hello(1, i);

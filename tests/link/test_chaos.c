@@ -48,6 +48,8 @@ static struct link_ue_config random_config(struct fixture *fixture, size_t user)
         random_below(random, 100) ? sizes[random_below(random, COUNT_OF(sizes))] : 1024;
     config.settings.bits = 1 + (unsigned)random_below(random, 3);
     config.settings.mode = random_below(random, 5) ? NTCQ_MODE_DIFFERENTIAL : NTCQ_MODE_MEMORYLESS;
+    if (config.settings.antenna_count <= 16 && random_below(random, 4) == 0)
+        config.settings.mode = NTCQ_MODE_ADAPTIVE;
     config.settings.start = (enum ntcq_start)random_below(random, 3);
     if (config.settings.mode == NTCQ_MODE_DIFFERENTIAL && random_below(random, 4) == 0)
         config.settings.refresh_bits = 3;

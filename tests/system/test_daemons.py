@@ -55,7 +55,7 @@ def test_a_json_line_describes_its_report(lab):
     for estimate, beam in zip(np.complex128(trace), bs.beams):
         assert beam["norm"] == pytest.approx(np.linalg.norm(estimate), rel=1e-6, abs=0)
         assert beam["j"] == pytest.approx(gains(estimate, weights(beam)), abs=1e-4)
-        assert beam["bits"] in (52, 56) and beam["bytes"] - beam["bits"] / 8 <= 56
+        assert beam["bits"] == 48 and beam["bytes"] - beam["bits"] / 8 <= 56
         assert beam["latency_us"] >= 0
 
 

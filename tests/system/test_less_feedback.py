@@ -8,6 +8,7 @@ from channels import gains, gauss_markov, iid, save
 from programs import all_weights, evaluate, round_trip
 
 TRACE = gauss_markov(1200, 32)
+DIFFERENTIAL = "--mode", "differential"
 
 
 @pytest.mark.parametrize("options, first_bits, later_bits", [
@@ -16,7 +17,9 @@ TRACE = gauss_markov(1200, 32)
     ("--bits 1 --refresh-bits 3", 4 + 96, 8 + 32),
     ("--weight-bits 3 --phase-bits 0", 4 + 64, 7 + 64),
     ("--weight-bits 0 --phase-bits 6 --start zero --bits 3 --eta 1", 1 + 96, 7 + 96),
-    ("--every 4", 4 + 64, 8 + 64),
+    ("--every 4 --mode differential", 4 + 64, 8 + 64),
+    ("--codebook trained --states 256 --bits 4", 9 + 128, 13 + 128),
+    ("--budget 77 --array 2x8x2 --every 4", 77, 77),
 ])
 def test_each_option_works_across_the_daemons(lab, options, first_bits, later_bits):
     trace = save(TRACE[:102])
@@ -45,14 +48,15 @@ def test_a_pinned_first_entry_is_constant_and_tail_biting_gains_no_less_than_zer
 def test_every_holds_the_beam_and_stores_no_more_than_its_reports():
     trace = TRACE[:1199].copy()
     trace[[3, 10, 15]] = 0  # one that has no report anyway, and two that would have
-    beams = round_trip(save(trace), "--every", 5)
+    options = *DIFFERENTIAL, "--every", 5
+    beams = round_trip(save(trace), *options)
     assert os.path.getsize("round-trip.ntcq") < 238 * 72 / 8 + 70
 
-    figures = evaluate("trace.npy", "--every", 5)
+    figures = evaluate("trace.npy", *options)
     usable = trace.any(axis=1)
     assert figures["mean_j"] == pytest.approx(gains(trace[usable], beams[usable]).mean())
     assert figures["bits_per_frame"] == pytest.approx(figures["bits_per_report"] * 238 / 1199)
-    assert evaluate("trace.npy", "--every", 5, "--delay", 0)["mean_j"] == figures["mean_j"]
+    assert evaluate("trace.npy", *options, "--delay", 0)["mean_j"] == figures["mean_j"]
 
     sparse = round_trip(save(trace[::5]), "--eta", np.prod([0.9881] * 5))
     assert np.array_equal(beams, np.repeat(sparse, 5, axis=0)[:1199])
@@ -60,7 +64,8 @@ def test_every_holds_the_beam_and_stores_no_more_than_its_reports():
 
 def test_more_weight_bits_follow_a_slow_channel_more_closely():
     path = save(gauss_markov(500, 32, eta=0.999))
-    assert evaluate(path, "--weight-bits", 3)["mean_j"] > evaluate(path)["mean_j"] + 0.003
+    usual = evaluate(path, *DIFFERENTIAL)["mean_j"]
+    assert evaluate(path, "--weight-bits", 3)["mean_j"] > usual + 0.003
 
 
 @pytest.mark.parametrize("delay", [0, 2])
@@ -75,5 +80,6 @@ def test_gain_by_frame_is_the_mean_over_cold_starts(delay):
 @pytest.mark.parametrize("bits", [1, 2, 3])
 def test_each_frame_of_delay_costs_a_tenth_of_a_decibel(bits):
     path = save(gauss_markov(4000, 100))
-    decibels = [evaluate(path, "--bits", bits, "--delay-frames", d)["gain_db"] for d in range(4)]
+    decibels = [evaluate(path, *DIFFERENTIAL, "--bits", bits, "--delay-frames", d)["gain_db"]
+                for d in range(4)]
     np.testing.assert_allclose(-np.diff(decibels), 0.1, atol=0.01)

@@ -51,7 +51,7 @@ def test_the_scheme_adds_to_the_differential_mode():
     spatial_model(20, 18, "--speed", "10km/h")
     options = ("trace.npy", "--bits", 1, "--eta", 0.87)
     both = evaluate(*options, "--covariance", "R.npy")["mean_j"]
-    assert both > evaluate(*options)["mean_j"] + 0.005
+    assert both > evaluate(*options, "--mode", "differential")["mean_j"] + 0.005
     assert both > evaluate(*options, *MEMORYLESS, "--covariance", "R.npy")["mean_j"] + 0.005
 
 
@@ -85,7 +85,7 @@ def test_a_matrix_may_be_real_and_in_any_width_or_order():
     real = 0.8 ** abs(np.subtract.outer(range(8), range(8)))
     trace = save(iid(20, 8))
     beams = round_trip(trace, covariance=save(real, "R.npy"))
-    assert not np.array_equal(beams, round_trip(trace))
+    assert not np.array_equal(beams, round_trip(trace, "--mode", "differential"))
     for dtype in ">f4", "<c8", ">c16":
         save(real.astype(dtype), "R.npy")
         assert np.array_equal(round_trip(trace, covariance="R.npy"), beams)

@@ -24,7 +24,8 @@ def dominant(vectors):
     return directions[..., -1] * np.sqrt(values[..., -1:] / vectors.shape[-2])
 
 
-@pytest.mark.parametrize("options", [(), ("--mode", "memoryless", "--start", "pinned"),
+@pytest.mark.parametrize("options", [("--mode", "differential"),
+                                     ("--mode", "memoryless", "--start", "pinned"),
                                      ("--bits", 1, "--refresh-bits", 3)])
 def test_each_subband_has_the_beams_that_it_would_have_alone(options):
     together = round_trip(save(TRACE), *options)
@@ -139,18 +140,20 @@ def test_a_report_over_the_links_limit_is_refused_with_the_remedy(lab):
     assert "pass --group 2" in ntcq("eval", "-i", path, "--loss", "1%", status=2).stderr
 
 
-def test_a_random_common_phase_costs_the_differential_mode_nothing(lab, shared_data):
+@pytest.mark.parametrize("mode", ["differential", "adaptive"])
+def test_a_random_common_phase_costs_nothing(lab, shared_data, mode):
     path = shared_data / "channels" / "intel5300_30x3.npy"
     trace = np.load(path)
     bs = lab.bs("--output", "beams-{ue}.npy")
     link = lab.link(bs.address, "--loss", "10%")
-    lab.ue(link.address, 1, path, "--interval", "1ms").wait()
+    lab.ue(link.address, 1, path, "--interval", "1ms", "--mode", mode).wait()
     beams = np.load("beams-1.npy")
     arrived = [line["frame"] for line in bs.wait_for_beams(1, 500)]
 
     aligned = trace * np.exp(-1j * np.angle(trace[..., :1]))
     assert beams.shape == trace.shape
-    assert evaluate(path)["mean_j"] == pytest.approx(evaluate(save(aligned))["mean_j"], abs=5e-4)
+    assert evaluate(path, "--mode", mode)["mean_j"] == pytest.approx(
+        evaluate(save(aligned), "--mode", mode)["mean_j"], abs=5e-4)
     assert (1 - gains(trace[arrived], beams[arrived]).mean()
             < (1 - evaluate(path, "--mode", "memoryless")["mean_j"]) / 2)
 

@@ -79,7 +79,7 @@ TEST(both_ends_agree_bit_for_bit)
     static const double etas[] = {0, 0.5, 0.9881, 1};
 
     for (unsigned variant = 0; variant < 4 * 3 * 4 * 4; variant++) {
-        struct ntcq_settings settings = ntcq_default_settings(sizes[variant % 4]);
+        struct ntcq_settings settings = differential_settings(sizes[variant % 4]);
         struct pair pair;
 
         settings.bits = 1 + variant / 4 % 3;
@@ -99,7 +99,7 @@ TEST(a_skipped_frame_leaves_the_state_as_it_was)
     const float bad_parts[] = {0, NAN, INFINITY, -INFINITY};
     struct pair pair;
 
-    open_pair(&pair, ntcq_default_settings(ANTENNAS));
+    open_pair(&pair, differential_settings(ANTENNAS));
     settle(&pair);
     for (size_t i = 0; i < COUNT_OF(bad_parts); i++) {
         float parts[2 * ANTENNAS] = {[0] = i > 0 ? 1.0F : 0.0F, [2 * ANTENNAS - 1] = bad_parts[i]};
@@ -124,7 +124,7 @@ TEST(the_extremes_of_float_are_coded)
 
         for (size_t i = 0; i < ANTENNAS; i++)
             estimate[i] = i % 3 ? sizes[k] : -sizes[k] * I;
-        open_pair(&pair, ntcq_default_settings(ANTENNAS));
+        open_pair(&pair, differential_settings(ANTENNAS));
         pass(&pair, estimate);
         assert_between(pair.outcome.norm / sizes[k] / sqrt(ANTENNAS), 1 - 1e-9, 1 + 1e-9);
         fingerprints[k] = ntcq_decoder_fingerprint(pair.decoder);
@@ -137,7 +137,7 @@ TEST(a_jump_in_the_channel_gets_a_standalone_report)
 {
     struct pair pair;
 
-    open_pair(&pair, ntcq_default_settings(ANTENNAS));
+    open_pair(&pair, differential_settings(ANTENNAS));
     settle(&pair);
     assert_true(is_chained(&pair));
     channel_init(&pair.channel, ANTENNAS, 0.9881, 8);
@@ -152,7 +152,7 @@ TEST(an_estimate_equal_to_the_beam_is_coded)
     ntcq_complex beam[ANTENNAS];
     struct pair pair;
 
-    open_pair(&pair, ntcq_default_settings(ANTENNAS));
+    open_pair(&pair, differential_settings(ANTENNAS));
     pass(&pair, channel_next(&pair.channel));
     memcpy(beam, ntcq_decoder_beam(pair.decoder), sizeof beam);
     pass(&pair, beam);
@@ -164,7 +164,7 @@ TEST(a_missed_report_shows_in_the_fingerprint)
 {
     struct pair pair;
 
-    open_pair(&pair, ntcq_default_settings(ANTENNAS));
+    open_pair(&pair, differential_settings(ANTENNAS));
     settle(&pair);
     encode(&pair, channel_next(&pair.channel));
     encode(&pair, channel_next(&pair.channel));
@@ -178,7 +178,7 @@ TEST(the_encoder_can_chain_on_an_earlier_state_or_start_fresh)
 {
     struct pair pair;
 
-    open_pair(&pair, ntcq_default_settings(ANTENNAS));
+    open_pair(&pair, differential_settings(ANTENNAS));
     settle(&pair);
     encode(&pair, channel_next(&pair.channel));
     assert_int_equal(ntcq_decoder_copy(ntcq_encoder_mirror(pair.encoder), pair.decoder), NTCQ_OK);
@@ -196,8 +196,8 @@ TEST(states_of_different_settings_do_not_mix)
     struct pair small;
     struct pair large;
 
-    open_pair(&small, ntcq_default_settings(4));
-    open_pair(&large, ntcq_default_settings(8));
+    open_pair(&small, differential_settings(4));
+    open_pair(&large, differential_settings(8));
     assert_int_equal(ntcq_decoder_copy(small.decoder, large.decoder), NTCQ_BAD_SETTINGS);
     close_pair(&small);
     close_pair(&large);
@@ -207,7 +207,7 @@ TEST(a_report_that_cannot_be_decoded_changes_nothing)
 {
     struct pair pair;
 
-    open_pair(&pair, ntcq_default_settings(ANTENNAS));
+    open_pair(&pair, differential_settings(ANTENNAS));
     settle(&pair);
     uint32_t before = ntcq_decoder_fingerprint(pair.decoder);
     encode(&pair, channel_next(&pair.channel));
@@ -224,7 +224,7 @@ TEST(a_report_that_cannot_be_decoded_changes_nothing)
  */
 TEST(a_correction_that_cancels_the_beam_leaves_it_as_it_is)
 {
-    struct ntcq_settings settings = ntcq_default_settings(2);
+    struct ntcq_settings settings = differential_settings(2);
     struct pair pair = {.report = {0x00}, .outcome.bit_count = 8};
 
     settings.eta = 0.5;
@@ -241,7 +241,7 @@ TEST(a_correction_that_cancels_the_beam_leaves_it_as_it_is)
 
 TEST(a_report_that_ends_in_a_later_subband_changes_no_earlier_one)
 {
-    struct ntcq_settings settings = ntcq_default_settings(ANTENNAS);
+    struct ntcq_settings settings = differential_settings(ANTENNAS);
     struct pair pair;
 
     settings.subband_count = 3;
@@ -266,7 +266,7 @@ struct bad_case {
 
 static struct ntcq_settings *spoil(struct bad_case *bad, const char *word)
 {
-    *bad = (struct bad_case){word, ntcq_default_settings(8)};
+    *bad = (struct bad_case){word, differential_settings(8)};
     return &bad->settings;
 }
 
@@ -308,13 +308,14 @@ TEST(bad_settings_are_refused_by_name)
 TEST(the_command_lines_defaults_are_the_librarys)
 {
     const struct ntcq_settings library = ntcq_default_settings(ANTENNAS);
-    struct codec_config config = {.settings = {.antenna_count = ANTENNAS, .subband_count = 1}};
-    const struct option_group groups[] = {{"Codec", codec_options, &config}, {0}};
+    struct codec_config config = {0};
+    const struct option_group groups[] = {CODEC_GROUPS(&config), {0}};
     char *argv[] = {"test", NULL};
     struct error error = {0};
 
     assert_true(options_parse(&(struct command_line){.groups = groups}, 1, argv, &error));
-    assert_string_equal(settings_text(&config.settings).text, settings_text(&library).text);
+    assert_true(settle_codec(&config, 1, ANTENNAS, &error));
+    assert_true(ntcq_settings_agree(&config.settings, &library));
     assert_int_equal(config.settings.phase_count, library.phase_count);
     assert_int_equal(config.settings.scale_count, library.scale_count);
     assert_int_equal(config.settings.weight_bits, library.weight_bits);

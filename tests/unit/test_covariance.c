@@ -75,7 +75,7 @@ TEST(the_beam_is_the_root_times_the_plain_beam_of_the_same_bits)
 {
     struct channel channel;
     const struct matrix matrix = matrix_of(&channel, 10, 7);
-    struct ntcq_settings settings = ntcq_default_settings(ANTENNAS);
+    struct ntcq_settings settings = differential_settings(ANTENNAS);
     ntcq_covariance *covariance;
     ntcq_encoder *encoder;
     ntcq_decoder *decoders[2]; /* plain, and spatial */

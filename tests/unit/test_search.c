@@ -147,7 +147,7 @@ TEST(search_equals_exhaustive_search)
     for (unsigned bits = 1; bits <= 3; bits++) {
         for (unsigned count = 2; count * bits <= 12; count++) {
             for (unsigned variant = 0; variant < 4 * COUNT_OF(searches); variant++) {
-                struct ntcq_settings settings = ntcq_default_settings(count);
+                struct ntcq_settings settings = differential_settings(count);
 
                 settings.bits = bits;
                 settings.mode = NTCQ_MODE_MEMORYLESS;
@@ -162,7 +162,7 @@ TEST(search_equals_exhaustive_search)
 
 static struct ntcq_settings two_stages_of_8psk(enum ntcq_start start)
 {
-    struct ntcq_settings settings = ntcq_default_settings(2);
+    struct ntcq_settings settings = differential_settings(2);
 
     settings.mode = NTCQ_MODE_MEMORYLESS;
     settings.start = start;
@@ -241,7 +241,7 @@ static void check_kernel(enum ntcq_kernel kernel)
     struct random random = random_seeded(kernel, 0);
 
     for (unsigned round = 0; round < 270; round++) {
-        struct ntcq_settings settings = ntcq_default_settings(sizes[round % COUNT_OF(sizes)]);
+        struct ntcq_settings settings = differential_settings(sizes[round % COUNT_OF(sizes)]);
 
         settings.kernel = kernel;
         if (ntcq_check_settings(&settings))

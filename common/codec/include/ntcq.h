@@ -21,6 +21,7 @@ typedef float _Complex ntcq_complex;
 #define NTCQ_MIN_ANTENNAS    2
 #define NTCQ_MAX_ANTENNAS    1024
 #define NTCQ_MAX_SUBBANDS    4096
+#define NTCQ_MAX_BITS        6
 #define NTCQ_MAX_PHASES      256
 #define NTCQ_MAX_SCALES      16
 #define NTCQ_MAX_WEIGHT_BITS 4
@@ -40,13 +41,14 @@ enum ntcq_status {
 enum ntcq_mode {
     NTCQ_MODE_MEMORYLESS,   /* every report stands alone */
     NTCQ_MODE_DIFFERENTIAL, /* a report corrects the previous beam, where that gains more */
+    NTCQ_MODE_ADAPTIVE,     /* both ends learn the channel from every report so far */
 };
 
 enum ntcq_start {
-    NTCQ_START_FREE, /* the path starts in any state, which costs 3 bits */
+    NTCQ_START_FREE, /* the path starts in any state, which costs log2(state_count) bits */
     NTCQ_START_ZERO,
     NTCQ_START_PINNED,     /* as zero, and the first antenna's point is fixed and not sent */
-    NTCQ_START_TAILBITING, /* the path ends where it starts; the search is 8 times as long */
+    NTCQ_START_TAILBITING, /* the path ends where it starts; it takes a search for each state */
 };
 
 /* Every kernel gives the same bits. */
@@ -64,8 +66,15 @@ struct ntcq_settings {
     /* Both ends must agree on these. */
     unsigned antenna_count;
     unsigned subband_count; /* each has its own beam and state */
-    unsigned bits;          /* per antenna: 1 (QPSK), 2 (8PSK) or 3 (16QAM) */
+    unsigned bits; /* per antenna and subband: 1 to 6, but at most 3 with the paper's codebook */
     enum ntcq_mode mode;
+
+    /* And on these, in the adaptive mode. */
+    unsigned budget; /* the bits of a whole report, in place of `bits`; or 0 */
+    unsigned row_count, polarization_count; /* antennas go by row, then column, then polarization */
+
+    /* And on these, in the other two. */
+    unsigned state_count; /* 8 is the paper's codebook; 16, 64 and 256 are trained ones */
     enum ntcq_start start;
     const ntcq_covariance *covariance; /* turns on the spatial scheme; must outlast its users */
 
@@ -77,7 +86,7 @@ struct ntcq_settings {
 
     /* These matter to the encoder alone. */
     unsigned phase_count; /* rotations of the codebook that a standalone report tries */
-    unsigned scale_count; /* sizes of the codebook to try; only 16QAM can gain from several */
+    unsigned scale_count; /* sizes of the codebook to try; PSK and the adaptive mode try one */
     enum ntcq_kernel kernel;
 };
 
@@ -96,12 +105,14 @@ struct ntcq_settings ntcq_default_settings(unsigned antenna_count);
 /* NULL if the settings are usable on this CPU, or else the constraint that they break. */
 const char *ntcq_check_settings(const struct ntcq_settings *settings);
 
-/* Whether the two stand for the same reports, whatever they say that matters to the encoder alone.
- */
+/* Whether the two stand for the same reports. */
 bool ntcq_settings_agree(const struct ntcq_settings *a, const struct ntcq_settings *b);
 
 /* The room that ntcq_encode() needs, for valid settings. */
 size_t ntcq_max_report_bytes(const struct ntcq_settings *settings);
+
+/* The memory that a decoder takes, for valid settings. */
+size_t ntcq_decoder_bytes(const struct ntcq_settings *settings);
 
 const char *ntcq_status_text(enum ntcq_status status);
 
@@ -140,7 +151,7 @@ ntcq_decoder *ntcq_encoder_mirror(ntcq_encoder *encoder);
 enum ntcq_status ntcq_decoder_create(const struct ntcq_settings *settings, ntcq_decoder **decoder);
 void ntcq_decoder_destroy(ntcq_decoder *decoder);
 
-/* Forgets the beam. */
+/* Forgets the beam, and all that was learned. */
 void ntcq_decoder_reset(ntcq_decoder *decoder);
 
 /* Returns NTCQ_OK, or NTCQ_BAD_SETTINGS if the two's settings do not agree. */
@@ -149,7 +160,8 @@ enum ntcq_status ntcq_decoder_copy(ntcq_decoder *to, const ntcq_decoder *from);
 /* Decodes the report that begins *position bits into a string of bit_count bits, and moves
  * *position to its end.
  *
- * Returns NTCQ_OK, or with nothing changed NTCQ_TRUNCATED or NTCQ_NO_STATE. */
+ * Returns NTCQ_OK, or with nothing changed NTCQ_TRUNCATED or NTCQ_NO_STATE. In the adaptive mode
+ * any bits give a beam, so only the fingerprint shows a missed report. */
 enum ntcq_status ntcq_decode(ntcq_decoder *decoder, const uint8_t *bits, size_t bit_count,
                              size_t *position);
 

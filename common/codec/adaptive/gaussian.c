@@ -1,0 +1,108 @@
+/* Reverse water-filling in whole bits, on the trained codebooks of 64 states. */
+#include "adaptive/gaussian.h"
+
+#define RANK_COUNT 256
+
+/* What is left of a unit variance after 0 to 6 bits. */
+static const float distortions[] = {1, 0.548F, 0.288F, 0.148F, 0.076F, 0.038F, 0.0194F};
+
+/* What a coefficient's next bit removes, ranked in steps of an eighth of an octave from 1 down. A
+ * float's leading bits are near enough its logarithm. */
+static size_t rank_of(float variance, unsigned bits)
+{
+    const float worth = variance * (distortions[bits] - distortions[bits + 1]);
+    uint32_t pattern;
+
+    memcpy(&pattern, &worth, sizeof pattern);
+    const size_t rank = (127U << 3) - (pattern >> 20);
+    return rank < RANK_COUNT ? rank : RANK_COUNT - 1;
+}
+
+static void give_bits(struct allocation *allocation, size_t bit_count)
+{
+    uint16_t counts[RANK_COUNT] = {0};
+    uint8_t ranks[MAX_BLOCK][TRAINED_MAX_BITS];
+    size_t last = 0;
+
+    for (size_t i = 0; i < allocation->size; i++)
+        for (unsigned bits = 0; bits < TRAINED_MAX_BITS; bits++)
+            counts[ranks[i][bits] = (uint8_t)rank_of(allocation->variances[i], bits)]++;
+    for (; last < RANK_COUNT && counts[last] <= bit_count; last++)
+        bit_count -= counts[last];
+
+    /* The last rank gets what is left, first come, first served. */
+    for (size_t i = 0; i < allocation->size; i++) {
+        uint8_t bits = 0;
+
+        for (size_t k = 0; k < TRAINED_MAX_BITS; k++)
+            bits = (uint8_t)(bits + (ranks[i][k] < last));
+        for (; bits < TRAINED_MAX_BITS && ranks[i][bits] == last && bit_count > 0; bit_count--)
+            bits++;
+        allocation->bits[i] = bits;
+    }
+}
+
+void gaussian_allocate(struct allocation *allocation, size_t bit_count)
+{
+    size_t places[TRAINED_MAX_BITS + 1] = {0};
+
+    give_bits(allocation, bit_count);
+    for (size_t i = 0; i < allocation->size; i++)
+        places[allocation->bits[i]]++;
+    allocation->stage_count = allocation->size - places[0];
+    for (size_t bits = 0, after = allocation->size; bits <= TRAINED_MAX_BITS; bits++)
+        places[bits] = after -= places[bits];
+    for (size_t i = 0; i < allocation->size; i++)
+        allocation->order[places[allocation->bits[i]]++] = (uint16_t)i;
+}
+
+void gaussian_search(struct trellis *trellis, const struct allocation *allocation,
+                     const struct cfloat *coefficients, float scale, unsigned phase_count,
+                     struct path *path)
+{
+    const struct phasor turn = turn_of(1, phase_count);
+    struct phasor factor = {scale, 0};
+    struct cfloat samples[MAX_BLOCK];
+    int32_t nearest = FAR_AWAY;
+
+    trellis->stage_count = allocation->stage_count;
+    for (size_t stage = 0; stage < allocation->stage_count; stage++) {
+        const size_t i = allocation->order[stage];
+
+        trellis_set_stage(trellis, stage, allocation->bits[i], sqrtf(allocation->variances[i]));
+        samples[stage] = coefficients[i];
+    }
+    for (unsigned phase = 0; phase < phase_count; phase++, factor = phasor_product(factor, turn))
+        trellis_try(trellis, &samples->re, factor, 0, ANY_STATE, &nearest, path);
+}
+
+void gaussian_code(struct coder *coder, const struct allocation *allocation, struct path *path)
+{
+    for (size_t stage = 0; stage < allocation->stage_count; stage++)
+        path->symbols[stage] = (uint8_t)code_uniform(
+            coder, path->symbols[stage], 1U << allocation->bits[allocation->order[stage]]);
+}
+
+void gaussian_rebuild(const struct allocation *allocation, const struct path *path,
+                      struct cfloat *coefficients)
+{
+    const trained_point *points = trained_points(GAUSSIAN_STATES, 1);
+    size_t branch = 0;
+
+    memset(coefficients, 0, allocation->size * sizeof *coefficients);
+    for (size_t stage = 0; stage < allocation->stage_count; stage++) {
+        const size_t i = allocation->order[stage];
+        const unsigned bits = allocation->bits[i];
+
+        branch = branch % GAUSSIAN_STATES << bits | path->symbols[stage];
+        const int8_t *point = points[trained_offset(GAUSSIAN_STATES, bits) + branch];
+        coefficients[i] = cfloat_scaled((struct cfloat){point[0], point[1]},
+                                        sqrtf(allocation->variances[i]) / TRAINED_UNIT);
+    }
+}
+
+void gaussian_errors(const struct allocation *allocation, float *errors)
+{
+    for (size_t i = 0; i < allocation->size; i++)
+        errors[i] = allocation->variances[i] * distortions[allocation->bits[i]];
+}

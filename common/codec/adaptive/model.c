@@ -1,0 +1,170 @@
+/* Lays the model out in memory, and says what it holds before the first report. */
+#include "adaptive/model.h"
+
+#include <stdlib.h>
+
+#include "adaptive/block.h"
+
+#define FIRST_AGE          8 /* as many blocks count the even spread that it begins with */
+#define MAX_BLOCK_SUBBANDS 32
+
+/* Hands out one allocation in pieces. With no base, it only adds up their sizes. */
+struct carver {
+    uint8_t *base;
+    size_t used;
+};
+
+static void *carve(struct carver *carver, size_t size)
+{
+    void *piece = carver->base ? carver->base + carver->used : NULL;
+
+    carver->used += (size + 15) & ~(size_t)15;
+    return piece;
+}
+
+struct layout layout_of(const struct ntcq_settings *settings)
+{
+    const size_t fitting = MAX_BLOCK / settings->antenna_count;
+    const size_t most = fitting < MAX_BLOCK_SUBBANDS ? fitting : MAX_BLOCK_SUBBANDS;
+    const size_t count = (settings->subband_count + most - 1) / most;
+    const size_t subbands = (settings->subband_count + count - 1) / count;
+
+    return (struct layout){
+        .antenna_count = settings->antenna_count,
+        .subband_count = settings->subband_count,
+        .block_count = count,
+        .block_subbands = subbands,
+        .block_size = subbands * settings->antenna_count,
+        .budget = settings->budget
+                      ? settings->budget
+                      : (size_t)settings->bits * settings->subband_count * settings->antenna_count,
+    };
+}
+
+static struct learner *carve_learner(struct carver *carver, size_t order)
+{
+    return order > 1 && order <= MAX_LEARNED ? carve(carver, learner_size(order)) : NULL;
+}
+
+static size_t track_size(const struct layout *layout)
+{
+    return layout->block_size * (5 * sizeof(struct cfloat) + sizeof(float)) + sizeof(enum basis);
+}
+
+struct track model_track(const struct model *model, size_t block)
+{
+    const size_t size = model->layout.block_size;
+    struct cfloat *first = (struct cfloat *)(model->tracks + block * track_size(&model->layout));
+    float *errors = &first[5 * size].re;
+
+    return (struct track){first,
+                          first + size,
+                          first + 2 * size,
+                          first + 3 * size,
+                          first + 4 * size,
+                          errors,
+                          (enum basis *)(errors + size)};
+}
+
+/* Returns where the grid's turns go. */
+static struct cfloat *lay_out(struct model *model, struct carver *carver)
+{
+    const struct layout *layout = &model->layout;
+
+    carve(carver, sizeof *model);
+    struct cfloat *turns =
+        carve(carver, (layout->block_subbands + layout->antenna_count) * sizeof *turns);
+    const size_t constant_size = carver->used;
+
+    model->habits = carve(carver, sizeof *model->habits);
+    model->across_antennas = carve_learner(carver, layout->antenna_count);
+    model->across_subbands = carve_learner(carver, layout->block_subbands);
+    for (size_t basis = 0; basis < BASIS_COUNT; basis++)
+        model->magnitudes[basis] = carve(carver, magnitude_model_size(layout->block_size));
+    for (size_t basis = 0; basis < BASIS_BEAMS; basis++)
+        model->spreads[basis] = carve(carver, layout->block_size * sizeof(float));
+    model->tracks = carve(carver, layout->block_count * track_size(layout));
+    model->state_size = carver->used - constant_size;
+    return turns;
+}
+
+size_t model_size(const struct ntcq_settings *settings)
+{
+    struct model model = {layout_of(settings)};
+    struct carver carver = {0};
+
+    lay_out(&model, &carver);
+    return carver.used;
+}
+
+struct model *model_create(const struct ntcq_settings *settings)
+{
+    struct model *model = calloc(1, model_size(settings));
+
+    if (!model)
+        return NULL;
+    model->layout = layout_of(settings);
+
+    const unsigned lengths[MAX_AXES] = {
+        (unsigned)model->layout.block_subbands,
+        settings->row_count,
+        settings->antenna_count / settings->row_count / settings->polarization_count,
+        settings->polarization_count,
+    };
+    grid_init(&model->grid, lengths, lay_out(model, &(struct carver){(uint8_t *)model}));
+    model_reset(model);
+    return model;
+}
+
+void model_reset(struct model *model)
+{
+    const struct layout *layout = &model->layout;
+
+    memset(model->habits, 0, model->state_size);
+    block_init_habits(model);
+    model->habits->age = FIRST_AGE;
+    if (model->across_antennas)
+        learner_init(model->across_antennas, layout->antenna_count, model->habits->age);
+    if (model->across_subbands)
+        learner_init(model->across_subbands, layout->block_subbands, model->habits->age);
+    for (size_t basis = 0; basis < BASIS_COUNT; basis++)
+        magnitude_model_init(model->magnitudes[basis], &model->grid,
+                             (double)layout_start(layout, 1), basis == BASIS_BEAMS);
+    for (size_t i = 0; i < layout->block_size; i++)
+        model->spreads[BASIS_ANTENNAS][i] = model->spreads[BASIS_LEARNED][i] = 1;
+}
+
+void model_copy(struct model *to, const struct model *from)
+{
+    if (to != from)
+        memcpy(to->habits, from->habits, from->state_size);
+}
+
+static void apply_learners(const struct model *model, struct cfloat *block,
+                           void (*apply)(const struct learner *, struct cfloat *, size_t))
+{
+    const size_t count = model->layout.antenna_count;
+
+    for (size_t first = 0; model->across_antennas && first < model->layout.block_size;
+         first += count)
+        apply(model->across_antennas, block + first, 1);
+    for (size_t first = 0; model->across_subbands && first < count; first++)
+        apply(model->across_subbands, block + first, count);
+}
+
+/* The learners go on from the DFT, which is a good start, and all there is for a large array. */
+void model_to_basis(const struct model *model, const struct method *method, struct cfloat *block)
+{
+    if (method->basis != BASIS_ANTENNAS)
+        fourier_to_beams(&model->grid, &method->aim, block);
+    if (method->basis == BASIS_LEARNED)
+        apply_learners(model, block, learner_to_basis);
+}
+
+void model_from_basis(const struct model *model, const struct method *method, struct cfloat *block)
+{
+    if (method->basis == BASIS_LEARNED)
+        apply_learners(model, block, learner_from_basis);
+    if (method->basis != BASIS_ANTENNAS)
+        fourier_from_beams(&model->grid, &method->aim, block);
+}

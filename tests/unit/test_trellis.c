@@ -1,0 +1,117 @@
+/* The search on the trained codebooks. */
+#include <math.h>
+#include <string.h>
+
+#include "check.h"
+#include "sim/channel.h"
+
+#define MOST_ANTENNAS 70
+
+struct coded {
+    uint8_t report[MOST_ANTENNAS];
+    size_t bit_count;
+    double gain;
+};
+
+/* A bit count of 0 if this CPU lacks the kernel. */
+static struct coded encode(const struct ntcq_settings *settings, const ntcq_complex *estimate)
+{
+    struct coded coded = {0};
+    struct ntcq_outcome outcome;
+    ntcq_encoder *encoder;
+
+    if (ntcq_encoder_create(settings, &encoder) != NTCQ_OK)
+        return coded;
+    assert_int_equal(ntcq_encode(encoder, estimate, coded.report, &outcome), NTCQ_OK);
+    ntcq_encoder_destroy(encoder);
+    coded.bit_count = outcome.bit_count;
+    coded.gain = outcome.gain;
+    return coded;
+}
+
+static struct ntcq_settings trained(unsigned antenna_count, unsigned variant)
+{
+    struct ntcq_settings settings = ntcq_default_settings(antenna_count);
+
+    settings.mode = NTCQ_MODE_MEMORYLESS;
+    settings.state_count = 16U << 2 * (variant % 3);
+    settings.start = variant / 3 % 4;
+    settings.bits = 1 + variant / 12 % NTCQ_MAX_BITS;
+    return settings;
+}
+
+static double gain_of_bits(const struct ntcq_settings *settings, const uint8_t *report,
+                           size_t bit_count, const ntcq_complex *estimate)
+{
+    ntcq_decoder *decoder;
+    size_t position = 0;
+
+    assert_int_equal(ntcq_decoder_create(settings, &decoder), NTCQ_OK);
+    assert_int_equal(ntcq_decode(decoder, report, bit_count, &position), NTCQ_OK);
+    assert_int_equal(position, bit_count);
+
+    const double gain = channel_gain(estimate, ntcq_decoder_beam(decoder), settings->antenna_count);
+    ntcq_decoder_destroy(decoder);
+    return gain;
+}
+
+TEST(every_kernel_gives_the_same_bits_and_the_decoder_their_gain)
+{
+    for (unsigned variant = 0; variant < 72; variant++) {
+        struct ntcq_settings settings =
+            trained(variant / 3 % 4 == 3 ? 3 : 2 + variant % 69, variant);
+        struct channel channel;
+
+        channel_init(&channel, settings.antenna_count, 0, variant);
+        const ntcq_complex *estimate = channel_next(&channel);
+        settings.phase_count = 2;
+        settings.scale_count = 1 + variant % 2;
+        settings.kernel = NTCQ_KERNEL_SCALAR;
+
+        const struct coded plain = encode(&settings, estimate);
+        assert_between(gain_of_bits(&settings, plain.report, plain.bit_count, estimate),
+                       plain.gain - 1e-5, plain.gain + 1e-5);
+        for (settings.kernel = NTCQ_KERNEL_AVX2; settings.kernel <= NTCQ_KERNEL_AVX512;
+             settings.kernel++) {
+            const struct coded other = encode(&settings, estimate);
+
+            if (other.bit_count > 0)
+                assert_memory_equal(other.report, plain.report, sizeof plain.report);
+        }
+    }
+}
+
+/* The search is by distance at a few scales, so it may fall a little short of the best J. */
+TEST(the_search_comes_near_the_best_of_all_reports)
+{
+    for (unsigned variant = 0; variant < 24; variant++) {
+        struct ntcq_settings settings = trained(variant < 12 ? 6 : 3, variant);
+        struct channel channel;
+        double best = 0;
+
+        channel_init(&channel, settings.antenna_count, 0, variant);
+        const ntcq_complex *estimate = channel_next(&channel);
+        settings.phase_count = 32;
+        settings.scale_count = 8;
+
+        const struct coded coded = encode(&settings, estimate);
+        for (unsigned bits = 0; bits < 1U << coded.bit_count; bits++) {
+            const unsigned top = bits << (16 - coded.bit_count);
+
+            best =
+                fmax(best, gain_of_bits(&settings, (uint8_t[]){(uint8_t)(top >> 8), (uint8_t)top},
+                                        coded.bit_count, estimate));
+        }
+        assert_between(coded.gain, best - 0.03, best + 1e-5);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_kernel_gives_the_same_bits_and_the_decoder_their_gain),
+        cmocka_unit_test(the_search_comes_near_the_best_of_all_reports),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
