@@ -81,7 +81,9 @@ bool measure_codec(struct source *source, const struct codec_config *codec, cons
     struct bench bench = {codec, plan, result};
 
     if (plan->compares && settings->budget)
-        return reject(error, "--compare needs a whole number of --bits, as the other methods do");
+        return reject(
+            error,
+            "--compare needs a whole number of --bits and no --budget, as the other methods do");
     bench.beams = calloc(plan->delay_frames + 1, weight_count(settings) * sizeof *bench.beams);
     if (plan->run_length)
         result->by_frame = calloc(plan->run_length, sizeof *result->by_frame);

@@ -61,6 +61,14 @@ static const ntcq_covariance *find_covariance(void *context, uint32_t ue)
     return ((const struct testbed *)context)->covariance;
 }
 
+static bool make_room(void *context, const struct link_run *run, uint64_t frame, bool is_end)
+{
+    const struct testbed *testbed = context;
+
+    (void)run, (void)frame, (void)is_end;
+    return !testbed->hooks.has_room || testbed->hooks.has_room(testbed->hooks.context);
+}
+
 void testbed_init(struct testbed *testbed, const struct network_config *network,
                   const struct testbed_hooks *hooks)
 {
@@ -85,8 +93,8 @@ void testbed_free(struct testbed *testbed)
 bool testbed_start_bs(struct testbed *testbed)
 {
     testbed_stop_bs(testbed);
-    testbed->bs = link_bs_create(&(struct link_bs_config){testbed->expiry, testbed, send_down,
-                                                          on_bs_beam, on_event, find_covariance});
+    testbed->bs = link_bs_create(&(struct link_bs_config){
+        testbed->expiry, testbed, send_down, on_bs_beam, on_event, find_covariance, make_room});
     return testbed->bs && link_bs_set_keys(testbed->bs, testbed->keys, TESTBED_USERS);
 }
 

@@ -16,6 +16,7 @@ struct testbed_hooks {
     void (*on_event)(void *context, const struct link_event *event);
     void (*on_send)(void *context, size_t user, enum direction direction, const uint8_t *bytes,
                     size_t size);
+    bool (*has_room)(void *context);
 };
 
 struct testbed_user {

@@ -1,5 +1,5 @@
-/* Trains the codebooks by Lloyd's iteration on seeded Gaussian vectors, and prints trained_table.c.
- */
+/* Trains the codebooks by Lloyd's iteration on seeded Gaussian vectors, and
+ * prints trained_table.c. */
 #include <complex.h>
 #include <math.h>
 #include <stdio.h>
@@ -149,9 +149,8 @@ int main(void)
 {
     static struct trainer trainer;
 
-    printf("/* The points of the trained codebooks, as tools/train.sh writes them. They are part "
-           "of the "
-           "format. */\n#include \"trained.h\"\n\n/* clang-format off */\n"
+    printf("/* The trained codebooks' points, as tools/train.sh writes them. */\n#include "
+           "\"trained.h\"\n\n/* clang-format off */\n"
            "const trained_point trained_table[] = {");
     for (size_t state_count = 16; state_count <= 256; state_count *= 4) {
         if (!trellis_init(&trainer.trellis, state_count, LENGTH,

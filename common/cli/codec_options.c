@@ -8,7 +8,12 @@
 #include <string.h>
 
 #include "cli/covariance_file.h"
+#include "runtime/log.h"
 
+#define CODEBOOK_OPTIONS                                                                           \
+    "--codebook, --states, --start, --scales, --covariance, --eta, --refresh-bits, --weight-bits " \
+    "and --phase-bits"
+#define FEW_BITS       12 /* in a report, under which the adaptive mode's side information weighs */
 #define PAPER_STATES   8
 #define TRAINED_STATES 64 /* by default */
 
@@ -36,7 +41,7 @@ static bool parse_array(const struct option *option, const char *text, void *fie
             break;
         if (!*end) {
             lengths[2] = count == 3 ? lengths[2] : 1;
-            return count > 1 || reject(error, "expected ROWSxCOLSxPOLS; a line of 32 is 1x32x1");
+            return count > 1 || reject(error, "expected ROWSxCOLSxPOLS; a line is 1x%lux1", length);
         }
     }
     return reject(error, "expected ROWSxCOLSxPOLS, such as 4x8x2, of up to %d antennas",
@@ -138,8 +143,7 @@ static bool settle_adaptive(struct codec_config *codec, double bits, struct erro
     const unsigned *array = codec->array;
 
     if (codec->has_codebook_option)
-        return reject(error, "--mode adaptive takes none of the other modes' options, such as "
-                             "--eta, --start, --codebook and --covariance; see --help");
+        return reject(error, "--mode adaptive takes none of " CODEBOOK_OPTIONS);
     if (settings->budget && codec->bits > 0)
         return reject(error, "give either --bits or --budget");
     if (array[0] && array[0] * array[1] * array[2] != settings->antenna_count)
@@ -149,6 +153,12 @@ static bool settle_adaptive(struct codec_config *codec, double bits, struct erro
     if (bits != settings->bits)
         settings->budget =
             (unsigned)fmax(1, bits * settings->subband_count * settings->antenna_count + 1e-6);
+    if ((settings->budget ? settings->budget
+                          : bits * settings->subband_count * settings->antenna_count) < FEW_BITS)
+        log_warning(
+            "with under %d bits in a report, --mode memoryless --codebook trained may gain more, "
+            "unless the channel changes slowly",
+            FEW_BITS);
     settings->row_count = array[0] ? array[0] : 1;
     settings->polarization_count = array[0] ? array[2] : 1;
     return true;
@@ -158,14 +168,16 @@ static bool settle_codebook(struct codec_config *codec, double bits, struct erro
 {
     struct ntcq_settings *settings = &codec->settings;
     const double frame_eta = settings->eta;
+    const bool is_trained = strcmp(codebooks[codec->codebook], "trained") == 0;
 
     if (codec->has_adaptive_option || bits != settings->bits)
         return reject(
-            error, "--budget, --array and fractions of --bits are for the adaptive mode, %s",
-            codec->has_mode ? "which is the default" : "and another option is not; see --help");
-    if (codec->state_count && (codec->state_count != PAPER_STATES) != codec->codebook)
-        return reject(error, "--codebook paper has 8 states, and --codebook trained 16, 64 or 256");
-    if (codec->codebook)
+            error, "--budget, --array and fractions of --bits are for the adaptive mode, which %s",
+            codec->has_mode ? "is the default" : "takes none of " CODEBOOK_OPTIONS);
+    if (codec->state_count && (codec->state_count == PAPER_STATES) == is_trained)
+        return reject(
+            error, "--states 8 is the paper's codebook, and 16, 64 or 256 need --codebook trained");
+    if (is_trained)
         settings->state_count = codec->state_count ? codec->state_count : TRAINED_STATES;
     for (unsigned i = 1; i < codec->every; i++)
         settings->eta *= frame_eta; /* the codec's is from report to report */

@@ -63,8 +63,8 @@ INLINE lanes best_into(const struct code *code, unsigned state, const lanes *met
     return branch_count == 2 ? best : lanes_max(best, lanes_max(through[2], through[3]));
 }
 
-/* Runs LANE_COUNT trials from `first` on. Returns the best metric of each, tagged with its state.
- */
+/* Runs LANE_COUNT trials from `first` on. Returns the best metric of each, tagged with
+ * its state. */
 INLINE lanes run_trials(const struct code *code, const struct search *search, size_t first,
                         const struct fixed *samples, lanes *restrict survivors)
 {

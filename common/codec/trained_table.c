@@ -1,5 +1,4 @@
-/* The points of the trained codebooks, as tools/train.sh writes them. They are part of the format.
- */
+/* The trained codebooks' points, as tools/train.sh writes them. */
 #include "trained.h"
 
 /* clang-format off */

@@ -66,8 +66,8 @@ void trellis_set_stage(struct trellis *trellis, size_t index, unsigned bits, dou
     };
 }
 
-/* Kernels keep no survivors, so each step back looks for the first branch that explains a metric.
- */
+/* Kernels keep no survivors, so each step back looks for the first branch that explains
+ * a metric. */
 static void trace_back(const struct trellis *trellis, size_t state, struct path *path)
 {
     for (size_t i = trellis->stage_count; i-- > 0;) {

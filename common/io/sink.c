@@ -3,14 +3,14 @@
 
 #include <fnmatch.h>
 
+/* The first match counts. One file holds the lines of all users, so its name has no {ue}. */
 static const struct {
     const char *pattern;
     sink_opener *open;
 } kinds[] = {
-    {"udp://*", sink_open_udp},   {"zmq+tcp://*", sink_open_zmq}, {"*://*", NULL},
-    {"-", sink_open_jsonl},       {"*{ue}*.jsonl", NULL}, /* one file holds the lines of all users
-                                                           */
-    {"*.jsonl", sink_open_jsonl}, {"*{ue}*.npy", sink_open_npy},
+    {"udp://*", sink_open_udp},    {"zmq+tcp://*", sink_open_zmq}, {"*://*", NULL},
+    {"-", sink_open_jsonl},        {"*{ue}*.jsonl", NULL},         {"*.jsonl", sink_open_jsonl},
+    {"*{ue}*.npy", sink_open_npy},
 };
 
 sink_opener *sink_find_opener(const char *name, struct error *error)

@@ -12,8 +12,8 @@
 
 TAILQ_HEAD(user_queue, user);
 
-/* Every wait of one kind is equally long, so a queue in order of arrival is in order of deadline.
- */
+/* Every wait of one kind is equally long, so a queue in order of arrival is in order
+ * of deadline. */
 struct link_bs {
     struct link_bs_config config;
     struct admission admission;

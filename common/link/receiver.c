@@ -52,20 +52,22 @@ static const struct kept_state *find_base(const struct receiver *receiver,
     return NULL;
 }
 
+static uint64_t worth_of(const struct receiver *receiver, const struct kept_state *state)
+{
+    const bool is_held = receiver->state_count < RECEIVER_STATES && state->frames_through != 0 &&
+                         state->frames_through == receiver->held_through;
+
+    return is_held ? UINT64_MAX : state->frames_through;
+}
+
 /* The oldest state, but for one that is held back. It may be the very one that a report follows. */
 static struct kept_state *find_spare(struct receiver *receiver)
 {
-    struct kept_state *spare = NULL;
+    struct kept_state *spare = &receiver->states[0];
 
-    for (struct kept_state *state = receiver->states;
-         state < receiver->states + receiver->state_count; state++) {
-        const bool is_held = receiver->state_count < RECEIVER_STATES &&
-                             state->frames_through != 0 &&
-                             state->frames_through == receiver->held_through;
-
-        if (!is_held && (!spare || state->frames_through < spare->frames_through))
-            spare = state;
-    }
+    for (size_t i = 1; i < receiver->state_count; i++)
+        if (worth_of(receiver, &receiver->states[i]) < worth_of(receiver, spare))
+            spare = &receiver->states[i];
     return spare;
 }
 
@@ -118,14 +120,17 @@ static enum receiver_result decode(struct receiver *receiver, const wire_report 
             return RECEIVER_GAP; /* none of its reports stands alone */
     }
 
-    /* A state that is decoded in place cannot be had back, so room is asked for first. */
+    /* A state that is still needed is given up only once the report is sure of room. */
     struct kept_state *spare = find_spare(receiver);
-    if (spare == base && !make_room(receiver, report->frame, config))
+    const bool is_newest =
+        receiver->next_frame > 0 && spare->frames_through == receiver->next_frame;
+    const bool is_needed = is_newest || (base && spare->frames_through == base->frames_through);
+    if (is_needed && !make_room(receiver, report->frame, config))
         return RECEIVER_NO_ROOM;
     const enum receiver_result result = try_report(report, base, spare, &bit_count);
     if (result != RECEIVER_OK)
         return result;
-    if (spare != base && !make_room(receiver, report->frame, config))
+    if (!is_needed && !make_room(receiver, report->frame, config))
         return RECEIVER_NO_ROOM;
 
     spare->frames_through = report->frame + 1;

@@ -84,23 +84,31 @@ static uint64_t find_frame(struct sender *sender, uint64_t frame, uint64_t from)
     return NO_REPORT;
 }
 
+static const struct saved_state *find_saved(const struct sender *sender, uint64_t frames_through)
+{
+    for (size_t i = 0; i < sender->history_size / 4; i++)
+        if (sender->saved[i].frames_through == frames_through && frames_through != 0)
+            return &sender->saved[i];
+    return NULL;
+}
+
 /* What report `number` should build on, if anything. */
 static struct saved_state base_for(struct sender *sender, uint64_t number)
 {
-    const uint64_t base = (sender->repair == REPAIR_GAP ? sender->acked_count : number) - 1;
+    const bool has_gap = sender->repair == REPAIR_GAP;
+    const struct saved_state *saved = has_gap ? find_saved(sender, sender->latest_through) : NULL;
+    const uint64_t base = (has_gap ? sender->acked_count : number) - 1;
 
-    for (size_t i = 0;
-         sender->repair == REPAIR_GAP && sender->latest_through && i < sender->history_size / 4;
-         i++)
-        if (sender->saved[i].frames_through == sender->latest_through)
-            return sender->saved[i];
+    if (saved)
+        return *saved;
     if (sender->repair == REPAIR_FRESH || !is_kept(sender, base))
         return (struct saved_state){0};
     return (struct saved_state){report_at(sender, base)->message.frame + 1,
                                 report_at(sender, base)->state};
 }
 
-/* Report `number` is about to take the place of the oldest. */
+/* Report `number` is about to take the place of the oldest. If that came before the last
+ * acknowledged one, `place` wraps around, and it is not saved. */
 static void save_oldest(struct sender *sender, uint64_t number)
 {
     struct sent_report *oldest = report_at(sender, number);

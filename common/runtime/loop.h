@@ -24,8 +24,8 @@ bool loop_open(struct loop *loop, struct error *error);
 void loop_run(struct loop *loop, loop_step *step, void *context);
 void loop_stop(struct loop *loop);
 
-/* Closes every handle on the loop; their memory must last until it returns. Safe on a zeroed loop.
- */
+/* Closes every handle on the loop; their memory must last until it returns. Safe on a
+ * zeroed loop. */
 void loop_close(struct loop *loop);
 
 #endif

@@ -27,8 +27,8 @@ bool udp_open_toward(struct udp *udp, struct loop *loop, const union address *pe
 
 union address udp_local_address(const struct udp *udp);
 
-/* Never waits: what the kernel does not take is lost, as on the wire. Returns 0 or a libuv error.
- */
+/* Never waits: what the kernel does not take is lost, as on the wire. Returns 0 or a
+ * libuv error. */
 int udp_send(struct udp *udp, const uint8_t *bytes, size_t size, const union address *to);
 
 /* Call once the handle is closed. Safe on a zeroed struct. */

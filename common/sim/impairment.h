@@ -9,9 +9,9 @@
 #include "sim/random.h"
 
 #define MAX_OUTAGES 16
-#define MAX_QUEUE_WAIT                                                                             \
-    (250 * MILLISECOND) /* behind the rate limit, before datagrams are dropped                     \
-                         */
+
+/* Behind the rate limit, before datagrams are dropped. */
+#define MAX_QUEUE_WAIT (250 * MILLISECOND)
 
 struct outages {
     size_t count;

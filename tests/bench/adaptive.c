@@ -1,5 +1,5 @@
-/* Times each adaptive report beside a scalar encode with the paper's codebook: 64 antennas, 2 bits.
- */
+/* Times each adaptive report beside a scalar encode with the paper's codebook: 64 antennas,
+ * 2 bits. */
 #include <math.h>
 #include <stdio.h>
 
@@ -9,8 +9,9 @@
 
 #define ANTENNAS    64
 #define FRAME_COUNT 1000 /* from a cold start */
-#define ROUND_COUNT 5 /* a report does the same work in each, so its median leaves out interrupts  \
-                       */
+
+/* A report does the same work in each round, so its median leaves out interrupts. */
+#define ROUND_COUNT 5
 
 enum job { JOB_PLAIN, JOB_ENCODE, JOB_DECODE, JOB_COUNT };
 

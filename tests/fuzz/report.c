@@ -1,5 +1,5 @@
-/* Fuzzes the report decoder: under any settings, any bits give a unit-norm beam or change nothing.
- */
+/* Fuzzes the report decoder: under any settings, any bits give a unit-norm beam or
+ * change nothing. */
 #include <complex.h>
 #include <math.h>
 
@@ -27,7 +27,7 @@ static struct ntcq_settings take_settings(struct input *input)
 
         settings = ntcq_default_settings(settings.antenna_count % 128);
         settings.subband_count = 1 + (sizes & 63) % 40;
-        settings.budget = take_byte(input) << (shape >> 6);
+        settings.budget = (unsigned)take_byte(input) << (shape >> 6);
         settings.row_count = 1 + (shape & 3);
         settings.polarization_count = 1 + (shape >> 2 & 1);
     }

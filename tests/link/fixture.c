@@ -77,6 +77,14 @@ static void on_send(void *context, size_t index, enum direction direction, const
     user->sent[direction]++;
 }
 
+static bool has_room(void *context)
+{
+    struct fixture *fixture = context;
+
+    return fixture->refusal_share == 0 ||
+           random_uniform(&fixture->random) >= fixture->refusal_share;
+}
+
 struct fixture *fixture_create(struct impairment both_ways, uint64_t seed)
 {
     struct fixture *fixture = calloc(1, sizeof *fixture);
@@ -85,8 +93,9 @@ struct fixture *fixture_create(struct impairment both_ways, uint64_t seed)
         abort();
     fixture->interval = 5 * MILLISECOND;
     fixture->random = random_seeded(seed, UINT64_MAX);
-    testbed_init(&fixture->testbed, &(struct network_config){{both_ways, both_ways}, seed},
-                 &(struct testbed_hooks){fixture, on_ue_beam, on_bs_beam, on_event, on_send});
+    testbed_init(
+        &fixture->testbed, &(struct network_config){{both_ways, both_ways}, seed},
+        &(struct testbed_hooks){fixture, on_ue_beam, on_bs_beam, on_event, on_send, has_room});
     assert_true(testbed_start_bs(&fixture->testbed));
     return fixture;
 }

@@ -37,6 +37,7 @@ struct watched_user {
 struct fixture {
     struct testbed testbed;
     int64_t interval;
+    double refusal_share; /* of the times that the base station asks its outputs for room */
     struct random random;
     ntcq_complex estimate[LINK_MAX_WEIGHTS];
     struct watched_user users[TESTBED_USERS];

@@ -39,7 +39,7 @@ static double gain_db(double loss, unsigned repeat)
     return gain;
 }
 
-TEST(loss_costs_no_more_than_in_the_differential_mode)
+TEST(loss_costs_what_the_differential_mode_is_allowed)
 {
     const double lossless = gain_db(0, 3);
 
@@ -89,12 +89,26 @@ TEST(few_states_give_no_wrong_beam_under_reordering)
     }
 }
 
+TEST(few_states_are_not_lost_to_outputs_that_have_no_room)
+{
+    for (unsigned seed = 0; seed < 4; seed++) {
+        struct fixture *fixture =
+            start((struct impairment){DELAY, 8 * MILLISECOND, .loss = 0.1}, 96, 0, seed);
+
+        fixture->refusal_share = 0.2;
+        mean_gain(fixture, 3 * SECOND);
+        assert_in_range(fixture_await_beam(fixture, 0), 0, SECOND);
+        fixture_destroy(fixture);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(loss_costs_no_more_than_in_the_differential_mode),
+        cmocka_unit_test(loss_costs_what_the_differential_mode_is_allowed),
         cmocka_unit_test(what_was_learned_outlasts_gaps_and_a_long_outage),
         cmocka_unit_test(few_states_give_no_wrong_beam_under_reordering),
+        cmocka_unit_test(few_states_are_not_lost_to_outputs_that_have_no_room),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -95,6 +95,18 @@ def test_a_planar_array_gains_from_its_shape():
     assert 1 - shaped < (1 - mean_j(trace, "--budget", 32)) / 2
 
 
+@pytest.mark.parametrize("antennas, budget, least", [(8, 8, 0.97), (1024, 32, 0.97),
+                                                     (1024, 5000, 0.9995)])
+def test_one_ray_from_anywhere_at_any_budget(antennas, budget, least):
+    angles = np.random.default_rng(1).uniform(-np.pi, np.pi, (40, 1))
+    trace = np.complex64(np.exp(1j * angles * np.arange(antennas)))
+    assert mean_j(trace, "--budget", budget) > least
+
+
+def test_subbands_that_do_not_fill_their_blocks_get_their_share():
+    assert mean_j(iid(10, 3 * 512).reshape(10, 3, 512)) > 0.715
+
+
 def test_a_large_array_needs_no_learner():
     assert mean_j(multipath(antennas=256, frames=60), "--bits", 0.5, after=30) > 0.95
 
@@ -129,11 +141,11 @@ def test_the_scale_of_the_input_does_not_matter():
     (("--budget", 999), "at most 16 bits"),
     (("--bits", 0.1), "at least 2 bits"),
     (("--array", "3x3"), "has 9 antennas"),
-    (("--array", "8"), "1x32x1"),
+    (("--array", "8"), "1x8x1"),
     (("--array", "2x0x4"), "4x8x2"),
     (("--mode", "adaptive", "--eta", 0.9), "takes none"),
     (("--mode", "memoryless", "--bits", 1.5), "fractions"),
-    (("--eta", 0.9, "--budget", 9), "another"),
+    (("--eta", 0.9, "--budget", 9), "none of --codebook"),
     (("--mode", "memoryless", "--bits", 4), "paper's codebook"),
     (("--states", 16), "trained"),
     (("--codebook", "trained", "--states", 32), "16, 64 or 256"),

@@ -3,6 +3,7 @@
 
 #include "adaptive/adaptive.h"
 #include "check.h"
+#include "decoder.h"
 #include "sim/channel.h"
 #include "sim/multipath.h"
 
@@ -194,8 +195,9 @@ static void check_agreement(struct ntcq_settings settings, unsigned frame_count)
         flush_subnormals(true);
         assert_int_equal(ntcq_decode(decoder, reports[0], settings.budget, &position), NTCQ_OK);
         flush_subnormals(false);
-        assert_int_equal(ntcq_decoder_fingerprint(decoder),
-                         ntcq_decoder_fingerprint(ntcq_encoder_mirror(encoders[0])));
+        assert_true(memcmp((const uint8_t *)decoder->model->habits,
+                           (const uint8_t *)ntcq_encoder_mirror(encoders[0])->model->habits,
+                           decoder->model->state_size) == 0);
     }
     ntcq_encoder_destroy(encoders[0]);
     ntcq_encoder_destroy(encoders[1]);

@@ -220,8 +220,8 @@ TEST(a_report_that_cannot_be_decoded_changes_nothing)
     close_pair(&pair);
 }
 
-/* At eta 0.5 each weight is 0.5 too, so the same codeword turned by half a circle leaves nothing.
- */
+/* At eta 0.5 each weight is 0.5 too, so the same codeword turned by half a circle
+ * leaves nothing. */
 TEST(a_correction_that_cancels_the_beam_leaves_it_as_it_is)
 {
     struct ntcq_settings settings = differential_settings(2);

@@ -3,8 +3,10 @@
 
 #include "adaptive/spread.h"
 
-#define METHODS_PER_PREDICTOR (BASIS_BEAMS + BASIS_COUNT) /* the Gaussian ones come first */
-#define METHOD_COUNT          (PREDICTOR_COUNT * METHODS_PER_PREDICTOR)
+/* The Gaussian ones come first. The symbol after all those is the bare beam's. */
+#define METHODS_PER_PREDICTOR (BASIS_BEAMS + BASIS_COUNT)
+#define BARE_SYMBOL           (PREDICTOR_COUNT * METHODS_PER_PREDICTOR)
+#define METHOD_COUNT          (BARE_SYMBOL + 1)
 #define LEVEL_REACH           (MAX_SYMBOLS / 2) /* from the running mean */
 
 /* Counts in the histograms of methods and levels. */
@@ -12,10 +14,13 @@
 #define HABIT_STEP 1000
 #define HABIT_LEAK 4
 
+#define BARE_ERROR 0.1F /* the energy that a bare beam is thought to miss */
 #define LEVEL_RATE 0.25F
 
 static unsigned method_symbol(const struct method *method)
 {
+    if (method_is_bare(method))
+        return BARE_SYMBOL;
     return method->predictor * METHODS_PER_PREDICTOR +
            (method->quantizer == QUANTIZE_POLAR ? BASIS_BEAMS : 0) + method->basis;
 }
@@ -26,23 +31,35 @@ static int level_origin(const struct habits *habits)
     return (int)(habits->level - LOWEST_LEVEL + 0.5F) + LOWEST_LEVEL - LEVEL_REACH;
 }
 
-/* A short report cannot afford to be unusual, so its odds lean further toward the plainest choices.
- */
+/* A short report cannot afford to be unusual, so its odds lean toward the plainest choices. */
+static float leaning_of(const struct layout *layout)
+{
+    const float shortness = SHORT_BLOCK_BITS / (float)layout_start(layout, 1);
+
+    return 1 + clamped(shortness * shortness, 0, 60);
+}
+
+static bool is_plain(size_t symbol)
+{
+    return symbol == method_symbol(&(struct method){PREDICT_NOTHING}) ||
+           symbol == method_symbol(&(struct method){PREDICT_LAST}) || symbol == BARE_SYMBOL;
+}
+
 void block_init_habits(const struct model *model)
 {
-    const float shortness = SHORT_BLOCK_BITS / (float)layout_start(&model->layout, 1);
-    const float leaning = 1 + clamped(shortness * shortness, 0, 200);
+    const float leaning = leaning_of(&model->layout);
     struct habits *habits = model->habits;
     float shares[MAX_SYMBOLS];
 
     for (size_t i = 0; i < METHOD_COUNT; i++)
-        shares[i] = 1;
-    shares[method_symbol(&(struct method){PREDICT_NOTHING})] = leaning;
-    shares[method_symbol(&(struct method){PREDICT_LAST})] = leaning;
+        shares[i] = is_plain(i) ? leaning : 1;
     histogram_init(&habits->methods, shares, METHOD_COUNT, FIRST_MASS);
 
-    for (int i = 0; i < MAX_SYMBOLS; i++)
-        shares[i] = 1 / (2 / leaning + (float)((i - LEVEL_REACH) * (i - LEVEL_REACH)));
+    for (int i = 0; i < MAX_SYMBOLS; i++) {
+        const int distance = i - LEVEL_REACH;
+
+        shares[i] = 1 / (2 / leaning + (float)(distance * distance));
+    }
     for (size_t i = 0; i < QUANTIZER_COUNT; i++)
         histogram_init(&habits->levels[i], shares, MAX_SYMBOLS, FIRST_MASS);
     habits->level = -LEVELS_PER_OCTAVE;
@@ -62,6 +79,10 @@ void block_learn_habits(const struct model *model, const struct method *method,
     struct habits *habits = model->habits;
 
     reinforce(&habits->methods, method_symbol(method), METHOD_COUNT);
+    for (unsigned i = 0; i < METHOD_COUNT; i++)
+        if (is_plain(i))
+            histogram_add(&habits->methods, i,
+                          (unsigned)(HABIT_LEAK * (leaning_of(&model->layout) - 1)));
     if (method->predictor == PREDICT_NOTHING)
         return;
     reinforce(&habits->levels[method->quantizer], (unsigned)(method->level - level_origin(habits)),
@@ -95,9 +116,10 @@ static void code_method(struct coder *coder, const struct model *model, struct m
     const unsigned symbol = code_symbol(coder, method_symbol(method), &habits->methods);
     const unsigned rest = symbol % METHODS_PER_PREDICTOR;
 
-    method->predictor = symbol / METHODS_PER_PREDICTOR;
+    method->predictor = symbol / METHODS_PER_PREDICTOR % PREDICTOR_COUNT;
     method->quantizer = rest < BASIS_BEAMS ? QUANTIZE_GAUSSIAN : QUANTIZE_POLAR;
     method->basis = rest < BASIS_BEAMS ? rest : rest - BASIS_BEAMS;
+    method->basis = symbol == BARE_SYMBOL ? BASIS_BEAMS : method->basis;
     if (method->predictor != PREDICT_NOTHING) {
         const int origin = level_origin(habits);
         const unsigned above = code_symbol(coder, (unsigned)(method->level - origin),
@@ -137,8 +159,14 @@ void block_prepare(const struct model *model, struct block_report *report, doubl
     const struct method *method = &report->method;
     const size_t size = model->layout.block_size;
 
+    report->allocation.size = size;
+    if (method_is_bare(method)) {
+        for (size_t i = 0; i < size; i++)
+            report->allocation.variances[i] = BARE_ERROR / (float)size;
+        gaussian_allocate(&report->allocation, 0);
+        return;
+    }
     if (method->quantizer == QUANTIZE_GAUSSIAN) {
-        report->allocation.size = size;
         spread_expect(model, report->block, method, block_scale(model, method),
                       report->allocation.variances);
         gaussian_allocate(&report->allocation, room > 0 ? (size_t)room : 0);
@@ -179,4 +207,6 @@ void block_rebuild(const struct block_report *report, size_t size, struct cfloat
         gaussian_rebuild(&report->allocation, &report->path, coefficients);
     else
         phases_rebuild(&report->phases, report->magnitudes, size, coefficients);
+    if (method_is_bare(&report->method))
+        coefficients[0].re = 1;
 }

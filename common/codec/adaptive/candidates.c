@@ -25,8 +25,13 @@ static void add_bases(struct candidates *candidates, const struct model *model,
             candidate->method.aim = fourier_find_peak(&model->grid, missed);
         memcpy(candidate->coefficients, missed, size * sizeof *missed);
         model_to_basis(model, &candidate->method, candidate->coefficients);
-        for (size_t i = 0; i < size; i++)
-            candidate->sizes[i] = sqrtf(cfloat_energy(candidate->coefficients[i]));
+        candidate->peak_energy = 1e-12F;
+        for (size_t i = 0; i < size; i++) {
+            const float own = cfloat_energy(candidate->coefficients[i]);
+
+            candidate->sizes[i] = sqrtf(own);
+            candidate->peak_energy = own > candidate->peak_energy ? own : candidate->peak_energy;
+        }
     }
 }
 

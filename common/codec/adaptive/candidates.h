@@ -7,7 +7,7 @@
 
 struct candidate {
     struct method method; /* but for the quantizer and the level */
-    float energy;
+    float energy, peak_energy;
     struct cfloat coefficients[MAX_BLOCK];
     float sizes[MAX_BLOCK];
 

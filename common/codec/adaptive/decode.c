@@ -5,8 +5,8 @@
 #include "adaptive/motion.h"
 #include "adaptive/spread.h"
 
-/* In squared steps: what a magnitude and its phase miss, and what is left where the magnitude is 0.
- */
+/* In squared steps: what a magnitude and its phase miss, and what is left where the magnitude
+ * is 0. */
 #define POLAR_ERROR     0.17F
 #define ZERO_ERROR      0.1F
 #define MOST_ZERO_ERROR 0.5F

@@ -15,6 +15,7 @@
 /* How many times the least loss so far a candidate may seem to have, and still be followed up. */
 #define GAUSSIAN_HOPE 1.25
 #define POLAR_HOPE    1.15
+#define BARE_HOPE     0.75
 #define SOUNDING_HOPE 1.2
 
 #define MOST_SOUNDINGS 4
@@ -132,15 +133,16 @@ static double try_gaussian(struct adaptive_encoder *encoder, const struct candid
     return judge(encoder, candidate, scale, prediction);
 }
 
-/* A short block may do better to name the usual level than the right one. */
+/* A short block may do better to name a usual level than the right one. */
 static void look_at_gaussian(struct adaptive_encoder *encoder, struct candidate *candidate)
 {
     const struct cfloat none = {0, 0};
+    const bool is_short = layout_start(&encoder->model->layout, 1) < SHORT_BLOCK_BITS;
     double loss = try_gaussian(encoder, candidate, level_of(candidate->energy), 1, NULL, none);
 
-    if (is_predicted(candidate) && layout_start(&encoder->model->layout, 1) < SHORT_BLOCK_BITS)
-        loss = fmin(loss, try_gaussian(encoder, candidate, block_usual_level(encoder->model), 1,
-                                       NULL, none));
+    for (int offset = -1; is_short && is_predicted(candidate) && offset <= 2; offset++)
+        loss = fmin(loss, try_gaussian(encoder, candidate,
+                                       block_usual_level(encoder->model) + offset, 1, NULL, none));
     candidate->losses[QUANTIZE_GAUSSIAN] = loss;
 }
 
@@ -220,8 +222,10 @@ static void look_at_polar(struct adaptive_encoder *encoder, struct candidate *ca
     const double unit = step_at(encoder, 0);
     struct block_report *trial = encoder->trial;
     struct sounding sides[2] = {{0}};
-    double level =
-        level_of(5 * fmax(best_loss, 1e-9) * whole_energy(candidate) / (size * unit * unit));
+    const double finest =
+        level_of(candidate->peak_energy / (unit * unit * MAX_MAGNITUDE * MAX_MAGNITUDE)) + 1;
+    double level = fmax(finest, level_of(5 * fmax(best_loss, 1e-9) * whole_energy(candidate) /
+                                         (size * unit * unit)));
 
     if (!begin_trial(encoder, candidate, QUANTIZE_POLAR, level))
         return;
@@ -234,7 +238,7 @@ static void look_at_polar(struct adaptive_encoder *encoder, struct candidate *ca
             step * step * (costs.distortion + MAGNITUDE_BIT_PRICE * over) / whole_energy(candidate);
 
         sides[over <= 0] = (struct sounding){level, over};
-        candidate->polar_level = next_level(sides[0], sides[1], costs.count);
+        candidate->polar_level = fmax(next_level(sides[0], sides[1], costs.count), finest);
         candidate->losses[QUANTIZE_POLAR] = loss;
         if (fabs(candidate->polar_level - level) < SETTLED_LEVELS ||
             loss > SOUNDING_HOPE * best_loss)
@@ -247,6 +251,14 @@ static void search_polar(struct adaptive_encoder *encoder, const struct candidat
 {
     for (int offset = -POLAR_TRIALS / 2; offset <= POLAR_TRIALS / 2; offset++)
         try_polar(encoder, candidate, candidate->polar_level + POLAR_SPACING * offset);
+}
+
+/* It must be clearly the best, since the next report has nothing to build on it. */
+static void try_bare(struct adaptive_encoder *encoder, const struct candidate *candidate)
+{
+    if (1 - cfloat_energy(candidate->coefficients[0]) < BARE_HOPE * encoder->least_loss &&
+        begin_trial(encoder, candidate, QUANTIZE_GAUSSIAN, 0))
+        judge(encoder, candidate, 1, NULL);
 }
 
 /* Takes the most promising off the list, if there is hope for it. */
@@ -287,6 +299,9 @@ static void search(struct adaptive_encoder *encoder)
                     (finalist = take_finalist(encoder, QUANTIZE_GAUSSIAN, GAUSSIAN_HOPE));
          i++)
         search_gaussian(encoder, finalist);
+    for (size_t i = 0; i < encoder->candidates.count; i++)
+        if (list[i].method.basis == BASIS_BEAMS && !is_predicted(&list[i]))
+            try_bare(encoder, &list[i]);
 }
 
 void adaptive_encode_block(struct adaptive_encoder *encoder, const struct model *model,
@@ -303,8 +318,8 @@ void adaptive_encode_block(struct adaptive_encoder *encoder, const struct model 
     if (isinf(encoder->least_loss))
         return; /* not even a method fits, and zeros decode as well as any bits */
 
-    /* The search counted bits by logarithms, and the phases' sizes hang on the coder's own count.
-     */
+    /* The search counted bits by logarithms, and the phases' sizes hang on the coder's
+     * own count. */
     struct coder coder = coder_to(NULL, start, bit_count);
     if (encoder->best->method.quantizer == QUANTIZE_POLAR) {
         block_code(&coder, model, encoder->best);

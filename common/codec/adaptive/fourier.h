@@ -1,5 +1,5 @@
-/* A block's weights as beams: the unitary DFT along its subbands and along each axis of the array.
- */
+/* A block's weights as beams: the unitary DFT along its subbands and along each axis of
+ * the array. */
 #ifndef NTCQ_ADAPTIVE_FOURIER_H
 #define NTCQ_ADAPTIVE_FOURIER_H
 

@@ -207,6 +207,11 @@ static void mend(struct learner *learner, size_t index, size_t other)
         vector.re[i] = snapped(factor * x[i]);
 }
 
+static unsigned next_index(const struct learner *learner, unsigned index)
+{
+    return index + 1 < learner->order ? index + 1 : 0;
+}
+
 void learner_improve(struct learner *learner, size_t row_count, float least)
 {
     const size_t order = learner->order;
@@ -218,7 +223,7 @@ void learner_improve(struct learner *learner, size_t row_count, float least)
     for (size_t k = 0; k < order; k++)
         inverses[k] = 1 / learner_variance(learner, k);
     for (; row_count > 0; row_count--) {
-        const size_t p = learner->next_row = (learner->next_row + 1) % learner->order;
+        const size_t p = learner->next_row = next_index(learner, learner->next_row);
         float most = least * learner_variance(learner, p);
         size_t q = p;
 
@@ -238,6 +243,8 @@ void learner_improve(struct learner *learner, size_t row_count, float least)
         inverses[p] = 1 / learner_variance(learner, p);
         inverses[q] = 1 / learner_variance(learner, q);
     }
-    learner->next_mended = (learner->next_mended + 1) % (learner->order * learner->order);
-    mend(learner, learner->next_mended % order, learner->next_mended / order);
+    learner->next_mended = next_index(learner, learner->next_mended);
+    if (learner->next_mended == 0)
+        learner->next_partner = next_index(learner, learner->next_partner);
+    mend(learner, learner->next_mended, learner->next_partner);
 }

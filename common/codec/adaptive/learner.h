@@ -14,7 +14,7 @@
 /* It holds no pointer, so that it may be copied as learner_size() bytes. */
 struct learner {
     unsigned order;
-    unsigned next_row, next_mended;
+    unsigned next_row, next_mended, next_partner;
     float numbers[]; /* the matrix; then each vector's real parts and its imaginary parts */
 };
 

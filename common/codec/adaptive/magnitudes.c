@@ -240,8 +240,8 @@ void magnitudes_code(struct coder *coder, const struct magnitude_setting *settin
     }
 }
 
-/* The regression takes one step for the whole block, scaled for each feature by that one's energy.
- */
+/* The regression takes one step for the whole block, scaled for each feature by that
+ * one's energy. */
 void magnitudes_learn(struct magnitude_model *model, const struct magnitude_setting *setting,
                       const uint16_t *magnitudes)
 {

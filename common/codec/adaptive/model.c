@@ -22,22 +22,40 @@ static void *carve(struct carver *carver, size_t size)
     return piece;
 }
 
+/* Weighs the copies that fill up the last block against what each block's side information takes.
+ */
+static size_t choose_block_subbands(size_t subband_count, size_t most, size_t budget)
+{
+    double least = INFINITY;
+    size_t best = 1;
+
+    for (size_t length = 1; length <= most && length <= subband_count; length++) {
+        const size_t count = (subband_count + length - 1) / length;
+        const double cost =
+            (double)count * ((double)length + 0.15) * (1 + 8 * (double)count / (double)budget);
+
+        best = cost < least ? length : best;
+        least = cost < least ? cost : least;
+    }
+    return best;
+}
+
 struct layout layout_of(const struct ntcq_settings *settings)
 {
+    const size_t weight_count = (size_t)settings->subband_count * settings->antenna_count;
+    const size_t budget = settings->budget ? settings->budget : settings->bits * weight_count;
     const size_t fitting = MAX_BLOCK / settings->antenna_count;
-    const size_t most = fitting < MAX_BLOCK_SUBBANDS ? fitting : MAX_BLOCK_SUBBANDS;
-    const size_t count = (settings->subband_count + most - 1) / most;
-    const size_t subbands = (settings->subband_count + count - 1) / count;
+    const size_t subbands =
+        choose_block_subbands(settings->subband_count,
+                              fitting < MAX_BLOCK_SUBBANDS ? fitting : MAX_BLOCK_SUBBANDS, budget);
 
     return (struct layout){
         .antenna_count = settings->antenna_count,
         .subband_count = settings->subband_count,
-        .block_count = count,
+        .block_count = (settings->subband_count + subbands - 1) / subbands,
         .block_subbands = subbands,
         .block_size = subbands * settings->antenna_count,
-        .budget = settings->budget
-                      ? settings->budget
-                      : (size_t)settings->bits * settings->subband_count * settings->antenna_count,
+        .budget = budget,
     };
 }
 

@@ -65,6 +65,13 @@ struct method {
     struct aim aim; /* with BASIS_BEAMS */
 };
 
+/* No variances are known along the beams, so there the Gaussian quantizer stands for the aimed beam
+ * alone. It takes no predictor, and is for budgets that allow no more. */
+static inline bool method_is_bare(const struct method *method)
+{
+    return method->basis == BASIS_BEAMS && method->quantizer == QUANTIZE_GAUSSIAN;
+}
+
 struct layout layout_of(const struct ntcq_settings *settings);
 
 /* The bits before a block's own. */

@@ -1,5 +1,5 @@
-/* Arithmetic that gives the same bits on every platform, which libm and C's complex types do not.
- */
+/* Arithmetic that gives the same bits on every platform, which libm and C's complex types
+ * do not. */
 #ifndef NTCQ_ADAPTIVE_NUMBERS_H
 #define NTCQ_ADAPTIVE_NUMBERS_H
 

@@ -28,13 +28,15 @@ static void find_separable(const struct model *model, enum basis basis, float *v
 {
     const struct learner *antennas = basis == BASIS_LEARNED ? model->across_antennas : NULL;
     const struct learner *subbands = basis == BASIS_LEARNED ? model->across_subbands : NULL;
-    const size_t count = model->layout.antenna_count;
+    const size_t size = model->layout.block_size;
 
-    for (size_t subband = 0; subband < model->layout.block_subbands; subband++)
-        for (size_t i = 0; i < count; i++)
-            variances[subband * count + i] = (subbands ? learner_variance(subbands, subband) : 1) *
-                                             (antennas ? learner_variance(antennas, i) : 1);
-    rescale(variances, model->layout.block_size, 1, 1e-9F);
+    for (size_t i = 0, subband = 0, antenna = 0; i < size; i++) {
+        variances[i] = (subbands ? learner_variance(subbands, subband) : 1) *
+                       (antennas ? learner_variance(antennas, antenna) : 1);
+        antenna = antenna + 1 < model->layout.antenna_count ? antenna + 1 : 0;
+        subband += antenna == 0;
+    }
+    rescale(variances, size, 1, 1e-9F);
 }
 
 /* A floor keeps the weakest coefficients from being written off. */
@@ -50,8 +52,8 @@ void spread_variances(const struct model *model, enum basis basis, float *varian
 
 /* What a prediction misses is what is new, and what the last report missed. So a coefficient that
  * got too few bits the last time gets more now, as in a Kalman filter. */
-void spread_expect(const struct model *model, size_t block, const struct method *method, float size,
-                   float *variances)
+void spread_expect(const struct model *model, size_t block, const struct method *method,
+                   float scale, float *variances)
 {
     const size_t count = model->layout.block_size;
     const struct track track = model_track(model, block);
@@ -64,7 +66,7 @@ void spread_expect(const struct model *model, size_t block, const struct method 
     const bool has_same_basis = *track.error_basis == method->basis;
     const float error = sum_of(errors, count) + 1e-12F;
     const float share =
-        clamped(error / (size * size), 0, MOST_ERROR_SHARE) * (has_same_basis ? 1 : 0.5F);
+        clamped(error / (scale * scale), 0, MOST_ERROR_SHARE) * (has_same_basis ? 1 : 0.5F);
     for (size_t i = 0; i < count; i++)
         variances[i] +=
             share * ((has_same_basis ? errors[i] / error : 1 / (float)count) - variances[i]);
@@ -109,8 +111,8 @@ static void teach_spreads(struct model *model, enum basis basis, const struct cf
     }
 }
 
-/* Errors that lie along another basis are taken to be between even and as uneven as the variances.
- */
+/* Errors that lie along another basis are taken to be between even and as uneven as
+ * the variances. */
 static void guess_errors(const struct model *model, enum basis basis, float total, float *errors)
 {
     spread_variances(model, basis, errors);
@@ -132,7 +134,10 @@ void spread_learn(struct model *model, const struct cfloat *vector, const float 
         model_to_basis(model, &(struct method){.basis = basis}, coefficients);
         if (basis != error_basis)
             guess_errors(model, basis, sum_of(errors, size), guessed);
-        teach_spreads(model, basis, coefficients, basis == error_basis ? errors : guessed);
+
+        const float *along = basis == error_basis ? errors : guessed;
+        teach_spreads(model, basis, coefficients, along);
+        if (basis == BASIS_LEARNED)
+            teach_learners(model, coefficients, along);
     }
-    teach_learners(model, coefficients, error_basis == BASIS_LEARNED ? errors : guessed);
 }

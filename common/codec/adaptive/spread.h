@@ -7,9 +7,9 @@
 /* They add up to 1. */
 void spread_variances(const struct model *model, enum basis basis, float *variances);
 
-/* The same, for one block and method. `size` is that of what the prediction misses. */
-void spread_expect(const struct model *model, size_t block, const struct method *method, float size,
-                   float *variances);
+/* The same, for one block and method. `scale` is the norm of what the prediction misses. */
+void spread_expect(const struct model *model, size_t block, const struct method *method,
+                   float scale, float *variances);
 
 /* Learns from a decoded vector, and from the energy that its coefficients are thought to miss along
  * a basis. The two have an energy of about 1 together. */

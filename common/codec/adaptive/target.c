@@ -2,9 +2,9 @@
  * channel is sparse in delay only with those. */
 #include "adaptive/target.h"
 
-#define WEAKEST                                                                                    \
-    0.25 /* of the mean energy; a weaker subband is raised to it, as all count alike               \
-          */
+/* A subband under this share of the mean energy is raised to it, as all count alike. */
+#define WEAKEST 0.25
+
 #define COHERENT    0.6F  /* how well the phase steps between subbands must agree */
 #define LEAST_MATCH 0.05F /* J of a prediction that is worth a try */
 
