@@ -88,7 +88,7 @@ def test_axes_may_not_contradict_the_header():
 
 def test_a_row_of_empty_cells_among_the_numbers_gets_a_warning():
     assert "line 6: a row of empty" in ntcq("eval", "-i", write(PLAIN + ",,\n" + PLAIN)).stderr
-    assert not ntcq("eval", "-i", write(PLAIN + ",,\n")).stderr
+    assert not ntcq("eval", "-i", write(PLAIN + ",,\n"), "--bits", 4).stderr
 
 
 def test_nan_makes_a_skipped_frame():
