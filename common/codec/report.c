@@ -83,7 +83,7 @@ void report_pack(const struct ntcq_settings *settings, const struct report *repo
     const unsigned width = report->path.bits;
     size_t i = first_symbol(settings);
 
-    writer.window = writer.held ? *writer.next >> (8 - writer.held) : 0;
+    writer.window = writer.held ? (uint64_t)*writer.next >> (8 - writer.held) : 0;
     put_bits(&writer, report->chained, flag_bits(settings));
     if (report->chained) {
         put_bits(&writer, report->weight, settings->weight_bits);

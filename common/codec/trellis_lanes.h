@@ -1,7 +1,7 @@
 /* The search on a trained codebook, with neighbouring states in the lanes of a vector.
  *
  * A kernel includes it after search_lanes.h, and also defines lanes_min(), lanes_pick() and
- * lanes_offset(). The first rates are inlined for each number of states, and so unrolled.
+ * lanes_offset(). The lowest rates are inlined for each number of states, and so unrolled.
  */
 #include "trellis.h"
 
@@ -11,6 +11,7 @@ INLINE void advance_stage(const struct stage *stage, unsigned bits, size_t state
     const lanes *points = (const lanes *)stage->points;
     const lanes size = (lanes){0} + stage->size * 0x10001;
     const size_t vector_count = state_count / LANE_COUNT;
+    const size_t turn_count = (size_t)1 << bits; /* the branches into each state */
     lanes spread;
     int32_t sample;
 
@@ -22,12 +23,12 @@ INLINE void advance_stage(const struct stage *stage, unsigned bits, size_t state
         lanes least = (lanes){0} + INT32_MAX;
 
         UNROLLED
-        for (size_t turn = 0; turn < 1U << bits; turn++) {
+        for (size_t turn = 0; turn < turn_count; turn++) {
             const size_t branches = turn * vector_count + to;
             const size_t from = branches * LANE_COUNT >> bits;
             const lanes offset = lanes_offset(points[branches], size, (lanes){0} + sample);
             const lanes metrics =
-                LANE_COUNT <= 1U << bits
+                LANE_COUNT <= turn_count
                     ? (lanes){0} + ((const int32_t *)before)[from]
                     : lanes_pick(before[from / LANE_COUNT], spread + (int32_t)(from % LANE_COUNT));
 
