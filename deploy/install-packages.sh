@@ -8,7 +8,7 @@ declare -A groups=(
              libsodium-dev libjson-c-dev libmatio-dev zlib1g-dev libzmq3-dev liblapacke-dev"
     [test]="libcmocka-dev libvolk2-dev python3 python3-numpy python3-pytest python3-protobuf
             python3-scipy python3-h5py python3-zmq protobuf-compiler python3-dissononce
-            iproute2 nftables"
+            python3-pytest-xdist iproute2 nftables"
     [examples]="python3-numpy python3-zmq python3-protobuf protobuf-compiler gnuradio octave"
     [figures]="python3 python3-matplotlib"
     [lint]="clang libclang-rt-dev clang-format clang-tidy shellcheck flake8 mypy git"

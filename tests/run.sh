@@ -19,4 +19,5 @@ cmake --build "$build" --parallel "$(nproc)"
 ctest --test-dir "$build" --parallel "$(nproc)" --output-on-failure
 
 # Debian's own Python is the one that sees Debian's packages.
-NTCQ_BIN="$PWD/$build/bin" /usr/bin/python3 -m pytest tests/system
+NTCQ_BIN="$PWD/$build/bin" /usr/bin/python3 -m pytest --numprocesses "$(nproc)" \
+    --maxprocesses 4 --durations 5 tests/system
