@@ -29,8 +29,8 @@ def weights_of(message):
         -1, message.antennas)
 
 
-def replay(lab, bs, ue, trace):
-    lab.ue(bs.address, ue, save(trace), "--interval", 0, "--repeat", 0).wait()
+def replay(lab, bs, ue, trace, *options):
+    lab.ue(bs.address, ue, save(trace), "--interval", 0, "--repeat", 0, *options).wait()
 
 
 def subscribe(lab, bs, zeromq, **options):
@@ -99,7 +99,7 @@ def test_a_stalled_subscriber_holds_up_neither_the_link_nor_another(lab, wire, z
                    "zmq+tcp://127.0.0.1:0")
     stalled = subscribe(lab, bs, zeromq, rcvhwm=1, rcvbuf=4096)
     other = subscribe(lab, bs, zeromq, rcvhwm=0) if has_other else None
-    replay(lab, bs, 1, iid(3000, 1024))
+    replay(lab, bs, 1, iid(3000, 1024), "--mode", "memoryless")
 
     sequence = []
     while other and len(sequence) < 3000:

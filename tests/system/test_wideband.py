@@ -119,15 +119,16 @@ def test_a_guard_band_costs_no_frame_but_a_nan_does(group):
     assert np.allclose(np.linalg.norm(beams, axis=-1), 1) and np.array_equal(beams[7], beams[6])
 
 
-@pytest.mark.parametrize("subbands, antennas", [(5, 12), (128, 64), (1024, 64)])
-def test_wide_reports_pass_the_daemons_under_loss(lab, subbands, antennas):
+@pytest.mark.parametrize("subbands, antennas, mode",
+                         [(5, 12, "adaptive"), (128, 64, "adaptive"), (1024, 64, "differential")])
+def test_wide_reports_pass_the_daemons_under_loss(lab, subbands, antennas, mode):
     trace = gauss_markov(12, subbands * antennas).reshape(12, subbands, antennas)
     trace[5:7] = 0
     bs = lab.bs("--output", "beams-{ue}.npy")
     link = lab.link(bs.address, "--loss", "10%")
-    lab.ue(link.address, 1, save(trace), "--interval", 0).wait()
+    lab.ue(link.address, 1, save(trace), "--interval", 0, "--mode", mode).wait()
 
-    expected = round_trip("trace.npy")
+    expected = round_trip("trace.npy", "--mode", mode)
     assert np.array_equal(np.load("beams-1.npy"), expected)
     lines = bs.wait_for_beams(1, 10)
     assert {line["subbands"] for line in lines} == {subbands}
