@@ -1,6 +1,7 @@
 cmake_minimum_required(VERSION 3.18)
 project(ntcq VERSION 0.1.0 LANGUAGES C)
 
+option(NTCQ_CODEC_ONLY "Build libntcq alone, which needs no other library" OFF)
 option(NTCQ_TESTS "Build the tests and the benchmark" OFF)
 option(NTCQ_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(NTCQ_FUZZ "Build the libFuzzer targets (needs clang and NTCQ_SANITIZE)" OFF)
@@ -32,6 +33,9 @@ if(NTCQ_FUZZ)
 endif()
 
 add_subdirectory(common/codec)
+if(NTCQ_CODEC_ONLY)
+  return()
+endif()
 
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(uv REQUIRED IMPORTED_TARGET libuv)

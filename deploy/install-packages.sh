@@ -1,7 +1,10 @@
 #!/usr/bin/env bash
 # Installs whichever Debian packages are missing, as root or through sudo.
-# Usage: install-packages.sh build [test] [lint] [figures] [examples]
+# Usage: install-packages.sh build [test] [portability] [lint] [figures] [examples]
 set -euo pipefail
+
+other=aarch64 other_port=arm64
+[[ $(uname -m) != aarch64 ]] || other=x86-64 other_port=amd64
 
 declare -A groups=(
     [build]="gcc libc6-dev make cmake pkgconf libuv1-dev libprotobuf-c-dev protobuf-c-compiler
@@ -9,6 +12,7 @@ declare -A groups=(
     [test]="libcmocka-dev libvolk2-dev python3 python3-numpy python3-pytest python3-protobuf
             python3-scipy python3-h5py python3-zmq protobuf-compiler python3-dissononce
             python3-pytest-xdist iproute2 nftables"
+    [portability]="clang qemu-user gcc-$other-linux-gnu libc6-dev-$other_port-cross"
     [examples]="python3-numpy python3-zmq python3-protobuf protobuf-compiler gnuradio octave"
     [figures]="python3 python3-matplotlib"
     [lint]="clang libclang-rt-dev clang-format clang-tidy shellcheck flake8 mypy git"
@@ -21,7 +25,7 @@ fi
 
 missing=()
 for group in "$@"; do
-    for package in ${groups[$group]:?is not build, test, lint, figures or examples}; do
+    for package in ${groups[$group]:?is not build, test, portability, lint, figures or examples}; do
         status=$(dpkg-query --show --showformat '${db:Status-Status}' "$package" 2>/dev/null) || true
         [[ $status == installed ]] || missing+=("$package")
     done

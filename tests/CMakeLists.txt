@@ -26,6 +26,10 @@ foreach(name gain chaos life_cycle hostile bounds split learning)
 endforeach()
 target_link_options(test_bounds PRIVATE -Wl,--wrap=malloc,--wrap=calloc)
 
+# test_portability.py builds this for each target. It is here for the linters.
+add_executable(replay EXCLUDE_FROM_ALL system/replay.c)
+target_link_libraries(replay PRIVATE ntcq)
+
 add_executable(bench_encode bench/encode.c)
 set_target_properties(bench_encode PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(bench_encode PRIVATE ntcq_sim PkgConfig::volk)

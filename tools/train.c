@@ -10,7 +10,7 @@
 #include "sim/channel.h"
 
 #define LENGTH       64 /* of a training vector */
-#define MAX_BRANCHES (256 << TRAINED_MAX_BITS)
+#define MAX_BRANCHES (256 << NTCQ_MAX_BITS)
 #define MAX_PART     127
 #define GOLDEN_ANGLE 2.399963229728653
 
@@ -74,7 +74,8 @@ static double add_vector(struct trainer *trainer)
 
     const double factor = 1 / sqrt(channel_energy(vector, LENGTH));
     trellis_try(&trainer->trellis, (const float *)vector, (struct phasor){factor, 0}, 0, ANY_STATE,
-                &nearest, &path);
+                &nearest);
+    trellis_trace_back(&trainer->trellis, &path);
     for (size_t i = 0; i < LENGTH; i++) {
         branch = branch % trainer->trellis.state_count << trainer->bits | path.symbols[i];
         trainer->sums[branch] += sqrt(LENGTH) * factor * vector[i];
@@ -156,7 +157,7 @@ int main(void)
         if (!trellis_init(&trainer.trellis, state_count, LENGTH,
                           search_find_kernel(NTCQ_KERNEL_AUTO)->trellis))
             abort();
-        for (unsigned bits = 1; bits <= TRAINED_MAX_BITS; bits++) {
+        for (unsigned bits = 1; bits <= NTCQ_MAX_BITS; bits++) {
             train(&trainer, bits);
             print_points(&trainer);
         }

@@ -20,7 +20,7 @@
 static const char *const modes[] = {"memoryless", "differential", "adaptive", NULL};
 static const char *const codebooks[] = {"paper", "trained", NULL};
 static const char *const starts[] = {"free", "zero", "pinned", "tailbiting", NULL};
-static const char *const kernels[] = {"auto", "scalar", "avx2", "avx512", NULL};
+static const char *const kernels[] = {"auto", "scalar", "avx2", "avx512", "neon", NULL};
 
 #define FIELD(name)   offsetof(struct codec_config, name)
 #define SETTING(name) FIELD(settings.name)
@@ -64,7 +64,7 @@ const struct option codec_options[] = {
      .max = 1e6},
     {"phases", "K", "phases to search", parse_count, SETTING(phase_count), "16", .min = 1,
      .max = NTCQ_MAX_PHASES},
-    {"kernel", "NAME", "auto, scalar, avx2 or avx512; all give the same bits", parse_choice,
+    {"kernel", "NAME", "auto, scalar, avx2, avx512 or neon; all give the same bits", parse_choice,
      SETTING(kernel), "auto", .choices = kernels},
     {0},
 };

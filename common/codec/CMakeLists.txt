@@ -7,12 +7,17 @@ add_library(ntcq
 target_include_directories(ntcq PUBLIC include PRIVATE .)
 target_link_libraries(ntcq PUBLIC m)
 
-# A fused multiply-add rounds differently, and would split the two ends' states.
+# A fused multiply-add rounds differently, and would split the two ends' states. gcc 12 fuses complex
+# products even so, wherever -march has the instructions, so those are taken away too.
 target_compile_options(ntcq PRIVATE -ffp-contract=off -fno-math-errno)
 
 # Only the kernels are built for newer CPUs; search.c picks one at run time.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  target_compile_options(ntcq PRIVATE -mno-fma -mno-fma4 -mno-avx512f)
   target_sources(ntcq PRIVATE search_avx2.c search_avx512.c)
   set_source_files_properties(search_avx2.c PROPERTIES COMPILE_OPTIONS -mavx2)
   set_source_files_properties(search_avx512.c PROPERTIES COMPILE_OPTIONS "-mavx512f;-mavx512bw")
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+  target_compile_options(ntcq PRIVATE -march=armv8-a)
+  target_sources(ntcq PRIVATE search_neon.c)
 endif()

@@ -23,6 +23,8 @@ struct code {
     unsigned parallel_bits;
     unsigned point_count;
     unsigned opposite; /* point p ^ opposite is minus point p, and lies in the other half */
+    /* Where state 2n has label l for input u, state 2n + 1 has l ^ odd_label for u ^ odd_input. */
+    unsigned odd_label, odd_input;
     uint8_t labels[STATE_COUNT][4];
     float points[MAX_POINTS][2]; /* whole numbers, so that sums of their squares are exact */
 };
@@ -31,13 +33,13 @@ struct code {
 static const struct code codes[] = {
     /* QPSK: generator 15 (octal) gives the sign of I, and generator 17 the sign of Q. */
     {
-        .input_bits = 1, .parallel_bits = 0, .point_count = 4, .opposite = 3,
+        .input_bits = 1, .parallel_bits = 0, .point_count = 4, .opposite = 3, .odd_input = 1,
         .labels = {{0, 3}, {3, 0}, {1, 2}, {2, 1}, {3, 0}, {0, 3}, {2, 1}, {1, 2}},
         .points = {{1, 1}, {1, -1}, {-1, 1}, {-1, -1}},
     },
     /* 8PSK on Ungerboeck's trellis (section III-B). */
     {
-        .input_bits = 2, .parallel_bits = 0, .point_count = 8, .opposite = 4,
+        .input_bits = 2, .parallel_bits = 0, .point_count = 8, .opposite = 4, .odd_label = 1,
         .labels = {{0, 4, 2, 6}, {1, 5, 3, 7}, {4, 0, 6, 2}, {5, 1, 7, 3},
                    {2, 6, 0, 4}, {3, 7, 1, 5}, {6, 2, 4, 0}, {7, 3, 5, 1}},
         .points = {{ AXIS, 0}, { DIAG,  DIAG}, {0,  AXIS}, {-DIAG,  DIAG},
@@ -45,7 +47,7 @@ static const struct code codes[] = {
     },
     /* 16QAM on the same trellis (section III-C): the parallel bit picks the half with I > 0. */
     {
-        .input_bits = 2, .parallel_bits = 1, .point_count = 16, .opposite = 10,
+        .input_bits = 2, .parallel_bits = 1, .point_count = 16, .opposite = 10, .odd_label = 1,
         .labels = {{0, 4, 2, 6}, {1, 5, 3, 7}, {4, 0, 6, 2}, {5, 1, 7, 3},
                    {2, 6, 0, 4}, {3, 7, 1, 5}, {6, 2, 4, 0}, {7, 3, 5, 1}},
         .points = {{-3, -3}, {-3, -1}, {-1, -1}, {-1, -3}, {-3,  1}, {-3,  3}, {-1,  3}, {-1,  1},

@@ -30,9 +30,11 @@ static bool is_hermitian(const float *matrix, size_t count)
         for (size_t column = 0; column < count; column++) {
             struct phasor a = entry(matrix, count, row, column);
             struct phasor b = entry(matrix, count, column, row);
+            const double misfit = phasor_energy((struct phasor){a.re - b.re, a.im + b.im});
 
-            largest = fmax(largest, phasor_energy(a));
-            worst = fmax(worst, phasor_energy((struct phasor){a.re - b.re, a.im + b.im}));
+            /* With fmax() here, gcc 12 crashes when it builds for AArch64. */
+            largest = phasor_energy(a) > largest ? phasor_energy(a) : largest;
+            worst = misfit > worst ? misfit : worst;
         }
     }
     return isfinite(vector_energy(matrix, count * count)) &&

@@ -98,19 +98,31 @@ enum ntcq_status ntcq_decoder_copy(ntcq_decoder *to, const ntcq_decoder *from)
     return NTCQ_OK;
 }
 
-static void walk_paper(const struct path *path, size_t count, float *restrict codeword)
+static inline void walk_code(const struct code *code, const struct path *path, size_t count,
+                             float *restrict codeword)
 {
-    const struct code *code = code_for(path->bits);
-    unsigned state = path->start;
+    size_t inputs = path->start; /* all so far, of which the last make the state */
 
     for (size_t i = 0; i < count; i++) {
-        unsigned input = code_input(code, path->symbols[i]);
-        unsigned parallel = (unsigned)path->symbols[i] >> code->input_bits;
-        const float *point = code->points[code->labels[state][input] + parallel * STATE_COUNT];
+        const unsigned parallel = code->parallel_bits & path->symbols[i] >> code->input_bits;
+        const unsigned input = code_input(code, path->symbols[i]);
 
-        memcpy(&codeword[2 * i], point, sizeof(ntcq_complex));
-        state = code_next_state(code, state, input);
+        memcpy(&codeword[2 * i],
+               code->points[code->labels[inputs % STATE_COUNT][input] + parallel * STATE_COUNT],
+               sizeof(ntcq_complex));
+        inputs = (inputs << code->input_bits) + input;
     }
+}
+
+/* Each code has a loop of its own, with constant shifts. */
+static void walk_paper(const struct path *path, size_t count, float *restrict codeword)
+{
+    if (path->bits == 1)
+        walk_code(code_for(1), path, count, codeword);
+    else if (path->bits == 2)
+        walk_code(code_for(2), path, count, codeword);
+    else
+        walk_code(code_for(3), path, count, codeword);
 }
 
 static void walk_trained(const struct path *path, size_t count, size_t state_count,
@@ -138,8 +150,8 @@ void decoder_expand(const ntcq_decoder *decoder, const struct path *path, float 
 }
 
 /* f[k] is eta f[k-1] + alpha exp(j theta) sqrt(1 - eta^2) c, normalized (section IV-A). */
-static void correct(const ntcq_decoder *decoder, const struct report *report, const float *codeword,
-                    float *state)
+VECTORIZED static void correct(const ntcq_decoder *decoder, const struct report *report,
+                               const float *codeword, float *state)
 {
     const size_t count = decoder->settings.antenna_count;
     float sum[2 * NTCQ_MAX_ANTENNAS];

@@ -148,7 +148,8 @@ static void propose_chained(ntcq_encoder *encoder, size_t count)
 
 /* A subband of zeros, such as a guard band, is served as well by any beam. It aims at the one that
  * it has, or at equal weights. */
-static void find_direction(ntcq_encoder *encoder, const float *parts, double energy, size_t count)
+VECTORIZED static void find_direction(ntcq_encoder *encoder, const float *parts, double energy,
+                                      size_t count)
 {
     if (energy > 0) {
         /* In double precision, since a float cannot hold the reciprocal of every norm. */
@@ -234,7 +235,8 @@ enum ntcq_status ntcq_encode(ntcq_encoder *encoder, const ntcq_complex *estimate
             encoder->adaptive
                 ? phasor_energy(vector_inner(encoder->direction, encoder->beam, count))
                 : encode_subband(encoder, report, &outcome->bit_count);
-        outcome->gain += energy > 0 ? fmin(gain, 1) : 0;
+        if (energy > 0)
+            outcome->gain += gain < 1 ? gain : 1;
         used_count += energy > 0;
     }
     outcome->gain /= (double)used_count;

@@ -30,6 +30,8 @@ static const struct kernel kernels[] = {
 #ifdef __x86_64__
     {NTCQ_KERNEL_AVX512, has_avx512, search_avx512, trellis_avx512},
     {NTCQ_KERNEL_AVX2, has_avx2, search_avx2, trellis_avx2},
+#elif defined(__aarch64__)
+    {NTCQ_KERNEL_NEON, always, search_neon, trellis_neon},
 #endif
     {NTCQ_KERNEL_SCALAR, always, search_scalar, trellis_scalar},
 };
@@ -49,38 +51,53 @@ double search_scale(unsigned index, unsigned count)
     return 1 + SCALE_SPAN * ((double)index - middle) / count;
 }
 
-static void lay_out_trial(struct search *search, size_t trial, struct phasor turn, double scale)
+static struct phasor point_of(const struct code *code, unsigned point)
+{
+    return (struct phasor){code->points[point][0], code->points[point][1]};
+}
+
+/* `most` is the largest scale of any trial. In each code, no point is larger than the first. */
+static void lay_out_trial(struct search *search, size_t trial, struct phasor turn, double scale,
+                          double most)
 {
     const struct code *code = code_for(search->bits);
     struct trial_group *group = &search->groups[trial / MAX_LANES];
-    double mean_energy = vector_energy(code->points[0], code->point_count) / code->point_count;
-    double size = POINT_UNIT * scale / sqrt(mean_energy);
-    /* One point's share of a unit-norm codeword, in the units of a score. */
-    double share =
-        SAMPLE_UNIT / sqrt((double)search->antenna_count) / POINT_UNIT / (1 << SCORE_SHIFT);
+    const double mean_energy =
+        vector_energy(code->points[0], code->point_count) / code->point_count;
+    const double size = scale / sqrt(mean_energy);
+    const double unit = INT16_MAX / (most * sqrt(phasor_energy(point_of(code, 0)) / mean_energy));
 
     for (unsigned i = 0; i < code->point_count / 2; i++) {
-        struct phasor point = {size * code->points[i][0], size * code->points[i][1]};
-        struct phasor turned = phasor_product(point, turn);
+        for (unsigned is_odd = 0; is_odd < 2; is_odd++) {
+            const struct phasor point =
+                phasor_product(point_of(code, i ^ is_odd * code->odd_label), turn);
+            const size_t slot = trial_slot(trial, is_odd);
 
-        group->points[i][trial % MAX_LANES] =
-            (struct fixed){(int16_t)lround(turned.re), (int16_t)lround(turned.im)};
-        group->penalties[i][trial % MAX_LANES] =
-            code->parallel_bits ? (int32_t)lround(share * phasor_energy(point) / 2) : 0;
+            group->re[i][slot] = (int16_t)lround(unit * size * point.re);
+            group->im[i][slot] = (int16_t)lround(unit * size * point.im);
+            group->energies[i][slot] =
+                (int16_t)(code->parallel_bits
+                              ? lround(unit * size * size * phasor_energy(point) / 2)
+                              : 0);
+        }
     }
+}
+
+static int16_t *start_metric(struct search *search, size_t trial, unsigned state)
+{
+    return &search->groups[trial / MAX_LANES]
+                .start_metrics[state / 2][trial_slot(trial, state % 2)];
 }
 
 static void lay_out_ends(struct search *search, size_t trial, enum ntcq_start start,
                          unsigned start_state)
 {
-    struct trial_group *group = &search->groups[trial / MAX_LANES];
-
     for (unsigned state = 0; state < STATE_COUNT; state++)
-        group->start_metrics[state][trial % MAX_LANES] =
+        *start_metric(search, trial, state) =
             start == NTCQ_START_FREE || (start != NTCQ_START_PINNED && state == start_state)
                 ? 0
                 : UNREACHABLE;
-    group->end_states[trial % MAX_LANES] =
+    search->groups[trial / MAX_LANES].end_states[trial % MAX_LANES] =
         start == NTCQ_START_TAILBITING ? (int32_t)start_state : ANY_STATE;
 }
 
@@ -96,7 +113,7 @@ static bool lay_out_trials(struct search *search)
 
     search->trial_count = trial_count;
     search->groups = aligned_alloc(alignment, group_count * sizeof *search->groups);
-    search->scratch = aligned_alloc(alignment, sizeof(int32_t[2][STATE_COUNT][MAX_LANES]) *
+    search->scratch = aligned_alloc(alignment, sizeof(int16_t[2][STATE_COUNT][MAX_LANES]) *
                                                    search->antenna_count);
     if (!search->groups || !search->scratch)
         return false;
@@ -105,7 +122,8 @@ static bool lay_out_trials(struct search *search)
         unsigned trial = lane < trial_count ? lane : trial_count - 1;
 
         lay_out_trial(search, lane, search->turns[trial % phase_count],
-                      search_scale(trial % shape_count / phase_count, scale_count));
+                      search_scale(trial % shape_count / phase_count, scale_count),
+                      search_scale(scale_count - 1, scale_count));
         lay_out_ends(search, lane, search->start, trial / shape_count);
     }
     return true;
@@ -162,8 +180,20 @@ static void score_pinned_point(struct search *search, struct fixed sample)
     const unsigned state = code_next_state(code, 0, PINNED_SYMBOL);
 
     for (size_t trial = 0; trial < search->trial_count; trial++)
-        search->groups[trial / MAX_LANES].start_metrics[state][trial % MAX_LANES] =
-            search_score(search, trial, code->labels[0][PINNED_SYMBOL], sample);
+        *start_metric(search, trial, state) =
+            (int16_t)search_score(search, trial, code->labels[0][PINNED_SYMBOL], sample);
+}
+
+VECTORIZED static void take_samples(struct search *search, const float *direction)
+{
+    const size_t count = search->antenna_count;
+    const float unit = (SCORE_LIMIT << TAG_BITS) / sqrtf(vector_peak_energy(direction, count));
+
+    for (size_t i = 0; i < count; i++) {
+        search->samples[i].re = (int16_t)(unit * direction[2 * i]);
+        search->samples[i].im = (int16_t)(unit * direction[2 * i + 1]);
+    }
+    search->level = (int16_t)(unit / sqrtf((float)count));
 }
 
 static void search_run_paper(struct search *search, const float *direction, struct path *path)
@@ -176,16 +206,13 @@ static void search_run_paper(struct search *search, const float *direction, stru
     uint8_t *symbols = path->symbols;
     uint8_t states[NTCQ_MAX_ANTENNAS + 1];
 
-    for (size_t i = 0; i < count; i++) {
-        samples[i].re = (int16_t)(SAMPLE_UNIT * direction[2 * i]);
-        samples[i].im = (int16_t)(SAMPLE_UNIT * direction[2 * i + 1]);
-    }
+    take_samples(search, direction);
     path->bits = search->bits;
     if (is_pinned) {
         score_pinned_point(search, *samples++);
         *symbols++ = PINNED_SYMBOL;
     }
-    size_t trial = search->kernel(search, samples, states);
+    size_t trial = search->kernel(search, states);
 
     path->start = is_pinned ? 0 : states[0];
     for (size_t i = 0; i < stage_count; i++)

@@ -13,29 +13,37 @@
 
 #define MAX_LANES 16 /* trials that the widest kernel runs at once */
 
-/* Samples have unit norm in Q15, and points unit mean energy in Q14. After this shift, a path's
- * metric is within 2^26 of zero for any size and scale, so that it fits with STATE_BITS to spare.
- */
-#define SAMPLE_UNIT 32767
-#define POINT_UNIT  16384
-#define SCORE_SHIFT 10
-#define UNREACHABLE (-(1 << 27))
+/* States 2n and 2n + 1 are pair n. Both branch alike, so kernels put them in one vector. */
+#define TAG_BITS   (STATE_BITS - 1)
+#define PAIR_COUNT (1 << TAG_BITS)
+#define SLOT_COUNT (2 * MAX_LANES)
+
+/* The largest point is 1 in Q15, and the strongest sample SCORE_LIMIT << TAG_BITS. */
+#define SCORE_LIMIT 512
+#define UNREACHABLE (-8 * SCORE_LIMIT)
 
 /* The constellations of MAX_LANES trials. Only the first half of the points is kept: the opposite
- * of a point has minus its correlation, and the same penalty. */
+ * of a point has minus its correlation, and the same energy. Beside each point, in the odd state's
+ * slot, is the one that that state has in its place. */
 struct trial_group {
-    _Alignas(64) struct fixed points[MAX_POINTS / 2][MAX_LANES];
-    int32_t penalties[MAX_POINTS / 2][MAX_LANES]; /* |p|^2 / 2, or 0 where it is the same for all */
-    int32_t start_metrics[STATE_COUNT][MAX_LANES];
+    _Alignas(64) int16_t re[MAX_POINTS / 2][SLOT_COUNT];
+    int16_t im[MAX_POINTS / 2][SLOT_COUNT];
+    int16_t energies[MAX_POINTS / 2][SLOT_COUNT]; /* |p|^2 / 2, or 0 where all are the same */
+    int16_t start_metrics[PAIR_COUNT][SLOT_COUNT];
     int32_t end_states[MAX_LANES]; /* that a path must end in, or ANY_STATE */
 };
+
+/* Four trials' even states, then their odd ones, and so on: every CPU can move those fours. */
+static inline size_t trial_slot(size_t trial, size_t is_odd)
+{
+    return trial % MAX_LANES / 4 * 8 + is_odd * 4 + trial % 4;
+}
 
 struct search;
 
 /* Returns the trial with the best path, and that path's stage_count + 1 states. Among equals the
  * first trial wins, then the highest last state, then at each step back the highest state. */
-typedef size_t search_kernel(const struct search *search, const struct fixed *samples,
-                             uint8_t *states);
+typedef size_t search_kernel(const struct search *search, uint8_t *states);
 
 struct search {
     unsigned bits;
@@ -43,9 +51,10 @@ struct search {
     size_t stage_count; /* the antennas, less a pinned one */
     size_t trial_count;
     struct trial_group *groups; /* the last is filled up with copies of the last trial */
-    void *scratch;              /* two sets of stage_count x STATE_COUNT x MAX_LANES metrics */
+    void *scratch;              /* two sets of metrics for every stage, state and lane */
     search_kernel *kernel;
     struct fixed samples[NTCQ_MAX_ANTENNAS];
+    int16_t level; /* the samples' root mean square */
 
     /* A trained codebook has these in place of the trials. */
     struct trellis trellis;
@@ -61,7 +70,7 @@ struct kernel {
     trellis_kernel *trellis;
 };
 
-search_kernel search_scalar, search_avx2, search_avx512;
+search_kernel search_scalar, search_avx2, search_avx512, search_neon;
 
 /* NULL if this CPU cannot run the kernel. */
 const struct kernel *search_find_kernel(enum ntcq_kernel kernel);
@@ -77,6 +86,12 @@ void search_free(struct search *search);
 void search_run(struct search *search, const float *direction, struct path *path);
 void search_run_trained(struct search *search, const float *direction, struct path *path);
 
+/* One for each stage. */
+static inline const struct fixed *search_samples(const struct search *search)
+{
+    return search->samples + search->antenna_count - search->stage_count;
+}
+
 static inline int32_t search_score(const struct search *search, size_t trial, unsigned point,
                                    struct fixed sample)
 {
@@ -84,10 +99,13 @@ static inline int32_t search_score(const struct search *search, size_t trial, un
     const struct trial_group *group = &search->groups[trial / MAX_LANES];
     bool is_kept = point < code->point_count / 2;
     unsigned kept = is_kept ? point : point ^ code->opposite;
-    struct fixed p = group->points[kept][trial % MAX_LANES];
-    int32_t correlation = (sample.re * p.re + sample.im * p.im) >> SCORE_SHIFT;
+    const size_t slot = trial_slot(trial, 0);
+    const int32_t correlation = (q15_product(sample.re, group->re[kept][slot]) +
+                                 q15_product(sample.im, group->im[kept][slot])) >>
+                                TAG_BITS;
 
-    return (is_kept ? correlation : -correlation) - group->penalties[kept][trial % MAX_LANES];
+    return (is_kept ? correlation : -correlation) -
+           (q15_product(search->level, group->energies[kept][slot]) >> TAG_BITS);
 }
 
 #endif

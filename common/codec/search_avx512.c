@@ -1,43 +1,53 @@
 /* The searches on AVX-512: 16 trials or states at a time. */
 #include <immintrin.h>
-#include <stdint.h>
 
-typedef int32_t lanes __attribute__((vector_size(64)));
+#define VECTOR_BYTES 64
+#include "search_lanes.h"
+#include "trellis_lanes.h"
 
-static inline lanes lanes_max(lanes a, lanes b)
-{
-    return (lanes)_mm512_max_epi32((__m512i)a, (__m512i)b);
-}
-
-/* Takes each lane as a pair of int16_t, and sums the two products. */
-static inline lanes lanes_dot(lanes a, lanes b)
-{
-    return (lanes)_mm512_madd_epi16((__m512i)a, (__m512i)b);
-}
-
-static inline lanes lanes_min(lanes a, lanes b)
+INLINE lanes lanes_min(lanes a, lanes b)
 {
     return (lanes)_mm512_min_epi32((__m512i)a, (__m512i)b);
 }
 
-static inline lanes lanes_pick(lanes from, lanes indexes)
+INLINE lanes lanes_pick(lanes from, lanes indexes)
 {
     return (lanes)_mm512_permutexvar_epi32((__m512i)indexes, (__m512i)from);
 }
 
-/* For each int16_t, point * size / 2^15 - sample. */
-static inline lanes lanes_offset(lanes points, lanes size, lanes sample)
+INLINE lanes shorts_energy(shorts a)
 {
-    return (lanes)_mm512_sub_epi16(_mm512_mulhrs_epi16((__m512i)points, (__m512i)size),
-                                   (__m512i)sample);
+    return (lanes)_mm512_madd_epi16((__m512i)a, (__m512i)a);
 }
 
-#include "search_lanes.h"
-#include "trellis_lanes.h"
-
-size_t search_avx512(const struct search *search, const struct fixed *samples, uint8_t *states)
+INLINE shorts shorts_max(shorts a, shorts b)
 {
-    return search_lanes(search, samples, states);
+    return (shorts)_mm512_max_epi16((__m512i)a, (__m512i)b);
+}
+
+INLINE shorts shorts_product(shorts a, shorts b)
+{
+    return (shorts)_mm512_mulhrs_epi16((__m512i)a, (__m512i)b);
+}
+
+INLINE shorts shorts_lows(shorts a, shorts b)
+{
+    return (shorts)_mm512_unpacklo_epi64((__m512i)a, (__m512i)b);
+}
+
+INLINE shorts shorts_highs(shorts a, shorts b)
+{
+    return (shorts)_mm512_unpackhi_epi64((__m512i)a, (__m512i)b);
+}
+
+INLINE lanes shorts_widen(shorts a)
+{
+    return (lanes)_mm512_unpacklo_epi16((__m512i)a, (__m512i)a) >> 16;
+}
+
+size_t search_avx512(const struct search *search, uint8_t *states)
+{
+    return search_lanes(search, states);
 }
 
 void trellis_avx512(const struct trellis *trellis)

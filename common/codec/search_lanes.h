@@ -1,157 +1,232 @@
-/* The Viterbi search with one trial in each lane of a vector, and the states in registers.
+/* The Viterbi search in 16 bits, with many trials in a vector and the whole trellis in four.
  *
- * A kernel defines `lanes`, a vector of int32_t, with lanes_max() and lanes_dot(), includes this
- * file and calls search_lanes(). Metrics are shifted up by STATE_BITS and tagged below with their
- * state, so a plain maximum both picks the survivor and remembers where it came from.
+ * Each vector holds a pair of states for LANE_COUNT trials, in the order of trial_slot(). Metrics
+ * are shifted up by TAG_BITS and tagged below with their pair, so a plain maximum both picks the
+ * survivor and remembers where it came from.
  */
-#include <string.h>
-
+#include "lanes.h"
 #include "search.h"
 
-#define LANE_COUNT (sizeof(lanes) / sizeof(int32_t))
-#define TAG_MASK   ((int32_t)STATE_COUNT - 1)
+#define TAG_MASK ((int16_t)(PAIR_COUNT - 1))
 
-/* Unrolled and inlined for a constant code, the tables and arrays below dissolve into registers. */
-#define UNROLLED _Pragma("GCC unroll 8")
-#define INLINE   static inline __attribute__((always_inline))
+/* The metrics of one trial lie within 6 SCORE_LIMIT of each other, as any state leads to any other
+ * in three stages. Brought back to zero this often, they stay within 14 of the 16 that fit. */
+#define STAGES_PER_RUN 8
 
-INLINE lanes lanes_load(const void *from)
+struct pairs {
+    shorts of[PAIR_COUNT];
+};
+
+/* A trial's points, as a vector kernel keeps them in registers. */
+struct constellation {
+    shorts re[MAX_POINTS / 2], im[MAX_POINTS / 2], penalties[MAX_POINTS / 2];
+};
+
+/* By the label in a pair's even state. Those that no even state has are optimized away. */
+INLINE void score_labels(const struct code *code, const struct constellation *points,
+                         struct fixed sample, shorts scores[MAX_POINTS])
 {
-    lanes loaded;
-
-    memcpy(&loaded, from, sizeof loaded);
-    return loaded;
-}
-
-INLINE void score_labels(const struct code *code, const struct trial_group *group, size_t lane,
-                         const struct fixed *sample, lanes scores[MAX_POINTS])
-{
-    int32_t both_parts;
-
-    memcpy(&both_parts, sample, sizeof both_parts);
     UNROLLED
     for (unsigned point = 0; point < code->point_count / 2; point++) {
-        lanes dot = lanes_dot((lanes){0} + both_parts, lanes_load(&group->points[point][lane]));
-        lanes correlation = (dot >> (SCORE_SHIFT - STATE_BITS)) & ~TAG_MASK;
-        lanes penalty = {0};
+        const shorts correlation = (shorts_product((shorts){0} + sample.re, points->re[point]) +
+                                    shorts_product((shorts){0} + sample.im, points->im[point])) &
+                                   ~TAG_MASK;
 
-        if (code->parallel_bits)
-            penalty = lanes_load(&group->penalties[point][lane]) << STATE_BITS;
-        scores[point] = correlation - penalty;
-        scores[point ^ code->opposite] = -correlation - penalty;
+        scores[point] = correlation - points->penalties[point];
+        scores[point ^ code->opposite] = -correlation - points->penalties[point];
     }
     if (code->parallel_bits) {
         UNROLLED
         for (unsigned label = 0; label < STATE_COUNT; label++)
-            scores[label] = lanes_max(scores[label], scores[label + STATE_COUNT]);
+            scores[label] = shorts_max(scores[label], scores[label + STATE_COUNT]);
     }
 }
 
-INLINE lanes best_into(const struct code *code, unsigned state, const lanes *metrics,
-                       const lanes *scores)
+/* The best paths into `state`, from even states. Beside them are those from the odd ones. */
+INLINE shorts best_into(const struct code *code, unsigned state, const struct pairs *metrics,
+                        const shorts *scores)
 {
     const unsigned branch_count = 1U << code->input_bits;
-    lanes through[4];
+    shorts through[4];
 
     UNROLLED
     for (unsigned branch = 0; branch < branch_count; branch++) {
-        unsigned from = code_previous_state(code, state, branch);
+        const unsigned from = code_previous_state(code, state, branch);
 
-        through[branch] = metrics[from] + scores[code->labels[from][code_input(code, state)]];
+        through[branch] =
+            metrics->of[from / 2] + scores[code->labels[from][code_input(code, state)]];
     }
-    lanes best = lanes_max(through[0], through[1]);
-    return branch_count == 2 ? best : lanes_max(best, lanes_max(through[2], through[3]));
+    const shorts best = shorts_max(through[0], through[1]);
+    return branch_count == 2 ? best : shorts_max(best, shorts_max(through[2], through[3]));
 }
 
-/* Runs LANE_COUNT trials from `first` on. Returns the best metric of each, tagged with
- * its state. */
-INLINE lanes run_trials(const struct code *code, const struct search *search, size_t first,
-                        const struct fixed *samples, lanes *restrict survivors)
+INLINE void advance(const struct code *code, const shorts *scores, struct pairs *metrics,
+                    struct pairs *restrict survivors)
 {
-    const struct trial_group *group = &search->groups[first / MAX_LANES];
-    const size_t count = search->stage_count;
-    const size_t lane = first % MAX_LANES;
-    lanes metrics[STATE_COUNT];
+    const unsigned partner = 1U << code->input_bits; /* where an odd state leads, from its even */
+    struct pairs next;
 
     UNROLLED
-    for (int32_t state = 0; state <= TAG_MASK; state++)
-        metrics[state] = lanes_load(&group->start_metrics[state][lane]) * (1 << STATE_BITS) + state;
+    for (unsigned state = 0; state < STATE_COUNT; state += 2) {
+        if (state & partner)
+            continue;
+        const shorts even = best_into(code, state, metrics, scores);
+        const shorts odd = best_into(code, state + 1, metrics, scores);
 
-    for (size_t i = 0; i < count; i++, survivors += STATE_COUNT) {
-        lanes scores[MAX_POINTS];
-
-        score_labels(code, group, lane, &samples[i], scores);
-        UNROLLED
-        for (unsigned state = 0; state < STATE_COUNT; state++)
-            survivors[state] = best_into(code, state, metrics, scores);
-        UNROLLED
-        for (int32_t state = 0; state <= TAG_MASK; state++)
-            metrics[state] = (survivors[state] & ~TAG_MASK) | state;
+        next.of[state / 2] = shorts_lows(even, odd);
+        next.of[(state + partner) / 2] =
+            code->odd_input ? shorts_highs(odd, even) : shorts_highs(even, odd);
     }
-
-    const lanes end_states = lanes_load(&group->end_states[lane]);
-    lanes best = (lanes){0} + INT32_MIN;
     UNROLLED
-    for (int32_t state = 0; state <= TAG_MASK; state++) {
-        lanes may_end = (end_states == state) | (end_states == ANY_STATE);
+    for (int16_t pair = 0; pair <= TAG_MASK; pair++) {
+        survivors->of[pair] = next.of[pair];
+        metrics->of[pair] =
+            (shorts)(((lanes)next.of[pair] & ~(TAG_MASK * 0x10001)) | pair * 0x10001);
+    }
+}
 
-        best = lanes_max(best, (metrics[state] & may_end) | (best & ~may_end));
+/* Returns what it took off each trial's metrics. */
+INLINE lanes bring_to_zero(struct pairs *metrics)
+{
+    const shorts first = shorts_lows(metrics->of[0], metrics->of[0]); /* whose tag is 0 */
+
+    UNROLLED
+    for (unsigned pair = 0; pair < PAIR_COUNT; pair++)
+        metrics->of[pair] -= first;
+    return shorts_widen(first);
+}
+
+/* For each trial, minus the metric of its best end, above that state's distance from the last. */
+INLINE lanes rank_ends(const struct pairs *metrics, lanes taken_off, lanes end_states)
+{
+    lanes best = (lanes){0} + INT32_MAX;
+
+    UNROLLED
+    for (int32_t state = 0; state < (int32_t)STATE_COUNT; state++) {
+        const shorts pair = metrics->of[state / 2];
+        const lanes metric = taken_off + shorts_widen(state % 2 ? shorts_highs(pair, pair) : pair);
+        const lanes rank = -(metric >> TAG_BITS) * STATE_COUNT + (int32_t)STATE_COUNT - 1 - state;
+        const lanes may_end = (end_states == state) | (end_states == ANY_STATE);
+
+        best = lanes_min(best, (rank & may_end) | (INT32_MAX & ~may_end));
     }
     return best;
 }
 
-static lanes run_trials_of_code(const struct search *search, size_t first,
-                                const struct fixed *samples, lanes *survivors)
+/* Runs LANE_COUNT trials from `first` on, and ranks them. */
+INLINE lanes run_trials(const struct code *code, const struct search *search, size_t first,
+                        struct pairs *restrict survivors)
 {
-    switch (search->bits) {
-    case 1:
-        return run_trials(code_for(1), search, first, samples, survivors);
-    case 2:
-        return run_trials(code_for(2), search, first, samples, survivors);
-    default:
-        return run_trials(code_for(3), search, first, samples, survivors);
+    const struct trial_group *group = &search->groups[first / MAX_LANES];
+    const struct fixed *sample = search_samples(search);
+    const size_t slot = trial_slot(first, 0);
+    struct constellation points = {0};
+    struct pairs metrics;
+    lanes taken_off = {0};
+
+    UNROLLED
+    for (unsigned point = 0; point < code->point_count / 2; point++) {
+        points.re[point] = shorts_load(&group->re[point][slot]);
+        points.im[point] = shorts_load(&group->im[point][slot]);
+        if (code->parallel_bits)
+            points.penalties[point] = shorts_product(shorts_load(&group->energies[point][slot]),
+                                                     (shorts){0} + search->level) &
+                                      ~TAG_MASK;
+    }
+    UNROLLED
+    for (int16_t pair = 0; pair <= TAG_MASK; pair++)
+        metrics.of[pair] = shorts_load(&group->start_metrics[pair][slot]) * PAIR_COUNT + pair;
+
+    for (const struct fixed *end = sample + search->stage_count; sample < end;) {
+        const struct fixed *stop = end - sample > STAGES_PER_RUN ? sample + STAGES_PER_RUN : end;
+
+        for (; sample < stop; sample++) {
+            shorts scores[MAX_POINTS];
+
+            score_labels(code, &points, *sample, scores);
+            advance(code, scores, &metrics, survivors++);
+        }
+        if (sample < end)
+            taken_off += bring_to_zero(&metrics);
+    }
+    return rank_ends(&metrics, taken_off, lanes_load(&group->end_states[first % MAX_LANES]));
+}
+
+/* A path on its way back. The pair is apart from the rest, as only it waits for a load. */
+struct tracer {
+    const int16_t *stage; /* the trial's slot among the survivors that led here */
+    size_t pair, is_odd;
+};
+
+INLINE uint8_t step_back(const struct code *code, struct tracer *tracer)
+{
+    const int16_t *column = tracer->stage + trial_slot(0, tracer->is_odd);
+
+    tracer->stage -= sizeof(struct pairs) / sizeof *column;
+    tracer->is_odd = tracer->pair >> (code->input_bits - 1) & 1;
+    tracer->pair = (size_t)column[tracer->pair * 2 * LANE_COUNT] & TAG_MASK;
+    return (uint8_t)(2 * tracer->pair + tracer->is_odd);
+}
+
+/* Each step waits for the last, so the first half is traced meanwhile, from a guess. Survivors
+ * soon merge: the true path then mends it only as far as they differ. */
+INLINE void trace_back(const struct code *code, const struct pairs *survivors, size_t lane,
+                       size_t count, size_t end, uint8_t *restrict states)
+{
+    const size_t half = count / 2;
+    const size_t slot = trial_slot(lane, 0);
+    struct tracer path = {(const int16_t *)(survivors + count - 1) + slot, end / 2, end % 2};
+    struct tracer guess = {(const int16_t *)(survivors + half - 1) + slot, 0, 0};
+
+    states[count] = (uint8_t)end;
+    for (size_t i = half; i-- > 0;) {
+        states[count - half + i] = step_back(code, &path);
+        states[i] = step_back(code, &guess);
+    }
+    for (size_t i = count - half; i-- > 0;) {
+        const uint8_t state = step_back(code, &path);
+
+        if (i < half && states[i] == state)
+            break;
+        states[i] = state;
     }
 }
 
-static void trace_back(const lanes *survivors, size_t lane, size_t count, size_t state,
-                       uint8_t *states)
+INLINE size_t search_code(const struct code *code, const struct search *search, uint8_t *states)
 {
-    const int32_t *column = (const int32_t *)survivors + lane;
-
-    states[count] = (uint8_t)state;
-    for (size_t i = count; i-- > 0;) {
-        const int32_t *stage = column + i * STATE_COUNT * LANE_COUNT;
-
-        state = (size_t)(stage[state * LANE_COUNT] & TAG_MASK);
-        states[i] = (uint8_t)state;
-    }
-}
-
-INLINE size_t search_lanes(const struct search *search, const struct fixed *samples,
-                           uint8_t *states)
-{
-    lanes *work = search->scratch;
-    lanes *kept = work + search->stage_count * STATE_COUNT; /* the best trial's survivors */
-    int32_t best = INT32_MIN;
+    struct pairs *work = search->scratch;
+    struct pairs *kept = work + search->stage_count; /* the best trial's survivors */
+    int32_t best = INT32_MAX;
     size_t best_trial = 0;
+    size_t best_end = 0;
 
     for (size_t first = 0; first < search->trial_count; first += LANE_COUNT) {
-        lanes ends = run_trials_of_code(search, first, samples, work);
+        const lanes ranks = run_trials(code, search, first, work);
+        const int32_t least = lanes_least((ranks >> STATE_BITS) * MAX_LANES + lanes_count_up());
 
-        for (size_t lane = 0; lane < LANE_COUNT; lane++) {
-            bool better = ends[lane] > (best | TAG_MASK);
-
-            best_trial = better ? first + lane : best_trial;
-            best = better ? ends[lane] : best;
-        }
-        if (best_trial >= first) {
-            lanes *spare = kept;
+        if ((least | (MAX_LANES - 1)) < best) {
+            struct pairs *spare = kept;
+            const size_t lane = (size_t)least % MAX_LANES;
 
             kept = work;
             work = spare;
+            best = least;
+            best_trial = first + lane;
+            best_end = ~(size_t)ranks[lane] % STATE_COUNT;
         }
     }
-    trace_back(kept, best_trial % LANE_COUNT, search->stage_count, (size_t)(best & TAG_MASK),
-               states);
+    trace_back(code, kept, best_trial % LANE_COUNT, search->stage_count, best_end, states);
     return best_trial;
+}
+
+INLINE size_t search_lanes(const struct search *search, uint8_t *states)
+{
+    switch (search->bits) {
+    case 1:
+        return search_code(code_for(1), search, states);
+    case 2:
+        return search_code(code_for(2), search, states);
+    default:
+        return search_code(code_for(3), search, states);
+    }
 }

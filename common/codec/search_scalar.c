@@ -51,8 +51,9 @@ static unsigned best_state(const int32_t metrics[STATE_COUNT])
     return best;
 }
 
-size_t search_scalar(const struct search *search, const struct fixed *samples, uint8_t *states)
+size_t search_scalar(const struct search *search, uint8_t *states)
 {
+    const struct fixed *samples = search_samples(search);
     const size_t count = search->stage_count;
     survivors *previous = search->scratch;
     int32_t best_metric = INT32_MIN;
@@ -65,7 +66,7 @@ size_t search_scalar(const struct search *search, const struct fixed *samples, u
         int32_t scores[STATE_COUNT] = {0};
 
         for (unsigned state = 0; state < STATE_COUNT; state++)
-            metrics[state] = group->start_metrics[state][trial % MAX_LANES];
+            metrics[state] = group->start_metrics[state / 2][trial_slot(trial, state % 2)];
         for (size_t i = 0; i < count; i++) {
             score_labels(search, trial, samples[i], scores);
             advance(code_for(search->bits), scores, metrics, previous[i]);

@@ -5,35 +5,33 @@
 #include "search.h"
 
 /* The pinned point is no stage, but how near it lies counts too. */
-static void try_pinned(struct search *search, const float *direction, struct phasor factor,
-                       int32_t *nearest, struct path *path)
+static void try_pinned(struct trellis *trellis, const float *direction, struct phasor factor,
+                       int32_t *nearest)
 {
-    struct stage pinned = search->trellis.stages[0];
-    const struct phasor sample =
+    const struct phasor turned =
         phasor_product(factor, (struct phasor){direction[0], direction[1]});
-
-    pinned.sample =
-        (struct fixed){(int16_t)(TRELLIS_UNIT * sample.re), (int16_t)(TRELLIS_UNIT * sample.im)};
-    const int32_t distance = stage_distance(&pinned, PINNED_SYMBOL);
+    const struct fixed sample = {(int16_t)(TRELLIS_UNIT * turned.re),
+                                 (int16_t)(TRELLIS_UNIT * turned.im)};
+    const int32_t distance = stage_distance(&trellis->stages[0], PINNED_SYMBOL, sample);
 
     *nearest -= distance;
-    trellis_try(&search->trellis, direction + 2, factor, PINNED_SYMBOL, ANY_STATE, nearest, path);
+    trellis_try(trellis, direction + 2, factor, PINNED_SYMBOL, ANY_STATE, nearest);
     *nearest += distance;
 }
 
 static void try_starts(struct search *search, const float *direction, struct phasor factor,
-                       int32_t *nearest, struct path *path)
+                       int32_t *nearest)
 {
     struct trellis *trellis = &search->trellis;
 
     if (search->start == NTCQ_START_PINNED)
-        try_pinned(search, direction, factor, nearest, path);
+        try_pinned(trellis, direction, factor, nearest);
     else if (search->start != NTCQ_START_TAILBITING)
         trellis_try(trellis, direction, factor, search->start == NTCQ_START_FREE ? ANY_STATE : 0,
-                    ANY_STATE, nearest, path);
+                    ANY_STATE, nearest);
     else
         for (int state = 0; state < (int)trellis->state_count; state++)
-            trellis_try(trellis, direction, factor, state, state, nearest, path);
+            trellis_try(trellis, direction, factor, state, state, nearest);
 }
 
 void search_run_trained(struct search *search, const float *direction, struct path *path)
@@ -41,13 +39,15 @@ void search_run_trained(struct search *search, const float *direction, struct pa
     int32_t nearest = FAR_AWAY;
 
     for (unsigned scale = 0; scale < search->scale_count; scale++) {
-        const double size =
-            search_scale(scale, search->scale_count) / sqrt((double)search->antenna_count);
+        const int32_t nearest_before = nearest;
 
-        for (size_t i = 0; i < search->stage_count; i++)
-            trellis_set_stage(&search->trellis, i, search->bits, size);
+        trellis_set_all_stages(&search->trellis, search->bits,
+                               search_scale(scale, search->scale_count) /
+                                   sqrt((double)search->antenna_count));
         for (unsigned phase = 0; phase < search->phase_count; phase++)
-            try_starts(search, direction, search->turns[phase], &nearest, path);
+            try_starts(search, direction, search->turns[phase], &nearest);
+        if (nearest < nearest_before)
+            trellis_trace_back(&search->trellis, path);
     }
     if (search->start == NTCQ_START_PINNED) {
         memmove(path->symbols + 1, path->symbols, search->stage_count);

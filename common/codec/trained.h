@@ -8,8 +8,7 @@
 
 #include "ntcq.h"
 
-#define TRAINED_MAX_BITS NTCQ_MAX_BITS
-#define TRAINED_UNIT     48 /* a point's parts count this many to 1 */
+#define TRAINED_UNIT 48 /* a point's parts count this many to 1 */
 
 typedef int8_t trained_point[2];
 
@@ -26,7 +25,7 @@ static inline const trained_point *trained_points(size_t state_count, unsigned b
 {
     const size_t states_before = (state_count - 16) / 3;
 
-    return trained_table + trained_offset(states_before, TRAINED_MAX_BITS + 1) +
+    return trained_table + trained_offset(states_before, NTCQ_MAX_BITS + 1) +
            trained_offset(state_count, bits);
 }
 

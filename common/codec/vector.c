@@ -31,23 +31,45 @@ struct phasor phasor_of_turn(unsigned step, unsigned step_count)
     return sum;
 }
 
-double vector_energy(const float *x, size_t count)
+VECTORIZED double vector_energy(const float *x, size_t count)
 {
-    double strand[STRANDS] = {0};
+    typedef double four __attribute__((vector_size(4 * sizeof(double))));
+    four strands[STRANDS / 4] = {{0}};
     double sum = 0;
     size_t i = 0;
 
-    for (; i + STRANDS <= 2 * count; i += STRANDS)
-        for (size_t k = 0; k < STRANDS; k++)
-            strand[k] += (double)x[i + k] * x[i + k];
+    for (; i + STRANDS <= 2 * count; i += STRANDS) {
+        UNROLLED
+        for (size_t k = 0; k < STRANDS; k += 4) {
+            const four parts = {x[i + k], x[i + k + 1], x[i + k + 2], x[i + k + 3]};
+
+            strands[k / 4] += parts * parts;
+        }
+    }
     for (; i < 2 * count; i++)
         sum += (double)x[i] * x[i];
+    UNROLLED
     for (size_t k = 0; k < STRANDS; k++)
-        sum += strand[k];
+        sum += strands[k / 4][k % 4];
     return sum;
 }
 
-struct phasor vector_inner(const float *x, const float *y, size_t count)
+/* Floats without a sign are in the order of their bits, and a maximum of integers is vectorized. */
+VECTORIZED float vector_peak_energy(const float *x, size_t count)
+{
+    union {
+        int32_t bits;
+        float value;
+    } each, peak = {0};
+
+    for (size_t i = 0; i < 2 * count; i += 2) {
+        each.value = x[i] * x[i] + x[i + 1] * x[i + 1];
+        peak.bits = each.bits > peak.bits ? each.bits : peak.bits;
+    }
+    return peak.value;
+}
+
+VECTORIZED struct phasor vector_inner(const float *x, const float *y, size_t count)
 {
     float straight[STRANDS] = {0};
     float crossed[STRANDS] = {0};
@@ -71,7 +93,7 @@ struct phasor vector_inner(const float *x, const float *y, size_t count)
     return sum;
 }
 
-bool vector_normalize(float *out, const float *x, size_t count)
+VECTORIZED bool vector_normalize(float *out, const float *x, size_t count)
 {
     double energy = vector_energy(x, count);
 
@@ -83,8 +105,8 @@ bool vector_normalize(float *out, const float *x, size_t count)
     return true;
 }
 
-void vector_mix(float *restrict out, float a, const float *x, struct phasor b, const float *y,
-                size_t count)
+VECTORIZED void vector_mix(float *restrict out, float a, const float *x, struct phasor b,
+                           const float *y, size_t count)
 {
     float re = (float)b.re;
     float im = (float)b.im;

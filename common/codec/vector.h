@@ -6,6 +6,16 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* For a function with a loop that compilers vectorize: it is built for AVX2 as well, and the loader
+ * picks. Both give the same bits. Clang 14 names such functions so that other files miss them. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#define VECTORIZED __attribute__((target_clones("avx2", "default")))
+#else
+#define VECTORIZED
+#endif
+
+#define UNROLLED _Pragma("GCC unroll 16")
+
 /* C's own complex product may call into the runtime, and has no fixed order of operations. */
 struct phasor {
     double re, im;
@@ -26,6 +36,9 @@ static inline double phasor_energy(struct phasor a)
 
 /* |x|^2. It cannot overflow or vanish, and is exact for whole numbers while under 2^53. */
 double vector_energy(const float *x, size_t count);
+
+/* The largest |x_i|^2, for a vector of about unit norm. */
+float vector_peak_energy(const float *x, size_t count);
 
 /* x^H y, for vectors of about unit norm. */
 struct phasor vector_inner(const float *x, const float *y, size_t count);

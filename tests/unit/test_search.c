@@ -7,8 +7,11 @@
 #include "check.h"
 #include "sim/channel.h"
 
-/* What 16-bit samples and points can add to a squared distance between unit vectors. */
-#define ROUNDING 2e-4
+/* What scores in 512 steps can add to a squared distance between unit vectors: at worst, and on
+ * average. */
+#define ROUNDING      8e-3
+#define MEAN_ROUNDING 5e-5
+#define FRAME_COUNT   8
 
 static const char *const ungerboeck[] = {"0426", "1537", "4062", "5173",
                                          "2604", "3715", "6240", "7351"};
@@ -119,12 +122,14 @@ static uint32_t encode_as_number(const struct ntcq_settings *settings, const ntc
     return report;
 }
 
-static void compare_with_every_path(const struct ntcq_settings *settings, uint64_t seed)
+/* Returns the mean of what was added. */
+static double compare_with_every_path(const struct ntcq_settings *settings, uint64_t seed)
 {
     struct channel channel;
+    double added = 0;
 
     channel_init(&channel, settings->antenna_count, 0, seed);
-    for (unsigned frame = 0; frame < 8; frame++) {
+    for (unsigned frame = 0; frame < FRAME_COUNT; frame++) {
         const ntcq_complex *estimate = channel_next(&channel);
         double least = INFINITY;
         size_t bit_count;
@@ -136,13 +141,16 @@ static void compare_with_every_path(const struct ntcq_settings *settings, uint64
         for (uint32_t other = 0; other < 1U << bit_count; other++)
             least = fmin(least, distance(settings, estimate, other));
         assert_between(distance(settings, estimate, report), least, least + ROUNDING);
+        added += distance(settings, estimate, report) - least;
     }
+    return added / FRAME_COUNT;
 }
 
 TEST(search_equals_exhaustive_search)
 {
     static const unsigned searches[][2] = {{16, 1}, {1, 1}, {5, 4}}; /* phases, scales */
     uint64_t seed = 0;
+    double added = 0;
 
     for (unsigned bits = 1; bits <= 3; bits++) {
         for (unsigned count = 2; count * bits <= 12; count++) {
@@ -154,10 +162,11 @@ TEST(search_equals_exhaustive_search)
                 settings.start = (enum ntcq_start)(variant % 4);
                 settings.phase_count = searches[variant / 4][0];
                 settings.scale_count = searches[variant / 4][1];
-                compare_with_every_path(&settings, ++seed);
+                added += compare_with_every_path(&settings, ++seed);
             }
         }
     }
+    assert_between(added / (double)seed, 0, MEAN_ROUNDING);
 }
 
 static struct ntcq_settings two_stages_of_8psk(enum ntcq_start start)
@@ -267,6 +276,11 @@ TEST(avx512_gives_the_scalar_bits)
     check_kernel(NTCQ_KERNEL_AVX512);
 }
 
+TEST(neon_gives_the_scalar_bits)
+{
+    check_kernel(NTCQ_KERNEL_NEON);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -275,6 +289,7 @@ int main(void)
         cmocka_unit_test(the_papers_example_transition_gives_its_point),
         cmocka_unit_test(avx2_gives_the_scalar_bits),
         cmocka_unit_test(avx512_gives_the_scalar_bits),
+        cmocka_unit_test(neon_gives_the_scalar_bits),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

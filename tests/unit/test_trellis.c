@@ -71,7 +71,7 @@ TEST(every_kernel_gives_the_same_bits_and_the_decoder_their_gain)
         const struct coded plain = encode(&settings, estimate);
         assert_between(gain_of_bits(&settings, plain.report, plain.bit_count, estimate),
                        plain.gain - 1e-5, plain.gain + 1e-5);
-        for (settings.kernel = NTCQ_KERNEL_AVX2; settings.kernel <= NTCQ_KERNEL_AVX512;
+        for (settings.kernel = NTCQ_KERNEL_AVX2; settings.kernel <= NTCQ_KERNEL_NEON;
              settings.kernel++) {
             const struct coded other = encode(&settings, estimate);
 

@@ -21,11 +21,11 @@ static size_t rank_of(float variance, unsigned bits)
 static void give_bits(struct allocation *allocation, size_t bit_count)
 {
     uint16_t counts[RANK_COUNT] = {0};
-    uint8_t ranks[MAX_BLOCK][TRAINED_MAX_BITS];
+    uint8_t ranks[MAX_BLOCK][NTCQ_MAX_BITS];
     size_t last = 0;
 
     for (size_t i = 0; i < allocation->size; i++)
-        for (unsigned bits = 0; bits < TRAINED_MAX_BITS; bits++)
+        for (unsigned bits = 0; bits < NTCQ_MAX_BITS; bits++)
             counts[ranks[i][bits] = (uint8_t)rank_of(allocation->variances[i], bits)]++;
     for (; last < RANK_COUNT && counts[last] <= bit_count; last++)
         bit_count -= counts[last];
@@ -34,9 +34,9 @@ static void give_bits(struct allocation *allocation, size_t bit_count)
     for (size_t i = 0; i < allocation->size; i++) {
         uint8_t bits = 0;
 
-        for (size_t k = 0; k < TRAINED_MAX_BITS; k++)
+        for (size_t k = 0; k < NTCQ_MAX_BITS; k++)
             bits = (uint8_t)(bits + (ranks[i][k] < last));
-        for (; bits < TRAINED_MAX_BITS && ranks[i][bits] == last && bit_count > 0; bit_count--)
+        for (; bits < NTCQ_MAX_BITS && ranks[i][bits] == last && bit_count > 0; bit_count--)
             bits++;
         allocation->bits[i] = bits;
     }
@@ -44,13 +44,13 @@ static void give_bits(struct allocation *allocation, size_t bit_count)
 
 void gaussian_allocate(struct allocation *allocation, size_t bit_count)
 {
-    size_t places[TRAINED_MAX_BITS + 1] = {0};
+    size_t places[NTCQ_MAX_BITS + 1] = {0};
 
     give_bits(allocation, bit_count);
     for (size_t i = 0; i < allocation->size; i++)
         places[allocation->bits[i]]++;
     allocation->stage_count = allocation->size - places[0];
-    for (size_t bits = 0, after = allocation->size; bits <= TRAINED_MAX_BITS; bits++)
+    for (size_t bits = 0, after = allocation->size; bits <= NTCQ_MAX_BITS; bits++)
         places[bits] = after -= places[bits];
     for (size_t i = 0; i < allocation->size; i++)
         allocation->order[places[allocation->bits[i]]++] = (uint16_t)i;
@@ -73,7 +73,9 @@ void gaussian_search(struct trellis *trellis, const struct allocation *allocatio
         samples[stage] = coefficients[i];
     }
     for (unsigned phase = 0; phase < phase_count; phase++, factor = phasor_product(factor, turn))
-        trellis_try(trellis, &samples->re, factor, 0, ANY_STATE, &nearest, path);
+        trellis_try(trellis, &samples->re, factor, 0, ANY_STATE, &nearest);
+    if (nearest < FAR_AWAY)
+        trellis_trace_back(trellis, path);
 }
 
 void gaussian_code(struct coder *coder, const struct allocation *allocation, struct path *path)

@@ -57,6 +57,7 @@ enum ntcq_kernel {
     NTCQ_KERNEL_SCALAR,
     NTCQ_KERNEL_AVX2,
     NTCQ_KERNEL_AVX512,
+    NTCQ_KERNEL_NEON,
 };
 
 typedef struct ntcq_covariance ntcq_covariance;

@@ -1,0 +1,102 @@
+/* Runs the codec alone between standard input and output, for builds that have nothing else.
+ *
+ * Usage: replay encode|decode BIT_COUNT ETA SETTING... with the settings in the order of
+ * read_settings(). The input begins with the covariance matrix, if the last setting is 1. Encoding
+ * turns raw frames into reports, each padded to whole bytes, and decoding turns BIT_COUNT bits of
+ * unpadded reports into raw beams.
+ */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "ntcq.h"
+
+#define SETTING_COUNT 16
+#define MOST_WEIGHTS  65536
+
+static struct ntcq_settings read_settings(char **texts, bool *has_covariance)
+{
+    struct ntcq_settings made = ntcq_default_settings(2);
+    unsigned mode = 0;
+    unsigned start = 0;
+    unsigned kernel = 0;
+    unsigned covariance = 0;
+    unsigned *const fields[SETTING_COUNT] = {&made.antenna_count,
+                                             &made.subband_count,
+                                             &made.bits,
+                                             &mode,
+                                             &made.budget,
+                                             &made.row_count,
+                                             &made.polarization_count,
+                                             &made.state_count,
+                                             &start,
+                                             &made.refresh_bits,
+                                             &made.weight_bits,
+                                             &made.phase_bits,
+                                             &made.phase_count,
+                                             &made.scale_count,
+                                             &kernel,
+                                             &covariance};
+
+    made.eta = strtod(*texts++, NULL);
+    for (size_t i = 0; i < SETTING_COUNT; i++)
+        *fields[i] = (unsigned)strtoul(texts[i], NULL, 10);
+    made.mode = (enum ntcq_mode)mode;
+    made.start = (enum ntcq_start)start;
+    made.kernel = (enum ntcq_kernel)kernel;
+    *has_covariance = covariance;
+    return made;
+}
+
+static bool encode(const struct ntcq_settings *settings, ntcq_complex *frame, uint8_t *report)
+{
+    const size_t count = (size_t)settings->subband_count * settings->antenna_count;
+    struct ntcq_outcome outcome;
+    ntcq_encoder *encoder;
+    bool is_good = ntcq_encoder_create(settings, &encoder) == NTCQ_OK;
+
+    while (is_good && fread(frame, sizeof *frame, count, stdin) == count)
+        is_good = ntcq_encode(encoder, frame, report, &outcome) == NTCQ_OK &&
+                  fwrite(report, (outcome.bit_count + 7) / 8, 1, stdout) == 1;
+    ntcq_encoder_destroy(encoder);
+    return is_good;
+}
+
+static bool decode(const struct ntcq_settings *settings, uint8_t *bits, size_t bit_count)
+{
+    const size_t count = (size_t)settings->subband_count * settings->antenna_count;
+    ntcq_decoder *decoder;
+    bool is_good = ntcq_decoder_create(settings, &decoder) == NTCQ_OK &&
+                   fread(bits, (bit_count + 7) / 8, 1, stdin) == 1;
+
+    for (size_t position = 0; is_good && position < bit_count;)
+        is_good = ntcq_decode(decoder, bits, bit_count, &position) == NTCQ_OK &&
+                  fwrite(ntcq_decoder_beam(decoder), sizeof(ntcq_complex), count, stdout) == count;
+    ntcq_decoder_destroy(decoder);
+    return is_good;
+}
+
+int main(int argc, char **argv)
+{
+    static ntcq_complex weights[MOST_WEIGHTS];
+    static uint8_t bits[MOST_WEIGHTS];
+    ntcq_covariance *covariance = NULL;
+    bool has_covariance;
+
+    if (argc != 4 + SETTING_COUNT)
+        return 2;
+
+    struct ntcq_settings settings = read_settings(argv + 3, &has_covariance);
+    const size_t entry_count = (size_t)settings.antenna_count * settings.antenna_count;
+    if (has_covariance &&
+        (fread(weights, sizeof *weights, entry_count, stdin) != entry_count ||
+         ntcq_covariance_create(weights, settings.antenna_count, &covariance) != NTCQ_OK))
+        return 1;
+    settings.covariance = covariance;
+
+    const bool is_good = strcmp(argv[1], "encode") == 0
+                             ? encode(&settings, weights, bits)
+                             : decode(&settings, bits, strtoul(argv[2], NULL, 10));
+    ntcq_covariance_destroy(covariance);
+    return is_good ? 0 : 1;
+}

@@ -1,0 +1,123 @@
+"""The same bits from every compiler, optimization level, architecture and kernel."""
+import itertools
+import os
+import platform
+import subprocess
+
+import numpy as np
+import pytest
+
+from channels import gauss_markov, iid, save
+from programs import PATIENCE, ROOT, command, ntcq
+
+pytestmark = pytest.mark.portability
+
+VECTORS = ROOT / "tests" / "vectors"
+SCALAR, AVX2, NEON = 1, 2, 4
+FIELDS = ("antennas subbands bits mode budget rows polarizations states start refresh_bits "
+          "weight_bits phase_bits").split()
+
+
+def build_replay(folder, architecture, compiler, level):
+    """The command that runs replay.c on the codec alone, built this way."""
+    target = f"{architecture}-linux-gnu"
+    program, flags = (f"{target}-gcc", []) if compiler == "gcc" else ("clang", [f"--target={target}"])
+    for step in (
+        ["cmake", "-S", ROOT, "-B", folder, "-DNTCQ_CODEC_ONLY=ON", "-DNTCQ_WERROR=ON",
+         "-DCMAKE_SYSTEM_NAME=Linux", f"-DCMAKE_SYSTEM_PROCESSOR={architecture}",
+         f"-DCMAKE_C_COMPILER={program}", f"-DCMAKE_C_FLAGS={' '.join(flags)}",
+         f"-DCMAKE_C_FLAGS_RELEASE={level}"],
+        ["cmake", "--build", folder, "--target", "ntcq", "--parallel", str(os.cpu_count())],
+        [program, *flags, "-static", "-I", ROOT / "common/codec/include",
+         ROOT / "tests/system/replay.c", folder / "common/codec/libntcq.a", "-lm",
+         "-o", folder / "replay"],
+    ):
+        subprocess.run(step, check=True)
+    emulator = [] if architecture == platform.machine() else [f"qemu-{architecture}"]
+    return [*emulator, folder / "replay"]
+
+
+def replay(program, job, settings, data, bit_count=0, search=(16, 1, SCALAR)):
+    has_covariance = settings.HasField("covariance")
+    matrix = np.load(VECTORS / "R.npy").astype("<c8").tobytes() if has_covariance else b""
+    arguments = [job, bit_count, repr(settings.eta), *(getattr(settings, name) for name in FIELDS),
+                 *search, int(has_covariance)]
+    return subprocess.run([*program, *map(str, arguments)], input=matrix + data, check=True,
+                          stdout=subprocess.PIPE, timeout=PATIENCE).stdout
+
+
+def open_archive(path, wire):
+    """Its settings, reports and trailer."""
+    data = path.read_bytes()
+    trailer_at = len(data) - 20 - int.from_bytes(data[-20:-16], "big")
+    return (wire.Settings.FromString(data[6:6 + data[5]]), data[6 + data[5]:trailer_at],
+            wire.Trailer.FromString(data[trailer_at:-20]))
+
+
+def reported_frames(trailer):
+    frames = list(range(0, trailer.frame_count, trailer.every))
+    place = 0
+    for reported, skipped in zip(trailer.skips[::2], trailer.skips[1::2]):
+        place += reported
+        del frames[place:place + skipped]
+    return frames
+
+
+def check_vectors(program, wire):
+    """test_codec.py holds the beams of `ntcq decode` to their committed hashes."""
+    paths = sorted(VECTORS.glob("*.ntcq"))
+    assert paths
+    for path in paths:
+        settings, reports, trailer = open_archive(path, wire)
+        ntcq("decode", "-i", path, "-o", "beams.npy", "--covariance", VECTORS / "R.npy")
+        expected = np.load("beams.npy")[reported_frames(trailer)].tobytes()
+        assert replay(program, "decode", settings, reports, trailer.bit_count) == expected, path.name
+
+
+def searches(wire):
+    """Seeded settings, and frames that bring ties and the largest metrics too."""
+    random = np.random.default_rng(1)
+    shapes = [(8, bits) for bits in (1, 2, 3)] * 8 + [
+        *itertools.product((16, 64, 256), range(1, 7)), *((0, bits) for bits in (1, 2, 5))]
+    for states, bits in shapes:
+        antennas = random.choice([2, 7, 20, 64, 255] if states == 8 else [3, 16])
+        settings = wire.Settings(antennas=antennas, bits=bits, mode=2, start=0, eta=0.9881)
+        if states:
+            settings.states, settings.mode = states, random.integers(2)
+            settings.start = random.integers(4 if states <= 16 else 3)
+        fading = gauss_markov(3, antennas)
+        frames = [*fading, np.ones(antennas), np.eye(antennas)[1], fading[0].real]
+        yield (settings, np.array(frames, "<c8").tobytes(),
+               (random.integers(1, 20 if states == 8 else 4), 1 + random.integers(3 if states else 1)))
+
+
+@pytest.mark.parametrize("architecture, compiler, level", [
+    *itertools.product(["x86_64", "aarch64"], ["gcc", "clang"], ["-O0", "-O3"]),
+    ("x86_64", "gcc", "-O3 -march=haswell"),  # these two have fused complex products
+    ("aarch64", "gcc", "-O3 -march=armv8.3-a"),
+])
+def test_every_build_decodes_the_vectors_and_its_kernel_matches_scalar(
+        tmp_path, wire, architecture, compiler, level):
+    program = build_replay(tmp_path / "build", architecture, compiler, level)
+    check_vectors(program, wire)
+    for settings, frames, search in searches(wire):
+        plain, fast = (replay(program, "encode", settings, frames, search=(*search, kernel))
+                       for kernel in (SCALAR, NEON if architecture == "aarch64" else AVX2))
+        assert plain and fast == plain, settings
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="the programs are not built for x86-64")
+@pytest.mark.parametrize("cpu, lacks", [("qemu64", "avx2"), ("Haswell", "avx512")])
+@pytest.mark.parametrize("mode", ["memoryless", "differential", "adaptive"])
+def test_the_programs_run_on_an_older_cpu(cpu, lacks, mode):
+    """qemu64 has nothing after SSE3."""
+    def emulate(*arguments):
+        return subprocess.run(["qemu-x86_64", "-cpu", cpu, *command("ntcq", *arguments)],
+                              capture_output=True, timeout=PATIENCE)
+
+    trace = save(iid(20, 32))
+    for arguments in (("encode", "-i", trace, "-o", "-", "--mode", mode),
+                      ("eval", "-i", trace, "--loss", "10%", "--json", "--mode", mode)):
+        assert emulate(*arguments).stdout == ntcq(*arguments).stdout
+    refused = emulate("eval", "-i", trace, "--kernel", lacks)
+    assert refused.returncode == 2 and b"this CPU" in refused.stderr
