@@ -19,7 +19,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 add_compile_options(
   -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
   -Wno-missing-field-initializers # rows of tables leave out what is zero
-  -fno-semantic-interposition)
+  -fno-semantic-interposition -fno-plt)
 if(NTCQ_WERROR)
   add_compile_options(-Werror)
 endif()

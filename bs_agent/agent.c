@@ -8,6 +8,11 @@
 #include "runtime/clock.h"
 #include "runtime/udp.h"
 
+#define OVERFLOW_PERIOD (100 * MILLISECOND)
+
+/* The link's timers wait this long for a datagram to wake the daemon, which saves an alarm. */
+#define LINK_SLACK (6 * MILLISECOND)
+
 struct agent {
     const struct agent_config *config;
     struct error *error;
@@ -19,21 +24,32 @@ struct agent {
     struct outputs outputs;
     struct covariances covariances;
     struct journal journal;
+    int64_t overflow_due;
 };
 
 _Static_assert(SINK_MAX_WEIGHTS == LINK_MAX_WEIGHTS, "the sinks take whatever the link brings");
 
 /* No beam is acknowledged before it is in the regular files, so a UE can count on those. With a
  * precoder, that holds for a goodbye alone. */
+static int64_t flush(struct agent *agent)
+{
+    const int64_t due = outputs_flush(&agent->outputs);
+
+    if (agent->error->status == STATUS_DONE)
+        udp_flush(&agent->udp);
+    return due;
+}
+
 static void send_datagram(void *context, const uint8_t *bytes, size_t size,
                           const struct link_address *to)
 {
     struct agent *agent = context;
     union address address = from_link_address(to);
 
-    outputs_flush(&agent->outputs);
+    if (!outbox_has_room(agent->udp.outbox, size))
+        flush(agent);
     if (agent->error->status == STATUS_DONE)
-        udp_send(&agent->udp, bytes, size, &address);
+        udp_queue(&agent->udp, bytes, size, &address);
 }
 
 static void on_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
@@ -84,6 +100,13 @@ static void on_beam(void *context, const struct link_beam *beam)
     precoding_take(&agent->precoding, &output, clock_now());
 }
 
+static void on_acknowledge(void *context, const struct link_run *run)
+{
+    const struct sink_run output = sink_run_of(run);
+
+    outputs_settle(&((struct agent *)context)->outputs, &output);
+}
+
 static void end_run(struct agent *agent, const struct link_run *run)
 {
     const struct sink_run output = sink_run_of(run);
@@ -106,13 +129,24 @@ static const ntcq_covariance *find_covariance(void *context, uint32_t ue)
     return covariances_find(&((const struct agent *)context)->covariances, ue);
 }
 
+/* A queue overflows only while there is traffic, so an idle daemon need not wake for this. */
+static void watch_overflow(struct agent *agent, int64_t now)
+{
+    if (now < agent->overflow_due)
+        return;
+    agent->overflow_due = now + OVERFLOW_PERIOD;
+    journal_overflow(&agent->journal, udp_overflow_count(&agent->udp));
+}
+
 static int64_t step(void *context, int64_t now)
 {
     struct agent *agent = context;
     int64_t due = link_bs_tick(agent->link, now);
 
+    due += due == NEVER ? 0 : LINK_SLACK;
     due = earlier(due, precoding_tick(&agent->precoding, now));
-    due = earlier(due, outputs_flush(&agent->outputs));
+    due = earlier(due, flush(agent));
+    watch_overflow(agent, now);
     if (agent->error->status != STATUS_DONE)
         loop_stop(&agent->loop);
     return due;
@@ -162,6 +196,7 @@ static bool open_link(struct agent *agent, size_t *key_count)
         .send = send_datagram,
         .on_beam = on_beam,
         .on_event = on_event,
+        .on_acknowledge = on_acknowledge,
         .make_room = make_room,
         .find_covariance = find_covariance,
     };
@@ -196,6 +231,7 @@ bool agent_run(const struct agent_config *config, struct error *error)
         log_info("listening on %s for %zu user%s", address_text(&local).text, key_count,
                  key_count == 1 ? "" : "s");
         loop_run(&agent.loop, step, &agent);
+        journal_overflow(&agent.journal, udp_overflow_count(&agent.udp));
         journal_summary(&agent.journal, agent.link);
     }
 

@@ -98,6 +98,17 @@ void journal_datagram(struct journal *journal, enum link_verdict verdict, const 
                 verdicts[verdict].warning, journal->verdicts[verdict]);
 }
 
+void journal_overflow(struct journal *journal, uint32_t count)
+{
+    const uint32_t new_count = count - (uint32_t)journal->shed_count;
+
+    journal->shed_count += new_count;
+    if (new_count > 0 && log_limit_allows(&journal->shed_limit, clock_now()))
+        log_warning("datagrams come faster than they can be served, and %" PRIu64
+                    " were shed so far; for bursts, raise net.core.rmem_max to 4194304",
+                    journal->shed_count);
+}
+
 static void log_open_run(void *unused, const struct link_run *run)
 {
     (void)unused;
@@ -119,7 +130,7 @@ void journal_summary(struct journal *journal, const struct link_bs *link)
         dropped += journal->verdicts[i];
     }
     log_info("summary: %" PRIu64 " beams from %" PRIu64 " run%s; %" PRIu64
-             " datagrams accepted, %" PRIu64 " dropped%s",
+             " datagrams accepted, %" PRIu64 " dropped%s; %" PRIu64 " shed unread",
              journal->beam_count, journal->run_count, journal->run_count == 1 ? "" : "s",
-             journal->verdicts[LINK_ACCEPTED], dropped, reasons);
+             journal->verdicts[LINK_ACCEPTED], dropped, reasons, journal->shed_count);
 }

@@ -11,12 +11,17 @@ struct journal {
     uint64_t verdicts[LINK_VERDICT_COUNT];
     struct log_limit verdict_limits[LINK_VERDICT_COUNT];
     struct log_limit mismatch_limit, refusal_limit, move_limit;
+    uint64_t shed_count;
+    struct log_limit shed_limit;
 };
 
 void journal_event(struct journal *journal, const struct link_event *event);
 
 void journal_datagram(struct journal *journal, enum link_verdict verdict, const uint8_t *bytes,
                       size_t size, const union address *from);
+
+/* Takes the socket's count of overflows, which wraps around. */
+void journal_overflow(struct journal *journal, uint32_t count);
 
 void journal_summary(struct journal *journal, const struct link_bs *link);
 

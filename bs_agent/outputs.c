@@ -47,6 +47,13 @@ void outputs_write(const struct outputs *outputs, const struct sink_beam *beam)
         outputs->sinks[i]->methods->write(outputs->sinks[i], beam, outputs->error);
 }
 
+void outputs_settle(const struct outputs *outputs, const struct sink_run *run)
+{
+    for (size_t i = 0; i < outputs->count; i++)
+        if (outputs->sinks[i]->methods->settle)
+            outputs->sinks[i]->methods->settle(outputs->sinks[i], run, outputs->error);
+}
+
 void outputs_end_run(const struct outputs *outputs, const struct sink_run *run)
 {
     for (size_t i = 0; i < outputs->count; i++)

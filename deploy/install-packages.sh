@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs whichever Debian packages are missing, as root or through sudo.
-# Usage: install-packages.sh build [test] [portability] [lint] [figures] [examples]
+# Usage: install-packages.sh build [test] [portability] [bench] [lint] [figures] [examples]
 set -euo pipefail
 
 other=aarch64 other_port=arm64
@@ -13,6 +13,7 @@ declare -A groups=(
             python3-scipy python3-h5py python3-zmq protobuf-compiler python3-dissononce
             python3-pytest-xdist iproute2 nftables"
     [portability]="clang qemu-user gcc-$other-linux-gnu libc6-dev-$other_port-cross"
+    [bench]="time"
     [examples]="python3-numpy python3-zmq python3-protobuf protobuf-compiler gnuradio octave"
     [figures]="python3 python3-matplotlib"
     [lint]="clang libclang-rt-dev clang-format clang-tidy shellcheck flake8 mypy git"
@@ -25,7 +26,7 @@ fi
 
 missing=()
 for group in "$@"; do
-    for package in ${groups[$group]:?is not build, test, portability, lint, figures or examples}; do
+    for package in ${groups[$group]:?is not build, test, portability, bench, lint, figures or examples}; do
         status=$(dpkg-query --show --showformat '${db:Status-Status}' "$package" 2>/dev/null) || true
         [[ $status == installed ]] || missing+=("$package")
     done

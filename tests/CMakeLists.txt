@@ -16,6 +16,7 @@ target_include_directories(test_adaptive PRIVATE ${PROJECT_SOURCE_DIR}/common/co
 add_cmocka_test(unit codec ntcq_cli)
 add_cmocka_test(unit covariance ntcq_sim)
 add_cmocka_test(unit network ntcq_sim)
+add_cmocka_test(unit float_text ntcq_io ntcq)
 add_cmocka_test(unit session ntcq_link)
 
 add_library(link_fixture STATIC link/fixture.c)
@@ -30,11 +31,16 @@ target_link_options(test_bounds PRIVATE -Wl,--wrap=malloc,--wrap=calloc)
 add_executable(replay EXCLUDE_FROM_ALL system/replay.c)
 target_link_libraries(replay PRIVATE ntcq)
 
-add_executable(bench_encode bench/encode.c)
-set_target_properties(bench_encode PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
-target_link_libraries(bench_encode PRIVATE ntcq_sim PkgConfig::volk)
-target_compile_options(bench_encode PRIVATE -Wno-pedantic) # VOLK has complex integers
+function(add_benchmark name)
+  add_executable(bench_${name} bench/${name}.c)
+  set_target_properties(bench_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  target_link_libraries(bench_${name} PRIVATE ${ARGN})
+endfunction()
 
-add_executable(bench_adaptive bench/adaptive.c)
-set_target_properties(bench_adaptive PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
-target_link_libraries(bench_adaptive PRIVATE ntcq_sim)
+add_benchmark(encode ntcq_sim PkgConfig::volk)
+target_compile_options(bench_encode PRIVATE -Wno-pedantic) # VOLK has complex integers
+add_benchmark(adaptive ntcq_sim)
+add_benchmark(latency ntcq_sim)
+add_benchmark(relay)
+add_benchmark(codec ntcq)
+add_benchmark(floor ntcq_cli)

@@ -19,6 +19,7 @@ static const struct subcommand {
     {"decode", run_decode, "rebuild the beams of a .ntcq file"},
     {"covariance", run_covariance, "estimate a trace's covariance matrix, for the spatial scheme"},
     {"link", run_link, "emulate delay and loss between ntcq-ue and ntcq-bs"},
+    {"load", run_load, "play many users at ntcq-bs, to size its host"},
     {0},
 };
 

@@ -56,21 +56,35 @@ static void score_vectors(struct score *score, const float complex *vectors, siz
     }
 }
 
+static void add_scores(struct score *sum, const struct score *more)
+{
+    sum->count += more->count;
+    sum->j += more->j;
+    sum->received += more->received;
+    sum->available += more->available;
+}
+
 bool measurement_add(struct measurement *result, const struct source *source,
                      const ntcq_complex *beams, struct score *by_frame)
 {
     const size_t count = source->antenna_count;
+    const double energy = channel_energy(source->frame, source->subband_count * count);
+    struct score score = {0};
 
-    if (!isnormal(channel_energy(source->frame, source->subband_count * count))) {
+    if (!isnormal(energy)) {
         result->skipped++;
         return false;
     }
     if (!beams)
         return false;
 
-    score_vectors(&result->score, source->frame, source->subband_count, 1, beams, count);
+    if (source->subband_count == 1)
+        score_add(&score, channel_gain(source->frame, beams, count), energy);
+    else
+        score_vectors(&score, source->frame, source->subband_count, 1, beams, count);
+    add_scores(&result->score, &score);
     if (by_frame)
-        score_vectors(by_frame, source->frame, source->subband_count, 1, beams, count);
+        add_scores(by_frame, &score);
     if (source->vectors != source->frame)
         score_vectors(&result->unreduced, source->vectors, source_vector_count(source),
                       source->group * source->rx_count, beams, count);

@@ -22,7 +22,10 @@ static void on_input(uv_poll_t *poll, int status, int events)
     struct player *player = poll->data;
 
     (void)status, (void)events; /* the next read meets any error or end itself */
-    uv_poll_stop(poll);
+    if (player->backlog_since != NEVER) {
+        uv_poll_stop(poll); /* only now, so that a frame that is taken at once costs no call */
+        return;
+    }
     player->frame_due = later(player->frame_due, clock_now());
     player->backlog_since = clock_now() - player->busy_for; /* it may have come that long ago */
 }
@@ -56,7 +59,7 @@ static bool wait_for_input(struct player *player)
     int status = poll->data ? 0 : uv_poll_init(player->loop, poll, player->source->fd);
 
     poll->data = player;
-    if (status == 0)
+    if (status == 0 && !uv_is_active((uv_handle_t *)poll))
         status = uv_poll_start(poll, UV_READABLE, on_input);
     player->backlog_since = NEVER;
     return status == 0 || fail(player->error, "%s: cannot wait for it: %s", player->source->name,

@@ -203,23 +203,21 @@ bool settle_codec(struct codec_config *codec, size_t subband_count, size_t anten
         return false;
 
     const char *fault = ntcq_check_settings(settings);
-    return !fault || reject(error, "%s", fault);
-}
-
-bool open_input(struct source *source, struct source_config config, struct codec_config *codec,
-                struct error *error)
-{
-    struct ntcq_settings *settings = &codec->settings;
-
-    if (!open_trace(source, config, error) ||
-        !settle_codec(codec, source->subband_count, source->antenna_count, error))
-        return false;
+    if (fault)
+        return reject(error, "%s", fault);
     if (codec->covariance_path &&
         !covariance_file_read(codec->covariance_path, settings->antenna_count, &codec->covariance,
                               error))
         return false;
     settings->covariance = codec->covariance;
     return true;
+}
+
+bool open_input(struct source *source, struct source_config config, struct codec_config *codec,
+                struct error *error)
+{
+    return open_trace(source, config, error) &&
+           settle_codec(codec, source->subband_count, source->antenna_count, error);
 }
 
 void close_input(struct source *source, struct codec_config *codec)

@@ -36,7 +36,7 @@ extern const struct option input_options[]; /* fills struct source_config */
 /* Opens a source whose frames the codec can take. */
 bool open_trace(struct source *source, struct source_config config, struct error *error);
 
-/* Turns the options into settings for frames of this shape, but for the covariance. */
+/* Turns the options into settings for frames of this shape, and reads any covariance. */
 bool settle_codec(struct codec_config *codec, size_t subband_count, size_t antenna_count,
                   struct error *error);
 

@@ -22,6 +22,7 @@ struct ntcq_encoder {
     ntcq_decoder *mirror;
     struct adaptive_encoder *adaptive; /* only in that mode, which needs nothing below */
     struct search beam_search, correction_search;
+    void *scratch;
 
     /* The subband in hand. */
     float *state, *beam;                    /* in the mirror */
@@ -37,9 +38,11 @@ static bool init_searches(ntcq_encoder *encoder, const struct ntcq_settings *set
         encoder->adaptive = adaptive_encoder_create(settings);
         return encoder->adaptive != NULL;
     }
-    return search_init(&encoder->beam_search, settings, false) &&
+    encoder->scratch = search_make_scratch(settings);
+    return encoder->scratch &&
+           search_init(&encoder->beam_search, settings, false, encoder->scratch) &&
            (settings->mode != NTCQ_MODE_DIFFERENTIAL ||
-            search_init(&encoder->correction_search, settings, true));
+            search_init(&encoder->correction_search, settings, true, encoder->scratch));
 }
 
 enum ntcq_status ntcq_encoder_create(const struct ntcq_settings *settings, ntcq_encoder **encoder)
@@ -69,6 +72,7 @@ void ntcq_encoder_destroy(ntcq_encoder *encoder)
     adaptive_encoder_destroy(encoder->adaptive);
     search_free(&encoder->beam_search);
     search_free(&encoder->correction_search);
+    free(encoder->scratch);
     free(encoder);
 }
 

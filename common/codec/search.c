@@ -113,9 +113,7 @@ static bool lay_out_trials(struct search *search)
 
     search->trial_count = trial_count;
     search->groups = aligned_alloc(alignment, group_count * sizeof *search->groups);
-    search->scratch = aligned_alloc(alignment, sizeof(int16_t[2][STATE_COUNT][MAX_LANES]) *
-                                                   search->antenna_count);
-    if (!search->groups || !search->scratch)
+    if (!search->groups)
         return false;
 
     for (unsigned lane = 0; lane < group_count * MAX_LANES; lane++) {
@@ -129,7 +127,14 @@ static bool lay_out_trials(struct search *search)
     return true;
 }
 
-bool search_init(struct search *search, const struct ntcq_settings *settings, bool chained)
+void *search_make_scratch(const struct ntcq_settings *settings)
+{
+    return aligned_alloc(_Alignof(struct trial_group),
+                         sizeof(int16_t[2][STATE_COUNT][MAX_LANES]) * settings->antenna_count);
+}
+
+bool search_init(struct search *search, const struct ntcq_settings *settings, bool chained,
+                 void *scratch)
 {
     const struct kernel *kernel = search_find_kernel(settings->kernel);
 
@@ -137,6 +142,7 @@ bool search_init(struct search *search, const struct ntcq_settings *settings, bo
         .bits = report_symbol_bits(settings, chained),
         .antenna_count = settings->antenna_count,
         .stage_count = settings->antenna_count - (settings->start == NTCQ_START_PINNED),
+        .scratch = scratch,
         .kernel = kernel->search,
         .start = settings->start,
         .phase_count = chained ? 1U << settings->phase_bits : settings->phase_count,
@@ -154,7 +160,6 @@ void search_free(struct search *search)
 {
     trellis_free(&search->trellis);
     free(search->groups);
-    free(search->scratch);
 }
 
 /* Kernels keep only the better of two parallel branches' scores, so find again which it was. */

@@ -78,8 +78,12 @@ const struct kernel *search_find_kernel(enum ntcq_kernel kernel);
 /* Evenly spaced, with 1 always among them. */
 double search_scale(unsigned index, unsigned count);
 
+/* Searches may share one, which keeps it in the cache. NULL if memory is short; free() frees it. */
+void *search_make_scratch(const struct ntcq_settings *settings);
+
 /* A search for corrections tries just the phases that a report can name. */
-bool search_init(struct search *search, const struct ntcq_settings *settings, bool chained);
+bool search_init(struct search *search, const struct ntcq_settings *settings, bool chained,
+                 void *scratch);
 void search_free(struct search *search);
 
 /* Finds the path for a vector of unit norm. */

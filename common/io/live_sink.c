@@ -7,14 +7,16 @@
 #include "beam.pb-c.h"
 #include "runtime/log.h"
 
-static const char *send_message(struct live_sink *self, const struct sink_beam *beam,
-                                size_t first_subband, size_t weight_count)
+static void send_message(struct live_sink *self, const struct sink_beam *beam, size_t first_subband,
+                         size_t weight_count)
 {
     const float complex *weights = beam->weights + first_subband * beam->run.antenna_count;
     Ntcq__Wire__Beam message = NTCQ__WIRE__BEAM__INIT;
 
-    if (self->url.words & URL_RAW)
-        return self->send(self, weights, weight_count * sizeof *weights);
+    if (self->url.words & URL_RAW) {
+        self->send(self, weights, weight_count * sizeof *weights);
+        return;
+    }
 
     for (size_t i = 0; i < weight_count; i++) {
         self->re[i] = crealf(weights[i]);
@@ -35,14 +37,13 @@ static const char *send_message(struct live_sink *self, const struct sink_beam *
     message.has_round = message.has_users = beam->round > 0;
     message.round = beam->round;
     message.users = (uint32_t)beam->user_count;
-    return self->send(self, self->packed, ntcq__wire__beam__pack(&message, self->packed));
+    self->send(self, self->packed, ntcq__wire__beam__pack(&message, self->packed));
 }
 
 void live_sink_write(struct sink *sink, const struct sink_beam *beam, struct error *error)
 {
     struct live_sink *self = (struct live_sink *)sink;
     const size_t step = self->most_weights / beam->run.antenna_count;
-    const char *fault = NULL;
 
     (void)error;
     if (beam->is_outdated || (self->url.words & URL_UE && beam->run.ue != self->url.ue))
@@ -50,14 +51,21 @@ void live_sink_write(struct sink *sink, const struct sink_beam *beam, struct err
 
     for (size_t first = 0; first < beam->run.subband_count; first += step) {
         const size_t left = beam->run.subband_count - first;
-        const char *cause =
-            send_message(self, beam, first, (left < step ? left : step) * beam->run.antenna_count);
 
-        fault = fault ? fault : cause;
+        send_message(self, beam, first, (left < step ? left : step) * beam->run.antenna_count);
     }
     self->beam_count++;
-    if (fault && self->missed_count++ == 0)
-        log_warning("%s: a beam was missed, as %s; such beams are counted", self->name, fault);
+}
+
+void live_sink_miss(struct live_sink *sink, struct beam_span beams, const char *cause)
+{
+    if (beams.end <= sink->missed_end)
+        return;
+    if (sink->missed_count == 0)
+        log_warning("%s: a beam was missed, as %s; such beams are counted", sink->name, cause);
+    sink->missed_count +=
+        beams.end - (beams.first > sink->missed_end ? beams.first : sink->missed_end);
+    sink->missed_end = beams.end;
 }
 
 void *live_sink_create(size_t size, const char *name, enum address_use use, struct error *error)

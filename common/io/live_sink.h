@@ -10,8 +10,13 @@
 
 struct live_sink;
 
-/* Never blocks. Returns NULL, or why a consumer misses the message. */
-typedef const char *live_sender(struct live_sink *sink, const void *bytes, size_t size);
+/* Beams, by their place in the sink's sequence. */
+struct beam_span {
+    uint64_t first, end;
+};
+
+/* Takes a message of the beam in hand, and never blocks. */
+typedef void live_sender(struct live_sink *sink, const void *bytes, size_t size);
 
 /* The first member of each kind of live sink, whose `write` is live_sink_write(). */
 struct live_sink {
@@ -21,6 +26,7 @@ struct live_sink {
     live_sender *send;
     size_t most_weights; /* in a message; more are split between subbands */
     uint64_t beam_count, missed_count;
+    uint64_t missed_end; /* of the last span that was missed */
     float re[SINK_MAX_WEIGHTS], im[SINK_MAX_WEIGHTS];
     uint8_t packed[BEAM_ENVELOPE + SINK_MAX_WEIGHTS * sizeof(float complex)];
 };
@@ -29,6 +35,14 @@ struct live_sink {
 void *live_sink_create(size_t size, const char *name, enum address_use use, struct error *error);
 
 void live_sink_write(struct sink *sink, const struct sink_beam *beam, struct error *error);
+
+static inline struct beam_span live_sink_in_hand(const struct live_sink *sink)
+{
+    return (struct beam_span){sink->beam_count, sink->beam_count + 1};
+}
+
+/* Counts those of the beams that are not counted yet. Spans come in order. */
+void live_sink_miss(struct live_sink *sink, struct beam_span beams, const char *cause);
 
 /* Logs what was missed, and frees it. */
 void live_sink_destroy(struct live_sink *sink);

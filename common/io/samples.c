@@ -48,43 +48,95 @@ static double read_number(struct number_format format, const uint8_t *bytes)
     }
 }
 
-/* Returns the largest magnitude among the parts. */
-static double read_vector(const struct source *source, struct number_format format,
-                          const uint8_t *bytes, const struct strides *strides, float *parts)
+/* The usual layouts, each with a loop that compilers vectorize. False for any other. */
+static bool read_packed(struct number_format format, const uint8_t *bytes,
+                        const struct strides *strides, size_t count, float *restrict parts)
 {
-    double peak = 0;
+    if (format.is_big_endian != (BYTE_ORDER == BIG_ENDIAN) ||
+        strides->part != number_size(format) || strides->antenna != 2 * strides->part)
+        return false;
 
-    for (size_t i = 0; i < 2 * source->antenna_count; i++) {
-        const uint8_t *place = bytes + i / 2 * strides->antenna + i % 2 * strides->part;
-        double part = i % 2 && !strides->part ? 0 : read_number(format, place);
+    if (format.type == SAMPLES_CF32)
+        memcpy(parts, bytes, count * sizeof *parts);
+    for (size_t i = 0; format.type == SAMPLES_CI16 && i < count; i++) {
+        int16_t part;
 
-        parts[i] = (float)(i % 2 && source->conjugates ? -part : part);
-        peak = fabs(part) > peak ? fabs(part) : peak;
+        memcpy(&part, bytes + i * sizeof part, sizeof part);
+        parts[i] = part;
     }
-    return peak;
+    for (size_t i = 0; format.type == SAMPLES_CF64 && i < count; i++) {
+        double part;
+
+        memcpy(&part, bytes + i * sizeof part, sizeof part);
+        parts[i] = (float)part;
+    }
+    return true;
 }
 
-bool samples_to_vectors(struct source *source, struct number_format format, const uint8_t *bytes,
-                        const struct strides *strides, struct error *error)
+static double read_part(struct number_format format, const uint8_t *vector,
+                        const struct strides *strides, size_t index)
+{
+    const uint8_t *place = vector + index / 2 * strides->antenna + index % 2 * strides->part;
+
+    return index % 2 && !strides->part ? 0 : read_number(format, place);
+}
+
+static const uint8_t *find_vector(const struct source *source, const uint8_t *frame,
+                                  const struct strides *strides, size_t index)
+{
+    return frame + index / source->rx_count * strides->subcarrier +
+           index % source->rx_count * strides->rx;
+}
+
+/* Whether single precision has plainly held the frame: some part is normal, and none is Inf. */
+static bool is_in_range(const float *parts, size_t count)
+{
+    int has_normal = 0;
+    int has_inf = 0;
+
+    for (size_t i = 0; i < count; i++) {
+        has_normal |= fabsf(parts[i]) > FLT_MIN;
+        has_inf |= fabsf(parts[i]) >= FLT_MAX;
+    }
+    return has_normal && !has_inf;
+}
+
+/* A frame out of range would become zeros or Inf, and be skipped as if it were bad. */
+static bool check_range(const struct source *source, struct number_format format,
+                        const uint8_t *bytes, const struct strides *strides, struct error *error)
 {
     double peak = 0;
 
-    for (size_t i = 0; i < source_vector_count(source); i++) {
-        const uint8_t *first =
-            bytes + i / source->rx_count * strides->subcarrier + i % source->rx_count * strides->rx;
-
-        peak = fmax(peak, read_vector(source, format, first, strides,
-                                      (float *)(source->vectors + i * source->antenna_count)));
-    }
-
-    /* Such a frame would become zeros or Inf, and be skipped as if it were bad. */
-    if (format.type != SAMPLES_CF64 || peak == 0 || isinf(peak) ||
-        (peak >= FLT_MIN && peak <= FLT_MAX))
+    for (size_t i = 0; i < source_vector_count(source); i++)
+        for (size_t k = 0; k < 2 * source->antenna_count; k++)
+            peak = fmax(
+                peak, fabs(read_part(format, find_vector(source, bytes, strides, i), strides, k)));
+    if (peak == 0 || isinf(peak) || (peak >= FLT_MIN && peak <= FLT_MAX))
         return true;
     return reject(error,
                   "%s: row %" PRIu64 " peaks at %g, which single precision cannot hold; "
                   "scale the array to between 1e-30 and 1e30",
                   source->name, source->frames_read, peak);
+}
+
+bool samples_to_vectors(struct source *source, struct number_format format, const uint8_t *bytes,
+                        const struct strides *strides, struct error *error)
+{
+    const size_t count = 2 * source->antenna_count;
+    const size_t total = count * source_vector_count(source);
+    float *parts = (float *)source->vectors;
+
+    for (size_t i = 0; i < source_vector_count(source); i++) {
+        const uint8_t *vector = find_vector(source, bytes, strides, i);
+
+        if (!read_packed(format, vector, strides, count, parts + i * count))
+            for (size_t k = 0; k < count; k++)
+                parts[i * count + k] = (float)read_part(format, vector, strides, k);
+    }
+    for (size_t i = 1; source->conjugates && i < total; i += 2)
+        parts[i] = -parts[i];
+    return format.type != SAMPLES_CF64 || is_in_range(parts, total) ||
+           check_range(source, format, bytes, strides, error);
 }
 
 static int ascending(const void *a, const void *b)

@@ -43,6 +43,9 @@ struct sink_methods {
                       struct error *error);
     void (*write)(struct sink *sink, const struct sink_beam *beam, struct error *error);
 
+    /* The run's beams so far are about to be acknowledged. flush() follows. */
+    void (*settle)(struct sink *sink, const struct sink_run *run, struct error *error);
+
     /* It comes before the user's next run. A run that expired may still come back. */
     void (*end_run)(struct sink *sink, const struct sink_run *run, struct error *error);
 

@@ -10,15 +10,19 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "io/float_text.h"
 #include "io/record_file.h"
 #include "io/sink.h"
 #include "runtime/clock.h"
 #include "runtime/log.h"
 
-#define QUEUE_SIZE     (64 << 20) /* only the pages that a backlog reaches take memory */
-#define CONGESTED      (1 << 20)  /* bytes queued, from which users that can wait have to */
-#define LINE_OVERHEAD  256        /* bytes, at most, beside the weights */
-#define NUMBER_SIZE    17         /* bytes, at most, for a weight's part and its comma */
+#define QUEUE_SIZE    (64 << 20) /* only the pages that a backlog reaches take memory */
+#define CONGESTED     (1 << 20)  /* bytes queued, from which users that can wait have to */
+#define LINE_OVERHEAD 256        /* bytes, at most, beside the weights */
+#define NUMBER_SIZE   (FLOAT_TEXT_SIZE + 1) /* with its comma */
+#define FILE_PATIENCE                                                                              \
+    (100 * MILLISECOND) /* for an acknowledgement, to write many lines at once                     \
+                         */
 #define RETRY_PERIOD   MILLISECOND
 #define STALLED_PERIOD (20 * MILLISECOND) /* between tries that get nowhere */
 #define PATIENCE_MS    1000               /* at the end, for a reader that takes nothing */
@@ -28,6 +32,7 @@ struct jsonl_sink {
     const char *name;
     int fd;
     bool is_file;
+    int64_t write_by; /* for a file; NEVER while no line waits */
     uint64_t dropped_count;
     size_t start, end;
     size_t owed; /* bytes from the start through the last line of a user that can wait */
@@ -92,10 +97,23 @@ static int64_t flush(struct sink *sink, struct error *error)
     struct jsonl_sink *self = (struct jsonl_sink *)sink;
     const size_t before = self->end - self->start;
 
+    if (before == 0)
+        return self->write_by = NEVER;
+    if (self->is_file && self->write_by == NEVER)
+        self->write_by = clock_now() + FILE_PATIENCE;
+    if (self->is_file && clock_now() < self->write_by)
+        return self->write_by;
+
     drain(self, 0, error);
     if (self->start == self->end)
-        return NEVER;
+        return self->write_by = NEVER;
     return clock_now() + (self->end - self->start < before ? RETRY_PERIOD : STALLED_PERIOD);
+}
+
+static void settle(struct sink *sink, const struct sink_run *run, struct error *error)
+{
+    (void)run, (void)error;
+    ((struct jsonl_sink *)sink)->write_by = 0;
 }
 
 static bool make_room(struct sink *sink, const struct sink_run *run, uint64_t frame, bool is_end,
@@ -122,12 +140,16 @@ PRINTF_LIKE(2) static void append(struct jsonl_sink *self, const char *format, .
     va_end(arguments);
 }
 
-/* Nine digits bring any float back exactly. */
-static void append_parts(struct jsonl_sink *self, const char *key, const float *parts, size_t count)
+static void append_parts(struct jsonl_sink *self, const char *opening, const float *parts,
+                         size_t count)
 {
-    append(self, ",\"%s\":[", key);
-    for (size_t i = 0; i < count; i++)
-        append(self, "%.9g%c", parts[2 * i], i + 1 < count ? ',' : ']');
+    char *end = stpcpy(self->queue + self->end, opening);
+
+    for (size_t i = 0; i < count; i++) {
+        end = float_text(end, parts[2 * i]);
+        *end++ = i + 1 < count ? ',' : ']';
+    }
+    self->end = (size_t)(end - self->queue);
 }
 
 static void write_beam(struct sink *sink, const struct sink_beam *beam, struct error *error)
@@ -146,15 +168,14 @@ static void write_beam(struct sink *sink, const struct sink_beam *beam, struct e
 
     append(self,
            "{\"ue\":%" PRIu32 ",\"frame\":%" PRIu64 ",\"norm\":%.9g,\"j\":%.4f,\"bits\":%zu,"
-           "\"bytes\":%zu,\"latency_us\":%" PRId32,
+           "\"bytes\":%zu,\"latency_us\":%" PRId32 ",\"subbands\":%zu",
            beam->run.ue, beam->frame, beam->norm, beam->gain, beam->bit_count, beam->datagram_size,
-           beam->latency_us);
-    append(self, ",\"subbands\":%zu", beam->run.subband_count);
+           beam->latency_us, beam->run.subband_count);
     if (beam->round)
         append(self, ",\"precoded\":true,\"round\":%" PRIu64 ",\"users\":%zu", beam->round,
                beam->user_count);
-    append_parts(self, "re", parts, count);
-    append_parts(self, "im", parts + 1, count);
+    append_parts(self, ",\"re\":[", parts, count);
+    append_parts(self, ",\"im\":[", parts + 1, count);
     append(self, "}\n");
     if (beam->run.can_wait)
         self->owed = self->end - self->start;
@@ -176,8 +197,11 @@ static void close_sink(struct sink *sink, struct error *error)
 
 struct sink *sink_open_jsonl(const char *name, struct error *error)
 {
-    static const struct sink_methods methods = {
-        .make_room = make_room, .write = write_beam, .flush = flush, .close = close_sink};
+    static const struct sink_methods methods = {.make_room = make_room,
+                                                .write = write_beam,
+                                                .settle = settle,
+                                                .flush = flush,
+                                                .close = close_sink};
     const bool is_stdout = strcmp(name, "-") == 0;
     int fd = is_stdout ? dup(STDOUT_FILENO) : record_file_create(name, &(unsigned){0}, error);
     struct stat status;
@@ -192,6 +216,7 @@ struct sink *sink_open_jsonl(const char *name, struct error *error)
     self->sink.methods = &methods;
     self->name = is_stdout ? "standard output" : name;
     self->fd = fd;
+    self->write_by = NEVER;
     self->is_file = S_ISREG(status.st_mode);
     return &self->sink;
 }

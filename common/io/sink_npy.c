@@ -1,6 +1,7 @@
 /* Beams as one .npy file for each run of each user, with row k the beam in force at frame k.
  *
- * The header is rewritten after the rows that it counts, so the file loads at every moment.
+ * The header is rewritten after the rows that it counts, so the file loads at every moment. Both
+ * wait for the rows' acknowledgement, so that two writes serve several rows.
  */
 #include <errno.h>
 #include <fcntl.h>
@@ -26,17 +27,22 @@
 #define MAX_LEADING     (UINT64_C(256) << 30) /* zeros before the first beam, which are a hole */
 #define FILL_BLOCK_SIZE 65536
 
+#define HELD_BYTES 3072 /* of rows that wait to be written, beside one more */
+
 struct user_file {
     uint32_t ue; /* first, so that a file can be looked up as its id */
     unsigned backup_number;
     uint64_t serial;     /* of the run in the file; 0 before the first */
     int fd;              /* -1 while the run is not active */
     struct stat as_left; /* when it was last closed */
-    bool is_given_up;
+    bool is_given_up, has_failed;
     size_t subband_count, antenna_count, row_size;
     uint64_t row_count;
+    uint64_t rows_in_header;
     uint64_t last_frame;
-    float complex *last_beam; /* NULL before the first */
+    const uint8_t *last_beam; /* among the held rows, even once they are written; or NULL */
+    uint8_t *held;
+    size_t held_count; /* the rows through last_frame that are not written yet */
 };
 
 struct npy_sink {
@@ -86,7 +92,7 @@ static off_t row_offset(const struct user_file *file, uint64_t row)
     return (off_t)(NPY_HEADER_SIZE + row * file->row_size);
 }
 
-/* These three leave errno set when they fail. */
+/* These four leave errno set when they fail. */
 
 static bool write_at(const struct user_file *file, const void *bytes, size_t size, off_t offset)
 {
@@ -101,12 +107,22 @@ static bool write_at(const struct user_file *file, const void *bytes, size_t siz
     return true;
 }
 
-static bool write_header(const struct user_file *file)
+static bool write_held(struct user_file *file)
+{
+    const size_t count = file->held_count;
+
+    file->held_count = 0;
+    return write_at(file, file->held, count * file->row_size,
+                    row_offset(file, file->last_frame + 1 - count));
+}
+
+static bool write_rows_and_header(struct user_file *file)
 {
     uint8_t header[NPY_HEADER_SIZE];
 
+    file->rows_in_header = file->row_count;
     npy_format_header(header, file->row_count, file->subband_count, file->antenna_count);
-    return write_at(file, header, sizeof header, 0);
+    return write_held(file) && write_at(file, header, sizeof header, 0);
 }
 
 /* Repeats the last beam for one slice toward this many rows. */
@@ -127,7 +143,7 @@ static bool fill_toward(struct user_file *file, uint64_t row_count)
         rows = left < room ? left : room;
         for (size_t i = 0; fits && i < rows; i++)
             memcpy(block + i * file->row_size, file->last_beam, file->row_size);
-        if (!write_at(file, fits ? (const void *)block : file->last_beam, rows * file->row_size,
+        if (!write_at(file, fits ? block : file->last_beam, rows * file->row_size,
                       row_offset(file, file->row_count)))
             return false;
         file->row_count += rows;
@@ -135,11 +151,11 @@ static bool fill_toward(struct user_file *file, uint64_t row_count)
     return true;
 }
 
-static bool fail_to_write(const struct npy_sink *self, const struct user_file *file,
-                          struct error *error)
+static bool fail_to_write(const struct npy_sink *self, struct user_file *file, struct error *error)
 {
     const char *cause = strerror(errno);
 
+    file->has_failed = true;
     return fail(error, "%s: cannot write beams: %s", path_of(self, file).text, cause);
 }
 
@@ -172,14 +188,14 @@ static bool open_file(const struct npy_sink *self, struct user_file *file,
     file->fd = record_file_create(path.text, &file->backup_number, cause);
     if (file->fd < 0)
         return false;
-    free(file->last_beam);
-    file->last_beam = NULL;
+    free(file->held);
+    file->last_beam = file->held = NULL;
     file->serial = run->serial;
     file->is_given_up = false;
     file->subband_count = run->subband_count;
     file->antenna_count = run->antenna_count;
     file->row_size = run->subband_count * run->antenna_count * sizeof(float complex);
-    file->row_count = 0;
+    file->row_count = file->rows_in_header = 0;
     return true;
 }
 
@@ -223,20 +239,35 @@ static void write_beam(struct sink *sink, const struct sink_beam *beam, struct e
     if (!file || file->is_given_up)
         return;
 
-    const bool is_again = file->last_beam && beam->frame == file->last_frame;
-    if (!file->last_beam)
-        file->last_beam = malloc(file->row_size);
-    if (!file->last_beam) {
+    if (!file->held)
+        file->held = malloc(HELD_BYTES + file->row_size);
+    if (!file->held) {
         fail(error, "out of memory");
         return;
     }
 
-    memcpy(file->last_beam, beam->weights, file->row_size);
-    file->last_frame = beam->frame;
-    if (!is_again)
+    const bool is_first = !file->last_beam;
+    const bool can_join =
+        beam->frame == file->last_frame + 1 && file->held_count * file->row_size <= HELD_BYTES;
+    if (!can_join && !write_held(file))
+        fail_to_write(self, file, error);
+    if (is_first || beam->frame != file->last_frame)
         file->row_count = beam->frame + 1; /* room may have been made for a later one */
-    if (!write_at(file, beam->weights, file->row_size, row_offset(file, beam->frame)) ||
-        !write_header(file))
+    file->last_frame = beam->frame;
+    file->last_beam =
+        memcpy(file->held + file->held_count++ * file->row_size, beam->weights, file->row_size);
+    if (is_first && !write_rows_and_header(file))
+        fail_to_write(self, file, error);
+}
+
+static void settle(struct sink *sink, const struct sink_run *run, struct error *error)
+{
+    const struct npy_sink *self = (struct npy_sink *)sink;
+    struct user_file *file = find_file(self, run->ue);
+
+    if (file && file->fd >= 0 && !file->has_failed &&
+        (file->held_count > 0 || file->rows_in_header != file->row_count) &&
+        !write_rows_and_header(file))
         fail_to_write(self, file, error);
 }
 
@@ -244,7 +275,7 @@ static void close_file(const struct npy_sink *self, struct user_file *file, stru
 {
     if (!file || file->fd < 0)
         return;
-    if (error->status == STATUS_DONE && !write_header(file))
+    if (!file->has_failed && !write_rows_and_header(file))
         fail_to_write(self, file, error);
     fstat(file->fd, &file->as_left);
     close(file->fd);
@@ -267,7 +298,7 @@ static void close_sink(struct sink *sink, struct error *error)
 
         tdelete(file, &self->files, compare_ids);
         close_file(self, file, error);
-        free(file->last_beam);
+        free(file->held);
         free(file);
     }
     free(self);
@@ -291,8 +322,11 @@ static bool check_pattern(const char *pattern, struct error *error)
 
 struct sink *sink_open_npy(const char *name, struct error *error)
 {
-    static const struct sink_methods methods = {
-        .make_room = make_room, .write = write_beam, .end_run = end_run, .close = close_sink};
+    static const struct sink_methods methods = {.make_room = make_room,
+                                                .write = write_beam,
+                                                .settle = settle,
+                                                .end_run = end_run,
+                                                .close = close_sink};
 
     if (!check_pattern(name, error))
         return NULL;

@@ -38,10 +38,8 @@ static void count_subscriptions(struct zmq_sink *self)
 
 /* ZeroMQ tells of a full queue only by refusing the message for all. Where there are others, they
  * get it at a second try, and the slow one is then passed over in silence until it has room. */
-static const char *publish(struct live_sink *sink, const void *bytes, size_t size)
+static const char *try_to_publish(struct zmq_sink *self, const void *bytes, size_t size)
 {
-    struct zmq_sink *self = (struct zmq_sink *)sink;
-
     count_subscriptions(self);
     if (self->subscription_count == 0)
         return "it has no subscriber";
@@ -53,6 +51,14 @@ static const char *publish(struct live_sink *sink, const void *bytes, size_t siz
         zeromq_set(&self->zeromq, ZMQ_XPUB_NODROP, true);
     }
     return "a subscriber is too slow";
+}
+
+static void publish(struct live_sink *sink, const void *bytes, size_t size)
+{
+    const char *fault = try_to_publish((struct zmq_sink *)sink, bytes, size);
+
+    if (fault)
+        live_sink_miss(sink, live_sink_in_hand(sink), fault);
 }
 
 static void close_sink(struct sink *sink, struct error *error)

@@ -31,8 +31,7 @@ static bool has_room(int64_t busy_until, int64_t per_second, int64_t burst, int6
 /* Each user has a limit of its own too, so that none can use up the handshakes of all. */
 static bool may_spend(struct admission *admission, struct user *user, int64_t now)
 {
-    if (!has_room(user->busy_until, USER_HANDSHAKES_PER_SECOND, USER_HANDSHAKE_BURST, now) ||
-        !has_room(admission->busy_until, LINK_HANDSHAKES_PER_SECOND, LINK_HANDSHAKE_BURST, now))
+    if (!has_room(user->busy_until, USER_HANDSHAKES_PER_SECOND, USER_HANDSHAKE_BURST, now))
         return false;
     user->busy_until = later(user->busy_until, now) + SECOND / USER_HANDSHAKES_PER_SECOND;
     admission->busy_until = later(admission->busy_until, now) + SECOND / LINK_HANDSHAKES_PER_SECOND;
@@ -124,6 +123,8 @@ static enum link_verdict make_offer(struct admission *admission, struct caller *
     if (!write_welcome(caller, &welcome, &datagram, &offer->session.keys))
         return LINK_MALFORMED;
 
+    if (admission->config->on_acknowledge && continues)
+        admission->config->on_acknowledge(admission->config->context, &user->receiver.run);
     offer->session.is_open = true;
     offer->welcome_size = datagram.size;
     memcpy(offer->welcome, datagram.bytes, datagram.size);
@@ -183,6 +184,10 @@ enum link_verdict admission_greet(struct admission *admission, struct user *user
 {
     struct caller caller = {.user = user, .address = from, .version = header->version};
     enum link_verdict verdict = LINK_WRONG_KEY;
+
+    /* In a crowd most hellos must wait, and they are not worth authenticating. */
+    if (!has_room(admission->busy_until, LINK_HANDSHAKES_PER_SECOND, LINK_HANDSHAKE_BURST, now))
+        return LINK_OVERLOADED;
 
     /* Every version frames its hello alike, so even a foreign one can be authenticated. */
     caller.payload.size = size - GREETING_OVERHEAD;

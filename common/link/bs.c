@@ -67,6 +67,8 @@ static void acknowledge(struct link_bs *bs, struct user *user, int64_t now)
     ack.has_fresh = ack.fresh = receiver->needs_fresh;
     ack.has_closed = ack.closed = user->is_finished;
     cancel_ack(bs, user);
+    if (bs->config.on_acknowledge)
+        bs->config.on_acknowledge(bs->config.context, &receiver->run);
     send_ack_message(bs, &user->session, &ack, &user->address);
 }
 

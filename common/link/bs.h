@@ -94,6 +94,9 @@ struct link_bs_config {
     /* May be NULL. It is asked before each beam, and with the frame count before a goodbye. If it
      * says no, that report or goodbye is as good as lost, and the UE goes on trying. */
     bool (*make_room)(void *context, const struct link_run *run, uint64_t frame, bool is_end);
+
+    /* May be NULL. It comes before anything is sent that tells the UE how far the run has got. */
+    void (*on_acknowledge)(void *context, const struct link_run *run);
 };
 
 struct link_bs;

@@ -1,6 +1,9 @@
 /* Packs and unpacks protobuf messages. */
 #include "link/message.h"
 
+#include <float.h>
+#include <math.h>
+
 _Static_assert((int)NTCQ__WIRE__SETTINGS__MODE__ADAPTIVE == (int)NTCQ_MODE_ADAPTIVE &&
                    (int)NTCQ__WIRE__SETTINGS__START__TAILBITING == (int)NTCQ_START_TAILBITING,
                "the schema numbers its enums as ntcq.h does");
@@ -33,6 +36,18 @@ void *message_unpack(const ProtobufCMessageDescriptor *type, const uint8_t *byte
 void message_pack(const ProtobufCMessage *message, struct buffer *payload)
 {
     payload->size = protobuf_c_message_pack(message, payload->bytes);
+}
+
+bool report_encode(ntcq_encoder *encoder, const ntcq_complex *estimate, wire_report *report,
+                   struct ntcq_outcome *outcome)
+{
+    if (ntcq_encode(encoder, estimate, report->bits.data, outcome) != NTCQ_OK)
+        return false;
+    report->bits.len = (outcome->bit_count + 7) / 8;
+    report->norm = (float)fmin(outcome->norm, FLT_MAX);
+    report->gain = (uint32_t)lround(GAIN_UNIT * outcome->gain);
+    report->fingerprint = ntcq_decoder_fingerprint(ntcq_encoder_mirror(encoder));
+    return true;
 }
 
 /* A field at its default is left out. */

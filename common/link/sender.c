@@ -1,12 +1,11 @@
 /* Builds the UE's reports and repairs their chain. */
 #include "link/sender.h"
 
-#include <float.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "link/pieces.h"
+#include "link/tape.h"
 
 #define NO_REPORT       UINT64_MAX
 #define HISTORY_BYTES   (96 << 20)
@@ -17,13 +16,34 @@ static size_t estimate_size(const struct sender *sender)
     return weight_count(&sender->config->settings) * sizeof(ntcq_complex);
 }
 
+static bool make_states(struct sender *sender, size_t longest)
+{
+    const struct ntcq_settings *settings = &sender->config->settings;
+
+    sender->saved_count =
+        settings->mode == NTCQ_MODE_MEMORYLESS ? 0 : sender->history_size / SAVED_SHARE;
+    for (size_t i = 0; i < sender->saved_count; i++)
+        if (ntcq_decoder_create(settings, &sender->saved[i].state) != NTCQ_OK)
+            return false;
+    for (size_t i = 0; i < sender->history_size; i++) {
+        struct sent_report *report = &sender->history[i];
+
+        ntcq__wire__report__init(&report->message);
+        report->message.bits.data = malloc(longest + MAX_OWN_PIECES);
+        report->estimate = malloc(estimate_size(sender));
+        if (!report->message.bits.data || !report->estimate ||
+            ntcq_decoder_create(settings, &report->state) != NTCQ_OK)
+            return false;
+    }
+    return ntcq_encoder_create(settings, &sender->encoder) == NTCQ_OK;
+}
+
 bool sender_init(struct sender *sender, const struct link_ue_config *config,
                  struct link_ue_counts *counts)
 {
     sender->config = config;
     sender->counts = counts;
-    if (ntcq_encoder_create(&config->settings, &sender->encoder) != NTCQ_OK ||
-        !link_can_carry(&config->settings))
+    if (ntcq_check_settings(&config->settings) || !link_can_carry(&config->settings))
         return false;
 
     sender->history_size = SENDER_HISTORY;
@@ -36,31 +56,19 @@ bool sender_init(struct sender *sender, const struct link_ue_config *config,
     sender->window =
         sender->history_size / 2 / (sender->splits ? pieces_to_send(longest, config->repeat) : 1);
     sender->window = sender->window > 2 ? sender->window : 2;
-
-    for (size_t i = 0; i < sender->history_size / 4; i++)
-        if (ntcq_decoder_create(&config->settings, &sender->saved[i].state) != NTCQ_OK)
-            return false;
-    for (size_t i = 0; i < sender->history_size; i++) {
-        struct sent_report *report = &sender->history[i];
-
-        ntcq__wire__report__init(&report->message);
-        report->message.bits.data = malloc(longest + MAX_OWN_PIECES);
-        report->estimate = malloc(estimate_size(sender));
-        if (!report->message.bits.data || !report->estimate ||
-            ntcq_decoder_create(&config->settings, &report->state) != NTCQ_OK)
-            return false;
-    }
-    return true;
+    return config->tape || make_states(sender, longest);
 }
 
 void sender_free(struct sender *sender)
 {
+    if (!sender->config || sender->config->tape)
+        return;
     for (size_t i = 0; i < SENDER_HISTORY; i++) {
         free(sender->history[i].message.bits.data);
         free(sender->history[i].estimate);
         ntcq_decoder_destroy(sender->history[i].state);
     }
-    for (size_t i = 0; i < SENDER_HISTORY / 4; i++)
+    for (size_t i = 0; i < sender->saved_count; i++)
         ntcq_decoder_destroy(sender->saved[i].state);
     ntcq_encoder_destroy(sender->encoder);
 }
@@ -86,7 +94,7 @@ static uint64_t find_frame(struct sender *sender, uint64_t frame, uint64_t from)
 
 static const struct saved_state *find_saved(const struct sender *sender, uint64_t frames_through)
 {
-    for (size_t i = 0; i < sender->history_size / 4; i++)
+    for (size_t i = 0; i < sender->saved_count; i++)
         if (sender->saved[i].frames_through == frames_through && frames_through != 0)
             return &sender->saved[i];
     return NULL;
@@ -104,7 +112,7 @@ static struct saved_state base_for(struct sender *sender, uint64_t number)
     if (sender->repair == REPAIR_FRESH || !is_kept(sender, base))
         return (struct saved_state){0};
     return (struct saved_state){report_at(sender, base)->message.frame + 1,
-                                report_at(sender, base)->state};
+                                report_at(sender, base)->state, report_at(sender, base)->place};
 }
 
 /* Report `number` is about to take the place of the oldest. If that came before the last
@@ -115,7 +123,7 @@ static void save_oldest(struct sender *sender, uint64_t number)
     const uint64_t place = number - sender->history_size + 1 - sender->acked_count;
 
     if (number < sender->history_size || number < sender->report_count ||
-        place >= sender->history_size / 4)
+        place >= sender->saved_count)
         return;
 
     ntcq_decoder *spare = sender->saved[place].state;
@@ -123,35 +131,26 @@ static void save_oldest(struct sender *sender, uint64_t number)
     oldest->state = spare;
 }
 
-/* Encodes an estimate as report `number`. */
-static bool encode(struct sender *sender, uint64_t number, uint64_t frame,
-                   const ntcq_complex *estimate, uint32_t time_us)
+static bool quantize(struct sender *sender, uint64_t number, uint64_t frame,
+                     const ntcq_decoder *base, const ntcq_complex *estimate)
 {
-    const struct saved_state base = base_for(sender, number);
     ntcq_decoder *mirror = ntcq_encoder_mirror(sender->encoder);
     struct sent_report *report = report_at(sender, number);
-    wire_report *message = &report->message;
     struct ntcq_outcome outcome;
 
-    if (base.state)
-        ntcq_decoder_copy(mirror, base.state);
-    else
+    if (!base)
         ntcq_decoder_reset(mirror);
-    if (ntcq_encode(sender->encoder, estimate, message->bits.data, &outcome) != NTCQ_OK)
+    else if (base != sender->mirrored)
+        ntcq_decoder_copy(mirror, base);
+    sender->mirrored = base;
+    if (!report_encode(sender->encoder, estimate, &report->message, &outcome))
         return false;
 
     save_oldest(sender, number);
-    message->step = base.state ? frame + 1 - base.frames_through : 0;
-    message->has_step = message->step != 1;
-    message->frame = frame;
-    message->bits.len = (outcome.bit_count + 7) / 8;
     if (sender->splits)
-        pieces_pad(message->bits.data, message->bits.len);
-    message->norm = (float)fmin(outcome.norm, FLT_MAX);
-    message->gain = (uint32_t)lround(GAIN_UNIT * outcome.gain);
-    message->time_us = time_us;
-    message->fingerprint = ntcq_decoder_fingerprint(mirror);
+        pieces_pad(report->message.bits.data, report->message.bits.len);
     ntcq_decoder_copy(report->state, mirror);
+    sender->mirrored = report->state;
     memmove(report->estimate, estimate, estimate_size(sender));
 
     sender->counts->encodings++;
@@ -159,6 +158,34 @@ static bool encode(struct sender *sender, uint64_t number, uint64_t frame,
     sender->counts->gain_sum += outcome.gain;
     if (sender->config->on_beam)
         sender->config->on_beam(sender->config->context, frame, ntcq_decoder_beam(mirror));
+    return true;
+}
+
+/* Takes the tape's report after the base, or at its end gives the base up and takes the first. */
+static void play_tape(const struct link_tape *tape, struct saved_state *base,
+                      struct sent_report *report)
+{
+    if (base->place + 1 == tape->count)
+        base->frames_through = 0;
+    report->place = base->frames_through ? base->place + 1 : 0;
+    report->message = tape->reports[report->place];
+}
+
+/* Encodes an estimate as report `number`. */
+static bool encode(struct sender *sender, uint64_t number, uint64_t frame,
+                   const ntcq_complex *estimate, uint32_t time_us)
+{
+    struct saved_state base = base_for(sender, number);
+    wire_report *message = &report_at(sender, number)->message;
+
+    if (sender->config->tape)
+        play_tape(sender->config->tape, &base, report_at(sender, number));
+    else if (!quantize(sender, number, frame, base.state, estimate))
+        return false;
+    message->step = base.frames_through ? frame + 1 - base.frames_through : 0;
+    message->has_step = message->step != 1;
+    message->frame = frame;
+    message->time_us = time_us;
     return true;
 }
 

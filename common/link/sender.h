@@ -5,6 +5,7 @@
 #include "link/message.h"
 #include "link/ue.h"
 
+#define SAVED_SHARE    4   /* for so many of those, one state can outlast them */
 #define SENDER_HISTORY 128 /* reports whose state is kept to chain on; fewer if they are large */
 
 enum repair { REPAIR_NONE, REPAIR_GAP, REPAIR_FRESH };
@@ -13,12 +14,14 @@ struct sent_report {
     wire_report message;    /* without repeats */
     ntcq_decoder *state;    /* after it */
     ntcq_complex *estimate; /* to code it again, if the base station cannot use it */
+    size_t place;           /* on the tape, which takes the place of those two */
 };
 
 /* A state that outlasts the history. */
 struct saved_state {
     uint64_t frames_through; /* its frame + 1, or 0 if it holds nothing */
     ntcq_decoder *state;
+    size_t place;
 };
 
 /* Reports are numbered from 0 in the order of their frames; report n is in history[n % size]. */
@@ -26,12 +29,14 @@ struct sender {
     const struct link_ue_config *config;
     struct link_ue_counts *counts;
     ntcq_encoder *encoder;
+    const ntcq_decoder *mirrored; /* the kept state that the encoder's own is a copy of */
     struct sent_report history[SENDER_HISTORY];
     size_t history_size;
 
     /* In a long outage, the states from the last acknowledged one on. The base station has one of
      * them, so what was learned need not be thrown away. */
-    struct saved_state saved[SENDER_HISTORY / 4];
+    struct saved_state saved[SENDER_HISTORY / SAVED_SHARE];
+    size_t saved_count;
     uint64_t latest_through; /* the frame that the base station last named, + 1 */
 
     uint64_t report_count;

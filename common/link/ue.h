@@ -4,6 +4,8 @@
 
 #include "link/link.h"
 
+struct link_tape;
+
 struct link_ue_config {
     struct link_key key;
     struct ntcq_settings settings;
@@ -12,6 +14,9 @@ struct link_ue_config {
                          most */
     bool is_lossless; /* deliver every frame, however long it takes */
     int64_t wall_offset; /* turns the caller's time into time since 1970 */
+
+    /* If not NULL, its reports are sent round and round, and estimates are not looked at. */
+    const struct link_tape *tape;
 
     /* Callbacks must not call back into the link, except to read. */
     void *context;

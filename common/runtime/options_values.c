@@ -143,7 +143,7 @@ bool parse_duration(const struct option *option, const char *text, void *field, 
 
     if (!read_real(text, units, &seconds, error))
         return false;
-    if (seconds < option->min || seconds > MAX_DURATION_SECONDS)
+    if (round(seconds * SECOND) < round(option->min * SECOND) || seconds > MAX_DURATION_SECONDS)
         return reject(error, "expected %gs to %ds", option->min, MAX_DURATION_SECONDS);
     *(int64_t *)field = llround(seconds * SECOND);
     return true;

@@ -1,96 +1,142 @@
-/* Sends and receives datagrams through libuv. */
+/* Sends and receives datagrams. libuv only says when: its own UDP reads on until the socket is
+ * empty, which costs each lone datagram a second system call and holds back its answer. */
 #include "runtime/udp.h"
 
+#include <errno.h>
+#include <linux/sock_diag.h>
 #include <stdlib.h>
+#include <unistd.h>
 
-/* libuv cuts its buffer into slots of this size, and takes one datagram into each. */
-#define SLOT_SIZE   65536
-#define BATCH_SLOTS 20
+#define SLOT_SIZE        65536
+#define BUSY_SLOTS       64
+#define BUSY_QUEUE_BYTES (4 << 20) /* the kernel grants at most net.core.rmem_max and wmem_max */
 
-#define LISTEN_QUEUE_BYTES (4 << 20) /* the kernel grants at most net.core.rmem_max */
+/* Slots are a little over their size apart, so that their first bytes share no cache set. */
+struct slot {
+    union address from;
+    struct iovec room;
+    _Alignas(64) uint8_t bytes[SLOT_SIZE + 128];
+};
 
-static void lend_buffer(uv_handle_t *handle, size_t suggested_size, uv_buf_t *buffer)
+static void on_readable(uv_poll_t *poll, int status, int events)
 {
-    const struct udp *udp = handle->data;
+    struct udp *udp = poll->data;
+    const int count = recvmmsg(udp->fd, udp->messages, udp->is_busy ? BUSY_SLOTS : 1, 0, NULL);
 
-    (void)suggested_size;
-    *buffer = udp->buffer;
+    (void)status, (void)events; /* a socket that is not connected has no errors to report */
+    for (int i = 0; i < count; i++) {
+        struct slot *slot = &udp->slots[i];
+        const union address from = address_of(&slot->from.any);
+
+        udp->receive(udp, slot->bytes, udp->messages[i].msg_len, &from);
+    }
 }
 
-static void on_datagram(uv_udp_t *handle, ssize_t size, const uv_buf_t *buffer,
-                        const struct sockaddr *from, unsigned flags)
+static bool make_slots(struct udp *udp)
 {
-    struct udp *udp = handle->data;
+    const size_t count = udp->is_busy ? BUSY_SLOTS : 1;
 
-    (void)flags;
-    if (size < 0 || !from)
-        return;
+    udp->slots = aligned_alloc(_Alignof(struct slot), count * sizeof *udp->slots);
+    udp->messages = calloc(count, sizeof *udp->messages);
+    udp->outbox = udp->is_busy ? calloc(1, sizeof *udp->outbox) : NULL;
+    if (!udp->slots || !udp->messages || (udp->is_busy && !udp->outbox))
+        return false;
 
-    union address address = address_of(from);
-    udp->receive(udp, (const uint8_t *)buffer->base, (size_t)size, &address);
+    for (struct slot *slot = udp->slots; slot < udp->slots + count; slot++) {
+        slot->room = (struct iovec){slot->bytes, SLOT_SIZE};
+        udp->messages[slot - udp->slots].msg_hdr = (struct msghdr){
+            .msg_name = &slot->from,
+            .msg_namelen = sizeof slot->from,
+            .msg_iov = &slot->room,
+            .msg_iovlen = 1,
+        };
+    }
+    return true;
 }
 
-static int open_socket(struct udp *udp, struct loop *loop, const union address *local,
-                       unsigned slot_count)
+/* Returns 0 or an errno. */
+static int open_socket(struct udp *udp, struct loop *loop, const union address *local)
 {
-    size_t size = (size_t)slot_count * SLOT_SIZE;
+    udp->fd = -1;
+    if (!make_slots(udp))
+        return ENOMEM;
 
-    udp->buffer = (uv_buf_t){.base = malloc(size), .len = size};
-    if (!udp->buffer.base)
-        return UV_ENOMEM;
+    udp->fd = socket(local->any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    if (udp->fd < 0 || bind(udp->fd, &local->any, address_size(local)) != 0)
+        return errno;
+    if (udp->is_busy) {
+        setsockopt(udp->fd, SOL_SOCKET, SO_RCVBUF, &(int){BUSY_QUEUE_BYTES}, sizeof(int));
+        setsockopt(udp->fd, SOL_SOCKET, SO_SNDBUF, &(int){BUSY_QUEUE_BYTES}, sizeof(int));
+    }
 
-    int status = uv_udp_init_ex(&loop->uv, &udp->handle, slot_count > 1 ? UV_UDP_RECVMMSG : 0);
-    udp->handle.data = udp;
-    if (status == 0)
-        status = uv_udp_bind(&udp->handle, &local->any, 0);
-    return status ? status : uv_udp_recv_start(&udp->handle, lend_buffer, on_datagram);
+    const int status = uv_poll_init(&loop->uv, &udp->poll, udp->fd);
+    udp->poll.data = udp;
+    return -(status ? status : uv_poll_start(&udp->poll, UV_READABLE, on_readable));
 }
 
 bool udp_listen(struct udp *udp, struct loop *loop, const char *host_and_port, struct error *error)
 {
     struct address_list list;
-    int queue_bytes = LISTEN_QUEUE_BYTES;
 
     if (!address_resolve(host_and_port, ADDRESS_TO_LISTEN_ON, &list, error))
         return false;
 
-    int status = open_socket(udp, loop, &list.addresses[0], BATCH_SLOTS);
-    if (status != 0)
-        return fail(error, "cannot listen on %s: %s%s", host_and_port, uv_strerror(status),
-                    status == UV_EADDRINUSE ? "; stop what holds the port, or pick another" : "");
-    uv_recv_buffer_size((uv_handle_t *)&udp->handle, &queue_bytes);
-    return true;
+    udp->is_busy = true;
+    const int fault = open_socket(udp, loop, &list.addresses[0]);
+    return fault == 0 ||
+           fail(error, "cannot listen on %s: %s%s", host_and_port, uv_strerror(-fault),
+                fault == EADDRINUSE ? "; stop what holds the port, or pick another" : "");
 }
 
 bool udp_open_toward(struct udp *udp, struct loop *loop, const union address *peer,
                      struct error *error)
 {
-    union address any_port = {.v6.sin6_family = peer->any.sa_family};
-    int status = open_socket(udp, loop, &any_port, 1);
+    const union address any_port = {.v6.sin6_family = peer->any.sa_family};
+    const int fault = open_socket(udp, loop, &any_port);
 
-    return status == 0 || fail(error, "cannot open a socket toward %s: %s", address_text(peer).text,
-                               uv_strerror(status));
+    return fault == 0 || fail(error, "cannot open a socket toward %s: %s", address_text(peer).text,
+                              uv_strerror(-fault));
 }
 
 union address udp_local_address(const struct udp *udp)
 {
     union address address = {0};
-    int size = sizeof address;
 
-    uv_udp_getsockname(&udp->handle, &address.any, &size);
+    getsockname(udp->fd, &address.any, &(socklen_t){sizeof address});
     return address;
 }
 
 int udp_send(struct udp *udp, const uint8_t *bytes, size_t size, const union address *to)
 {
-    uv_buf_t buffer = {.base = (char *)bytes, .len = size};
-    int status = uv_udp_try_send(&udp->handle, &buffer, 1, &to->any);
+    return sendto(udp->fd, bytes, size, 0, &to->any, address_size(to)) < 0 ? -errno : 0;
+}
 
-    return status < 0 ? status : 0;
+void udp_queue(struct udp *udp, const uint8_t *bytes, size_t size, const union address *to)
+{
+    if (!outbox_has_room(udp->outbox, size))
+        udp_flush(udp);
+    outbox_add(udp->outbox, bytes, size, to);
+}
+
+void udp_flush(struct udp *udp)
+{
+    outbox_send(udp->outbox, udp->fd);
+}
+
+uint32_t udp_overflow_count(const struct udp *udp)
+{
+    uint32_t figures[SK_MEMINFO_VARS] = {0};
+
+    getsockopt(udp->fd, SOL_SOCKET, SO_MEMINFO, figures, &(socklen_t){sizeof figures});
+    return figures[SK_MEMINFO_DROPS];
 }
 
 void udp_free(struct udp *udp)
 {
-    free(udp->buffer.base);
-    udp->buffer.base = NULL;
+    if (udp->slots && udp->fd >= 0)
+        close(udp->fd);
+    free(udp->slots);
+    free(udp->messages);
+    free(udp->outbox);
+    *udp = (struct udp){0};
 }

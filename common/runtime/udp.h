@@ -4,6 +4,7 @@
 
 #include "runtime/address.h"
 #include "runtime/loop.h"
+#include "runtime/outbox.h"
 
 struct udp;
 
@@ -11,13 +12,18 @@ typedef void udp_receiver(struct udp *udp, const uint8_t *bytes, size_t size,
                           const union address *from);
 
 struct udp {
-    udp_receiver *receive; /* the owner sets these two before it opens the socket */
+    udp_receiver *receive; /* the owner sets these before it opens the socket */
     void *context;
-    uv_udp_t handle;
-    uv_buf_t buffer;
+    bool is_busy; /* it gets large queues, and takes datagrams in batches */
+
+    int fd;
+    uv_poll_t poll;
+    struct slot *slots;
+    struct mmsghdr *messages;
+    struct outbox *outbox;
 };
 
-/* Binds HOST:PORT, for heavy traffic from many peers. */
+/* Binds HOST:PORT, as a busy socket. */
 bool udp_listen(struct udp *udp, struct loop *loop, const char *host_and_port, struct error *error);
 
 /* Binds a free port that can reach `peer`. The socket is not connected, so it goes on working when
@@ -31,7 +37,14 @@ union address udp_local_address(const struct udp *udp);
  * libuv error. */
 int udp_send(struct udp *udp, const uint8_t *bytes, size_t size, const union address *to);
 
-/* Call once the handle is closed. Safe on a zeroed struct. */
+/* For a busy socket: as udp_send(), but the datagram may wait until udp_flush(). */
+void udp_queue(struct udp *udp, const uint8_t *bytes, size_t size, const union address *to);
+void udp_flush(struct udp *udp);
+
+/* How many datagrams the kernel has dropped, as the socket's queue was full. It wraps around. */
+uint32_t udp_overflow_count(const struct udp *udp);
+
+/* Call once the loop is closed. Safe on a zeroed struct. */
 void udp_free(struct udp *udp);
 
 #endif

@@ -78,14 +78,25 @@ double channel_energy(const float complex *frame, size_t antenna_count)
     return sum;
 }
 
+/* One loop, so that its sums do not wait for each other. */
 double channel_gain(const float complex *estimate, const float complex *beam, size_t antenna_count)
 {
-    double complex match = 0;
+    typedef double pair __attribute__((vector_size(2 * sizeof(double))));
+    pair straight = {0};
+    pair crossed = {0};
+    pair estimates = {0};
+    pair beams = {0};
 
-    for (size_t i = 0; i < antenna_count; i++)
-        match += conj(estimate[i]) * beam[i];
-    if (energy(match) == 0)
-        return 0;
-    return energy(match) /
-           (channel_energy(estimate, antenna_count) * channel_energy(beam, antenna_count));
+    for (size_t i = 0; i < antenna_count; i++) {
+        const pair h = {crealf(estimate[i]), cimagf(estimate[i])};
+        const pair f = {crealf(beam[i]), cimagf(beam[i])};
+
+        straight += h * f;
+        crossed += h * (pair){f[1], f[0]};
+        estimates += h * h;
+        beams += f * f;
+    }
+
+    const double match = energy(straight[0] + straight[1] + I * (crossed[0] - crossed[1]));
+    return match == 0 ? 0 : match / ((estimates[0] + estimates[1]) * (beams[0] + beams[1]));
 }

@@ -105,7 +105,7 @@ int main(void)
     puts("adaptive mode      kernel  plain us  encode  decode   worst  (as multiples of plain)");
     for (size_t i = 0; i < sizeof scenarios / sizeof *scenarios; i++) {
         make_frames(&scenarios[i], frames);
-        for (settings.kernel = NTCQ_KERNEL_AVX512; settings.kernel != NTCQ_KERNEL_AUTO;
+        for (settings.kernel = NTCQ_KERNEL_NEON; settings.kernel != NTCQ_KERNEL_AUTO;
              settings.kernel--)
             if (!ntcq_check_settings(&settings))
                 compare(scenarios[i].name, &settings, frames);

@@ -11,6 +11,7 @@ static const char *const kernel_names[] = {
     [NTCQ_KERNEL_SCALAR] = "scalar",
     [NTCQ_KERNEL_AVX2] = "avx2",
     [NTCQ_KERNEL_AVX512] = "avx512",
+    [NTCQ_KERNEL_NEON] = "neon",
 };
 
 static inline double seconds_now(void)

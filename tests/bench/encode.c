@@ -8,10 +8,10 @@
 #include "bench.h"
 #include "sim/channel.h"
 
-#define FRAME_COUNT 256
-#define ROUND_COUNT 41 /* ours and VOLK's alternate, so that both meet the same noise */
+#define FRAME_COUNT    256
+#define ROUND_BRANCHES (1 << 24) /* at most, in the frames of one round */
+#define ROUND_COUNT    41        /* ours and VOLK's alternate, so that both meet the same noise */
 
-#define STATE_COUNT        8
 #define CORRECTION_PHASES  8
 #define VOLK_STEPS         2048
 #define VOLK_STATES        64
@@ -26,11 +26,14 @@ struct peer {
 };
 
 static const struct scenario {
-    unsigned antenna_count, bits;
     enum ntcq_mode mode;
+    unsigned antenna_count, bits, state_count;
 } scenarios[] = {
-    {64, 2, NTCQ_MODE_MEMORYLESS},   {64, 1, NTCQ_MODE_MEMORYLESS},   {64, 3, NTCQ_MODE_MEMORYLESS},
-    {1024, 2, NTCQ_MODE_MEMORYLESS}, {64, 2, NTCQ_MODE_DIFFERENTIAL},
+    {NTCQ_MODE_MEMORYLESS, 64, 2, 8},   {NTCQ_MODE_MEMORYLESS, 64, 1, 8},
+    {NTCQ_MODE_MEMORYLESS, 64, 3, 8},   {NTCQ_MODE_MEMORYLESS, 1024, 2, 8},
+    {NTCQ_MODE_DIFFERENTIAL, 64, 2, 8}, {NTCQ_MODE_MEMORYLESS, 64, 2, 16},
+    {NTCQ_MODE_MEMORYLESS, 64, 2, 64},  {NTCQ_MODE_MEMORYLESS, 64, 1, 256},
+    {NTCQ_MODE_MEMORYLESS, 64, 2, 256}, {NTCQ_MODE_MEMORYLESS, 64, 3, 256},
 };
 
 /* VOLK falls back to plain C, without a word, when it lacks the kernel that is asked for. */
@@ -70,16 +73,17 @@ static double time_peer(struct peer *peer)
 }
 
 /* Seconds per report. */
-static double time_encoder(ntcq_encoder *encoder, const ntcq_complex *frames, size_t antenna_count)
+static double time_encoder(ntcq_encoder *encoder, const ntcq_complex *frames, size_t frame_count,
+                           size_t antenna_count)
 {
     uint8_t report[NTCQ_MAX_ANTENNAS];
     struct ntcq_outcome outcome;
     double began = seconds_now();
 
-    for (size_t i = 0; i < FRAME_COUNT; i++)
+    for (size_t i = 0; i < frame_count; i++)
         if (ntcq_encode(encoder, frames + i * antenna_count, report, &outcome) != NTCQ_OK)
             abort();
-    return (seconds_now() - began) / FRAME_COUNT;
+    return (seconds_now() - began) / (double)frame_count;
 }
 
 static void compare(const struct ntcq_settings *settings, const ntcq_complex *frames,
@@ -87,7 +91,9 @@ static void compare(const struct ntcq_settings *settings, const ntcq_complex *fr
 {
     int differential = settings->mode == NTCQ_MODE_DIFFERENTIAL;
     unsigned phases = settings->phase_count + (differential ? CORRECTION_PHASES : 0);
-    double branches = phases * settings->antenna_count * STATE_COUNT * (1U << settings->bits);
+    double branches =
+        phases * settings->antenna_count * settings->state_count * (1U << settings->bits);
+    const size_t frame_count = (size_t)fmin(FRAME_COUNT, ROUND_BRANCHES / branches);
     double seconds[ROUND_COUNT];
     double peer_rates[ROUND_COUNT];
     ntcq_encoder *encoder;
@@ -95,15 +101,17 @@ static void compare(const struct ntcq_settings *settings, const ntcq_complex *fr
     if (ntcq_encoder_create(settings, &encoder) != NTCQ_OK)
         return; /* this CPU lacks the kernel */
     for (size_t round = 0; round < ROUND_COUNT; round++) {
-        seconds[round] = time_encoder(encoder, frames, settings->antenna_count);
+        seconds[round] = time_encoder(encoder, frames, frame_count, settings->antenna_count);
         peer_rates[round] = time_peer(peer);
     }
     ntcq_encoder_destroy(encoder);
 
     double rate = branches / median(seconds, ROUND_COUNT);
-    printf("%-12s %8u %4u  %-6s %10.2f %11.1f %11.1f %6.2f\n",
+    printf("%-12s %8u %4u %6u  %-6s %10.2f %11.1f %10.1f %7.1f %6.2f\n",
            differential ? "differential" : "memoryless", settings->antenna_count, settings->bits,
-           kernel_names[settings->kernel], 1e6 * median(seconds, ROUND_COUNT), rate / 1e9,
+           settings->state_count, kernel_names[settings->kernel],
+           1e6 * median(seconds, ROUND_COUNT),
+           1e9 * median(seconds, ROUND_COUNT) / settings->antenna_count, rate / 1e9,
            median(peer_rates, ROUND_COUNT) / 1e9, rate / median(peer_rates, ROUND_COUNT));
 }
 
@@ -117,7 +125,8 @@ int main(void)
         return 1;
     }
     peer_init(&peer);
-    puts("mode         antennas bits  kernel  us/report  Gbranch/s  VOLK's Gb/s  ratio");
+    puts("mode         antennas bits states  kernel  us/report  ns/antenna  Gbranch/s  VOLK's  "
+         "ratio");
     for (size_t i = 0; i < sizeof scenarios / sizeof *scenarios; i++) {
         struct ntcq_settings settings = ntcq_default_settings(scenarios[i].antenna_count);
         size_t count = settings.antenna_count;
@@ -125,10 +134,11 @@ int main(void)
 
         settings.bits = scenarios[i].bits;
         settings.mode = scenarios[i].mode;
+        settings.state_count = scenarios[i].state_count;
         channel_init(&channel, count, settings.mode == NTCQ_MODE_MEMORYLESS ? 0 : settings.eta, 1);
         for (size_t k = 0; k < FRAME_COUNT; k++)
             memcpy(frames + k * count, channel_next(&channel), count * sizeof *frames);
-        for (settings.kernel = NTCQ_KERNEL_AVX512; settings.kernel != NTCQ_KERNEL_AUTO;
+        for (settings.kernel = NTCQ_KERNEL_NEON; settings.kernel != NTCQ_KERNEL_AUTO;
              settings.kernel--)
             compare(&settings, frames, &peer);
     }

@@ -3,16 +3,11 @@
 64 antennas, 1 bit, a report every 5 ms, and 10 ms and 10% loss each way through `ntcq link`.
 The floor is the least that the delay allows.
 """
-import os
-import pathlib
 import signal
 import statistics
-import sys
-import tempfile
 import time
 
-sys.path.insert(0, str(pathlib.Path(__file__).resolve().parents[1] / "system"))
-from programs import Lab, ntcq  # noqa: E402
+from rig import Rig, ntcq
 
 ROUNDS = 5
 DELAY = 0.01
@@ -53,21 +48,17 @@ def outage(lab, seed):
 
 
 def main():
-    ntcq("gen", "--model", "gauss-markov", "--antennas", 64, "--frames", 4000, "-o", "trace.npy")
     print("event                 median ms  worst ms  floor ms")
     for event, one_way_trips in (restart_base_station, 3), (restart_ue, 3), (outage, 1):
         times = []
         for seed in range(ROUNDS):
-            lab = Lab()
-            try:
+            with Rig() as lab:
+                ntcq("gen", "--model", "gauss-markov", "--antennas", 64, "--frames", 4000,
+                     "-o", "trace.npy")
                 times.append(1e3 * event(lab, seed))
-            finally:
-                lab.close()
         print(f"{event.__name__:21} {statistics.median(times):9.0f} {max(times):9.0f} "
               f"{1e3 * DELAY * one_way_trips:9.0f}")
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
-        os.chdir(folder)
-        main()
+    main()

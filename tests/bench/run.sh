@@ -1,15 +1,27 @@
 #!/usr/bin/env bash
-# Builds and runs the benchmarks. Leave the machine idle meanwhile.
+# Builds and runs the benchmarks, or those that are named. All take half an hour, ten minutes of it
+# in the last. Leave the machine idle meanwhile.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
-deploy/install-packages.sh build test
+all=(encode adaptive files latency cpu capacity recovery endurance)
+for name in "$@"; do
+    if [[ " ${all[*]} " != *" $name "* ]]; then
+        echo "Usage: tests/bench/run.sh [NAME...], with names from: ${all[*]}" >&2
+        exit 2
+    fi
+done
+
+deploy/install-packages.sh build test bench
 cmake -B build --log-level=WARNING -DNTCQ_TESTS=ON
 cmake --build build --parallel "$(nproc)" >/dev/null
 
-grep -m 1 'model name' /proc/cpuinfo || true
-build/tests/bench_encode
-echo
-build/tests/bench_adaptive
-echo
-/usr/bin/python3 tests/bench/recovery.py
+lscpu | grep -E '^(Model name|CPU\(s\))' || true
+for name in "${@:-${all[@]}}"; do
+    echo
+    if [[ -f tests/bench/$name.py ]]; then
+        /usr/bin/python3 -u "tests/bench/$name.py"
+    else
+        "build/tests/bench_$name"
+    fi
+done

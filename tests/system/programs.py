@@ -152,12 +152,12 @@ class Daemon:
 
 
 class Lab:
-    """Keys for users 1 to 4 in the current folder, and the daemons that a test starts."""
+    """Keys for users from 1 on in the current folder, and the daemons that a test starts."""
 
-    def __init__(self):
+    def __init__(self, user_count=4):
         self.daemons = []
-        lines = ntcq("keygen", "--id", 1, "--count", 4).stdout.decode().splitlines(keepends=True)
-        self.keys = dict(enumerate(lines, start=1))
+        lines = ntcq("keygen", "--id", 1, "--count", user_count).stdout.decode().splitlines(True)
+        self.keys = dict(enumerate(lines[:4], start=1))
         pathlib.Path("users.keys").write_text("".join(lines))
         for ue, line in self.keys.items():
             pathlib.Path(f"{ue}.key").write_text(line)

@@ -99,12 +99,15 @@ def test_a_stalled_subscriber_holds_up_neither_the_link_nor_another(lab, wire, z
                    "zmq+tcp://127.0.0.1:0")
     stalled = subscribe(lab, bs, zeromq, rcvhwm=1, rcvbuf=4096)
     other = subscribe(lab, bs, zeromq, rcvhwm=0) if has_other else None
-    replay(lab, bs, 1, iid(3000, 1024), "--mode", "memoryless")
+    ue = lab.ue(bs.address, 1, "-", "--antennas", 1024, "--mode", "memoryless", "--repeat", 0)
 
     sequence = []
-    while other and len(sequence) < 3000:
-        message = wire.Beam.FromString(other.recv())
-        sequence += [message.sequence] * (message.ue == 1)
+    for done in range(500, 3001, 500):  # in parts, so that the other is never 1,000 behind
+        ue.feed(iid(500, 1024))
+        while other and len(sequence) < done:
+            message = wire.Beam.FromString(other.recv())
+            sequence += [message.sequence] * (message.ue == 1)
+    ue.wait()
     assert np.all(np.diff(sequence) == 1)
     stalled.close()
     log = bs.stop()

@@ -1,0 +1,30 @@
+/* Gathers datagrams for sendmmsg(). */
+#include "runtime/outbox.h"
+
+#include <string.h>
+
+void outbox_add(struct outbox *outbox, const void *bytes, size_t size, const union address *to)
+{
+    const size_t i = outbox->count++;
+
+    outbox->addresses[i] = *to;
+    outbox->pieces[i] = (struct iovec){memcpy(outbox->bytes + outbox->used, bytes, size), size};
+    outbox->messages[i].msg_hdr = (struct msghdr){
+        .msg_name = &outbox->addresses[i],
+        .msg_namelen = address_size(to),
+        .msg_iov = &outbox->pieces[i],
+        .msg_iovlen = 1,
+    };
+    outbox->used += size;
+}
+
+void outbox_send(struct outbox *outbox, int fd)
+{
+    for (size_t done = 0; done < outbox->count;) {
+        const int count =
+            sendmmsg(fd, outbox->messages + done, (unsigned)(outbox->count - done), 0);
+
+        done += count > 0 ? (size_t)count : 1; /* one address that fails holds up no other */
+    }
+    outbox->count = outbox->used = 0;
+}

@@ -1,0 +1,40 @@
+"""The base station's CPU time for a report, beside a loop that only decrypts and acknowledges."""
+import socket
+import statistics
+
+from rig import Rig, cpu_seconds, free_port, helper
+
+ROUNDS = 5
+SECONDS = 2
+LOADS = (("differential", 10), ("differential", 100), ("differential", 500), ("adaptive", 100))
+
+
+def time_per_report(rig, daemon, mode, users):
+    address, began = daemon.address, cpu_seconds(daemon)
+    result = rig.load(address, "--mode", mode, "--users", users, "--duration", f"{SECONDS}s")
+    seconds = cpu_seconds(daemon) - began
+    daemon.process.kill()
+    assert result["repairs"] == 0, "reports were lost, so the figure would be too good"
+    return 1e6 * seconds / result["reports"]
+
+
+def main():
+    print("CPU a report  users  floor us  ratio:   none    udp   .npy  .jsonl")
+    with socket.socket(type=socket.SOCK_DGRAM) as consumer:
+        consumer.bind(("127.0.0.1", 0))
+        udp = f"udp://127.0.0.1:{consumer.getsockname()[1]}"
+        sinks = (f"{udp}?ue=0", udp, "beams-{ue}.npy", "beams.jsonl")  # there is no user 0
+        for mode, users in LOADS:
+            rounds = []
+            for _ in range(ROUNDS):
+                with Rig(users) as rig:
+                    floor = time_per_report(
+                        rig, rig.start(helper("floor"), free_port(), "users.keys"), mode, users)
+                    rounds.append([floor, *(time_per_report(rig, rig.base_station(sink), mode, users)
+                                            / floor for sink in sinks)])
+            floor, *ratios = map(statistics.median, zip(*rounds))
+            print(f"{mode:13} {users:5} {floor:9.1f} {'':7}", *(f"{ratio:6.2f}" for ratio in ratios))
+
+
+if __name__ == "__main__":
+    main()

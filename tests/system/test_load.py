@@ -1,0 +1,116 @@
+"""Many users at once, through `ntcq load`: the counts, an overload, and the heap."""
+import json
+import os
+import pathlib
+import re
+import signal
+import socket
+import subprocess
+
+import numpy as np
+import pytest
+
+from channels import gauss_markov, save
+from programs import BIN, Lab, all_weights, free_port, ntcq
+
+CHEAP = "--mode", "differential", "--antennas", 8
+
+
+@pytest.fixture
+def crowd():
+    lab = Lab(300)
+    yield lab
+    lab.close()
+
+
+def load(address, *options, status=0):
+    result = ntcq("load", "--bs", address, "--keys", "users.keys", "--json", *options, status=status)
+    return result.stderr if status else json.loads(result.stdout)
+
+
+def test_more_users_than_one_burst_of_handshakes_all_come_up(crowd):
+    bs = crowd.bs()
+    result = load(bs.address, *CHEAP, "--interval", "100ms", "--duration", "0.3s")
+    log = bs.stop()
+    assert result["users"] == log.count(" finished: ") == log.count(" 0 mismatches") == 300
+    assert result["reports"] == len(bs.beams) > 0
+    assert "over the limits" in log or result["connect_s"] > 0.05
+
+
+@pytest.mark.parametrize("options", [CHEAP, ("--antennas", 8), (*CHEAP, "--subbands", 1024)])
+def test_the_tape_keeps_its_chain_through_loss_and_past_its_end(lab, options):
+    bs = lab.bs()
+    link = lab.link(bs.address, "--loss", "20%", "--delay", "1ms")
+    wide = "--subbands" in options
+    player = lab.start("ntcq", "load", "--bs", link.address, "--keys", "users.keys", "--users", 1,
+                       "--interval", "20ms" if wide else "1ms", "--repeat", int(wide),
+                       "--duration", "60s", "--json", *options)
+    bs.wait_for_beams(1, 50 if wide else 1100)
+    player.stop()
+    assert " 0 mismatches" in bs.stop()
+    assert wide or player.beams[0]["repairs"] > 0
+
+
+def test_a_base_station_that_fell_behind_sheds_counts_and_recovers(lab):
+    bs = lab.bs()
+    ue = lab.ue(bs.address, 1, save(gauss_markov(20000, 8)), "--mode", "differential")
+    bs.wait_for_beams(1, 5)
+    bs.process.send_signal(signal.SIGSTOP)
+    with socket.socket(type=socket.SOCK_DGRAM) as flood:
+        for _ in range(1000):  # 60 MB, where the queue holds 8 at most
+            flood.sendto(bytes(60000), bs.host_and_port)
+    bs.process.send_signal(signal.SIGCONT)
+    bs.wait_for_log(r"\d+ were shed so far")
+    bs.wait_for_beams(1, len(bs.beams) + 50)
+    ue.stop()
+    log = bs.stop()
+    shed, malformed = (int(re.search(pattern, log)[1])
+                       for pattern in (r"(\d+) shed unread", r"malformed (\d+)"))
+    assert shed >= 1000 - malformed > 800 and " 0 mismatches" in log
+
+
+def test_beams_that_leave_in_batches_arrive_one_by_one_and_in_every_sink(crowd, wire):
+    with socket.socket(type=socket.SOCK_DGRAM) as consumer:
+        consumer.bind(("127.0.0.1", 0))
+        consumer.setblocking(False)
+        bs = crowd.bs("-o", f"udp://127.0.0.1:{consumer.getsockname()[1]}", "-o", "{ue}.npy")
+        load(bs.address, *CHEAP, "--users", 20, "--interval", "10us", "--duration", "1ms")
+        bs.stop()
+        for sequence, line in enumerate(bs.beams[:100]):
+            beam = wire.Beam.FromString(consumer.recv(2000))
+            assert (beam.sequence, beam.ue, beam.frame) == (sequence, line["ue"], line["frame"])
+            assert np.array_equal(np.float32(beam.re), np.float32(line["re"]))
+    for ue in {line["ue"] for line in bs.beams}:
+        frames = [line["frame"] for line in bs.beams_of(ue)]
+        assert np.array_equal(np.load(f"{ue}.npy")[frames], all_weights(bs.beams_of(ue)))
+    assert bs.beams
+
+
+def test_what_goes_wrong_is_named(lab):
+    bs = lab.bs()
+    assert "holds 4 keys" in load(bs.address, "--users", 5, status=2)
+    assert "link's limits" in load(bs.address, *CHEAP, "--antennas", 1024, "--subbands", 65, status=2)
+    assert "0 of 4 users are up" in load(f"127.0.0.1:{free_port()}", *CHEAP, "--timeout", "0.1s",
+                                         status=1)
+    np.save("R.npy", np.eye(8))
+    assert "refused ue" in load(bs.address, *CHEAP, "--covariance", "R.npy", status=1)
+
+
+@pytest.mark.skipif(b"libasan" in (BIN / "ntcq").read_bytes(), reason="the sanitizer owns the heap")
+@pytest.mark.parametrize("mode", ["differential", "adaptive"])
+def test_a_report_makes_no_heap_allocation_in_either_daemon(lab, mode):
+    """glibc's libmemusage.so counts the calls."""
+    counter = subprocess.check_output(["gcc", "-print-file-name=libmemusage.so"], text=True).strip()
+    environment = {**os.environ, "LD_PRELOAD": counter}
+
+    def count_calls(frames):
+        bs = lab.bs("-o", f"{frames}.jsonl", "-o", f"{frames}-{{ue}}.npy",
+                    "-o", f"udp://127.0.0.1:{free_port()}", env=environment)
+        ue = lab.ue(bs.address, 1, "-", "--antennas", 16, "--mode", mode, env=environment)
+        ue.feed(gauss_markov(frames, 16))
+        logs = ue.wait(), bs.stop()
+        assert len(pathlib.Path(f"{frames}.jsonl").read_text().splitlines()) == frames
+        return np.array([sum(map(int, re.findall(r"alloc\|\S* +(\d+)", log))) for log in logs])
+
+    short, long = count_calls(100), count_calls(2100)
+    assert all(short > 0) and all(abs(long - short) < 10)
