@@ -1,5 +1,7 @@
 cmake_minimum_required(VERSION 3.18)
-project(ntcq VERSION 0.1.0 LANGUAGES C)
+project(ntcq VERSION 0.1.0 LANGUAGES C
+  DESCRIPTION "Channel feedback for massive MIMO testbeds, by trellis-coded quantization")
+include(GNUInstallDirs)
 
 option(NTCQ_CODEC_ONLY "Build libntcq alone, which needs no other library" OFF)
 option(NTCQ_TESTS "Build the tests and the benchmark" OFF)
@@ -44,6 +46,8 @@ pkg_check_modules(sodium REQUIRED IMPORTED_TARGET libsodium)
 pkg_check_modules(matio REQUIRED IMPORTED_TARGET matio zlib)
 pkg_check_modules(json_c REQUIRED IMPORTED_TARGET json-c)
 pkg_check_modules(zmq REQUIRED IMPORTED_TARGET libzmq)
+pkg_check_modules(inih REQUIRED IMPORTED_TARGET inih)
+pkg_check_modules(microhttpd REQUIRED IMPORTED_TARGET libmicrohttpd)
 pkg_check_modules(lapacke REQUIRED IMPORTED_TARGET lapacke)
 
 # The matrices are small. Where Debian has the reference LAPACK beside OpenBLAS, take that: OpenBLAS
@@ -64,6 +68,7 @@ add_subdirectory(common)
 add_subdirectory(ue_agent)
 add_subdirectory(bs_agent)
 add_subdirectory(tools)
+add_subdirectory(deploy)
 
 if(NTCQ_TESTS)
   enable_testing()

@@ -3,7 +3,7 @@
 
 #include "cli/key_file.h"
 #include "covariances.h"
-#include "journal.h"
+#include "figures.h"
 #include "link_address.h"
 #include "runtime/clock.h"
 #include "runtime/udp.h"
@@ -25,6 +25,8 @@ struct agent {
     struct covariances covariances;
     struct journal journal;
     int64_t overflow_due;
+    struct figures figures;
+    struct monitor monitor;
 };
 
 _Static_assert(SINK_MAX_WEIGHTS == LINK_MAX_WEIGHTS, "the sinks take whatever the link brings");
@@ -60,9 +62,11 @@ static void on_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
 
     if (agent->error->status != STATUS_DONE)
         return;
-    journal_datagram(&agent->journal,
-                     link_bs_receive(agent->link, bytes, size, &address, clock_now()), bytes, size,
-                     from);
+    const int64_t now = clock_now();
+    journal_datagram(&agent->journal, link_bs_receive(agent->link, bytes, size, &address, now),
+                     bytes, size, from);
+    if (agent->monitor.server)
+        histogram_add(&agent->figures.handling, clock_now() - now);
 }
 
 static struct sink_run sink_run_of(const struct link_run *run)
@@ -97,6 +101,8 @@ static void on_beam(void *context, const struct link_beam *beam)
     };
 
     agent->journal.beam_count++;
+    if (agent->monitor.server)
+        histogram_add(&agent->figures.latency, output.latency_us * MICROSECOND);
     precoding_take(&agent->precoding, &output, clock_now());
 }
 
@@ -214,6 +220,28 @@ static bool open_link(struct agent *agent, size_t *key_count)
     return status == 0 || fail(agent->error, "cannot watch for SIGHUP: %s", uv_strerror(status));
 }
 
+/* The sinks come last: a second daemon must fail on the port before it moves a file aside. */
+static void serve(struct agent *agent, size_t key_count)
+{
+    const struct agent_config *config = agent->config;
+
+    agent->figures = (struct figures){agent->link, &agent->journal, clock_now()};
+    agent->monitor = figures_monitor(&agent->figures);
+    if (!udp_listen(&agent->udp, &agent->loop, config->listen, agent->error) ||
+        !monitor_open(&agent->monitor, &agent->loop, config->service.http, agent->error) ||
+        !outputs_open(&agent->outputs, &config->outputs, agent->error))
+        return;
+
+    union address local = udp_local_address(&agent->udp);
+    log_info("listening on %s for %zu user%s", address_text(&local).text, key_count,
+             key_count == 1 ? "" : "s");
+    service_notify("READY=1");
+    loop_run(&agent->loop, step, agent);
+    service_notify("STOPPING=1");
+    journal_overflow(&agent->journal, udp_overflow_count(&agent->udp));
+    journal_summary(&agent->journal, agent->link);
+}
+
 bool agent_run(const struct agent_config *config, struct error *error)
 {
     struct agent agent = {.config = config, .error = error, .udp.receive = on_datagram};
@@ -221,20 +249,16 @@ bool agent_run(const struct agent_config *config, struct error *error)
 
     agent.udp.context = &agent;
     agent.precoding = (struct precoding){config->precoding, &agent.outputs};
-
-    /* The sinks come last: a second daemon must fail on the port before it moves a file aside. */
     if (loop_open(&agent.loop, error) && open_link(&agent, &key_count) &&
-        udp_listen(&agent.udp, &agent.loop, config->listen, error) &&
-        outputs_open(&agent.outputs, &config->outputs, error)) {
-        union address local = udp_local_address(&agent.udp);
-
-        log_info("listening on %s for %zu user%s", address_text(&local).text, key_count,
-                 key_count == 1 ? "" : "s");
-        loop_run(&agent.loop, step, &agent);
-        journal_overflow(&agent.journal, udp_overflow_count(&agent.udp));
-        journal_summary(&agent.journal, agent.link);
+        outputs_check(&config->outputs, error)) {
+        if (!config->service.only_checks)
+            serve(&agent, key_count);
+        else if (address_resolve(config->listen, ADDRESS_TO_LISTEN_ON, &(struct address_list){0},
+                                 error))
+            service_finish_check(&config->service, error);
     }
 
+    monitor_close(&agent.monitor);
     precoding_close(&agent.precoding, clock_now());
     outputs_close(&agent.outputs);
     loop_close(&agent.loop);

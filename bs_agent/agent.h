@@ -2,6 +2,7 @@
 #ifndef BS_AGENT_H
 #define BS_AGENT_H
 
+#include "cli/service.h"
 #include "precoding.h"
 
 struct agent_config {
@@ -11,9 +12,10 @@ struct agent_config {
     struct text_list outputs;
     int64_t expiry;
     struct precoding_config precoding;
+    struct service_config service;
 };
 
-/* Runs until a signal comes or a sink fails. */
+/* Runs until a signal comes or a sink fails, unless it is only to check its configuration. */
 bool agent_run(const struct agent_config *config, struct error *error);
 
 #endif

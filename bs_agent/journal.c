@@ -112,7 +112,8 @@ void journal_overflow(struct journal *journal, uint32_t count)
 static void log_open_run(void *unused, const struct link_run *run)
 {
     (void)unused;
-    log_run(run, "was still connected");
+    if (run->is_active)
+        log_run(run, "was still connected");
 }
 
 void journal_summary(struct journal *journal, const struct link_bs *link)

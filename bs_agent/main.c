@@ -63,6 +63,7 @@ int main(int argc, char **argv)
     bool has_snr = false;
     const struct option_group groups[] = {
         {"Options", options, &config},
+        {"As a service", service_options, &config.service},
         {"For zf and rzf", round_options, &config, .given = &has_rounds},
         {"", rzf_options, &config, .given = &has_snr},
         {0},
@@ -75,7 +76,7 @@ int main(int argc, char **argv)
         groups,
     };
 
-    if (options_parse(&command, argc, argv, &error) &&
+    if (service_parse(&config.service, command, argc, argv, &error) &&
         check_precoder(&config.precoding, has_rounds, has_snr, &error))
         agent_run(&config, &error);
     return error_report(&error);

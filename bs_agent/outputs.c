@@ -5,22 +5,23 @@
 
 #include "nanoseconds.h"
 
-/* Every name is checked before the first sink moves a file aside. */
-bool outputs_open(struct outputs *outputs, const struct text_list *names, struct error *error)
+bool outputs_check(const struct text_list *names, struct error *error)
 {
-    sink_opener *openers[MAX_TEXTS];
-
-    outputs->error = error;
     for (size_t i = 0; i < names->count; i++) {
-        openers[i] = sink_find_opener(names->texts[i], error);
-        if (!openers[i])
+        if (!sink_check(names->texts[i], error))
             return false;
         for (size_t k = 0; k < i; k++)
             if (strcmp(names->texts[k], names->texts[i]) == 0)
                 return reject(error, "--output '%s' is given twice", names->texts[i]);
     }
+    return true;
+}
+
+bool outputs_open(struct outputs *outputs, const struct text_list *names, struct error *error)
+{
+    outputs->error = error;
     for (size_t i = 0; i < names->count; i++, outputs->count++) {
-        outputs->sinks[i] = openers[i](names->texts[i], error);
+        outputs->sinks[i] = sink_open(names->texts[i], error);
         if (!outputs->sinks[i])
             return false;
     }

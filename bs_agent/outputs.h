@@ -12,6 +12,8 @@ struct outputs {
 };
 
 /* Close them even if this fails. */
+/* Check all the names first, before any sink moves a file aside. */
+bool outputs_check(const struct text_list *names, struct error *error);
 bool outputs_open(struct outputs *outputs, const struct text_list *names, struct error *error);
 bool outputs_make_room(const struct outputs *outputs, const struct sink_run *run, uint64_t frame,
                        bool is_end);

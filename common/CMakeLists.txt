@@ -8,10 +8,11 @@ endfunction()
 
 add_module(link ntcq ntcq_proto PkgConfig::sodium)
 add_module(sim ntcq)
-add_module(runtime PkgConfig::uv m)
+add_module(runtime PkgConfig::uv PkgConfig::inih m)
+add_module(monitor ntcq_runtime PkgConfig::microhttpd)
 add_module(algebra lapacke m)
 add_module(io ntcq_algebra ntcq_runtime ntcq_proto
   PkgConfig::sodium PkgConfig::matio PkgConfig::json_c PkgConfig::zmq)
 add_module(cli ntcq_io ntcq_link ntcq_sim)
 
-target_compile_definitions(ntcq_runtime PRIVATE NTCQ_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(ntcq_runtime PUBLIC NTCQ_VERSION="${PROJECT_VERSION}")

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs whichever Debian packages are missing, as root or through sudo.
-# Usage: install-packages.sh build [test] [portability] [bench] [lint] [figures] [examples]
+# Usage: install-packages.sh GROUP..., with groups from the table below.
 set -euo pipefail
 
 other=aarch64 other_port=arm64
@@ -8,11 +8,15 @@ other=aarch64 other_port=arm64
 
 declare -A groups=(
     [build]="gcc libc6-dev make cmake pkgconf libuv1-dev libprotobuf-c-dev protobuf-c-compiler
-             libsodium-dev libjson-c-dev libmatio-dev zlib1g-dev libzmq3-dev liblapacke-dev"
+             libsodium-dev libjson-c-dev libmatio-dev zlib1g-dev libzmq3-dev liblapacke-dev
+             libinih-dev libmicrohttpd-dev help2man"
+    [package]="dpkg-dev file"
     [test]="libcmocka-dev libvolk2-dev python3 python3-numpy python3-pytest python3-protobuf
             python3-scipy python3-h5py python3-zmq protobuf-compiler python3-dissononce
             python3-pytest-xdist iproute2 nftables"
     [portability]="clang qemu-user gcc-$other-linux-gnu libc6-dev-$other_port-cross"
+    [deployment]="dpkg-dev file g++ curl systemd prometheus chromium chromium-driver
+                  python3-selenium"
     [bench]="time"
     [examples]="python3-numpy python3-zmq python3-protobuf protobuf-compiler gnuradio octave"
     [figures]="python3 python3-matplotlib"
@@ -26,7 +30,7 @@ fi
 
 missing=()
 for group in "$@"; do
-    for package in ${groups[$group]:?is not build, test, portability, bench, lint, figures or examples}; do
+    for package in ${groups[$group]:?is not one of: ${!groups[*]}}; do
         status=$(dpkg-query --show --showformat '${db:Status-Status}' "$package" 2>/dev/null) || true
         [[ $status == installed ]] || missing+=("$package")
     done

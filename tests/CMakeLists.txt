@@ -27,7 +27,9 @@ foreach(name gain chaos life_cycle hostile bounds split learning)
 endforeach()
 target_link_options(test_bounds PRIVATE -Wl,--wrap=malloc,--wrap=calloc)
 
-# test_portability.py builds this for each target. It is here for the linters.
+# The system tests build these two in their own ways. They are here for the linters.
+add_executable(round_trip EXCLUDE_FROM_ALL ../examples/round_trip.c)
+target_link_libraries(round_trip PRIVATE ntcq)
 add_executable(replay EXCLUDE_FROM_ALL system/replay.c)
 target_link_libraries(replay PRIVATE ntcq)
 

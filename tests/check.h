@@ -9,7 +9,7 @@
 
 #include <cmocka.h>
 
-#include "ntcq.h"
+#include "ntcq_private.h"
 
 static inline struct ntcq_settings differential_settings(unsigned antenna_count)
 {

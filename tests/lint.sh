@@ -7,14 +7,23 @@ sources() {
     git ls-files -z --cached --others --exclude-standard -- "$@"
 }
 
-deploy/install-packages.sh build test lint
+tidy() {
+    clang-tidy --quiet "$@" 2>&1 | sed '/^[0-9]* warnings\? generated\.$/d'
+}
+
+deploy/install-packages.sh build test portability lint
 
 sources '*.c' '*.h' | xargs -0 clang-format --dry-run --Werror
-sources '*.sh' .ci/run | xargs -0 shellcheck
+sources '*.sh' '*.bash' .ci/run | xargs -0 shellcheck
 sources '*.py' | xargs -0 /usr/bin/python3 -m flake8
 sources '*.py' ':!tests' | xargs -0 --no-run-if-empty /usr/bin/python3 -m mypy --strict
 
-# The fuzzers' build is the one that compiles every C file, and with clang.
+# Each kernel is read as for its own CPU.
+tidy common/codec/search_neon.c -- -I common/codec/include --target=aarch64-linux-gnu
+tidy common/codec/search_avx*.c -- -I common/codec/include --target=x86_64-linux-gnu -mavx512bw
+
+# The fuzzers' build is the one that knows every other C file, and it is clang's.
 tests/fuzz/run.sh --build-only
-sources '*.c' | xargs -0 -n 4 -P "$(nproc)" clang-tidy -p build-fuzz --quiet 2>&1 |
-    sed '/^[0-9]* warnings\? generated\.$/d'
+export -f tidy
+sources '*.c' ':!*/search_neon.c' ':!*/search_avx*.c' |
+    xargs -0 -n 4 -P "$(nproc)" bash -o pipefail -c 'tidy -p build-fuzz "$@"' tidy

@@ -4,8 +4,9 @@ target_include_directories(ntcq_testbed PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(ntcq_testbed PUBLIC ntcq_link ntcq_sim)
 
 add_executable(ntcq_command
-  child.c covariance.c crowd.c decode.c demo.c demo_report.c encode.c eval.c eval_report.c gen.c
-  keygen.c link.c load.c main.c measure.c measure_codec.c measure_link.c measure_users.c)
+  child.c covariance.c crowd.c decode.c demo.c demo_feed.c demo_report.c encode.c eval.c
+  eval_report.c gen.c keygen.c link.c load.c main.c measure.c measure_codec.c measure_link.c
+  measure_users.c)
 set_target_properties(ntcq_command PROPERTIES OUTPUT_NAME ntcq)
 target_link_libraries(ntcq_command PRIVATE ntcq_cli ntcq_testbed PkgConfig::json_c)
 

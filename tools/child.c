@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/prctl.h>
@@ -23,13 +24,16 @@ static struct path_text sibling_path(const char *program)
     return path;
 }
 
-static _Noreturn void become(const char *const argv[], int log_fd)
+static _Noreturn void become(const char *const argv[], int input_fd, int log_fd)
 {
     sigset_t none;
 
     sigemptyset(&none);
     sigprocmask(SIG_SETMASK, &none, NULL);
     prctl(PR_SET_PDEATHSIG, SIGTERM);
+    setpgid(0, 0); /* Ctrl-C is for the parent, which stops its children in order */
+    dup2(input_fd, STDIN_FILENO);
+    dup2(open("/dev/null", O_WRONLY | O_CLOEXEC), STDOUT_FILENO);
     dup2(log_fd, STDERR_FILENO);
     execv(sibling_path(argv[0]).text, (char *const *)argv);
     execvp(argv[0], (char *const *)argv);
@@ -40,20 +44,25 @@ static _Noreturn void become(const char *const argv[], int log_fd)
 bool child_start(struct child *child, const char *const argv[], struct error *error)
 {
     int ends[2];
+    int input[2];
 
     *child = (struct child){.program = argv[0]};
-    if (pipe2(ends, O_CLOEXEC) != 0)
+    if (pipe2(ends, O_CLOEXEC) != 0 || pipe2(input, O_CLOEXEC) != 0)
         return fail(error, "cannot start %s: %s", argv[0], strerror(errno));
 
     child->log = fdopen(ends[0], "r");
+    child->input = input[1];
+    if (child->log)
+        setbuf(child->log, NULL); /* so that poll() tells whether a line waits */
     pid_t pid = child->log ? fork() : -1;
     if (pid == 0)
-        become(argv, ends[1]);
+        become(argv, input[0], ends[1]);
     if (pid < 0)
         fail(error, "cannot start %s: %s", argv[0], strerror(errno));
     else
         child->pid = pid;
     close(ends[1]);
+    close(input[0]);
     return pid > 0;
 }
 
@@ -65,11 +74,16 @@ static bool read_line(struct child *child)
     return true;
 }
 
-bool child_await_address(struct child *child, char address[64], struct error *error)
+bool child_await(struct child *child, const char *words, char next_word[CHILD_WORD_SIZE],
+                 struct error *error)
 {
-    while (read_line(child))
-        if (sscanf(child->last_line, "%*s listening on %63s", address) == 1)
+    while (read_line(child)) {
+        const char *message = child->last_line + strcspn(child->last_line, " ");
+
+        if (*message++ && strncmp(message, words, strlen(words)) == 0 &&
+            sscanf(message + strlen(words), "%95s", next_word) == 1)
             return true;
+    }
     return fail(error, "%s did not start: %s", child->program, child->last_line);
 }
 
@@ -77,6 +91,8 @@ bool child_has_ended(struct child *child, struct error *error)
 {
     int status;
 
+    while (poll(&(struct pollfd){fileno(child->log), POLLIN}, 1, 0) > 0 && read_line(child)) {
+    }
     if (child->pid == 0 || waitpid(child->pid, &status, WNOHANG) != child->pid)
         return child->pid == 0;
     child->pid = 0;
@@ -93,7 +109,9 @@ void child_stop(struct child *child)
         kill(child->pid, SIGTERM);
         waitpid(child->pid, NULL, 0);
     }
-    if (child->log)
+    if (child->log) {
         fclose(child->log);
+        close(child->input);
+    }
     *child = (struct child){0};
 }

@@ -7,18 +7,22 @@
 
 #include "runtime/error.h"
 
+#define CHILD_WORD_SIZE 96
+
 struct child {
     const char *program;
     pid_t pid; /* 0 once it has been waited for */
-    FILE *log; /* its standard error, which must stay short enough for a pipe to hold */
+    FILE *log; /* its standard error, which child_has_ended() keeps from filling up */
+    int input; /* a pipe to its standard input; its standard output is thrown away */
     char last_line[1024];
 };
 
 /* Looks for argv[0] beside this program, and then on PATH. */
 bool child_start(struct child *child, const char *const argv[], struct error *error);
 
-/* Waits for a daemon's first log line, and takes the address in it. */
-bool child_await_address(struct child *child, char address[64], struct error *error);
+/* Waits for a log line that begins with these words, and takes the word after them. */
+bool child_await(struct child *child, const char *words, char next_word[CHILD_WORD_SIZE],
+                 struct error *error);
 
 /* Whether it has ended. If it failed, the error quotes its last words. */
 bool child_has_ended(struct child *child, struct error *error);

@@ -6,6 +6,7 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "child.h"
 #include "cli/key_file.h"
@@ -13,13 +14,14 @@
 #include "commands.h"
 #include "gen.h"
 #include "io/path.h"
+#include "runtime/address.h"
 #include "runtime/clock.h"
 #include "runtime/progress.h"
 
 #define DEFAULT_DELAY "10ms"
 #define DEFAULT_LOSS  "10%"
 #define MAX_WORDS     128
-#define FRAME_PERIOD  (5 * MILLISECOND)
+#define FEED_PERIOD   (20 * MILLISECOND)
 
 const struct demo_user demo_users[DEMO_USERS] = {
     {64, "memoryless", "2"},
@@ -29,6 +31,9 @@ const struct demo_user demo_users[DEMO_USERS] = {
 };
 
 struct demo {
+    struct network_config network;
+    const char *http; /* with it, the demo keeps running */
+    char page[CHILD_WORD_SIZE];
     char directory[PATH_MAX / 2];
     sigset_t awaited; /* blocked, so that an interrupted demo still cleans up */
     struct child bs, link, ues[DEMO_USERS];
@@ -62,12 +67,12 @@ static bool write_key(const struct demo *demo, uint32_t id, struct error *error)
     return is_written || fail(error, "cannot write to %s: %s", demo->directory, strerror(errno));
 }
 
-static bool write_inputs(const struct demo *demo, uint64_t seed, struct error *error)
+static bool write_inputs(const struct demo *demo, struct error *error)
 {
     for (uint32_t id = 1; id <= DEMO_USERS; id++) {
         struct channel channel;
 
-        demo_channel(&channel, id - 1, seed);
+        demo_channel(&channel, id - 1, demo->network.seed);
         if (!write_key(demo, id, error) ||
             !write_channel(&channel, DEMO_FRAMES, file_of(demo, id, "npy").text, error))
             return false;
@@ -75,27 +80,47 @@ static bool write_inputs(const struct demo *demo, uint64_t seed, struct error *e
     return true;
 }
 
-/* The demo's own options are the emulator's, and follow the defaults so as to override them. */
-static bool start_servers(struct demo *demo, char **options, char address[64], struct error *error)
+static bool start_base_station(struct demo *demo, char address[CHILD_WORD_SIZE],
+                               struct error *error)
 {
     const struct path_text keys = file_of(demo, 0, "key");
     const struct path_text beams = file_of(demo, 0, "jsonl");
-    const char *const bs[] = {"ntcq-bs", "--listen", "127.0.0.1:0", "--keys",
-                              keys.text, "--output", beams.text,    NULL};
+    const char *const bs[] = {"ntcq-bs",
+                              "--listen",
+                              "127.0.0.1:0",
+                              "--keys",
+                              keys.text,
+                              "--output",
+                              demo->http ? "-" : beams.text,
+                              demo->http ? "--http" : NULL,
+                              demo->http,
+                              NULL};
+
+    return child_start(&demo->bs, bs, error) &&
+           (!demo->http || child_await(&demo->bs, "serving ", demo->page, error)) &&
+           child_await(&demo->bs, "listening on ", address, error);
+}
+
+/* The demo's other options are the emulator's, and follow the defaults so as to override them. */
+static bool start_link(struct demo *demo, char **options, char address[CHILD_WORD_SIZE],
+                       struct error *error)
+{
     const char *link[MAX_WORDS] = {"ntcq",  "link",    "--listen",    "127.0.0.1:0", "--to",
                                    address, "--delay", DEFAULT_DELAY, "--loss",      DEFAULT_LOSS};
     size_t count = 0;
 
     while (link[count])
         count++;
-    while (*options && count < MAX_WORDS - 1)
-        link[count++] = *options++;
+    for (; *options && count < MAX_WORDS - 1; options++) {
+        if (strcmp(*options, "--http") == 0)
+            options++;
+        else if (strncmp(*options, "--http=", strlen("--http=")) != 0)
+            link[count++] = *options;
+    }
     if (*options)
         return reject(error, "too many options");
-
-    return child_start(&demo->bs, bs, error) && child_await_address(&demo->bs, address, error) &&
-           child_start(&demo->link, link, error) &&
-           child_await_address(&demo->link, address, error);
+    return child_start(&demo->link, link, error) &&
+           child_await(&demo->link, "listening on ", address, error);
 }
 
 static bool start_users(struct demo *demo, const char *address, struct error *error)
@@ -104,34 +129,73 @@ static bool start_users(struct demo *demo, const char *address, struct error *er
         const struct path_text key = file_of(demo, user + 1, "key");
         const struct path_text trace = file_of(demo, user + 1, "npy");
         const struct demo_user *own = &demo_users[user];
-        const char *const ue[] = {"ntcq-ue", "--bs",      address,  "--key",   key.text,
-                                  "--input", trace.text,  "--mode", own->mode, "--bits",
-                                  own->bits, "--timeout", "8s",     NULL};
+        char antennas[16];
+        const char *const ue[] = {"ntcq-ue",
+                                  "--bs",
+                                  address,
+                                  "--key",
+                                  key.text,
+                                  "--input",
+                                  demo->http ? "-" : trace.text,
+                                  "--antennas",
+                                  antennas,
+                                  "--interval",
+                                  "5ms",
+                                  "--mode",
+                                  own->mode,
+                                  "--bits",
+                                  own->bits,
+                                  "--timeout",
+                                  demo->http ? "0" : "8s",
+                                  NULL};
 
+        snprintf(antennas, sizeof antennas, "%u", own->antenna_count);
         if (!child_start(&demo->ues[user], ue, error))
             return false;
     }
     return true;
 }
 
-static bool await_users(struct demo *demo, struct error *error)
+/* Whether a signal asks for the end within this time. */
+static bool is_interrupted(const struct demo *demo, int64_t duration)
 {
-    const struct timespec pause = {.tv_nsec = 100 * MILLISECOND};
+    const struct timespec pause = clock_timespec(duration);
+    const int signal = sigtimedwait(&demo->awaited, NULL, &pause);
+
+    return signal > 0 && signal != SIGCHLD;
+}
+
+static void keep_running(struct demo *demo, struct error *error)
+{
+    struct multipath *walkers = demo_walkers(demo->network.seed);
+    bool has_ended = !walkers && !fail(error, "out of memory");
+
+    printf("Watch it at %s until Ctrl-C.\n", demo->page);
+    fflush(stdout);
+    while (!has_ended && !is_interrupted(demo, FEED_PERIOD)) {
+        has_ended = child_has_ended(&demo->bs, error) || child_has_ended(&demo->link, error);
+        for (size_t user = 0; user < DEMO_USERS; user++)
+            if (!child_has_ended(&demo->ues[user], error))
+                demo_feed(&walkers[user], demo->ues[user].input);
+        has_ended |= error->status != STATUS_DONE;
+    }
+    free(walkers);
+}
+
+static void await_users(struct demo *demo, struct error *error)
+{
     const int64_t began = clock_now();
     struct progress progress = progress_begin(DEMO_FRAMES);
 
     for (size_t ended = 0; ended < DEMO_USERS && error->status == STATUS_DONE;) {
-        int signal = sigtimedwait(&demo->awaited, NULL, &pause);
-
-        if (signal > 0 && signal != SIGCHLD)
+        if (is_interrupted(demo, 100 * MILLISECOND))
             fail(error, "interrupted");
         while (ended < DEMO_USERS && child_has_ended(&demo->ues[ended], error))
             ended++;
         progress_update(&progress,
-                        (uint64_t)earlier((clock_now() - began) / FRAME_PERIOD, DEMO_FRAMES));
+                        (uint64_t)earlier((clock_now() - began) / DEMO_PERIOD, DEMO_FRAMES));
     }
     progress_clear(&progress);
-    return error->status == STATUS_DONE;
 }
 
 static void describe(const struct network_config *network)
@@ -152,43 +216,51 @@ static int remove_entry(const char *path, const struct stat *status, int type, s
     return remove(path);
 }
 
-static bool perform(const struct network_config *network, char **options, struct error *error)
+static void perform(struct demo *demo, char **options, struct error *error)
 {
-    struct demo demo = {0};
-    char address[64];
+    char address[CHILD_WORD_SIZE];
 
-    sigemptyset(&demo.awaited);
-    sigaddset(&demo.awaited, SIGINT);
-    sigaddset(&demo.awaited, SIGTERM);
-    sigaddset(&demo.awaited, SIGHUP);
-    sigaddset(&demo.awaited, SIGCHLD);
-    describe(network);
-    sigprocmask(SIG_BLOCK, &demo.awaited, NULL);
+    sigemptyset(&demo->awaited);
+    sigaddset(&demo->awaited, SIGINT);
+    sigaddset(&demo->awaited, SIGTERM);
+    sigaddset(&demo->awaited, SIGHUP);
+    sigaddset(&demo->awaited, SIGCHLD);
+    describe(&demo->network);
+    sigprocmask(SIG_BLOCK, &demo->awaited, NULL);
     signal(SIGPIPE, SIG_IGN);
+    umask(S_IRWXG | S_IRWXO);
 
-    snprintf(demo.directory, sizeof demo.directory, "%s/ntcq-demo-XXXXXX",
+    snprintf(demo->directory, sizeof demo->directory, "%s/ntcq-demo-XXXXXX",
              path_temporary_directory());
-    if (!mkdtemp(demo.directory))
-        return fail(error, "cannot create %s: %s", demo.directory, strerror(errno));
+    if (!mkdtemp(demo->directory)) {
+        fail(error, "cannot create %s: %s", demo->directory, strerror(errno));
+        return;
+    }
 
-    bool has_run = write_inputs(&demo, network->seed, error) &&
-                   start_servers(&demo, options, address, error) &&
-                   start_users(&demo, address, error) && await_users(&demo, error);
+    if (write_inputs(demo, error) && start_base_station(demo, address, error) &&
+        start_link(demo, options, address, error) && start_users(demo, address, error))
+        (demo->http ? keep_running : await_users)(demo, error);
     for (size_t user = 0; user < DEMO_USERS; user++)
-        child_stop(&demo.ues[user]);
-    child_stop(&demo.link);
-    child_stop(&demo.bs);
+        child_stop(&demo->ues[user]);
+    child_stop(&demo->link);
+    child_stop(&demo->bs);
 
-    has_run = has_run && demo_report(file_of(&demo, 0, "jsonl").text, network->seed, error);
-    nftw(demo.directory, remove_entry, 1, FTW_DEPTH | FTW_PHYS);
-    return has_run;
+    if (!demo->http && error->status == STATUS_DONE)
+        demo_report(file_of(demo, 0, "jsonl").text, demo->network.seed, error);
+    nftw(demo->directory, remove_entry, 1, FTW_DEPTH | FTW_PHYS);
 }
 
 void run_demo(int argc, char **argv, struct error *error)
 {
     static const char *const defaults[] = {"delay", DEFAULT_DELAY, "loss", DEFAULT_LOSS, NULL};
-    struct network_config network = {0};
-    const struct option_group groups[] = {NETWORK_GROUPS(&network, defaults, NULL), {0}};
+    static const struct option options[] = {
+        {"http", "HOST:PORT", "keep running, and serve the base station's live page there",
+         parse_text},
+        {0},
+    };
+    struct demo demo = {0};
+    const struct option_group groups[] = {
+        {"Options", options, &demo.http}, NETWORK_GROUPS(&demo.network, defaults, NULL), {0}};
     const struct command_line line = {
         "ntcq demo",
         "Runs ntcq-bs, ntcq link and a few ntcq-ue on loopback for some seconds, and\n"
@@ -197,6 +269,8 @@ void run_demo(int argc, char **argv, struct error *error)
         groups,
     };
 
-    if (options_parse(&line, argc, argv, error) && check_network(&network, error))
-        perform(&network, argv + 1, error);
+    if (options_parse(&line, argc, argv, error) && check_network(&demo.network, error) &&
+        (!demo.http ||
+         address_resolve(demo.http, ADDRESS_TO_LISTEN_ON, &(struct address_list){0}, error)))
+        perform(&demo, argv + 1, error);
 }

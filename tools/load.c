@@ -163,6 +163,7 @@ void run_load(int argc, char **argv, struct error *error)
         config->link.settings = arguments.codec.settings;
         config->link.every = arguments.codec.every;
         config->link.tape = &tape;
+        config->link.tells_round_trip = true;
         if (crowd_run(config, &result, error))
             print_result(&arguments, &result);
     }

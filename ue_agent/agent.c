@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "cli/codec_options.h"
+#include "figures.h"
 #include "runtime/clock.h"
 #include "runtime/log.h"
 #include "runtime/udp.h"
@@ -26,6 +27,8 @@ struct agent {
     struct link_ue *link;
     struct loop loop;
     struct player player;
+    struct figures figures;
+    struct monitor monitor;
 
     struct peer peers[MAX_ADDRESSES];
     size_t peer_count;
@@ -62,6 +65,8 @@ static void on_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
     if (!link_ue_receive(agent->link, bytes, size, now))
         return;
     agent->answering = (const struct peer *)udp;
+    if (link_ue_counts(agent->link)->round_trip_sample)
+        histogram_add(&agent->figures.round_trips, link_ue_counts(agent->link)->round_trip_sample);
 
     if ((was_connecting || agent->complaint_count) &&
         link_ue_phase(agent->link) == LINK_UE_RUNNING) {
@@ -149,6 +154,7 @@ static bool open_link(struct agent *agent, const struct source *source)
 
     config.is_lossless = player_is_lossless(source, agent->config->interval);
     config.wall_offset = clock_wall() - clock_now();
+    config.tells_round_trip = true;
     config.context = agent;
     config.send = send_datagram;
     agent->link = link_ue_create(&config, clock_now());
@@ -192,14 +198,20 @@ bool agent_run(const struct agent_config *config, struct source *source, struct 
 {
     struct agent agent = {.config = config, .error = error};
 
-    if (loop_open(&agent.loop, error) && open_peers(&agent) && open_link(&agent, source)) {
+    agent.figures = (struct figures){&config->link, &agent.player, clock_now()};
+    agent.monitor = figures_monitor(&agent.figures);
+    if (loop_open(&agent.loop, error) && open_peers(&agent) && open_link(&agent, source) &&
+        monitor_open(&agent.monitor, &agent.loop, config->service.http, error)) {
         player_open(&agent.player, source, config->interval, config->link.every, agent.link,
                     &agent.loop, error);
+        service_notify("READY=1");
         loop_run(&agent.loop, step, &agent);
+        service_notify("STOPPING=1");
         conclude(&agent);
         print_summary(link_ue_counts(agent.link), source);
     }
 
+    monitor_close(&agent.monitor);
     link_ue_destroy(agent.link);
     loop_close(&agent.loop);
     for (size_t i = 0; i < MAX_ADDRESSES; i++)

@@ -2,6 +2,7 @@
 #ifndef UE_AGENT_H
 #define UE_AGENT_H
 
+#include "cli/service.h"
 #include "player.h"
 
 struct agent_config {
@@ -9,6 +10,7 @@ struct agent_config {
     int64_t interval; /* 0: as fast as the link delivers every frame; or INTERVAL_NOT_GIVEN */
     int64_t timeout;  /* 0: never give up */
     struct link_ue_config link; /* the key, the settings, `every` and the repeats */
+    struct service_config service;
 };
 
 /* Runs until the source's last report is acknowledged, a signal comes, or something fails. */

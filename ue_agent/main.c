@@ -3,6 +3,7 @@
 #include "cli/codec_options.h"
 #include "cli/key_file.h"
 #include "cli/link_options.h"
+#include "runtime/address.h"
 
 struct arguments {
     struct agent_config agent;
@@ -32,6 +33,7 @@ static bool parse_arguments(struct arguments *arguments, int argc, char **argv, 
     const struct option_group groups[] = {
         {"Link", options, arguments},
         {"", repeat_options, &arguments->agent.link.repeat},
+        {"As a service", service_options, &arguments->agent.service},
         {"Input", input_options, &arguments->input},
         CODEC_GROUPS(&arguments->codec),
         {0},
@@ -44,7 +46,9 @@ static bool parse_arguments(struct arguments *arguments, int argc, char **argv, 
         groups,
     };
 
-    return options_parse(&command, argc, argv, error);
+    const bool goes_on = service_parse(&arguments->agent.service, command, argc, argv, error);
+    arguments->input.only_checks = arguments->agent.service.only_checks;
+    return goes_on;
 }
 
 static bool read_key(struct link_key *key, const char *path, struct error *error)
@@ -75,7 +79,11 @@ int main(int argc, char **argv)
         check_width(&source, &arguments.codec.settings, &error)) {
         config->link.settings = arguments.codec.settings;
         config->link.every = arguments.codec.every;
-        agent_run(config, &source, &error);
+        if (!config->service.only_checks)
+            agent_run(config, &source, &error);
+        else if (address_resolve(config->base_station, ADDRESS_TO_SEND_TO,
+                                 &(struct address_list){0}, &error))
+            service_finish_check(&config->service, &error);
     }
     close_input(&source, &arguments.codec);
     return error_report(&error);

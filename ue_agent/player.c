@@ -87,11 +87,15 @@ static int64_t drop_backlog(struct player *player, int64_t now)
 static void submit(struct player *player, int64_t now)
 {
     const struct source *source = player->source;
+    const int64_t began = clock_now();
 
     link_ue_pass_over(player->link, source->frames_read - 1 - link_ue_counts(player->link)->frames);
-    link_ue_submit(player->link, source->frame, clock_now());
+    link_ue_submit(player->link, source->frame, began);
+
+    const int64_t ended = clock_now();
+    histogram_add(&player->handling, ended - began);
     player->frame_due = later(player->frame_due + player->interval, now - MAX_LAG);
-    player->busy_for = clock_now() - now;
+    player->busy_for = ended - now;
     progress_update(&player->progress, source->frames_read);
     if (source->frames_read == source->frame_count)
         link_ue_finish(player->link);

@@ -4,6 +4,7 @@
 
 #include "io/source.h"
 #include "link/ue.h"
+#include "monitor/histogram.h"
 #include "runtime/loop.h"
 #include "runtime/progress.h"
 
@@ -24,6 +25,7 @@ struct player {
     int64_t busy_for;      /* in the last step that sent a frame */
     int64_t frame_due;
     int64_t advice_due; /* if no frame has come by then */
+    struct histogram handling;
 };
 
 /* Whether this source at this --interval should have every frame delivered. */

@@ -17,7 +17,7 @@
 #define PAPER_STATES   8
 #define TRAINED_STATES 64 /* by default */
 
-static const char *const modes[] = {"memoryless", "differential", "adaptive", NULL};
+const char *const mode_names[] = {"memoryless", "differential", "adaptive", NULL};
 static const char *const codebooks[] = {"paper", "trained", NULL};
 static const char *const starts[] = {"free", "zero", "pinned", "tailbiting", NULL};
 static const char *const kernels[] = {"auto", "scalar", "avx2", "avx512", "neon", NULL};
@@ -51,7 +51,7 @@ static bool parse_array(const struct option *option, const char *text, void *fie
 const struct option mode_options[] = {
     {"mode", "MODE",
      "adaptive learns the channel; differential corrects the last beam; memoryless keeps nothing",
-     parse_choice, SETTING(mode), "adaptive", .choices = modes},
+     parse_choice, SETTING(mode), "adaptive", .choices = mode_names},
     {0},
 };
 
@@ -117,8 +117,7 @@ const struct option input_options[] = {
      parse_count, INPUT(group), .min = 1, .max = SOURCE_MAX_SUBCARRIERS},
     {"axes", "NAMES",
      "an array's axes in its own order, if not frame,antenna or frame,subband,antenna; rx is one "
-     "of "
-     "receive antennas, and iq one of real and imaginary parts",
+     "of receive antennas, and iq one of real and imaginary parts",
      parse_text, INPUT(axes)},
     {"variable", "NAME", "the array in a .mat file that has several", parse_text, INPUT(variable)},
     {"samples", "TYPE", "raw samples are cf32, cf64 or ci16 (default: by the extension, or cf32)",
@@ -151,10 +150,8 @@ static bool settle_adaptive(struct codec_config *codec, double bits, struct erro
                       array[1], array[2], array[0] * array[1] * array[2], settings->antenna_count);
 
     if (bits != settings->bits)
-        settings->budget =
-            (unsigned)fmax(1, bits * settings->subband_count * settings->antenna_count + 1e-6);
-    if ((settings->budget ? settings->budget
-                          : bits * settings->subband_count * settings->antenna_count) < FEW_BITS)
+        settings->budget = (unsigned)fmax(1, bits * (double)weight_count(settings) + 1e-6);
+    if ((settings->budget ? settings->budget : bits * (double)weight_count(settings)) < FEW_BITS)
         log_warning(
             "with under %d bits in a report, --mode memoryless --codebook trained may gain more, "
             "unless the channel changes slowly",
@@ -255,7 +252,7 @@ struct settings_text settings_text(const struct ntcq_settings *settings)
         append(&result, ", %u bit%s", settings->bits, settings->bits == 1 ? "" : "s");
     if (settings->refresh_bits)
         append(&result, " (%u to refresh)", settings->refresh_bits);
-    append(&result, ", %s", modes[settings->mode]);
+    append(&result, ", %s", mode_names[settings->mode]);
     if (settings->mode == NTCQ_MODE_DIFFERENTIAL)
         append(&result, " with eta %g", settings->eta);
     if (settings->state_count != PAPER_STATES)

@@ -3,7 +3,7 @@
 #define CLI_CODEC_OPTIONS_H
 
 #include "io/source.h"
-#include "ntcq.h"
+#include "ntcq_private.h"
 #include "runtime/options.h"
 
 struct codec_config {
@@ -17,6 +17,8 @@ struct codec_config {
     ntcq_covariance *covariance; /* which the settings point to */
     bool has_mode, has_adaptive_option, has_codebook_option;
 };
+
+extern const char *const mode_names[]; /* by enum ntcq_mode, and ended by NULL */
 
 /* These fill struct codec_config. */
 extern const struct option mode_options[], codec_options[], adaptive_options[], codebook_options[];

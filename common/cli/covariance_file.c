@@ -31,7 +31,7 @@ static bool prepare(struct source *source, ntcq_complex *matrix, ntcq_covariance
         return reject(error, "%s: %s; 'ntcq covariance' estimates one from a trace", source->name,
                       ntcq_status_text(status));
 
-    unsigned raised = ntcq_covariance_raised_count(*covariance);
+    unsigned raised = covariance_raised_count(*covariance);
     if (raised > 0)
         log_info("%s is rank-deficient, or nearly: regularized it by raising %u of %zu eigenvalues "
                  "to 1%% of their mean",

@@ -4,7 +4,7 @@
 
 #include <complex.h>
 
-#include "ntcq.h"
+#include "ntcq_private.h"
 #include "runtime/error.h"
 
 /* `antenna_count` is the size that it must have, or 0 for any. Logs a notice if the matrix had to

@@ -8,8 +8,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "io/input_file.h"
+#include "runtime/log.h"
 
 #define BASE64        sodium_base64_VARIANT_ORIGINAL
 #define MAX_FILE_SIZE (16 << 20)
@@ -93,6 +95,19 @@ static bool sort_keys(struct key_list *list, const char *path, struct error *err
     return true;
 }
 
+/* systemd lets a service at its credentials by an access list, which shows as the group's bits. */
+static void check_mode(const char *path)
+{
+    const char *credentials = getenv("CREDENTIALS_DIRECTORY");
+    const bool is_credential =
+        credentials && *credentials && strncmp(path, credentials, strlen(credentials)) == 0;
+    struct stat status;
+
+    if (stat(path, &status) == 0 && S_ISREG(status.st_mode) &&
+        status.st_mode & (is_credential ? S_IROTH : S_IRGRP | S_IROTH))
+        log_warning("others can read the keys in %s; 'chmod 600' keeps them to its owner", path);
+}
+
 bool key_file_read(struct key_list *list, const char *path, struct error *error)
 {
     struct input_file file;
@@ -104,6 +119,8 @@ bool key_file_read(struct key_list *list, const char *path, struct error *error)
     is_read = is_read && parse_lines(list, input_file_text(&file), path, error) &&
               sort_keys(list, path, error);
 
+    if (is_read)
+        check_mode(path);
     if (file.bytes)
         sodium_memzero(file.bytes, file.size);
     free(file.bytes);

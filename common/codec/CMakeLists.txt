@@ -1,4 +1,5 @@
-add_library(ntcq
+# The programs and the tests link this one, which keeps its inner functions.
+add_library(ntcq STATIC
   covariance.c decoder.c eigen.c encoder.c report.c search.c search_scalar.c
   search_trained.c settings.c trained_table.c trellis.c vector.c
   adaptive/block.c adaptive/candidates.c adaptive/coder.c adaptive/decode.c adaptive/encode.c
@@ -21,3 +22,5 @@ elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
   target_compile_options(ntcq PRIVATE -march=armv8-a)
   target_sources(ntcq PRIVATE search_neon.c)
 endif()
+
+include(shared_library.cmake)

@@ -141,7 +141,7 @@ void ntcq_covariance_destroy(ntcq_covariance *covariance)
     free(covariance);
 }
 
-unsigned ntcq_covariance_raised_count(const ntcq_covariance *covariance)
+unsigned covariance_raised_count(const ntcq_covariance *covariance)
 {
     return covariance->raised_count;
 }

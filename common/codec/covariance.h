@@ -2,7 +2,7 @@
 #ifndef NTCQ_COVARIANCE_H
 #define NTCQ_COVARIANCE_H
 
-#include "ntcq.h"
+#include "ntcq_private.h"
 
 struct ntcq_covariance {
     size_t antenna_count;

@@ -14,11 +14,6 @@
  * then exact in any order of summation, and no subnormal can arise for a CPU to flush. */
 #define GRID 0x1p22F
 
-static size_t weight_count(const struct ntcq_settings *settings)
-{
-    return (size_t)settings->subband_count * settings->antenna_count;
-}
-
 /* Of the state, and of the beam if that is an array of its own. */
 static size_t arrays_bytes(const struct ntcq_settings *settings)
 {
@@ -42,7 +37,7 @@ static size_t own_bytes(const struct ntcq_settings *settings)
            arrays_bytes(settings);
 }
 
-size_t ntcq_decoder_bytes(const struct ntcq_settings *settings)
+size_t decoder_bytes(const struct ntcq_settings *settings)
 {
     return own_bytes(settings) + (settings->mode == NTCQ_MODE_ADAPTIVE ? model_size(settings) : 0);
 }
@@ -88,7 +83,7 @@ void ntcq_decoder_reset(ntcq_decoder *decoder)
 
 enum ntcq_status ntcq_decoder_copy(ntcq_decoder *to, const ntcq_decoder *from)
 {
-    if (!ntcq_settings_agree(&to->settings, &from->settings))
+    if (!settings_agree(&to->settings, &from->settings))
         return NTCQ_BAD_SETTINGS;
 
     if (to->model)

@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "ntcq.h"
+#include "ntcq_private.h"
 
 /* A walk through the trellis, and so a codeword. */
 struct path {

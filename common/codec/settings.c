@@ -99,13 +99,16 @@ const char *ntcq_check_settings(const struct ntcq_settings *settings)
         return "phases must be from 1 to " AS_TEXT(NTCQ_MAX_PHASES);
     if (settings->scale_count < 1 || settings->scale_count > NTCQ_MAX_SCALES)
         return "scales must be from 1 to " AS_TEXT(NTCQ_MAX_SCALES);
+    for (size_t i = 0; i < sizeof settings->reserved / sizeof *settings->reserved; i++)
+        if (settings->reserved[i] != 0)
+            return "the reserved fields must be zero; start from ntcq_default_settings()";
     if (!search_find_kernel(settings->kernel))
         return "the kernel must be one that this CPU runs; auto picks the fastest";
     const char *fault = check_adaptive(settings);
     return fault ? fault : check_differential(settings);
 }
 
-bool ntcq_settings_agree(const struct ntcq_settings *a, const struct ntcq_settings *b)
+bool settings_agree(const struct ntcq_settings *a, const struct ntcq_settings *b)
 {
     return a->antenna_count == b->antenna_count && a->subband_count == b->subband_count &&
            a->bits == b->bits && a->mode == b->mode && a->budget == b->budget &&

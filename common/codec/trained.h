@@ -6,7 +6,7 @@
 #ifndef NTCQ_TRAINED_H
 #define NTCQ_TRAINED_H
 
-#include "ntcq.h"
+#include "ntcq_private.h"
 
 #define TRAINED_UNIT 48 /* a point's parts count this many to 1 */
 

@@ -68,17 +68,21 @@ void live_sink_miss(struct live_sink *sink, struct beam_span beams, const char *
     sink->missed_end = beams.end;
 }
 
+bool live_sink_parse(const char *name, enum address_use use, struct url *url, struct error *error)
+{
+    return url_parse(name, URL_RAW | URL_UE, use, url, error) &&
+           (url->words != URL_RAW ||
+            reject(error,
+                   "%s: raw weights do not say whose they are, so pick a user, as in ?raw,ue=1",
+                   name));
+}
+
 void *live_sink_create(size_t size, const char *name, enum address_use use, struct error *error)
 {
     struct url url;
 
-    if (!url_parse(name, URL_RAW | URL_UE, use, &url, error))
+    if (!live_sink_parse(name, use, &url, error))
         return NULL;
-    if (url.words == URL_RAW) {
-        reject(error, "%s: raw weights do not say whose they are, so pick a user, as in ?raw,ue=1",
-               name);
-        return NULL;
-    }
 
     struct live_sink *self = calloc(1, size);
     if (!self) {

@@ -31,6 +31,8 @@ struct live_sink {
     uint8_t packed[BEAM_ENVELOPE + SINK_MAX_WEIGHTS * sizeof(float complex)];
 };
 
+bool live_sink_parse(const char *name, enum address_use use, struct url *url, struct error *error);
+
 /* Makes `size` zeroed bytes that begin with a live sink, and sets its name and URL. */
 void *live_sink_create(size_t size, const char *name, enum address_use use, struct error *error);
 

@@ -11,6 +11,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "io/path.h"
 #include "runtime/log.h"
 
 /* Returns the descriptor, or -1. */
@@ -61,4 +62,12 @@ int record_file_create(const char *path, unsigned *backup_number, struct error *
     bool is_clear = set_aside(path, backup_number, error);
     close(fd);
     return is_clear ? open_locked(path, &status, error) : -1;
+}
+
+bool record_file_check_folder(const char *path, struct error *error)
+{
+    const struct path_text folder = path_directory(path);
+
+    return access(folder.text, W_OK | X_OK) == 0 ||
+           reject(error, "%s: cannot create files in %s: %s", path, folder.text, strerror(errno));
 }

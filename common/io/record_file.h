@@ -9,4 +9,7 @@
  * does not block. Returns the descriptor, or -1. */
 int record_file_create(const char *path, unsigned *backup_number, struct error *error);
 
+/* Whether a file of this name could be created. */
+bool record_file_check_folder(const char *path, struct error *error);
+
 #endif

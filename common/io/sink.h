@@ -63,8 +63,13 @@ typedef struct sink *sink_opener(const char *name, struct error *error);
 
 sink_opener sink_open_jsonl, sink_open_npy, sink_open_udp, sink_open_zmq;
 
-/* The opener for FILE.jsonl or "-", NAME-{ue}.npy, udp://HOST:PORT or zmq+tcp://HOST:PORT;
- * otherwise NULL. */
-sink_opener *sink_find_opener(const char *name, struct error *error);
+/* Whether the name is that of a sink, and one that could be opened, as far as can be told without
+ * touching it: FILE.jsonl or "-", NAME-{ue}.npy, udp://HOST:PORT or zmq+tcp://HOST:PORT. */
+typedef bool sink_checker(const char *name, struct error *error);
+
+sink_checker sink_check, sink_check_jsonl, sink_check_npy, sink_check_udp, sink_check_zmq;
+
+/* For a name that has passed its check. */
+sink_opener sink_open;
 
 #endif

@@ -195,6 +195,12 @@ static void close_sink(struct sink *sink, struct error *error)
     free(self);
 }
 
+bool sink_check_jsonl(const char *name, struct error *error)
+{
+    return strcmp(name, "-") == 0 || access(name, W_OK) == 0 ||
+           record_file_check_folder(name, error);
+}
+
 struct sink *sink_open_jsonl(const char *name, struct error *error)
 {
     static const struct sink_methods methods = {.make_room = make_room,

@@ -305,19 +305,17 @@ static void close_sink(struct sink *sink, struct error *error)
 }
 
 /* Files appear only with their users; a bad name should not wait that long to show. */
-static bool check_pattern(const char *pattern, struct error *error)
+bool sink_check_npy(const char *name, struct error *error)
 {
-    const struct path_text directory = path_directory(pattern);
+    const struct path_text directory = path_directory(name);
     struct path_text longest;
 
-    if (!path_for_ue(&longest, pattern, UINT32_MAX))
+    if (!path_for_ue(&longest, name, UINT32_MAX))
         return reject(error, "--output: the name is too long");
     if (strstr(directory.text, PATH_UE_MARK))
         return reject(error, "%s: " PATH_UE_MARK " belongs in the file's name, not a folder's",
-                      pattern);
-    return access(directory.text, W_OK | X_OK) == 0 ||
-           reject(error, "%s: cannot create files in %s: %s", pattern, directory.text,
-                  strerror(errno));
+                      name);
+    return record_file_check_folder(name, error);
 }
 
 struct sink *sink_open_npy(const char *name, struct error *error)
@@ -327,9 +325,6 @@ struct sink *sink_open_npy(const char *name, struct error *error)
                                                 .settle = settle,
                                                 .end_run = end_run,
                                                 .close = close_sink};
-
-    if (!check_pattern(name, error))
-        return NULL;
 
     struct npy_sink *self = malloc(sizeof *self);
     if (!self) {

@@ -104,6 +104,11 @@ static void close_sink(struct sink *sink, struct error *error)
     live_sink_destroy(&self->live);
 }
 
+bool sink_check_udp(const char *name, struct error *error)
+{
+    return live_sink_parse(name, ADDRESS_TO_SEND_TO, &(struct url){0}, error);
+}
+
 struct sink *sink_open_udp(const char *name, struct error *error)
 {
     static const struct sink_methods methods = {

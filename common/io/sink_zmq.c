@@ -88,6 +88,11 @@ static bool bind_publisher(struct zmq_sink *self, struct error *error)
     return true;
 }
 
+bool sink_check_zmq(const char *name, struct error *error)
+{
+    return live_sink_parse(name, ADDRESS_TO_LISTEN_ON, &(struct url){0}, error);
+}
+
 struct sink *sink_open_zmq(const char *name, struct error *error)
 {
     static const struct sink_methods methods = {.write = live_sink_write, .close = close_sink};

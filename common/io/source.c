@@ -12,7 +12,7 @@
 #include "algebra/dominant.h"
 #include "io/npy.h"
 #include "io/path.h"
-#include "io/source_formats.h"
+#include "io/stream.h"
 
 enum { TAKES_AXES = 1, TAKES_VARIABLE = 2, TAKES_SAMPLES = 4 };
 
@@ -103,6 +103,11 @@ static bool open_path(struct source *source, const struct source_config *config,
                       struct error *error)
 {
     struct stat status;
+
+    if (config->only_checks && (strcmp(config->path, "-") == 0 ||
+                                (stat(config->path, &status) == 0 && S_ISFIFO(status.st_mode))))
+        return check_options(source, config, RAW, error) &&
+               stream_open(source, config, sizeof(struct stream), NULL, error);
 
     /* Without O_NONBLOCK, opening a FIFO would wait for its writer. */
     source->fd = strcmp(config->path, "-") == 0

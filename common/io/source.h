@@ -27,6 +27,7 @@ struct source_config {
     const char *variable;
     const char *sample_type; /* of raw samples: one of sample_type_names */
     bool conjugates;
+    bool only_checks; /* it will not be read, so a stream and its producer are left alone */
 };
 
 enum source_result { SOURCE_FRAME, SOURCE_END, SOURCE_WAIT, SOURCE_ERROR };

@@ -176,6 +176,8 @@ bool source_open_udp(struct source *source, const struct source_config *config, 
     if (!url_parse(config->path, URL_SEQ, ADDRESS_TO_LISTEN_ON, &url, error) ||
         !stream_open(source, config, sizeof(struct udp_reader), receive, error))
         return false;
+    if (config->only_checks)
+        return true;
 
     struct udp_reader *reader = source->reader;
     reader->has_numbers = url.words & URL_SEQ;

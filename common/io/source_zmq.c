@@ -79,6 +79,8 @@ bool source_open_zmq(struct source *source, const struct source_config *config, 
     if (!url_parse(config->path, URL_PULL, ADDRESS_TO_SEND_TO, &url, error) ||
         !stream_open(source, config, sizeof(struct zmq_reader), receive, error))
         return false;
+    if (config->only_checks)
+        return true;
 
     struct zmq_reader *reader = source->reader;
     reader->is_subscriber = !(url.words & URL_PULL);

@@ -77,7 +77,7 @@ bool admission_continues_run(const struct user *user)
 {
     return user->receiver.run.serial != 0 && !user->is_finished &&
            user->offer.run_id == user->run_id &&
-           ntcq_settings_agree(&user->offer.settings, &user->receiver.run.settings);
+           settings_agree(&user->offer.settings, &user->receiver.run.settings);
 }
 
 static enum link_verdict send_offer(const struct admission *admission, const struct caller *caller)

@@ -84,9 +84,9 @@ static void acknowledge_soon(struct link_bs *bs, struct user *user, int64_t now)
 
 static void end_run(struct link_bs *bs, struct user *user, enum link_event_type why)
 {
-    if (user->is_active)
+    if (user->receiver.run.is_active)
         announce(bs, user, why, &user->address);
-    user->is_active = false;
+    user->receiver.run.is_active = false;
     receiver_sleep(&user->receiver);
 }
 
@@ -100,7 +100,7 @@ static void close_session(struct link_bs *bs, struct user *user)
 
 static void begin_run(struct link_bs *bs, struct user *user)
 {
-    if (user->is_active) {
+    if (user->receiver.run.is_active) {
         user->displaced = user->session;
         user->has_conflict = false;
     }
@@ -126,10 +126,10 @@ static bool take_up_offer(struct link_bs *bs, struct user *user, const struct li
         begin_run(bs, user);
     close_session(bs, user);
 
-    if (!user->is_active) {
+    if (!user->receiver.run.is_active) {
         if (!receiver_wake(&user->receiver))
             return false;
-        user->is_active = true;
+        user->receiver.run.is_active = true;
         user->address = *from;
         announce(bs, user, LINK_EVENT_STARTED, from);
     }
@@ -176,6 +176,8 @@ static void take_status(struct link_bs *bs, struct user *user, const struct buff
     const wire_status *status =
         message_unpack(&ntcq__wire__status__descriptor, payload->bytes, payload->size, &arena);
 
+    if (status && status->has_round_trip_us)
+        run->round_trip = status->round_trip_us * MICROSECOND;
     if (!status || !status->has_frame_count)
         return;
     if (status->frame_count > run->frame_count && status->frame_count <= FRAME_LIMIT)
@@ -190,17 +192,24 @@ static void take_status(struct link_bs *bs, struct user *user, const struct buff
 static void take_payload(struct link_bs *bs, struct user *user, enum packet_type type,
                          const struct buffer *payload, int64_t now)
 {
+    struct link_run *run = &user->receiver.run;
+    const uint64_t beams_before = run->counts.beams;
     bool can_wait = false;
 
-    user->receiver.run.counts.bytes += DATA_OVERHEAD + payload->size;
-    if (user->is_active && type == PACKET_REPORT) {
+    run->counts.packets++;
+    run->counts.bytes += DATA_OVERHEAD + payload->size;
+    if (run->is_active && type == PACKET_REPORT) {
         enum receiver_result result = receiver_take(&user->receiver, payload, &bs->config);
 
         if (result == RECEIVER_MISMATCH)
             announce(bs, user, LINK_EVENT_MISMATCH, &user->address);
         can_wait = result == RECEIVER_OK || result == RECEIVER_NO_ROOM;
-    } else if (user->is_active) {
+    } else if (run->is_active) {
         take_status(bs, user, payload);
+    }
+    if (run->counts.beams > beams_before) {
+        run->beam_interval = beams_before ? now - run->beam_at : 0;
+        run->beam_at = now;
     }
 
     if (can_wait)
@@ -219,6 +228,7 @@ static enum link_verdict receive_data(struct link_bs *bs, const struct packet_he
 
     if (!session)
         return LINK_UNKNOWN_SESSION;
+    const uint32_t expected = session->seen ? session->newest_counter + 1 : 0;
     enum session_verdict verdict = session_open(session, header, bytes, size, &payload);
     if (verdict == SESSION_FORGED)
         return LINK_FORGED;
@@ -231,6 +241,10 @@ static enum link_verdict receive_data(struct link_bs *bs, const struct packet_he
     }
     if (session == &user->offer.session && !take_up_offer(bs, user, from))
         return LINK_OVERLOADED;
+    if (verdict == SESSION_NEWEST)
+        user->receiver.run.counts.lost_packets += header->counter - expected;
+    else
+        user->receiver.run.counts.late_packets++;
     note_packet(bs, user, verdict == SESSION_NEWEST, from, now);
     take_payload(bs, user, header->type, &payload, now);
     return LINK_ACCEPTED;
@@ -310,7 +324,7 @@ void link_bs_each_run(const struct link_bs *bs, void (*visit)(void *, const stru
                       void *context)
 {
     for (size_t i = 0; i < bs->roster.count; i++)
-        if (bs->roster.by_id[i]->is_active)
+        if (bs->roster.by_id[i]->receiver.run.serial != 0)
             visit(context, &bs->roster.by_id[i]->receiver.run);
 }
 

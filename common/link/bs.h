@@ -20,7 +20,10 @@ struct link_run_counts {
     uint64_t fresh_starts; /* beams that followed no other, the first included */
     uint64_t mismatches;   /* reports that were malformed, or whose fingerprint differed */
     uint64_t feedback_bits;
-    uint64_t bytes; /* of UDP payload, received in its sessions */
+    double gain_sum;
+    uint64_t packets, bytes; /* of UDP payload, received in its sessions */
+    uint64_t lost_packets;   /* whose counters were passed over */
+    uint64_t late_packets;   /* those of them that came after all */
 };
 
 /* One run of a UE, whose frames count from 0. It outlasts sessions, but not a restart of the UE. */
@@ -31,6 +34,13 @@ struct link_run {
     bool is_lossless;
     uint64_t frame_count; /* as far as is known */
     struct link_run_counts counts;
+    bool is_active;     /* it has not ended */
+    int64_t round_trip; /* as the UE last stated it, or 0 */
+
+    /* Of its last beam. */
+    const ntcq_complex *beam; /* NULL if that is not kept */
+    double gain;
+    int64_t beam_at, beam_interval;
 };
 
 /* Within a run, frames only rise. */
@@ -116,7 +126,7 @@ enum link_verdict link_bs_receive(struct link_bs *bs, const uint8_t *bytes, size
 /* Does what is due by `now`, and returns when next to call it. Any other call may move that. */
 int64_t link_bs_tick(struct link_bs *bs, int64_t now);
 
-/* Shows every run that has not ended. */
+/* Shows each user's last run, by rising id. */
 void link_bs_each_run(const struct link_bs *bs, void (*visit)(void *, const struct link_run *),
                       void *context);
 

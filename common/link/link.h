@@ -10,7 +10,7 @@
 #include <stdint.h>
 
 #include "nanoseconds.h"
-#include "ntcq.h"
+#include "ntcq_private.h"
 
 #define LINK_VERSION      1
 #define LINK_KEY_SIZE     32
@@ -24,11 +24,6 @@ struct link_key {
     uint32_t id;
     uint8_t secret[LINK_KEY_SIZE];
 };
-
-static inline size_t weight_count(const struct ntcq_settings *settings)
-{
-    return (size_t)settings->subband_count * settings->antenna_count;
-}
 
 /* For valid settings. */
 static inline bool link_can_carry(const struct ntcq_settings *settings)

@@ -7,7 +7,7 @@
 bool receiver_wake(struct receiver *receiver)
 {
     const struct ntcq_settings *settings = &receiver->run.settings;
-    const size_t fitting = RECEIVER_BYTES / ntcq_decoder_bytes(settings);
+    const size_t fitting = RECEIVER_BYTES / decoder_bytes(settings);
     bool is_awake = true;
 
     receiver->state_count = fitting < RECEIVER_STATES ? fitting : RECEIVER_STATES;
@@ -34,6 +34,7 @@ void receiver_sleep(struct receiver *receiver)
     }
     free(receiver->assembly);
     receiver->assembly = NULL;
+    receiver->run.beam = NULL;
     receiver->needs_fresh = true;
 }
 
@@ -103,6 +104,28 @@ static enum receiver_result try_report(const wire_report *report, const struct k
                : RECEIVER_MISMATCH;
 }
 
+static void pass_on(struct receiver *receiver, const wire_report *report, struct link_beam *beam,
+                    const struct link_bs_config *config)
+{
+    struct link_run *run = &receiver->run;
+
+    receiver->next_frame = run->frame_count = report->frame + 1;
+    receiver->has_gap = receiver->needs_fresh = false;
+    beam->frame = report->frame;
+    beam->norm = report->norm;
+    beam->gain = (double)report->gain / GAIN_UNIT;
+    beam->time_us = report->time_us;
+
+    run->beam = beam->weights;
+    run->gain = beam->gain;
+    run->counts.beams++;
+    run->counts.fresh_starts += report->step == 0;
+    run->counts.recovered += beam->is_repeat;
+    run->counts.feedback_bits += beam->bit_count;
+    run->counts.gain_sum += beam->gain;
+    config->on_beam(config->context, beam);
+}
+
 /* `beam` comes with what is known of the datagram. */
 static enum receiver_result decode(struct receiver *receiver, const wire_report *report,
                                    struct link_beam *beam, const struct link_bs_config *config)
@@ -127,6 +150,8 @@ static enum receiver_result decode(struct receiver *receiver, const wire_report 
     const bool is_needed = is_newest || (base && spare->frames_through == base->frames_through);
     if (is_needed && !make_room(receiver, report->frame, config))
         return RECEIVER_NO_ROOM;
+    if (is_newest)
+        receiver->run.beam = NULL;
     const enum receiver_result result = try_report(report, base, spare, &bit_count);
     if (result != RECEIVER_OK)
         return result;
@@ -135,19 +160,8 @@ static enum receiver_result decode(struct receiver *receiver, const wire_report 
 
     spare->frames_through = report->frame + 1;
     beam->weights = ntcq_decoder_beam(spare->decoder);
-    receiver->next_frame = receiver->run.frame_count = report->frame + 1;
-    receiver->has_gap = receiver->needs_fresh = false;
-    receiver->run.counts.beams++;
-    receiver->run.counts.fresh_starts += report->step == 0;
-    receiver->run.counts.recovered += beam->is_repeat;
-    receiver->run.counts.feedback_bits += bit_count;
-
-    beam->frame = report->frame;
-    beam->norm = report->norm;
-    beam->gain = (double)report->gain / GAIN_UNIT;
-    beam->time_us = report->time_us;
     beam->bit_count = bit_count;
-    config->on_beam(config->context, beam);
+    pass_on(receiver, report, beam, config);
     return RECEIVER_OK;
 }
 

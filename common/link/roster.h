@@ -38,8 +38,7 @@ struct user {
 
     uint64_t run_id;
     struct receiver receiver;
-    bool is_active;   /* the run has not ended */
-    bool is_finished; /* it ended with a goodbye */
+    bool is_finished; /* the run ended with a goodbye */
     struct link_address address;
 
     int64_t heard_at, newest_at;

@@ -15,23 +15,25 @@ void round_trip_note_sent(struct round_trip *trip, uint32_t counter, int64_t now
     trip->sent_at[counter % TIMED_PACKETS] = now;
 }
 
-void round_trip_note_acked(struct round_trip *trip, uint32_t counter, uint32_t next_counter,
-                           int64_t delay, int64_t now)
+int64_t round_trip_note_acked(struct round_trip *trip, uint32_t counter, uint32_t next_counter,
+                              int64_t delay, int64_t now)
 {
     if (counter >= next_counter || next_counter - counter > TIMED_PACKETS)
-        return;
+        return 0;
 
-    int64_t sample = now - trip->sent_at[counter % TIMED_PACKETS] - delay;
-    sample = earlier(later(sample, MICROSECOND), MAX_SAMPLE);
+    const int64_t measured =
+        later(now - trip->sent_at[counter % TIMED_PACKETS] - delay, MICROSECOND);
+    int64_t sample = earlier(measured, MAX_SAMPLE);
     if (trip->smoothed == 0) {
         trip->smoothed = sample;
         trip->deviation = sample / 8;
-        return;
+        return measured;
     }
     /* An ack may have waited while this process was stopped. A real rise shows again and again. */
     sample = earlier(sample, 2 * trip->smoothed + MIN_MARGIN);
     trip->deviation += (llabs(sample - trip->smoothed) - trip->deviation) / 4;
     trip->smoothed += (sample - trip->smoothed) / 8;
+    return measured;
 }
 
 int64_t round_trip_resend_after(const struct round_trip *trip)

@@ -14,9 +14,10 @@ struct round_trip {
 
 void round_trip_note_sent(struct round_trip *trip, uint32_t counter, int64_t now);
 
-/* `next_counter` is that of the packet to be sent next, and `delay` the time the ack was held. */
-void round_trip_note_acked(struct round_trip *trip, uint32_t counter, uint32_t next_counter,
-                           int64_t delay, int64_t now);
+/* `next_counter` is that of the packet to be sent next, and `delay` the time the ack was held.
+ * Returns the sample, or 0 if there is none. */
+int64_t round_trip_note_acked(struct round_trip *trip, uint32_t counter, uint32_t next_counter,
+                              int64_t delay, int64_t now);
 
 /* How long until a packet with no answer counts as lost. */
 int64_t round_trip_resend_after(const struct round_trip *trip);

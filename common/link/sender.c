@@ -47,7 +47,7 @@ bool sender_init(struct sender *sender, const struct link_ue_config *config,
         return false;
 
     sender->history_size = SENDER_HISTORY;
-    while (sender->history_size * (ntcq_decoder_bytes(&config->settings) + estimate_size(sender)) >
+    while (sender->history_size * (decoder_bytes(&config->settings) + estimate_size(sender)) >
            HISTORY_BYTES)
         sender->history_size /= 2;
 
@@ -155,7 +155,8 @@ static bool quantize(struct sender *sender, uint64_t number, uint64_t frame,
 
     sender->counts->encodings++;
     sender->counts->feedback_bits += outcome.bit_count;
-    sender->counts->gain_sum += outcome.gain;
+    sender->counts->gain_sum += sender->counts->gain = outcome.gain;
+    sender->counts->fresh_starts += !base;
     if (sender->config->on_beam)
         sender->config->on_beam(sender->config->context, frame, ntcq_decoder_beam(mirror));
     return true;

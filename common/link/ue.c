@@ -10,6 +10,7 @@
 
 #define HELLO_PERIOD     (100 * MILLISECOND)
 #define KEEPALIVE_PERIOD SECOND
+#define TELLING_PERIOD   (2 * SECOND)
 #define GOODBYE_PERIOD   (250 * MILLISECOND) /* at most */
 #define GOODBYE_COUNT    8
 #define REKEY_COUNTER    (UINT32_C(1) << 31)
@@ -28,6 +29,7 @@ struct link_ue {
     struct session session;
     struct round_trip round_trip;
     int64_t last_sent_at;
+    int64_t telling_due; /* of the round trip */
     int64_t waiting_since;
     uint32_t repair_counter; /* acks of packets before this one predate the last repair */
 
@@ -66,6 +68,10 @@ static void send_status(struct link_ue *ue, bool is_goodbye, int64_t now)
 
     status.has_frame_count = is_goodbye;
     status.frame_count = ue->counts.frames;
+    status.has_round_trip_us = ue->config.tells_round_trip && ue->counts.round_trip > 0;
+    status.round_trip_us = (uint32_t)(ue->counts.round_trip / MICROSECOND);
+    if (status.has_round_trip_us)
+        ue->telling_due = now + TELLING_PERIOD;
     message_pack(&status.base, &payload);
     send_payload(ue, PACKET_STATUS, &payload, now);
 }
@@ -144,6 +150,8 @@ void link_ue_submit(struct link_ue *ue, const ntcq_complex *estimate, int64_t no
 {
     sender_add(&ue->sender, estimate, (uint32_t)wall_us(ue, now));
     send_due_reports(ue, now);
+    if (ue->config.tells_round_trip && ue->counts.round_trip > 0 && now >= ue->telling_due)
+        send_status(ue, false, now);
 }
 
 void link_ue_pass_over(struct link_ue *ue, uint64_t frame_count)
@@ -179,11 +187,17 @@ static void begin_session(struct link_ue *ue, const wire_welcome *welcome,
     send_due_reports(ue, now);
 }
 
+static bool drop(struct link_ue *ue, enum link_ue_reason reason)
+{
+    ue->counts.rejected[reason]++;
+    return false;
+}
+
 static bool receive_welcome(struct link_ue *ue, const struct packet_header *header,
                             const uint8_t *bytes, size_t size, int64_t now)
 {
     if (!ue->hello.size || header->version != LINK_VERSION || header->id != ue->config.key.id)
-        return false;
+        return drop(ue, LINK_UE_UNEXPECTED);
 
     struct noise_handshake attempt = ue->handshake; /* a forgery must not spoil the real one */
     const size_t payload_size = size - GREETING_OVERHEAD;
@@ -206,7 +220,7 @@ static bool receive_welcome(struct link_ue *ue, const struct packet_header *head
     }
     sodium_memzero(&attempt, sizeof attempt);
     sodium_memzero(&keys, sizeof keys);
-    return welcome != NULL;
+    return welcome || drop(ue, LINK_UE_FORGED);
 }
 
 static void apply_ack(struct link_ue *ue, const wire_ack *ack, int64_t now)
@@ -214,8 +228,8 @@ static void apply_ack(struct link_ue *ue, const wire_ack *ack, int64_t now)
     ue->waiting_since = NEVER;
     if (ue->session.send_counter < REKEY_COUNTER)
         end_handshake(ue); /* the session is alive after all */
-    round_trip_note_acked(&ue->round_trip, ack->counter, ue->session.send_counter,
-                          ack->delay_us * MICROSECOND, now);
+    ue->counts.round_trip_sample = round_trip_note_acked(
+        &ue->round_trip, ack->counter, ue->session.send_counter, ack->delay_us * MICROSECOND, now);
     ue->counts.round_trip = ue->round_trip.smoothed;
 
     if (ue->phase == LINK_UE_CLOSING) {
@@ -227,6 +241,8 @@ static void apply_ack(struct link_ue *ue, const wire_ack *ack, int64_t now)
     } else {
         enum repair repair = ack->fresh ? REPAIR_FRESH : REPAIR_GAP;
 
+        if (ack->has_latest && ack->latest + 1 != ue->sender.latest_through)
+            ue->counts.acked_at = now;
         if (ack->has_latest)
             sender_acknowledge(&ue->sender, ack->latest);
         if (ack->counter >= ue->repair_counter && (ack->gap || !ack->fresh))
@@ -241,29 +257,34 @@ static bool receive_ack(struct link_ue *ue, const struct packet_header *header,
     struct buffer payload;
     struct arena arena;
 
+    if (!ue->session.is_open || header->session != ue->session.index)
+        return drop(ue, LINK_UE_UNEXPECTED);
+
     /* An acknowledgement that was overtaken has nothing to add. */
-    if (!ue->session.is_open || header->session != ue->session.index ||
-        session_open(&ue->session, header, bytes, size, &payload) != SESSION_NEWEST)
-        return false;
+    const enum session_verdict verdict = session_open(&ue->session, header, bytes, size, &payload);
+    if (verdict != SESSION_NEWEST)
+        return drop(ue, verdict == SESSION_FORGED ? LINK_UE_FORGED : LINK_UE_OVERTAKEN);
 
     const wire_ack *ack =
         message_unpack(&ntcq__wire__ack__descriptor, payload.bytes, payload.size, &arena);
     if (ack)
         apply_ack(ue, ack, now);
-    return ack != NULL;
+    return ack || drop(ue, LINK_UE_MALFORMED);
 }
 
 bool link_ue_receive(struct link_ue *ue, const uint8_t *bytes, size_t size, int64_t now)
 {
     struct packet_header header;
-    bool is_genuine = false;
 
-    if (ue->phase >= LINK_UE_DONE || !packet_read_header(bytes, size, &header))
-        return false;
-    if (header.type == PACKET_WELCOME)
-        is_genuine = receive_welcome(ue, &header, bytes, size, now);
-    else if (header.type == PACKET_ACK)
-        is_genuine = receive_ack(ue, &header, bytes, size, now);
+    ue->counts.round_trip_sample = 0;
+    if (ue->phase >= LINK_UE_DONE)
+        return drop(ue, LINK_UE_UNEXPECTED);
+    if (!packet_read_header(bytes, size, &header) ||
+        (header.type != PACKET_WELCOME && header.type != PACKET_ACK))
+        return drop(ue, LINK_UE_MALFORMED);
+
+    const bool is_genuine =
+        (header.type == PACKET_ACK ? receive_ack : receive_welcome)(ue, &header, bytes, size, now);
     ue->counts.bytes_received += is_genuine ? size : 0;
     return is_genuine;
 }

@@ -13,7 +13,8 @@ struct link_ue_config {
     unsigned repeat;  /* earlier reports in a datagram, or parity in their place; LINK_MAX_REPEAT at
                          most */
     bool is_lossless; /* deliver every frame, however long it takes */
-    int64_t wall_offset; /* turns the caller's time into time since 1970 */
+    bool tells_round_trip; /* to the base station, now and then */
+    int64_t wall_offset;   /* turns the caller's time into time since 1970 */
 
     /* If not NULL, its reports are sent round and round, and estimates are not looked at. */
     const struct link_tape *tape;
@@ -33,15 +34,27 @@ enum link_ue_phase {
     LINK_UE_REPLACED, /* by another UE with the same key */
 };
 
+/* Why a datagram was dropped. */
+enum link_ue_reason {
+    LINK_UE_MALFORMED,
+    LINK_UE_UNEXPECTED, /* of no session or handshake that is under way */
+    LINK_UE_FORGED,
+    LINK_UE_OVERTAKEN, /* by a later acknowledgement, or by itself */
+    LINK_UE_REASON_COUNT,
+};
+
 struct link_ue_counts {
     uint64_t frames, skipped;
     uint64_t reports;
     uint64_t encodings; /* one for each report, and more where a report had to be coded again */
     uint64_t feedback_bits;
-    double gain_sum;
-    uint64_t repairs, sessions;
+    double gain_sum, gain; /* the second of the last report */
+    uint64_t repairs, fresh_starts, sessions;
+    uint64_t rejected[LINK_UE_REASON_COUNT];
     uint64_t bytes_sent, bytes_received; /* of UDP payload */
     int64_t round_trip;                  /* smoothed; 0 until measured */
+    int64_t round_trip_sample;           /* that the last datagram gave, or 0 */
+    int64_t acked_at;                    /* when a report was last acknowledged, or 0 */
 };
 
 struct link_ue;

@@ -14,6 +14,11 @@ static inline int64_t clock_read(clockid_t clock)
     return now.tv_sec * SECOND + now.tv_nsec;
 }
 
+static inline struct timespec clock_timespec(int64_t time)
+{
+    return (struct timespec){time / SECOND, time % SECOND};
+}
+
 static inline int64_t clock_now(void)
 {
     return clock_read(CLOCK_MONOTONIC);

@@ -4,25 +4,81 @@
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
-#include "nanoseconds.h"
+#include "runtime/clock.h"
+#include "runtime/safe_text.h"
 
 #define LIMIT_PERIOD (10 * SECOND)
 #define LIMIT_BURST  3
+#define LINE_SIZE    1200
 
-void log_line(const char *label, const char *format, ...)
+const char *const log_level_names[] = {"info", "warning", "error", NULL};
+const char *const log_format_names[] = {"text", "json", NULL};
+
+/* The project's one global: a process has one standard error, and every module writes to it. */
+static struct {
+    struct log_config config;
+    bool is_journal;
+} logger; /* NOLINT(cppcoreguidelines-avoid-non-const-global-variables) */
+
+/* systemd names the stream that it reads, and takes a line's priority from its start. */
+static bool goes_to_journal(void)
 {
-    char text[1200];
+    const char *stream = getenv("JOURNAL_STREAM");
+    struct stat status;
+    char own[48];
+
+    if (!stream || fstat(STDERR_FILENO, &status) != 0)
+        return false;
+    snprintf(own, sizeof own, "%ju:%ju", (uintmax_t)status.st_dev, (uintmax_t)status.st_ino);
+    return strcmp(stream, own) == 0;
+}
+
+void log_configure(struct log_config config)
+{
+    logger.config = config;
+    logger.is_journal = goes_to_journal();
+}
+
+static void write_json(const char *priority, enum log_level level, const char *text)
+{
+    const int64_t now = clock_wall();
+    char quoted[2 * LINE_SIZE];
+    char date[32];
+    size_t length = 0;
+
+    for (; *text; quoted[length++] = *text++)
+        if (*text == '"' || *text == '\\')
+            quoted[length++] = '\\';
+    strftime(date, sizeof date, "%FT%T", gmtime_r(&(time_t){now / SECOND}, &(struct tm){0}));
+    fprintf(stderr, "%s{\"time\":\"%s.%06dZ\",\"level\":\"%s\",\"message\":\"%.*s\"}\n", priority,
+            date, (int)(now % SECOND / MICROSECOND), log_level_names[level], (int)length, quoted);
+}
+
+void log_line(enum log_level level, const char *format, ...)
+{
+    static const char *const priorities[] = {"<6>", "<4>", "<3>"};
+    static const char *const labels[] = {"", "warning: ", "error: "};
+    const char *priority = logger.is_journal ? priorities[level] : "";
+    char text[LINE_SIZE];
     va_list arguments;
 
+    if (level < logger.config.level)
+        return;
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
 
-    for (char *c = text; *c; c++)
-        if ((unsigned char)*c < ' ' || *c == '\x7f')
-            *c = '?';
-    fprintf(stderr, "%s: %s%s\n", program_invocation_short_name, label, text);
+    make_text_safe(text);
+    if (logger.config.format == LOG_FORMAT_JSON)
+        write_json(priority, level, text);
+    else
+        fprintf(stderr, "%s%s: %s%s\n", priority, program_invocation_short_name, labels[level],
+                text);
 }
 
 bool log_limit_allows(struct log_limit *limit, int64_t now)

@@ -6,12 +6,26 @@
 
 #include "runtime/error.h"
 
-/* Control characters are replaced, so text from a file or a peer cannot forge a line. */
-PRINTF_LIKE(2) void log_line(const char *label, const char *format, ...);
+enum log_level { LOG_LEVEL_INFO, LOG_LEVEL_WARNING, LOG_LEVEL_ERROR };
+enum log_format { LOG_FORMAT_TEXT, LOG_FORMAT_JSON };
 
-#define log_info(...)    log_line("", __VA_ARGS__)
-#define log_warning(...) log_line("warning: ", __VA_ARGS__)
-#define log_error(...)   log_line("error: ", __VA_ARGS__)
+extern const char *const log_level_names[], *const log_format_names[]; /* ended by NULL */
+
+struct log_config {
+    enum log_level level; /* the lowest that is written */
+    enum log_format format;
+};
+
+/* Call it before any other thread starts. Until then everything is written, as text. */
+void log_configure(struct log_config config);
+
+/* Control characters and broken UTF-8 are replaced, so text from a file or a peer cannot forge a
+ * line. So is whatever looks like a key. */
+PRINTF_LIKE(2) void log_line(enum log_level level, const char *format, ...);
+
+#define log_info(...)    log_line(LOG_LEVEL_INFO, __VA_ARGS__)
+#define log_warning(...) log_line(LOG_LEVEL_WARNING, __VA_ARGS__)
+#define log_error(...)   log_line(LOG_LEVEL_ERROR, __VA_ARGS__)
 
 /* Guards a message that others can provoke: a few at first, then one in every ten seconds. */
 struct log_limit {

@@ -33,7 +33,7 @@ static void wake_by(struct loop *loop, int64_t deadline)
     if (deadline >= loop->alarm_at)
         return;
 
-    struct itimerspec when = {.it_value = {deadline / SECOND, deadline % SECOND}};
+    struct itimerspec when = {.it_value = clock_timespec(deadline)};
     timerfd_settime(loop->alarm_fd, TFD_TIMER_ABSTIME, &when, NULL);
     loop->alarm_at = deadline;
 }

@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#include "runtime/options_file.h"
+
 /* One option as the user wrote it: -i FILE, --input FILE or --input=FILE. */
 struct argument {
     const char *word;
@@ -92,6 +94,9 @@ static bool settle_option(const struct command_line *command, const struct optio
         is_given = true;
     }
 
+    if (!is_given && command->file &&
+        !options_store_from_file(command->file, group, option, &is_given, error))
+        return false;
     if (is_given && group->given)
         *group->given = true;
     if (!is_given && option->is_required)
@@ -99,6 +104,24 @@ static bool settle_option(const struct command_line *command, const struct optio
                       command->name);
     const char *fallback = option_default(group, option);
     return is_given || !fallback || store(group, option, fallback, error);
+}
+
+static bool read_any_file(const struct command_line *command, char **words, struct error *error)
+{
+    const char *path = NULL;
+
+    while (*words) {
+        struct argument argument;
+
+        if (!take_argument(command, &words, &argument, error))
+            return false;
+        if (strcmp(find_option(command, &argument)->name, OPTION_CONFIG) != 0)
+            continue;
+        if (path)
+            return reject(error, "--" OPTION_CONFIG " is given twice, and there can be one file");
+        path = argument.text;
+    }
+    return !path || options_read_file(command, path, error);
 }
 
 bool options_parse(const struct command_line *command, int argc, char **argv, struct error *error)
@@ -114,6 +137,8 @@ bool options_parse(const struct command_line *command, int argc, char **argv, st
         }
     }
 
+    if (command->file && !read_any_file(command, argv + 1, error))
+        return false;
     for (const struct option_group *group = command->groups; group->options; group++)
         for (const struct option *option = group->options; option->name; option++)
             if (!settle_option(command, group, option, argv + 1, error))

@@ -1,17 +1,20 @@
-/* Command lines. An option is declared once, in a table that gives both its parsing and --help. */
+/* Command lines. An option is declared once, in a table that gives its parsing, its --help
+ * and its line in a configuration file. */
 #ifndef RUNTIME_OPTIONS_H
 #define RUNTIME_OPTIONS_H
 
 #include <stddef.h>
 #include <stdint.h>
 
-#include "runtime/error.h"
+#include "runtime/config_file.h"
 
-#define MAX_TEXTS 16
+#define MAX_TEXTS     16
+#define OPTION_CONFIG "config" /* names the file, for a command that has one */
 
 struct option;
 
-/* Stores `text` in `field`. An error says what is expected; the caller adds the option's name. */
+/* Stores `text`, which is NULL for a switch given as a flag, in `field`.
+ * An error says what is expected; the caller adds the option's name. */
 typedef bool option_parser(const struct option *option, const char *text, void *field,
                            struct error *error);
 
@@ -32,6 +35,7 @@ struct option {
     const char *const *choices; /* in the order of the field's enum, ended by NULL */
     char letter;
     bool is_required;
+    bool is_flag_only; /* a configuration file may not set it */
 };
 
 /* A table and the struct that it fills. Where groups fill one field, the later group wins. */
@@ -49,6 +53,7 @@ struct command_line {
     const char *summary;
     const char *example;
     const struct option_group *groups; /* ended by one with no options */
+    struct config_file *file;          /* room for one, which texts will point into; or NULL */
 };
 
 /* False if the program should stop: after an error, or with none after --help or --version. */

@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "nanoseconds.h"
 #include "runtime/options.h"
@@ -26,9 +27,15 @@ static void list_word(struct word_list *list, const char *word, bool is_last)
 
 bool parse_switch(const struct option *option, const char *text, void *field, struct error *error)
 {
-    (void)option, (void)text, (void)error;
-    *(bool *)field = true;
-    return true;
+    static const char *const words[] = {"no", "yes", "false", "true", "off", "on", "0", "1"};
+
+    (void)option;
+    for (size_t i = 0; i < sizeof words / sizeof *words; i++) {
+        *(bool *)field = i % 2;
+        if (strcasecmp(text ? text : "yes", words[i]) == 0)
+            return true;
+    }
+    return reject(error, "expected yes or no");
 }
 
 bool parse_text(const struct option *option, const char *text, void *field, struct error *error)

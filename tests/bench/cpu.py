@@ -30,10 +30,12 @@ def main():
                 with Rig(users) as rig:
                     floor = time_per_report(
                         rig, rig.start(helper("floor"), free_port(), "users.keys"), mode, users)
-                    rounds.append([floor, *(time_per_report(rig, rig.base_station(sink), mode, users)
-                                            / floor for sink in sinks)])
+                    times = [time_per_report(rig, rig.base_station(sink), mode, users)
+                             for sink in sinks]
+                rounds.append([floor, *(time / floor for time in times)])
             floor, *ratios = map(statistics.median, zip(*rounds))
-            print(f"{mode:13} {users:5} {floor:9.1f} {'':7}", *(f"{ratio:6.2f}" for ratio in ratios))
+            print(f"{mode:13} {users:5} {floor:9.1f} {'':7}",
+                  *(f"{ratio:6.2f}" for ratio in ratios))
 
 
 if __name__ == "__main__":

@@ -18,7 +18,8 @@ def idle():
         before = {name: cpu_seconds(daemon) for name, daemon in daemons.items()}
         time.sleep(IDLE_SECONDS)
         for name, daemon in daemons.items():
-            print(f"idle, {name}: {(cpu_seconds(daemon) - before[name]) / IDLE_SECONDS:.3%} of a core")
+            share = (cpu_seconds(daemon) - before[name]) / IDLE_SECONDS
+            print(f"idle, {name}: {share:.3%} of a core")
 
 
 def churn(rig, bs):

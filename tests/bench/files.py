@@ -1,4 +1,4 @@
-"""The share of `ntcq encode` and `ntcq eval` that is the codec, and their memory on a longer file."""
+"""The codec's share of `ntcq encode` and `ntcq eval`, and their memory on a longer file."""
 import statistics
 import subprocess
 import time
@@ -28,7 +28,8 @@ def main():
                 shares = []
                 for _ in range(ROUNDS):
                     seconds, peak = run(*job, "-i", "long.npy", "--mode", mode)
-                    shares.append(sum(rig.numbers_from("codec", "long.npy", number)[0][:steps]) / seconds)
+                    shares.append(
+                        sum(rig.numbers_from("codec", "long.npy", number)[0][:steps]) / seconds)
                 _, short_peak = run(*job, "-i", "short.npy", "--mode", mode)
                 print(f"{job[0]:6} {mode:12} {frames:8} {statistics.median(shares):11.0%} "
                       f"{peak:6} {short_peak:8}")

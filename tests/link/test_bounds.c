@@ -105,7 +105,7 @@ static void check_memory(struct ntcq_settings settings, size_t most_bytes)
     open_ends(&ends, settings);
     allocated_bytes = 0;
     assert_true(link_bs_set_keys(ends.bs, &(struct link_key){0}, 1));
-    assert_in_range(allocated_bytes, 1, 1152);
+    assert_in_range(allocated_bytes, 1, 1280);
 
     allocated_bytes = 0;
     exchange(&ends, 0);
@@ -134,7 +134,7 @@ TEST(a_user_takes_its_stated_memory_and_packets_take_none)
 
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
         check_memory(differential_settings(sizes[i]), 3072 + 72 * sizes[i]);
-        check_memory(ntcq_default_settings(sizes[i]), (256 << 10) - 1152);
+        check_memory(ntcq_default_settings(sizes[i]), (256 << 10) - 1280);
     }
 }
 

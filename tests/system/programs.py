@@ -9,12 +9,15 @@ import signal
 import socket
 import subprocess
 import threading
+import time
+import urllib.request
 
 import numpy as np
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 BIN = pathlib.Path(os.environ.get("NTCQ_BIN", ROOT / "build" / "bin"))
 PATIENCE = 60  # seconds; only a failing test waits this long
+HTTP = "--http", "127.0.0.1:0"
 
 
 def command(program, *arguments):
@@ -59,6 +62,21 @@ def weights(beam):
 
 def all_weights(beams):
     return np.array([weights(beam) for beam in beams])
+
+
+def fetch(url, method="GET"):
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with opener.open(urllib.request.Request(url, method=method), timeout=PATIENCE) as answer:
+        return answer.read().decode()
+
+
+def eventually(condition):
+    """Returns the condition's first true value. It is for what can only be polled, as over HTTP."""
+    deadline = time.monotonic() + PATIENCE
+    while not (value := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return value
 
 
 def free_port():
@@ -133,6 +151,16 @@ class Daemon:
         host, port = self.address.rsplit(":", 1)
         return host.strip("[]"), int(port)
 
+    @property
+    def http_address(self):
+        return self.wait_for_log(r"serving http://([^/]+)")[1]
+
+    def get(self, path, method="GET"):
+        return fetch(f"http://{self.http_address}{path}", method)
+
+    def status(self, query=""):
+        return json.loads(self.get("/status" + query))
+
     def feed(self, frames):
         self.process.stdin.write(np.asarray(frames, "<c8").tobytes())
         self.process.stdin.flush()
@@ -158,9 +186,10 @@ class Lab:
         self.daemons = []
         lines = ntcq("keygen", "--id", 1, "--count", user_count).stdout.decode().splitlines(True)
         self.keys = dict(enumerate(lines[:4], start=1))
-        pathlib.Path("users.keys").write_text("".join(lines))
-        for ue, line in self.keys.items():
-            pathlib.Path(f"{ue}.key").write_text(line)
+        files = {"users.keys": "".join(lines), **{f"{ue}.key": self.keys[ue] for ue in self.keys}}
+        for name, text in files.items():
+            pathlib.Path(name).touch(0o600)
+            pathlib.Path(name).write_text(text)
 
     def start(self, *arguments, **options):
         self.daemons.append(Daemon(*arguments, **options))

@@ -14,7 +14,7 @@ from channels import iid, save
 from programs import command, fill_disk_at_10_kb, ntcq, run
 
 COMMANDS = ["ntcq", "ntcq-ue", "ntcq-bs", "ntcq demo", "ntcq keygen", "ntcq gen", "ntcq eval",
-            "ntcq encode", "ntcq decode", "ntcq covariance", "ntcq link"]
+            "ntcq encode", "ntcq decode", "ntcq covariance", "ntcq link", "ntcq load"]
 
 
 def generate(*options):

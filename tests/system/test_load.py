@@ -24,7 +24,8 @@ def crowd():
 
 
 def load(address, *options, status=0):
-    result = ntcq("load", "--bs", address, "--keys", "users.keys", "--json", *options, status=status)
+    result = ntcq("load", "--bs", address, "--keys", "users.keys", "--json", *options,
+                  status=status)
     return result.stderr if status else json.loads(result.stdout)
 
 
@@ -89,7 +90,8 @@ def test_beams_that_leave_in_batches_arrive_one_by_one_and_in_every_sink(crowd, 
 def test_what_goes_wrong_is_named(lab):
     bs = lab.bs()
     assert "holds 4 keys" in load(bs.address, "--users", 5, status=2)
-    assert "link's limits" in load(bs.address, *CHEAP, "--antennas", 1024, "--subbands", 65, status=2)
+    assert "link's limits" in load(bs.address, *CHEAP, "--antennas", 1024, "--subbands", 65,
+                                   status=2)
     assert "0 of 4 users are up" in load(f"127.0.0.1:{free_port()}", *CHEAP, "--timeout", "0.1s",
                                          status=1)
     np.save("R.npy", np.eye(8))

@@ -1,13 +1,16 @@
-"""The daemons on two hosts: network namespaces joined by veth, with loss from nftables."""
+"""The daemons on two hosts: network namespaces joined by veth."""
+import json
 import os
 import re
+import shutil
+import signal
 import subprocess
 
 import numpy as np
 import pytest
 
-from channels import gauss_markov, save
-from programs import round_trip, weights
+from channels import gains, gauss_markov, save
+from programs import BIN, ROOT, round_trip, weights
 
 # Every fifth datagram that arrives, so that no luck is involved.
 LOSS = """table inet loss {
@@ -44,7 +47,7 @@ def hosts():
         for host, address in (bs, BS_ADDRESS), (ue, UE_ADDRESS):
             host.run(f"ip address add {address}/24 dev air")
             host.run("ip link set air up")
-            host.run("nft -f -", LOSS)
+            host.run("ip link set lo up")
         yield bs, ue
     finally:
         for host in bs, ue:
@@ -53,6 +56,8 @@ def hosts():
 
 def test_beams_cross_a_lossy_wire_and_follow_a_new_address(lab, hosts):
     bs_host, ue_host = hosts
+    for host in hosts:
+        host.run("nft -f -", LOSS)
     trace = gauss_markov(600, 64)
     bs = lab.bs(listen=f"{BS_ADDRESS}:5200", prefix=bs_host.prefix)
     ue = lab.ue(bs.address, 1, "-", "--antennas", 64, "--interval", "2ms", prefix=ue_host.prefix)
@@ -70,3 +75,40 @@ def test_beams_cross_a_lossy_wire_and_follow_a_new_address(lab, hosts):
     assert int(re.search(r"(\d+) recovered from repeats", log)[1]) >= 100
     for host in hosts:
         assert int(re.search(r"counter packets (\d+)", host.run("nft list ruleset"))[1]) > 0
+
+
+def run_in(shell, commands):
+    """Returns what they print."""
+    print(commands, "echo; echo done", sep="\n", file=shell.stdin, flush=True)
+    lines = []
+    while (line := shell.stdout.readline()) != "done\n":
+        assert line, f"this failed: {commands}"
+        lines.append(line)
+    return "".join(lines)
+
+
+@pytest.mark.deployment
+def test_the_tutorial_gives_beams_as_written(hosts):
+    blocks = re.findall(r"```sh\n# On the (base station|UE)\n(.*?)```",
+                        (ROOT / "docs/tutorial.md").read_text(), re.S)
+    shells, printed = {}, ""
+    try:
+        for role, host in zip(("base station", "UE"), hosts):
+            os.mkdir(role)
+            shells[role] = subprocess.Popen(
+                [*host.prefix, "timeout", "120", "bash", "-e"], cwd=role, text=True,
+                stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True,
+                env={"PATH": f"{BIN}:{os.environ['PATH']}"})
+        for role, commands in blocks:
+            printed += run_in(shells[role], commands)
+            if "keygen" in commands:  # the one step that the reader does by hand
+                shutil.copy("base station/ue1.key", "UE")
+    finally:
+        for shell in shells.values():
+            os.killpg(shell.pid, signal.SIGKILL)
+            shell.communicate()
+
+    user, = json.JSONDecoder().raw_decode(printed[printed.index('{"program"'):])[0]["users"]
+    assert user["lost_packets"] > 50 and user["round_trip_seconds"] >= 0.019
+    assert np.median(gains(np.load("UE/trace.npy")[50:],
+                           np.load("base station/beams-1.npy")[50:])) > 0.9

@@ -21,7 +21,8 @@ FIELDS = ("antennas subbands bits mode budget rows polarizations states start re
 def build_replay(folder, architecture, compiler, level):
     """The command that runs replay.c on the codec alone, built this way."""
     target = f"{architecture}-linux-gnu"
-    program, flags = (f"{target}-gcc", []) if compiler == "gcc" else ("clang", [f"--target={target}"])
+    program = f"{target}-gcc" if compiler == "gcc" else "clang"
+    flags = [] if compiler == "gcc" else [f"--target={target}"]
     for step in (
         ["cmake", "-S", ROOT, "-B", folder, "-DNTCQ_CODEC_ONLY=ON", "-DNTCQ_WERROR=ON",
          "-DCMAKE_SYSTEM_NAME=Linux", f"-DCMAKE_SYSTEM_PROCESSOR={architecture}",
@@ -71,7 +72,8 @@ def check_vectors(program, wire):
         settings, reports, trailer = open_archive(path, wire)
         ntcq("decode", "-i", path, "-o", "beams.npy", "--covariance", VECTORS / "R.npy")
         expected = np.load("beams.npy")[reported_frames(trailer)].tobytes()
-        assert replay(program, "decode", settings, reports, trailer.bit_count) == expected, path.name
+        beams = replay(program, "decode", settings, reports, trailer.bit_count)
+        assert beams == expected, path.name
 
 
 def searches(wire):
@@ -87,8 +89,8 @@ def searches(wire):
             settings.start = random.integers(4 if states <= 16 else 3)
         fading = gauss_markov(3, antennas)
         frames = [*fading, np.ones(antennas), np.eye(antennas)[1], fading[0].real]
-        yield (settings, np.array(frames, "<c8").tobytes(),
-               (random.integers(1, 20 if states == 8 else 4), 1 + random.integers(3 if states else 1)))
+        phases, scales = random.integers(1, [20 if states == 8 else 4, 4 if states else 2])
+        yield settings, np.array(frames, "<c8").tobytes(), (phases, scales)
 
 
 @pytest.mark.parametrize("architecture, compiler, level", [

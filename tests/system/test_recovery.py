@@ -68,7 +68,7 @@ def test_beams_flow_again_after_the_base_station_is_killed(lab):
     sinks = ("-o", "beams-{ue}.npy", "-o", "all.jsonl")
     first = lab.bs(*sinks)
     lab.ue(first.address, 1, save(TRACE))
-    first.wait_for_beams(1, 21)
+    first.wait_for_beams(1, 40)  # so that 20 are acknowledged, and in the files
     first.stop(signal.SIGKILL)
 
     second = lab.bs(*sinks, listen=first.address)

@@ -315,7 +315,7 @@ TEST(the_command_lines_defaults_are_the_librarys)
 
     assert_true(options_parse(&(struct command_line){.groups = groups}, 1, argv, &error));
     assert_true(settle_codec(&config, 1, ANTENNAS, &error));
-    assert_true(ntcq_settings_agree(&config.settings, &library));
+    assert_true(settings_agree(&config.settings, &library));
     assert_int_equal(config.settings.phase_count, library.phase_count);
     assert_int_equal(config.settings.scale_count, library.scale_count);
     assert_int_equal(config.settings.weight_bits, library.weight_bits);

@@ -29,7 +29,7 @@ static enum ntcq_status status_of(const struct matrix *matrix, unsigned raised_c
     enum ntcq_status status = ntcq_covariance_create(matrix->entries[0], ANTENNAS, &covariance);
 
     if (status == NTCQ_OK)
-        assert_int_equal(ntcq_covariance_raised_count(covariance), raised_count);
+        assert_int_equal(covariance_raised_count(covariance), raised_count);
     else
         assert_null(covariance);
     ntcq_covariance_destroy(covariance);

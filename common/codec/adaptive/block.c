@@ -34,7 +34,7 @@ static int level_origin(const struct habits *habits)
 /* A short report cannot afford to be unusual, so its odds lean toward the plainest choices. */
 static float leaning_of(const struct layout *layout)
 {
-    const float shortness = SHORT_BLOCK_BITS / (float)layout_start(layout, 1);
+    const float shortness = SHORT_BLOCK_BITS / (float)layout_bits(layout, 0);
 
     return 1 + clamped(shortness * shortness, 0, 60);
 }
@@ -135,8 +135,7 @@ static void code_method(struct coder *coder, const struct model *model, struct m
 double block_room(const struct model *model, size_t block, const struct method *method)
 {
     struct method copy = *method;
-    struct coder coder = coder_to(
-        NULL, 0, layout_start(&model->layout, block + 1) - layout_start(&model->layout, block));
+    struct coder coder = coder_to(NULL, 0, layout_bits(&model->layout, block));
 
     code_method(&coder, model, &copy);
     return coder_room(&coder);
@@ -146,7 +145,7 @@ double block_room(const struct model *model, size_t block, const struct method *
 float block_scale(const struct model *model, const struct method *method)
 {
     const double size = (double)model->layout.block_size;
-    const double rate = (double)layout_start(&model->layout, 1) / size;
+    const double rate = (double)layout_bits(&model->layout, 0) / size;
     const double octaves = (double)method->level / LEVELS_PER_OCTAVE;
 
     if (method->quantizer == QUANTIZE_GAUSSIAN)

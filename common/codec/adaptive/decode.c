@@ -127,8 +127,7 @@ void adaptive_decode_block(struct model *model, size_t block, const uint8_t *bit
                            struct cfloat *beam)
 {
     const size_t start = layout_start(&model->layout, block);
-    struct coder coder =
-        coder_from(bits, position + start, layout_start(&model->layout, block + 1) - start);
+    struct coder coder = coder_from(bits, position + start, layout_bits(&model->layout, block));
     struct decoding decoding;
 
     decoding.report.block = block;

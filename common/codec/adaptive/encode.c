@@ -137,7 +137,7 @@ static double try_gaussian(struct adaptive_encoder *encoder, const struct candid
 static void look_at_gaussian(struct adaptive_encoder *encoder, struct candidate *candidate)
 {
     const struct cfloat none = {0, 0};
-    const bool is_short = layout_start(&encoder->model->layout, 1) < SHORT_BLOCK_BITS;
+    const bool is_short = layout_bits(&encoder->model->layout, 0) < SHORT_BLOCK_BITS;
     double loss = try_gaussian(encoder, candidate, level_of(candidate->energy), 1, NULL, none);
 
     for (int offset = -1; is_short && is_predicted(candidate) && offset <= 2; offset++)
@@ -308,7 +308,7 @@ void adaptive_encode_block(struct adaptive_encoder *encoder, const struct model 
                            size_t block, const struct cfloat *estimate, uint8_t *bits)
 {
     const size_t start = layout_start(&model->layout, block);
-    const size_t bit_count = layout_start(&model->layout, block + 1) - start;
+    const size_t bit_count = layout_bits(&model->layout, block);
 
     encoder->model = model;
     encoder->least_loss = INFINITY;

@@ -22,8 +22,7 @@ static void *carve(struct carver *carver, size_t size)
     return piece;
 }
 
-/* Weighs the copies that fill up the last block against what each block's side information takes.
- */
+/* Weighs the copies that fill up the last block against each block's side information. */
 static size_t choose_block_subbands(size_t subband_count, size_t most, size_t budget)
 {
     double least = INFINITY;
@@ -42,8 +41,8 @@ static size_t choose_block_subbands(size_t subband_count, size_t most, size_t bu
 
 struct layout layout_of(const struct ntcq_settings *settings)
 {
-    const size_t weight_count = (size_t)settings->subband_count * settings->antenna_count;
-    const size_t budget = settings->budget ? settings->budget : settings->bits * weight_count;
+    const size_t budget =
+        settings->budget ? settings->budget : settings->bits * weight_count(settings);
     const size_t fitting = MAX_BLOCK / settings->antenna_count;
     const size_t subbands =
         choose_block_subbands(settings->subband_count,
@@ -146,8 +145,8 @@ void model_reset(struct model *model)
     if (model->across_subbands)
         learner_init(model->across_subbands, layout->block_subbands, model->habits->age);
     for (size_t basis = 0; basis < BASIS_COUNT; basis++)
-        magnitude_model_init(model->magnitudes[basis], &model->grid,
-                             (double)layout_start(layout, 1), basis == BASIS_BEAMS);
+        magnitude_model_init(model->magnitudes[basis], &model->grid, (double)layout_bits(layout, 0),
+                             basis == BASIS_BEAMS);
     for (size_t i = 0; i < layout->block_size; i++)
         model->spreads[BASIS_ANTENNAS][i] = model->spreads[BASIS_LEARNED][i] = 1;
 }

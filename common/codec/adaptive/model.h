@@ -4,7 +4,7 @@
 
 #include "adaptive/learner.h"
 #include "adaptive/magnitudes.h"
-#include "ntcq.h"
+#include "ntcq_private.h"
 
 /* The last two add the last change, and a drift of each learned path or of each antenna. */
 enum predictor { PREDICT_NOTHING, PREDICT_LAST, PREDICT_PATHS, PREDICT_ANTENNAS, PREDICTOR_COUNT };
@@ -78,6 +78,11 @@ struct layout layout_of(const struct ntcq_settings *settings);
 static inline size_t layout_start(const struct layout *layout, size_t block)
 {
     return layout->budget * block / layout->block_count;
+}
+
+static inline size_t layout_bits(const struct layout *layout, size_t block)
+{
+    return layout_start(layout, block + 1) - layout_start(layout, block);
 }
 
 size_t model_size(const struct ntcq_settings *settings);

@@ -6,7 +6,6 @@
 #ifndef NTCQ_H
 #define NTCQ_H
 
-#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -89,6 +88,8 @@ struct ntcq_settings {
     unsigned phase_count; /* rotations of the codebook that a standalone report tries */
     unsigned scale_count; /* sizes of the codebook to try; PSK and the adaptive mode try one */
     enum ntcq_kernel kernel;
+
+    uint64_t reserved[4]; /* zero: room for later fields, so that the library keeps its ABI */
 };
 
 /* What ntcq_encode() made of one estimate. */
@@ -96,6 +97,7 @@ struct ntcq_outcome {
     size_t bit_count; /* the report's length */
     double norm;      /* of the whole estimate */
     double gain;      /* J = |h^H f|^2 / |h|^2, as a mean over the subbands that are not zero */
+    uint64_t reserved[2];
 };
 
 typedef struct ntcq_encoder ntcq_encoder;
@@ -106,14 +108,8 @@ struct ntcq_settings ntcq_default_settings(unsigned antenna_count);
 /* NULL if the settings are usable on this CPU, or else the constraint that they break. */
 const char *ntcq_check_settings(const struct ntcq_settings *settings);
 
-/* Whether the two stand for the same reports. */
-bool ntcq_settings_agree(const struct ntcq_settings *a, const struct ntcq_settings *b);
-
 /* The room that ntcq_encode() needs, for valid settings. */
 size_t ntcq_max_report_bytes(const struct ntcq_settings *settings);
-
-/* The memory that a decoder takes, for valid settings. */
-size_t ntcq_decoder_bytes(const struct ntcq_settings *settings);
 
 const char *ntcq_status_text(enum ntcq_status status);
 
@@ -125,9 +121,6 @@ const char *ntcq_status_text(enum ntcq_status status);
 enum ntcq_status ntcq_covariance_create(const ntcq_complex *matrix, unsigned antenna_count,
                                         ntcq_covariance **covariance);
 void ntcq_covariance_destroy(ntcq_covariance *covariance);
-
-/* How many eigenvalues were under a hundredth of their mean, and were raised to that. */
-unsigned ntcq_covariance_raised_count(const ntcq_covariance *covariance);
 
 /* A hash of the matrix, for the two ends to compare. */
 uint64_t ntcq_covariance_digest(const ntcq_covariance *covariance);
@@ -155,7 +148,7 @@ void ntcq_decoder_destroy(ntcq_decoder *decoder);
 /* Forgets the beam, and all that was learned. */
 void ntcq_decoder_reset(ntcq_decoder *decoder);
 
-/* Returns NTCQ_OK, or NTCQ_BAD_SETTINGS if the two's settings do not agree. */
+/* Returns NTCQ_OK, or NTCQ_BAD_SETTINGS if the two differ in what both ends must agree on. */
 enum ntcq_status ntcq_decoder_copy(ntcq_decoder *to, const ntcq_decoder *from);
 
 /* Decodes the report that begins *position bits into a string of bit_count bits, and moves

@@ -1,0 +1,28 @@
+/* What both daemons have in order to run as services. */
+#ifndef CLI_SERVICE_H
+#define CLI_SERVICE_H
+
+#include "runtime/log.h"
+#include "runtime/options.h"
+
+struct service_config {
+    const char *http; /* HOST:PORT, or NULL */
+    bool only_checks;
+    struct log_config log;
+    const char *path;        /* of the configuration, or NULL */
+    struct config_file file; /* which the options' texts point into */
+};
+
+extern const struct option service_options[]; /* fills struct service_config */
+
+/* options_parse() for a command line that has those options. It also sets up the log. */
+bool service_parse(struct service_config *service, struct command_line command, int argc,
+                   char **argv, struct error *error);
+
+/* Ends a --check that has passed so far. */
+bool service_finish_check(const struct service_config *service, struct error *error);
+
+/* Tells systemd, if that started this process, such as "READY=1". */
+void service_notify(const char *state);
+
+#endif

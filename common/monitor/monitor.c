@@ -1,0 +1,181 @@
+/* Answers HTTP requests, through libmicrohttpd. */
+#include "monitor/monitor.h"
+
+#include <errno.h>
+#include <microhttpd.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "runtime/address.h"
+#include "runtime/log.h"
+
+#define MAX_CLIENTS  32 /* each may hold a whole answer in memory */
+#define IDLE_SECONDS 10
+#define NICENESS     19
+#define PLAIN_TEXT   "text/plain; charset=utf-8"
+
+static const struct route {
+    const char *path, *type;
+    snapshot_writer *write; /* NULL if it is enough that the loop answers */
+} routes[] = {
+    {"/metrics", "text/plain; version=0.0.4; charset=utf-8", snapshot_write_prometheus},
+    {"/status", "application/json", snapshot_write_json},
+    {"/healthz", PLAIN_TEXT, NULL},
+    {0},
+};
+
+static enum MHD_Result reply(struct MHD_Connection *client, unsigned status, const char *type,
+                             struct MHD_Response *response)
+{
+    if (!response)
+        return MHD_NO;
+    MHD_add_response_header(response, MHD_HTTP_HEADER_CONTENT_TYPE, type);
+    MHD_add_response_header(response, MHD_HTTP_HEADER_CACHE_CONTROL, "no-store");
+    MHD_add_response_header(response, "X-Content-Type-Options", "nosniff");
+    MHD_add_response_header(response, "Content-Security-Policy",
+                            "default-src 'self'; img-src data:");
+    if (status == MHD_HTTP_METHOD_NOT_ALLOWED)
+        MHD_add_response_header(response, MHD_HTTP_HEADER_ALLOW, "GET, HEAD");
+
+    const enum MHD_Result result = MHD_queue_response(client, status, response);
+    MHD_destroy_response(response);
+    return result;
+}
+
+static enum MHD_Result say(struct MHD_Connection *client, unsigned status, const char *text)
+{
+    return reply(
+        client, status, PLAIN_TEXT,
+        MHD_create_response_from_buffer(strlen(text), (void *)text, MHD_RESPMEM_PERSISTENT));
+}
+
+static void take_snapshot(void *context)
+{
+    struct monitor *monitor = context;
+
+    monitor->snapshot.user_count = monitor->snapshot.beam.antenna_count = 0;
+    monitor->snapshot.lacks_memory = false;
+    if (monitor->wants_figures)
+        monitor->fill(monitor->context, &monitor->snapshot);
+}
+
+static bool read_choice(struct MHD_Connection *client, struct shown_beam *beam)
+{
+    const char *text = MHD_lookup_connection_value(client, MHD_GET_ARGUMENT_KIND, "beam");
+    char *end = NULL;
+    const unsigned long long ue = text ? strtoull(text, &end, 10) : 0;
+
+    beam->is_asked_for = text != NULL;
+    beam->ue = (uint32_t)ue;
+    return !text || (*text >= '0' && *text <= '9' && !*end && ue <= UINT32_MAX);
+}
+
+static enum MHD_Result serve_route(struct monitor *monitor, struct MHD_Connection *client,
+                                   const struct route *route)
+{
+    char *body = NULL;
+    size_t size = 0;
+
+    if (!read_choice(client, &monitor->snapshot.beam))
+        return say(client, MHD_HTTP_BAD_REQUEST, "beam= takes a user's id\n");
+    monitor->wants_figures = route->write != NULL;
+    if (!handover_ask(&monitor->handover))
+        return say(client, MHD_HTTP_SERVICE_UNAVAILABLE, "the link's event loop does not answer\n");
+    if (!route->write)
+        return say(client, MHD_HTTP_OK, "ok\n");
+
+    FILE *out = open_memstream(&body, &size);
+    if (out)
+        route->write(&monitor->snapshot, out);
+
+    const bool is_whole = out && !ferror(out) && !monitor->snapshot.lacks_memory;
+    struct MHD_Response *response =
+        out && fclose(out) == 0 && is_whole
+            ? MHD_create_response_from_buffer(size, body, MHD_RESPMEM_MUST_FREE)
+            : NULL;
+    if (response)
+        return reply(client, MHD_HTTP_OK, route->type, response);
+    free(body);
+    return say(client, MHD_HTTP_SERVICE_UNAVAILABLE, "out of memory\n");
+}
+
+static enum MHD_Result on_request(void *context, struct MHD_Connection *client, const char *path,
+                                  const char *method, const char *version, const char *upload,
+                                  size_t *upload_size, void **request)
+{
+    struct monitor *monitor = context;
+
+    (void)version, (void)upload;
+    if (strcmp(method, MHD_HTTP_METHOD_GET) != 0 && strcmp(method, MHD_HTTP_METHOD_HEAD) != 0)
+        return say(client, MHD_HTTP_METHOD_NOT_ALLOWED, "this server is read-only\n");
+
+    /* An answer before the request's end would close the connection. */
+    if (!*request || *upload_size > 0) {
+        *request = monitor;
+        *upload_size = 0;
+        return MHD_YES;
+    }
+
+    setpriority(PRIO_PROCESS, (id_t)gettid(), NICENESS); /* on Linux, of this thread alone */
+    for (const struct route *route = routes; route->path; route++)
+        if (strcmp(path, route->path) == 0)
+            return serve_route(monitor, client, route);
+    for (const struct asset *asset = monitor->assets; asset && asset->path; asset++)
+        if (strcmp(path, asset->path) == 0)
+            return reply(client, MHD_HTTP_OK, asset->type,
+                         MHD_create_response_from_buffer(asset->size, (void *)asset->bytes,
+                                                         MHD_RESPMEM_PERSISTENT));
+    return say(client, MHD_HTTP_NOT_FOUND, "there are /metrics, /status and /healthz\n");
+}
+
+/* Returns -1 with errno set, or the socket, and its address in place of the one asked for. */
+static int listen_on(union address *address)
+{
+    const int fd = socket(address->any.sa_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+
+    if (fd < 0 ||
+        (setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int)) == 0 &&
+         bind(fd, &address->any, address_size(address)) == 0 && listen(fd, SOMAXCONN) == 0 &&
+         getsockname(fd, &address->any, &(socklen_t){sizeof *address}) == 0))
+        return fd;
+    close(fd);
+    return -1;
+}
+
+bool monitor_open(struct monitor *monitor, struct loop *loop, const char *host_and_port,
+                  struct error *error)
+{
+    struct address_list list;
+
+    if (!host_and_port)
+        return true;
+    monitor->snapshot.schema = monitor->schema;
+    monitor->handover = (struct handover){take_snapshot, monitor};
+    if (!address_resolve(host_and_port, ADDRESS_TO_LISTEN_ON, &list, error) ||
+        !handover_open(&monitor->handover, loop, error))
+        return false;
+
+    const int fd = listen_on(&list.addresses[0]);
+    if (fd >= 0)
+        monitor->server = MHD_start_daemon(
+            MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC, 0, NULL, NULL, on_request, monitor,
+            MHD_OPTION_LISTEN_SOCKET, fd, MHD_OPTION_CONNECTION_LIMIT, (unsigned)MAX_CLIENTS,
+            MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_SECONDS, MHD_OPTION_END);
+    if (!monitor->server)
+        return fail(error, "--http %s: cannot listen there: %s", host_and_port, strerror(errno));
+    log_info("serving http://%s/%s", address_text(&list.addresses[0]).text,
+             monitor->assets ? "" : "status");
+    return true;
+}
+
+void monitor_close(struct monitor *monitor)
+{
+    if (!monitor->server)
+        return;
+    handover_close(&monitor->handover);
+    MHD_stop_daemon(monitor->server);
+    free(monitor->snapshot.users);
+    monitor->server = NULL;
+}

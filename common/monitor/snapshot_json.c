@@ -1,0 +1,77 @@
+/* A snapshot as JSON. It is printed as it goes, as a tree of 10,000 users would take 50 MB. */
+#include <inttypes.h>
+#include <math.h>
+
+#include "monitor/snapshot.h"
+
+static void write_figures(const struct figure *figures, const double *values, FILE *out)
+{
+    for (size_t i = 0; figures[i].name; i++) {
+        fprintf(out, ",\"%s\":", figures[i].name);
+        if (isnan(values[i]))
+            fputs("null", out);
+        else if (figures[i].kind == FIGURE_FLAG)
+            fputs(values[i] != 0 ? "true" : "false", out);
+        else
+            fprintf(out, "%.15g", values[i]);
+    }
+}
+
+static void write_histogram(const struct figure *figure, const struct histogram *histogram,
+                            FILE *out)
+{
+    uint64_t count = 0;
+
+    for (size_t i = 0; i <= HISTOGRAM_BOUNDS; i++)
+        count += histogram->counts[i];
+    fprintf(out, ",\"%s\":{\"count\":%" PRIu64 ",\"sum\":%.15g,\"note\":\"%s\"}", figure->name,
+            count, histogram->seconds, figure->help);
+}
+
+static void write_beam(const struct shown_beam *beam, FILE *out)
+{
+    if (beam->antenna_count == 0) {
+        fputs("null", out);
+        return;
+    }
+    fprintf(out, "{\"ue\":%" PRIu32 ",\"subband\":%zu,\"rows\":%zu,\"polarizations\":%zu", beam->ue,
+            beam->subband, beam->row_count, beam->polarization_count);
+    for (size_t part = 0; part < 2; part++)
+        for (size_t i = 0; i < beam->antenna_count; i++)
+            fprintf(out, "%s%.9g%s",
+                    i      ? ","
+                    : part ? ",\"im\":["
+                           : ",\"re\":[",
+                    ((const float *)beam->weights)[2 * i + part],
+                    i + 1 == beam->antenna_count ? "]" : "");
+    fputc('}', out);
+}
+
+void snapshot_write_json(const struct snapshot *snapshot, FILE *out)
+{
+    const struct schema *schema = snapshot->schema;
+
+    fprintf(out, "{\"program\":\"ntcq-%s\",\"version\":\"%s\"", schema->daemon, NTCQ_VERSION);
+    write_figures(schema->figures, snapshot->figures, out);
+    for (size_t i = 0; schema->histograms[i].name; i++)
+        write_histogram(&schema->histograms[i], &snapshot->histograms[i], out);
+
+    fputs(",\"rejected_packets\":{", out);
+    for (size_t i = 0; schema->reasons[i]; i++)
+        fprintf(out, "%s\"%s\":%" PRIu64, i ? "," : "", schema->reasons[i], snapshot->rejected[i]);
+
+    fputs("},\"users\":[", out);
+    for (size_t i = 0; i < snapshot->user_count; i++) {
+        const struct user_row *user = &snapshot->users[i];
+
+        fprintf(out, "%s\n{\"ue\":%" PRIu32 ",\"mode\":\"%s\"", i ? "," : "", user->ue, user->mode);
+        write_figures(schema->user_figures, user->figures, out);
+        fputc('}', out);
+    }
+    fputc(']', out);
+    if (snapshot->beam.is_asked_for) {
+        fputs(",\"beam\":", out);
+        write_beam(&snapshot->beam, out);
+    }
+    fputs("}\n", out);
+}
