@@ -5,6 +5,7 @@
  * turns raw frames into reports, each padded to whole bytes, and decoding turns BIT_COUNT bits of
  * unpadded reports into raw beams.
  */
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
