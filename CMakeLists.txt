@@ -9,8 +9,10 @@ option(NTCQ_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer
 option(NTCQ_FUZZ "Build the libFuzzer targets (needs clang and NTCQ_SANITIZE)" OFF)
 option(NTCQ_WERROR "Make warnings errors" OFF)
 
-if(NOT CMAKE_BUILD_TYPE)
+if(NOT CMAKE_BUILD_TYPE AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+elseif(NOT CMAKE_BUILD_TYPE)
+  add_compile_options(-O3) # inside another project, whose own code is left as it is
 endif()
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_EXTENSIONS OFF)
@@ -58,9 +60,12 @@ foreach(name lapack blas)
   set(folder /usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/${name})
   if(EXISTS ${folder}/lib${name}.so.3)
     target_link_libraries(lapacke INTERFACE
-      "-Wl,--push-state,--no-as-needed,${folder}/lib${name}.so.3,--pop-state,-rpath,${folder}")
+      "-Wl,--push-state,--no-as-needed,${folder}/lib${name}.so.3,--pop-state")
+    list(APPEND CMAKE_INSTALL_RPATH ${folder})
   endif()
 endforeach()
+# Otherwise CMake pads the search path with an empty entry, which stands for the current folder.
+set(CMAKE_BUILD_WITH_INSTALL_RPATH ON)
 
 add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64)
 add_subdirectory(proto)

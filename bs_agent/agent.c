@@ -6,6 +6,7 @@
 #include "figures.h"
 #include "link_address.h"
 #include "runtime/clock.h"
+#include "runtime/notify.h"
 #include "runtime/udp.h"
 
 #define OVERFLOW_PERIOD (100 * MILLISECOND)
@@ -235,9 +236,9 @@ static void serve(struct agent *agent, size_t key_count)
     union address local = udp_local_address(&agent->udp);
     log_info("listening on %s for %zu user%s", address_text(&local).text, key_count,
              key_count == 1 ? "" : "s");
-    service_notify("READY=1");
+    notify_systemd("READY=1");
     loop_run(&agent->loop, step, agent);
-    service_notify("STOPPING=1");
+    notify_systemd("STOPPING=1");
     journal_overflow(&agent->journal, udp_overflow_count(&agent->udp));
     journal_summary(&agent->journal, agent->link);
 }

@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "cli/codec_options.h"
+#include "cli/settings_text.h"
 #include "page.h"
 #include "runtime/clock.h"
 
@@ -73,24 +73,14 @@ static const struct figure user_figures[] = {
 };
 
 static const struct figure histograms[] = {
-    {"handling_seconds", FIGURE_GAUGE, "Time to decrypt and decode a datagram."},
+    {"handling_seconds", FIGURE_GAUGE, "Time from a datagram to its beams in the sinks."},
     {"one_way_latency_seconds", FIGURE_GAUGE,
      "From estimate to beam. It needs synchronized clocks, and counts as 0 if negative."},
     {0},
 };
 
-static const char *const reasons[] = {
-    [LINK_MALFORMED - 1] = "malformed",
-    [LINK_UNKNOWN_ID - 1] = "unknown_id",
-    [LINK_WRONG_KEY - 1] = "wrong_key",
-    [LINK_UNKNOWN_SESSION - 1] = "unknown_session",
-    [LINK_FORGED - 1] = "forged",
-    [LINK_REPLAYED - 1] = "replayed",
-    [LINK_OVERLOADED - 1] = "over_the_limits",
-    [LINK_VERDICT_COUNT - 1] = NULL,
-};
-
-static const struct schema schema = {"bs", daemon_figures, user_figures, histograms, reasons};
+static const struct schema schema = {"bs", daemon_figures, user_figures, histograms,
+                                     verdict_names + 1};
 
 struct visit {
     struct snapshot *snapshot;

@@ -4,21 +4,28 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "cli/codec_options.h"
+#include "cli/settings_text.h"
 #include "link_address.h"
 #include "runtime/clock.h"
 
-static const struct {
-    const char *name;
-    const char *warning; /* NULL where an ordinary network causes it too */
-} verdicts[LINK_VERDICT_COUNT] = {
-    [LINK_MALFORMED] = {"malformed", "it is not a packet for a base station"},
-    [LINK_UNKNOWN_ID] = {"unknown id", "the key file has no such id"},
-    [LINK_WRONG_KEY] = {"wrong key", "it does not match the key that this id has here"},
-    [LINK_UNKNOWN_SESSION] = {"unknown session", NULL},
-    [LINK_FORGED] = {"failed authentication", "it is corrupt, forged or from before a restart"},
-    [LINK_REPLAYED] = {"replayed", NULL},
-    [LINK_OVERLOADED] = {"over the limits", NULL},
+const char *const verdict_names[] = {
+    [LINK_ACCEPTED] = "accepted",
+    [LINK_MALFORMED] = "malformed",
+    [LINK_UNKNOWN_ID] = "unknown_id",
+    [LINK_WRONG_KEY] = "wrong_key",
+    [LINK_UNKNOWN_SESSION] = "unknown_session",
+    [LINK_FORGED] = "forged",
+    [LINK_REPLAYED] = "replayed",
+    [LINK_OVERLOADED] = "over_the_limits",
+    [LINK_VERDICT_COUNT] = NULL,
+};
+
+/* There is none where an ordinary network causes it too. */
+static const char *const warnings[LINK_VERDICT_COUNT] = {
+    [LINK_MALFORMED] = "it is not a packet for a base station",
+    [LINK_UNKNOWN_ID] = "the key file has no such id",
+    [LINK_WRONG_KEY] = "it does not match the key that this id has here",
+    [LINK_FORGED] = "it is corrupt, forged or from before a restart",
 };
 
 static void log_run(const struct link_run *run, const char *ending)
@@ -89,13 +96,12 @@ void journal_datagram(struct journal *journal, enum link_verdict verdict, const 
     uint32_t id;
 
     journal->verdicts[verdict]++;
-    if (!verdicts[verdict].warning ||
-        !log_limit_allows(&journal->verdict_limits[verdict], clock_now()))
+    if (!warnings[verdict] || !log_limit_allows(&journal->verdict_limits[verdict], clock_now()))
         return;
     if (link_claimed_id(bytes, size, &id))
         snprintf(what, sizeof what, "a hello for ue %" PRIu32, id);
     log_warning("dropped %s from %s: %s (%" PRIu64 " such so far)", what, address_text(from).text,
-                verdicts[verdict].warning, journal->verdicts[verdict]);
+                warnings[verdict], journal->verdicts[verdict]);
 }
 
 void journal_overflow(struct journal *journal, uint32_t count)
@@ -127,7 +133,7 @@ void journal_summary(struct journal *journal, const struct link_bs *link)
         if (journal->verdicts[i] == 0)
             continue;
         used += (size_t)snprintf(reasons + used, sizeof reasons - used, "%s%s %" PRIu64,
-                                 dropped ? ", " : ": ", verdicts[i].name, journal->verdicts[i]);
+                                 dropped ? ", " : ": ", verdict_names[i], journal->verdicts[i]);
         dropped += journal->verdicts[i];
     }
     log_info("summary: %" PRIu64 " beams from %" PRIu64 " run%s; %" PRIu64

@@ -6,6 +6,8 @@
 #include "runtime/address.h"
 #include "runtime/log.h"
 
+extern const char *const verdict_names[]; /* by enum link_verdict, and ended by NULL */
+
 struct journal {
     uint64_t run_count, beam_count;
     uint64_t verdicts[LINK_VERDICT_COUNT];

@@ -8,7 +8,6 @@
 
 #include "algebra/precoder.h"
 #include "runtime/clock.h"
-#include "sim/channel.h"
 
 /* J between two beams. To null one then leaves the other a tenth of its gain. */
 #define NEARLY_PARALLEL 0.9
@@ -32,7 +31,7 @@ struct group {
     struct member *members[PRECODER_MAX_USERS];
 };
 
-static size_t weight_count(const struct group *group)
+static size_t beam_length(const struct group *group)
 {
     return group->subband_count * group->antenna_count;
 }
@@ -82,7 +81,7 @@ static struct member *find_or_add_member(struct group *group, size_t place)
 {
     if (place == group->count) {
         group->members[place] =
-            malloc(sizeof(struct member) + 2 * weight_count(group) * sizeof(float complex));
+            malloc(sizeof(struct member) + 2 * beam_length(group) * sizeof(float complex));
         group->count += group->members[place] != NULL;
     }
     return group->members[place];
@@ -119,9 +118,19 @@ void precoding_take(struct precoding *precoding, const struct sink_beam *beam, i
     }
     *member = (struct member){*beam, now, .is_new = true};
     member->beam.is_outdated = false;
-    member->beam.weights = member->arrays + weight_count(group);
-    memcpy(member->arrays, beam->weights, weight_count(group) * sizeof *beam->weights);
+    member->beam.weights = member->arrays + beam_length(group);
+    memcpy(member->arrays, beam->weights, beam_length(group) * sizeof *beam->weights);
     group->has_changed = true;
+}
+
+/* J between two vectors of unit norm. */
+static double unit_gain(const float complex *a, const float complex *b, size_t count)
+{
+    double complex match = 0;
+
+    for (size_t i = 0; i < count; i++)
+        match += conjf(a[i]) * b[i];
+    return creal(match * conj(match));
 }
 
 /* Returns the highest J between two users' beams, as a mean over the subbands. */
@@ -133,9 +142,9 @@ static double find_closest_pair(const struct group *group, uint32_t ids[2])
         for (size_t b = 0; b < a; b++) {
             double sum = 0;
 
-            for (size_t first = 0; first < weight_count(group); first += group->antenna_count)
-                sum += channel_gain(group->members[a]->arrays + first,
-                                    group->members[b]->arrays + first, group->antenna_count);
+            for (size_t first = 0; first < beam_length(group); first += group->antenna_count)
+                sum += unit_gain(group->members[a]->arrays + first,
+                                 group->members[b]->arrays + first, group->antenna_count);
             if (sum > highest) {
                 highest = sum;
                 ids[0] = group->members[b]->beam.run.ue;
@@ -188,12 +197,12 @@ static void hold_round(struct precoding *precoding, struct group *group, int64_t
 
     for (size_t i = 0; i < group->count; i++)
         beams[i] = group->members[i]->arrays;
-    for (size_t first = 0; first < weight_count(group); first += group->antenna_count) {
+    for (size_t first = 0; first < beam_length(group); first += group->antenna_count) {
         dependent_count +=
             precoder_load(group->precoder, beams, first, group->count) < group->count;
         for (size_t i = 0; i < group->count; i++)
             precoder_weights(group->precoder, i, regularization,
-                             group->members[i]->arrays + weight_count(group) + first);
+                             group->members[i]->arrays + beam_length(group) + first);
     }
 
     precoding->round_count++;

@@ -2,9 +2,10 @@
 install(TARGETS ntcq_command ntcq-ue ntcq-bs)
 install(DIRECTORY ../proto/ DESTINATION ${CMAKE_INSTALL_DATADIR}/ntcq/proto
   FILES_MATCHING PATTERN *.proto)
-install(FILES ../README.md TYPE DOC)
+install(FILES ../README.md ../LICENSE TYPE DOC)
 install(FILES ../LICENSE TYPE DOC RENAME copyright)
-install(DIRECTORY ../docs ../examples TYPE DOC USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY ../docs ../examples ../proto TYPE DOC USE_SOURCE_PERMISSIONS
+  PATTERN __pycache__ EXCLUDE PATTERN CMakeLists.txt EXCLUDE)
 install(FILES examples/bs.conf examples/ue.conf DESTINATION ${CMAKE_INSTALL_DATADIR}/ntcq)
 foreach(program ntcq ntcq-ue ntcq-bs)
   install(FILES completion.bash RENAME ${program}

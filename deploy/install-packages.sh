@@ -17,6 +17,7 @@ declare -A groups=(
     [portability]="clang qemu-user gcc-$other-linux-gnu libc6-dev-$other_port-cross"
     [deployment]="dpkg-dev file g++ curl systemd prometheus chromium chromium-driver
                   python3-selenium"
+    [fresh-root]="debootstrap git"
     [bench]="time"
     [examples]="python3-numpy python3-zmq python3-protobuf protobuf-compiler gnuradio octave"
     [figures]="python3 python3-matplotlib"

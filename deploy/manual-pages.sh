@@ -13,11 +13,14 @@ make_page() {
 $1 \\- $2
 [EXIT STATUS]
 0 when done, 1 after a failure while running, and 2 for bad usage or input.
+[FILES]
+The services ntcq-bs@NAME and ntcq-ue@NAME read /etc/ntcq/bs-NAME.conf and bs-NAME.keys,
+or ue-NAME.conf and ue-NAME.key.
 [SEE ALSO]
 .BR ntcq (1),
 .BR ntcq-ue (1),
 .BR ntcq-bs (1),
-and the manual in share/doc/ntcq.
+and the manual in /usr/share/doc/ntcq or /usr/local/share/doc/ntcq.
 END
         gzip -9n >"$pages/$1.1.gz"
 }

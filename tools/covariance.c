@@ -3,8 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "cli/codec_options.h"
 #include "cli/covariance_file.h"
+#include "cli/input_options.h"
 #include "commands.h"
 #include "io/output_file.h"
 #include "runtime/log.h"

@@ -6,11 +6,13 @@
 
 #include "link/packet.h"
 #include "runtime/clock.h"
+#include "runtime/log.h"
 #include "runtime/udp.h"
 
 #define TURNS_PER_STEP 64                  /* then the answers get their turn */
 #define MAX_LAG        (100 * MILLISECOND) /* that is made up for; beyond it the schedule slips */
 #define SHORTEST_PAUSE (100 * MICROSECOND)
+#define LONG_SILENCE   (3 * SECOND)
 #define SWEEP_PERIOD   (10 * MILLISECOND) /* in which every user's timers are looked at */
 
 struct crowd;
@@ -86,6 +88,19 @@ static uint64_t count_reports(const struct crowd *crowd)
     return count;
 }
 
+static int64_t note_wait(const struct member *member, int64_t now)
+{
+    struct crowd *crowd = member->crowd;
+    const int64_t wait =
+        member->is_up && !member->is_gone ? now - link_ue_waiting_since(member->link) : 0;
+
+    if (wait > LONG_SILENCE && crowd->result->longest_wait <= LONG_SILENCE)
+        log_warning("no answer from %s for %.1f s; still trying", crowd->config->base_station,
+                    in_seconds(wait));
+    crowd->result->longest_wait = later(crowd->result->longest_wait, wait);
+    return wait;
+}
+
 /* Runs a user's timers, and notes what has become of it. */
 static void attend(struct member *member, int64_t now)
 {
@@ -93,6 +108,7 @@ static void attend(struct member *member, int64_t now)
     const struct crowd_config *config = crowd->config;
     const uint32_t id = config->keys[member - crowd->members].id;
 
+    note_wait(member, now);
     member->due = link_ue_tick(member->link, now);
 
     const enum link_ue_phase phase = link_ue_phase(member->link);
@@ -120,7 +136,10 @@ static void on_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
     const int64_t now = clock_now();
 
     (void)from;
-    if (member && link_ue_receive(member->link, bytes, size, now))
+    if (!member)
+        return;
+    note_wait(member, now);
+    if (link_ue_receive(member->link, bytes, size, now))
         attend(member, now);
 }
 
@@ -228,6 +247,8 @@ static void conclude(struct crowd *crowd, int64_t now)
     for (size_t i = 0; i < result->user_count; i++) {
         const struct link_ue_counts *counts = link_ue_counts(crowd->members[i].link);
 
+        if (note_wait(&crowd->members[i], now) > LONG_SILENCE)
+            fail(crowd->error, "%s has stopped answering", crowd->config->base_station);
         result->repairs += counts->repairs;
         result->reconnections += counts->sessions - 1;
         result->round_trip += counts->round_trip / (int64_t)result->user_count;

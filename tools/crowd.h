@@ -19,9 +19,10 @@ struct crowd_result {
     size_t user_count;
     int64_t connect_time;
     uint64_t reports, repairs, reconnections;
-    double rate;        /* reports a second, while all were up */
-    int64_t round_trip; /* the users' mean */
-    bool has_slipped;   /* this host fell behind the schedule */
+    double rate;          /* reports a second, while all were up */
+    int64_t round_trip;   /* the users' mean */
+    int64_t longest_wait; /* of any user that was up, for any answer */
+    bool has_slipped;     /* this host fell behind the schedule */
 };
 
 /* SIGINT and SIGTERM end it early. */

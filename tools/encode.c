@@ -2,7 +2,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "cli/codec_options.h"
+#include "cli/input_options.h"
 #include "commands.h"
 #include "io/archive.h"
 #include "link/message.h"

@@ -1,6 +1,5 @@
 /* ntcq load: plays many users at a base station, to find what its host can hold. */
 #include <inttypes.h>
-#include <json.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -107,24 +106,12 @@ static bool record(struct link_tape *tape, const struct ntcq_settings *settings,
 
 static void print_json(const struct crowd_result *result)
 {
-    json_object *object = json_object_new_object();
-    const struct {
-        const char *name;
-        uint64_t value;
-    } counts[] = {{"users", result->user_count},
-                  {"reports", result->reports},
-                  {"repairs", result->repairs},
-                  {"reconnections", result->reconnections}};
-
-    for (size_t i = 0; i < sizeof counts / sizeof *counts; i++)
-        json_object_object_add(object, counts[i].name, json_object_new_uint64(counts[i].value));
-    json_object_object_add(object, "connect_s",
-                           json_object_new_double(in_seconds(result->connect_time)));
-    json_object_object_add(object, "reports_per_s", json_object_new_double(result->rate));
-    json_object_object_add(object, "round_trip_ms",
-                           json_object_new_double(1e3 * in_seconds(result->round_trip)));
-    puts(json_object_to_json_string(object));
-    json_object_put(object);
+    printf("{\"users\":%zu,\"connect_s\":%.3f,\"reports\":%" PRIu64 ",\"reports_per_s\":%.1f,"
+           "\"repairs\":%" PRIu64 ",\"reconnections\":%" PRIu64 ",\"round_trip_ms\":%.3f,"
+           "\"longest_wait_ms\":%.3f}\n",
+           result->user_count, in_seconds(result->connect_time), result->reports, result->rate,
+           result->repairs, result->reconnections, 1e3 * in_seconds(result->round_trip),
+           1e3 * in_seconds(result->longest_wait));
 }
 
 static void print_result(const struct arguments *arguments, const struct crowd_result *result)
@@ -139,9 +126,11 @@ static void print_result(const struct arguments *arguments, const struct crowd_r
                "reports        %" PRIu64 ", at %.0f a second once all were up\n"
                "repairs        %" PRIu64 ", each after a loss that repeats did not fill\n"
                "reconnections  %" PRIu64 ", each after a silence of the base station\n"
-               "round trip     %.2f ms, as a mean at the end\n",
+               "round trip     %.2f ms, as a mean at the end\n"
+               "longest wait   %.0f ms for an answer, of which up to 26 ms are the protocol's\n",
                result->user_count, in_seconds(result->connect_time), result->reports, result->rate,
-               result->repairs, result->reconnections, 1e3 * in_seconds(result->round_trip));
+               result->repairs, result->reconnections, 1e3 * in_seconds(result->round_trip),
+               1e3 * in_seconds(result->longest_wait));
     if (result->has_slipped)
         log_warning("this host could not keep up %.0f reports a second; share the keys out among "
                     "more copies of ntcq load",

@@ -2,7 +2,7 @@
 #ifndef TOOLS_MEASURE_H
 #define TOOLS_MEASURE_H
 
-#include "cli/codec_options.h"
+#include "cli/input_options.h"
 #include "sim/baseline.h"
 #include "sim/network.h"
 

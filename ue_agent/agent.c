@@ -4,10 +4,11 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "cli/codec_options.h"
+#include "cli/settings_text.h"
 #include "figures.h"
 #include "runtime/clock.h"
 #include "runtime/log.h"
+#include "runtime/notify.h"
 #include "runtime/udp.h"
 
 #define SEARCH_AFTER    (500 * MILLISECOND) /* of silence, send to each of the host's addresses */
@@ -204,9 +205,9 @@ bool agent_run(const struct agent_config *config, struct source *source, struct 
         monitor_open(&agent.monitor, &agent.loop, config->service.http, error)) {
         player_open(&agent.player, source, config->interval, config->link.every, agent.link,
                     &agent.loop, error);
-        service_notify("READY=1");
+        notify_systemd("READY=1");
         loop_run(&agent.loop, step, &agent);
-        service_notify("STOPPING=1");
+        notify_systemd("STOPPING=1");
         conclude(&agent);
         print_summary(link_ue_counts(agent.link), source);
     }

@@ -1,6 +1,6 @@
 /* ntcq-ue: quantizes channel estimates and sends them to a base station. */
 #include "agent.h"
-#include "cli/codec_options.h"
+#include "cli/input_options.h"
 #include "cli/key_file.h"
 #include "cli/link_options.h"
 #include "runtime/address.h"

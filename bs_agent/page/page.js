@@ -28,8 +28,8 @@ const COLUMNS = {
   "Recovered": user => user.recovered_reports,
   "Gaps": user => user.gaps,
   "Fresh starts": user => user.fresh_starts,
-  "Bits": user => fixed(user.rates.bits, 0),
-  "Bytes": user => fixed(user.rates.bytes, 0),
+  "Bits each": user => fixed(user.rates.bits, 0),
+  "Bytes each": user => fixed(user.rates.bytes, 0),
   "Round trip": user => duration(user.round_trip_seconds),
   "Beam age": user => duration(user.beam_age_seconds),
 };

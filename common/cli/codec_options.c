@@ -1,9 +1,7 @@
-/* Declares the codec and input options. */
+/* Declares the codec options, and turns them into settings. */
 #include "cli/codec_options.h"
 
 #include <math.h>
-#include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -14,12 +12,9 @@
     "--codebook, --states, --start, --scales, --covariance, --eta, --refresh-bits, --weight-bits " \
     "and --phase-bits"
 #define FEW_BITS       12 /* in a report, under which the adaptive mode's side information weighs */
-#define PAPER_STATES   8
 #define TRAINED_STATES 64 /* by default */
 
-const char *const mode_names[] = {"memoryless", "differential", "adaptive", NULL};
 static const char *const codebooks[] = {"paper", "trained", NULL};
-static const char *const starts[] = {"free", "zero", "pinned", "tailbiting", NULL};
 static const char *const kernels[] = {"auto", "scalar", "avx2", "avx512", "neon", NULL};
 
 #define FIELD(name)   offsetof(struct codec_config, name)
@@ -85,7 +80,7 @@ const struct option codebook_options[] = {
      parse_count, FIELD(state_count), .min = PAPER_STATES, .max = 256},
     {"start", "START",
      "the trellis start: free, which costs log2(S) bits, zero, pinned or tailbiting", parse_choice,
-     SETTING(start), "free", .choices = starts},
+     SETTING(start), "free", .choices = start_names},
     {"eta", "X", "the correlation between frames that the differential mode assumes", parse_real,
      SETTING(eta), "0.9881", .min = 0, .max = 1},
     {"refresh-bits", "B",
@@ -101,39 +96,6 @@ const struct option codebook_options[] = {
      SETTING(scale_count), "1", .min = 1, .max = NTCQ_MAX_SCALES},
     {0},
 };
-
-#define INPUT(name) offsetof(struct source_config, name)
-
-const struct option input_options[] = {
-    {"input", "SOURCE",
-     "channel estimates: a .npy, .mat, SigMF or text file, or raw samples from a file, a FIFO, - "
-     "for standard input, udp://HOST:PORT[?seq] or zmq+tcp://HOST:PORT[?pull]",
-     parse_text, INPUT(path), .letter = 'i', .is_required = true},
-    {"antennas", "M", "the antennas in a raw frame; in an array, picks the axis of that length",
-     parse_count, INPUT(antenna_count), .min = NTCQ_MIN_ANTENNAS, .max = NTCQ_MAX_ANTENNAS},
-    {"subbands", "S", "the subbands or subcarriers in a raw frame or a table's row, before --group",
-     parse_count, INPUT(subcarrier_count), .min = 1, .max = SOURCE_MAX_SUBCARRIERS},
-    {"group", "N", "turn N adjacent subcarriers into one subband, by their dominant eigenvector",
-     parse_count, INPUT(group), .min = 1, .max = SOURCE_MAX_SUBCARRIERS},
-    {"axes", "NAMES",
-     "an array's axes in its own order, if not frame,antenna or frame,subband,antenna; rx is one "
-     "of receive antennas, and iq one of real and imaginary parts",
-     parse_text, INPUT(axes)},
-    {"variable", "NAME", "the array in a .mat file that has several", parse_text, INPUT(variable)},
-    {"samples", "TYPE", "raw samples are cf32, cf64 or ci16 (default: by the extension, or cf32)",
-     parse_text, INPUT(sample_type)},
-    {"conjugate", NULL,
-     "the estimates are for y = h^T f, as most receivers give them, and not y = h^H f",
-     parse_switch, INPUT(conjugates)},
-    {0},
-};
-
-bool open_trace(struct source *source, struct source_config config, struct error *error)
-{
-    config.min_antennas = NTCQ_MIN_ANTENNAS;
-    config.max_antennas = NTCQ_MAX_ANTENNAS;
-    return source_open(source, &config, error);
-}
 
 /* A fraction of a bit is rounded down. */
 static bool settle_adaptive(struct codec_config *codec, double bits, struct error *error)
@@ -208,57 +170,4 @@ bool settle_codec(struct codec_config *codec, size_t subband_count, size_t anten
         return false;
     settings->covariance = codec->covariance;
     return true;
-}
-
-bool open_input(struct source *source, struct source_config config, struct codec_config *codec,
-                struct error *error)
-{
-    return open_trace(source, config, error) &&
-           settle_codec(codec, source->subband_count, source->antenna_count, error);
-}
-
-void close_input(struct source *source, struct codec_config *codec)
-{
-    source_close(source);
-    ntcq_covariance_destroy(codec->covariance);
-    codec->settings.covariance = codec->covariance = NULL;
-}
-
-PRINTF_LIKE(2) static void append(struct settings_text *result, const char *format, ...)
-{
-    const size_t used = strlen(result->text);
-    va_list arguments;
-
-    va_start(arguments, format);
-    vsnprintf(result->text + used, sizeof result->text - used, format, arguments);
-    va_end(arguments);
-}
-
-struct settings_text settings_text(const struct ntcq_settings *settings)
-{
-    const unsigned rows = settings->row_count;
-    const unsigned polarizations = settings->polarization_count;
-    struct settings_text result = {""};
-
-    if (settings->subband_count > 1)
-        append(&result, "%u subbands of ", settings->subband_count);
-    append(&result, "%u antennas", settings->antenna_count);
-    if (rows * polarizations > 1)
-        append(&result, " as %ux%ux%u", rows, settings->antenna_count / rows / polarizations,
-               polarizations);
-    if (settings->budget)
-        append(&result, ", %u bits a report", settings->budget);
-    else
-        append(&result, ", %u bit%s", settings->bits, settings->bits == 1 ? "" : "s");
-    if (settings->refresh_bits)
-        append(&result, " (%u to refresh)", settings->refresh_bits);
-    append(&result, ", %s", mode_names[settings->mode]);
-    if (settings->mode == NTCQ_MODE_DIFFERENTIAL)
-        append(&result, " with eta %g", settings->eta);
-    if (settings->state_count != PAPER_STATES)
-        append(&result, ", trained with %u states", settings->state_count);
-    if (settings->mode != NTCQ_MODE_ADAPTIVE)
-        append(&result, ", start %s%s", starts[settings->start],
-               settings->covariance ? ", spatial" : "");
-    return result;
 }

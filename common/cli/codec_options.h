@@ -1,9 +1,8 @@
-/* The options of every program that encodes a source. */
+/* The options of every program that encodes. */
 #ifndef CLI_CODEC_OPTIONS_H
 #define CLI_CODEC_OPTIONS_H
 
-#include "io/source.h"
-#include "ntcq_private.h"
+#include "cli/settings_text.h"
 #include "runtime/options.h"
 
 struct codec_config {
@@ -18,8 +17,6 @@ struct codec_config {
     bool has_mode, has_adaptive_option, has_codebook_option;
 };
 
-extern const char *const mode_names[]; /* by enum ntcq_mode, and ended by NULL */
-
 /* These fill struct codec_config. */
 extern const struct option mode_options[], codec_options[], adaptive_options[], codebook_options[];
 
@@ -33,27 +30,8 @@ extern const struct option mode_options[], codec_options[], adaptive_options[], 
      (config), .given = &(config)->has_codebook_option}
 /* clang-format on */
 
-extern const struct option input_options[]; /* fills struct source_config */
-
-/* Opens a source whose frames the codec can take. */
-bool open_trace(struct source *source, struct source_config config, struct error *error);
-
 /* Turns the options into settings for frames of this shape, and reads any covariance. */
 bool settle_codec(struct codec_config *codec, size_t subband_count, size_t antenna_count,
                   struct error *error);
-
-/* Opens the source, and completes and checks the settings with its shape and the covariance. */
-bool open_input(struct source *source, struct source_config config, struct codec_config *codec,
-                struct error *error);
-
-/* Safe after a failure, and on zeroed structs. */
-void close_input(struct source *source, struct codec_config *codec);
-
-/* Such as "64 antennas, 2 bits, differential with eta 0.9881, start free". */
-struct settings_text {
-    char text[200];
-};
-
-struct settings_text settings_text(const struct ntcq_settings *settings);
 
 #endif

@@ -22,7 +22,4 @@ bool service_parse(struct service_config *service, struct command_line command, 
 /* Ends a --check that has passed so far. */
 bool service_finish_check(const struct service_config *service, struct error *error);
 
-/* Tells systemd, if that started this process, such as "READY=1". */
-void service_notify(const char *state);
-
 #endif

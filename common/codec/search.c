@@ -189,10 +189,40 @@ static void score_pinned_point(struct search *search, struct fixed sample)
             (int16_t)search_score(search, trial, code->labels[0][PINNED_SYMBOL], sample);
 }
 
+static float run_energy(const float *parts, size_t count)
+{
+    typedef float four __attribute__((vector_size(4 * sizeof(float))));
+    four sums = {0};
+
+    for (size_t i = 0; i + 1 < count; i += 2, parts += 4) {
+        const four two = {parts[0], parts[1], parts[2], parts[3]};
+
+        sums += two * two;
+    }
+    if (count % 2)
+        sums[0] += parts[0] * parts[0] + parts[1] * parts[1];
+    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
+/* A pinned sample is a run by itself. */
+static float strongest_run_energy(const struct search *search, const float *direction)
+{
+    size_t first = search->antenna_count - search->stage_count;
+    float most = run_energy(direction, first);
+
+    for (; first + STAGES_PER_RUN < search->antenna_count; first += STAGES_PER_RUN) {
+        const float energy = run_energy(direction + 2 * first, STAGES_PER_RUN);
+
+        most = energy > most ? energy : most;
+    }
+    const float last = run_energy(direction + 2 * first, search->antenna_count - first);
+    return last > most ? last : most;
+}
+
 VECTORIZED static void take_samples(struct search *search, const float *direction)
 {
     const size_t count = search->antenna_count;
-    const float unit = (SCORE_LIMIT << TAG_BITS) / sqrtf(vector_peak_energy(direction, count));
+    const float unit = (RUN_NORM << TAG_BITS) / sqrtf(strongest_run_energy(search, direction));
 
     for (size_t i = 0; i < count; i++) {
         search->samples[i].re = (int16_t)(unit * direction[2 * i]);

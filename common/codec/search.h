@@ -18,9 +18,11 @@
 #define PAIR_COUNT (1 << TAG_BITS)
 #define SLOT_COUNT (2 * MAX_LANES)
 
-/* The largest point is 1 in Q15, and the strongest sample SCORE_LIMIT << TAG_BITS. */
-#define SCORE_LIMIT 512
-#define UNREACHABLE (-8 * SCORE_LIMIT)
+/* The largest point is 1 in Q15. The samples are scaled so that no run of them has a norm over
+ * RUN_NORM << TAG_BITS, and so n stages of a run score within sqrt(n) RUN_NORM of zero. */
+#define STAGES_PER_RUN 8
+#define RUN_NORM       1152
+#define UNREACHABLE    (-5 * RUN_NORM)
 
 /* The constellations of MAX_LANES trials. Only the first half of the points is kept: the opposite
  * of a point has minus its correlation, and the same energy. Beside each point, in the odd state's
@@ -104,12 +106,15 @@ static inline int32_t search_score(const struct search *search, size_t trial, un
     bool is_kept = point < code->point_count / 2;
     unsigned kept = is_kept ? point : point ^ code->opposite;
     const size_t slot = trial_slot(trial, 0);
-    const int32_t correlation = (q15_product(sample.re, group->re[kept][slot]) +
-                                 q15_product(sample.im, group->im[kept][slot])) >>
-                                TAG_BITS;
+    int32_t correlation = q15_product(sample.re, group->re[kept][slot]) +
+                          q15_product(sample.im, group->im[kept][slot]);
 
-    return (is_kept ? correlation : -correlation) -
-           (q15_product(search->level, group->energies[kept][slot]) >> TAG_BITS);
+    /* With no penalty, to round before the sign saves the kernels a step. */
+    if (!code->parallel_bits)
+        correlation &= ~(PAIR_COUNT - 1);
+    return ((is_kept ? correlation : -correlation) -
+            q15_product(search->level, group->energies[kept][slot])) >>
+           TAG_BITS;
 }
 
 #endif

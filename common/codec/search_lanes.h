@@ -9,10 +9,6 @@
 
 #define TAG_MASK ((int16_t)(PAIR_COUNT - 1))
 
-/* The metrics of one trial lie within 6 SCORE_LIMIT of each other, as any state leads to any other
- * in three stages. Brought back to zero this often, they stay within 14 of the 16 that fit. */
-#define STAGES_PER_RUN 8
-
 struct pairs {
     shorts of[PAIR_COUNT];
 };
@@ -28,17 +24,18 @@ INLINE void score_labels(const struct code *code, const struct constellation *po
 {
     UNROLLED
     for (unsigned point = 0; point < code->point_count / 2; point++) {
-        const shorts correlation = (shorts_product((shorts){0} + sample.re, points->re[point]) +
-                                    shorts_product((shorts){0} + sample.im, points->im[point])) &
-                                   ~TAG_MASK;
+        shorts correlation = shorts_product((shorts){0} + sample.re, points->re[point]) +
+                             shorts_product((shorts){0} + sample.im, points->im[point]);
 
+        if (!code->parallel_bits)
+            correlation &= ~TAG_MASK;
         scores[point] = correlation - points->penalties[point];
         scores[point ^ code->opposite] = -correlation - points->penalties[point];
     }
     if (code->parallel_bits) {
         UNROLLED
         for (unsigned label = 0; label < STATE_COUNT; label++)
-            scores[label] = shorts_max(scores[label], scores[label + STATE_COUNT]);
+            scores[label] = shorts_max(scores[label], scores[label + STATE_COUNT]) & ~TAG_MASK;
     }
 }
 
@@ -85,7 +82,9 @@ INLINE void advance(const struct code *code, const shorts *scores, struct pairs 
     }
 }
 
-/* Returns what it took off each trial's metrics. */
+/* Returns what it took off each trial's metrics. Any state leads to any other in three stages, so
+ * they are then within 2 sqrt(3) RUN_NORM of zero, and after the next run 6.3 of the 7.1 that fit.
+ */
 INLINE lanes bring_to_zero(struct pairs *metrics)
 {
     const shorts first = shorts_lows(metrics->of[0], metrics->of[0]); /* whose tag is 0 */
@@ -130,8 +129,7 @@ INLINE lanes run_trials(const struct code *code, const struct search *search, si
         points.im[point] = shorts_load(&group->im[point][slot]);
         if (code->parallel_bits)
             points.penalties[point] = shorts_product(shorts_load(&group->energies[point][slot]),
-                                                     (shorts){0} + search->level) &
-                                      ~TAG_MASK;
+                                                     (shorts){0} + search->level);
     }
     UNROLLED
     for (int16_t pair = 0; pair <= TAG_MASK; pair++)

@@ -54,21 +54,6 @@ VECTORIZED double vector_energy(const float *x, size_t count)
     return sum;
 }
 
-/* Floats without a sign are in the order of their bits, and a maximum of integers is vectorized. */
-VECTORIZED float vector_peak_energy(const float *x, size_t count)
-{
-    union {
-        int32_t bits;
-        float value;
-    } each, peak = {0};
-
-    for (size_t i = 0; i < 2 * count; i += 2) {
-        each.value = x[i] * x[i] + x[i + 1] * x[i + 1];
-        peak.bits = each.bits > peak.bits ? each.bits : peak.bits;
-    }
-    return peak.value;
-}
-
 VECTORIZED struct phasor vector_inner(const float *x, const float *y, size_t count)
 {
     float straight[STRANDS] = {0};

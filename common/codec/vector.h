@@ -37,9 +37,6 @@ static inline double phasor_energy(struct phasor a)
 /* |x|^2. It cannot overflow or vanish, and is exact for whole numbers while under 2^53. */
 double vector_energy(const float *x, size_t count);
 
-/* The largest |x_i|^2, for a vector of about unit norm. */
-float vector_peak_energy(const float *x, size_t count);
-
 /* x^H y, for vectors of about unit norm. */
 struct phasor vector_inner(const float *x, const float *y, size_t count);
 

@@ -10,8 +10,6 @@
 #include "archive.pb-c.h"
 #include "io/output_file.h"
 
-#define ARCHIVE_MAX_SETTINGS 250 /* bytes, which keeps the header within 256 */
-
 struct archive_writer {
     crypto_generichash_state checksum;
     struct output_file file;

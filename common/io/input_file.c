@@ -7,8 +7,9 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "runtime/safe_text.h"
+
 #define FIRST_CAPACITY 65536
-#define UTF8_MARK      "\xef\xbb\xbf"
 
 /* Stops at the end, or once the file is longer than max_size. */
 static bool read_stream(struct input_file *file, FILE *stream, size_t max_size)

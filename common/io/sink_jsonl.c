@@ -16,13 +16,11 @@
 #include "runtime/clock.h"
 #include "runtime/log.h"
 
-#define QUEUE_SIZE    (64 << 20) /* only the pages that a backlog reaches take memory */
-#define CONGESTED     (1 << 20)  /* bytes queued, from which users that can wait have to */
-#define LINE_OVERHEAD 256        /* bytes, at most, beside the weights */
-#define NUMBER_SIZE   (FLOAT_TEXT_SIZE + 1) /* with its comma */
-#define FILE_PATIENCE                                                                              \
-    (100 * MILLISECOND) /* for an acknowledgement, to write many lines at once                     \
-                         */
+#define QUEUE_SIZE     (64 << 20) /* only the pages that a backlog reaches take memory */
+#define CONGESTED      (1 << 20)  /* bytes queued, from which users that can wait have to */
+#define LINE_OVERHEAD  256        /* bytes, at most, beside the weights */
+#define NUMBER_SIZE    (FLOAT_TEXT_SIZE + 1) /* with its comma */
+#define FILE_PATIENCE  (100 * MILLISECOND)   /* that lines wait for their acknowledgement */
 #define RETRY_PERIOD   MILLISECOND
 #define STALLED_PERIOD (20 * MILLISECOND) /* between tries that get nowhere */
 #define PATIENCE_MS    1000               /* at the end, for a reader that takes nothing */
@@ -197,6 +195,10 @@ static void close_sink(struct sink *sink, struct error *error)
 
 bool sink_check_jsonl(const char *name, struct error *error)
 {
+    struct stat status;
+
+    if (stat(name, &status) == 0 && S_ISDIR(status.st_mode))
+        return reject(error, "--output %s is a directory", name);
     return strcmp(name, "-") == 0 || access(name, W_OK) == 0 ||
            record_file_check_folder(name, error);
 }

@@ -256,7 +256,9 @@ static void write_beam(struct sink *sink, const struct sink_beam *beam, struct e
     file->last_frame = beam->frame;
     file->last_beam =
         memcpy(file->held + file->held_count++ * file->row_size, beam->weights, file->row_size);
-    if (is_first && !write_rows_and_header(file))
+
+    /* A round of precoding may come after the last acknowledgement. */
+    if ((is_first || beam->round) && !write_rows_and_header(file))
         fail_to_write(self, file, error);
 }
 

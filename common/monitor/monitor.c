@@ -33,6 +33,7 @@ static enum MHD_Result reply(struct MHD_Connection *client, unsigned status, con
         return MHD_NO;
     MHD_add_response_header(response, MHD_HTTP_HEADER_CONTENT_TYPE, type);
     MHD_add_response_header(response, MHD_HTTP_HEADER_CACHE_CONTROL, "no-store");
+    MHD_add_response_header(response, MHD_HTTP_HEADER_CONNECTION, "close"); /* to free its place */
     MHD_add_response_header(response, "X-Content-Type-Options", "nosniff");
     MHD_add_response_header(response, "Content-Security-Policy",
                             "default-src 'self'; img-src data:");
@@ -107,16 +108,9 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *client, 
 {
     struct monitor *monitor = context;
 
-    (void)version, (void)upload;
+    (void)version, (void)upload, (void)upload_size, (void)request;
     if (strcmp(method, MHD_HTTP_METHOD_GET) != 0 && strcmp(method, MHD_HTTP_METHOD_HEAD) != 0)
         return say(client, MHD_HTTP_METHOD_NOT_ALLOWED, "this server is read-only\n");
-
-    /* An answer before the request's end would close the connection. */
-    if (!*request || *upload_size > 0) {
-        *request = monitor;
-        *upload_size = 0;
-        return MHD_YES;
-    }
 
     setpriority(PRIO_PROCESS, (id_t)gettid(), NICENESS); /* on Linux, of this thread alone */
     for (const struct route *route = routes; route->path; route++)

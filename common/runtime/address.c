@@ -57,6 +57,8 @@ bool address_resolve(const char *text, enum address_use use, struct address_list
                       lowest_port);
 
     int status = getaddrinfo(host, port, &hints, &found);
+    if (status == EAI_AGAIN || status == EAI_SYSTEM || status == EAI_MEMORY)
+        return fail(error, "cannot resolve the host '%s' for now: %s", host, gai_strerror(status));
     if (status != 0)
         return reject(error, "cannot resolve the host '%s': %s", host, gai_strerror(status));
     list->count = 0;

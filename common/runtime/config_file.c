@@ -6,8 +6,9 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "runtime/safe_text.h"
+
 #define SPACE     " \t"
-#define UTF8_MARK "\xef\xbb\xbf"
 #define MAX_LINES 10000
 
 struct reading {
@@ -52,8 +53,11 @@ static bool take_line(struct reading *reading, char *line, size_t size)
         if (length == strlen(UTF8_MARK) && memcmp(line, UTF8_MARK, length) == 0)
             length = 0;
     }
+    while (length > 0 && strchr(SPACE, line[length - 1]))
+        length--;
     line[length] = '\0';
-    return true;
+    return line[0] != '[' || strcspn(line, "]=") + 1 == length ||
+           reject_line(reading, "a [heading] has a line to itself, and sets nothing");
 }
 
 static char *read_line(char *line, int size, void *context)

@@ -44,6 +44,11 @@ void log_configure(struct log_config config)
     logger.is_journal = goes_to_journal();
 }
 
+bool log_is_plain(void)
+{
+    return logger.config.level == LOG_LEVEL_INFO && logger.config.format == LOG_FORMAT_TEXT;
+}
+
 static void write_json(const char *priority, enum log_level level, const char *text)
 {
     const int64_t now = clock_wall();

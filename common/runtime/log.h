@@ -19,6 +19,9 @@ struct log_config {
 /* Call it before any other thread starts. Until then everything is written, as text. */
 void log_configure(struct log_config config);
 
+/* Whether it is text with every level, which a line of progress may be drawn into. */
+bool log_is_plain(void);
+
 /* Control characters and broken UTF-8 are replaced, so text from a file or a peer cannot forge a
  * line. So is whatever looks like a key. */
 PRINTF_LIKE(2) void log_line(enum log_level level, const char *format, ...);

@@ -48,8 +48,6 @@ static bool take_argument(const struct command_line *command, char ***words,
         return reject(error, "%s '%s'; see '%s --help'",
                       word[0] == '-' ? "unknown option" : "unexpected argument", word,
                       command->name);
-    if (!option->value && argument->text)
-        return reject(error, "--%s takes no value", option->name);
     if (option->value && !argument->text) {
         if (!**words || strncmp(**words, "--", 2) == 0)
             return reject(error, "%s needs a value: %s %s", word, word, option->value);
@@ -77,33 +75,31 @@ const char *option_default(const struct option_group *group, const struct option
     return group->prefix ? NULL : option->fallback;
 }
 
-static bool settle_option(const struct command_line *command, const struct option_group *group,
+static void settle_option(const struct command_line *command, const struct option_group *group,
                           const struct option *option, char **words, struct error *error)
 {
+    const char *fallback = option_default(group, option);
     bool is_given = false;
 
     while (*words) {
         struct argument argument;
 
-        if (!take_argument(command, &words, &argument, error))
-            return false;
-        if (!is_named(&argument, group, option))
-            continue;
-        if (!store(group, option, argument.text, error))
-            return false;
-        is_given = true;
+        if (take_argument(command, &words, &argument, error) &&
+            is_named(&argument, group, option)) {
+            store(group, option, argument.text, error);
+            is_given = true;
+        }
     }
+    if (!is_given && command->file)
+        is_given = options_store_from_file(command->file, group, option, error);
 
-    if (!is_given && command->file &&
-        !options_store_from_file(command->file, group, option, &is_given, error))
-        return false;
     if (is_given && group->given)
         *group->given = true;
     if (!is_given && option->is_required)
-        return reject(error, "--%s %s is required; see '%s --help'", option->name, option->value,
-                      command->name);
-    const char *fallback = option_default(group, option);
-    return is_given || !fallback || store(group, option, fallback, error);
+        reject(error, "--%s %s is required; see '%s --help'", option->name, option->value,
+               command->name);
+    if (!is_given && fallback)
+        store(group, option, fallback, error);
 }
 
 static bool read_any_file(const struct command_line *command, char **words, struct error *error)
@@ -137,11 +133,11 @@ bool options_parse(const struct command_line *command, int argc, char **argv, st
         }
     }
 
-    if (command->file && !read_any_file(command, argv + 1, error))
-        return false;
+    /* The first error stands. The rest is still taken, as it may say how to log that error. */
+    if (command->file)
+        read_any_file(command, argv + 1, error);
     for (const struct option_group *group = command->groups; group->options; group++)
         for (const struct option *option = group->options; option->name; option++)
-            if (!settle_option(command, group, option, argv + 1, error))
-                return false;
-    return true;
+            settle_option(command, group, option, argv + 1, error);
+    return error->status == STATUS_DONE;
 }

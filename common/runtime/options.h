@@ -13,7 +13,7 @@
 
 struct option;
 
-/* Stores `text`, which is NULL for a switch given as a flag, in `field`.
+/* Stores `text`, which is NULL for a bare switch, in `field`.
  * An error says what is expected; the caller adds the option's name. */
 typedef bool option_parser(const struct option *option, const char *text, void *field,
                            struct error *error);

@@ -80,8 +80,10 @@ bool options_read_file(const struct command_line *command, const char *path, str
 }
 
 bool options_store_from_file(const struct config_file *file, const struct option_group *group,
-                             const struct option *option, bool *is_given, struct error *error)
+                             const struct option *option, struct error *error)
 {
+    bool is_given = false;
+
     for (const struct config_entry *entry = file->entries; entry < file->entries + file->count;
          entry++) {
         struct error cause = {0};
@@ -89,9 +91,9 @@ bool options_store_from_file(const struct config_file *file, const struct option
         if (strcmp(entry->name, option->name) != 0)
             continue;
         if (!option->parse(option, entry->value, (char *)group->values + option->offset, &cause))
-            return reject(error, "%s, line %u: %s '%s': %s", file->path, entry->line, entry->name,
-                          entry->value, cause.text);
-        *is_given = true;
+            reject(error, "%s, line %u: %s '%s': %s", file->path, entry->line, entry->name,
+                   entry->value, cause.text);
+        is_given = true;
     }
-    return true;
+    return is_given;
 }

@@ -62,7 +62,7 @@ void options_print_help(const struct command_line *command)
         for (const struct option *option = group->options; option->name; option++)
             print_option(group, option);
     }
-    printf("\n  -h, --help              print this text\n"
+    printf("\nHelp:\n  -h, --help              print this text\n"
            "  --version               print the version\n"
            "\nExample:\n  %s\n",
            command->example);

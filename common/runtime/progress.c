@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "runtime/clock.h"
+#include "runtime/log.h"
 
 #define REDRAW_PERIOD (250 * MILLISECOND)
 #define WIPE_LINE     "\r\033[K"
@@ -14,7 +15,7 @@ struct progress progress_begin(uint64_t total)
 {
     return (struct progress){
         .total = total,
-        .next_draw = isatty(STDERR_FILENO) ? clock_now() + REDRAW_PERIOD : NEVER,
+        .next_draw = log_is_plain() && isatty(STDERR_FILENO) ? clock_now() + REDRAW_PERIOD : NEVER,
     };
 }
 

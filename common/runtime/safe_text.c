@@ -1,6 +1,7 @@
 /* Blots out of a log line what could forge another, break its JSON, or give a key away. */
 #include "runtime/safe_text.h"
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -24,14 +25,24 @@ static size_t character_length(const unsigned char *text)
                                                                                            : 0;
 }
 
+/* A key that has lost its '=' is told from a path by its many capitals. */
+static bool ends_in_key(const char *word, size_t length)
+{
+    size_t capitals = 0;
+
+    for (size_t i = 0; i < length; i++)
+        capitals += word[i] >= 'A' && word[i] <= 'Z';
+    return length >= KEY_DIGITS && (word[length] == '=' || (length == KEY_DIGITS && capitals > 4));
+}
+
 void make_text_safe(char *text)
 {
     for (char *word = text; *word; word += strcspn(word, BASE64)) {
         const size_t length = strspn(word, BASE64);
 
+        if (ends_in_key(word, length))
+            memset(word + length - KEY_DIGITS, '*', KEY_DIGITS);
         word += length;
-        if (length >= KEY_DIGITS && *word == '=')
-            memset(word - KEY_DIGITS, '*', KEY_DIGITS);
     }
     while (*text) {
         const size_t length = character_length((const unsigned char *)text);

@@ -16,7 +16,7 @@ def hold(sink, mode, users, interval):
     with Rig(1) as rig:
         empty = memory_kib(rig.base_station(sink))
     print(f"{mode:13} {users:6} {result['reports_per_s']:10.0f} {result['connect_s']:9.2f} "
-          f"{lost:6} {(peak - empty) / users:11.1f}")
+          f"{lost:6} {result['longest_wait_ms']:16.0f} {(peak - empty) / users:11.1f}")
 
 
 def overload(sink):
@@ -35,7 +35,7 @@ def overload(sink):
 
 
 def main():
-    print("capacity       users  reports/s  all up s   lost  KiB a user")
+    print("capacity       users  reports/s  all up s   lost  longest wait ms  KiB a user")
     with socket.socket(type=socket.SOCK_DGRAM) as consumer:
         consumer.bind(("127.0.0.1", 0))
         sink = f"udp://127.0.0.1:{consumer.getsockname()[1]}"

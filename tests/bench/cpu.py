@@ -1,21 +1,27 @@
 """The base station's CPU time for a report, beside a loop that only decrypts and acknowledges."""
 import socket
 import statistics
+import time
 
 from rig import Rig, cpu_seconds, free_port, helper
 
 ROUNDS = 5
-SECONDS = 2
+SETTLING, SECONDS = 0.7, 1.5
 LOADS = (("differential", 10), ("differential", 100), ("differential", 500), ("adaptive", 100))
 
 
 def time_per_report(rig, daemon, mode, users):
-    address, began = daemon.address, cpu_seconds(daemon)
-    result = rig.load(address, "--mode", mode, "--users", users, "--duration", f"{SECONDS}s")
-    seconds = cpu_seconds(daemon) - began
+    """Over the middle of a run, which has no handshakes."""
+    load = rig.start("ntcq", "load", "--bs", daemon.address, "--keys", "users.keys", "--json",
+                     "--mode", mode, "--users", users, "--duration", f"{SECONDS + SETTLING}s")
+    time.sleep(SETTLING)
+    began, used = time.monotonic(), cpu_seconds(daemon)
+    time.sleep(SECONDS)
+    share = (cpu_seconds(daemon) - used) / (time.monotonic() - began)
+    load.wait()
     daemon.process.kill()
-    assert result["repairs"] == 0, "reports were lost, so the figure would be too good"
-    return 1e6 * seconds / result["reports"]
+    assert load.beams[0]["repairs"] == 0, "reports were lost, so the figure would be too good"
+    return 1e6 * share / load.beams[0]["reports_per_s"]
 
 
 def main():
@@ -32,7 +38,7 @@ def main():
                         rig, rig.start(helper("floor"), free_port(), "users.keys"), mode, users)
                     times = [time_per_report(rig, rig.base_station(sink), mode, users)
                              for sink in sinks]
-                rounds.append([floor, *(time / floor for time in times)])
+                rounds.append([floor, *(each / floor for each in times)])
             floor, *ratios = map(statistics.median, zip(*rounds))
             print(f"{mode:13} {users:5} {floor:9.1f} {'':7}",
                   *(f"{ratio:6.2f}" for ratio in ratios))

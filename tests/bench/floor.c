@@ -1,7 +1,7 @@
 /* The floor for a base station's CPU time: it receives, decrypts and acknowledges, and no more.
  *
  * Usage: bench_floor PORT KEY_FILE. It takes and sends datagrams in batches, and acknowledges no
- * more often than the protocol needs. It trusts its users, and waits for nothing but datagrams.
+ * more often than ntcq-bs does. It trusts its users, and waits for nothing but datagrams.
  */
 #include <sodium.h>
 
@@ -12,7 +12,8 @@
 #include "runtime/clock.h"
 #include "runtime/outbox.h"
 
-#define BATCH 64
+#define BATCH      64
+#define ACK_PERIOD (ACK_DELAY + 5 * MILLISECOND)
 
 struct peer {
     struct session session;
@@ -72,7 +73,7 @@ static void acknowledge(struct floor *floor, const struct packet_header *header,
         SESSION_NEWEST)
         return;
     ack.has_latest = header->type == PACKET_REPORT;
-    if (ack.has_latest && now - peer->acked_at < ACK_DELAY)
+    if (ack.has_latest && now - peer->acked_at < ACK_PERIOD)
         return;
 
     peer->acked_at = now;

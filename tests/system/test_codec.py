@@ -27,6 +27,15 @@ def test_iid_gain_meets_the_table(antennas, start):
         assert gains(trace, beams).mean() >= expected - 0.004
 
 
+def test_more_scales_lose_nothing_on_a_large_uneven_array():
+    """There the weak antennas' scores are smallest, and their rounding adds up most."""
+    trace = iid(200, 1024)
+    trace[:, 100] *= 30
+    one, many = (evaluate(save(trace), "--mode", "memoryless", "--bits", 3, "--scales", scales)
+                 for scales in (1, 8))
+    assert many["mean_j"] > one["mean_j"]
+
+
 @pytest.mark.parametrize("bits, least", [(1, 0.970), (2, 0.986), (3, 0.993)])
 def test_differential_gain_settles(bits, least):
     trace = gauss_markov(1000, 100)

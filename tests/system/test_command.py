@@ -50,7 +50,7 @@ def test_the_examples_for_files_work_in_a_row():
     ("eval -i trace.npy --mode fast", "memoryless, differential or adaptive"),
     ("eval -i trace.npy --eta nan", "expected a number"),
     ("eval -i trace.npy --eta=1.5", "0 to 1"),
-    ("eval -i trace.npy --json=yes", "takes no value"),
+    ("eval -i trace.npy --json=maybe", "expected yes or no"),
     ("eval -i trace.npy --delay 10", "us, ms, s or min"),
     ("eval -i trace.npy --up-loss 10", "--up-loss '10': expected 0% to 100%"),
     ("eval -i trace.npy --outage 5s", "START+LENGTH"),
@@ -85,6 +85,12 @@ def test_bad_usage_is_named(line, words):
 
 def test_a_users_text_cannot_forge_a_log_line():
     assert ntcq("eval", "-i", "a\nntcq: fine\x1b[2J", status=2).stderr.count("\n") == 1
+
+
+@pytest.mark.parametrize("program", ["ntcq", "ntcq-ue", "ntcq-bs"])
+def test_no_library_is_loaded_from_the_current_folder(program):
+    pathlib.Path("libuv.so.1").write_text("not a library")
+    assert run(program, "--version").stdout.startswith(b"ntcq")
 
 
 def test_keygen_makes_distinct_keys_with_rising_ids():

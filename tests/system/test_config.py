@@ -46,6 +46,8 @@ def test_a_flag_replaces_the_files_whole_list(lab):
     (BS + "expire = 10", "test.conf, line 4: expire '10': expected a number followed by"),
     (BS + "listen = 127.0.0.1:1", "line 4: 'listen' is already set on line 1"),
     (BS + "config = other.conf", "can only be given as a flag"),
+    (BS + "[rounds] period = 1ms", "line 4: a [heading] has a line to itself"),
+    (BS + "[period = 1ms]", "line 4: a [heading] has a line to itself"),
     (BS + "precoder zf", "line 4: expected 'name = value'"),
     (BS + "covariance = " + "x" * 200, "line 4: it is over 199 bytes"),
     (BS + "output = 'a #1.jsonl'", "line 4: its quote does not end"),
@@ -93,8 +95,9 @@ def test_a_key_in_the_wrong_place_is_neither_taken_nor_logged(lab):
     ue = "--bs", "127.0.0.1:1", "--input", save(iid(1, 4))
     logs = [run("ntcq-ue", *ue, *words, status=2).stderr for words in (
         ("--key", line), ("--key", key), (f"--key={key}",), ("--key", *line.split()),
+        ("--key", "fL3kQ9zT/aB7cD1eG5hJ8mN2pR4sV6wX0yZ+iUoKtWE"),
         ("--config", "1.key"), ("--config", write(f"key = {line}")))]
-    assert not any(key[10:30] in log for log in logs)
+    assert not any(key[10:30] in log or "cD1eG5" in log for log in logs)
 
 
 def test_json_logs_keep_a_users_text_as_text(lab):
@@ -104,6 +107,11 @@ def test_json_logs_keep_a_users_text_as_text(lab):
     assert entry["message"].startswith('a"\\????? é.keys: cannot read')
     age = np.datetime64("now") - np.datetime64(entry["time"].rstrip("Z"))
     assert abs(age) < np.timedelta64(1, "h")
+
+
+@pytest.mark.parametrize("text, flags", [("", ()), (BS + "lisen = 1", ()), (BS, ("--lisen",))])
+def test_a_fault_in_the_options_is_logged_as_json_too(text, flags):
+    assert json.loads(check("ntcq-bs", text, *flags, "--log-format", "json"))["level"] == "error"
 
 
 def test_levels_leave_out_what_is_below_them(lab):

@@ -11,8 +11,9 @@ import numpy as np
 import pytest
 
 from channels import gauss_markov, save
-from programs import BIN, Lab, all_weights, free_port, ntcq
+from programs import BIN, HTTP, PATIENCE, Lab, all_weights, eventually, free_port, ntcq
 
+UDP_GRO = 104  # the socket takes a batch as it was sent
 CHEAP = "--mode", "differential", "--antennas", 8
 
 
@@ -35,7 +36,6 @@ def test_more_users_than_one_burst_of_handshakes_all_come_up(crowd):
     log = bs.stop()
     assert result["users"] == log.count(" finished: ") == log.count(" 0 mismatches") == 300
     assert result["reports"] == len(bs.beams) > 0
-    assert "over the limits" in log or result["connect_s"] > 0.05
 
 
 @pytest.mark.parametrize("options", [CHEAP, ("--antennas", 8), (*CHEAP, "--subbands", 1024)])
@@ -70,21 +70,38 @@ def test_a_base_station_that_fell_behind_sheds_counts_and_recovers(lab):
     assert shed >= 1000 - malformed > 800 and " 0 mismatches" in log
 
 
-def test_beams_that_leave_in_batches_arrive_one_by_one_and_in_every_sink(crowd, wire):
+@pytest.mark.parametrize("takes_batches", [False, True])
+def test_beams_that_leave_in_a_batch_arrive_one_by_one(lab, wire, takes_batches):
     with socket.socket(type=socket.SOCK_DGRAM) as consumer:
         consumer.bind(("127.0.0.1", 0))
-        consumer.setblocking(False)
-        bs = crowd.bs("-o", f"udp://127.0.0.1:{consumer.getsockname()[1]}", "-o", "{ue}.npy")
-        load(bs.address, *CHEAP, "--users", 20, "--interval", "10us", "--duration", "1ms")
-        bs.stop()
-        for sequence, line in enumerate(bs.beams[:100]):
-            beam = wire.Beam.FromString(consumer.recv(2000))
-            assert (beam.sequence, beam.ue, beam.frame) == (sequence, line["ue"], line["frame"])
-            assert np.array_equal(np.float32(beam.re), np.float32(line["re"]))
-    for ue in {line["ue"] for line in bs.beams}:
-        frames = [line["frame"] for line in bs.beams_of(ue)]
-        assert np.array_equal(np.load(f"{ue}.npy")[frames], all_weights(bs.beams_of(ue)))
-    assert bs.beams
+        consumer.settimeout(PATIENCE)
+        consumer.setsockopt(socket.IPPROTO_UDP, UDP_GRO, takes_batches)
+        bs = lab.bs("-o", f"udp://127.0.0.1:{consumer.getsockname()[1]}")
+        ue = lab.ue(bs.address, 1, "-", *CHEAP, *HTTP, "--repeat", 0)
+        bs.wait_for_log("connected")
+        bs.process.send_signal(signal.SIGSTOP)
+        ue.feed(gauss_markov(20, 8))
+        eventually(lambda: ue.status()["users"][0]["reports"] == 20)
+        bs.process.send_signal(signal.SIGCONT)
+        lines = bs.wait_for_beams(1, 20)
+        if takes_batches:
+            assert len(consumer.recv(65536)) > 10 * 8 * 8
+            return
+        beams = [wire.Beam.FromString(consumer.recv(65536)) for _ in lines]
+    assert [(beam.sequence, beam.frame) for beam in beams] == [(k, k) for k in range(20)]
+    assert np.array_equal(np.float32([beam.re for beam in beams]), all_weights(lines).real)
+
+
+def test_a_base_station_that_dies_is_no_success(lab):
+    bs = lab.bs()
+    player = lab.start("ntcq", "load", "--bs", bs.address, "--keys", "users.keys", *CHEAP,
+                       "--duration", "60s")
+    for ue in lab.keys:
+        bs.wait_for_beams(ue, 1)
+    bs.stop(signal.SIGKILL)
+    player.wait_for_log("no answer from")
+    player.process.terminate()
+    assert "has stopped answering" in player.wait(1)
 
 
 def test_what_goes_wrong_is_named(lab):

@@ -7,10 +7,10 @@
 #include "check.h"
 #include "sim/channel.h"
 
-/* What scores in 512 steps can add to a squared distance between unit vectors: at worst, and on
+/* What 16-bit scores can add to a squared distance between unit vectors: at worst, and on
  * average. */
-#define ROUNDING      8e-3
-#define MEAN_ROUNDING 5e-5
+#define ROUNDING      4e-3
+#define MEAN_ROUNDING 2e-5
 #define FRAME_COUNT   8
 
 static const char *const ungerboeck[] = {"0426", "1537", "4062", "5173",

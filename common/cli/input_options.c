@@ -1,0 +1,49 @@
+/* Declares the input options, and opens what they name. */
+#include "cli/input_options.h"
+
+#define INPUT(name) offsetof(struct source_config, name)
+
+const struct option input_options[] = {
+    {"input", "SOURCE",
+     "channel estimates: a .npy, .mat, SigMF or text file, or raw samples from a file, a FIFO, - "
+     "for standard input, udp://HOST:PORT[?seq] or zmq+tcp://HOST:PORT[?pull]",
+     parse_text, INPUT(path), .letter = 'i', .is_required = true},
+    {"antennas", "M", "the antennas in a raw frame; in an array, picks the axis of that length",
+     parse_count, INPUT(antenna_count), .min = NTCQ_MIN_ANTENNAS, .max = NTCQ_MAX_ANTENNAS},
+    {"subbands", "S", "the subbands or subcarriers in a raw frame or a table's row, before --group",
+     parse_count, INPUT(subcarrier_count), .min = 1, .max = SOURCE_MAX_SUBCARRIERS},
+    {"group", "N", "turn N adjacent subcarriers into one subband, by their dominant eigenvector",
+     parse_count, INPUT(group), .min = 1, .max = SOURCE_MAX_SUBCARRIERS},
+    {"axes", "NAMES",
+     "an array's axes in its own order, if not frame,antenna or frame,subband,antenna; rx is one "
+     "of receive antennas, and iq one of real and imaginary parts",
+     parse_text, INPUT(axes)},
+    {"variable", "NAME", "the array in a .mat file that has several", parse_text, INPUT(variable)},
+    {"samples", "TYPE", "raw samples are cf32, cf64 or ci16 (default: by the extension, or cf32)",
+     parse_text, INPUT(sample_type)},
+    {"conjugate", NULL,
+     "the estimates are for y = h^T f, as most receivers give them, and not y = h^H f",
+     parse_switch, INPUT(conjugates)},
+    {0},
+};
+
+bool open_trace(struct source *source, struct source_config config, struct error *error)
+{
+    config.min_antennas = NTCQ_MIN_ANTENNAS;
+    config.max_antennas = NTCQ_MAX_ANTENNAS;
+    return source_open(source, &config, error);
+}
+
+bool open_input(struct source *source, struct source_config config, struct codec_config *codec,
+                struct error *error)
+{
+    return open_trace(source, config, error) &&
+           settle_codec(codec, source->subband_count, source->antenna_count, error);
+}
+
+void close_input(struct source *source, struct codec_config *codec)
+{
+    source_close(source);
+    ntcq_covariance_destroy(codec->covariance);
+    codec->settings.covariance = codec->covariance = NULL;
+}

@@ -1,0 +1,20 @@
+/* The options of every program that reads a source. */
+#ifndef CLI_INPUT_OPTIONS_H
+#define CLI_INPUT_OPTIONS_H
+
+#include "cli/codec_options.h"
+#include "io/source.h"
+
+extern const struct option input_options[]; /* fills struct source_config */
+
+/* Opens a source whose frames the codec can take. */
+bool open_trace(struct source *source, struct source_config config, struct error *error);
+
+/* Opens the source, and completes and checks the settings with its shape and the covariance. */
+bool open_input(struct source *source, struct source_config config, struct codec_config *codec,
+                struct error *error);
+
+/* Safe after a failure, and on zeroed structs. */
+void close_input(struct source *source, struct codec_config *codec);
+
+#endif

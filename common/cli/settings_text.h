@@ -1,0 +1,19 @@
+/* The codec's settings in words. */
+#ifndef CLI_SETTINGS_TEXT_H
+#define CLI_SETTINGS_TEXT_H
+
+#include "ntcq_private.h"
+
+#define PAPER_STATES 8
+
+/* By their enums, and ended by NULL. */
+extern const char *const mode_names[], *const start_names[];
+
+/* Such as "64 antennas, 2 bits, differential with eta 0.9881, start free". */
+struct settings_text {
+    char text[200];
+};
+
+struct settings_text settings_text(const struct ntcq_settings *settings);
+
+#endif
