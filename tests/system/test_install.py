@@ -88,7 +88,7 @@ def test_the_units_are_sound_and_sandboxed(prefix, daemon):
     text = (prefix / f"lib/systemd/system/{daemon}@.service").read_text()
     unit = pathlib.Path(f"{daemon}@test.service").resolve()
     unit.write_text(text.replace("ExecStart=", f"ExecStart={prefix}/bin/"))
-    assert shell(f"systemd-analyze verify --man=no {unit}") == ""
+    assert shell(f"systemd-analyze verify {unit}") == ""
     rating = shell(f"systemd-analyze security --offline=true {unit}")
     assert float(re.search(r"Overall exposure level for \S+: (\S+)", rating)[1]) <= 2.5
 
