@@ -105,33 +105,34 @@ static void add_run(void *context, const struct link_run *run)
     const struct link_run_counts *counts = &run->counts;
     const int64_t age = visit->now - run->beam_at;
     struct snapshot *snapshot = visit->snapshot;
+    const struct user_row row = {
+        run->ue,
+        mode_names[run->settings.mode],
+        {
+            [CONNECTED] = run->is_active,
+            [STALE] =
+                !counts->beams || age > later(STALE_AFTER, STALE_INTERVALS * run->beam_interval),
+            [ANTENNAS] = run->settings.antenna_count,
+            [SUBBANDS] = run->settings.subband_count,
+            [FRAMES] = (double)run->frame_count,
+            [REPORTS] = (double)counts->beams,
+            [PACKETS] = (double)counts->packets,
+            [LOST] = (double)counts->lost_packets,
+            [LATE] = (double)counts->late_packets,
+            [RECOVERED] = (double)counts->recovered,
+            [GAPS] = (double)counts->gaps,
+            [MISMATCHES] = (double)counts->mismatches,
+            [FRESH_STARTS] = (double)counts->fresh_starts,
+            [AGE] = counts->beams ? in_seconds(age) : NAN,
+            [J] = counts->beams ? run->gain : NAN,
+            [J_SUM] = counts->gain_sum,
+            [BITS] = (double)counts->feedback_bits,
+            [BYTES] = (double)counts->bytes,
+            [ROUND_TRIP] = run->round_trip ? in_seconds(run->round_trip) : NAN,
+        },
+    };
 
-    snapshot_add_user(
-        snapshot, &(struct user_row){
-                      run->ue,
-                      mode_names[run->settings.mode],
-                      {
-                          [CONNECTED] = run->is_active,
-                          [STALE] = !counts->beams ||
-                                    age > later(STALE_AFTER, STALE_INTERVALS * run->beam_interval),
-                          [ANTENNAS] = run->settings.antenna_count,
-                          [SUBBANDS] = run->settings.subband_count,
-                          [FRAMES] = (double)run->frame_count,
-                          [REPORTS] = (double)counts->beams,
-                          [PACKETS] = (double)counts->packets,
-                          [LOST] = (double)counts->lost_packets,
-                          [LATE] = (double)counts->late_packets,
-                          [RECOVERED] = (double)counts->recovered,
-                          [GAPS] = (double)counts->gaps,
-                          [MISMATCHES] = (double)counts->mismatches,
-                          [FRESH_STARTS] = (double)counts->fresh_starts,
-                          [AGE] = counts->beams ? in_seconds(age) : NAN,
-                          [J] = counts->beams ? run->gain : NAN,
-                          [J_SUM] = counts->gain_sum,
-                          [BITS] = (double)counts->feedback_bits,
-                          [BYTES] = (double)counts->bytes,
-                          [ROUND_TRIP] = run->round_trip ? in_seconds(run->round_trip) : NAN,
-                      }});
+    snapshot_add_user(snapshot, &row);
     snapshot->figures[CONNECTED_USERS] += run->is_active;
     if (snapshot->beam.is_asked_for && snapshot->beam.ue == run->ue && run->beam)
         show_beam(&snapshot->beam, run);

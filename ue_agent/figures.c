@@ -81,6 +81,28 @@ static void fill(void *context, struct snapshot *snapshot)
     const struct ntcq_settings *settings = &figures->config->settings;
     const struct link_ue_counts *counts = link_ue_counts(player->link);
     const int64_t now = clock_now();
+    const struct user_row row = {
+        figures->config->key.id,
+        mode_names[settings->mode],
+        {
+            [CONNECTED] =
+                counts->sessions > 0 && now - link_ue_waiting_since(player->link) < SILENT_AFTER,
+            [ANTENNAS] = settings->antenna_count,
+            [SUBBANDS] = settings->subband_count,
+            [FRAMES] = (double)counts->frames,
+            [SKIPPED] = (double)counts->skipped,
+            [REPORTS] = (double)counts->reports,
+            [REPAIRS] = (double)counts->repairs,
+            [FRESH_STARTS] = (double)counts->fresh_starts,
+            [SESSIONS] = (double)counts->sessions,
+            [AGE] = counts->acked_at ? in_seconds(now - counts->acked_at) : NAN,
+            [J] = counts->encodings ? counts->gain : NAN,
+            [BITS] = (double)counts->feedback_bits,
+            [SENT] = (double)counts->bytes_sent,
+            [RECEIVED] = (double)counts->bytes_received,
+            [ROUND_TRIP] = counts->round_trip ? in_seconds(counts->round_trip) : NAN,
+        },
+    };
 
     snapshot->figures[UPTIME] = in_seconds(now - figures->began);
     snapshot->figures[DROPPED] = (double)player->source->dropped_count;
@@ -88,28 +110,7 @@ static void fill(void *context, struct snapshot *snapshot)
     memcpy(snapshot->rejected, counts->rejected, sizeof counts->rejected);
     snapshot->histograms[0] = player->handling;
     snapshot->histograms[1] = figures->round_trips;
-    snapshot_add_user(
-        snapshot, &(struct user_row){
-                      figures->config->key.id,
-                      mode_names[settings->mode],
-                      {
-                          [CONNECTED] = counts->sessions > 0 &&
-                                        now - link_ue_waiting_since(player->link) < SILENT_AFTER,
-                          [ANTENNAS] = settings->antenna_count,
-                          [SUBBANDS] = settings->subband_count,
-                          [FRAMES] = (double)counts->frames,
-                          [SKIPPED] = (double)counts->skipped,
-                          [REPORTS] = (double)counts->reports,
-                          [REPAIRS] = (double)counts->repairs,
-                          [FRESH_STARTS] = (double)counts->fresh_starts,
-                          [SESSIONS] = (double)counts->sessions,
-                          [AGE] = counts->acked_at ? in_seconds(now - counts->acked_at) : NAN,
-                          [J] = counts->encodings ? counts->gain : NAN,
-                          [BITS] = (double)counts->feedback_bits,
-                          [SENT] = (double)counts->bytes_sent,
-                          [RECEIVED] = (double)counts->bytes_received,
-                          [ROUND_TRIP] = counts->round_trip ? in_seconds(counts->round_trip) : NAN,
-                      }});
+    snapshot_add_user(snapshot, &row);
 }
 
 struct monitor figures_monitor(struct figures *figures)

@@ -1,7 +1,7 @@
 # The programs and the tests link this one, which keeps its inner functions.
 add_library(ntcq STATIC
-  covariance.c decoder.c eigen.c encoder.c report.c search.c search_scalar.c
-  search_trained.c settings.c trained_table.c trellis.c vector.c
+  covariance.c decoder.c eigen.c encoder.c report.c search.c search_paper.c
+  search_scalar.c search_trained.c settings.c trained_table.c trellis.c vector.c
   adaptive/block.c adaptive/candidates.c adaptive/coder.c adaptive/decode.c adaptive/encode.c
   adaptive/fourier.c adaptive/gaussian.c adaptive/learner.c adaptive/magnitudes.c adaptive/model.c
   adaptive/motion.c adaptive/phases.c adaptive/spread.c adaptive/target.c)

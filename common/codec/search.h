@@ -90,6 +90,10 @@ void search_free(struct search *search);
 
 /* Finds the path for a vector of unit norm. */
 void search_run(struct search *search, const float *direction, struct path *path);
+
+/* The parts of those that depend on the codebook. */
+bool search_lay_out_paper(struct search *search);
+void search_run_paper(struct search *search, const float *direction, struct path *path);
 void search_run_trained(struct search *search, const float *direction, struct path *path);
 
 /* One for each stage. */

@@ -74,6 +74,8 @@ INLINE void advance(const struct code *code, const shorts *scores, struct pairs 
         next.of[(state + partner) / 2] =
             code->odd_input ? shorts_highs(odd, even) : shorts_highs(even, odd);
     }
+
+    /* The tags go in as to lanes, for which AVX-512 has one instruction. */
     UNROLLED
     for (int16_t pair = 0; pair <= TAG_MASK; pair++) {
         survivors->of[pair] = next.of[pair];
@@ -83,8 +85,8 @@ INLINE void advance(const struct code *code, const shorts *scores, struct pairs 
 }
 
 /* Returns what it took off each trial's metrics. Any state leads to any other in three stages, so
- * they are then within 2 sqrt(3) RUN_NORM of zero, and after the next run 6.3 of the 7.1 that fit.
- */
+ * they are then within 2 sqrt(3) RUN_NORM of zero. The next run takes that to 6.3 RUN_NORM at most,
+ * and 7.1 fit. */
 INLINE lanes bring_to_zero(struct pairs *metrics)
 {
     const shorts first = shorts_lows(metrics->of[0], metrics->of[0]); /* whose tag is 0 */
@@ -95,7 +97,8 @@ INLINE lanes bring_to_zero(struct pairs *metrics)
     return shorts_widen(first);
 }
 
-/* For each trial, minus the metric of its best end, above that state's distance from the last. */
+/* Ranks each trial's best end, lowest first: minus its metric, above the complement of its state.
+ */
 INLINE lanes rank_ends(const struct pairs *metrics, lanes taken_off, lanes end_states)
 {
     lanes best = (lanes){0} + INT32_MAX;

@@ -9,10 +9,9 @@ struct link_tape;
 struct link_ue_config {
     struct link_key key;
     struct ntcq_settings settings;
-    unsigned every;   /* report only the frames at multiples of this; 0 is 1 */
-    unsigned repeat;  /* earlier reports in a datagram, or parity in their place; LINK_MAX_REPEAT at
-                         most */
-    bool is_lossless; /* deliver every frame, however long it takes */
+    unsigned every;        /* report only the frames at multiples of this; 0 is 1 */
+    unsigned repeat;       /* earlier reports in a datagram, or parity in their place */
+    bool is_lossless;      /* deliver every frame, however long it takes */
     bool tells_round_trip; /* to the base station, now and then */
     int64_t wall_offset;   /* turns the caller's time into time since 1970 */
 

@@ -1,5 +1,4 @@
-/* Hands a job to the loop without a lock, which a thread of low priority could be caught holding.
- */
+/* Hands a job to the loop with no lock, as a thread of low priority could stall holding it. */
 #include "monitor/handover.h"
 
 #include <errno.h>

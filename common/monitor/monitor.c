@@ -13,7 +13,7 @@
 
 #define MAX_CLIENTS  32 /* each may hold a whole answer in memory */
 #define IDLE_SECONDS 10
-#define NICENESS     19
+#define NICENESS     10 /* a tenth of a core that it has to share */
 #define PLAIN_TEXT   "text/plain; charset=utf-8"
 
 static const struct route {

@@ -1,5 +1,7 @@
 """What one base station holds for a minute, and what it does past that."""
 import socket
+import statistics
+import time
 
 from rig import Rig, count_in, memory_kib
 
@@ -17,6 +19,24 @@ def hold(sink, mode, users, interval):
         empty = memory_kib(rig.base_station(sink))
     print(f"{mode:13} {users:6} {result['reports_per_s']:10.0f} {result['connect_s']:9.2f} "
           f"{lost:6} {result['longest_wait_ms']:16.0f} {(peak - empty) / users:11.1f}")
+
+
+def scrape(sink):
+    with Rig(10000) as rig:
+        bs = rig.base_station(sink, "--http", "127.0.0.1:0")
+        load = rig.start("ntcq", "load", "--bs", bs.address, "--keys", "users.keys", "--json",
+                         "--mode", "differential", "--interval", "100ms", "--duration", "20s")
+        times = []
+        while load.process.poll() is None:
+            time.sleep(1)
+            began = time.monotonic()
+            size = len(bs.get("/metrics"))
+            times.append(time.monotonic() - began)
+        load.wait()
+        lost = load.beams[0]["reports"] - count_in(bs.stop(), r"summary: (\d+) beams")
+    print(f"scraped each second, 10000 users: {lost} lost, and the longest wait was "
+          f"{load.beams[0]['longest_wait_ms']:.0f} ms; a scrape of {size / 1e6:.1f} MB took "
+          f"{statistics.median(times[5:]):.2f} s")
 
 
 def overload(sink):
@@ -41,6 +61,7 @@ def main():
         sink = f"udp://127.0.0.1:{consumer.getsockname()[1]}"
         for load in LOADS:
             hold(sink, *load)
+        scrape(sink)
         overload(sink)
 
 
