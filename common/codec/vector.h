@@ -14,7 +14,12 @@
 #define VECTORIZED
 #endif
 
+/* With the sanitizers' checks in every copy, clang takes minutes over an unrolled kernel. */
+#ifdef NTCQ_SANITIZE
+#define UNROLLED
+#else
 #define UNROLLED _Pragma("GCC unroll 16")
+#endif
 
 /* C's own complex product may call into the runtime, and has no fixed order of operations. */
 struct phasor {
