@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "cli/key_file.h"
 #include "link/packet.h"
 #include "runtime/clock.h"
 #include "runtime/log.h"
@@ -57,14 +58,6 @@ static void send_datagram(void *context, const uint8_t *bytes, size_t size)
     udp_queue(&crowd->udp, bytes, size, &crowd->base_station);
 }
 
-static int compare_id(const void *id, const void *key)
-{
-    const uint32_t wanted = *(const uint32_t *)id;
-    const uint32_t found = ((const struct link_key *)key)->id;
-
-    return (wanted > found) - (wanted < found);
-}
-
 static struct member *find_member(const struct crowd *crowd, const struct packet_header *header)
 {
     const struct crowd_config *config = crowd->config;
@@ -74,8 +67,8 @@ static struct member *find_member(const struct crowd *crowd, const struct packet
 
         return place ? &crowd->members[place - 1] : NULL;
     }
-    const struct link_key *key =
-        bsearch(&header->id, config->keys, config->user_count, sizeof *key, compare_id);
+    const struct link_key *key = bsearch(&(struct link_key){.id = header->id}, config->keys,
+                                         config->user_count, sizeof *key, key_compare_ids);
     return key ? &crowd->members[key - config->keys] : NULL;
 }
 

@@ -77,7 +77,7 @@ static bool parse_lines(struct key_list *list, char *text, const char *path, str
     return true;
 }
 
-static int compare_ids(const void *a, const void *b)
+int key_compare_ids(const void *a, const void *b)
 {
     uint32_t first = ((const struct link_key *)a)->id;
     uint32_t second = ((const struct link_key *)b)->id;
@@ -87,7 +87,7 @@ static int compare_ids(const void *a, const void *b)
 
 static bool sort_keys(struct key_list *list, const char *path, struct error *error)
 {
-    qsort(list->keys, list->count, sizeof *list->keys, compare_ids);
+    qsort(list->keys, list->count, sizeof *list->keys, key_compare_ids);
     for (size_t i = 1; i < list->count; i++)
         if (list->keys[i].id == list->keys[i - 1].id)
             return reject(error, "%s: id %" PRIu32 " is on two lines; a user has one key", path,

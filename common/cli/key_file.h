@@ -15,6 +15,9 @@ struct key_list {
 bool key_file_read(struct key_list *list, const char *path, struct error *error);
 void key_list_free(struct key_list *list);
 
+/* Of two struct link_key, for qsort() and bsearch(). */
+int key_compare_ids(const void *a, const void *b);
+
 struct key_line {
     char text[64]; /* with its newline */
 };

@@ -5,8 +5,8 @@
 #include "link/message.h"
 #include "link/ue.h"
 
-#define SAVED_SHARE    4   /* for so many of those, one state can outlast them */
 #define SENDER_HISTORY 128 /* reports whose state is kept to chain on; fewer if they are large */
+#define SAVED_SHARE    4   /* for so many of those, one state can outlast them */
 
 enum repair { REPAIR_NONE, REPAIR_GAP, REPAIR_FRESH };
 

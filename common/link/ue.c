@@ -61,6 +61,11 @@ static void send_payload(struct link_ue *ue, enum packet_type type, const struct
         transmit(ue, &datagram, now);
 }
 
+static bool can_tell_round_trip(const struct link_ue *ue)
+{
+    return ue->config.tells_round_trip && ue->counts.round_trip > 0;
+}
+
 static void send_status(struct link_ue *ue, bool is_goodbye, int64_t now)
 {
     wire_status status = NTCQ__WIRE__STATUS__INIT;
@@ -68,7 +73,7 @@ static void send_status(struct link_ue *ue, bool is_goodbye, int64_t now)
 
     status.has_frame_count = is_goodbye;
     status.frame_count = ue->counts.frames;
-    status.has_round_trip_us = ue->config.tells_round_trip && ue->counts.round_trip > 0;
+    status.has_round_trip_us = can_tell_round_trip(ue);
     status.round_trip_us = (uint32_t)(ue->counts.round_trip / MICROSECOND);
     if (status.has_round_trip_us)
         ue->telling_due = now + TELLING_PERIOD;
@@ -150,7 +155,7 @@ void link_ue_submit(struct link_ue *ue, const ntcq_complex *estimate, int64_t no
 {
     sender_add(&ue->sender, estimate, (uint32_t)wall_us(ue, now));
     send_due_reports(ue, now);
-    if (ue->config.tells_round_trip && ue->counts.round_trip > 0 && now >= ue->telling_due)
+    if (can_tell_round_trip(ue) && now >= ue->telling_due)
         send_status(ue, false, now);
 }
 
