@@ -3,8 +3,8 @@
 
 #include "cli/key_file.h"
 #include "covariances.h"
-#include "figures.h"
 #include "link_address.h"
+#include "metrics.h"
 #include "runtime/clock.h"
 #include "runtime/notify.h"
 #include "runtime/udp.h"
@@ -25,8 +25,8 @@ struct agent {
     struct outputs outputs;
     struct covariances covariances;
     struct journal journal;
-    int64_t overflow_due;
-    struct figures figures;
+    int64_t outputs_due, overflow_due;
+    struct metrics metrics;
     struct monitor monitor;
 };
 
@@ -34,13 +34,12 @@ _Static_assert(SINK_MAX_WEIGHTS == LINK_MAX_WEIGHTS, "the sinks take whatever th
 
 /* No beam is acknowledged before it is in the regular files, so a UE can count on those. With a
  * precoder, that holds for a goodbye alone. */
-static int64_t flush(struct agent *agent)
+static bool flush_outputs(struct udp *udp)
 {
-    const int64_t due = outputs_flush(&agent->outputs);
+    struct agent *agent = udp->context;
 
-    if (agent->error->status == STATUS_DONE)
-        udp_flush(&agent->udp);
-    return due;
+    agent->outputs_due = outputs_flush(&agent->outputs);
+    return agent->error->status == STATUS_DONE;
 }
 
 static void send_datagram(void *context, const uint8_t *bytes, size_t size,
@@ -49,10 +48,7 @@ static void send_datagram(void *context, const uint8_t *bytes, size_t size,
     struct agent *agent = context;
     union address address = from_link_address(to);
 
-    if (!outbox_has_room(agent->udp.outbox, size))
-        flush(agent);
-    if (agent->error->status == STATUS_DONE)
-        udp_queue(&agent->udp, bytes, size, &address);
+    udp_queue(&agent->udp, bytes, size, &address);
 }
 
 static void on_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
@@ -67,13 +63,12 @@ static void on_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
     journal_datagram(&agent->journal, link_bs_receive(agent->link, bytes, size, &address, now),
                      bytes, size, from);
     if (agent->monitor.server)
-        histogram_add(&agent->figures.handling, clock_now() - now);
+        histogram_add(&agent->metrics.handling, clock_now() - now);
 }
 
 static struct sink_run sink_run_of(const struct link_run *run)
 {
-    return (struct sink_run){run->ue, run->serial, run->settings.subband_count,
-                             run->settings.antenna_count, run->is_lossless};
+    return (struct sink_run){run->ue, run->serial, shape_of(&run->settings), run->is_lossless};
 }
 
 static bool make_room(void *context, const struct link_run *run, uint64_t frame, bool is_end)
@@ -103,7 +98,7 @@ static void on_beam(void *context, const struct link_beam *beam)
 
     agent->journal.beam_count++;
     if (agent->monitor.server)
-        histogram_add(&agent->figures.latency, output.latency_us * MICROSECOND);
+        histogram_add(&agent->metrics.latency, output.latency_us * MICROSECOND);
     precoding_take(&agent->precoding, &output, clock_now());
 }
 
@@ -152,7 +147,8 @@ static int64_t step(void *context, int64_t now)
 
     due += due == NEVER ? 0 : LINK_SLACK;
     due = earlier(due, precoding_tick(&agent->precoding, now));
-    due = earlier(due, flush(agent));
+    udp_flush(&agent->udp);
+    due = earlier(due, agent->outputs_due);
     watch_overflow(agent, now);
     if (agent->error->status != STATUS_DONE)
         loop_stop(&agent->loop);
@@ -226,8 +222,8 @@ static void serve(struct agent *agent, size_t key_count)
 {
     const struct agent_config *config = agent->config;
 
-    agent->figures = (struct figures){agent->link, &agent->journal, clock_now()};
-    agent->monitor = figures_monitor(&agent->figures);
+    agent->metrics = (struct metrics){agent->link, &agent->journal, clock_now()};
+    agent->monitor = metrics_monitor(&agent->metrics);
     if (!udp_listen(&agent->udp, &agent->loop, config->listen, agent->error) ||
         !monitor_open(&agent->monitor, &agent->loop, config->service.http, agent->error) ||
         !outputs_open(&agent->outputs, &config->outputs, agent->error))
@@ -245,10 +241,10 @@ static void serve(struct agent *agent, size_t key_count)
 
 bool agent_run(const struct agent_config *config, struct error *error)
 {
-    struct agent agent = {.config = config, .error = error, .udp.receive = on_datagram};
+    struct agent agent = {.config = config, .error = error};
     size_t key_count;
 
-    agent.udp.context = &agent;
+    agent.udp = (struct udp){.receive = on_datagram, .may_flush = flush_outputs, .context = &agent};
     agent.precoding = (struct precoding){config->precoding, &agent.outputs};
     if (loop_open(&agent.loop, error) && open_link(&agent, &key_count) &&
         outputs_check(&config->outputs, error)) {

@@ -2,7 +2,7 @@
 #ifndef BS_OUTPUTS_H
 #define BS_OUTPUTS_H
 
-#include "io/sink.h"
+#include "io/sink/sink.h"
 #include "runtime/options.h"
 
 struct outputs {
@@ -11,9 +11,10 @@ struct outputs {
     struct error *error; /* set once a sink cannot go on */
 };
 
-/* Close them even if this fails. */
 /* Check all the names first, before any sink moves a file aside. */
 bool outputs_check(const struct text_list *names, struct error *error);
+
+/* Close them even if this fails. */
 bool outputs_open(struct outputs *outputs, const struct text_list *names, struct error *error);
 bool outputs_make_room(const struct outputs *outputs, const struct sink_run *run, uint64_t frame,
                        bool is_end);

@@ -12,7 +12,7 @@
 /* J between two beams. To null one then leaves the other a tenth of its gain. */
 #define NEARLY_PARALLEL 0.9
 
-enum trouble { TROUBLE_NONE, TROUBLE_PARALLEL, TROUBLE_DEPENDENT, TROUBLE_CROWDED };
+enum trouble { TROUBLE_NONE, TROUBLE_PARALLEL, TROUBLE_DEPENDENT, TROUBLE_OVERFULL };
 
 struct member {
     struct sink_beam beam; /* whose weights are the second half of `arrays` */
@@ -23,7 +23,7 @@ struct member {
 
 struct group {
     struct group *next;
-    size_t subband_count, antenna_count;
+    struct frame_shape shape;
     struct precoder *precoder;
     bool has_changed;
     enum trouble logged;
@@ -31,17 +31,11 @@ struct group {
     struct member *members[PRECODER_MAX_USERS];
 };
 
-static size_t beam_length(const struct group *group)
-{
-    return group->subband_count * group->antenna_count;
-}
-
 static struct group *find_group(const struct precoding *precoding, const struct sink_run *run)
 {
     struct group *group = precoding->groups;
 
-    while (group && (group->subband_count != run->subband_count ||
-                     group->antenna_count != run->antenna_count))
+    while (group && !shapes_match(group->shape, run->shape))
         group = group->next;
     return group;
 }
@@ -49,7 +43,7 @@ static struct group *find_group(const struct precoding *precoding, const struct 
 static struct group *add_group(struct precoding *precoding, const struct sink_run *run)
 {
     struct group *group = malloc(sizeof *group);
-    struct precoder *precoder = precoder_create(run->antenna_count, PRECODER_MAX_USERS);
+    struct precoder *precoder = precoder_create(run->shape.antenna_count, PRECODER_MAX_USERS);
 
     if (!group || !precoder) {
         free(group);
@@ -60,9 +54,9 @@ static struct group *add_group(struct precoding *precoding, const struct sink_ru
         log_warning("ue %" PRIu32
                     " has %zu x %zu weights and others have %zu x %zu; only users of one "
                     "shape are nulled at each other",
-                    run->ue, run->subband_count, run->antenna_count,
-                    precoding->groups->subband_count, precoding->groups->antenna_count);
-    *group = (struct group){precoding->groups, run->subband_count, run->antenna_count, precoder};
+                    run->ue, run->shape.subband_count, run->shape.antenna_count,
+                    precoding->groups->shape.subband_count, precoding->groups->shape.antenna_count);
+    *group = (struct group){precoding->groups, run->shape, precoder};
     precoding->groups = group;
     return group;
 }
@@ -80,8 +74,7 @@ static size_t find_place(const struct group *group, uint32_t ue)
 static struct member *find_or_add_member(struct group *group, size_t place)
 {
     if (place == group->count) {
-        group->members[place] =
-            malloc(sizeof(struct member) + 2 * beam_length(group) * sizeof(float complex));
+        group->members[place] = malloc(sizeof(struct member) + 2 * shape_bytes(group->shape));
         group->count += group->members[place] != NULL;
     }
     return group->members[place];
@@ -118,8 +111,8 @@ void precoding_take(struct precoding *precoding, const struct sink_beam *beam, i
     }
     *member = (struct member){*beam, now, .is_new = true};
     member->beam.is_outdated = false;
-    member->beam.weights = member->arrays + beam_length(group);
-    memcpy(member->arrays, beam->weights, beam_length(group) * sizeof *beam->weights);
+    member->beam.weights = member->arrays + shape_weights(group->shape);
+    memcpy(member->arrays, beam->weights, shape_bytes(group->shape));
     group->has_changed = true;
 }
 
@@ -142,9 +135,10 @@ static double find_closest_pair(const struct group *group, uint32_t ids[2])
         for (size_t b = 0; b < a; b++) {
             double sum = 0;
 
-            for (size_t first = 0; first < beam_length(group); first += group->antenna_count)
+            for (size_t first = 0; first < shape_weights(group->shape);
+                 first += group->shape.antenna_count)
                 sum += unit_gain(group->members[a]->arrays + first,
-                                 group->members[b]->arrays + first, group->antenna_count);
+                                 group->members[b]->arrays + first, group->shape.antenna_count);
             if (sum > highest) {
                 highest = sum;
                 ids[0] = group->members[b]->beam.run.ue;
@@ -152,7 +146,7 @@ static double find_closest_pair(const struct group *group, uint32_t ids[2])
             }
         }
     }
-    return highest / (double)group->subband_count;
+    return highest / (double)group->shape.subband_count;
 }
 
 /* Each trouble is logged when it begins. */
@@ -162,8 +156,8 @@ static void log_trouble(struct precoding *precoding, struct group *group, bool a
     enum trouble trouble = are_dependent ? TROUBLE_DEPENDENT : TROUBLE_NONE;
     uint32_t ids[2] = {0};
 
-    if (group->count > group->antenna_count)
-        trouble = TROUBLE_CROWDED;
+    if (group->count > group->shape.antenna_count)
+        trouble = TROUBLE_OVERFULL;
     else if (find_closest_pair(group, ids) > NEARLY_PARALLEL)
         trouble = TROUBLE_PARALLEL;
     if (trouble == group->logged ||
@@ -171,10 +165,10 @@ static void log_trouble(struct precoding *precoding, struct group *group, bool a
         return;
 
     group->logged = trouble;
-    if (trouble == TROUBLE_CROWDED)
+    if (trouble == TROUBLE_OVERFULL)
         log_warning("there are more users (%zu) than antennas (%zu), so their weights leave "
                     "interference between them",
-                    group->count, group->antenna_count);
+                    group->count, group->shape.antenna_count);
     if (trouble == TROUBLE_PARALLEL)
         log_warning("the beams of ue %" PRIu32 " and ue %" PRIu32
                     " are nearly parallel, so they get little gain, or interfere with each other",
@@ -189,7 +183,7 @@ static void hold_round(struct precoding *precoding, struct group *group, int64_t
 {
     const double regularization =
         precoding->config.kind == PRECODER_RZF
-            ? precoder_regularization(group->antenna_count, group->count,
+            ? precoder_regularization(group->shape.antenna_count, group->count,
                                       pow(10, precoding->config.snr_db / 10))
             : 0;
     const float complex *beams[PRECODER_MAX_USERS];
@@ -197,12 +191,13 @@ static void hold_round(struct precoding *precoding, struct group *group, int64_t
 
     for (size_t i = 0; i < group->count; i++)
         beams[i] = group->members[i]->arrays;
-    for (size_t first = 0; first < beam_length(group); first += group->antenna_count) {
+    for (size_t first = 0; first < shape_weights(group->shape);
+         first += group->shape.antenna_count) {
         dependent_count +=
             precoder_load(group->precoder, beams, first, group->count) < group->count;
         for (size_t i = 0; i < group->count; i++)
             precoder_weights(group->precoder, i, regularization,
-                             group->members[i]->arrays + beam_length(group) + first);
+                             group->members[i]->arrays + shape_weights(group->shape) + first);
     }
 
     precoding->round_count++;
@@ -218,7 +213,7 @@ static void hold_round(struct precoding *precoding, struct group *group, int64_t
         member->is_new = false;
     }
     group->has_changed = false;
-    log_trouble(precoding, group, 2 * dependent_count > group->subband_count, now);
+    log_trouble(precoding, group, 2 * dependent_count > group->shape.subband_count, now);
 }
 
 /* Returns when the next member would be too old. */

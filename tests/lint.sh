@@ -19,11 +19,12 @@ sources '*.py' | xargs -0 /usr/bin/python3 -m flake8
 sources '*.py' ':!tests' | xargs -0 --no-run-if-empty /usr/bin/python3 -m mypy --strict
 
 # Each kernel is read as for its own CPU.
-tidy common/codec/search_neon.c -- -I common/codec/include --target=aarch64-linux-gnu
-tidy common/codec/search_avx*.c -- -I common/codec/include --target=x86_64-linux-gnu -mavx512bw
+includes=(-I common/codec -I common/codec/include)
+tidy common/codec/trellis/kernel_neon.c -- "${includes[@]}" --target=aarch64-linux-gnu
+tidy common/codec/trellis/kernel_avx*.c -- "${includes[@]}" --target=x86_64-linux-gnu -mavx512bw
 
 # The fuzzers' build is the one that knows every other C file, and it is clang's.
 tests/fuzz/run.sh --build-only
 export -f tidy
-sources '*.c' ':!*/search_neon.c' ':!*/search_avx*.c' |
+sources '*.c' ':!*/kernel_neon.c' ':!*/kernel_avx*.c' |
     xargs -0 -n 4 -P "$(nproc)" bash -o pipefail -c 'tidy -p build-fuzz "$@"' tidy

@@ -54,8 +54,8 @@ static bool add_frames(struct estimate *estimate, struct source *source, struct 
     struct progress progress = progress_begin(source->frame_count);
 
     while (source_next(source, error)) {
-        for (size_t i = 0; i < source->subband_count; i++)
-            add_vector(estimate, source->frame + i * source->antenna_count);
+        for (size_t i = 0; i < source->shape.subband_count; i++)
+            add_vector(estimate, source->frame + i * source->shape.antenna_count);
         progress_update(&progress, source->frames_read);
     }
     progress_clear(&progress);
@@ -65,8 +65,8 @@ static bool add_frames(struct estimate *estimate, struct source *source, struct 
         return reject(error, "%s: every frame is all zero, or holds NaN or Inf", source->name);
 
     log_info("%" PRIu64 " frames, %" PRIu64 " %sskipped", source->frames_read,
-             source->frames_read * source->subband_count - estimate->vector_count,
-             source->subband_count > 1 ? "subbands " : "");
+             source->frames_read * source->shape.subband_count - estimate->vector_count,
+             source->shape.subband_count > 1 ? "subbands " : "");
     if (estimate->vector_count < estimate->antenna_count)
         log_warning("with fewer frames than antennas the matrix is rank-deficient, "
                     "and will suit these frames alone");
@@ -94,8 +94,9 @@ void run_covariance(int argc, char **argv, struct error *error)
 
     if (options_parse(&line, argc, argv, error) && output_spares_input(output, input.path, error) &&
         open_trace(&source, input, error)) {
-        estimate.antenna_count = source.antenna_count;
-        estimate.sums = calloc(source.antenna_count * source.antenna_count, sizeof *estimate.sums);
+        estimate.antenna_count = source.shape.antenna_count;
+        estimate.sums =
+            calloc(source.shape.antenna_count * source.shape.antenna_count, sizeof *estimate.sums);
         if (!estimate.sums)
             fail(error, "out of memory");
         else if (add_frames(&estimate, &source, error))

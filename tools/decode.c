@@ -33,11 +33,10 @@ static void write_beams(struct playback *playback, const char *path, struct erro
     struct progress progress = progress_begin(frame_count);
     struct output_file output = {0};
 
-    trace_file_open(&output, path, frame_count, settings->subband_count, settings->antenna_count,
-                    error);
+    trace_file_open(&output, path, frame_count, shape_of(settings), error);
     while (error->status == STATUS_DONE && playback_next(playback, error)) {
         output_file_write(&output, ntcq_decoder_beam(playback->decoder),
-                          weight_count(settings) * sizeof(ntcq_complex), error);
+                          shape_bytes(shape_of(settings)), error);
         progress_update(&progress, playback->frames_read);
     }
     progress_clear(&progress);

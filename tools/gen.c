@@ -126,19 +126,18 @@ static bool settle_eta(struct arguments *arguments, struct error *error)
 
 struct frames {
     uint64_t count;
-    size_t subband_count, antenna_count;
+    struct frame_shape shape;
     void (*next)(void *model, float complex *frame);
     void *model;
 };
 
 static bool write_frames(const struct frames *frames, const char *path, struct error *error)
 {
-    const size_t size = frames->subband_count * frames->antenna_count * sizeof(float complex);
+    const size_t size = shape_bytes(frames->shape);
     struct progress progress = progress_begin(frames->count);
     struct output_file file = {0};
     float complex *frame = malloc(size);
-    bool is_written = frame ? trace_file_open(&file, path, frames->count, frames->subband_count,
-                                              frames->antenna_count, error)
+    bool is_written = frame ? trace_file_open(&file, path, frames->count, frames->shape, error)
                             : fail(error, "out of memory");
 
     for (uint64_t index = 0; is_written && index < frames->count; index++) {
@@ -164,7 +163,7 @@ bool write_channel(struct channel *channel, uint64_t frame_count, const char *pa
                    struct error *error)
 {
     return write_frames(
-        &(struct frames){frame_count, 1, channel->antenna_count, next_fading, channel}, path,
+        &(struct frames){frame_count, {1, channel->antenna_count}, next_fading, channel}, path,
         error);
 }
 
@@ -178,14 +177,12 @@ static void write_multipath(const struct arguments *arguments, struct error *err
     struct multipath_config config = arguments->multipath;
     struct multipath channel;
 
-    config.antenna_count = arguments->antenna_count;
-    config.subband_count = arguments->subband_count;
+    config.shape = (struct frame_shape){arguments->subband_count, arguments->antenna_count};
     config.speed = arguments->speed;
     config.carrier = arguments->carrier;
     config.interval = in_seconds(arguments->interval);
     multipath_init(&channel, &config, arguments->seed);
-    write_frames(&(struct frames){arguments->frame_count, config.subband_count,
-                                  config.antenna_count, next_multipath, &channel},
+    write_frames(&(struct frames){arguments->frame_count, config.shape, next_multipath, &channel},
                  arguments->output, error);
 }
 

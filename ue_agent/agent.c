@@ -5,7 +5,7 @@
 #include <stdio.h>
 
 #include "cli/settings_text.h"
-#include "figures.h"
+#include "metrics.h"
 #include "runtime/clock.h"
 #include "runtime/log.h"
 #include "runtime/notify.h"
@@ -28,7 +28,7 @@ struct agent {
     struct link_ue *link;
     struct loop loop;
     struct player player;
-    struct figures figures;
+    struct metrics metrics;
     struct monitor monitor;
 
     struct peer peers[MAX_ADDRESSES];
@@ -66,8 +66,8 @@ static void on_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
     if (!link_ue_receive(agent->link, bytes, size, now))
         return;
     agent->answering = (const struct peer *)udp;
-    if (link_ue_counts(agent->link)->round_trip_sample)
-        histogram_add(&agent->figures.round_trips, link_ue_counts(agent->link)->round_trip_sample);
+    if (agent->monitor.server && link_ue_counts(agent->link)->round_trip_sample)
+        histogram_add(&agent->metrics.round_trips, link_ue_counts(agent->link)->round_trip_sample);
 
     if ((was_connecting || agent->complaint_count) &&
         link_ue_phase(agent->link) == LINK_UE_RUNNING) {
@@ -199,12 +199,13 @@ bool agent_run(const struct agent_config *config, struct source *source, struct 
 {
     struct agent agent = {.config = config, .error = error};
 
-    agent.figures = (struct figures){&config->link, &agent.player, clock_now()};
-    agent.monitor = figures_monitor(&agent.figures);
+    agent.metrics = (struct metrics){&config->link, &agent.player, clock_now()};
+    agent.monitor = metrics_monitor(&agent.metrics);
     if (loop_open(&agent.loop, error) && open_peers(&agent) && open_link(&agent, source) &&
         monitor_open(&agent.monitor, &agent.loop, config->service.http, error)) {
         player_open(&agent.player, source, config->interval, config->link.every, agent.link,
                     &agent.loop, error);
+        agent.player.handling = agent.monitor.server ? &agent.metrics.handling : NULL;
         notify_systemd("READY=1");
         loop_run(&agent.loop, step, &agent);
         notify_systemd("STOPPING=1");

@@ -1,14 +1,14 @@
 /* Paces the frames of a source. */
 #include "player.h"
 
+#include "io/source/stream.h"
 #include "runtime/clock.h"
 #include "runtime/log.h"
 
 #define FILE_INTERVAL   (5 * MILLISECOND)
 #define FRAMES_PER_STEP 16 /* then acknowledgements, signals and the backlog get their turn, */
-#define TIME_PER_STEP   MILLISECOND         /* or after this long */
-#define MAX_LAG         (100 * MILLISECOND) /* that is made up for; beyond it the schedule slips */
-#define BURST_PATIENCE  (20 * MILLISECOND)  /* for frames that come merged, or in a burst */
+#define TIME_PER_STEP   MILLISECOND        /* or after this long */
+#define BURST_PATIENCE  (20 * MILLISECOND) /* for frames that come merged, or in a burst */
 #define ADVICE_AFTER    (3 * SECOND)
 
 bool player_is_lossless(const struct source *source, int64_t interval)
@@ -76,7 +76,7 @@ static int64_t drop_backlog(struct player *player, int64_t now)
         return player->backlog_since + player->patience;
 
     const enum source_result result =
-        source_drop_backlog(player->source, player->every, player->error);
+        stream_drop_backlog(player->source, player->every, player->error);
     if (result == SOURCE_FRAME)
         return now;
     if (result == SOURCE_WAIT && !wait_for_input(player)) /* play() meets any end itself */
@@ -93,7 +93,8 @@ static void submit(struct player *player, int64_t now)
     link_ue_submit(player->link, source->frame, began);
 
     const int64_t ended = clock_now();
-    histogram_add(&player->handling, ended - began);
+    if (player->handling)
+        histogram_add(player->handling, ended - began);
     player->frame_due = later(player->frame_due + player->interval, now - MAX_LAG);
     player->busy_for = ended - now;
     progress_update(&player->progress, source->frames_read);

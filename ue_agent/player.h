@@ -2,7 +2,7 @@
 #ifndef UE_PLAYER_H
 #define UE_PLAYER_H
 
-#include "io/source.h"
+#include "io/source/source.h"
 #include "link/ue.h"
 #include "monitor/histogram.h"
 #include "runtime/loop.h"
@@ -24,8 +24,8 @@ struct player {
     int64_t backlog_since; /* NEVER while it waits for input */
     int64_t busy_for;      /* in the last step that sent a frame */
     int64_t frame_due;
-    int64_t advice_due; /* if no frame has come by then */
-    struct histogram handling;
+    int64_t advice_due;         /* if no frame has come by then */
+    struct histogram *handling; /* NULL, or set after player_open() to time each frame */
 };
 
 /* Whether this source at this --interval should have every frame delivered. */

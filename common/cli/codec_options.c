@@ -102,6 +102,7 @@ static bool settle_adaptive(struct codec_config *codec, double bits, struct erro
 {
     struct ntcq_settings *settings = &codec->settings;
     const unsigned *array = codec->array;
+    const double bit_count = bits * (double)shape_weights(shape_of(settings));
 
     if (codec->has_codebook_option)
         return reject(error, "--mode adaptive takes none of " CODEBOOK_OPTIONS);
@@ -112,8 +113,8 @@ static bool settle_adaptive(struct codec_config *codec, double bits, struct erro
                       array[1], array[2], array[0] * array[1] * array[2], settings->antenna_count);
 
     if (bits != settings->bits)
-        settings->budget = (unsigned)fmax(1, bits * (double)weight_count(settings) + 1e-6);
-    if ((settings->budget ? settings->budget : bits * (double)weight_count(settings)) < FEW_BITS)
+        settings->budget = (unsigned)fmax(1, bit_count + 1e-6);
+    if ((settings->budget ? settings->budget : bit_count) < FEW_BITS)
         log_warning(
             "with under %d bits in a report, --mode memoryless --codebook trained may gain more, "
             "unless the channel changes slowly",
@@ -143,22 +144,21 @@ static bool settle_codebook(struct codec_config *codec, double bits, struct erro
     return true;
 }
 
-bool settle_codec(struct codec_config *codec, size_t subband_count, size_t antenna_count,
-                  struct error *error)
+bool settle_codec(struct codec_config *codec, struct frame_shape shape, struct error *error)
 {
     struct ntcq_settings *settings = &codec->settings;
-    const struct ntcq_settings defaults = ntcq_default_settings((unsigned)antenna_count);
+    const struct ntcq_settings defaults = ntcq_default_settings((unsigned)shape.antenna_count);
     const double bits = codec->bits > 0 ? codec->bits : defaults.bits;
 
-    settings->antenna_count = (unsigned)antenna_count;
-    settings->subband_count = (unsigned)subband_count;
+    settings->antenna_count = (unsigned)shape.antenna_count;
+    settings->subband_count = (unsigned)shape.subband_count;
     settings->bits = (unsigned)ceil(bits);
     settings->state_count = defaults.state_count;
     settings->row_count = settings->polarization_count = 1;
     if (!codec->has_mode && codec->has_codebook_option)
         settings->mode = NTCQ_MODE_DIFFERENTIAL;
-    if (!(settings->mode == NTCQ_MODE_ADAPTIVE ? settle_adaptive : settle_codebook)(codec, bits,
-                                                                                    error))
+    if (!(mode_of(settings)->takes_codebook ? settle_codebook : settle_adaptive)(codec, bits,
+                                                                                 error))
         return false;
 
     const char *fault = ntcq_check_settings(settings);

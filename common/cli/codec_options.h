@@ -31,7 +31,6 @@ extern const struct option mode_options[], codec_options[], adaptive_options[], 
 /* clang-format on */
 
 /* Turns the options into settings for frames of this shape, and reads any covariance. */
-bool settle_codec(struct codec_config *codec, size_t subband_count, size_t antenna_count,
-                  struct error *error);
+bool settle_codec(struct codec_config *codec, struct frame_shape shape, struct error *error);
 
 #endif

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "io/source.h"
+#include "io/source/formats.h"
 #include "io/trace_file.h"
 #include "runtime/log.h"
 
@@ -13,7 +13,7 @@
 static bool prepare(struct source *source, ntcq_complex *matrix, ntcq_covariance **covariance,
                     struct error *error)
 {
-    const size_t count = source->antenna_count;
+    const size_t count = source->shape.antenna_count;
 
     for (size_t row = 0; row < count; row++) {
         if (!source_next(source, error))
@@ -46,7 +46,7 @@ bool covariance_file_read(const char *path, size_t antenna_count, ntcq_covarianc
     struct source source;
     ntcq_complex *matrix = NULL;
     bool is_read = source_open(&source, &config, error);
-    const size_t count = source.antenna_count;
+    const size_t count = source.shape.antenna_count;
 
     if (is_read && antenna_count && count != antenna_count)
         is_read = reject(error, "%s: the matrix is %zu x %zu, and the input has %zu antennas", path,
@@ -66,7 +66,8 @@ bool covariance_file_write(const char *path, size_t antenna_count, matrix_entry 
 {
     struct output_file file = {0};
     bool is_written = path_has_extension(path, ".npy")
-                          ? trace_file_open(&file, path, antenna_count, 1, antenna_count, error)
+                          ? trace_file_open(&file, path, antenna_count,
+                                            (struct frame_shape){1, antenna_count}, error)
                           : reject(error, "%s: a matrix's name must end in .npy", path);
 
     for (size_t i = 0; is_written && i < antenna_count * antenna_count; i++) {

@@ -1,6 +1,8 @@
 /* Declares the input options, and opens what they name. */
 #include "cli/input_options.h"
 
+#include "io/source/formats.h"
+
 #define INPUT(name) offsetof(struct source_config, name)
 
 const struct option input_options[] = {
@@ -37,8 +39,7 @@ bool open_trace(struct source *source, struct source_config config, struct error
 bool open_input(struct source *source, struct source_config config, struct codec_config *codec,
                 struct error *error)
 {
-    return open_trace(source, config, error) &&
-           settle_codec(codec, source->subband_count, source->antenna_count, error);
+    return open_trace(source, config, error) && settle_codec(codec, source->shape, error);
 }
 
 void close_input(struct source *source, struct codec_config *codec)

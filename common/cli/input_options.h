@@ -3,7 +3,7 @@
 #define CLI_INPUT_OPTIONS_H
 
 #include "cli/codec_options.h"
-#include "io/source.h"
+#include "io/source/source.h"
 
 extern const struct option input_options[]; /* fills struct source_config */
 

@@ -78,15 +78,15 @@ bool check_network(const struct network_config *config, struct error *error)
 bool check_width(const struct source *source, const struct ntcq_settings *settings,
                  struct error *error)
 {
-    const size_t most = LINK_MAX_WEIGHTS / source->antenna_count;
+    const size_t most = LINK_MAX_WEIGHTS / source->shape.antenna_count;
 
-    if (source->subband_count <= most && !link_can_carry(settings))
+    if (source->shape.subband_count <= most && !link_can_carry(settings))
         return reject(error, "--budget is over the link's limit of %d bytes in a report",
                       LINK_MAX_REPORT);
-    return source->subband_count <= most ||
+    return source->shape.subband_count <= most ||
            reject(error,
                   "%s: %zu subbands of %zu antennas are over the link's limit of %d weights in a "
                   "report; pass --group %zu or more",
-                  source->name, source->subband_count, source->antenna_count, LINK_MAX_WEIGHTS,
-                  (source->subcarrier_count + most - 1) / most);
+                  source->name, source->shape.subband_count, source->shape.antenna_count,
+                  LINK_MAX_WEIGHTS, (source->subcarrier_count + most - 1) / most);
 }

@@ -2,7 +2,7 @@
 #ifndef CLI_LINK_OPTIONS_H
 #define CLI_LINK_OPTIONS_H
 
-#include "io/source.h"
+#include "io/source/source.h"
 #include "ntcq.h"
 #include "runtime/options.h"
 #include "sim/network.h"

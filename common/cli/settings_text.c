@@ -7,7 +7,6 @@
 
 #include "runtime/error.h"
 
-const char *const mode_names[] = {"memoryless", "differential", "adaptive", NULL};
 const char *const start_names[] = {"free", "zero", "pinned", "tailbiting", NULL};
 
 PRINTF_LIKE(2) static void append(struct settings_text *result, const char *format, ...)
@@ -39,11 +38,11 @@ struct settings_text settings_text(const struct ntcq_settings *settings)
     if (settings->refresh_bits)
         append(&result, " (%u to refresh)", settings->refresh_bits);
     append(&result, ", %s", mode_names[settings->mode]);
-    if (settings->mode == NTCQ_MODE_DIFFERENTIAL)
+    if (mode_of(settings)->takes_eta)
         append(&result, " with eta %g", settings->eta);
     if (settings->state_count != PAPER_STATES)
         append(&result, ", trained with %u states", settings->state_count);
-    if (settings->mode != NTCQ_MODE_ADAPTIVE)
+    if (mode_of(settings)->takes_codebook)
         append(&result, ", start %s%s", start_names[settings->start],
                settings->covariance ? ", spatial" : "");
     return result;

@@ -4,10 +4,8 @@
 
 #include "ntcq_private.h"
 
-#define PAPER_STATES 8
-
-/* By their enums, and ended by NULL. */
-extern const char *const mode_names[], *const start_names[];
+/* By enum ntcq_start, and ended by NULL. */
+extern const char *const start_names[];
 
 /* Such as "64 antennas, 2 bits, differential with eta 0.9881, start free". */
 struct settings_text {

@@ -1,10 +1,7 @@
 # The programs and the tests link this one, which keeps its inner functions.
-add_library(ntcq STATIC
-  covariance.c decoder.c eigen.c encoder.c report.c search.c search_paper.c
-  search_scalar.c search_trained.c settings.c trained_table.c trellis.c vector.c
-  adaptive/block.c adaptive/candidates.c adaptive/coder.c adaptive/decode.c adaptive/encode.c
-  adaptive/fourier.c adaptive/gaussian.c adaptive/learner.c adaptive/magnitudes.c adaptive/model.c
-  adaptive/motion.c adaptive/phases.c adaptive/spread.c adaptive/target.c)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+list(FILTER sources EXCLUDE REGEX "/kernel_[a-z0-9]+\\.c$")
+add_library(ntcq STATIC ${sources})
 target_include_directories(ntcq PUBLIC include PRIVATE .)
 target_link_libraries(ntcq PUBLIC m)
 
@@ -12,15 +9,16 @@ target_link_libraries(ntcq PUBLIC m)
 # products even so, wherever -march has the instructions, so those are taken away too.
 target_compile_options(ntcq PRIVATE -ffp-contract=off -fno-math-errno)
 
-# Only the kernels are built for newer CPUs; search.c picks one at run time.
+# Only the kernels are built for newer CPUs; kernel.c picks one at run time.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_compile_options(ntcq PRIVATE -mno-fma -mno-fma4 -mno-avx512f)
-  target_sources(ntcq PRIVATE search_avx2.c search_avx512.c)
-  set_source_files_properties(search_avx2.c PROPERTIES COMPILE_OPTIONS -mavx2)
-  set_source_files_properties(search_avx512.c PROPERTIES COMPILE_OPTIONS "-mavx512f;-mavx512bw")
+  target_sources(ntcq PRIVATE trellis/kernel_avx2.c trellis/kernel_avx512.c)
+  set_source_files_properties(trellis/kernel_avx2.c PROPERTIES COMPILE_OPTIONS -mavx2)
+  set_source_files_properties(trellis/kernel_avx512.c PROPERTIES
+    COMPILE_OPTIONS "-mavx512f;-mavx512bw")
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
   target_compile_options(ntcq PRIVATE -march=armv8-a)
-  target_sources(ntcq PRIVATE search_neon.c)
+  target_sources(ntcq PRIVATE trellis/kernel_neon.c)
 endif()
 
 include(shared_library.cmake)

@@ -138,21 +138,21 @@ const char *npy_parse_header(const uint8_t *bytes, size_t size, struct npy_heade
     return parse_body((struct cursor){bytes + body_at, bytes + header->size}, header);
 }
 
-void npy_format_header(uint8_t bytes[NPY_HEADER_SIZE], uint64_t frame_count, size_t subband_count,
-                       size_t antenna_count)
+void npy_format_header(uint8_t bytes[NPY_HEADER_SIZE], uint64_t frame_count,
+                       struct frame_shape shape)
 {
     const uint8_t version_and_length[] = {1, 0, NPY_HEADER_SIZE - V1_BODY_AT, 0};
     size_t used = V1_BODY_AT;
     char subbands[24] = "";
 
-    if (subband_count > 1)
-        snprintf(subbands, sizeof subbands, "%zu, ", subband_count);
+    if (shape.subband_count > 1)
+        snprintf(subbands, sizeof subbands, "%zu, ", shape.subband_count);
     memcpy(bytes, NPY_MAGIC, MAGIC_SIZE);
     memcpy(bytes + MAGIC_SIZE, version_and_length, sizeof version_and_length);
     used += (size_t)snprintf((char *)bytes + used, NPY_HEADER_SIZE - used,
                              "{'descr': '<c8', 'fortran_order': False, "
                              "'shape': (%" PRIu64 ", %s%zu), }",
-                             frame_count, subbands, antenna_count);
+                             frame_count, subbands, shape.antenna_count);
     memset(bytes + used, ' ', NPY_HEADER_SIZE - used);
     bytes[NPY_HEADER_SIZE - 1] = '\n';
 }

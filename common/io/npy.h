@@ -6,6 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "frame_shape.h"
+
 #define NPY_MAGIC       "\x93NUMPY"
 #define NPY_MAX_AXES    32
 #define NPY_HEADER_SIZE 128 /* as we write it: fixed, so that it can be rewritten in place */
@@ -22,7 +24,7 @@ struct npy_header {
 const char *npy_parse_header(const uint8_t *bytes, size_t size, struct npy_header *header);
 
 /* For complex64 frames. With one subband, that axis is left out. */
-void npy_format_header(uint8_t bytes[NPY_HEADER_SIZE], uint64_t frame_count, size_t subband_count,
-                       size_t antenna_count);
+void npy_format_header(uint8_t bytes[NPY_HEADER_SIZE], uint64_t frame_count,
+                       struct frame_shape shape);
 
 #endif

@@ -1,4 +1,6 @@
 /* The temporary file that a converted trace is read from. */
+#include "io/spool.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -6,7 +8,6 @@
 #include <unistd.h>
 
 #include "io/path.h"
-#include "io/source_formats.h"
 
 static bool fail_to_spool(struct error *error)
 {
@@ -34,8 +35,7 @@ bool spool_write(FILE *spool, const double *numbers, size_t count, struct error 
     return fwrite(numbers, sizeof *numbers, count, spool) == count || fail_to_spool(error);
 }
 
-bool spool_adopt(struct source *source, FILE *spool, struct error *error)
+bool spool_adopt(int fd, FILE *spool, struct error *error)
 {
-    return (fflush(spool) == 0 && dup3(fileno(spool), source->fd, O_CLOEXEC) >= 0) ||
-           fail_to_spool(error);
+    return (fflush(spool) == 0 && dup3(fileno(spool), fd, O_CLOEXEC) >= 0) || fail_to_spool(error);
 }

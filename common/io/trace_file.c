@@ -37,16 +37,15 @@ static bool check_room(const struct output_file *file, const char *path, uint64_
 }
 
 bool trace_file_open(struct output_file *file, const char *path, uint64_t frame_count,
-                     size_t subband_count, size_t antenna_count, struct error *error)
+                     struct frame_shape shape, struct error *error)
 {
     bool is_npy = path_has_extension(path, ".npy");
     uint8_t header[NPY_HEADER_SIZE];
 
     if (!is_npy && !names_raw_samples(path))
         return reject(error, "%s: end the name in .npy, or in .cf32 for raw complex64", path);
-    npy_format_header(header, frame_count, subband_count, antenna_count);
+    npy_format_header(header, frame_count, shape);
     return output_file_open(file, path, error) &&
-           check_room(file, path, frame_count, subband_count * antenna_count * 2 * sizeof(float),
-                      error) &&
+           check_room(file, path, frame_count, shape_bytes(shape), error) &&
            (!is_npy || output_file_write(file, header, sizeof header, error));
 }

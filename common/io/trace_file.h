@@ -4,10 +4,11 @@
 
 #include <stdint.h>
 
+#include "frame_shape.h"
 #include "io/output_file.h"
 
 /* Opens the file and writes any header. The frames follow through output_file_write(). */
 bool trace_file_open(struct output_file *file, const char *path, uint64_t frame_count,
-                     size_t subband_count, size_t antenna_count, struct error *error);
+                     struct frame_shape shape, struct error *error);
 
 #endif

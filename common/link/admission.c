@@ -185,7 +185,7 @@ enum link_verdict admission_greet(struct admission *admission, struct user *user
     struct caller caller = {.user = user, .address = from, .version = header->version};
     enum link_verdict verdict = LINK_WRONG_KEY;
 
-    /* In a crowd most hellos must wait, and they are not worth authenticating. */
+    /* When many come at once, most hellos must wait, and they are not worth authenticating. */
     if (!has_room(admission->busy_until, LINK_HANDSHAKES_PER_SECOND, LINK_HANDSHAKE_BURST, now))
         return LINK_OVERLOADED;
 

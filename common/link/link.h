@@ -28,7 +28,7 @@ struct link_key {
 /* For valid settings. */
 static inline bool link_can_carry(const struct ntcq_settings *settings)
 {
-    return weight_count(settings) <= LINK_MAX_WEIGHTS &&
+    return shape_weights(shape_of(settings)) <= LINK_MAX_WEIGHTS &&
            ntcq_max_report_bytes(settings) <= LINK_MAX_REPORT;
 }
 

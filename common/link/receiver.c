@@ -139,8 +139,8 @@ static enum receiver_result decode(struct receiver *receiver, const wire_report 
         return make_room(receiver, receiver->next_frame, config) ? RECEIVER_GAP : RECEIVER_NO_ROOM;
     if (!base && report->step != 0) {
         receiver->held_through = receiver->next_frame;
-        if (receiver->run.settings.mode == NTCQ_MODE_ADAPTIVE)
-            return RECEIVER_GAP; /* none of its reports stands alone */
+        if (!mode_of(&receiver->run.settings)->is_self_marking)
+            return RECEIVER_GAP; /* its bits would decode, but to the wrong beam */
     }
 
     /* A state that is still needed is given up only once the report is sure of room. */

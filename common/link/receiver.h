@@ -4,6 +4,7 @@
 
 #include "link/assembly.h"
 #include "link/bs.h"
+#include "link/kept_state.h"
 #include "link/message.h"
 
 /* The UE chains on a state that it was told of a round trip ago, and late packets may have moved
@@ -13,11 +14,6 @@
 #define RECEIVER_BYTES  (250 << 10)
 
 #define FRAME_LIMIT (UINT64_C(1) << 53) /* any JSON reader holds a frame below this exactly */
-
-struct kept_state {
-    ntcq_decoder *decoder;
-    uint64_t frames_through; /* its frame + 1, or 0 if it holds nothing */
-};
 
 struct receiver {
     struct link_run run;

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "link/canned.h"
 #include "link/pieces.h"
-#include "link/tape.h"
 
 #define NO_REPORT       UINT64_MAX
 #define HISTORY_BYTES   (96 << 20)
@@ -13,17 +13,16 @@
 
 static size_t estimate_size(const struct sender *sender)
 {
-    return weight_count(&sender->config->settings) * sizeof(ntcq_complex);
+    return shape_bytes(shape_of(&sender->config->settings));
 }
 
 static bool make_states(struct sender *sender, size_t longest)
 {
     const struct ntcq_settings *settings = &sender->config->settings;
 
-    sender->saved_count =
-        settings->mode == NTCQ_MODE_MEMORYLESS ? 0 : sender->history_size / SAVED_SHARE;
+    sender->saved_count = mode_of(settings)->has_memory ? sender->history_size / SAVED_SHARE : 0;
     for (size_t i = 0; i < sender->saved_count; i++)
-        if (ntcq_decoder_create(settings, &sender->saved[i].state) != NTCQ_OK)
+        if (ntcq_decoder_create(settings, &sender->saved[i].decoder) != NTCQ_OK)
             return false;
     for (size_t i = 0; i < sender->history_size; i++) {
         struct sent_report *report = &sender->history[i];
@@ -56,12 +55,12 @@ bool sender_init(struct sender *sender, const struct link_ue_config *config,
     sender->window =
         sender->history_size / 2 / (sender->splits ? pieces_to_send(longest, config->repeat) : 1);
     sender->window = sender->window > 2 ? sender->window : 2;
-    return config->tape || make_states(sender, longest);
+    return config->canned || make_states(sender, longest);
 }
 
 void sender_free(struct sender *sender)
 {
-    if (!sender->config || sender->config->tape)
+    if (!sender->config || sender->config->canned)
         return;
     for (size_t i = 0; i < SENDER_HISTORY; i++) {
         free(sender->history[i].message.bits.data);
@@ -69,7 +68,7 @@ void sender_free(struct sender *sender)
         ntcq_decoder_destroy(sender->history[i].state);
     }
     for (size_t i = 0; i < sender->saved_count; i++)
-        ntcq_decoder_destroy(sender->saved[i].state);
+        ntcq_decoder_destroy(sender->saved[i].decoder);
     ntcq_encoder_destroy(sender->encoder);
 }
 
@@ -92,7 +91,7 @@ static uint64_t find_frame(struct sender *sender, uint64_t frame, uint64_t from)
     return NO_REPORT;
 }
 
-static const struct saved_state *find_saved(const struct sender *sender, uint64_t frames_through)
+static const struct kept_state *find_saved(const struct sender *sender, uint64_t frames_through)
 {
     for (size_t i = 0; i < sender->saved_count; i++)
         if (sender->saved[i].frames_through == frames_through && frames_through != 0)
@@ -101,18 +100,18 @@ static const struct saved_state *find_saved(const struct sender *sender, uint64_
 }
 
 /* What report `number` should build on, if anything. */
-static struct saved_state base_for(struct sender *sender, uint64_t number)
+static struct kept_state base_for(struct sender *sender, uint64_t number)
 {
     const bool has_gap = sender->repair == REPAIR_GAP;
-    const struct saved_state *saved = has_gap ? find_saved(sender, sender->latest_through) : NULL;
+    const struct kept_state *saved = has_gap ? find_saved(sender, sender->latest_through) : NULL;
     const uint64_t base = (has_gap ? sender->acked_count : number) - 1;
 
     if (saved)
         return *saved;
     if (sender->repair == REPAIR_FRESH || !is_kept(sender, base))
-        return (struct saved_state){0};
-    return (struct saved_state){report_at(sender, base)->message.frame + 1,
-                                report_at(sender, base)->state, report_at(sender, base)->place};
+        return (struct kept_state){0};
+    return (struct kept_state){report_at(sender, base)->message.frame + 1,
+                               report_at(sender, base)->state, report_at(sender, base)->place};
 }
 
 /* Report `number` is about to take the place of the oldest. If that came before the last
@@ -126,8 +125,8 @@ static void save_oldest(struct sender *sender, uint64_t number)
         place >= sender->saved_count)
         return;
 
-    ntcq_decoder *spare = sender->saved[place].state;
-    sender->saved[place] = (struct saved_state){oldest->message.frame + 1, oldest->state};
+    ntcq_decoder *spare = sender->saved[place].decoder;
+    sender->saved[place] = (struct kept_state){oldest->message.frame + 1, oldest->state};
     oldest->state = spare;
 }
 
@@ -162,26 +161,27 @@ static bool quantize(struct sender *sender, uint64_t number, uint64_t frame,
     return true;
 }
 
-/* Takes the tape's report after the base, or at its end gives the base up and takes the first. */
-static void play_tape(const struct link_tape *tape, struct saved_state *base,
-                      struct sent_report *report)
+/* Takes the canned report after the base, or after the last gives the base up and takes the first.
+ */
+static void take_canned(const struct canned_reports *canned, struct kept_state *base,
+                        struct sent_report *report)
 {
-    if (base->place + 1 == tape->count)
+    if (base->place + 1 == canned->count)
         base->frames_through = 0;
     report->place = base->frames_through ? base->place + 1 : 0;
-    report->message = tape->reports[report->place];
+    report->message = canned->reports[report->place];
 }
 
 /* Encodes an estimate as report `number`. */
 static bool encode(struct sender *sender, uint64_t number, uint64_t frame,
                    const ntcq_complex *estimate, uint32_t time_us)
 {
-    struct saved_state base = base_for(sender, number);
+    struct kept_state base = base_for(sender, number);
     wire_report *message = &report_at(sender, number)->message;
 
-    if (sender->config->tape)
-        play_tape(sender->config->tape, &base, report_at(sender, number));
-    else if (!quantize(sender, number, frame, base.state, estimate))
+    if (sender->config->canned)
+        take_canned(sender->config->canned, &base, report_at(sender, number));
+    else if (!quantize(sender, number, frame, base.decoder, estimate))
         return false;
     message->step = base.frames_through ? frame + 1 - base.frames_through : 0;
     message->has_step = message->step != 1;

@@ -2,6 +2,7 @@
 #ifndef LINK_SENDER_H
 #define LINK_SENDER_H
 
+#include "link/kept_state.h"
 #include "link/message.h"
 #include "link/ue.h"
 
@@ -14,14 +15,7 @@ struct sent_report {
     wire_report message;    /* without repeats */
     ntcq_decoder *state;    /* after it */
     ntcq_complex *estimate; /* to code it again, if the base station cannot use it */
-    size_t place;           /* on the tape, which takes the place of those two */
-};
-
-/* A state that outlasts the history. */
-struct saved_state {
-    uint64_t frames_through; /* its frame + 1, or 0 if it holds nothing */
-    ntcq_decoder *state;
-    size_t place;
+    size_t place;           /* among canned reports, which take the place of those two */
 };
 
 /* Reports are numbered from 0 in the order of their frames; report n is in history[n % size]. */
@@ -35,7 +29,7 @@ struct sender {
 
     /* In a long outage, the states from the last acknowledged one on. The base station has one of
      * them, so what was learned need not be thrown away. */
-    struct saved_state saved[SENDER_HISTORY / SAVED_SHARE];
+    struct kept_state saved[SENDER_HISTORY / SAVED_SHARE];
     size_t saved_count;
     uint64_t latest_through; /* the frame that the base station last named, + 1 */
 

@@ -4,7 +4,7 @@
 
 #include "link/link.h"
 
-struct link_tape;
+struct canned_reports;
 
 struct link_ue_config {
     struct link_key key;
@@ -15,8 +15,8 @@ struct link_ue_config {
     bool tells_round_trip; /* to the base station, now and then */
     int64_t wall_offset;   /* turns the caller's time into time since 1970 */
 
-    /* If not NULL, its reports are sent round and round, and estimates are not looked at. */
-    const struct link_tape *tape;
+    /* If not NULL, these are sent round and round, and estimates are not looked at. */
+    const struct canned_reports *canned;
 
     /* Callbacks must not call back into the link, except to read. */
     void *context;

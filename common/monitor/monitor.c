@@ -58,7 +58,7 @@ static void take_snapshot(void *context)
 
     monitor->snapshot.user_count = monitor->snapshot.beam.antenna_count = 0;
     monitor->snapshot.lacks_memory = false;
-    if (monitor->wants_figures)
+    if (monitor->wants_metrics)
         monitor->fill(monitor->context, &monitor->snapshot);
 }
 
@@ -81,7 +81,7 @@ static enum MHD_Result serve_route(struct monitor *monitor, struct MHD_Connectio
 
     if (!read_choice(client, &monitor->snapshot.beam))
         return say(client, MHD_HTTP_BAD_REQUEST, "beam= takes a user's id\n");
-    monitor->wants_figures = route->write != NULL;
+    monitor->wants_metrics = route->write != NULL;
     if (!handover_ask(&monitor->handover))
         return say(client, MHD_HTTP_SERVICE_UNAVAILABLE, "the link's event loop does not answer\n");
     if (!route->write)

@@ -1,5 +1,5 @@
 /* A daemon's read-only HTTP server. It has a thread of its own, and costs the loop only the copying
- * of figures into a snapshot. */
+ * of metrics into a snapshot. */
 #ifndef MONITOR_MONITOR_H
 #define MONITOR_MONITOR_H
 
@@ -22,7 +22,7 @@ struct monitor {
 
     struct MHD_Daemon *server; /* NULL unless it is open */
     struct handover handover;
-    bool wants_figures;
+    bool wants_metrics;
     struct snapshot snapshot;
 };
 

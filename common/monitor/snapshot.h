@@ -1,4 +1,4 @@
-/* A daemon's figures at one moment, and their forms for Prometheus and in JSON. */
+/* A daemon's metrics at one moment, and their forms for Prometheus and in JSON. */
 #ifndef MONITOR_SNAPSHOT_H
 #define MONITOR_SNAPSHOT_H
 
@@ -8,31 +8,31 @@
 
 #include "monitor/histogram.h"
 
-#define SNAPSHOT_FIGURES    24 /* in any one table */
+#define SNAPSHOT_METRICS    24 /* in any one table */
 #define SNAPSHOT_HISTOGRAMS 2
 #define SNAPSHOT_WEIGHTS    1024
 
-enum figure_kind { FIGURE_COUNTER, FIGURE_GAUGE, FIGURE_FLAG };
+enum metric_kind { METRIC_COUNTER, METRIC_GAUGE, METRIC_FLAG };
 
 /* Names and help are the program's own words, and need no escaping. A NULL name ends a table. */
-struct figure {
+struct metric {
     const char *name;
-    enum figure_kind kind;
+    enum metric_kind kind;
     const char *help;
-    const char *metric; /* its name for Prometheus, if that differs */
+    const char *prometheus_name; /* if that differs */
 };
 
 struct schema {
     const char *daemon; /* "bs" or "ue" */
-    const struct figure *figures, *user_figures, *histograms;
+    const struct metric *metrics, *user_metrics, *histograms;
     const char *const *reasons; /* for which packets are rejected; ended by NULL */
 };
 
-/* A figure that is not known is NaN. */
+/* A metric that is not known is NaN. */
 struct user_row {
     uint32_t ue;
     const char *mode;
-    double figures[SNAPSHOT_FIGURES];
+    double metrics[SNAPSHOT_METRICS];
 };
 
 /* One subband of one user's beam. */
@@ -47,8 +47,8 @@ struct shown_beam {
 /* Its arrays are in the order of the schema's tables. */
 struct snapshot {
     const struct schema *schema;
-    double figures[SNAPSHOT_FIGURES];
-    uint64_t rejected[SNAPSHOT_FIGURES];
+    double metrics[SNAPSHOT_METRICS];
+    uint64_t rejected[SNAPSHOT_METRICS];
     struct histogram histograms[SNAPSHOT_HISTOGRAMS];
     struct user_row *users;
     size_t user_count, user_capacity;

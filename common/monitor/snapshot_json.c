@@ -4,28 +4,28 @@
 
 #include "monitor/snapshot.h"
 
-static void write_figures(const struct figure *figures, const double *values, FILE *out)
+static void write_metrics(const struct metric *metrics, const double *values, FILE *out)
 {
-    for (size_t i = 0; figures[i].name; i++) {
-        fprintf(out, ",\"%s\":", figures[i].name);
+    for (size_t i = 0; metrics[i].name; i++) {
+        fprintf(out, ",\"%s\":", metrics[i].name);
         if (isnan(values[i]))
             fputs("null", out);
-        else if (figures[i].kind == FIGURE_FLAG)
+        else if (metrics[i].kind == METRIC_FLAG)
             fputs(values[i] != 0 ? "true" : "false", out);
         else
             fprintf(out, "%.15g", values[i]);
     }
 }
 
-static void write_histogram(const struct figure *figure, const struct histogram *histogram,
+static void write_histogram(const struct metric *metric, const struct histogram *histogram,
                             FILE *out)
 {
     uint64_t count = 0;
 
     for (size_t i = 0; i <= HISTOGRAM_BOUNDS; i++)
         count += histogram->counts[i];
-    fprintf(out, ",\"%s\":{\"count\":%" PRIu64 ",\"sum\":%.15g,\"note\":\"%s\"}", figure->name,
-            count, histogram->seconds, figure->help);
+    fprintf(out, ",\"%s\":{\"count\":%" PRIu64 ",\"sum\":%.15g,\"note\":\"%s\"}", metric->name,
+            count, histogram->seconds, metric->help);
 }
 
 static void write_beam(const struct shown_beam *beam, FILE *out)
@@ -52,7 +52,7 @@ void snapshot_write_json(const struct snapshot *snapshot, FILE *out)
     const struct schema *schema = snapshot->schema;
 
     fprintf(out, "{\"program\":\"ntcq-%s\",\"version\":\"%s\"", schema->daemon, NTCQ_VERSION);
-    write_figures(schema->figures, snapshot->figures, out);
+    write_metrics(schema->metrics, snapshot->metrics, out);
     for (size_t i = 0; schema->histograms[i].name; i++)
         write_histogram(&schema->histograms[i], &snapshot->histograms[i], out);
 
@@ -65,7 +65,7 @@ void snapshot_write_json(const struct snapshot *snapshot, FILE *out)
         const struct user_row *user = &snapshot->users[i];
 
         fprintf(out, "%s\n{\"ue\":%" PRIu32 ",\"mode\":\"%s\"", i ? "," : "", user->ue, user->mode);
-        write_figures(schema->user_figures, user->figures, out);
+        write_metrics(schema->user_metrics, user->metrics, out);
         fputc('}', out);
     }
     fputc(']', out);

@@ -6,6 +6,9 @@
 
 #include "nanoseconds.h"
 
+/* How far a paced sender catches up when it is late. Beyond this, its schedule slips. */
+#define MAX_LAG (100 * MILLISECOND)
+
 static inline int64_t clock_read(clockid_t clock)
 {
     struct timespec now;

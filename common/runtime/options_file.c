@@ -4,18 +4,15 @@
 #include <ctype.h>
 #include <string.h>
 
-#define LONGEST_NAME 24 /* that a message quotes; a key is longer */
+#include "sizes.h"
 
-static size_t least(size_t a, size_t b)
-{
-    return a < b ? a : b;
-}
+#define LONGEST_NAME 24 /* that a message quotes; a key is longer */
 
 /* Levenshtein's, in either case of letters, where to swap two neighbours is one edit too. */
 static size_t edit_distance(const char *typed, const char *name)
 {
     const size_t rows = strlen(typed);
-    const size_t columns = least(strlen(name), LONGEST_NAME);
+    const size_t columns = fewer(strlen(name), LONGEST_NAME);
     size_t edits[LONGEST_NAME + 1][LONGEST_NAME + 1];
 
     for (size_t i = 0; i <= rows; i++) {
@@ -23,11 +20,11 @@ static size_t edit_distance(const char *typed, const char *name)
             size_t best = i + k;
 
             if (i > 0 && k > 0)
-                best = least(least(edits[i - 1][k], edits[i][k - 1]) + 1,
+                best = fewer(fewer(edits[i - 1][k], edits[i][k - 1]) + 1,
                              edits[i - 1][k - 1] +
                                  (tolower((unsigned char)typed[i - 1]) != name[k - 1]));
             if (i > 1 && k > 1 && typed[i - 1] == name[k - 2] && typed[i - 2] == name[k - 1])
-                best = least(best, edits[i - 2][k - 2] + 1);
+                best = fewer(best, edits[i - 2][k - 2] + 1);
             edits[i][k] = best;
         }
     }

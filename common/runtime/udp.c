@@ -120,15 +120,18 @@ void udp_queue(struct udp *udp, const uint8_t *bytes, size_t size, const union a
 
 void udp_flush(struct udp *udp)
 {
-    outbox_send(udp->outbox, udp->fd);
+    if (!udp->may_flush || udp->may_flush(udp))
+        outbox_send(udp->outbox, udp->fd);
+    else
+        udp->outbox->count = udp->outbox->used = 0;
 }
 
 uint32_t udp_overflow_count(const struct udp *udp)
 {
-    uint32_t figures[SK_MEMINFO_VARS] = {0};
+    uint32_t counters[SK_MEMINFO_VARS] = {0};
 
-    getsockopt(udp->fd, SOL_SOCKET, SO_MEMINFO, figures, &(socklen_t){sizeof figures});
-    return figures[SK_MEMINFO_DROPS];
+    getsockopt(udp->fd, SOL_SOCKET, SO_MEMINFO, counters, &(socklen_t){sizeof counters});
+    return counters[SK_MEMINFO_DROPS];
 }
 
 void udp_free(struct udp *udp)

@@ -12,7 +12,8 @@ typedef void udp_receiver(struct udp *udp, const uint8_t *bytes, size_t size,
                           const union address *from);
 
 struct udp {
-    udp_receiver *receive; /* the owner sets these before it opens the socket */
+    udp_receiver *receive;              /* the owner sets these before it opens the socket */
+    bool (*may_flush)(struct udp *udp); /* NULL, or asked first; on false, the queue is dropped */
     void *context;
     bool is_busy; /* it gets large queues, and takes datagrams in batches */
 

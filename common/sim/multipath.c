@@ -56,16 +56,16 @@ static void add_to_frame(const struct multipath_config *config, const struct ray
 {
     const double wavelengths = travelled * cos(ray->heading) * config->carrier / SPEED_OF_LIGHT;
     const double angle = ray->angle + travelled * sin(ray->heading) / DISTANCE;
-    const double spacing = config->bandwidth / (double)config->subband_count;
+    const double spacing = config->bandwidth / (double)config->shape.subband_count;
     const double complex antenna_turn = cexp(I * M_PI * sin(angle));
     const double complex subband_turn = cexp(-2 * I * M_PI * spacing * ray->delay);
     double complex gain = ray->gain * cexp(2 * I * M_PI * wavelengths);
     double complex steering[NTCQ_MAX_ANTENNAS];
 
-    for (size_t i = 0; i < config->antenna_count; i++)
+    for (size_t i = 0; i < config->shape.antenna_count; i++)
         steering[i] = i == 0 ? 1 : steering[i - 1] * antenna_turn;
-    for (size_t subband = 0; subband < config->subband_count; subband++) {
-        for (size_t i = 0; i < config->antenna_count; i++)
+    for (size_t subband = 0; subband < config->shape.subband_count; subband++) {
+        for (size_t i = 0; i < config->shape.antenna_count; i++)
             *frame++ += (float complex)(gain * steering[i]);
         gain *= subband_turn;
     }
@@ -76,7 +76,7 @@ void multipath_next(struct multipath *channel, float complex *frame)
     const struct multipath_config *config = &channel->config;
     const double travelled = config->speed * config->interval * (double)channel->frame_index++;
 
-    memset(frame, 0, config->subband_count * config->antenna_count * sizeof *frame);
+    memset(frame, 0, shape_bytes(config->shape));
     for (size_t i = 0; i < channel->ray_count; i++)
         add_to_frame(config, &channel->rays[i], travelled, frame);
 }

@@ -5,13 +5,14 @@
 #include <complex.h>
 #include <stddef.h>
 
+#include "frame_shape.h"
 #include "sim/random.h"
 
 #define MAX_CLUSTERS     64
 #define RAYS_PER_CLUSTER 8
 
 struct multipath_config {
-    size_t antenna_count, subband_count;
+    struct frame_shape shape;
     unsigned cluster_count;
     double line_of_sight;  /* its share of the power */
     double delay_spread;   /* seconds */

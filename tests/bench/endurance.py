@@ -23,12 +23,12 @@ def idle():
 
 
 def churn(rig, bs):
-    """A crowd comes and leaves. Every other one is killed, and expires or is replaced."""
+    """A group of users comes and leaves. Every other one is killed, and expires or is replaced."""
     for mode, users in itertools.cycle([("differential", USERS), ("adaptive", USERS // 10),
                                         ("memoryless", USERS // 2)]):
         options = "--mode", mode, "--users", users, "--interval", "50ms"
         rig.load(bs.address, *options, "--duration", "2s")
-        killed = rig.start("ntcq", "load", "--bs", bs.address, "--keys", "crowd.keys", *options)
+        killed = rig.start("ntcq", "load", "--bs", bs.address, "--keys", "group.keys", *options)
         time.sleep(3)
         killed.process.kill()
         yield
@@ -37,9 +37,9 @@ def churn(rig, bs):
 def main():
     idle()
     with Rig(USERS + 1) as rig:
-        with open("users.keys") as keys, open("crowd.keys", "w") as crowd:
+        with open("users.keys") as keys, open("group.keys", "w") as group:
             *lines, last = keys
-            crowd.writelines(lines)
+            group.writelines(lines)
         with open("steady.key", "w") as key:
             key.write(last)
         ntcq("gen", "--model", "gauss-markov", "--antennas", 64, "--frames", 13000 * MINUTES,

@@ -50,7 +50,7 @@ static void append_parts(struct file *file, struct input *input)
 static void play(struct playback *playback, struct error *error)
 {
     const size_t count = playback->settings.antenna_count;
-    const size_t weights = weight_count(&playback->settings);
+    const size_t weights = shape_weights(shape_of(&playback->settings));
 
     for (size_t work = weights; work <= MAX_WORK && playback_next(playback, error);
          work += weights) {

@@ -4,7 +4,7 @@
 
 #include "fuzz.h"
 #include "io/path.h"
-#include "io/source.h"
+#include "io/source/formats.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
@@ -51,7 +51,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     const bool is_open = source_open(&source, &config, &error);
     unlink(path.text);
     if (is_open) {
-        require(source.antenna_count >= 2 && source.antenna_count <= 1024 &&
+        require(source.shape.antenna_count >= 2 && source.shape.antenna_count <= 1024 &&
                 source.frame_count > 0);
         while (source_next(&source, &error)) {
         }

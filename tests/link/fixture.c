@@ -16,7 +16,7 @@ struct own_beam {
 static void on_ue_beam(void *context, size_t index, uint64_t frame, const ntcq_complex *weights)
 {
     struct watched_user *user = &((struct fixture *)context)->users[index];
-    size_t size = user->subband_count * user->antenna_count * sizeof *weights;
+    size_t size = shape_bytes(user->shape);
     struct own_beam *beam = frame < MAX_FRAMES ? malloc(sizeof *beam + size) : NULL;
 
     if (!beam)
@@ -30,7 +30,7 @@ static void on_bs_beam(void *context, const struct link_beam *beam)
 {
     struct fixture *fixture = context;
     struct watched_user *user = &fixture->users[beam->run->ue];
-    size_t size = weight_count(&beam->run->settings) * sizeof(ntcq_complex);
+    size_t size = shape_bytes(shape_of(&beam->run->settings));
     const struct own_beam *own = user->own_beams[beam->frame % MAX_FRAMES];
     const bool is_same_run = beam->run->serial == user->serial;
 
@@ -68,11 +68,11 @@ static void on_send(void *context, size_t index, enum direction direction, const
     struct watched_user *user = &((struct fixture *)context)->users[index];
 
     assert_in_range(size, 1, LINK_MAX_DATAGRAM);
-    if (user->sent[direction] < TAPED) {
-        struct buffer *taped = &user->tape[direction][user->sent[direction]];
+    if (user->sent[direction] < CAPTURED) {
+        struct buffer *captured = &user->capture[direction][user->sent[direction]];
 
-        taped->size = size;
-        memcpy(taped->bytes, bytes, size);
+        captured->size = size;
+        memcpy(captured->bytes, bytes, size);
     }
     user->sent[direction]++;
 }
@@ -127,8 +127,7 @@ struct link_ue_config fixture_config(const struct fixture *fixture, size_t user)
 void fixture_start(struct fixture *fixture, size_t user, struct link_ue_config config)
 {
     fixture->users[user].life++;
-    fixture->users[user].antenna_count = config.settings.antenna_count;
-    fixture->users[user].subband_count = config.settings.subband_count;
+    fixture->users[user].shape = shape_of(&config.settings);
     channel_init(&fixture->users[user].channel, config.settings.antenna_count, 0.9881,
                  random_bits(&fixture->random));
     assert_true(testbed_start_ue(&fixture->testbed, user, config));
@@ -144,11 +143,11 @@ static void play_frame(struct fixture *fixture, size_t index)
     const ntcq_complex *frame = channel_next(&user->channel);
     bool is_skipped = random_uniform(&fixture->random) < user->skip_share;
 
-    for (size_t i = 0; i < user->subband_count * user->antenna_count; i++) /* each one is shifted */
+    for (size_t i = 0; i < shape_weights(user->shape); i++) /* each one is shifted */
         fixture->estimate[i] =
-            is_skipped ? 0 : frame[(i + i / user->antenna_count) % user->antenna_count];
+            is_skipped ? 0 : frame[(i + i / user->shape.antenna_count) % user->shape.antenna_count];
     link_ue_submit(ue, fixture->estimate, fixture->testbed.now);
-    user->gain_sum += channel_gain(frame, user->in_force, user->antenna_count);
+    user->gain_sum += channel_gain(frame, user->in_force, user->shape.antenna_count);
     user->gain_count++;
 }
 

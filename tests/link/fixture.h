@@ -4,12 +4,12 @@
 #define TESTS_LINK_FIXTURE_H
 
 #include "check.h"
+#include "eval/testbed.h"
 #include "link/packet.h"
 #include "sim/channel.h"
-#include "testbed.h"
 
 #define MAX_FRAMES 32768
-#define TAPED      64
+#define CAPTURED   64
 
 struct own_beam;
 
@@ -17,7 +17,7 @@ struct watched_user {
     struct channel channel;
     double skip_share; /* of the frames, made unusable */
     struct own_beam *own_beams[MAX_FRAMES];
-    size_t subband_count, antenna_count;
+    struct frame_shape shape;
 
     uint64_t serial, next_frame; /* of the run that the base station last put out */
     unsigned life, life_put_out; /* count the UE's starts */
@@ -31,7 +31,7 @@ struct watched_user {
 
     unsigned events[LINK_EVENT_REFUSED + 1];
     uint64_t sent[DIRECTION_COUNT];
-    struct buffer tape[DIRECTION_COUNT][TAPED]; /* the first datagrams each way */
+    struct buffer capture[DIRECTION_COUNT][CAPTURED]; /* the first datagrams each way */
 };
 
 struct fixture {

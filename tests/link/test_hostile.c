@@ -50,8 +50,8 @@ TEST(replayed_and_reflected_packets_are_ignored)
 
     fixture_play(fixture, 2 * SECOND);
     for (size_t direction = 0; direction < DIRECTION_COUNT; direction++) {
-        for (size_t i = 0; i < TAPED; i++) {
-            struct buffer datagram = fixture->users[0].tape[direction][i];
+        for (size_t i = 0; i < CAPTURED; i++) {
+            struct buffer datagram = fixture->users[0].capture[direction][i];
 
             assert_ignored(fixture, datagram.bytes, datagram.size);
             /* Reflected, and dressed as a packet of the other direction. */
@@ -87,7 +87,7 @@ TEST(every_flipped_bit_and_every_wrong_length_is_ignored)
         fixture_play(fixture, fixture->interval);
         for (size_t direction = 0; direction < DIRECTION_COUNT; direction++)
             while (tried[direction] < user->sent[direction])
-                assert_damage_ignored(fixture, user->tape[direction][tried[direction]++]);
+                assert_damage_ignored(fixture, user->capture[direction][tried[direction]++]);
     }
     assert_unharmed_and_destroy(fixture);
 }
@@ -104,13 +104,13 @@ TEST(replayed_runs_neither_displace_a_session_nor_block_a_handshake)
         testbed_stop_ue(&fixture->testbed, 0);
         fixture_play(fixture, 2 * DELAY);
     }
-    const uint64_t taped = user->sent[UPLINK];
-    assert_in_range(taped, 18, TAPED);
+    const uint64_t captured = user->sent[UPLINK];
+    assert_in_range(captured, 18, CAPTURED);
 
     fixture_start(fixture, 0, fixture_config(fixture, 0));
     for (unsigned round = 0; round < 20; round++) {
-        for (size_t i = 0; i < taped; i++)
-            attack(fixture, user->tape[UPLINK][i].bytes, user->tape[UPLINK][i].size);
+        for (size_t i = 0; i < captured; i++)
+            attack(fixture, user->capture[UPLINK][i].bytes, user->capture[UPLINK][i].size);
         fixture_play(fixture, fixture->interval);
     }
     assert_int_equal(user->events[LINK_EVENT_STARTED], 7);

@@ -208,7 +208,7 @@ TEST(an_ack_that_waited_out_a_pause_does_not_slow_recovery)
     testbed->users[0].ue = NULL;
     testbed_run_until(testbed, testbed->now + 20 * SECOND);
 
-    const struct buffer *ack = &user->tape[DOWNLINK][user->sent[DOWNLINK] - 1];
+    const struct buffer *ack = &user->capture[DOWNLINK][user->sent[DOWNLINK] - 1];
     testbed->users[0].ue = paused;
     assert_true(link_ue_receive(paused, ack->bytes, ack->size, testbed->now));
     assert_in_range(fixture_await_beam(fixture, 0), 0, SECOND / 2);

@@ -41,8 +41,8 @@ def test_trained_codebooks_reach_their_gain(states, table):
     path = save(iid(1500, 64))
     options = "--mode", "memoryless", "--codebook", "trained", "--states", states, "--start", "zero"
     for bits, expected in enumerate(table, 1):
-        figures = evaluate(path, *options, "--bits", bits)
-        assert figures["bits_per_report"] == 64 * bits and figures["mean_j"] > expected - 0.003
+        result = evaluate(path, *options, "--bits", bits)
+        assert result["bits_per_report"] == 64 * bits and result["mean_j"] > expected - 0.003
 
 
 def test_each_further_trained_bit_about_halves_the_loss():

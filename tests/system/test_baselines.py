@@ -16,12 +16,12 @@ def baselines(trace, bits):
 @pytest.mark.parametrize("antennas", [20, 100])
 @pytest.mark.parametrize("bits", [1, 2, 3])
 def test_start_zero_beats_psk_svq_and_stays_near_rvq(antennas, bits):
-    figures = evaluate(save(iid(60000 // antennas, antennas)), "--mode", "memoryless", "--start",
+    result = evaluate(save(iid(60000 // antennas, antennas)), "--mode", "memoryless", "--start",
                        "zero", "--bits", bits, "--compare")
-    others = figures["baselines"]
-    assert figures["gain_db"] > others["psk_svq"]["gain_db"] + 0.15
-    assert figures["gain_db"] > others["rvq"]["gain_db"] - 0.4
-    assert others["rvq"]["bits_per_report"] == figures["bits_per_report"] == bits * antennas
+    others = result["baselines"]
+    assert result["gain_db"] > others["psk_svq"]["gain_db"] + 0.15
+    assert result["gain_db"] > others["rvq"]["gain_db"] - 0.4
+    assert others["rvq"]["bits_per_report"] == result["bits_per_report"] == bits * antennas
     assert others["rvq"]["mean_j"] == pytest.approx(1 - 2 ** (-bits * antennas / (antennas - 1)))
     assert others["theorem_1"]["mean_j"] == pytest.approx(1 - 2 ** -bits)
     assert others["unquantized"]["gain_db"] == pytest.approx(10 * math.log10(antennas))

@@ -90,9 +90,9 @@ def test_bad_frames_are_skipped_counted_and_leave_the_state():
     assert not beams[:2].any()
     assert np.array_equal(beams[[10, 20, 21, 39]], beams[[9, 19, 19, 38]])
 
-    figures = evaluate("trace.npy")
-    assert (figures["frames"], figures["skipped"]) == (40, 6)
-    assert figures["mean_j"] == pytest.approx(gains(trace[good], expected).mean(), abs=1e-9)
+    result = evaluate("trace.npy")
+    assert (result["frames"], result["skipped"]) == (40, 6)
+    assert result["mean_j"] == pytest.approx(gains(trace[good], expected).mean(), abs=1e-9)
 
 
 def test_a_trace_with_no_usable_frame_has_no_gain():
@@ -110,16 +110,16 @@ def test_a_trace_with_no_usable_frame_has_no_gain():
 def test_the_file_holds_just_the_bits_that_eval_claims(antennas, mode, start, extra, bits):
     trace = gauss_markov(801 if antennas < 100 else 41, antennas)
     options = ("--mode", mode, "--start", start, "--bits", bits)
-    figures = evaluate(save(trace), *options)
+    result = evaluate(save(trace), *options)
     beams = round_trip("trace.npy", *options)
 
-    assert extra[0] <= figures["bits_per_report"] - bits * antennas <= extra[1]
-    payload = len(trace) * figures["bits_per_report"] / 8
+    assert extra[0] <= result["bits_per_report"] - bits * antennas <= extra[1]
+    payload = len(trace) * result["bits_per_report"] / 8
     assert 40 < os.path.getsize("round-trip.ntcq") - payload < 64
-    assert figures["mean_j"] == pytest.approx(gains(trace, beams).mean(), abs=1e-9)
+    assert result["mean_j"] == pytest.approx(gains(trace, beams).mean(), abs=1e-9)
     share = np.average(gains(trace, beams), weights=np.sum(abs(trace) ** 2, axis=1))
-    assert figures["gain_db"] == pytest.approx(10 * np.log10(antennas * share), abs=1e-5)
-    assert (figures["antennas"], figures["subbands"]) == (antennas, 1)
+    assert result["gain_db"] == pytest.approx(10 * np.log10(antennas * share), abs=1e-5)
+    assert (result["antennas"], result["subbands"]) == (antennas, 1)
 
 
 def test_stored_files_decode_to_the_same_bits():

@@ -16,7 +16,7 @@ def samples(text):
     return {name: float(value) for name, value in re.findall(r"^([^# ]+) (\S+)$", text, re.M)}
 
 
-def test_the_figures_are_those_of_the_beams_and_of_the_loss(lab):
+def test_the_metrics_are_those_of_the_beams_and_of_the_loss(lab):
     bs = lab.bs(*HTTP)
     link = lab.link(bs.address, "--up-loss", "20%", "--delay", "5ms")
     ue = lab.ue(link.address, 3, "-", "--antennas", 16, "--interval", "2ms", *HTTP)

@@ -52,11 +52,11 @@ def test_every_holds_the_beam_and_stores_no_more_than_its_reports():
     beams = round_trip(save(trace), *options)
     assert os.path.getsize("round-trip.ntcq") < 238 * 72 / 8 + 70
 
-    figures = evaluate("trace.npy", *options)
+    result = evaluate("trace.npy", *options)
     usable = trace.any(axis=1)
-    assert figures["mean_j"] == pytest.approx(gains(trace[usable], beams[usable]).mean())
-    assert figures["bits_per_frame"] == pytest.approx(figures["bits_per_report"] * 238 / 1199)
-    assert evaluate("trace.npy", *options, "--delay", 0)["mean_j"] == figures["mean_j"]
+    assert result["mean_j"] == pytest.approx(gains(trace[usable], beams[usable]).mean())
+    assert result["bits_per_frame"] == pytest.approx(result["bits_per_report"] * 238 / 1199)
+    assert evaluate("trace.npy", *options, "--delay", 0)["mean_j"] == result["mean_j"]
 
     sparse = round_trip(save(trace[::5]), "--eta", np.prod([0.9881] * 5))
     assert np.array_equal(beams, np.repeat(sparse, 5, axis=0)[:1199])

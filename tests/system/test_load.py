@@ -18,7 +18,7 @@ CHEAP = "--mode", "differential", "--antennas", 8
 
 
 @pytest.fixture
-def crowd():
+def large_lab():
     lab = Lab(300)
     yield lab
     lab.close()
@@ -30,8 +30,8 @@ def load(address, *options, status=0):
     return result.stderr if status else json.loads(result.stdout)
 
 
-def test_more_users_than_one_burst_of_handshakes_all_come_up(crowd):
-    bs = crowd.bs()
+def test_more_users_than_one_burst_of_handshakes_all_come_up(large_lab):
+    bs = large_lab.bs()
     result = load(bs.address, *CHEAP, "--interval", "100ms", "--duration", "0.3s")
     log = bs.stop()
     assert result["users"] == log.count(" finished: ") == log.count(" 0 mismatches") == 300
@@ -39,7 +39,7 @@ def test_more_users_than_one_burst_of_handshakes_all_come_up(crowd):
 
 
 @pytest.mark.parametrize("options", [CHEAP, ("--antennas", 8), (*CHEAP, "--subbands", 1024)])
-def test_the_tape_keeps_its_chain_through_loss_and_past_its_end(lab, options):
+def test_canned_reports_keep_their_chain_through_loss_and_past_their_end(lab, options):
     bs = lab.bs()
     link = lab.link(bs.address, "--loss", "20%", "--delay", "1ms")
     wide = "--subbands" in options

@@ -243,8 +243,8 @@ def assert_reads_as(path, values, *options):
 def test_other_peoples_files_are_read_or_refused_for_the_right_reason(shared_data):
     channels, formats = shared_data / "channels", shared_data / "formats"
     for name in "techtile_42.npy", "lensfd_80.npy", "berlin_los_32.npy":
-        figures = evaluate(channels / name)
-        assert (figures["frames"], figures["antennas"]) == np.load(channels / name).shape
+        result = evaluate(channels / name)
+        assert (result["frames"], result["antennas"]) == np.load(channels / name).shape
 
     berlin = channels / "berlin_los_32.mat"
     assert_reads_as(berlin, np.load(channels / "berlin_los_32.npy"), "--antennas", 32)

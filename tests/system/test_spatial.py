@@ -14,8 +14,8 @@ def root_of(matrix):
 
 
 def random_covariance(antennas, rank, seed=1):
-    spread = np.complex128(iid(rank, antennas, seed))
-    return spread.T @ spread.conj()
+    factor = np.complex128(iid(rank, antennas, seed))
+    return factor.T @ factor.conj()
 
 
 def spatial_model(antennas, eigenvalue, *options):

@@ -95,12 +95,12 @@ def test_groups_and_receive_antennas_become_their_dominant_eigenvector(lab, rx, 
                         for first in range(0, 30, group)], 1)
     options = "--axes", "frame,subband,rx,antenna", "--group", group, "--bits", 3
     beams = round_trip(save(trace), *options).reshape(reduced.shape)
-    figures = evaluate("trace.npy", *options)
+    result = evaluate("trace.npy", *options)
 
-    assert figures["subbands"] == reduced.shape[1]
-    assert figures["mean_j"] == pytest.approx(gains(reduced, beams).mean(), abs=1e-5)
-    spread = np.repeat(beams, group, 1)[:, :30, None]
-    assert figures["subcarrier_j"] == pytest.approx(gains(trace, spread).mean(), abs=1e-5)
+    assert result["subbands"] == reduced.shape[1]
+    assert result["mean_j"] == pytest.approx(gains(reduced, beams).mean(), abs=1e-5)
+    repeated = np.repeat(beams, group, 1)[:, :30, None]
+    assert result["subcarrier_j"] == pytest.approx(gains(trace, repeated).mean(), abs=1e-5)
 
     bs = lab.bs()
     lab.ue(bs.address, 1, "trace.npy", *options, "--interval", 0).wait()
@@ -114,8 +114,8 @@ def test_a_guard_band_costs_no_frame_but_a_nan_does(group):
     trace[:, :2] = 0
     trace[7, 4, 0] = np.nan
     beams = round_trip(save(trace), "--group", group)
-    figures = evaluate("trace.npy", "--group", group)
-    assert figures["skipped"] == 1 and figures["mean_j"] > 0.95
+    result = evaluate("trace.npy", "--group", group)
+    assert result["skipped"] == 1 and result["mean_j"] > 0.95
     assert np.allclose(np.linalg.norm(beams, axis=-1), 1) and np.array_equal(beams[7], beams[6])
 
 

@@ -2,8 +2,8 @@
 #include <stdlib.h>
 
 #include "adaptive/adaptive.h"
+#include "adaptive/search/aim.h"
 #include "check.h"
-#include "decoder.h"
 #include "sim/channel.h"
 #include "sim/multipath.h"
 
@@ -19,49 +19,6 @@ static void fill(struct cfloat *x, size_t count, struct random *random)
         const double complex z = random_gaussian(random);
 
         x[i] = (struct cfloat){(float)creal(z), (float)cimag(z)};
-    }
-}
-
-/* Values are drawn until the next would not fit, so the last bit is all but used up. */
-TEST(the_coder_fills_its_bits_and_no_others)
-{
-    struct random random = random_seeded(1, 0);
-    struct histogram histogram;
-
-    histogram_init(&histogram, (float[]){100, 0, 10, 1}, 4, 5000);
-    for (unsigned trial = 0; trial < 3000; trial++) {
-        const size_t start = trial % 11;
-        const size_t bit_count = 1 + trial % 200;
-        uint8_t bytes[32] = {0};
-        unsigned values[1000];
-        size_t count = 0;
-
-        for (struct coder coder = coder_to(bytes, start, bit_count);; count++) {
-            struct coder ahead = coder;
-
-            ahead.to = NULL;
-            values[count] = (unsigned)random_below(&random, count % 2 ? 4 : 5 + trial);
-            count % 2 ? code_symbol(&ahead, values[count], &histogram)
-                      : code_uniform(&ahead, values[count], 5 + trial);
-            if (coder_room(&ahead) < 0) {
-                coder_finish(&coder);
-                break;
-            }
-            count % 2 ? code_symbol(&coder, values[count], &histogram)
-                      : code_uniform(&coder, values[count], 5 + trial);
-        }
-        for (size_t bit = 0; bit < 8 * sizeof bytes; bit++) {
-            if (bit >= start && bit < start + bit_count)
-                continue;
-            assert_int_equal(bytes[bit / 8] & 0x80 >> bit % 8, 0);
-            bytes[bit / 8] |= (uint8_t)(0x80 >> bit % 8);
-        }
-
-        struct coder reader = coder_from(bytes, start, bit_count);
-        for (size_t i = 0; i < count; i++)
-            assert_int_equal(i % 2 ? code_symbol(&reader, 0, &histogram)
-                                   : code_uniform(&reader, 0, 5 + trial),
-                             values[i]);
     }
 }
 
@@ -97,7 +54,7 @@ TEST(a_plane_wave_becomes_the_first_beam_and_comes_back)
             beams[i] = wave[i] = (struct cfloat){(float)cos(angle), (float)sin(angle)};
         }
 
-        const struct aim aim = fourier_find_peak(&grid, wave);
+        const struct aim aim = aim_find(&grid, wave);
         fourier_to_beams(&grid, &aim, beams);
         assert_between(cfloat_energy(beams[0]) / (double)grid.size, 0.9999, 1.0001);
 
@@ -154,12 +111,21 @@ static void flush_subnormals(bool flushes)
 /* A moving channel, then a long still one with dead antennas, under which the state decays. */
 static void next_estimate(struct multipath *channel, unsigned frame, ntcq_complex *estimate)
 {
-    const size_t count = channel->config.subband_count * channel->config.antenna_count;
+    const size_t count = shape_weights(channel->config.shape);
 
     if (frame < 20)
         multipath_next(channel, estimate);
     for (size_t i = 0; frame == 20 && i < count; i++)
         estimate[i] = i % 7 == 0 ? estimate[i] : 0;
+}
+
+static bool states_are_equal(const ntcq_decoder *a, const ntcq_decoder *b)
+{
+    const struct model *first = &((const struct adaptive_decoder *)a)->model;
+    const struct model *second = &((const struct adaptive_decoder *)b)->model;
+
+    return memcmp((const uint8_t *)first->head, (const uint8_t *)second->head, first->state_size) ==
+           0;
 }
 
 static void check_agreement(struct ntcq_settings settings, unsigned frame_count)
@@ -171,8 +137,7 @@ static void check_agreement(struct ntcq_settings settings, unsigned frame_count)
     ntcq_decoder *decoder;
 
     multipath_init(&channel,
-                   &(struct multipath_config){settings.antenna_count, settings.subband_count, 4, 0,
-                                              3e-7, 1e7, 3, 2.5e9, 5e-3},
+                   &(struct multipath_config){shape_of(&settings), 4, 0, 3e-7, 1e7, 3, 2.5e9, 5e-3},
                    1);
     assert_int_equal(ntcq_decoder_create(&settings, &decoder), NTCQ_OK);
     assert_int_equal(ntcq_encoder_create(&settings, &encoders[0]), NTCQ_OK);
@@ -195,9 +160,7 @@ static void check_agreement(struct ntcq_settings settings, unsigned frame_count)
         flush_subnormals(true);
         assert_int_equal(ntcq_decode(decoder, reports[0], settings.budget, &position), NTCQ_OK);
         flush_subnormals(false);
-        assert_true(memcmp((const uint8_t *)decoder->model->habits,
-                           (const uint8_t *)ntcq_encoder_mirror(encoders[0])->model->habits,
-                           decoder->model->state_size) == 0);
+        assert_true(states_are_equal(decoder, ntcq_encoder_mirror(encoders[0])));
     }
     ntcq_encoder_destroy(encoders[0]);
     ntcq_encoder_destroy(encoders[1]);
@@ -246,7 +209,6 @@ TEST(any_bits_give_unit_beams)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(the_coder_fills_its_bits_and_no_others),
         cmocka_unit_test(the_functions_that_stand_in_for_libm_agree_with_it),
         cmocka_unit_test(a_plane_wave_becomes_the_first_beam_and_comes_back),
         cmocka_unit_test(the_learner_finds_a_subspace_and_keeps_its_basis_orthonormal),

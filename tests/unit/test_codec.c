@@ -191,16 +191,71 @@ TEST(the_encoder_can_chain_on_an_earlier_state_or_start_fresh)
     close_pair(&pair);
 }
 
-TEST(states_of_different_settings_do_not_mix)
+/* A copy that succeeds must go on as the original does. */
+static bool can_copy(struct ntcq_settings from, struct ntcq_settings to)
 {
-    struct pair small;
-    struct pair large;
+    struct pair pair;
+    ntcq_decoder *copy;
 
-    open_pair(&small, differential_settings(4));
-    open_pair(&large, differential_settings(8));
-    assert_int_equal(ntcq_decoder_copy(small.decoder, large.decoder), NTCQ_BAD_SETTINGS);
-    close_pair(&small);
-    close_pair(&large);
+    open_pair(&pair, from);
+    pass(&pair, channel_next(&pair.channel));
+    assert_int_equal(ntcq_decoder_create(&to, &copy), NTCQ_OK);
+
+    const enum ntcq_status status = ntcq_decoder_copy(copy, pair.decoder);
+    ntcq_decoder_destroy(pair.decoder);
+    pair.decoder = copy;
+    if (status == NTCQ_OK)
+        pass(&pair, channel_next(&pair.channel));
+    else
+        assert_int_equal(status, NTCQ_BAD_SETTINGS);
+    close_pair(&pair);
+    return status == NTCQ_OK;
+}
+
+/* `a` with one field changed. */
+#define WITH(a, field, value) (other = (a), other.field = (value), other)
+
+TEST(a_state_is_copied_if_the_ends_agree_on_what_their_mode_needs)
+{
+    for (enum ntcq_mode mode = 0; mode <= NTCQ_MODE_ADAPTIVE; mode++) {
+        const bool is_adaptive = mode == NTCQ_MODE_ADAPTIVE;
+        const bool is_differential = mode == NTCQ_MODE_DIFFERENTIAL;
+        struct ntcq_settings a = ntcq_default_settings(8);
+        struct ntcq_settings other;
+
+        a.mode = mode;
+        assert_false(can_copy(a, WITH(a, antenna_count, 4)));
+        assert_false(can_copy(a, WITH(a, subband_count, 2)));
+        assert_false(can_copy(a, WITH(a, bits, 1)));
+        assert_false(can_copy(a, WITH(a, mode, (mode + 1) % 3)));
+        assert_false(can_copy(a, is_adaptive ? WITH(a, budget, 20) : WITH(a, state_count, 16)));
+        assert_false(is_adaptive && can_copy(a, WITH(a, row_count, 2)));
+        assert_false(is_adaptive && can_copy(a, WITH(a, polarization_count, 2)));
+        assert_false(is_differential && can_copy(a, WITH(a, refresh_bits, 3)));
+        assert_int_equal(can_copy(a, WITH(a, start, NTCQ_START_ZERO)), is_adaptive);
+        assert_int_equal(can_copy(a, WITH(a, eta, 0.5)), !is_differential);
+        assert_int_equal(can_copy(a, WITH(a, weight_bits, 3)), !is_differential);
+        assert_int_equal(can_copy(a, WITH(a, phase_bits, 6)), !is_differential);
+        assert_true(can_copy(a, WITH(a, phase_count, 3)));
+        assert_true(can_copy(a, WITH(a, kernel, NTCQ_KERNEL_SCALAR)));
+    }
+}
+
+TEST(covariances_agree_by_their_content)
+{
+    const ntcq_complex matrices[][4] = {{2, 1, 1, 2}, {2, 1, 1, 2}, {3, 1, 1, 2}};
+    ntcq_covariance *covariances[COUNT_OF(matrices)];
+    struct ntcq_settings a = differential_settings(2);
+    struct ntcq_settings other;
+
+    for (size_t i = 0; i < COUNT_OF(matrices); i++)
+        assert_int_equal(ntcq_covariance_create(matrices[i], 2, &covariances[i]), NTCQ_OK);
+    a.covariance = covariances[0];
+    assert_true(can_copy(a, WITH(a, covariance, covariances[1])));
+    assert_false(can_copy(a, WITH(a, covariance, covariances[2])));
+    assert_false(can_copy(a, WITH(a, covariance, NULL)));
+    for (size_t i = 0; i < COUNT_OF(matrices); i++)
+        ntcq_covariance_destroy(covariances[i]);
 }
 
 TEST(a_report_that_cannot_be_decoded_changes_nothing)
@@ -314,8 +369,11 @@ TEST(the_command_lines_defaults_are_the_librarys)
     struct error error = {0};
 
     assert_true(options_parse(&(struct command_line){.groups = groups}, 1, argv, &error));
-    assert_true(settle_codec(&config, 1, ANTENNAS, &error));
+    assert_true(settle_codec(&config, (struct frame_shape){1, ANTENNAS}, &error));
     assert_true(settings_agree(&config.settings, &library));
+    assert_true(config.settings.eta == library.eta);
+    assert_int_equal(config.settings.start, library.start);
+    assert_int_equal(config.settings.state_count, library.state_count);
     assert_int_equal(config.settings.phase_count, library.phase_count);
     assert_int_equal(config.settings.scale_count, library.scale_count);
     assert_int_equal(config.settings.weight_bits, library.weight_bits);
@@ -333,7 +391,8 @@ int main(void)
         cmocka_unit_test(an_estimate_equal_to_the_beam_is_coded),
         cmocka_unit_test(a_missed_report_shows_in_the_fingerprint),
         cmocka_unit_test(the_encoder_can_chain_on_an_earlier_state_or_start_fresh),
-        cmocka_unit_test(states_of_different_settings_do_not_mix),
+        cmocka_unit_test(a_state_is_copied_if_the_ends_agree_on_what_their_mode_needs),
+        cmocka_unit_test(covariances_agree_by_their_content),
         cmocka_unit_test(a_report_that_cannot_be_decoded_changes_nothing),
         cmocka_unit_test(a_correction_that_cancels_the_beam_leaves_it_as_it_is),
         cmocka_unit_test(a_report_that_ends_in_a_later_subband_changes_no_earlier_one),

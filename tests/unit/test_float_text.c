@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "check.h"
-#include "io/float_text.h"
+#include "io/sink/float_text.h"
 
 static void compare(float value)
 {

@@ -4,6 +4,7 @@
 
 #include "check.h"
 #include "sim/channel.h"
+#include "trellis/trained.h"
 
 #define MOST_ANTENNAS 70
 
@@ -106,11 +107,23 @@ TEST(the_search_comes_near_the_best_of_all_reports)
     }
 }
 
+/* Stored files depend on every point. The hash is FNV-1a. */
+TEST(the_points_are_those_that_were_released)
+{
+    const size_t count = trained_offset(16 + 64 + 256, NTCQ_MAX_BITS + 1);
+    uint64_t hash = 0xcbf29ce484222325;
+
+    for (size_t i = 0; i < 2 * count; i++)
+        hash = (hash ^ (uint8_t)trained_table[i / 2][i % 2]) * 0x100000001b3;
+    assert_int_equal(hash, 0x9c1b81eac7e367c9);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_kernel_gives_the_same_bits_and_the_decoder_their_gain),
         cmocka_unit_test(the_search_comes_near_the_best_of_all_reports),
+        cmocka_unit_test(the_points_are_those_that_were_released),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

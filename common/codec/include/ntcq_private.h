@@ -3,17 +3,12 @@
 #ifndef NTCQ_PRIVATE_H
 #define NTCQ_PRIVATE_H
 
-#include <stdbool.h>
+#include "frame_shape.h"
+#include "mode.h"
 
-#include "ntcq.h"
+#define PAPER_STATES 8 /* the state_count that selects the paper's codebook */
 
-/* Of an estimate or a beam. */
-static inline size_t weight_count(const struct ntcq_settings *settings)
-{
-    return (size_t)settings->subband_count * settings->antenna_count;
-}
-
-/* Whether the two stand for the same reports. */
+/* Whether two valid settings agree on all that ntcq.h says both ends must. */
 bool settings_agree(const struct ntcq_settings *a, const struct ntcq_settings *b);
 
 /* The memory that a decoder takes, for valid settings. */
@@ -21,5 +16,11 @@ size_t decoder_bytes(const struct ntcq_settings *settings);
 
 /* How many eigenvalues were under a hundredth of their mean, and were raised to that. */
 unsigned covariance_raised_count(const ntcq_covariance *covariance);
+
+/* For limits in messages. */
+#define QUOTED(text)   #text
+#define AS_TEXT(macro) QUOTED(macro)
+#define BITS_LIMIT_TEXT                                                                            \
+    "bits per antenna must be from 1 to 3 with the paper's codebook, and otherwise to 6"
 
 #endif

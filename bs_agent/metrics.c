@@ -1,0 +1,160 @@
+/* Names the base station's metrics, and copies them into a snapshot. */
+#include "metrics.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "cli/settings_text.h"
+#include "page.h"
+#include "runtime/clock.h"
+
+/* A beam is stale once it is this old, and older than so many of its user's intervals. */
+#define STALE_AFTER     SECOND
+#define STALE_INTERVALS 4
+
+_Static_assert(SNAPSHOT_WEIGHTS >= NTCQ_MAX_ANTENNAS, "any subband can be shown");
+
+enum { UPTIME, CONNECTED_USERS, ACCEPTED, SHED };
+
+static const struct metric daemon_metrics[] = {
+    [UPTIME] = {"uptime_seconds", METRIC_GAUGE, "Time since the start."},
+    [CONNECTED_USERS] = {"connected_users", METRIC_GAUGE, "Users whose run has not ended."},
+    [ACCEPTED] = {"accepted_packets", METRIC_COUNTER, "Datagrams that were genuine."},
+    [SHED] = {"shed_packets", METRIC_COUNTER, "Datagrams that found the socket's queue full."},
+    {0},
+};
+
+enum {
+    CONNECTED,
+    STALE,
+    ANTENNAS,
+    SUBBANDS,
+    FRAMES,
+    REPORTS,
+    PACKETS,
+    LOST,
+    LATE,
+    RECOVERED,
+    GAPS,
+    MISMATCHES,
+    FRESH_STARTS,
+    AGE,
+    J,
+    J_SUM,
+    BITS,
+    BYTES,
+    ROUND_TRIP,
+};
+
+static const struct metric user_metrics[] = {
+    [CONNECTED] = {"connected", METRIC_FLAG, "Whether its run has not ended."},
+    [STALE] = {"stale", METRIC_FLAG,
+               "Whether its beam is older than 1 s and than 4 of its intervals."},
+    [ANTENNAS] = {"antennas", METRIC_GAUGE, "In its frames."},
+    [SUBBANDS] = {"subbands", METRIC_GAUGE, "In its frames."},
+    [FRAMES] = {"frames", METRIC_COUNTER, "In its input so far, with a report or without."},
+    [REPORTS] = {"reports", METRIC_COUNTER, "Reports that gave a beam."},
+    [PACKETS] = {"packets", METRIC_COUNTER, "Its datagrams that arrived."},
+    [LOST] = {"lost_packets", METRIC_COUNTER, "Its datagrams that a later one passed over."},
+    [LATE] = {"late_packets", METRIC_COUNTER, "Lost datagrams that arrived after all."},
+    [RECOVERED] = {"recovered_reports", METRIC_COUNTER, "Reports that came as repeats."},
+    [GAPS] = {"gaps", METRIC_COUNTER, "Breaks in its chain that repeats did not fill."},
+    [MISMATCHES] = {"mismatches", METRIC_COUNTER,
+                    "Reports that were malformed or of another state."},
+    [FRESH_STARTS] = {"fresh_starts", METRIC_COUNTER, "Reports that built on nothing."},
+    [AGE] = {"beam_age_seconds", METRIC_GAUGE, "Time since its last beam was decoded."},
+    [J] = {"j", METRIC_GAUGE, "The J of its last beam, as the UE states it."},
+    [J_SUM] = {"j_sum", METRIC_COUNTER, "The sum of J over its reports."},
+    [BITS] = {"feedback_bits", METRIC_COUNTER, "Feedback bits in its reports.",
+              "feedback_bit_count"},
+    [BYTES] = {"received_bytes", METRIC_COUNTER, "UDP payload, with repeats and encryption."},
+    [ROUND_TRIP] = {"round_trip_seconds", METRIC_GAUGE, "Smoothed, as the UE states it."},
+    {0},
+};
+
+static const struct metric histograms[] = {
+    {"handling_seconds", METRIC_GAUGE, "Time from a datagram to its beams in the sinks."},
+    {"one_way_latency_seconds", METRIC_GAUGE,
+     "From estimate to beam. It needs synchronized clocks, and counts as 0 if negative."},
+    {0},
+};
+
+static const struct schema schema = {"bs", daemon_metrics, user_metrics, histograms,
+                                     verdict_names + 1};
+
+struct visit {
+    struct snapshot *snapshot;
+    int64_t now;
+};
+
+static void show_beam(struct shown_beam *shown, const struct link_run *run)
+{
+    const struct ntcq_settings *settings = &run->settings;
+
+    shown->antenna_count = settings->antenna_count;
+    shown->row_count = settings->row_count;
+    shown->polarization_count = settings->polarization_count;
+    shown->subband = settings->subband_count / 2;
+    memcpy(shown->weights, run->beam + shown->subband * settings->antenna_count,
+           settings->antenna_count * sizeof *shown->weights);
+}
+
+static void add_run(void *context, const struct link_run *run)
+{
+    const struct visit *visit = context;
+    const struct link_run_counts *counts = &run->counts;
+    const int64_t age = visit->now - run->beam_at;
+    struct snapshot *snapshot = visit->snapshot;
+    const struct user_row row = {
+        run->ue,
+        mode_names[run->settings.mode],
+        {
+            [CONNECTED] = run->is_active,
+            [STALE] =
+                !counts->beams || age > later(STALE_AFTER, STALE_INTERVALS * run->beam_interval),
+            [ANTENNAS] = run->settings.antenna_count,
+            [SUBBANDS] = run->settings.subband_count,
+            [FRAMES] = (double)run->frame_count,
+            [REPORTS] = (double)counts->beams,
+            [PACKETS] = (double)counts->packets,
+            [LOST] = (double)counts->lost_packets,
+            [LATE] = (double)counts->late_packets,
+            [RECOVERED] = (double)counts->recovered,
+            [GAPS] = (double)counts->gaps,
+            [MISMATCHES] = (double)counts->mismatches,
+            [FRESH_STARTS] = (double)counts->fresh_starts,
+            [AGE] = counts->beams ? in_seconds(age) : NAN,
+            [J] = counts->beams ? run->gain : NAN,
+            [J_SUM] = counts->gain_sum,
+            [BITS] = (double)counts->feedback_bits,
+            [BYTES] = (double)counts->bytes,
+            [ROUND_TRIP] = run->round_trip ? in_seconds(run->round_trip) : NAN,
+        },
+    };
+
+    snapshot_add_user(snapshot, &row);
+    snapshot->metrics[CONNECTED_USERS] += run->is_active;
+    if (snapshot->beam.is_asked_for && snapshot->beam.ue == run->ue && run->beam)
+        show_beam(&snapshot->beam, run);
+}
+
+static void fill(void *context, struct snapshot *snapshot)
+{
+    const struct metrics *metrics = context;
+    const uint64_t *verdicts = metrics->journal->verdicts;
+    struct visit visit = {snapshot, clock_now()};
+
+    snapshot->metrics[UPTIME] = in_seconds(visit.now - metrics->began);
+    snapshot->metrics[CONNECTED_USERS] = 0;
+    snapshot->metrics[ACCEPTED] = (double)verdicts[LINK_ACCEPTED];
+    snapshot->metrics[SHED] = (double)metrics->journal->shed_count;
+    memcpy(snapshot->rejected, verdicts + 1, (LINK_VERDICT_COUNT - 1) * sizeof *verdicts);
+    snapshot->histograms[0] = metrics->handling;
+    snapshot->histograms[1] = metrics->latency;
+    link_bs_each_run(metrics->link, add_run, &visit);
+}
+
+struct monitor metrics_monitor(struct metrics *metrics)
+{
+    return (struct monitor){&schema, fill, metrics, page_assets};
+}

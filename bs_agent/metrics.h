@@ -1,0 +1,18 @@
+/* What ntcq-bs shows over HTTP. */
+#ifndef BS_METRICS_H
+#define BS_METRICS_H
+
+#include "journal.h"
+#include "monitor/monitor.h"
+
+struct metrics {
+    const struct link_bs *link;
+    const struct journal *journal;
+    int64_t began;
+    struct histogram handling, latency;
+};
+
+/* One that is ready to be opened. */
+struct monitor metrics_monitor(struct metrics *metrics);
+
+#endif

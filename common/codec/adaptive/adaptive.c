@@ -1,0 +1,163 @@
+/* The adaptive mode's row in the table: its settings, and whole frames in terms of blocks. */
+#include "adaptive/adaptive.h"
+
+#include "adaptive/format/decode.h"
+#include "adaptive/search/block_search.h"
+#include "ntcq_private.h"
+
+#define MAX_BUDGET_RATE 16 /* bits for each weight */
+#define MIN_BLOCK_BITS  2
+
+struct adaptive_encoder {
+    struct ntcq_encoder base;
+    struct block_search search;
+};
+
+static const char *check(const struct ntcq_settings *settings)
+{
+    const uint64_t divisor = (uint64_t)settings->row_count * settings->polarization_count;
+
+    if (settings->covariance || settings->state_count != PAPER_STATES)
+        return "the adaptive mode takes no covariance and no codebook";
+    if (divisor == 0 || settings->antenna_count % divisor != 0)
+        return "the array's rows and polarizations must divide its antennas";
+
+    const struct layout layout = layout_of(settings);
+    if (layout.budget > MAX_BUDGET_RATE * shape_weights(layout.frame))
+        return "the budget must be at most " AS_TEXT(
+            MAX_BUDGET_RATE) " bits for each antenna of each subband";
+    if (layout.budget < MIN_BLOCK_BITS * layout.block_count)
+        return "the budget must be at least " AS_TEXT(
+            MIN_BLOCK_BITS) " bits for each block of up to 32 subbands and 1,024 weights; raise "
+                            "it, or group the subbands";
+    return NULL;
+}
+
+static bool agree(const struct ntcq_settings *a, const struct ntcq_settings *b)
+{
+    return a->budget == b->budget && a->row_count == b->row_count &&
+           a->polarization_count == b->polarization_count;
+}
+
+static size_t report_bits(const struct ntcq_settings *settings)
+{
+    return layout_of(settings).budget;
+}
+
+static struct model *model_of(ntcq_decoder *decoder)
+{
+    return &((struct adaptive_decoder *)decoder)->model;
+}
+
+static size_t beam_offset(const struct ntcq_settings *settings)
+{
+    return offsetof(struct adaptive_decoder, model) + model_size(settings);
+}
+
+static size_t decoder_size(const struct ntcq_settings *settings)
+{
+    return beam_offset(settings) + shape_bytes(shape_of(settings));
+}
+
+static void init_decoder(ntcq_decoder *decoder)
+{
+    model_init(model_of(decoder), &decoder->settings);
+    decoder->fingerprinted = decoder->beam =
+        (float *)((uint8_t *)decoder + beam_offset(&decoder->settings));
+}
+
+static void reset(ntcq_decoder *decoder)
+{
+    model_reset(model_of(decoder));
+    memset(decoder->beam, 0, shape_bytes(shape_of(&decoder->settings)));
+}
+
+static void copy(ntcq_decoder *to, const ntcq_decoder *from)
+{
+    model_copy(model_of(to), &((const struct adaptive_decoder *)from)->model);
+    memcpy(to->beam, from->beam, shape_bytes(shape_of(&to->settings)));
+}
+
+static enum ntcq_status decode(ntcq_decoder *decoder, const uint8_t *bits, size_t bit_count,
+                               size_t *position)
+{
+    struct model *model = model_of(decoder);
+
+    if (*position > bit_count || bit_count - *position < model->layout.budget)
+        return NTCQ_TRUNCATED;
+    for (size_t block = 0; block < model->layout.block_count; block++)
+        decode_block(model, block, bits, *position, (struct cfloat *)decoder->beam);
+    *position += model->layout.budget;
+    return NTCQ_OK;
+}
+
+static struct block_search *search_of(ntcq_encoder *encoder)
+{
+    return &((struct adaptive_encoder *)encoder)->search;
+}
+
+static bool init_encoder(ntcq_encoder *encoder)
+{
+    return block_search_init(search_of(encoder), &encoder->mirror->settings);
+}
+
+static void release_encoder(ntcq_encoder *encoder)
+{
+    block_search_free(search_of(encoder));
+}
+
+/* Over the subbands that are not zero. */
+static double mean_gain(struct frame_shape shape, const float *estimate, const float *beam)
+{
+    const size_t count = shape.antenna_count;
+    float direction[2 * NTCQ_MAX_ANTENNAS];
+    size_t used_count = 0;
+    double sum = 0;
+
+    for (size_t first = 0; first < 2 * shape_weights(shape); first += 2 * count) {
+        const double energy = vector_energy(estimate + first, count);
+
+        if (energy == 0)
+            continue;
+        vector_direction(direction, estimate + first, energy, count);
+        sum += fmin(phasor_energy(vector_inner(direction, beam + first, count)), 1);
+        used_count++;
+    }
+    return sum / (double)used_count;
+}
+
+/* The mirror learns from the very bits, as the other end will. So the two agree even on a block
+ * that had no room for a report, and was left as zeros. */
+static void encode(ntcq_encoder *encoder, const float *estimate, double energy, uint8_t *bits,
+                   struct ntcq_outcome *outcome)
+{
+    ntcq_decoder *mirror = encoder->mirror;
+    struct model *model = model_of(mirror);
+
+    (void)energy;
+    memset(bits, 0, (model->layout.budget + 7) / 8);
+    for (size_t block = 0; block < model->layout.block_count; block++) {
+        struct block_report *report =
+            block_search_run(search_of(encoder), model, block, (const struct cfloat *)estimate);
+
+        if (report)
+            block_write(model, report, bits);
+        decode_block(model, block, bits, 0, (struct cfloat *)mirror->beam);
+    }
+    outcome->bit_count = model->layout.budget;
+    outcome->gain = mean_gain(model->layout.frame, estimate, mirror->beam);
+}
+
+static const struct decoder_methods decoder_methods = {decoder_size, init_decoder, reset, copy,
+                                                       decode};
+static const struct encoder_methods encoder_methods = {sizeof(struct adaptive_encoder),
+                                                       init_encoder, release_encoder, encode};
+
+const struct mode adaptive_mode = {
+    .has_memory = true,
+    .check = check,
+    .agree = agree,
+    .max_report_bits = report_bits,
+    .decoder = &decoder_methods,
+    .encoder = &encoder_methods,
+};

@@ -1,0 +1,12 @@
+/* Decodes a block, and learns from it. */
+#ifndef NTCQ_ADAPTIVE_FORMAT_DECODE_H
+#define NTCQ_ADAPTIVE_FORMAT_DECODE_H
+
+#include "adaptive/format/model.h"
+
+/* Reads a block of the frame that begins `position` bits in, and writes its subbands of the frame's
+ * beam. Blocks come in order. Any bits at all give a beam. */
+void decode_block(struct model *model, size_t block, const uint8_t *bits, size_t position,
+                  struct cfloat *beam);
+
+#endif

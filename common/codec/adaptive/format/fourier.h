@@ -1,0 +1,50 @@
+/* A block's weights as beams: the unitary DFT along its subbands and along each axis of
+ * the array. */
+#ifndef NTCQ_ADAPTIVE_FORMAT_FOURIER_H
+#define NTCQ_ADAPTIVE_FORMAT_FOURIER_H
+
+#include "adaptive/format/layout.h"
+#include "numeric/numbers.h"
+
+#define MAX_AXES         4
+#define AIM_OVERSAMPLING FORMAT(4)
+
+struct axis {
+    unsigned length, stride;
+    const struct cfloat *turns; /* exp(-2 pi j k / length) */
+};
+
+/* The axes that are longer than 1, slowest first. */
+struct grid {
+    size_t size;
+    size_t axis_count;
+    struct axis axes[MAX_AXES];
+};
+
+/* The beam that comes first, on each axis in finer steps than the DFT's own. */
+struct aim {
+    unsigned steps[MAX_AXES];
+};
+
+/* `turns` has room for the sum of the lengths, and must outlast the grid. */
+void grid_init(struct grid *grid, const unsigned lengths[MAX_AXES], struct cfloat *turns);
+
+static inline unsigned aim_step_count(const struct axis *axis)
+{
+    return AIM_OVERSAMPLING * axis->length;
+}
+
+/* Along each axis the beams lie in the order 0, +1, -1, +2, -2... from the aim. */
+static inline size_t axis_bin(const struct axis *axis, size_t place)
+{
+    return place % 2 == 1 || place == 0 ? (place + 1) / 2 : axis->length - place / 2;
+}
+
+/* The conjugate of a steering vector, at unit norm. */
+void axis_steer(const struct axis *axis, unsigned step, struct cfloat *weights);
+
+/* In place. */
+void fourier_to_beams(const struct grid *grid, const struct aim *aim, struct cfloat *block);
+void fourier_from_beams(const struct grid *grid, const struct aim *aim, struct cfloat *block);
+
+#endif

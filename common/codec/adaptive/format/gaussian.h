@@ -1,0 +1,32 @@
+/* Quantizes coefficients whose variances both ends know. The bits go where they remove the most
+ * distortion, and the trained trellis spends them at a rate for each stage. */
+#ifndef NTCQ_ADAPTIVE_FORMAT_GAUSSIAN_H
+#define NTCQ_ADAPTIVE_FORMAT_GAUSSIAN_H
+
+#include "adaptive/format/coder.h"
+#include "adaptive/format/layout.h"
+#include "numeric/numbers.h"
+#include "trellis/path.h"
+
+#define GAUSSIAN_STATES FORMAT(64)
+
+/* The coefficients that get bits, in the order of the trellis: those with the most come first. */
+struct allocation {
+    size_t size, stage_count;
+    float variances[MAX_BLOCK]; /* by coefficient; they add up to 1 */
+    uint8_t bits[MAX_BLOCK];    /* by coefficient */
+    uint16_t order[MAX_BLOCK];
+};
+
+/* The caller has set the size and the variances. */
+void gaussian_allocate(struct allocation *allocation, size_t bit_count);
+
+void gaussian_code(struct coder *coder, const struct allocation *allocation, struct path *path);
+
+void gaussian_rebuild(const struct allocation *allocation, const struct path *path,
+                      struct cfloat *coefficients);
+
+/* The energy that each coefficient is expected to miss by. */
+void gaussian_errors(const struct allocation *allocation, float *errors);
+
+#endif

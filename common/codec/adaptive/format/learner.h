@@ -1,0 +1,43 @@
+/* Follows the eigenvectors of a covariance matrix as vectors come in, a few plane rotations at a
+ * time.
+ *
+ * The basis is orthonormal at every moment, and the matrix is kept in that basis. Its diagonal is
+ * therefore the true variance along each vector, however far the rotations have got.
+ */
+#ifndef NTCQ_ADAPTIVE_FORMAT_LEARNER_H
+#define NTCQ_ADAPTIVE_FORMAT_LEARNER_H
+
+#include "numeric/numbers.h"
+
+#define MAX_LEARNED FORMAT(96) /* the order; two models with such a learner fit in 256 KiB */
+
+/* It holds no pointer, so that it may be copied as learner_size() bytes. */
+struct learner {
+    unsigned order;
+    unsigned next_row, next_mended, next_partner;
+    float numbers[]; /* the matrix; then each vector's real parts and its imaginary parts */
+};
+
+size_t learner_size(size_t order);
+
+/* Begins with the identity as its basis, and a matrix whose eigenvalues add up to `weight`. */
+void learner_init(struct learner *learner, size_t order, float weight);
+
+/* In place, on a vector whose entries are `stride` apart. */
+void learner_to_basis(const struct learner *learner, struct cfloat *vector, size_t stride);
+void learner_from_basis(const struct learner *learner, struct cfloat *vector, size_t stride);
+
+static inline float learner_variance(const struct learner *learner, size_t index)
+{
+    return learner->numbers[index * (learner->order + 1)];
+}
+
+/* The matrix becomes `kept` times itself, plus x x^H, plus a diagonal. Both are in the basis. */
+void learner_add(struct learner *learner, float kept, const struct cfloat *x, const float *diagonal,
+                 size_t stride);
+
+/* Looks at so many rows, and rotates away each one's strongest correlation, if its square is over
+ * `least`. */
+void learner_improve(struct learner *learner, size_t row_count, float least);
+
+#endif

@@ -1,0 +1,133 @@
+/* Codes a block's method, and learns which methods and levels are usual. */
+#include "adaptive/format/method.h"
+
+/* The Gaussian ones come first. The symbol after all those is the bare beam's. */
+#define METHODS_PER_PREDICTOR (BASIS_BEAMS + BASIS_COUNT)
+#define BARE_SYMBOL           (PREDICTOR_COUNT * METHODS_PER_PREDICTOR)
+#define METHOD_COUNT          (BARE_SYMBOL + 1)
+#define LEVEL_REACH           (ALPHABET_SIZE / 2) /* from the running mean */
+
+/* Counts in the tables of methods and levels: at first, for a symbol that came, and for all. */
+#define FIRST_MASS FORMAT(8000)
+#define COUNT_STEP FORMAT(1000)
+#define COUNT_LEAK FORMAT(4)
+
+#define MOST_LEANING FORMAT(60)
+
+#define FIRST_LEVEL FORMAT(-2)
+#define FIRST_LEVEL_WIDTH                                                                          \
+    FORMAT(2.F) /* squared, of the Cauchy distribution that levels begin with */
+#define LEVEL_RATE FORMAT(0.25F)
+
+static unsigned method_symbol(const struct method *method)
+{
+    if (method_is_bare(method))
+        return BARE_SYMBOL;
+    return method->predictor * METHODS_PER_PREDICTOR +
+           (method->quantizer == QUANTIZE_POLAR ? BASIS_BEAMS : 0) + method->basis;
+}
+
+int method_usual_level(const struct method_model *model)
+{
+    return (int)(model->level - LOWEST_LEVEL + 0.5F) + LOWEST_LEVEL;
+}
+
+/* The level of symbol 0. */
+static int level_origin(const struct method_model *model)
+{
+    return method_usual_level(model) - LEVEL_REACH;
+}
+
+/* A short report cannot afford to be unusual, so its probabilities lean toward the plainest
+ * choices. */
+static float leaning_of(size_t bit_count)
+{
+    const float shortness = SHORT_BLOCK_BITS / (float)bit_count;
+
+    return 1 + clamped(shortness * shortness, 0, MOST_LEANING);
+}
+
+static bool is_plain(size_t symbol)
+{
+    return symbol == method_symbol(&(struct method){PREDICT_NOTHING}) ||
+           symbol == method_symbol(&(struct method){PREDICT_LAST}) || symbol == BARE_SYMBOL;
+}
+
+void method_model_init(struct method_model *model, size_t bit_count)
+{
+    const float leaning = leaning_of(bit_count);
+    float shares[ALPHABET_SIZE];
+
+    for (size_t i = 0; i < METHOD_COUNT; i++)
+        shares[i] = is_plain(i) ? leaning : 1;
+    symbol_counts_init(&model->methods, shares, METHOD_COUNT, FIRST_MASS);
+
+    for (int i = 0; i < ALPHABET_SIZE; i++) {
+        const int distance = i - LEVEL_REACH;
+
+        shares[i] = 1 / (FIRST_LEVEL_WIDTH / leaning + (float)(distance * distance));
+    }
+    for (size_t i = 0; i < QUANTIZER_COUNT; i++)
+        symbol_counts_init(&model->levels[i], shares, ALPHABET_SIZE, FIRST_MASS);
+    model->level = FIRST_LEVEL;
+}
+
+/* Every symbol gets a little, so that none is ever out of reach. */
+static void reinforce(struct symbol_counts *table, unsigned symbol, size_t count)
+{
+    symbol_counts_add(table, symbol, COUNT_STEP);
+    for (unsigned i = 0; i < count; i++)
+        symbol_counts_add(table, i, COUNT_LEAK);
+}
+
+void method_model_learn(struct method_model *model, size_t bit_count, const struct method *method,
+                        double missed_energy)
+{
+    reinforce(&model->methods, method_symbol(method), METHOD_COUNT);
+    for (unsigned i = 0; i < METHOD_COUNT; i++)
+        if (is_plain(i))
+            symbol_counts_add(&model->methods, i,
+                              (unsigned)(COUNT_LEAK * (leaning_of(bit_count) - 1)));
+    if (method->predictor == PREDICT_NOTHING)
+        return;
+    reinforce(&model->levels[method->quantizer], (unsigned)(method->level - level_origin(model)),
+              ALPHABET_SIZE);
+
+    const double level =
+        method->quantizer == QUANTIZE_GAUSSIAN ? method->level : level_of(missed_energy);
+    model->level =
+        snapped(model->level +
+                LEVEL_RATE * (clamped((float)level, LOWEST_LEVEL, HIGHEST_LEVEL) - model->level));
+}
+
+int method_clamp_level(const struct method_model *model, int level)
+{
+    const int origin = level_origin(model);
+
+    level = level > origin ? level : origin;
+    level = level < origin + ALPHABET_SIZE ? level : origin + ALPHABET_SIZE - 1;
+    level = level > LOWEST_LEVEL ? level : LOWEST_LEVEL;
+    return level < HIGHEST_LEVEL ? level : HIGHEST_LEVEL;
+}
+
+void method_code(struct coder *coder, const struct method_model *model, const struct grid *grid,
+                 struct method *method)
+{
+    const unsigned symbol = code_symbol(coder, method_symbol(method), &model->methods);
+    const unsigned rest = symbol % METHODS_PER_PREDICTOR;
+
+    method->predictor = symbol / METHODS_PER_PREDICTOR % PREDICTOR_COUNT;
+    method->quantizer = rest < BASIS_BEAMS ? QUANTIZE_GAUSSIAN : QUANTIZE_POLAR;
+    method->basis = rest < BASIS_BEAMS ? rest : rest - BASIS_BEAMS;
+    method->basis = symbol == BARE_SYMBOL ? BASIS_BEAMS : method->basis;
+    if (method->predictor != PREDICT_NOTHING) {
+        const int origin = level_origin(model);
+        const unsigned above = code_symbol(coder, (unsigned)(method->level - origin),
+                                           &model->levels[method->quantizer]);
+
+        method->level = method_clamp_level(model, origin + (int)above);
+    }
+    for (size_t i = 0; method->basis == BASIS_BEAMS && i < grid->axis_count; i++)
+        method->aim.steps[i] =
+            code_uniform(coder, method->aim.steps[i], aim_step_count(&grid->axes[i]));
+}

@@ -1,0 +1,65 @@
+/* The method by which a block is coded, and the learned probabilities that it is named with. */
+#ifndef NTCQ_ADAPTIVE_FORMAT_METHOD_H
+#define NTCQ_ADAPTIVE_FORMAT_METHOD_H
+
+#include "adaptive/format/coder.h"
+#include "adaptive/format/fourier.h"
+
+#define LEVELS_PER_OCTAVE FORMAT(2)
+#define LOWEST_LEVEL      FORMAT(-20)
+#define HIGHEST_LEVEL     FORMAT(8)
+
+#define SHORT_BLOCK_BITS FORMAT(32) /* under which naming the method takes much of a block */
+
+/* The last two add the last change, and a drift of each learned path or of each antenna. */
+enum predictor { PREDICT_NOTHING, PREDICT_LAST, PREDICT_PATHS, PREDICT_ANTENNAS, PREDICTOR_COUNT };
+
+/* The variances are known along the first two. The third is aimed anew in each report. */
+enum basis { BASIS_ANTENNAS, BASIS_LEARNED, BASIS_BEAMS, BASIS_COUNT };
+
+enum quantizer { QUANTIZE_GAUSSIAN, QUANTIZE_POLAR, QUANTIZER_COUNT };
+
+struct method {
+    enum predictor predictor;
+    enum basis basis;
+    enum quantizer quantizer;
+    int level;      /* the size of what a prediction misses */
+    struct aim aim; /* with BASIS_BEAMS */
+};
+
+/* No variances are known along the beams, so there the Gaussian quantizer stands for the aimed beam
+ * alone. It takes no predictor, and is for budgets that allow no more. */
+static inline bool method_is_bare(const struct method *method)
+{
+    return method->basis == BASIS_BEAMS && method->quantizer == QUANTIZE_GAUSSIAN;
+}
+
+/* A level is the logarithm of a norm. */
+static inline double level_of(double energy)
+{
+    return binary_log(energy) * LEVELS_PER_OCTAVE / 2;
+}
+
+/* It holds no pointer, so that it may be copied. */
+struct method_model {
+    struct symbol_counts methods;
+    struct symbol_counts levels[QUANTIZER_COUNT];
+    float level; /* a running mean of the size of what predictions miss */
+};
+
+/* `bit_count` is that of a frame's first block, here and below. */
+void method_model_init(struct method_model *model, size_t bit_count);
+void method_model_learn(struct method_model *model, size_t bit_count, const struct method *method,
+                        double missed_energy);
+
+/* The level that is cheapest to code, as a rule. */
+int method_usual_level(const struct method_model *model);
+
+/* The nearest level that can be coded. */
+int method_clamp_level(const struct method_model *model, int level);
+
+/* Writes or reads: method, [level], [aim]. */
+void method_code(struct coder *coder, const struct method_model *model, const struct grid *grid,
+                 struct method *method);
+
+#endif

@@ -1,0 +1,140 @@
+/* Lays the model out in memory, and says what it holds before the first report. */
+#include "adaptive/format/model.h"
+
+#define FIRST_AGE FORMAT(8) /* as many blocks count the equal variances that it begins with */
+
+/* Hands out one allocation in pieces. With no base, it only adds up their sizes. */
+struct carver {
+    uint8_t *base;
+    size_t used;
+};
+
+static void *carve(struct carver *carver, size_t size)
+{
+    void *piece = carver->base ? carver->base + carver->used : NULL;
+
+    carver->used += (size + 15) & ~(size_t)15;
+    return piece;
+}
+
+static struct learner *carve_learner(struct carver *carver, size_t order)
+{
+    return order > 1 && order <= MAX_LEARNED ? carve(carver, learner_size(order)) : NULL;
+}
+
+static size_t track_size(const struct layout *layout)
+{
+    return layout->block_size * (5 * sizeof(struct cfloat) + sizeof(float)) + sizeof(enum basis);
+}
+
+struct track model_track(const struct model *model, size_t block)
+{
+    const size_t size = model->layout.block_size;
+    struct cfloat *first = (struct cfloat *)(model->tracks + block * track_size(&model->layout));
+    float *errors = &first[5 * size].re;
+
+    return (struct track){first,
+                          first + size,
+                          first + 2 * size,
+                          first + 3 * size,
+                          first + 4 * size,
+                          errors,
+                          (enum basis *)(errors + size)};
+}
+
+/* Returns where the grid's turns go. */
+static struct cfloat *lay_out(struct model *model, struct carver *carver)
+{
+    const struct layout *layout = &model->layout;
+
+    carve(carver, sizeof *model);
+    struct cfloat *turns =
+        carve(carver, (layout->block_subbands + layout->frame.antenna_count) * sizeof *turns);
+    const size_t constant_size = carver->used;
+
+    model->head = carve(carver, sizeof *model->head);
+    model->across_antennas = carve_learner(carver, layout->frame.antenna_count);
+    model->across_subbands = carve_learner(carver, layout->block_subbands);
+    for (size_t basis = 0; basis < BASIS_COUNT; basis++)
+        model->magnitudes[basis] = carve(carver, magnitude_model_size(layout->block_size));
+    for (size_t basis = 0; basis < BASIS_BEAMS; basis++)
+        model->variance_factors[basis] = carve(carver, layout->block_size * sizeof(float));
+    model->tracks = carve(carver, layout->block_count * track_size(layout));
+    model->state_size = carver->used - constant_size;
+    return turns;
+}
+
+size_t model_size(const struct ntcq_settings *settings)
+{
+    struct model model = {layout_of(settings)};
+    struct carver carver = {0};
+
+    lay_out(&model, &carver);
+    return carver.used;
+}
+
+void model_init(struct model *model, const struct ntcq_settings *settings)
+{
+    model->layout = layout_of(settings);
+
+    const unsigned lengths[MAX_AXES] = {
+        (unsigned)model->layout.block_subbands,
+        settings->row_count,
+        settings->antenna_count / settings->row_count / settings->polarization_count,
+        settings->polarization_count,
+    };
+    grid_init(&model->grid, lengths, lay_out(model, &(struct carver){(uint8_t *)model}));
+    model_reset(model);
+}
+
+void model_reset(struct model *model)
+{
+    const struct layout *layout = &model->layout;
+
+    memset(model->head, 0, model->state_size);
+    method_model_init(&model->head->methods, layout_bits(layout, 0));
+    model->head->age = FIRST_AGE;
+    if (model->across_antennas)
+        learner_init(model->across_antennas, layout->frame.antenna_count, model->head->age);
+    if (model->across_subbands)
+        learner_init(model->across_subbands, layout->block_subbands, model->head->age);
+    for (size_t basis = 0; basis < BASIS_COUNT; basis++)
+        magnitude_model_init(model->magnitudes[basis], &model->grid, (double)layout_bits(layout, 0),
+                             basis == BASIS_BEAMS);
+    for (size_t i = 0; i < layout->block_size; i++)
+        model->variance_factors[BASIS_ANTENNAS][i] = model->variance_factors[BASIS_LEARNED][i] = 1;
+}
+
+void model_copy(struct model *to, const struct model *from)
+{
+    memcpy(to->head, from->head, from->state_size);
+}
+
+static void apply_learners(const struct model *model, struct cfloat *block,
+                           void (*apply)(const struct learner *, struct cfloat *, size_t))
+{
+    const size_t count = model->layout.frame.antenna_count;
+
+    for (size_t first = 0; model->across_antennas && first < model->layout.block_size;
+         first += count)
+        apply(model->across_antennas, block + first, 1);
+    for (size_t first = 0; model->across_subbands && first < count; first++)
+        apply(model->across_subbands, block + first, count);
+}
+
+/* The learners go on from the DFT, which is a good start, and all there is for a large array. */
+void model_to_basis(const struct model *model, const struct method *method, struct cfloat *block)
+{
+    if (method->basis != BASIS_ANTENNAS)
+        fourier_to_beams(&model->grid, &method->aim, block);
+    if (method->basis == BASIS_LEARNED)
+        apply_learners(model, block, learner_to_basis);
+}
+
+void model_from_basis(const struct model *model, const struct method *method, struct cfloat *block)
+{
+    if (method->basis == BASIS_LEARNED)
+        apply_learners(model, block, learner_from_basis);
+    if (method->basis != BASIS_ANTENNAS)
+        fourier_from_beams(&model->grid, &method->aim, block);
+}

@@ -1,0 +1,58 @@
+/* What both ends have learned of the channel, from nothing but the reports. */
+#ifndef NTCQ_ADAPTIVE_FORMAT_MODEL_H
+#define NTCQ_ADAPTIVE_FORMAT_MODEL_H
+
+#include "adaptive/format/layout.h"
+#include "adaptive/format/learner.h"
+#include "adaptive/format/magnitudes.h"
+#include "adaptive/format/method.h"
+
+/* The part of the state whose size is fixed. */
+struct model_head {
+    bool has_last;
+    bool is_odd; /* of the blocks so far */
+    float age;   /* blocks learned from, as far as they are not forgotten */
+    struct method_model methods;
+    struct cfloat momenta[PREDICTOR_COUNT]; /* how much of the last change comes again */
+};
+
+/* One piece of memory. The state begins at `head` and runs to its end, and holds no pointers. */
+struct model {
+    struct layout layout;
+    struct grid grid;
+    size_t state_size;
+
+    struct model_head *head;
+    struct learner *across_antennas, *across_subbands; /* NULL where there is none */
+    struct magnitude_model *magnitudes[BASIS_COUNT];
+    float *variance_factors[BASIS_BEAMS]; /* of each coefficient, over what the learners give */
+
+    uint8_t *tracks; /* one after another */
+};
+
+/* A view of one block's part of the state. */
+struct track {
+    struct cfloat *last;   /* as it was decoded, at unit norm */
+    struct cfloat *change; /* what the one before had that this has not */
+    struct cfloat *antenna_drifts, *path_drifts;
+    struct cfloat *path_step; /* what those of the paths add to `last` */
+    float *errors;            /* the energy that `last` is thought to miss, */
+    enum basis *error_basis;  /* along this basis */
+};
+
+size_t model_size(const struct ntcq_settings *settings);
+
+/* In model_size() bytes that are aligned for any type. */
+void model_init(struct model *model, const struct ntcq_settings *settings);
+void model_reset(struct model *model);
+
+/* Between two models of the same settings. */
+void model_copy(struct model *to, const struct model *from);
+
+struct track model_track(const struct model *model, size_t block);
+
+/* In place. */
+void model_to_basis(const struct model *model, const struct method *method, struct cfloat *block);
+void model_from_basis(const struct model *model, const struct method *method, struct cfloat *block);
+
+#endif

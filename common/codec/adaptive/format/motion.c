@@ -1,0 +1,136 @@
+/* A smooth change tends to go on, and a moving user turns each path, or each of a distributed
+ * array's antennas, at its own rate. All that is learned by normalized least mean squares, blind to
+ * a block's common phase. */
+#include "adaptive/format/motion.h"
+
+#include "adaptive/format/variances.h"
+
+#define MOMENTUM_RATE FORMAT(0.07F)
+#define MOST_MOMENTUM FORMAT(1.F) /* in either part */
+#define ANTENNA_RATE  FORMAT(0.05F)
+#define PATH_RATE     FORMAT(0.08F)
+#define DRIFT_KEPT    FORMAT(0.995F) /* from one block to the next */
+#define NOISE_SHARE   FORMAT(0.7F)   /* of a mean coefficient's variance */
+
+/* A step is normalized by the energy of what it scales, and by these. */
+#define MISS_SHARE     FORMAT(0.3) /* of the energy that was missed, for a momentum */
+#define MOMENTUM_FLOOR FORMAT(1e-9)
+#define DRIFT_FLOOR    FORMAT(1.F) /* times a mean entry's energy */
+
+static const struct method learned = {.basis = BASIS_LEARNED};
+
+void motion_predict(const struct model *model, size_t block, enum predictor predictor,
+                    struct cfloat *prediction)
+{
+    const size_t size = model->layout.block_size;
+    const struct track track = model_track(model, block);
+
+    for (size_t i = 0; i < size; i++) {
+        struct cfloat sum = predictor == PREDICT_NOTHING ? (struct cfloat){0, 0} : track.last[i];
+
+        if (predictor == PREDICT_PATHS)
+            sum = cfloat_sum(sum, track.path_step[i]);
+        if (predictor == PREDICT_ANTENNAS)
+            sum = cfloat_sum(sum, cfloat_product(track.antenna_drifts[i], track.last[i]));
+        prediction[i] =
+            cfloat_sum(sum, cfloat_product(model->head->momenta[predictor], track.change[i]));
+    }
+    if (predictor > PREDICT_LAST && !normalize(prediction, size))
+        memcpy(prediction, track.last, size * sizeof *prediction);
+}
+
+/* What a predictor missed of the decoded block, once that is turned into phase with it. */
+static void find_misses(const struct model *model, size_t block, enum predictor predictor,
+                        const struct cfloat *decoded, struct cfloat *misses)
+{
+    const size_t size = model->layout.block_size;
+    struct cfloat prediction[MAX_BLOCK];
+
+    motion_predict(model, block, predictor, prediction);
+    memcpy(misses, decoded, size * sizeof *misses);
+    add_multiple(misses, (struct cfloat){-turn_toward(misses, prediction, size), 0}, prediction,
+                 size);
+}
+
+static void adjust_momentum(struct cfloat *momentum, const struct cfloat *change,
+                            const struct cfloat *misses, size_t size)
+{
+    const double energy =
+        energy_of(change, size) + MISS_SHARE * energy_of(misses, size) + MOMENTUM_FLOOR;
+    const struct cfloat moved = cfloat_sum(
+        *momentum, cfloat_scaled(inner_of(change, misses, size), (float)(MOMENTUM_RATE / energy)));
+
+    *momentum = cfloat_snapped((struct cfloat){clamped(moved.re, -MOST_MOMENTUM, MOST_MOMENTUM),
+                                               clamped(moved.im, -MOST_MOMENTUM, MOST_MOMENTUM)});
+}
+
+/* A drift is the share of an entry that is added to it from one block to the next. */
+static void adjust_drifts(struct cfloat *drifts, const struct cfloat *last,
+                          const struct cfloat *misses, float rate, size_t size)
+{
+    for (size_t i = 0; i < size; i++) {
+        const struct cfloat slope = cfloat_product(misses[i], cfloat_conjugate(last[i]));
+        const float step = rate / (cfloat_energy(last[i]) + DRIFT_FLOOR / (float)size);
+
+        drifts[i] = cfloat_snapped(
+            cfloat_sum(cfloat_scaled(drifts[i], DRIFT_KEPT), cfloat_scaled(slope, step)));
+    }
+}
+
+/* `paths` is the last block in the learned basis. */
+static void adjust(struct model *model, size_t block, const struct cfloat *decoded,
+                   const struct cfloat *paths)
+{
+    const size_t size = model->layout.block_size;
+    const struct track track = model_track(model, block);
+    struct cfloat misses[MAX_BLOCK];
+
+    find_misses(model, block, PREDICT_ANTENNAS, decoded, misses);
+    adjust_momentum(&model->head->momenta[PREDICT_ANTENNAS], track.change, misses, size);
+    adjust_drifts(track.antenna_drifts, track.last, misses, ANTENNA_RATE, size);
+
+    find_misses(model, block, PREDICT_PATHS, decoded, misses);
+    adjust_momentum(&model->head->momenta[PREDICT_PATHS], track.change, misses, size);
+    model_to_basis(model, &learned, misses);
+    adjust_drifts(track.path_drifts, paths, misses, PATH_RATE, size);
+}
+
+/* Along weak directions a change is mostly quantization noise, which no bits would come to remove.
+ * It is taken out, as by Wiener's filter. */
+static void remove_noise(const struct model *model, struct cfloat *change)
+{
+    const size_t size = model->layout.block_size;
+    float variances[MAX_BLOCK];
+
+    variances_find(model, BASIS_LEARNED, variances);
+    for (size_t i = 0; i < size; i++)
+        change[i] =
+            cfloat_scaled(change[i], variances[i] / (variances[i] + NOISE_SHARE / (float)size));
+}
+
+void motion_learn(struct model *model, size_t block, const struct cfloat *decoded)
+{
+    const size_t size = model->layout.block_size;
+    const struct track track = model_track(model, block);
+    struct cfloat before[MAX_BLOCK];
+
+    memcpy(before, track.last, size * sizeof *before);
+    model_to_basis(model, &learned, before);
+    if (model->head->has_last)
+        adjust(model, block, decoded, before);
+
+    memcpy(track.path_step, decoded, size * sizeof *decoded);
+    const float kept = turn_toward(track.path_step, track.last, size);
+    memcpy(track.last, track.path_step, size * sizeof *decoded);
+    model_to_basis(model, &learned, track.path_step);
+
+    memcpy(track.change, before, size * sizeof *before);
+    add_multiple(track.change, (struct cfloat){-kept, 0}, track.path_step, size);
+    remove_noise(model, track.change);
+    model_from_basis(model, &learned, track.change);
+
+    for (size_t i = 0; i < size; i++)
+        track.path_step[i] =
+            cfloat_snapped(cfloat_product(track.path_drifts[i], track.path_step[i]));
+    model_from_basis(model, &learned, track.path_step);
+}

@@ -1,0 +1,46 @@
+/* Codes the phases of the coefficients whose magnitudes are not zero.
+ *
+ * They share all the bits that the magnitudes left, each in step with its radius, so no budget is
+ * wasted. A phase is a point of a PSK constellation of any size, on Ungerboeck's trellis of 8
+ * states.
+ */
+#ifndef NTCQ_ADAPTIVE_FORMAT_PHASES_H
+#define NTCQ_ADAPTIVE_FORMAT_PHASES_H
+
+#include "adaptive/format/coder.h"
+#include "adaptive/format/layout.h"
+#include "numeric/numbers.h"
+
+/* The code's parity checks, in octal. */
+#define STATE_CHECK  FORMAT(013U)
+#define SYMBOL_CHECK FORMAT(04U)
+#define PHASE_STATES 8
+
+#define NO_REFERENCE SIZE_MAX
+
+struct phases {
+    size_t count;
+    size_t reference; /* the coefficient whose phase is 0 and not sent, or NO_REFERENCE */
+    uint16_t indexes[MAX_BLOCK]; /* of the others */
+    uint16_t sizes[MAX_BLOCK];   /* the points that a state has for each; the next state has those
+                                    between */
+    uint16_t symbols[MAX_BLOCK];
+};
+
+/* Fails if the room is too small. Where a block's common phase is free, its largest coefficient is
+ * the reference. */
+bool phases_allocate(struct phases *phases, const uint16_t *magnitudes, size_t size,
+                     bool has_free_phase, double room);
+
+void phases_code(struct coder *coder, struct phases *phases);
+
+/* In steps. */
+void phases_rebuild(const struct phases *phases, const uint16_t *magnitudes, size_t size,
+                    struct cfloat *coefficients);
+
+static inline unsigned phase_next_state(unsigned state, unsigned symbol)
+{
+    return (state ^ state % 2 * STATE_CHECK ^ symbol % 2 * SYMBOL_CHECK) >> 1;
+}
+
+#endif

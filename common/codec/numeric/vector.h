@@ -1,0 +1,65 @@
+/* Arithmetic on complex vectors, which are arrays of 2 * count floats: re, im, re, im... */
+#ifndef NTCQ_NUMERIC_VECTOR_H
+#define NTCQ_NUMERIC_VECTOR_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "numeric/format.h"
+
+/* For a function with a loop that compilers vectorize: it is built for AVX2 as well, and the loader
+ * picks. Both give the same bits. Clang 14 names such functions so that other files miss them. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#define VECTORIZED __attribute__((target_clones("avx2", "default")))
+#else
+#define VECTORIZED
+#endif
+
+/* With the sanitizers' checks in every copy, clang takes minutes over an unrolled kernel. */
+#ifdef NTCQ_SANITIZE
+#define UNROLLED
+#else
+#define UNROLLED _Pragma("GCC unroll 16")
+#endif
+
+#define HALF_PI FORMAT(1.5707963267948966)
+
+/* C's own complex product may call into the runtime, and has no fixed order of operations. */
+struct phasor {
+    double re, im;
+};
+
+/* exp(2 pi j step / step_count), with the same bits on every platform. */
+struct phasor phasor_of_turn(unsigned step, unsigned step_count);
+
+static inline struct phasor phasor_product(struct phasor a, struct phasor b)
+{
+    return (struct phasor){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
+
+static inline double phasor_energy(struct phasor a)
+{
+    return a.re * a.re + a.im * a.im;
+}
+
+/* |x|^2. It cannot overflow or vanish, and is exact for whole numbers while under 2^53. */
+double vector_energy(const float *x, size_t count);
+
+/* x^H y, for vectors of about unit norm. */
+struct phasor vector_inner(const float *x, const float *y, size_t count);
+
+/* out = x / |x|, for x of moderate size. `out` may be `x`. Fails, writing nothing, if x is zero. */
+bool vector_normalize(float *out, const float *x, size_t count);
+
+/* The same for x of any size, given its energy, which is not 0. It is no part of any format. */
+void vector_direction(float *restrict out, const float *x, double energy, size_t count);
+
+/* out = a x + b y, in single precision and in a fixed order. */
+void vector_mix(float *restrict out, float a, const float *x, struct phasor b, const float *y,
+                size_t count);
+
+/* Of the bits of x, with -0 taken for 0. */
+uint64_t vector_hash(const float *x, size_t count);
+
+#endif

@@ -1,0 +1,25 @@
+/* The words for what can go wrong. */
+#include "ntcq.h"
+
+const char *ntcq_status_text(enum ntcq_status status)
+{
+    switch (status) {
+    case NTCQ_OK:
+        return "no error";
+    case NTCQ_SKIPPED:
+        return "the estimate is all zero, or holds NaN or Inf";
+    case NTCQ_BAD_SETTINGS:
+        return "the settings are not usable";
+    case NTCQ_NO_MEMORY:
+        return "out of memory";
+    case NTCQ_TRUNCATED:
+        return "the bits end inside a report";
+    case NTCQ_NO_STATE:
+        return "a differential report has no earlier beam to correct";
+    case NTCQ_NOT_HERMITIAN:
+        return "the matrix is not Hermitian, or holds NaN or Inf";
+    case NTCQ_INDEFINITE:
+        return "the matrix is zero or indefinite, and a covariance has no negative eigenvalue";
+    }
+    return "unknown status";
+}

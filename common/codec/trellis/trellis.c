@@ -1,0 +1,151 @@
+/* What surrounds a trellis kernel, and the plain one that the others must match. */
+#include "trellis/trellis.h"
+
+#include <stdlib.h>
+
+#define SIZE_ONE  16384
+#define ALIGNMENT 64
+
+void trellis_scalar(const struct trellis *trellis)
+{
+    const size_t state_count = trellis->state_count;
+
+    for (size_t i = 0; i < trellis->stage_count; i++) {
+        const struct stage stage = trellis->stages[i];
+        const struct fixed sample = trellis->trial.samples[i];
+        const int32_t *before = trellis->trial.metrics + i * state_count;
+        int32_t *after = trellis->trial.metrics + (i + 1) * state_count;
+
+        for (size_t state = 0; state < state_count; state++) {
+            int32_t least = INT32_MAX;
+
+            for (size_t branch = state; branch < state_count << stage.bits; branch += state_count) {
+                const int32_t metric =
+                    before[branch >> stage.bits] + stage_distance(&stage, branch, sample);
+
+                least = metric < least ? metric : least;
+            }
+            after[state] = least;
+        }
+    }
+}
+
+static bool trial_init(struct trial *trial, size_t state_count, size_t most_stages)
+{
+    trial->samples = calloc(most_stages, sizeof *trial->samples);
+    trial->metrics = aligned_alloc(ALIGNMENT, (most_stages + 1) * state_count * sizeof(int32_t));
+    return trial->samples && trial->metrics;
+}
+
+static void trial_free(struct trial *trial)
+{
+    free(trial->samples);
+    free(trial->metrics);
+}
+
+bool trellis_init(struct trellis *trellis, size_t state_count, size_t most_stages,
+                  trellis_kernel *kernel)
+{
+    const size_t point_count = trained_offset(state_count, NTCQ_MAX_BITS + 1);
+    const trained_point *points = trained_points(state_count, 1);
+
+    *trellis = (struct trellis){
+        .state_count = state_count,
+        .stage_count = most_stages,
+        .kernel = kernel,
+        .points = aligned_alloc(ALIGNMENT, point_count * sizeof *trellis->points),
+        .stages = calloc(most_stages, sizeof *trellis->stages),
+        .sized = aligned_alloc(ALIGNMENT, (state_count << NTCQ_MAX_BITS) * sizeof *trellis->sized),
+    };
+    for (size_t i = 0; trellis->points && i < point_count; i++)
+        trellis->points[i] =
+            (struct fixed){(int16_t)(points[i][0] * TRELLIS_POINT_UNIT / TRAINED_UNIT),
+                           (int16_t)(points[i][1] * TRELLIS_POINT_UNIT / TRAINED_UNIT)};
+    return trellis->points && trellis->stages && trellis->sized &&
+           trial_init(&trellis->trial, state_count, most_stages) &&
+           trial_init(&trellis->nearest, state_count, most_stages);
+}
+
+void trellis_free(struct trellis *trellis)
+{
+    free(trellis->points);
+    free(trellis->stages);
+    free(trellis->sized);
+    trial_free(&trellis->trial);
+    trial_free(&trellis->nearest);
+}
+
+void trellis_set_stage(struct trellis *trellis, size_t index, unsigned bits, double size)
+{
+    trellis->stages[index] = (struct stage){
+        .points = trellis->points + trained_offset(trellis->state_count, bits),
+        .bits = bits,
+        .size = (int16_t)(SIZE_ONE * size + 0.5),
+    };
+}
+
+VECTORIZED void trellis_set_all_stages(struct trellis *trellis, unsigned bits, double size)
+{
+    trellis_set_stage(trellis, 0, bits, size);
+
+    const struct stage first = trellis->stages[0];
+    for (size_t i = 0; i < trellis->state_count << bits; i++)
+        trellis->sized[i] = sized_point(first.points[i], first.size);
+    for (size_t i = 0; i < trellis->stage_count; i++)
+        trellis->stages[i] = (struct stage){trellis->sized, bits, ALREADY_SIZED};
+}
+
+/* Kernels keep no survivors, so each step back looks for the first branch that explains
+ * a metric. */
+void trellis_trace_back(const struct trellis *trellis, struct path *path)
+{
+    const struct trial *trial = &trellis->nearest;
+    size_t state = trial->end;
+
+    for (size_t i = trellis->stage_count; i-- > 0;) {
+        const struct stage *stage = &trellis->stages[i];
+        const int32_t *before = trial->metrics + i * trellis->state_count;
+        const int32_t metric = before[trellis->state_count + state];
+        size_t branch = state;
+
+        while (before[branch >> stage->bits] + stage_distance(stage, branch, trial->samples[i]) !=
+               metric)
+            branch += trellis->state_count;
+        path->symbols[i] = (uint8_t)(branch & ((1U << stage->bits) - 1));
+        state = branch >> stage->bits;
+    }
+    path->start = (unsigned)state;
+}
+
+VECTORIZED void trellis_try(struct trellis *trellis, const float *samples, struct phasor factor,
+                            int start, int end, int32_t *nearest)
+{
+    const float re = (float)(TRELLIS_UNIT * factor.re);
+    const float im = (float)(TRELLIS_UNIT * factor.im);
+    const size_t state_count = trellis->state_count;
+    struct trial trial = trellis->trial;
+    const int32_t *last = trial.metrics + trellis->stage_count * state_count;
+
+    for (size_t i = 0; i < trellis->stage_count; i++, samples += 2) {
+        trial.samples[i].re = (int16_t)(re * samples[0] - im * samples[1]);
+        trial.samples[i].im = (int16_t)(re * samples[1] + im * samples[0]);
+    }
+    for (size_t state = 0; state < state_count; state++)
+        trial.metrics[state] = start == ANY_STATE ? 0 : FAR_AWAY;
+    if (start != ANY_STATE)
+        trial.metrics[start] = 0;
+    trellis->kernel(trellis);
+
+    trial.end = end == ANY_STATE ? 0 : (size_t)end;
+    int32_t least = last[trial.end];
+    for (size_t state = 0; end == ANY_STATE && state < state_count; state++)
+        least = last[state] < least ? last[state] : least;
+    if (least >= *nearest)
+        return;
+
+    while (last[trial.end] != least)
+        trial.end++;
+    *nearest = least;
+    trellis->trial = trellis->nearest;
+    trellis->nearest = trial;
+}

@@ -1,0 +1,104 @@
+/* Puts out beams as they happen, and only ever the newest. No consumer is waited for. */
+#include "io/sink/live.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "beam.pb-c.h"
+#include "runtime/log.h"
+
+static void send_message(struct live_sink *self, const struct sink_beam *beam, size_t first_subband,
+                         size_t weight_count)
+{
+    const float complex *weights = beam->weights + first_subband * beam->run.shape.antenna_count;
+    Ntcq__Wire__Beam message = NTCQ__WIRE__BEAM__INIT;
+
+    if (self->url.words & URL_RAW) {
+        self->send(self, weights, weight_count * sizeof *weights);
+        return;
+    }
+
+    for (size_t i = 0; i < weight_count; i++) {
+        self->re[i] = crealf(weights[i]);
+        self->im[i] = cimagf(weights[i]);
+    }
+    message.ue = beam->run.ue;
+    message.frame = beam->frame;
+    message.norm = beam->norm;
+    message.n_re = message.n_im = weight_count;
+    message.re = self->re;
+    message.im = self->im;
+    message.antennas = (uint32_t)beam->run.shape.antenna_count;
+    message.subbands = (uint32_t)beam->run.shape.subband_count;
+    message.has_first_subband = first_subband > 0;
+    message.first_subband = (uint32_t)first_subband;
+    message.sequence = self->beam_count;
+    message.has_precoded = message.precoded = beam->round > 0;
+    message.has_round = message.has_users = beam->round > 0;
+    message.round = beam->round;
+    message.users = (uint32_t)beam->user_count;
+    self->send(self, self->packed, ntcq__wire__beam__pack(&message, self->packed));
+}
+
+void live_sink_write(struct sink *sink, const struct sink_beam *beam, struct error *error)
+{
+    struct live_sink *self = (struct live_sink *)sink;
+    const size_t step = self->most_weights / beam->run.shape.antenna_count;
+
+    (void)error;
+    if (beam->is_outdated || (self->url.words & URL_UE && beam->run.ue != self->url.ue))
+        return;
+
+    for (size_t first = 0; first < beam->run.shape.subband_count; first += step) {
+        const size_t left = beam->run.shape.subband_count - first;
+
+        send_message(self, beam, first,
+                     (left < step ? left : step) * beam->run.shape.antenna_count);
+    }
+    self->beam_count++;
+}
+
+void live_sink_miss(struct live_sink *sink, struct beam_span beams, const char *cause)
+{
+    if (beams.end <= sink->missed_end)
+        return;
+    if (sink->missed_count == 0)
+        log_warning("%s: a beam was missed, as %s; such beams are counted", sink->name, cause);
+    sink->missed_count +=
+        beams.end - (beams.first > sink->missed_end ? beams.first : sink->missed_end);
+    sink->missed_end = beams.end;
+}
+
+bool live_sink_parse(const char *name, enum address_use use, struct url *url, struct error *error)
+{
+    return url_parse(name, URL_RAW | URL_UE, use, url, error) &&
+           (url->words != URL_RAW ||
+            reject(error,
+                   "%s: raw weights do not say whose they are, so pick a user, as in ?raw,ue=1",
+                   name));
+}
+
+void *live_sink_create(size_t size, const char *name, enum address_use use, struct error *error)
+{
+    struct url url;
+
+    if (!live_sink_parse(name, use, &url, error))
+        return NULL;
+
+    struct live_sink *self = calloc(1, size);
+    if (!self) {
+        fail(error, "out of memory");
+        return NULL;
+    }
+    self->name = name;
+    self->url = url;
+    return self;
+}
+
+void live_sink_destroy(struct live_sink *sink)
+{
+    if (sink->missed_count > 0)
+        log_warning("%s: %" PRIu64 " of %" PRIu64 " beams were missed", sink->name,
+                    sink->missed_count, sink->beam_count);
+    free(sink);
+}

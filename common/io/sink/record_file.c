@@ -1,0 +1,73 @@
+/* Creates a recording, and sets aside the one before it. */
+#include "io/sink/record_file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "io/path.h"
+#include "runtime/log.h"
+
+/* Returns the descriptor, or -1. */
+static int open_locked(const char *path, struct stat *status, struct error *error)
+{
+    int fd = open(path, O_WRONLY | O_CREAT | O_NONBLOCK | O_CLOEXEC, 0666);
+
+    if (fd < 0 && errno == ENXIO)
+        reject(error, "%s: nothing reads this FIFO; start its reader first", path);
+    else if (fd < 0 || fstat(fd, status) != 0)
+        reject(error, "%s: cannot create it: %s", path, strerror(errno));
+    else if (S_ISREG(status->st_mode) && flock(fd, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+        reject(error, "%s: another --output, or another ntcq-bs, is writing to it", path);
+    else
+        return fd;
+
+    if (fd >= 0)
+        close(fd);
+    return -1;
+}
+
+/* It follows a symbolic link, so that the link goes on naming the newest recording. */
+static bool set_aside(const char *path, unsigned *backup_number, struct error *error)
+{
+    char real[PATH_MAX];
+    char backup[PATH_MAX + 16];
+
+    if (!realpath(path, real))
+        return reject(error, "%s: cannot find it: %s", path, strerror(errno));
+    do
+        snprintf(backup, sizeof backup, "%s.~%u~", real, ++*backup_number);
+    while (access(backup, F_OK) == 0);
+
+    if (rename(real, backup) != 0)
+        return reject(error, "%s: cannot move the earlier file aside: %s", path, strerror(errno));
+    log_info("moved the earlier %s to %s", path, strrchr(backup, '/') + 1);
+    return true;
+}
+
+int record_file_create(const char *path, unsigned *backup_number, struct error *error)
+{
+    struct stat status;
+    int fd = open_locked(path, &status, error);
+
+    if (fd < 0 || !S_ISREG(status.st_mode) || status.st_size == 0)
+        return fd;
+
+    bool is_clear = set_aside(path, backup_number, error);
+    close(fd);
+    return is_clear ? open_locked(path, &status, error) : -1;
+}
+
+bool record_file_check_folder(const char *path, struct error *error)
+{
+    const struct path_text folder = path_directory(path);
+
+    return access(folder.text, W_OK | X_OK) == 0 ||
+           reject(error, "%s: cannot create files in %s: %s", path, folder.text, strerror(errno));
+}

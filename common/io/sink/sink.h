@@ -1,0 +1,76 @@
+/* Sinks of beams. */
+#ifndef IO_SINK_SINK_H
+#define IO_SINK_SINK_H
+
+#include <complex.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "frame_shape.h"
+#include "runtime/error.h"
+
+#define SINK_MAX_WEIGHTS 65536 /* subbands times antennas */
+
+/* One user's frames, counted from 0. A UE that restarts begins a new run. */
+struct sink_run {
+    uint32_t ue;
+    uint64_t serial;
+    struct frame_shape shape;
+    bool can_wait; /* it would rather be held up than lose a beam */
+};
+
+/* Within a run, frames only rise. Precoded weights may come again for the same frame. */
+struct sink_beam {
+    struct sink_run run;
+    uint64_t frame;
+    const float complex *weights;
+    float norm;
+    double gain;
+    size_t bit_count;
+    size_t datagram_size;
+    int32_t latency_us;
+    bool is_outdated;  /* a newer beam follows at once */
+    uint64_t round;    /* of precoding, from 1; 0 for the user's own beam */
+    size_t user_count; /* that were precoded together */
+};
+
+struct sink;
+
+/* Any but `write` and `close` may be NULL. They set the error only if the sink cannot go on. */
+struct sink_methods {
+    /* Does a bounded share of what must come before this frame, or before the end of a run of that
+     * many frames. Returns whether that is all done; `write` is called only then. */
+    bool (*make_room)(struct sink *sink, const struct sink_run *run, uint64_t frame, bool is_end,
+                      struct error *error);
+    void (*write)(struct sink *sink, const struct sink_beam *beam, struct error *error);
+
+    /* The run's beams so far are about to be acknowledged. flush() follows. */
+    void (*settle)(struct sink *sink, const struct sink_run *run, struct error *error);
+
+    /* It comes before the user's next run. A run that expired may still come back. */
+    void (*end_run)(struct sink *sink, const struct sink_run *run, struct error *error);
+
+    /* Never blocks on a reader. Returns when to call it again, or NEVER. */
+    int64_t (*flush)(struct sink *sink, struct error *error);
+    void (*close)(struct sink *sink, struct error *error);
+};
+
+/* The first member of each kind of sink. */
+struct sink {
+    const struct sink_methods *methods;
+};
+
+typedef struct sink *sink_opener(const char *name, struct error *error);
+
+sink_opener sink_open_jsonl, sink_open_npy, sink_open_udp, sink_open_zmq;
+
+/* Whether the name is that of a sink, and one that could be opened, as far as can be told without
+ * touching it: FILE.jsonl or "-", NAME-{ue}.npy, udp://HOST:PORT or zmq+tcp://HOST:PORT. */
+typedef bool sink_checker(const char *name, struct error *error);
+
+sink_checker sink_check, sink_check_jsonl, sink_check_npy, sink_check_udp, sink_check_zmq;
+
+/* For a name that has passed its check. */
+sink_opener sink_open;
+
+#endif

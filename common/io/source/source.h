@@ -1,0 +1,85 @@
+/* Sources of channel estimates: one frame after another, in memory that does not grow. */
+#ifndef IO_SOURCE_SOURCE_H
+#define IO_SOURCE_SOURCE_H
+
+#include <complex.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "frame_shape.h"
+#include "runtime/error.h"
+
+#define SOURCE_MAX_SUBCARRIERS 4096
+#define SOURCE_MAX_ENTRIES     (1 << 22) /* in a frame, over all its axes */
+
+enum sample_type { SAMPLES_CF32, SAMPLES_CF64, SAMPLES_CI16 };
+
+extern const char *const sample_type_names[]; /* ended by NULL */
+
+/* What the user did not say is 0 or NULL. */
+struct source_config {
+    const char *path; /* "-" is standard input */
+    unsigned antenna_count;
+    unsigned min_antennas, max_antennas;
+    bool is_matrix; /* not a trace: it must be square, and may be real */
+    unsigned subcarrier_count;
+    unsigned group; /* subcarriers to a subband */
+    const char *axes;
+    const char *variable;
+    const char *sample_type; /* of raw samples: one of sample_type_names */
+    bool conjugates;
+    bool only_checks; /* it will not be read, so a stream and its producer are left alone */
+};
+
+enum source_result { SOURCE_FRAME, SOURCE_END, SOURCE_WAIT, SOURCE_ERROR };
+
+/* The input has a vector of antenna_count entries for each subcarrier and each receive antenna.
+ * Those of `group` subcarriers are reduced to the one vector of a subband. */
+struct source {
+    const char *name; /* for messages */
+    int fd, signal_fd;
+    bool is_stream; /* a pipe or a socket: it may have to be waited for, and has no known length */
+    bool is_live;   /* a stream whose producer should not be held up */
+    const char *advice; /* for a user whose live source stays silent */
+    bool conjugates;
+
+    size_t subcarrier_count, rx_count, group;
+    struct frame_shape shape; /* of `frame` */
+    uint64_t frame_count;     /* 0 for a stream */
+    uint64_t frames_read;     /* the last frame's index + 1 */
+    float complex *vectors;   /* the last frame as it came: subcarrier, then rx, then antenna */
+    float complex *frame;     /* and subband after subband; the same array if nothing is reduced */
+    struct dominant *dominant;
+
+    /* Only in a stream. A frame that was lost on its way is read as zeros. */
+    bool holds_frame; /* which can be read without waiting */
+    uint64_t dropped_count, lost_count;
+
+    enum source_result (*read)(struct source *source, struct error *error);
+    void (*close)(struct source *source); /* in place of closing `fd`; may be NULL */
+    void *(*fork)(const void *reader);    /* NULL in a stream; gives NULL if memory is short */
+    void *reader;                         /* one allocation, which `read` owns the meaning of */
+};
+
+/* The last step of source_open(): makes room for frames, once a reader has set their shape. */
+bool source_make_frame(struct source *source, struct error *error);
+
+/* Opens a second way into a source that is no stream, at this frame. */
+bool source_fork(struct source *fork, const struct source *source, uint64_t frame,
+                 struct error *error);
+
+/* Never blocks on a stream: after SOURCE_WAIT, wait for `fd` to be readable. */
+enum source_result source_poll(struct source *source, struct error *error);
+
+/* Waits for the next frame. False at the end, and after an error. SIGINT and SIGTERM are the end of
+ * a live source. */
+bool source_next(struct source *source, struct error *error);
+
+void source_close(struct source *source);
+
+static inline size_t source_vector_count(const struct source *source)
+{
+    return source->subcarrier_count * source->rx_count;
+}
+
+#endif

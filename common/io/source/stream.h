@@ -1,0 +1,46 @@
+/* Cuts a stream of raw samples into frames, whatever brings its bytes. */
+#ifndef IO_SOURCE_STREAM_H
+#define IO_SOURCE_STREAM_H
+
+#include "io/source/samples.h"
+
+/* Never blocks. It returns SOURCE_FRAME once it has pointed the stream at more bytes. */
+typedef enum source_result stream_receiver(struct source *source, struct error *error);
+
+/* The first member of each kind of stream's reader. */
+struct stream {
+    stream_receiver *receive;
+    const uint8_t *next;
+    size_t left;
+    bool may_end_anywhere; /* or else to end inside a frame is an error */
+
+    struct number_format format;
+    size_t frame_size;
+    uint64_t position; /* in bytes from the start of frame 0, lost ones included */
+    size_t discard;    /* bytes to come, before that position, of a frame that is not whole */
+    uint8_t *filling, *held;
+    uint64_t held_index;
+    bool has_ended, has_looked, has_warned;
+};
+
+/* Checks the options and sets the source's shape, for a stream that will not be read. */
+bool stream_check(struct source *source, const struct source_config *config, struct error *error);
+
+/* Sets the source's shape, and makes its reader: `size` zeroed bytes that begin with the stream. */
+bool stream_open(struct source *source, const struct source_config *config, size_t size,
+                 stream_receiver *receive, struct error *error);
+
+/* So many bytes will never come. It costs the frames that they touch. */
+void stream_lose(struct source *source, uint64_t size);
+
+/* The producer has started anew, and the next byte is this far into what it sends. */
+void stream_realign(struct source *source, uint64_t offset);
+
+/* For transports that may lose a message unnoticed: warns once if this one is not whole frames. */
+void stream_expect_whole_frames(struct source *source, const char *remedy);
+
+/* Reads on in a stream, and holds just the newest frame whose index is a multiple of `every`. The
+ * work is bounded: SOURCE_FRAME says that there is more to read. */
+enum source_result stream_drop_backlog(struct source *source, unsigned every, struct error *error);
+
+#endif

@@ -1,0 +1,30 @@
+/* Reads a table of numbers in text into a spool, and refuses what is damaged or in doubt. */
+#ifndef IO_SOURCE_TEXT_TABLE_H
+#define IO_SOURCE_TEXT_TABLE_H
+
+#include "io/source/text/header.h"
+#include "io/source/text/lines.h"
+#include "runtime/error.h"
+
+struct table {
+    const char *name;
+    struct text_lines lines;
+    char last_title[MAX_LINE + 1], last_comment[MAX_LINE + 1];
+    struct text_header header;
+    char separator;
+
+    FILE *spool; /* each cell as a complex number, be it real or not */
+    uint64_t row_count, last_row_line;
+    size_t column_count; /* with any index */
+    bool has_complex, has_point, has_comma;
+    bool column_has_complex[MAX_LINE / 2 + 1];
+    bool begins_with_whole_numbers, begins_with_zeros, last_is_real;
+    uint64_t promised_rows; /* by Octave's comments, or 0 */
+    unsigned variable_count;
+    uint64_t hollow_line; /* the first below the first row with separators alone, or 0 */
+};
+
+/* Takes a zeroed table with its name, its lines' stream and encoding, and its spool. */
+bool text_read_table(struct table *table, struct error *error);
+
+#endif

@@ -1,0 +1,34 @@
+/* What the parts of ntcq demo share: running the link, feeding it, and reporting on its output. */
+#ifndef TOOLS_DEMO_DEMO_H
+#define TOOLS_DEMO_DEMO_H
+
+#include "nanoseconds.h"
+#include "runtime/error.h"
+#include "sim/channel.h"
+#include "sim/multipath.h"
+
+#define DEMO_USERS  4 /* user n has id n + 1 */
+#define DEMO_FRAMES 500
+#define DEMO_PERIOD (5 * MILLISECOND)
+#define DEMO_ETA    0.9881 /* 3 km/h at 2.5 GHz, with a frame every 5 ms */
+
+struct demo_user {
+    unsigned antenna_count;
+    const char *mode, *bits;
+};
+
+extern const struct demo_user demo_users[DEMO_USERS];
+
+/* The same channel at each call. */
+void demo_channel(struct channel *channel, size_t user, uint64_t seed);
+
+/* An endless channel for each user, for free() to free; or NULL. */
+struct multipath *demo_walkers(uint64_t seed);
+
+/* Fills a pipe with the next frames, without waiting. */
+void demo_feed(struct multipath *walker, int pipe);
+
+/* Prints the table from the base station's JSON Lines. */
+bool demo_report(const char *beams_path, uint64_t seed, struct error *error);
+
+#endif
