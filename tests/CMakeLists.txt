@@ -28,6 +28,8 @@ target_link_libraries(link_fixture PUBLIC ntcq_eval PkgConfig::cmocka)
 foreach(name gain chaos life_cycle hostile bounds split learning)
   add_cmocka_test(link ${name} link_fixture)
 endforeach()
+add_test(NAME link/chaos_long COMMAND test_chaos long)
+set_tests_properties(link/chaos_long PROPERTIES LABELS long)
 target_link_options(test_bounds PRIVATE -Wl,--wrap=malloc,--wrap=calloc)
 
 # The system tests build these two in their own ways. They are here for the linters.
@@ -35,6 +37,11 @@ add_executable(round_trip EXCLUDE_FROM_ALL ../examples/round_trip.c)
 target_link_libraries(round_trip PRIVATE ntcq)
 add_executable(replay EXCLUDE_FROM_ALL system/replay.c)
 target_link_libraries(replay PRIVATE ntcq)
+
+# For make_vectors.py.
+add_executable(starve EXCLUDE_FROM_ALL system/starve.c)
+target_include_directories(starve PRIVATE ${PROJECT_SOURCE_DIR}/common/codec)
+target_link_libraries(starve PRIVATE ntcq_sim)
 
 function(add_benchmark name)
   add_executable(bench_${name} bench/${name}.c)

@@ -4,14 +4,21 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "sizes.h"
+
+size_t receiver_state_count(const struct ntcq_settings *settings)
+{
+    const size_t fitting = RECEIVER_BYTES / decoder_bytes(settings);
+
+    return fitting < 2 ? 2 : fewer(fitting, RECEIVER_STATES);
+}
+
 bool receiver_wake(struct receiver *receiver)
 {
     const struct ntcq_settings *settings = &receiver->run.settings;
-    const size_t fitting = RECEIVER_BYTES / decoder_bytes(settings);
     bool is_awake = true;
 
-    receiver->state_count = fitting < RECEIVER_STATES ? fitting : RECEIVER_STATES;
-    receiver->state_count = receiver->state_count > 2 ? receiver->state_count : 2;
+    receiver->state_count = receiver_state_count(settings);
     for (size_t i = 0; is_awake && i < receiver->state_count; i++)
         is_awake = ntcq_decoder_create(settings, &receiver->states[i].decoder) == NTCQ_OK;
     if (is_awake && ntcq_max_report_bytes(settings) > LONGEST_REPEATABLE) {

@@ -34,6 +34,8 @@ enum receiver_result {
     RECEIVER_MISMATCH,
 };
 
+size_t receiver_state_count(const struct ntcq_settings *settings);
+
 /* States take memory only while the run is active. What is known of its frames stays. */
 bool receiver_wake(struct receiver *receiver);
 void receiver_sleep(struct receiver *receiver);

@@ -48,6 +48,7 @@ static void on_bs_beam(void *context, const struct link_beam *beam)
     user->serial = beam->run->serial;
     user->next_frame = beam->frame + 1;
     user->beam_count++;
+    fixture->beams_by_states[receiver_state_count(&beam->run->settings)]++;
     user->last_beam_at = fixture->testbed.now;
     user->counts = beam->run->counts;
     memcpy(user->in_force, beam->weights, size / beam->run->settings.subband_count);

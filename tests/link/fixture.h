@@ -5,7 +5,7 @@
 
 #include "check.h"
 #include "eval/testbed.h"
-#include "link/packet.h"
+#include "link/receiver.h"
 #include "sim/channel.h"
 
 #define MAX_FRAMES 32768
@@ -38,6 +38,7 @@ struct fixture {
     struct testbed testbed;
     int64_t interval;
     double refusal_share; /* of the times that the base station asks its outputs for room */
+    uint64_t beams_by_states[RECEIVER_STATES + 1]; /* that their receiver keeps */
     struct random random;
     ntcq_complex estimate[LINK_MAX_WEIGHTS];
     struct watched_user users[TESTBED_USERS];

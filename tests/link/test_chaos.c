@@ -1,11 +1,17 @@
-/* Over a million reports under random mixes of every impairment, with restarts and moves.
- * The fixture checks each beam; this checks that the link also comes through. */
+/* Random mixes of every impairment, with restarts and moves. The fixture checks each beam; this
+ * checks that the link also comes through. With the argument "long", it runs a million reports. */
 #include <inttypes.h>
 #include <string.h>
 
 #include "fixture.h"
 
-#define REPORTS 1200000
+#define SHORT_RUN 40000 /* reports */
+#define LONG_RUN  1200000
+
+struct tally {
+    uint64_t reports, beams;
+    uint64_t beams_by_states[RECEIVER_STATES + 1]; /* that their receiver kept */
+};
 
 /* Half the time none at all. */
 static double maybe(struct random *random, double most)
@@ -60,8 +66,19 @@ static struct link_ue_config random_config(struct fixture *fixture, size_t user)
     return config;
 }
 
+/* At two places in a run of mixes, the first user has adaptive states so large that a receiver
+ * keeps just 3, or 2. They take too long to code for every mix to have one. */
+static struct link_ue_config placed_config(struct fixture *fixture, size_t user, uint64_t place)
+{
+    struct link_ue_config config = random_config(fixture, user);
+
+    if (user == 0 && (place == 1 || place == 2))
+        config.settings = ntcq_default_settings(place == 1 ? 72 : 80);
+    return config;
+}
+
 /* Returns the reports of a UE that it killed. */
-static uint64_t cause_trouble(struct fixture *fixture)
+static uint64_t cause_trouble(struct fixture *fixture, uint64_t place)
 {
     struct random *random = &fixture->random;
     size_t user = random_below(random, TESTBED_USERS);
@@ -72,7 +89,7 @@ static uint64_t cause_trouble(struct fixture *fixture)
         assert_true(testbed_start_bs(&fixture->testbed));
         return 0;
     case 1:
-        fixture_start(fixture, user, random_config(fixture, user));
+        fixture_start(fixture, user, placed_config(fixture, user, place));
         return reports;
     case 2:
         fixture->testbed.users[user].address.bytes[1]++;
@@ -82,7 +99,7 @@ static uint64_t cause_trouble(struct fixture *fixture)
     }
 }
 
-static void run_mix(uint64_t seed, uint64_t *reports, uint64_t *beams)
+static void run_mix(uint64_t seed, struct tally *tally)
 {
     struct fixture *fixture = fixture_create((struct impairment){0}, seed);
     struct testbed *testbed = &fixture->testbed;
@@ -92,11 +109,11 @@ static void run_mix(uint64_t seed, uint64_t *reports, uint64_t *beams)
     testbed->expiry = 3 * SECOND;
     assert_true(testbed_start_bs(testbed));
     for (size_t user = 0; user < TESTBED_USERS; user++)
-        fixture_start(fixture, user, random_config(fixture, user));
+        fixture_start(fixture, user, placed_config(fixture, user, seed % 10));
 
     for (unsigned second = 0; second < 12; second++) {
         fixture_play(fixture, SECOND);
-        *reports += cause_trouble(fixture);
+        tally->reports += cause_trouble(fixture, seed % 10);
     }
 
     /* However bad the link, each input's last frame gets through. */
@@ -109,23 +126,38 @@ static void run_mix(uint64_t seed, uint64_t *reports, uint64_t *beams)
             fixture_play(fixture, fixture->interval);
         fixture_finish(fixture, user);
         assert_int_equal(fixture->users[user].next_frame, ue_counts(fixture, user)->frames);
-        *reports += ue_counts(fixture, user)->reports;
-        *beams += fixture->users[user].beam_count;
+        tally->reports += ue_counts(fixture, user)->reports;
+        tally->beams += fixture->users[user].beam_count;
     }
+    for (size_t count = 0; count <= RECEIVER_STATES; count++)
+        tally->beams_by_states[count] += fixture->beams_by_states[count];
     fixture_destroy(fixture);
+}
+
+static void run_mixes(uint64_t report_count)
+{
+    struct tally tally = {0};
+    uint64_t seed = 0;
+
+    while (tally.reports < report_count)
+        run_mix(++seed, &tally);
+    print_message("%" PRIu64 " mixes, %" PRIu64 " reports, %" PRIu64 " beams; %" PRIu64
+                  " with 2 states, and %" PRIu64 " with 3\n",
+                  seed, tally.reports, tally.beams, tally.beams_by_states[2],
+                  tally.beams_by_states[3]);
+    assert_in_range(tally.beams, tally.reports / 3, tally.reports);
+    assert_in_range(tally.beams_by_states[2], report_count / 400, tally.beams);
+    assert_in_range(tally.beams_by_states[3], report_count / 400, tally.beams);
 }
 
 TEST(no_mix_of_impairments_gives_a_wrong_beam)
 {
-    uint64_t reports = 0;
-    uint64_t beams = 0;
-    uint64_t seed = 0;
+    run_mixes(SHORT_RUN);
+}
 
-    while (reports < REPORTS)
-        run_mix(++seed, &reports, &beams);
-    print_message("%" PRIu64 " mixes, %" PRIu64 " reports, %" PRIu64 " beams\n", seed, reports,
-                  beams);
-    assert_in_range(beams, reports / 3, reports);
+TEST(a_million_reports_give_no_wrong_beam)
+{
+    run_mixes(LONG_RUN);
 }
 
 TEST(a_lossless_link_delivers_every_frame_through_any_mix)
@@ -133,7 +165,7 @@ TEST(a_lossless_link_delivers_every_frame_through_any_mix)
     for (uint64_t seed = 1; seed <= 60; seed++) {
         struct random random = random_seeded(seed, 0);
         struct fixture *fixture = fixture_create(random_impairment(&random), seed);
-        struct link_ue_config config = random_config(fixture, 0);
+        struct link_ue_config config = placed_config(fixture, 0, seed);
 
         config.is_lossless = true;
         fixture->interval = MILLISECOND;
@@ -168,13 +200,16 @@ TEST(a_lossless_link_delivers_every_frame_through_restarts_and_expiry)
     }
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
+    const struct CMUnitTest long_tests[] = {cmocka_unit_test(a_million_reports_give_no_wrong_beam)};
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(no_mix_of_impairments_gives_a_wrong_beam),
         cmocka_unit_test(a_lossless_link_delivers_every_frame_through_any_mix),
         cmocka_unit_test(a_lossless_link_delivers_every_frame_through_restarts_and_expiry),
     };
 
+    if (argc > 1 && strcmp(argv[1], "long") == 0)
+        return cmocka_run_group_tests(long_tests, NULL, NULL);
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
