@@ -3,7 +3,7 @@
  * Usage: replay encode|decode BIT_COUNT ETA SETTING... with the settings in the order of
  * read_settings(). The input begins with the covariance matrix, if the last setting is 1. Encoding
  * turns raw frames into reports, each padded to whole bytes, and decoding turns BIT_COUNT bits of
- * unpadded reports into raw beams.
+ * unpadded reports into raw beams, followed by the last fingerprint.
  */
 #include <stdbool.h>
 #include <stdio.h>
@@ -73,6 +73,8 @@ static bool decode(const struct ntcq_settings *settings, uint8_t *bits, size_t b
     for (size_t position = 0; is_good && position < bit_count;)
         is_good = ntcq_decode(decoder, bits, bit_count, &position) == NTCQ_OK &&
                   fwrite(ntcq_decoder_beam(decoder), sizeof(ntcq_complex), count, stdout) == count;
+    is_good = is_good && fwrite(&(uint32_t){ntcq_decoder_fingerprint(decoder)}, sizeof(uint32_t), 1,
+                                stdout) == 1;
     ntcq_decoder_destroy(decoder);
     return is_good;
 }

@@ -7,15 +7,13 @@ import subprocess
 import numpy as np
 import pytest
 
+from archives import SCALAR, VECTORS, open_archive, replay, replay_archive, reported_frames
 from channels import gauss_markov, iid, save
 from programs import PATIENCE, ROOT, command, ntcq
 
 pytestmark = pytest.mark.portability
 
-VECTORS = ROOT / "tests" / "vectors"
-SCALAR, AVX2, NEON = 1, 2, 4
-FIELDS = ("antennas subbands bits mode budget rows polarizations states start refresh_bits "
-          "weight_bits phase_bits").split()
+AVX2, NEON = 2, 4
 
 
 def build_replay(folder, architecture, compiler, level):
@@ -38,42 +36,15 @@ def build_replay(folder, architecture, compiler, level):
     return [*emulator, folder / "replay"]
 
 
-def replay(program, job, settings, data, bit_count=0, search=(16, 1, SCALAR)):
-    has_covariance = settings.HasField("covariance")
-    matrix = np.load(VECTORS / "R.npy").astype("<c8").tobytes() if has_covariance else b""
-    arguments = [job, bit_count, repr(settings.eta), *(getattr(settings, name) for name in FIELDS),
-                 *search, int(has_covariance)]
-    return subprocess.run([*program, *map(str, arguments)], input=matrix + data, check=True,
-                          stdout=subprocess.PIPE, timeout=PATIENCE).stdout
-
-
-def open_archive(path, wire):
-    """Its settings, reports and trailer."""
-    data = path.read_bytes()
-    trailer_at = len(data) - 20 - int.from_bytes(data[-20:-16], "big")
-    return (wire.Settings.FromString(data[6:6 + data[5]]), data[6 + data[5]:trailer_at],
-            wire.Trailer.FromString(data[trailer_at:-20]))
-
-
-def reported_frames(trailer):
-    frames = list(range(0, trailer.frame_count, trailer.every))
-    place = 0
-    for reported, skipped in zip(trailer.skips[::2], trailer.skips[1::2]):
-        place += reported
-        del frames[place:place + skipped]
-    return frames
-
-
 def check_vectors(program, wire):
-    """test_codec.py holds the beams of `ntcq decode` to their committed hashes."""
+    """test_vectors.py holds the beams of `ntcq decode` to their committed hashes."""
     paths = sorted(VECTORS.glob("*.ntcq"))
     assert paths
     for path in paths:
-        settings, reports, trailer = open_archive(path, wire)
+        archive = open_archive(path, wire)
         ntcq("decode", "-i", path, "-o", "beams.npy", "--covariance", VECTORS / "R.npy")
-        expected = np.load("beams.npy")[reported_frames(trailer)].tobytes()
-        beams = replay(program, "decode", settings, reports, trailer.bit_count)
-        assert beams == expected, path.name
+        expected = np.load("beams.npy")[reported_frames(archive.trailer)].tobytes()
+        assert replay_archive(program, archive) == (expected, archive.trailer.fingerprint), path
 
 
 def searches(wire):

@@ -1,7 +1,7 @@
 /* Marks the constants that a report's meaning depends on.
  *
  * To change one would make stored files and older peers decode to other beams. tests/vectors holds
- * each of them to its value, and tests/mutate.py shows that it does.
+ * each of them to its value, and tests/mutate.sh shows that it does.
  */
 #ifndef NTCQ_NUMERIC_FORMAT_H
 #define NTCQ_NUMERIC_FORMAT_H

@@ -12,10 +12,13 @@
 #define LOG_OF_2  FORMAT(0.6931471805599453)
 
 #define SNAP_OFFSET FORMAT(0x1p-7F)
-#define LEAST_OVERLAP                                                                              \
-    FORMAT(1e-9F)       /* between two vectors, for one to be turned toward the other              \
-                         */
-#define NO_ENERGY 1e-14 /* under the weakest vector that a report can name */
+
+/* Between two vectors, for one to be turned toward the other. */
+#define LEAST_OVERLAP FORMAT(1e-9F)
+
+/* It is under that of the weakest vector that a report can name, and so is no part of the format.
+ */
+#define NO_ENERGY 1e-14
 
 /* An array of these is also a vector for vector.h. */
 struct cfloat {

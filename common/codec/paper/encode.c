@@ -6,7 +6,7 @@
 
 #include "paper/covariance.h"
 #include "paper/decode.h"
-#include "trellis/search.h"
+#include "trellis/kernel.h"
 
 /* Below this energy, single precision leaves a vector no direction to speak of. */
 #define NEGLIGIBLE 1e-10
@@ -44,12 +44,13 @@ static bool init(ntcq_encoder *base)
     encoder->target = settings->covariance ? encoder->whitened : encoder->direction;
     encoder->scratch = search_make_scratch(settings);
 
+    const struct kernel *kernel = kernel_find(settings->kernel);
     const struct report_layout *layout = &encoder->mirror->layout;
     return encoder->scratch &&
-           search_init(&encoder->beam_search, settings, layout->symbol_bits[false],
+           search_init(&encoder->beam_search, settings, kernel, layout->symbol_bits[false],
                        settings->phase_count, encoder->scratch) &&
            (!layout->flag_bits ||
-            search_init(&encoder->correction_search, settings, layout->symbol_bits[true],
+            search_init(&encoder->correction_search, settings, kernel, layout->symbol_bits[true],
                         1U << layout->turn_bits, encoder->scratch));
 }
 

@@ -3,8 +3,6 @@
 
 #include <stdlib.h>
 
-#include "trellis/kernel.h"
-
 #define SCALE_SPAN 0.8 /* scales lie from 0.6 to under 1.4 */
 
 double search_scale(unsigned index, unsigned count)
@@ -20,11 +18,9 @@ void *search_make_scratch(const struct ntcq_settings *settings)
                          sizeof(int16_t[2][STATE_COUNT][MAX_LANES]) * settings->antenna_count);
 }
 
-bool search_init(struct search *search, const struct ntcq_settings *settings, unsigned bits,
-                 unsigned phase_count, void *scratch)
+bool search_init(struct search *search, const struct ntcq_settings *settings,
+                 const struct kernel *kernel, unsigned bits, unsigned phase_count, void *scratch)
 {
-    const struct kernel *kernel = kernel_find(settings->kernel);
-
     *search = (struct search){
         .bits = bits,
         .antenna_count = settings->antenna_count,

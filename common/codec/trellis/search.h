@@ -65,6 +65,14 @@ struct search {
     struct phasor turns[NTCQ_MAX_PHASES];
 };
 
+/* The inner loops of both searches, for one kind of CPU. */
+struct kernel {
+    enum ntcq_kernel name;
+    bool (*runs_here)(void);
+    search_kernel *search;
+    trellis_kernel *trellis;
+};
+
 search_kernel search_scalar, search_avx2, search_avx512, search_neon;
 
 /* Evenly spaced, with 1 always among them. */
@@ -73,10 +81,9 @@ double search_scale(unsigned index, unsigned count);
 /* Searches may share one, which keeps it in the cache. NULL if memory is short; free() frees it. */
 void *search_make_scratch(const struct ntcq_settings *settings);
 
-/* Takes all but the bits of a symbol and the phases to try from the settings. Free the search even
- * if this fails. */
-bool search_init(struct search *search, const struct ntcq_settings *settings, unsigned bits,
-                 unsigned phase_count, void *scratch);
+/* Takes the rest from the settings. Free the search even if this fails. */
+bool search_init(struct search *search, const struct ntcq_settings *settings,
+                 const struct kernel *kernel, unsigned bits, unsigned phase_count, void *scratch);
 void search_free(struct search *search);
 
 /* Finds the path for a vector of unit norm. */

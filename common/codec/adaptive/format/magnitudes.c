@@ -5,9 +5,7 @@
 
 /* Before anything is learned, a class has a negative binomial distribution, which is wider than
  * Poisson's. Its mean is FIRST_SLOPE r + FIRST_CURVE r^2 for r bits to a coefficient. */
-#define FIRST_SHAPE                                                                                \
-    FORMAT(1.5F) /* what the distribution's shape gains for each unit of its mean                  \
-                  */
+#define FIRST_SHAPE     FORMAT(1.5F) /* what its shape gains for each unit of its mean */
 #define FIRST_SLOPE     FORMAT(0.2F)
 #define FIRST_CURVE     FORMAT(0.04F)
 #define MOST_FIRST_MEAN FORMAT(16)

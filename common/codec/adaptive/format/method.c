@@ -14,9 +14,10 @@
 
 #define MOST_LEANING FORMAT(60)
 
-#define FIRST_LEVEL FORMAT(-2)
-#define FIRST_LEVEL_WIDTH                                                                          \
-    FORMAT(2.F) /* squared, of the Cauchy distribution that levels begin with */
+/* Levels begin with a Cauchy distribution. This is its middle, and the square of its width. */
+#define FIRST_LEVEL       FORMAT(-2)
+#define FIRST_LEVEL_WIDTH FORMAT(2.F)
+
 #define LEVEL_RATE FORMAT(0.25F)
 
 static unsigned method_symbol(const struct method *method)

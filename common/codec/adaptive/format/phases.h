@@ -11,9 +11,9 @@
 #include "adaptive/format/layout.h"
 #include "numeric/numbers.h"
 
-/* The code's parity checks, in octal. */
-#define STATE_CHECK  FORMAT(013U)
-#define SYMBOL_CHECK FORMAT(04U)
+/* The code's parity checks are 13 and 04 in octal. These are their bits above the lowest. */
+#define STATE_CHECK  FORMAT(05U)
+#define SYMBOL_CHECK FORMAT(02U)
 #define PHASE_STATES 8
 
 #define NO_REFERENCE SIZE_MAX
@@ -40,7 +40,7 @@ void phases_rebuild(const struct phases *phases, const uint16_t *magnitudes, siz
 
 static inline unsigned phase_next_state(unsigned state, unsigned symbol)
 {
-    return (state ^ state % 2 * STATE_CHECK ^ symbol % 2 * SYMBOL_CHECK) >> 1;
+    return state >> 1 ^ state % 2 * STATE_CHECK ^ symbol % 2 * SYMBOL_CHECK;
 }
 
 #endif
