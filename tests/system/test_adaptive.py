@@ -18,13 +18,43 @@ def multipath(*options, antennas=32, frames=300):
     return np.load("made.npy")
 
 
-@pytest.mark.parametrize("name, least", [("techtile_42", (0.65, 0.86, 0.935)),
-                                         ("lensfd_80", (0.61, 0.81, 0.90)),
-                                         ("berlin_los_32", (0.90, 0.96, 0.98))])
-def test_it_beats_the_specialists_on_real_traces(shared_data, name, least):
-    trace = np.load(shared_data / "channels" / f"{name}.npy")
-    for bits, floor in enumerate(least, 1):
-        assert mean_j(trace, "--bits", bits) > floor
+def specialists(path, bits, tuning):
+    """Mean J of each other method. Our modes get the trace's own matrix, a free start and the
+    differential mode's side information, all on top of the bits that the adaptive mode has."""
+    ntcq("covariance", "-i", path, "-o", "R.npy")
+    spatial = "--covariance", "R.npy"
+    differential = "--mode", "differential", *tuning.split()
+    results = {name: evaluate(path, "--bits", bits, *options) for name, options in {
+        "memoryless": ("--mode", "memoryless", "--scales", 4, "--compare"),
+        "spatial": ("--mode", "memoryless", "--scales", 4, *spatial),
+        "differential": differential,
+        "spatial differential": (*differential, *spatial),
+        "trained spatial differential": (*differential, *spatial, "--codebook", "trained",
+                                         "--states", 256),
+    }.items()}
+    results.update(results["memoryless"]["baselines"])
+    del results["unquantized"]
+    return {name: result["mean_j"] for name, result in results.items()}
+
+
+# For each trace: the differential mode's tuning, and at 1, 2 and 3 bits the floors of the adaptive
+# mode and of the best specialist. Only Techtile has the time order that finer corrections pay for.
+REAL_TRACES = {
+    "techtile_42": ("--eta 0.4 --weight-bits 4 --phase-bits 4",
+                    (0.720, 0.886, 0.949), (0.700, 0.852, 0.922)),
+    "lensfd_80": ("--eta 0.7", (0.657, 0.835, 0.917), (0.500, 0.750, 0.875)),
+    "berlin_los_32": ("--eta 0.7", (0.930, 0.977, 0.989), (0.893, 0.960, 0.971)),
+}
+
+
+@pytest.mark.parametrize("bits", [1, 2, 3])
+@pytest.mark.parametrize("name", REAL_TRACES)
+def test_it_beats_the_specialists_on_real_traces(shared_data, name, bits):
+    tuning, floors, rival_floors = REAL_TRACES[name]
+    path = shared_data / "channels" / f"{name}.npy"
+    rivals = specialists(path, bits, tuning)
+    adaptive = mean_j(np.load(path), "--bits", bits)
+    assert adaptive > floors[bits - 1] > max(rivals.values()) > rival_floors[bits - 1], rivals
 
 
 @pytest.mark.parametrize("bits, alone, settled",
