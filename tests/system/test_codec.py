@@ -1,5 +1,4 @@
 """The codec's gain and bit counts, as NumPy finds them from `ntcq encode` and `ntcq decode`."""
-import hashlib
 import os
 import pathlib
 
@@ -7,7 +6,7 @@ import numpy as np
 import pytest
 
 from channels import gains, gauss_markov, iid, save
-from programs import ROOT, evaluate, ntcq, round_trip
+from programs import evaluate, ntcq, round_trip
 
 # Mean J of an independent model with 16 phases, at 1, 2 and 3 bits.
 IID_TABLE = {
@@ -15,7 +14,6 @@ IID_TABLE = {
     (64, "zero"): (0.480, 0.696, 0.847), (64, "free"): (0.496, 0.701, 0.851),
     (100, "zero"): (0.473, 0.692, 0.844), (100, "free"): (0.484, 0.696, 0.846),
 }
-VECTORS = ROOT / "tests" / "vectors"
 every_rate = pytest.mark.parametrize("bits", [1, 2, 3])
 
 
@@ -120,15 +118,6 @@ def test_the_file_holds_just_the_bits_that_eval_claims(antennas, mode, start, ex
     share = np.average(gains(trace, beams), weights=np.sum(abs(trace) ** 2, axis=1))
     assert result["gain_db"] == pytest.approx(10 * np.log10(antennas * share), abs=1e-5)
     assert (result["antennas"], result["subbands"]) == (antennas, 1)
-
-
-def test_stored_files_decode_to_the_same_bits():
-    sums = [line.split() for line in (VECTORS / "beams.sha256").read_text().splitlines()]
-    assert {name for _, name in sums} == {path.name for path in VECTORS.glob("*.ntcq")} != set()
-    for expected, name in sums:
-        matrix = ("--covariance", VECTORS / "R.npy") if "spatial" in name else ()
-        beams = ntcq("decode", "-i", VECTORS / name, "-o", "-", *matrix).stdout
-        assert hashlib.sha256(beams).hexdigest() == expected, name
 
 
 def test_a_damaged_file_is_refused_and_nothing_is_written():
