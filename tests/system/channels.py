@@ -5,8 +5,10 @@ import numpy as np
 def gauss_markov(frames, antennas, eta=0.9881, seed=1):
     parts = np.random.default_rng(seed).standard_normal((2, frames, antennas))
     trace = (parts[0] + 1j * parts[1]) / np.sqrt(2)
-    for k in range(1, frames):
-        trace[k] = eta * trace[k - 1] + np.sqrt(1 - eta ** 2) * trace[k]
+    if eta:
+        trace[1:] *= np.sqrt(1 - eta ** 2)
+        for previous, frame in zip(trace, trace[1:]):
+            frame += eta * previous
     return trace.astype(np.complex64)
 
 

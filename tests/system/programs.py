@@ -1,5 +1,6 @@
 """Runs the real programs, and waits on what they do."""
 import contextlib
+import functools
 import json
 import os
 import pathlib
@@ -8,6 +9,7 @@ import resource
 import signal
 import socket
 import subprocess
+import tempfile
 import threading
 import time
 import urllib.request
@@ -15,12 +17,16 @@ import urllib.request
 import numpy as np
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
-BIN = pathlib.Path(os.environ.get("NTCQ_BIN", ROOT / "build" / "bin"))
+BIN = pathlib.Path(os.environ.get("NTCQ_BIN", ROOT / "build" / "bin")).absolute()
 PATIENCE = 60  # seconds; only a failing test waits this long
 HTTP = "--http", "127.0.0.1:0"
+# For tests that are not about the codec. It takes a small share of the adaptive mode's time, and a
+# misread frame still changes the beams from there on.
+QUICK_CODEC = "--mode", "differential", "--bits", 3
 
 
 def command(program, *arguments):
+    """The program is a name in this build, or the whole path of another build's."""
     return [str(BIN / program), *map(str, arguments)]
 
 
@@ -37,16 +43,46 @@ def ntcq(*arguments, **options):
     return run("ntcq", *arguments, **options)
 
 
+def json_from(program, *arguments):
+    return json.loads(run(program, *arguments).stdout)
+
+
 def evaluate(path, *options):
-    return json.loads(ntcq("eval", "-i", path, "--json", *options).stdout)
+    return json_from("ntcq", "eval", "-i", path, "--json", *options)
+
+
+@functools.lru_cache(maxsize=8)
+def _decode(stored, matrix):
+    """Takes the files' contents, so that forms of one trace that encode alike are decoded once."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = pathlib.Path(name)
+        (folder / "in.ntcq").write_bytes(stored)
+        if matrix:
+            (folder / "R.npy").write_bytes(matrix)
+        ntcq("decode", "-i", "in.ntcq", "-o", "beams.npy",
+             *(("--covariance", "R.npy") if matrix else ()), cwd=folder)
+        return np.load(folder / "beams.npy")
 
 
 def round_trip(path, *options, covariance=None):
-    """The beams of `ntcq encode` and then `ntcq decode`, through files in the current folder."""
-    both = ("--covariance", covariance) if covariance else ()
-    ntcq("encode", "-i", path, "-o", "round-trip.ntcq", *options, *both)
-    ntcq("decode", "-i", "round-trip.ntcq", "-o", "round-trip.npy", *both)
-    return np.load("round-trip.npy")
+    """The beams of `ntcq encode` and then `ntcq decode`. It leaves round-trip.ntcq behind."""
+    ntcq("encode", "-i", path, "-o", "round-trip.ntcq", *options,
+         *(("--covariance", covariance) if covariance else ()))
+    matrix = pathlib.Path(covariance).read_bytes() if covariance else None
+    return _decode(pathlib.Path("round-trip.ntcq").read_bytes(), matrix).copy()
+
+
+def quick_round_trip(path, *options):
+    return round_trip(path, *QUICK_CODEC, *options)
+
+
+def shared_beams(trace, *options):
+    """An array's round trip, for a fixture that outlasts one test: read-only, and with no files."""
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        np.save("trace.npy", trace)
+        beams = round_trip("trace.npy", *options)
+    beams.flags.writeable = False
+    return beams
 
 
 def refusal(path, *options, stdin=b""):
@@ -179,12 +215,17 @@ class Daemon:
         return self.wait(-signal.SIGKILL if number == signal.SIGKILL else 0)
 
 
+@functools.cache
+def key_lines(user_count):
+    return tuple(ntcq("keygen", "--id", 1, "--count", user_count).stdout.decode().splitlines(True))
+
+
 class Lab:
     """Keys for users from 1 on in the current folder, and the daemons that a test starts."""
 
     def __init__(self, user_count=4):
         self.daemons = []
-        lines = ntcq("keygen", "--id", 1, "--count", user_count).stdout.decode().splitlines(True)
+        lines = key_lines(user_count)
         self.keys = dict(enumerate(lines[:4], start=1))
         files = {"users.keys": "".join(lines), **{f"{ue}.key": self.keys[ue] for ue in self.keys}}
         for name, text in files.items():
@@ -195,10 +236,10 @@ class Lab:
         self.daemons.append(Daemon(*arguments, **options))
         return self.daemons[-1]
 
-    def bs(self, *arguments, listen="127.0.0.1:0", **options):
+    def bs(self, *arguments, listen="127.0.0.1:0", folder=BIN, **options):
         """A base station that is listening, with JSON Lines on stdout."""
-        bs = self.start("ntcq-bs", "--listen", listen, "--keys", "users.keys", "--output", "-",
-                        *arguments, **options)
+        bs = self.start(folder / "ntcq-bs", "--listen", listen, "--keys", "users.keys",
+                        "--output", "-", *arguments, **options)
         assert bs.address
         return bs
 
@@ -207,9 +248,9 @@ class Lab:
         assert link.address
         return link
 
-    def ue(self, address, ue, source, *arguments, **options):
-        return self.start("ntcq-ue", "--bs", address, "--key", f"{ue}.key", "--input", source,
-                          *arguments, **options)
+    def ue(self, address, ue, source, *arguments, folder=BIN, **options):
+        return self.start(folder / "ntcq-ue", "--bs", address, "--key", f"{ue}.key",
+                          "--input", source, *arguments, **options)
 
     def close(self):
         for daemon in self.daemons:

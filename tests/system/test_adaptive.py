@@ -143,12 +143,13 @@ def test_a_large_array_needs_no_learner():
 
 @pytest.mark.parametrize("has_random_phases", [False, True])
 def test_a_joint_report_beats_one_beam_and_separate_reports(has_random_phases):
-    trace = multipath("--subbands", 13)
+    trace = multipath("--subbands", 13, frames=100)
     if has_random_phases:
-        trace = np.complex64(trace * np.exp(1j * np.angle(iid(300, 13)))[..., None])
+        trace = np.complex64(trace * np.exp(1j * np.angle(iid(100, 13)))[..., None])
     joint = mean_j(trace, "--budget", 280)
     one = evaluate("trace.npy", "--budget", 280, "--group", 13)["subcarrier_j"]
-    separate = np.mean([mean_j(trace[:, i], "--budget", 21 + (i < 7)) for i in range(13)])
+    separate = np.mean([evaluate(save(trace[:, i]), "--budget", 21 + (i < 7))["mean_j"]
+                        for i in range(13)])
     assert 1 - joint < (1 - max(one, separate)) / 2
 
 

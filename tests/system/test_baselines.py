@@ -17,7 +17,7 @@ def baselines(trace, bits):
 @pytest.mark.parametrize("bits", [1, 2, 3])
 def test_start_zero_beats_psk_svq_and_stays_near_rvq(antennas, bits):
     result = evaluate(save(iid(60000 // antennas, antennas)), "--mode", "memoryless", "--start",
-                       "zero", "--bits", bits, "--compare")
+                      "zero", "--bits", bits, "--compare")
     others = result["baselines"]
     assert result["gain_db"] > others["psk_svq"]["gain_db"] + 0.15
     assert result["gain_db"] > others["rvq"]["gain_db"] - 0.4

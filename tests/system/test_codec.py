@@ -20,8 +20,9 @@ every_rate = pytest.mark.parametrize("bits", [1, 2, 3])
 @pytest.mark.parametrize("antennas, start", IID_TABLE)
 def test_iid_gain_meets_the_table(antennas, start):
     trace = iid(6000, antennas)
+    path = save(trace)
     for bits, expected in enumerate(IID_TABLE[antennas, start], start=1):
-        beams = round_trip(save(trace), "--mode", "memoryless", "--bits", bits, "--start", start)
+        beams = round_trip(path, "--mode", "memoryless", "--bits", bits, "--start", start)
         assert gains(trace, beams).mean() >= expected - 0.004
 
 
@@ -50,12 +51,12 @@ def test_differential_mode_never_does_worse_than_memoryless(bits):
     assert np.all(each[0] >= each[1] - 1e-5)
 
 
-@pytest.mark.parametrize("scale", [1e-30, 3e-7, 1e30])
 @every_rate
-def test_the_inputs_scale_does_not_matter(scale, bits):
+def test_the_inputs_scale_does_not_matter(bits):
     trace = np.complex128(gauss_markov(200, 32))
     beams = round_trip(save(trace), "--bits", bits)
-    assert np.array_equal(round_trip(save(trace * scale), "--bits", bits), beams)
+    for scale in 1e-30, 3e-7, 1e30:
+        assert np.array_equal(round_trip(save(trace * scale), "--bits", bits), beams), scale
 
 
 @pytest.mark.parametrize("mode", ["memoryless", "differential"])

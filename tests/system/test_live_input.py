@@ -11,7 +11,7 @@ import pytest
 import zmq
 
 from channels import gains, iid, save
-from programs import all_weights, free_port, round_trip
+from programs import all_weights, free_port, round_trip, shared_beams
 
 TRACE = iid(60, 12)
 FRAME_SIZE = 96
@@ -19,9 +19,9 @@ OPTIONS = "--antennas", 12, "--mode", "memoryless"
 EVERY_FRAME = "--interval", 0
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def expected():
-    return round_trip(save(TRACE), *OPTIONS)
+    return shared_beams(TRACE, *OPTIONS)
 
 
 def cut(size):

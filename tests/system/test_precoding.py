@@ -92,7 +92,8 @@ def test_a_user_that_falls_silent_is_no_longer_nulled(lab):
     bs.stop()
 
     lines = bs.beams_of(1)
-    own = round_trip("trace.npy")[[line["frame"] for line in lines]]
+    frames = [line["frame"] for line in lines]
+    own = round_trip(save(trace[:max(frames) + 1]))[frames]
     is_own = np.isclose(all_weights(lines), own, atol=1e-6).all(1)
     assert list(is_own) == [line["users"] == 1 for line in lines]
     assert is_own[-1] and not is_own.all()

@@ -33,7 +33,7 @@ def start_bystander(lab, bs):
 def assert_bystander_lost_nothing(bs, ue):
     beams = [weights(beam) for beam in bs.wait_for_beams(2, len(bs.beams_of(2)) + 20)]
     ue.stop()
-    assert np.array_equal(beams, round_trip("bystander.npy")[:len(beams)])
+    assert np.array_equal(beams, round_trip(save(TRACE[:len(beams)], "played.npy")))
 
 
 def test_interval_0_delivers_every_frame_over_a_bad_link(lab):
@@ -44,8 +44,9 @@ def test_interval_0_delivers_every_frame_over_a_bad_link(lab):
         ue.wait()
     assert "3 UE addresses" in link.stop()
     bs.stop()
+    expected = round_trip(path)
     for ue in 1, 2, 3:
-        assert np.array_equal(np.load(f"beams-{ue}.npy"), round_trip(path))
+        assert np.array_equal(np.load(f"beams-{ue}.npy"), expected)
 
 
 @pytest.mark.parametrize("repeat", [0, 3])
@@ -196,17 +197,24 @@ def test_the_emulator_impairs_each_direction_on_its_own(lab):
 
 
 def test_eval_gives_the_gain_over_a_link():
-    trace = gauss_markov(3000, 64)
+    trace = gauss_markov(1000, 64)
     options = (save(trace), "--bits", 1, "--delay", "10ms")
     clean = evaluate(*options)
-    two_frames_late = gains(trace[2:], round_trip("trace.npy", "--bits", 1)[:-2]).sum() / 3000
+    two_frames_late = gains(trace[2:], round_trip("trace.npy", "--bits", 1)[:-2]).sum() / 1000
     assert clean["mean_j"] == pytest.approx(two_frames_late, abs=1e-9)
     assert clean["delivered"] == 1
 
     lossy = evaluate(*options, "--loss", "10%", "--repeat", 0)
     assert 0.1 < clean["gain_db"] - lossy["gain_db"] < 0.3
     assert lossy["uplink_bytes_per_report"] < 9 + 56 < clean["uplink_bytes_per_report"]
-    assert evaluate(*options, "--loss", "10%", "--repeat", 0) == lossy
-    assert evaluate(*options, "--loss", "10%", "--repeat", 0, "--seed", 2) != lossy
+
+
+def test_eval_over_a_link_follows_its_seed():
+    options = (save(TRACE[:300]), "--bits", 1, "--delay", "10ms", "--loss", "10%", "--repeat", 0)
+    assert evaluate(*options) == evaluate(*options) != evaluate(*options, "--seed", 2)
+
+
+def test_eval_counts_an_outage_and_names_a_dead_link():
+    options = (save(TRACE[:3000, :4]), "--bits", 1, "--delay", "10ms")
     assert evaluate(*options, "--outage", "0s+5s")["delivered"] == pytest.approx(2 / 3, abs=0.01)
     assert "no handshake" in ntcq("eval", "-i", "trace.npy", "--loss", "100%", status=1).stderr

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 from channels import gauss_markov, save
-from programs import all_weights, fill_disk_at_10_kb, ntcq, round_trip, run
+from programs import (
+    QUICK_CODEC, all_weights, fill_disk_at_10_kb, ntcq, quick_round_trip, round_trip, run)
 
 TRACE = gauss_markov(300, 24)
 
@@ -68,8 +69,9 @@ def test_a_file_that_cannot_be_made_holds_up_its_own_user_alone(lab):
 
     os.rmdir("beams-1.npy")
     held.wait()
+    expected = round_trip("trace.npy")
     for ue in 1, 2:
-        assert np.array_equal(np.load(f"beams-{ue}.npy"), round_trip("trace.npy"))
+        assert np.array_equal(np.load(f"beams-{ue}.npy"), expected)
 
 
 def test_finished_users_hold_no_file_open(lab):
@@ -91,7 +93,8 @@ def open_unread_fifo():
 def test_a_stalled_reader_stops_neither_real_time_users_nor_a_signal(lab):
     with open_unread_fifo():
         bs = lab.bs("-o", "slow.jsonl")
-        lab.ue(bs.address, 1, save(gauss_markov(100, 1024)), "--interval", "2ms").wait()
+        lab.ue(bs.address, 1, save(gauss_markov(100, 1024)), "--interval", "2ms",
+               *QUICK_CODEC).wait()
         assert "beams were left out" in bs.stop(signal.SIGINT)
     assert bs.beams[-1]["frame"] == 99
 
@@ -99,13 +102,13 @@ def test_a_stalled_reader_stops_neither_real_time_users_nor_a_signal(lab):
 def test_a_replay_waits_for_a_slow_reader(lab):
     with open_unread_fifo() as reader:
         bs = lab.bs("-o", "slow.jsonl")
-        ue = lab.ue(bs.address, 1, save(gauss_markov(300, 1024)), "--interval", 0)
+        ue = lab.ue(bs.address, 1, save(gauss_markov(300, 1024)), "--interval", 0, *QUICK_CODEC)
         bs.wait_for_beams(1, 30)  # about as many as the queue takes
         os.set_blocking(reader.fileno(), True)
         beams = [json.loads(reader.readline()) for _ in range(300)]
         ue.wait()
         bs.stop()
-    assert np.array_equal(all_weights(beams), round_trip("trace.npy"))
+    assert np.array_equal(all_weights(beams), quick_round_trip("trace.npy"))
 
 
 def test_a_replay_is_not_over_while_its_lines_wait(lab):

@@ -9,40 +9,42 @@ import pytest
 import scipy.io
 
 from channels import gains, gauss_markov, save
-from programs import evaluate, ntcq, refusal, round_trip
+from programs import (
+    QUICK_CODEC, evaluate, ntcq, quick_round_trip, refusal, round_trip, shared_beams)
 
 TRACE = gauss_markov(600, 12)  # more than two of the reader's blocks
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def expected():
-    return round_trip(save(TRACE, "plain.npy"))
+    return shared_beams(TRACE, *QUICK_CODEC)
 
 
 @pytest.mark.parametrize("dtype", ["<c8", ">c8", "<c16", ">c16"])
 @pytest.mark.parametrize("order", "CF")
 def test_npy_in_any_width_and_order(expected, dtype, order):
-    assert np.array_equal(round_trip(save(np.asarray(TRACE, dtype, order))), expected)
+    assert np.array_equal(quick_round_trip(save(np.asarray(TRACE, dtype, order))), expected)
     transposed = save(np.asarray(TRACE.T, dtype, order))
-    assert np.array_equal(round_trip(transposed, "--antennas", 12), expected)
+    assert np.array_equal(quick_round_trip(transposed, "--antennas", 12), expected)
 
 
 @pytest.mark.parametrize("version", [(1, 0), (2, 0), (3, 0)])
 def test_npy_is_known_by_its_content(expected, version):
     with open("trace.bin", "wb") as file:
         np.lib.format.write_array(file, TRACE, version)
-    assert np.array_equal(round_trip("trace.bin"), expected)
+    assert np.array_equal(quick_round_trip("trace.bin"), expected)
 
 
 def test_one_vector_is_one_frame(expected):
-    assert np.array_equal(round_trip(save(TRACE[0])), expected[:1])
+    assert np.array_equal(quick_round_trip(save(TRACE[0])), expected[:1])
 
 
 def test_raw_samples_from_a_file_or_a_pipe(expected):
     TRACE.tofile("trace.cf32")
-    assert np.array_equal(round_trip("trace.cf32", "--antennas", 12), expected)
+    assert np.array_equal(quick_round_trip("trace.cf32", "--antennas", 12), expected)
 
-    packed = ntcq("encode", "-i", "-", "--antennas", 12, "-o", "-", stdin=TRACE.tobytes()).stdout
+    packed = ntcq("encode", "-i", "-", "--antennas", 12, "-o", "-", *QUICK_CODEC,
+                  stdin=TRACE.tobytes()).stdout
     assert ntcq("decode", "-i", "-", "-o", "-", stdin=packed).stdout == expected.tobytes()
 
 
@@ -112,20 +114,21 @@ def test_real_and_imaginary_parts_may_lie_along_any_axis(expected, order, axes):
     parts = np.stack([TRACE.real, TRACE.imag], -1).transpose(axes)
     names = ",".join(["frame", "antenna", "iq"][axis] for axis in axes)
     path = save(np.asarray(parts, order=order))
-    assert np.array_equal(round_trip(path, "--axes", names), expected)
+    assert np.array_equal(quick_round_trip(path, "--axes", names), expected)
 
 
 def test_axes_of_length_1_do_not_count(expected):
     path = save(TRACE.T[None, :, None, :])
-    assert np.array_equal(round_trip(path, "--antennas", 12), expected)
-    assert np.array_equal(round_trip(path, "--axes", "antenna,frame"), expected)
-    assert np.array_equal(round_trip(save(TRACE[0][:, None])), expected[:1])
-    assert np.array_equal(round_trip(save(TRACE[:12].T), "--axes", "antenna,frame"), expected[:12])
+    assert np.array_equal(quick_round_trip(path, "--antennas", 12), expected)
+    assert np.array_equal(quick_round_trip(path, "--axes", "antenna,frame"), expected)
+    assert np.array_equal(quick_round_trip(save(TRACE[0][:, None])), expected[:1])
+    square = save(TRACE[:12].T)
+    assert np.array_equal(quick_round_trip(square, "--axes", "antenna,frame"), expected[:12])
 
 
 def test_a_file_that_seems_to_have_antennas_first_gets_a_warning():
-    assert "--axes antenna,frame" in ntcq("eval", "-i", save(TRACE.T)).stderr
-    assert not ntcq("eval", "-i", "trace.npy", "--axes", "frame,antenna").stderr
+    assert "--axes antenna,frame" in ntcq("eval", "-i", save(TRACE.T), *QUICK_CODEC).stderr
+    assert not ntcq("eval", "-i", "trace.npy", "--axes", "frame,antenna", *QUICK_CODEC).stderr
 
 
 def test_conjugate_gives_the_full_gain_for_a_transposed_model():
@@ -141,20 +144,20 @@ RAW = {"cf32": WHOLE, "cf64": np.complex128(WHOLE), "ci16": WHOLE.view("f4").ast
 
 @pytest.mark.parametrize("kind", RAW)
 def test_each_type_of_raw_sample_and_of_sigmf(kind):
-    beams = round_trip(save(WHOLE))
+    beams = quick_round_trip(save(WHOLE))
     RAW[kind].tofile(f"trace.{kind}")
-    assert np.array_equal(round_trip(f"trace.{kind}", "--antennas", 12), beams)
+    assert np.array_equal(quick_round_trip(f"trace.{kind}", "--antennas", 12), beams)
     piped = ntcq("encode", "-i", "-", "--antennas", 12, "--samples", kind, "-o", "-",
-                 stdin=RAW[kind].tobytes())
+                 *QUICK_CODEC, stdin=RAW[kind].tobytes())
     assert piped.stdout == pathlib.Path("round-trip.ntcq").read_bytes()
     assert "warning" not in piped.stderr
 
     for order, samples in ("le", RAW[kind]), ("be", RAW[kind].byteswap()):
         samples.tofile("rec.sigmf-data")
         write_sigmf({"core:datatype": f"{kind}_{order}", "core:num_channels": 12})
-        assert np.array_equal(round_trip("rec.sigmf-meta"), beams)
+        assert np.array_equal(quick_round_trip("rec.sigmf-meta"), beams)
         write_sigmf({"core:datatype": f"{kind}_{order}"})
-        assert np.array_equal(round_trip("rec.sigmf-data", "--antennas", 12), beams)
+        assert np.array_equal(quick_round_trip("rec.sigmf-data", "--antennas", 12), beams)
 
 
 def write_sigmf(fields):
@@ -179,7 +182,8 @@ def test_a_sigmf_recording_that_does_not_fit_is_refused(fields, words):
                                               (TRACE, "ci16")])
 def test_samples_that_look_like_another_type_get_a_warning(samples, claimed):
     samples.tofile("trace.bin")
-    log = ntcq("eval", "-i", "trace.bin", "--antennas", 12, "--samples", claimed).stderr
+    log = ntcq("eval", "-i", "trace.bin", "--antennas", 12, "--samples", claimed,
+               *QUICK_CODEC).stderr
     assert "look" in log and "--samples" in log
 
 
@@ -189,17 +193,18 @@ def test_mat_files(expected, compression):
         scipy.io.savemat("trace.mat", variables, do_compression=compression)
         return "trace.mat"
 
-    assert np.array_equal(round_trip(write(place=np.ones(3), H=TRACE, note="x")), expected)
-    assert np.array_equal(round_trip(write(H=np.complex128(TRACE.T)), "--antennas", 12), expected)
+    assert np.array_equal(quick_round_trip(write(place=np.ones(3), H=TRACE, note="x")), expected)
+    transposed = write(H=np.complex128(TRACE.T))
+    assert np.array_equal(quick_round_trip(transposed, "--antennas", 12), expected)
     parts = write(H=np.stack([TRACE.real, TRACE.imag], -1))
-    assert np.array_equal(round_trip(parts, "--variable", "H", "--axes", "frame,antenna,iq"),
+    assert np.array_equal(quick_round_trip(parts, "--variable", "H", "--axes", "frame,antenna,iq"),
                           expected)
     assert "no complex arrays" in refusal(parts)
 
     several = write(G=TRACE[:5], H=TRACE)
     assert "'G' (complex, 5 x 12), 'H' (complex, 600 x 12)" in refusal(several)
     assert "no array 'X'" in refusal(several, "--variable", "X")
-    assert np.array_equal(round_trip(several, "--variable", "H"), expected)
+    assert np.array_equal(quick_round_trip(several, "--variable", "H"), expected)
 
     whole = pathlib.Path(write(H=TRACE)).read_bytes()
     pathlib.Path("trace.mat").write_bytes(whole[:-100])
@@ -211,7 +216,8 @@ def test_mat_files(expected, compression):
 
 @pytest.mark.parametrize("compression, frames", [(False, 3000), (True, 66000)])
 def test_a_mat_file_of_several_chunks(compression, frames):
-    trace = np.tile(gauss_markov(997, 64), (67, 1))[:frames]
+    # The period divides no chunk, and fits zlib's window, which makes the file quick to write.
+    trace = np.resize(gauss_markov(97, 64), (frames, 64))
     scipy.io.savemat("trace.mat", {"H": trace.T}, do_compression=compression)
     options = ("--mode", "memoryless", "--phases", 1, "--bits", 1, "--antennas", 64)
     assert evaluate("trace.mat", *options) == evaluate(save(trace), *options)
@@ -227,23 +233,22 @@ def test_a_mat_file_of_version_7_3():
     whole = b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM" + path.read_bytes()[128:]
 
     path.write_bytes(whole)
-    assert evaluate(path) == evaluate(save(trace))
+    assert evaluate(path, *QUICK_CODEC) == evaluate(save(trace), *QUICK_CODEC)
     path.write_bytes(whole[:900000] + bytes(50) + whole[900050:])
-    assert "damaged" in refusal(path)
+    assert "damaged" in refusal(path, *QUICK_CODEC)
     path.write_bytes(whole[:900000])
     assert "truncated" in refusal(path)
 
 
 def assert_reads_as(path, values, *options):
-    assert np.array_equal(round_trip(path, "--bits", 3, *options),
-                          round_trip(save(values), "--bits", 3))
-    assert evaluate(path, *options) == evaluate("trace.npy")
+    assert np.array_equal(quick_round_trip(path, *options), quick_round_trip(save(values)))
+    assert evaluate(path, *options, *QUICK_CODEC) == evaluate("trace.npy", *QUICK_CODEC)
 
 
 def test_other_peoples_files_are_read_or_refused_for_the_right_reason(shared_data):
     channels, formats = shared_data / "channels", shared_data / "formats"
     for name in "techtile_42.npy", "lensfd_80.npy", "berlin_los_32.npy":
-        result = evaluate(channels / name)
+        result = evaluate(channels / name, *QUICK_CODEC)
         assert (result["frames"], result["antennas"]) == np.load(channels / name).shape
 
     berlin = channels / "berlin_los_32.mat"

@@ -4,8 +4,8 @@ import pathlib
 import numpy as np
 import pytest
 
-from channels import gauss_markov, save
-from programs import ntcq, round_trip
+from channels import gauss_markov
+from programs import ntcq, round_trip, shared_beams
 
 TRACE = np.complex128(gauss_markov(5, 3))
 TRACE[2, 1] = 0
@@ -58,9 +58,9 @@ FORMS = {
 }
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def expected():
-    return round_trip(save(TRACE))
+    return shared_beams(TRACE)
 
 
 @pytest.mark.parametrize("form", FORMS)

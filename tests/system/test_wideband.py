@@ -7,14 +7,15 @@ import pytest
 import scipy.io
 
 from channels import gains, gauss_markov, iid, save
-from programs import all_weights, evaluate, ntcq, refusal, round_trip
+from programs import (
+    QUICK_CODEC, all_weights, evaluate, ntcq, quick_round_trip, refusal, round_trip, shared_beams)
 
 TRACE = gauss_markov(300, 5 * 12).reshape(300, 5, 12)
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def expected():
-    return round_trip(save(TRACE, "plain.npy"))
+    return shared_beams(TRACE, *QUICK_CODEC)
 
 
 def dominant(vectors):
@@ -50,7 +51,7 @@ def test_axes_in_any_order(expected, order):
     for axes in itertools.permutations(range(4)):
         names = ",".join(["frame", "subband", "antenna", "iq"][axis] for axis in axes)
         path = save(np.asarray(parts.transpose(axes), order=order))
-        assert np.array_equal(round_trip(path, "--axes", names), expected), names
+        assert np.array_equal(quick_round_trip(path, "--axes", names), expected), names
 
 
 def test_every_format_gives_the_same_beams(expected):
@@ -62,15 +63,16 @@ def test_every_format_gives_the_same_beams(expected):
     np.savetxt("trace.csv", TRACE.reshape(300, -1), delimiter=",")
     scipy.io.savemat("trace.mat", {"H": TRACE.T})
     for path in "trace.cf32", "trace.sigmf-meta", "trace.csv", "trace.mat":
-        assert np.array_equal(round_trip(path, *shape), expected), path
-    assert np.array_equal(round_trip(save(TRACE.transpose(0, 2, 1)), "--antennas", 12), expected)
-    assert np.array_equal(round_trip("trace.npy", "--subbands", 5), expected)
-    assert np.array_equal(round_trip(save(TRACE[0]), *shape), expected[:1])
-    assert np.array_equal(round_trip(save(TRACE[:1])), expected[:1])
+        assert np.array_equal(quick_round_trip(path, *shape), expected), path
+    transposed = save(TRACE.transpose(0, 2, 1))
+    assert np.array_equal(quick_round_trip(transposed, "--antennas", 12), expected)
+    assert np.array_equal(quick_round_trip("trace.npy", "--subbands", 5), expected)
+    assert np.array_equal(quick_round_trip(save(TRACE[0]), *shape), expected[:1])
+    assert np.array_equal(quick_round_trip(save(TRACE[:1])), expected[:1])
 
 
 def test_frames_larger_than_a_block_in_either_order():
-    trace = iid(5, 4096 * 160).reshape(5, 4096, 160)
+    trace = iid(3, 4096 * 160).reshape(3, 4096, 160)  # a block of two frames, and a part of one
     options = "--mode", "memoryless", "--phases", 1
     assert (evaluate(save(trace), *options) == evaluate(save(np.asfortranarray(trace)), *options))
 
