@@ -7,6 +7,7 @@ import pytest
 import zmq
 
 from programs import PATIENCE, ROOT, Lab
+from releases import COMMITS, Release
 
 
 @pytest.fixture(autouse=True)
@@ -28,6 +29,11 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("../shared/data is absent")
     return folder
+
+
+@pytest.fixture(scope="session", params=COMMITS)
+def release(request):
+    return Release(request.param)
 
 
 @pytest.fixture(scope="session")

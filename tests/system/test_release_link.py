@@ -1,0 +1,98 @@
+"""Released programs and these ones understand each other, over the link and through files.
+
+An encoder may choose other bits than the released one did. Both decoders must make the same beams
+of whatever it chose.
+"""
+import re
+
+import numpy as np
+import pytest
+
+from channels import gains, gauss_markov, save
+from programs import BIN, all_weights, run
+from reference_client import MAX_DATAGRAM
+
+pytestmark = pytest.mark.release
+
+MATRIX = "--covariance", "R.npy"
+CASES = {  # frames x subbands x antennas, and the encoder's options
+    "memoryless": ((200, 1, 32), "--mode memoryless"),
+    "differential": ((200, 1, 32), "--mode differential"),
+    "adaptive": ((300, 1, 32), "--mode adaptive"),
+    "adaptive-planar": ((200, 1, 32), "--budget 45 --array 2x8x2"),
+    "adaptive-large": ((60, 1, 128), "--bits 1"),
+    "trained": ((200, 1, 32), "--mode differential --codebook trained --bits 4"),
+    "refresh": ((200, 1, 32), "--bits 1 --refresh-bits 3 --start tailbiting"),
+    "covariance": ((200, 1, 32), "--mode differential --covariance R.npy"),
+    "subbands": ((100, 5, 12), "--mode adaptive"),
+    "split-differential": ((30, 256, 32), "--mode differential"),
+    "split-adaptive": ((16, 128, 64), "--mode adaptive"),
+}
+
+
+@pytest.fixture(params=["released-encoder", "released-decoder"])
+def ends(request, release):
+    """The folders of the programs that encode, and of those that decode."""
+    return (release.bin, BIN) if request.param == "released-encoder" else (BIN, release.bin)
+
+
+class Case:
+    """A trace and a matrix in the current folder, and the options of the two ends."""
+
+    def __init__(self, name):
+        (frames, subbands, antennas), options = CASES[name]
+        self.is_split = name.startswith("split")
+        self.encoding = options.split()
+        self.decoding = MATRIX if "R.npy" in options else ()
+        self.trace = gauss_markov(frames, subbands * antennas).reshape(frames, subbands, antennas)
+        save(self.trace)
+        save(0.5 ** abs(np.subtract.outer(range(antennas), range(antennas))), "R.npy")
+
+    def encode(self, folder):
+        run(folder / "ntcq", "encode", "-i", "trace.npy", "-o", "trace.ntcq", *self.encoding)
+
+    def decode(self, folder):
+        beams = run(folder / "ntcq", "decode", "-i", "trace.ntcq", "-o", "-", *self.decoding).stdout
+        return np.frombuffer(beams, "<c8").reshape(self.trace.shape)
+
+
+@pytest.fixture(params=CASES)
+def case(request):
+    return Case(request.param)
+
+
+def through_a_lossy_link(lab, ends, case, *pacing):
+    """The base station's lines, once it is known that the last frame came and nothing misfit."""
+    bs = lab.bs(*case.decoding, folder=ends[1])
+    link = lab.link(bs.address, "--loss", "20%", "--delay", "1ms")
+    lab.ue(link.address, 1, "trace.npy", *case.encoding, *pacing, folder=ends[0]).wait()
+
+    assert int(re.findall(r"(\d+) lost", link.stop())[0]) > 0
+    assert set(re.findall(r"(\d+) mismatches", bs.stop())) == {"0"}
+    assert bs.beams[-1]["frame"] == len(case.trace) - 1
+    assert all((line["bits"] > 8 * MAX_DATAGRAM) == case.is_split for line in bs.beams)
+    return bs.beams
+
+
+def test_both_decoders_make_the_same_beams_of_a_file(ends, case):
+    case.encode(ends[0])
+    beams = case.decode(ends[1])
+    assert np.array_equal(beams, case.decode(ends[0]))
+    assert gains(case.trace, beams).mean() > 0.65
+
+
+def test_a_replay_gives_every_beam_that_the_released_decoder_gives(lab, release, ends, case):
+    lines = through_a_lossy_link(lab, ends, case, "--interval", 0)
+    case.encode(ends[0])
+    assert np.array_equal(all_weights(lines), case.decode(release.bin).reshape(len(case.trace), -1))
+
+
+@pytest.mark.parametrize("repeat", [0, 3])
+def test_recovery_in_real_time_gives_no_wrong_beam(lab, ends, case, repeat):
+    """Here the chain depends on what was lost, so a beam is held to the J that the UE found."""
+    lines = through_a_lossy_link(lab, ends, case, "--interval", "2ms", "--repeat", repeat)
+    frames = [line["frame"] for line in lines]
+    assert frames == sorted(set(frames))
+    estimates = case.trace[frames]
+    found = gains(estimates, all_weights(lines).reshape(estimates.shape)).mean(1)
+    np.testing.assert_allclose(found, [line["j"] for line in lines], atol=1e-4)
