@@ -32,11 +32,13 @@ add_test(NAME link/chaos_long COMMAND test_chaos long)
 set_tests_properties(link/chaos_long PROPERTIES LABELS long)
 target_link_options(test_bounds PRIVATE -Wl,--wrap=malloc,--wrap=calloc)
 
-# The system tests build these two in their own ways. They are here for the linters.
+# The system tests build these in their own ways. They are here for the linters.
 add_executable(round_trip EXCLUDE_FROM_ALL ../examples/round_trip.c)
 target_link_libraries(round_trip PRIVATE ntcq)
 add_executable(replay EXCLUDE_FROM_ALL system/replay.c)
 target_link_libraries(replay PRIVATE ntcq)
+add_executable(library_user EXCLUDE_FROM_ALL system/library_user.c)
+target_link_libraries(library_user PRIVATE ntcq)
 
 # For make_vectors.py.
 add_executable(starve EXCLUDE_FROM_ALL system/starve.c)

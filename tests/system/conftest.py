@@ -1,13 +1,10 @@
 """Fixtures. Every test runs in a folder of its own."""
-import importlib
-import subprocess
-import types
-
 import pytest
 import zmq
 
 from programs import PATIENCE, ROOT, Lab
 from releases import COMMITS, Release
+from schemas import load_schemas
 
 
 @pytest.fixture(autouse=True)
@@ -37,16 +34,9 @@ def release(request):
 
 
 @pytest.fixture(scope="session")
-def wire(tmp_path_factory):
+def wire():
     """The message classes of proto/, by name."""
-    folder = tmp_path_factory.mktemp("wire")
-    sources = sorted((ROOT / "proto").glob("*.proto"))
-    subprocess.run(["protoc", "-I", ROOT / "proto", f"--python_out={folder}", *sources], check=True)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.syspath_prepend(folder)
-        modules = [importlib.import_module(f"{source.stem}_pb2") for source in sources]
-    return types.SimpleNamespace(**{name: getattr(module, name) for module in modules
-                                    for name in module.DESCRIPTOR.message_types_by_name})
+    return load_schemas()
 
 
 @pytest.fixture

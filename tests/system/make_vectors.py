@@ -62,7 +62,7 @@ ENCODED = {
     "still": (lambda: np.vstack([iid(20, 6), one_antenna(1200, 6), iid(30, 6)]), "--budget", 24),
     "one-of-1024": (lambda: np.vstack([one_antenna(2, 1024), iid(2, 1024)]), "--budget", 64),
     "guard-bands": (guard_bands, "--budget", 288),
-    "dft-beams": (lambda: dft_beams(100, 60), "--budget", 12),
+    "dft-beams": (lambda: dft_beams(30, 60).repeat(2, 0), "--budget", 24),
     "uneven-3": (lambda: dense_or_sparse(1000, 3), "--budget", 40),
     "uneven-16": (lambda: dense_or_sparse(500, 16), "--budget", 32),
 }

@@ -15,6 +15,7 @@ import time
 import urllib.request
 
 import numpy as np
+import pytest
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 BIN = pathlib.Path(os.environ.get("NTCQ_BIN", ROOT / "build" / "bin")).absolute()
@@ -78,7 +79,8 @@ def quick_round_trip(path, *options):
 
 def shared_beams(trace, *options):
     """An array's round trip, for a fixture that outlasts one test: read-only, and with no files."""
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+    with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
         np.save("trace.npy", trace)
         beams = round_trip("trace.npy", *options)
     beams.flags.writeable = False

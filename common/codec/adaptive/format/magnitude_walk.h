@@ -3,7 +3,7 @@
 #ifndef NTCQ_ADAPTIVE_FORMAT_MAGNITUDE_WALK_H
 #define NTCQ_ADAPTIVE_FORMAT_MAGNITUDE_WALK_H
 
-#include "adaptive/format/magnitudes.h"
+#include "adaptive/format/magnitude_model.h"
 
 #define BEFORE        2 /* places before the first, where nothing has deviated */
 #define EXACT_CLASSES 4 /* of one magnitude each; after them, two classes make an octave */

@@ -7,30 +7,7 @@
 #ifndef NTCQ_ADAPTIVE_FORMAT_MAGNITUDES_H
 #define NTCQ_ADAPTIVE_FORMAT_MAGNITUDES_H
 
-#include "adaptive/format/coder.h"
-#include "adaptive/format/fourier.h"
-
-#define CLASS_COUNT   FORMAT(20) /* 0, 1, 2, 3, 4-5, 6-7, 8-11, 12-15 and so on */
-#define CONTEXT_COUNT FORMAT(20)
-#define FEATURE_COUNT 9
-
-/* It holds no pointer, so that it may be copied as magnitude_model_size() bytes. */
-struct magnitude_model {
-    struct symbol_counts class_counts[CONTEXT_COUNT];
-    float class_bits[CONTEXT_COUNT][CLASS_COUNT]; /* with the place in the class */
-    float weights[FEATURE_COUNT];
-    float block_count; /* that it has learned from, up to a limit */
-    float means[];     /* of each coefficient's class */
-};
-
-/* What both ends know before a block's magnitudes. */
-struct magnitude_setting {
-    const struct magnitude_model *model;
-    const struct grid *grid;
-    const float *hints; /* each coefficient's likely size, about 1 on average */
-    bool has_free_phase;
-    double room; /* bits for the magnitudes and the phases */
-};
+#include "adaptive/format/magnitude_model.h"
 
 size_t magnitude_model_size(size_t size);
 
