@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Installs whichever Debian packages are missing, as root or through sudo.
 # Usage: install-packages.sh GROUP..., with groups from the table below.
+# Where releases name a package differently, the table has a|b, and either will do.
 set -euo pipefail
 
 other=aarch64 other_port=arm64
@@ -11,13 +12,14 @@ declare -A groups=(
              libsodium-dev libjson-c-dev libmatio-dev zlib1g-dev libzmq3-dev liblapacke-dev
              libinih-dev libmicrohttpd-dev help2man"
     [package]="dpkg-dev file"
-    [test]="libcmocka-dev libvolk2-dev python3 python3-numpy python3-pytest python3-protobuf
-            python3-scipy python3-h5py python3-zmq protobuf-compiler python3-dissononce
-            python3-pytest-xdist iproute2 nftables"
+    [test]="libcmocka-dev libvolk-dev|libvolk2-dev python3 python3-numpy python3-pytest
+            python3-protobuf python3-scipy python3-h5py python3-zmq protobuf-compiler
+            python3-dissononce python3-pytest-xdist iproute2 nftables"
     [portability]="clang qemu-user gcc-$other-linux-gnu libc6-dev-$other_port-cross"
     [deployment]="dpkg-dev file g++ curl systemd prometheus chromium chromium-driver
                   python3-selenium"
     [fresh-root]="debootstrap git"
+    [release]="git"
     [bench]="time"
     [examples]="python3-numpy python3-zmq python3-protobuf protobuf-compiler gnuradio octave"
     [plots]="python3 python3-matplotlib"
@@ -25,15 +27,16 @@ declare -A groups=(
 )
 
 if ! command -v dpkg-query >/dev/null; then
-    echo "This is not Debian, so nothing is installed. The packages are listed in $0." >&2
+    echo "This is not Debian or Ubuntu, so nothing is installed. The packages are listed in $0." >&2
     exit 0
 fi
 
 missing=()
 for group in "$@"; do
     for package in ${groups[$group]:?is not one of: ${!groups[*]}}; do
-        status=$(dpkg-query --show --showformat '${db:Status-Status}' "$package" 2>/dev/null) || true
-        [[ $status == installed ]] || missing+=("$package")
+        IFS='|' read -ra names <<<"$package"
+        states=$(dpkg-query --show --showformat ' ${db:Status-Status}' "${names[@]}" 2>/dev/null) || true
+        [[ $states == *" installed"* ]] || missing+=("$package")
     done
 done
 ((${#missing[@]})) || exit 0
@@ -49,4 +52,4 @@ fi
 echo "Installing ${missing[*]}" >&2
 "${as_root[@]}" apt-get update -qq
 "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
-    apt-get install -qq --yes --no-install-recommends "${missing[@]}"
+    apt-get satisfy -qq --yes --no-install-recommends "${missing[@]}"
