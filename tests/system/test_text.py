@@ -31,7 +31,7 @@ def write(text, encoding="utf-8", name="trace.csv"):
 
 PLAIN = table()
 PARTS = table("{0!r},{1!r}")
-HALVES = "".join(",".join(map(repr, [*row.real, *row.imag])) + "\n" for row in TRACE)
+HALVES = "".join(",".join(map(str, [*row.real, *row.imag])) + "\n" for row in TRACE)
 FORMS = {
     "MATLAB": PLAIN,
     "NumPy": table(" ({0:.18e}{1:+.18e}j)", " "),
