@@ -7,6 +7,7 @@ option(NTCQ_CODEC_ONLY "Build libntcq alone, which needs no other library" OFF)
 option(NTCQ_TESTS "Build the tests and the benchmark" OFF)
 option(NTCQ_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(NTCQ_FUZZ "Build the libFuzzer targets (needs clang and NTCQ_SANITIZE)" OFF)
+option(NTCQ_HARDEN "Give a Release build of the programs Debian's hardening flags" ON)
 option(NTCQ_WERROR "Make warnings errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
@@ -35,6 +36,10 @@ if(NTCQ_SANITIZE)
 endif()
 if(NTCQ_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+if(NTCQ_HARDEN AND CMAKE_BUILD_TYPE STREQUAL Release
+   AND NOT (NTCQ_CODEC_ONLY OR NTCQ_SANITIZE OR CMAKE_CROSSCOMPILING))
+  include(deploy/debian/hardening.cmake)
 endif()
 
 add_subdirectory(common/codec)
