@@ -24,7 +24,11 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 add_compile_options(
   -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
   -Wno-missing-field-initializers # rows of tables leave out what is zero
-  -fno-semantic-interposition -fno-plt)
+  -fno-plt)
+# With this flag, gcc 10 refuses the codec's target_clones. gcc 11.3 takes both.
+if(NOT (CMAKE_C_COMPILER_ID STREQUAL GNU AND CMAKE_C_COMPILER_VERSION VERSION_LESS 11.3))
+  add_compile_options(-fno-semantic-interposition)
+endif()
 if(NTCQ_WERROR)
   add_compile_options(-Werror)
 endif()
