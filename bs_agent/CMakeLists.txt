@@ -11,7 +11,7 @@ foreach(asset "index.html;/;html" "page.css;/page.css;css" "page.js;/page.js;jav
   string(APPEND arrays "static const unsigned char ${name}[] = {${bytes}};\n")
   string(APPEND rows "{\"${path}\", \"text/${type}; charset=utf-8\", ${name}, sizeof ${name}},\n")
 endforeach()
-file(CONFIGURE OUTPUT page.c
+file(GENERATE OUTPUT ${CMAKE_CURRENT_BINARY_DIR}/page.c
   CONTENT "#include \"page.h\"\n${arrays}const struct asset page_assets[] = {\n${rows}{0}};\n")
 
 add_executable(ntcq-bs
