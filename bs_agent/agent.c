@@ -77,7 +77,7 @@ static bool make_room(void *context, const struct link_run *run, uint64_t frame,
     const struct sink_run output = sink_run_of(run);
 
     if (is_end)
-        precoding_settle(&agent->precoding, &output, clock_now());
+        rounds_settle(&agent->precoding.rounds, &output, clock_now());
     return outputs_make_room(&agent->outputs, &output, frame, is_end);
 }
 
@@ -99,7 +99,8 @@ static void on_beam(void *context, const struct link_beam *beam)
     agent->journal.beam_count++;
     if (agent->monitor.server)
         histogram_add(&agent->metrics.latency, output.latency_us * MICROSECOND);
-    precoding_take(&agent->precoding, &output, clock_now());
+    if (!rounds_take(&agent->precoding.rounds, &output, clock_now()))
+        fail(agent->error, "out of memory");
 }
 
 static void on_acknowledge(void *context, const struct link_run *run)
@@ -113,7 +114,7 @@ static void end_run(struct agent *agent, const struct link_run *run)
 {
     const struct sink_run output = sink_run_of(run);
 
-    precoding_end_run(&agent->precoding, &output, clock_now());
+    rounds_end_run(&agent->precoding.rounds, &output, clock_now());
     outputs_end_run(&agent->outputs, &output);
 }
 
@@ -245,7 +246,7 @@ bool agent_run(const struct agent_config *config, struct error *error)
     size_t key_count;
 
     agent.udp = (struct udp){.receive = on_datagram, .may_flush = flush_outputs, .context = &agent};
-    agent.precoding = (struct precoding){config->precoding, &agent.outputs};
+    precoding_open(&agent.precoding, config->precoding, &agent.outputs);
     if (loop_open(&agent.loop, error) && open_link(&agent, &key_count) &&
         outputs_check(&config->outputs, error)) {
         if (!config->service.only_checks)

@@ -11,7 +11,7 @@ struct agent_config {
     const char *covariance_path; /* may be NULL */
     struct text_list outputs;
     int64_t expiry;
-    struct precoding_config precoding;
+    struct rounds_config precoding;
     struct service_config service;
 };
 

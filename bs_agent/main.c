@@ -2,12 +2,10 @@
 #include "agent.h"
 #include "link/bs.h"
 
-#define QUOTED(text)        #text
 #define SECONDS_TEXT(macro) QUOTED(macro) "s"
 #define FIELD(name)         offsetof(struct agent_config, name)
 
 static const char *const precoders[] = {"matched", "zf", "rzf", NULL};
-static const struct unit decibels[] = {{"dB", 1}, {"", 1}, {0}};
 
 static const struct option options[] = {
     {"listen", "HOST:PORT", "the UDP address to serve; port 0 takes a free one", parse_text,
@@ -34,17 +32,17 @@ static const struct option round_options[] = {
     {"period", "TIME", "the time between rounds of weights", parse_duration,
      FIELD(precoding.period), "5ms", .min = 1e-4},
     {"max-age", "TIME", "leave a user out once its last beam is this old", parse_duration,
-     FIELD(precoding.max_age), "250ms", .min = 1e-4},
+     FIELD(precoding.max_age), ROUNDS_DEFAULT_MAX_AGE, .min = 1e-4},
     {0},
 };
 
 static const struct option rzf_options[] = {
     {"snr", "DB", "for rzf: the total power over a user's noise, without the array's gain",
-     parse_real, FIELD(precoding.snr_db), "10dB", .min = -100, .max = 100, .units = decibels},
+     parse_real, FIELD(precoding.snr_db), "10dB", .min = -100, .max = 100, .units = decibel_units},
     {0},
 };
 
-static bool check_precoder(const struct precoding_config *config, bool has_rounds, bool has_snr,
+static bool check_precoder(const struct rounds_config *config, bool has_rounds, bool has_snr,
                            struct error *error)
 {
     if (has_rounds && config->kind == PRECODER_MATCHED)

@@ -40,6 +40,11 @@ target_link_libraries(replay PRIVATE ntcq)
 add_executable(library_user EXCLUDE_FROM_ALL system/library_user.c)
 target_link_libraries(library_user PRIVATE ntcq)
 
+# For test_standards.py. It is linked to no more than the baselines need: libc and libm.
+add_executable(standards system/standards.c)
+set_target_properties(standards PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(standards PRIVATE ntcq_baselines)
+
 # For make_vectors.py.
 add_executable(starve EXCLUDE_FROM_ALL system/starve.c)
 target_include_directories(starve PRIVATE ${PROJECT_SOURCE_DIR}/common/codec)

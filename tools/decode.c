@@ -33,7 +33,7 @@ static void write_beams(struct playback *playback, const char *path, struct erro
     struct progress progress = progress_begin(frame_count);
     struct output_file output = {0};
 
-    trace_file_open(&output, path, frame_count, shape_of(settings), error);
+    trace_file_open(&output, path, frame_count, shape_of(settings), 0, error);
     while (error->status == STATUS_DONE && playback_next(playback, error)) {
         output_file_write(&output, ntcq_decoder_beam(playback->decoder),
                           shape_bytes(shape_of(settings)), error);

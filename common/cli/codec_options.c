@@ -20,9 +20,7 @@ static const char *const kernels[] = {"auto", "scalar", "avx2", "avx512", "neon"
 #define FIELD(name)   offsetof(struct codec_config, name)
 #define SETTING(name) FIELD(settings.name)
 
-/* ROWSxCOLS, or ROWSxCOLSxPOLS. */
-static bool parse_array(const struct option *option, const char *text, void *field,
-                        struct error *error)
+bool parse_array(const struct option *option, const char *text, void *field, struct error *error)
 {
     unsigned *lengths = field;
     size_t count = 0;
@@ -108,9 +106,6 @@ static bool settle_adaptive(struct codec_config *codec, double bits, struct erro
         return reject(error, "--mode adaptive takes none of " CODEBOOK_OPTIONS);
     if (settings->budget && codec->bits > 0)
         return reject(error, "give either --bits or --budget");
-    if (array[0] && array[0] * array[1] * array[2] != settings->antenna_count)
-        return reject(error, "--array %ux%ux%u has %u antennas, and the input has %u", array[0],
-                      array[1], array[2], array[0] * array[1] * array[2], settings->antenna_count);
 
     if (bits != settings->bits)
         settings->budget = (unsigned)fmax(1, bit_count + 1e-6);
@@ -130,7 +125,7 @@ static bool settle_codebook(struct codec_config *codec, double bits, struct erro
     const double frame_eta = settings->eta;
     const bool is_trained = strcmp(codebooks[codec->codebook], "trained") == 0;
 
-    if (codec->has_adaptive_option || bits != settings->bits)
+    if (settings->budget || (codec->array[0] && !codec->has_baselines) || bits != settings->bits)
         return reject(
             error, "--budget, --array and fractions of --bits are for the adaptive mode, which %s",
             codec->has_mode ? "is the default" : "takes none of " CODEBOOK_OPTIONS);
@@ -148,6 +143,7 @@ bool settle_codec(struct codec_config *codec, struct frame_shape shape, struct e
 {
     struct ntcq_settings *settings = &codec->settings;
     const struct ntcq_settings defaults = ntcq_default_settings((unsigned)shape.antenna_count);
+    const unsigned *array = codec->array;
     const double bits = codec->bits > 0 ? codec->bits : defaults.bits;
 
     settings->antenna_count = (unsigned)shape.antenna_count;
@@ -160,6 +156,9 @@ bool settle_codec(struct codec_config *codec, struct frame_shape shape, struct e
     if (!(mode_of(settings)->takes_codebook ? settle_codebook : settle_adaptive)(codec, bits,
                                                                                  error))
         return false;
+    if (array[0] && array[0] * array[1] * array[2] != settings->antenna_count)
+        return reject(error, "--array %ux%ux%u has %u antennas, and the input has %u", array[0],
+                      array[1], array[2], array[0] * array[1] * array[2], settings->antenna_count);
 
     const char *fault = ntcq_check_settings(settings);
     if (fault)

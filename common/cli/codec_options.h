@@ -14,8 +14,11 @@ struct codec_config {
     unsigned every;
     const char *covariance_path;
     ntcq_covariance *covariance; /* which the settings point to */
-    bool has_mode, has_adaptive_option, has_codebook_option;
+    bool has_baselines;          /* which follow the array in any mode */
+    bool has_mode, has_codebook_option;
 };
+
+option_parser parse_array; /* unsigned[3], from ROWSxCOLS or ROWSxCOLSxPOLS */
 
 /* These fill struct codec_config. */
 extern const struct option mode_options[], codec_options[], adaptive_options[], codebook_options[];
@@ -24,8 +27,7 @@ extern const struct option mode_options[], codec_options[], adaptive_options[], 
 #define CODEC_GROUPS(config)                                                                       \
     {"Codec", mode_options, (config), .given = &(config)->has_mode},                               \
     {"", codec_options, (config)},                                                                 \
-    {"For the adaptive mode", adaptive_options, (config),                                          \
-     .given = &(config)->has_adaptive_option},                                                     \
+    {"For the adaptive mode", adaptive_options, (config)},                                         \
     {"For the other two; without --mode, these select the differential one", codebook_options,     \
      (config), .given = &(config)->has_codebook_option}
 /* clang-format on */

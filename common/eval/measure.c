@@ -1,92 +1,131 @@
-/* What every way of measuring shares: the path through the bits, and the scoring of a beam. */
+/* Steps through the frames: reads each, feeds it back, and scores the beams in force. */
 #include "eval/measure.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <stdlib.h>
 
-#include "sim/channel.h"
+#include "runtime/progress.h"
 
-bool feedback_open(struct feedback *feedback, const struct ntcq_settings *settings,
-                   struct error *error)
+struct trial {
+    const struct plan *plan;
+    struct trace *traces;
+    struct measurement *result;
+    struct scorer *scorers; /* these two for each user */
+    struct delivery *deliveries;
+    struct rivals *rivals; /* NULL unless the plan compares */
+    struct cell *cell;     /* NULL unless it has a sum rate */
+};
+
+/* False at the end, and after an error. */
+static bool read_frames(const struct trial *trial, struct error *error)
 {
-    feedback->report = malloc(ntcq_max_report_bytes(settings));
-    return (feedback->report && ntcq_encoder_create(settings, &feedback->encoder) == NTCQ_OK &&
-            ntcq_decoder_create(settings, &feedback->decoder) == NTCQ_OK) ||
-           fail(error, "out of memory");
-}
+    for (size_t user = 0; user < trial->plan->user_count; user++) {
+        struct trace *trace = &trial->traces[user];
 
-bool feedback_send(const struct feedback *feedback, const ntcq_complex *frame,
-                   struct measurement *result, struct error *error)
-{
-    struct ntcq_outcome outcome;
-    size_t position = 0;
-
-    if (ntcq_encode(feedback->encoder, frame, feedback->report, &outcome) != NTCQ_OK)
-        return true;
-
-    const enum ntcq_status status =
-        ntcq_decode(feedback->decoder, feedback->report, outcome.bit_count, &position);
-    result->reports++;
-    result->encodings++;
-    result->feedback_bits += position;
-    return status == NTCQ_OK ||
-           fail(error, "frame %" PRIu64 ": %s", result->frames, ntcq_status_text(status));
-}
-
-void feedback_close(const struct feedback *feedback)
-{
-    ntcq_decoder_destroy(feedback->decoder);
-    ntcq_encoder_destroy(feedback->encoder);
-    free(feedback->report);
-}
-
-/* Each of `count` vectors against the beam of its subband, which has `per_subband` of them. */
-static void score_vectors(struct score *score, const float complex *vectors, size_t count,
-                          size_t per_subband, const ntcq_complex *beams, size_t antenna_count)
-{
-    for (size_t i = 0; i < count; i++) {
-        const float complex *vector = vectors + i * antenna_count;
-        const double energy = channel_energy(vector, antenna_count);
-
-        if (energy > 0)
-            score_add(score,
-                      channel_gain(vector, beams + i / per_subband * antenna_count, antenna_count),
-                      energy);
+        if (!source_next(&trace->input, error))
+            return false;
+        if (trial->plan->has_truth && !source_next(&trace->truth, error))
+            return reject(error, "%s ends after %" PRIu64 " frames, and %s has more",
+                          trace->truth.name, trace->truth.frames_read, trace->input.name);
+        scorer_take_frame(&trial->scorers[user]);
     }
+    return true;
 }
 
-static void add_scores(struct score *sum, const struct score *more)
+static void score_user(const struct trial *trial, size_t user, uint64_t frame)
 {
-    sum->count += more->count;
-    sum->j += more->j;
-    sum->received += more->received;
-    sum->available += more->available;
-}
-
-bool measurement_add(struct measurement *result, const struct source *source,
-                     const ntcq_complex *beams, struct score *by_frame)
-{
-    const size_t count = source->shape.antenna_count;
-    const double energy = channel_energy(source->frame, shape_weights(source->shape));
+    const struct scorer *scorer = &trial->scorers[user];
+    const struct delivery *delivery = &trial->deliveries[user];
+    struct measurement *result = trial->result;
     struct score score = {0};
 
-    if (!isnormal(energy)) {
-        result->skipped++;
-        return false;
+    result->frames++;
+    result->skipped += !scorer->has_estimate;
+    if (delivery->in_force) {
+        score = scorer_score(scorer, delivery->in_force);
+        score_add(&result->score, &score);
+        if (result->by_frame)
+            score_add(&result->by_frame[frame % trial->plan->run_length], &score);
     }
-    if (!beams)
-        return false;
+    if (!delivery->fresh)
+        return;
+    share_add(&result->fresh, delivery->frames_through == frame + 1
+                                  ? score.share
+                                  : scorer_share(scorer, delivery->fresh));
+    if (trial->plan->has_truth)
+        share_add(&result->unquantized, scorer_share(scorer, scorer->input->frame));
+}
 
-    if (source->shape.subband_count == 1)
-        score_add(&score, channel_gain(source->frame, beams, count), energy);
+/* Fails if memory is short. */
+static bool score_frame(const struct trial *trial, uint64_t frame)
+{
+    for (size_t user = 0; user < trial->plan->user_count; user++) {
+        score_user(trial, user, frame);
+        if (trial->rivals && !rivals_take_frame(trial->rivals, user, frame, &trial->scorers[user],
+                                                &trial->deliveries[user]))
+            return false;
+    }
+    return !trial->cell || cell_take_frame(trial->cell, frame, trial->traces, trial->deliveries,
+                                           &trial->result->sum_rates);
+}
+
+static void play(const struct trial *trial, struct error *error)
+{
+    const struct plan *plan = trial->plan;
+    struct feedback *feedback =
+        (plan->has_link ? feedback_open_link : feedback_open_direct)(plan, error);
+    struct progress progress = progress_begin(plan->length);
+
+    if (!feedback)
+        return;
+    progress.title = plan->title;
+    for (uint64_t frame = 0; frame < plan->length || plan->length == 0; frame++) {
+        if (!read_frames(trial, error) ||
+            !feedback->send(feedback, trial->traces, trial->deliveries, error))
+            break;
+        if (!score_frame(trial, frame)) {
+            fail(error, "out of memory");
+            break;
+        }
+        progress_update(&progress, frame + 1);
+    }
+    progress_clear(&progress);
+    trial->result->feedback = feedback->finish(feedback);
+}
+
+static bool prepare(struct trial *trial)
+{
+    const struct plan *plan = trial->plan;
+    struct measurement *result = trial->result;
+
+    trial->scorers = calloc(plan->user_count, sizeof *trial->scorers);
+    trial->deliveries = calloc(plan->user_count, sizeof *trial->deliveries);
+    trial->rivals = plan->compares ? rivals_create(plan, result->baselines) : NULL;
+    trial->cell = plan->has_sum_rate ? cell_create(plan) : NULL;
+    result->by_frame = plan->run_length ? calloc(plan->run_length, sizeof *result->by_frame) : NULL;
+
+    bool is_ready = trial->scorers && trial->deliveries && (trial->rivals || !plan->compares) &&
+                    (trial->cell || !plan->has_sum_rate) && (result->by_frame || !plan->run_length);
+    for (size_t user = 0; is_ready && user < plan->user_count; user++)
+        is_ready = scorer_init(&trial->scorers[user], &trial->traces[user]);
+    return is_ready;
+}
+
+bool measure(const struct plan *plan, struct trace *traces, struct measurement *result,
+             struct error *error)
+{
+    struct trial trial = {plan, traces, result};
+
+    if (prepare(&trial))
+        play(&trial, error);
     else
-        score_vectors(&score, source->frame, source->shape.subband_count, 1, beams, count);
-    add_scores(&result->score, &score);
-    if (by_frame)
-        add_scores(by_frame, &score);
-    if (source->vectors != source->frame)
-        score_vectors(&result->unreduced, source->vectors, source_vector_count(source),
-                      source->group * source->rx_count, beams, count);
-    return true;
+        fail(error, "out of memory");
+
+    for (size_t user = 0; trial.scorers && user < plan->user_count; user++)
+        scorer_free(&trial.scorers[user]);
+    free(trial.scorers);
+    free(trial.deliveries);
+    rivals_destroy(trial.rivals);
+    cell_destroy(trial.cell);
+    return error->status == STATUS_DONE;
 }

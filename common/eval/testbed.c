@@ -24,7 +24,7 @@ static void send_down(void *context, const uint8_t *bytes, size_t size,
                       const struct link_address *to)
 {
     struct testbed *testbed = context;
-    struct testbed_user *user = &testbed->users[to->bytes[0] % TESTBED_USERS];
+    struct testbed_user *user = &testbed->users[to->bytes[0]];
 
     if (memcmp(&user->address, to, sizeof *to) == 0)
         carry(user, DOWNLINK, bytes, size);
@@ -69,22 +69,24 @@ static bool make_room(void *context, const struct link_run *run, uint64_t frame,
     return !testbed->hooks.has_room || testbed->hooks.has_room(testbed->hooks.context);
 }
 
-void testbed_init(struct testbed *testbed, const struct network_config *network,
+void testbed_init(struct testbed *testbed, size_t user_count, const struct network_config *network,
                   const struct testbed_hooks *hooks)
 {
     *testbed = (struct testbed){.expiry = LINK_DEFAULT_EXPIRY_SECONDS * SECOND,
                                 .hooks = *hooks,
+                                .user_count = user_count,
                                 .network.config = *network};
-    for (uint8_t i = 0; i < TESTBED_USERS; i++) {
-        testbed->keys[i] = (struct link_key){.id = i, .secret = {i}};
-        testbed->users[i] = (struct testbed_user){
-            .testbed = testbed, .port = network_port(&testbed->network, i), .address.bytes = {i}};
+    for (uint32_t i = 0; i < user_count; i++) {
+        testbed->keys[i] = (struct link_key){.id = i, .secret = {(uint8_t)i}};
+        testbed->users[i] = (struct testbed_user){.testbed = testbed,
+                                                  .port = network_port(&testbed->network, i),
+                                                  .address.bytes = {(uint8_t)i}};
     }
 }
 
 void testbed_free(struct testbed *testbed)
 {
-    for (size_t i = 0; i < TESTBED_USERS; i++)
+    for (size_t i = 0; i < testbed->user_count; i++)
         testbed_stop_ue(testbed, i);
     testbed_stop_bs(testbed);
     network_free(&testbed->network);
@@ -95,7 +97,7 @@ bool testbed_start_bs(struct testbed *testbed)
     testbed_stop_bs(testbed);
     testbed->bs = link_bs_create(&(struct link_bs_config){
         testbed->expiry, testbed, send_down, on_bs_beam, on_event, find_covariance, make_room});
-    return testbed->bs && link_bs_set_keys(testbed->bs, testbed->keys, TESTBED_USERS);
+    return testbed->bs && link_bs_set_keys(testbed->bs, testbed->keys, testbed->user_count);
 }
 
 void testbed_stop_bs(struct testbed *testbed)
@@ -135,7 +137,7 @@ static int64_t tick(struct testbed *testbed)
 {
     int64_t due = testbed->bs ? link_bs_tick(testbed->bs, testbed->now) : NEVER;
 
-    for (size_t i = 0; i < TESTBED_USERS; i++)
+    for (size_t i = 0; i < testbed->user_count; i++)
         if (testbed->users[i].ue)
             due = earlier(due, link_ue_tick(testbed->users[i].ue, testbed->now));
     return earlier(due, network_deadline(&testbed->network));

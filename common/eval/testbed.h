@@ -6,7 +6,7 @@
 #include "link/ue.h"
 #include "sim/network.h"
 
-#define TESTBED_USERS 4 /* user n has id n */
+#define TESTBED_MAX_USERS 256 /* user n has id n */
 
 /* Any may be NULL. */
 struct testbed_hooks {
@@ -32,13 +32,14 @@ struct testbed {
     const ntcq_covariance *covariance; /* that the base station has for all users */
     struct testbed_hooks hooks;
     struct network network;
-    struct link_key keys[TESTBED_USERS];
+    size_t user_count;
+    struct link_key keys[TESTBED_MAX_USERS];
     struct link_bs *bs; /* NULL while it is not running */
-    struct testbed_user users[TESTBED_USERS];
+    struct testbed_user users[TESTBED_MAX_USERS];
 };
 
 /* Nothing is running yet. The testbed must then stay where it is. */
-void testbed_init(struct testbed *testbed, const struct network_config *network,
+void testbed_init(struct testbed *testbed, size_t user_count, const struct network_config *network,
                   const struct testbed_hooks *hooks);
 void testbed_free(struct testbed *testbed);
 

@@ -139,13 +139,15 @@ const char *npy_parse_header(const uint8_t *bytes, size_t size, struct npy_heade
 }
 
 void npy_format_header(uint8_t bytes[NPY_HEADER_SIZE], uint64_t frame_count,
-                       struct frame_shape shape)
+                       struct frame_shape shape, size_t rx_count)
 {
     const uint8_t version_and_length[] = {1, 0, NPY_HEADER_SIZE - V1_BODY_AT, 0};
     size_t used = V1_BODY_AT;
-    char subbands[24] = "";
+    char subbands[48] = "";
 
-    if (shape.subband_count > 1)
+    if (rx_count > 0)
+        snprintf(subbands, sizeof subbands, "%zu, %zu, ", shape.subband_count, rx_count);
+    else if (shape.subband_count > 1)
         snprintf(subbands, sizeof subbands, "%zu, ", shape.subband_count);
     memcpy(bytes, NPY_MAGIC, MAGIC_SIZE);
     memcpy(bytes + MAGIC_SIZE, version_and_length, sizeof version_and_length);

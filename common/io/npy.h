@@ -23,8 +23,9 @@ struct npy_header {
 /* Reads header versions 1 to 3. Returns NULL, or what is wrong. */
 const char *npy_parse_header(const uint8_t *bytes, size_t size, struct npy_header *header);
 
-/* For complex64 frames. With one subband, that axis is left out. */
+/* For complex64 frames. With an rx_count of 0 they have no such axis, and then none for a single
+ * subband either. */
 void npy_format_header(uint8_t bytes[NPY_HEADER_SIZE], uint64_t frame_count,
-                       struct frame_shape shape);
+                       struct frame_shape shape, size_t rx_count);
 
 #endif

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/stat.h>
 
 bool path_has_extension(const char *path, const char *extension)
 {
@@ -24,6 +25,22 @@ struct path_text path_directory(const char *path)
         snprintf(directory.text, sizeof directory.text, "%.*s",
                  slash == path ? 1 : (int)(slash - path), path);
     return directory;
+}
+
+static bool have_one_inode(const char *a, const char *b)
+{
+    struct stat first;
+    struct stat second;
+
+    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino && !S_ISCHR(first.st_mode);
+}
+
+bool paths_are_one_file(const char *a, const char *b)
+{
+    return have_one_inode(a, b) ||
+           (strcmp(basename(a), basename(b)) == 0 && strncmp(a, "/dev/", strlen("/dev/")) != 0 &&
+            have_one_inode(path_directory(a).text, path_directory(b).text));
 }
 
 const char *path_temporary_directory(void)

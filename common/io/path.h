@@ -17,6 +17,9 @@ bool path_has_extension(const char *path, const char *extension);
 
 struct path_text path_directory(const char *path);
 
+/* Whether writing to one would replace what was written to the other. Neither need exist. */
+bool paths_are_one_file(const char *a, const char *b);
+
 /* TMPDIR, or else /tmp. */
 const char *path_temporary_directory(void);
 

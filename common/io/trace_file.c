@@ -37,15 +37,16 @@ static bool check_room(const struct output_file *file, const char *path, uint64_
 }
 
 bool trace_file_open(struct output_file *file, const char *path, uint64_t frame_count,
-                     struct frame_shape shape, struct error *error)
+                     struct frame_shape shape, size_t rx_count, struct error *error)
 {
     bool is_npy = path_has_extension(path, ".npy");
     uint8_t header[NPY_HEADER_SIZE];
 
     if (!is_npy && !names_raw_samples(path))
         return reject(error, "%s: end the name in .npy, or in .cf32 for raw complex64", path);
-    npy_format_header(header, frame_count, shape);
+    npy_format_header(header, frame_count, shape, rx_count);
     return output_file_open(file, path, error) &&
-           check_room(file, path, frame_count, shape_bytes(shape), error) &&
+           check_room(file, path, frame_count, shape_bytes(shape) * (rx_count ? rx_count : 1),
+                      error) &&
            (!is_npy || output_file_write(file, header, sizeof header, error));
 }

@@ -7,8 +7,9 @@
 #include "frame_shape.h"
 #include "io/output_file.h"
 
-/* Opens the file and writes any header. The frames follow through output_file_write(). */
+/* Opens the file and writes any header, with no rx axis if rx_count is 0. The frames follow through
+ * output_file_write(). */
 bool trace_file_open(struct output_file *file, const char *path, uint64_t frame_count,
-                     struct frame_shape shape, struct error *error);
+                     struct frame_shape shape, size_t rx_count, struct error *error);
 
 #endif

@@ -161,8 +161,7 @@ static bool quantize(struct sender *sender, uint64_t number, uint64_t frame,
     return true;
 }
 
-/* Takes the canned report after the base, or after the last gives the base up and takes the first.
- */
+/* Takes the canned report after the base. After the last, it gives the base up and starts over. */
 static void take_canned(const struct canned_reports *canned, struct kept_state *base,
                         struct sent_report *report)
 {

@@ -48,6 +48,8 @@ static bool take_argument(const struct command_line *command, char ***words,
         return reject(error, "%s '%s'; see '%s --help'",
                       word[0] == '-' ? "unknown option" : "unexpected argument", word,
                       command->name);
+    if (option->implied && !argument->text && (!**words || ***words == '-'))
+        argument->text = option->implied;
     if (option->value && !argument->text) {
         if (!**words || strncmp(**words, "--", 2) == 0)
             return reject(error, "%s needs a value: %s %s", word, word, option->value);

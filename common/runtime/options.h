@@ -33,6 +33,7 @@ struct option {
     double min, max;
     const struct unit *units;   /* ended by a NULL suffix; an empty one allows a bare number */
     const char *const *choices; /* in the order of the field's enum, ended by NULL */
+    const char *implied;        /* if not NULL, the value may be left out, and is then this */
     char letter;
     bool is_required;
     bool is_flag_only; /* a configuration file may not set it */
@@ -62,6 +63,8 @@ bool options_parse(const struct command_line *command, int argc, char **argv, st
 const char *option_default(const struct option_group *group, const struct option *option);
 void options_print_help(const struct command_line *command);
 void options_print_version(const char *name);
+
+extern const struct unit decibel_units[];
 
 struct text_list {
     const char *texts[MAX_TEXTS];

@@ -31,7 +31,8 @@ static void print_option(const struct option_group *group, const struct option *
     char text[512];
     int column = option->letter ? printf("  -%c, ", option->letter) : printf("  ");
 
-    column += printf("--%s %s", option->name, option->value ? option->value : "");
+    column += printf(option->implied ? "--%s [%s]" : "--%s %s", option->name,
+                     option->value ? option->value : "");
     if (column >= HELP_COLUMN) {
         putchar('\n');
         column = 0;

@@ -12,6 +12,8 @@
 
 #define MAX_DURATION_SECONDS 86400
 
+const struct unit decibel_units[] = {{"dB", 1}, {"", 1}, {0}};
+
 struct word_list {
     char text[256];
 };

@@ -26,5 +26,5 @@ void outbox_send(struct outbox *outbox, int fd)
 
         done += count > 0 ? (size_t)count : 1; /* one address that fails holds up no other */
     }
-    outbox->count = outbox->used = 0;
+    outbox_clear(outbox);
 }

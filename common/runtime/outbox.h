@@ -24,6 +24,11 @@ static inline bool outbox_has_room(const struct outbox *outbox, size_t size)
     return outbox->count < OUTBOX_DATAGRAMS && size <= OUTBOX_BYTES - outbox->used;
 }
 
+static inline void outbox_clear(struct outbox *outbox)
+{
+    outbox->count = outbox->used = 0;
+}
+
 void outbox_add(struct outbox *outbox, const void *bytes, size_t size, const union address *to);
 
 /* Never waits: what the kernel does not take is lost, as on the wire. */

@@ -15,6 +15,7 @@ struct progress progress_begin(uint64_t total)
 {
     return (struct progress){
         .total = total,
+        .title = "",
         .next_draw = log_is_plain() && isatty(STDERR_FILENO) ? clock_now() + REDRAW_PERIOD : NEVER,
     };
 }
@@ -27,10 +28,10 @@ void progress_update(struct progress *progress, uint64_t done)
     progress->next_draw = clock_now() + REDRAW_PERIOD;
     progress->is_drawn = true;
     if (progress->total)
-        fprintf(stderr, WIPE_LINE "%" PRIu64 " of %" PRIu64 " frames (%.0f%%)", done,
-                progress->total, 100.0 * (double)done / (double)progress->total);
+        fprintf(stderr, WIPE_LINE "%s%" PRIu64 " of %" PRIu64 " frames (%.0f%%)", progress->title,
+                done, progress->total, 100.0 * (double)done / (double)progress->total);
     else
-        fprintf(stderr, WIPE_LINE "%" PRIu64 " frames", done);
+        fprintf(stderr, WIPE_LINE "%s%" PRIu64 " frames", progress->title, done);
 }
 
 void progress_clear(struct progress *progress)

@@ -9,6 +9,7 @@ struct progress {
     uint64_t total; /* frames, or 0 if unknown */
     int64_t next_draw;
     bool is_drawn;
+    const char *title; /* before the count; it begins empty */
 };
 
 struct progress progress_begin(uint64_t total);

@@ -123,7 +123,7 @@ void udp_flush(struct udp *udp)
     if (!udp->may_flush || udp->may_flush(udp))
         outbox_send(udp->outbox, udp->fd);
     else
-        udp->outbox->count = udp->outbox->used = 0;
+        outbox_clear(udp->outbox);
 }
 
 uint32_t udp_overflow_count(const struct udp *udp)

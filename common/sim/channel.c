@@ -3,10 +3,7 @@
 
 #include <math.h>
 
-static double energy(double complex z)
-{
-    return creal(z) * creal(z) + cimag(z) * cimag(z);
-}
+#include "sim/complex_math.h"
 
 void channel_init(struct channel *channel, size_t antenna_count, double eta, uint64_t seed)
 {
@@ -22,7 +19,7 @@ void channel_set_dominant(struct channel *channel, double eigenvalue)
     channel->eigenvalue = eigenvalue;
     for (size_t i = 0; i < channel->antenna_count; i++) {
         channel->eigenvector[i] = random_gaussian(&channel->random);
-        sum += energy(channel->eigenvector[i]);
+        sum += power_of(channel->eigenvector[i]);
     }
     for (size_t i = 0; i < channel->antenna_count; i++)
         channel->eigenvector[i] /= sqrt(sum);
@@ -74,7 +71,7 @@ double channel_energy(const float complex *frame, size_t antenna_count)
     double sum = 0;
 
     for (size_t i = 0; i < antenna_count; i++)
-        sum += energy(frame[i]);
+        sum += power_of(frame[i]);
     return sum;
 }
 
@@ -97,6 +94,6 @@ double channel_gain(const float complex *estimate, const float complex *beam, si
         beams += f * f;
     }
 
-    const double match = energy(straight[0] + straight[1] + I * (crossed[0] - crossed[1]));
+    const double match = power_of(straight[0] + straight[1] + I * (crossed[0] - crossed[1]));
     return match == 0 ? 0 : match / ((estimates[0] + estimates[1]) * (beams[0] + beams[1]));
 }

@@ -6,8 +6,8 @@
 
 #include "ntcq.h"
 #include "sim/channel.h"
+#include "sim/complex_math.h"
 
-#define DEGREE         (M_PI / 180)
 #define SECTOR         (120 * DEGREE) /* that the user is somewhere in */
 #define CLUSTER_SPREAD (15 * DEGREE)  /* standard deviations: about the user's direction, */
 #define RAY_SPREAD     (2 * DEGREE)   /* and about a cluster's */

@@ -95,7 +95,7 @@ struct fixture *fixture_create(struct impairment both_ways, uint64_t seed)
     fixture->interval = 5 * MILLISECOND;
     fixture->random = random_seeded(seed, UINT64_MAX);
     testbed_init(
-        &fixture->testbed, &(struct network_config){{both_ways, both_ways}, seed},
+        &fixture->testbed, TESTBED_USERS, &(struct network_config){{both_ways, both_ways}, seed},
         &(struct testbed_hooks){fixture, on_ue_beam, on_bs_beam, on_event, on_send, has_room});
     assert_true(testbed_start_bs(&fixture->testbed));
     return fixture;

@@ -8,8 +8,9 @@
 #include "link/receiver.h"
 #include "sim/channel.h"
 
-#define MAX_FRAMES 32768
-#define CAPTURED   64
+#define TESTBED_USERS 4
+#define MAX_FRAMES    32768
+#define CAPTURED      64
 
 struct own_beam;
 

@@ -1,4 +1,8 @@
 """Fixtures. Every test runs in a folder of its own."""
+import importlib
+import sys
+import types
+
 import pytest
 import zmq
 
@@ -26,6 +30,19 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("../shared/data is absent")
     return folder
+
+
+@pytest.fixture(scope="session")
+def oracle():
+    """Independent NumPy models of the standards, which are not part of the project."""
+    folder = ROOT.parent / "shared" / "reference"
+    if not folder.is_dir():
+        pytest.skip("../shared/reference is absent")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(folder)
+        patch.setattr(sys, "dont_write_bytecode", True)
+        return types.SimpleNamespace(**{name: importlib.import_module(name)
+                                        for name in ("nr", "scene")})
 
 
 @pytest.fixture(scope="session", params=COMMITS)

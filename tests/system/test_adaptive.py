@@ -32,8 +32,10 @@ def specialists(path, bits, tuning):
         "trained spatial differential": (*differential, *spatial, "--codebook", "trained",
                                          "--states", 256),
     }.items()}
-    results.update(results["memoryless"]["baselines"])
-    del results["unquantized"]
+    alone = results["memoryless"]
+    results.update({name: baseline for name, baseline in alone["baselines"].items()
+                    if name != "unquantized"
+                    and baseline["bits_per_report"] <= alone["bits_per_report"]})
     return {name: result["mean_j"] for name, result in results.items()}
 
 

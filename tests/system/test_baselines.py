@@ -54,4 +54,4 @@ def test_dft_beams_recover_what_they_can_name_within_the_budget():
     assert found["dft_beams"]["mean_j"] == pytest.approx(1)
     assert found["dft_beams"]["bits_per_report"] == 2 + 13 + 2 + 2 * 6
     assert baselines(iid(1, 2), 1)["dft_beams"]["bits_per_report"] <= 2
-    assert b"NR Type II style" in ntcq("eval", "-i", "trace.npy", "--compare").stdout
+    assert b"strongest DFT beams" in ntcq("eval", "-i", "trace.npy", "--compare").stdout

@@ -12,7 +12,7 @@
 #include "cli/key_file.h"
 #include "cli/link_options.h"
 #include "commands.h"
-#include "gen.h"
+#include "gen/trace_writer.h"
 #include "io/path.h"
 #include "runtime/address.h"
 #include "runtime/clock.h"
@@ -74,7 +74,8 @@ static bool write_inputs(const struct demo *demo, struct error *error)
 
         demo_channel(&channel, id - 1, demo->network.seed);
         if (!write_key(demo, id, error) ||
-            !write_channel(&channel, DEMO_FRAMES, file_of(demo, id, "npy").text, error))
+            !write_trace(frames_of_channel(&channel),
+                         (struct trace_job){DEMO_FRAMES, file_of(demo, id, "npy").text}, error))
             return false;
     }
     return true;

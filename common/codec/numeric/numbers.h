@@ -16,8 +16,7 @@
 /* Between two vectors, for one to be turned toward the other. */
 #define LEAST_OVERLAP FORMAT(1e-9F)
 
-/* It is under that of the weakest vector that a report can name, and so is no part of the format.
- */
+/* No report can name a vector this weak, so it is no part of the format. */
 #define NO_ENERGY 1e-14
 
 /* An array of these is also a vector for vector.h. */

@@ -97,8 +97,8 @@ INLINE lanes bring_to_zero(struct pairs *metrics)
     return shorts_widen(first);
 }
 
-/* Ranks each trial's best end, lowest first: minus its metric, above the complement of its state.
- */
+/* Ranks each trial's best end, lowest first. A rank is minus the end's metric, above the complement
+ * of its state. */
 INLINE lanes rank_ends(const struct pairs *metrics, lanes taken_off, lanes end_states)
 {
     lanes best = (lanes){0} + INT32_MAX;

@@ -1,45 +1,39 @@
-/* Other ways to spend the same feedback bits, to set the codec against. */
+/* What a baseline is: another way to feed back a channel, to set the codec against. */
 #ifndef EVAL_BASELINES_BASELINE_H
 #define EVAL_BASELINES_BASELINE_H
 
 #include <complex.h>
-#include <stdbool.h>
-#include <stddef.h>
 #include <stdint.h>
 
-#include "ntcq.h"
+#include "frame_shape.h"
 
-#define BASELINE_COUNT    6
-#define RVQ_MAX_REAL_BITS 16 /* beyond which the codebook is too large to search */
-#define DFT_OVERSAMPLING  4
+#define BASELINE_MAX_RANK 4
 
-/* The budget is `bits` for each antenna, and each method keeps within it. */
-struct baselines {
-    size_t antenna_count;
-    unsigned bits;
-    float complex *rvq_codebook; /* NULL if the formula stands in for it */
-    unsigned dft_rotation_count, dft_beam_count;
-    double complex dft_turns[DFT_OVERSAMPLING * NTCQ_MAX_ANTENNAS];
+struct baseline_setup {
+    struct frame_shape shape;
+    unsigned rank;     /* beams for each subband */
+    unsigned array[3]; /* its lengths, slowest first; or 0 if they are not known */
+    unsigned bits;     /* for each antenna, that the codec has; or 0 if that is no whole number */
+    uint64_t seed;
 };
 
+/* The first member of each kind's object, which is one allocation that free() releases. */
 struct baseline {
-    const char *name, *title; /* for programs, and for people */
-    /* J on an estimate that is finite and not zero. */
-    double (*gain)(const struct baselines *baselines, const float complex *estimate);
-    /* In a report; infinite for no quantization. */
-    double (*bit_count)(const struct baselines *baselines);
+    /* Makes a report of the targets, writes the beams that it stands for, and returns its bits.
+     * Both arrays go by subband, then layer, then antenna. A subband's targets are finite and
+     * orthogonal, strongest first, and may be zero. No baseline has any memory. */
+    double (*feed_back)(struct baseline *self, const float complex *targets, float complex *beams);
 };
 
-extern const struct baseline baseline_methods[BASELINE_COUNT];
+/* With both NULL, the method is used just as it is defined. */
+struct baseline_fit {
+    const char *refusal; /* why it cannot be used */
+    const char *caveat;  /* how it has to go beyond its standard */
+};
 
-/* Fails if memory is short. */
-bool baselines_init(struct baselines *baselines, size_t antenna_count, unsigned bits,
-                    uint64_t seed);
-void baselines_free(struct baselines *baselines);
-
-/* In baseline_dft.c. */
-void baseline_dft_init(struct baselines *baselines);
-double baseline_dft_gain(const struct baselines *baselines, const float complex *estimate);
-double baseline_dft_bit_count(const struct baselines *baselines);
+/* `variant` is the row's in the table. Creating takes a setup that fits, and gives NULL if memory
+ * is short. */
+typedef struct baseline_fit baseline_checker(const struct baseline_setup *setup, unsigned variant);
+typedef struct baseline *baseline_creator(const struct baseline_setup *setup, unsigned variant);
 
 #endif

@@ -1,16 +1,29 @@
-/* Feedback of the strongest DFT beams, in the style of NR's Type II codebook but not that standard.
+/* Feedback of the strongest DFT beams of a line array.
  *
  * A report names one rotation of the DFT basis, a subset of its beams, the strongest of those, and
  * for each other an amplitude and a phase against the strongest. It has as many beams as fit.
  */
-#include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
-#include "eval/baselines/baseline.h"
+#include "eval/baselines/per_antenna.h"
 #include "sim/channel.h"
+#include "sim/complex_math.h"
 
 #define AMPLITUDE_BITS 3 /* steps of 3 dB down from the strongest, and then 0 */
 #define PHASE_BITS     3
+#define OVERSAMPLING   4
+
+struct dft_beams {
+    struct per_antenna base;
+    unsigned rotation_count, beam_count;
+    double complex turns[OVERSAMPLING * NTCQ_MAX_ANTENNAS];
+};
+
+struct coefficient {
+    double complex value;
+    size_t stride; /* of its beam, through the turns */
+};
 
 static double bits_to_name(double log2_choices)
 {
@@ -27,33 +40,10 @@ static double bit_count(size_t antenna_count, unsigned rotation_count, unsigned 
            (beam_count - 1) * (AMPLITUDE_BITS + PHASE_BITS);
 }
 
-double baseline_dft_bit_count(const struct baselines *baselines)
-{
-    return bit_count(baselines->antenna_count, baselines->dft_rotation_count,
-                     baselines->dft_beam_count);
-}
-
-void baseline_dft_init(struct baselines *baselines)
-{
-    const size_t count = baselines->antenna_count;
-    const double budget = (double)(baselines->bits * count);
-    unsigned rotations = DFT_OVERSAMPLING;
-    unsigned beams = 1;
-
-    while (rotations > 1 && bit_count(count, rotations, 1) > budget)
-        rotations /= 2;
-    while (beams < count && bit_count(count, rotations, beams + 1) <= budget)
-        beams++;
-    baselines->dft_rotation_count = rotations;
-    baselines->dft_beam_count = beams;
-    for (size_t i = 0; i < rotations * count; i++)
-        baselines->dft_turns[i] = cexp(-2 * M_PI * I * (double)i / (double)(rotations * count));
-}
-
 static int by_falling_size(const void *a, const void *b)
 {
-    double first = cabs(*(const double complex *)a);
-    double second = cabs(*(const double complex *)b);
+    const double first = power_of(((const struct coefficient *)a)->value);
+    const double second = power_of(((const struct coefficient *)b)->value);
 
     return (first < second) - (first > second);
 }
@@ -69,38 +59,63 @@ static double complex quantize(double complex ratio)
     return amplitude * cexp(I * phase_step * round(carg(ratio) / phase_step));
 }
 
-/* |h^H f|^2 for the unit-norm beam of one rotation, whose basis is orthogonal. */
-static double match_of_rotation(const struct baselines *baselines, const float complex *estimate,
-                                unsigned rotation)
+/* The beam that one rotation of the basis gives. */
+static void try_rotation(const struct dft_beams *self, const float complex *estimate,
+                         unsigned rotation, float complex *beam)
 {
-    const size_t count = baselines->antenna_count;
-    const size_t turn_count = baselines->dft_rotation_count * count;
-    double complex coefficients[NTCQ_MAX_ANTENNAS] = {0};
-    double complex match = 0;
-    double energy = 0;
+    const size_t count = self->base.shape.antenna_count;
+    const size_t turn_count = self->rotation_count * count;
+    struct coefficient coefficients[NTCQ_MAX_ANTENNAS];
 
-    for (size_t beam = 0; beam < count; beam++) {
-        const size_t stride = beam * baselines->dft_rotation_count + rotation;
-
+    for (size_t k = 0; k < count; k++) {
+        coefficients[k] = (struct coefficient){0, k * self->rotation_count + rotation};
         for (size_t i = 0; i < count; i++)
-            coefficients[beam] += estimate[i] * baselines->dft_turns[i * stride % turn_count];
+            coefficients[k].value +=
+                estimate[i] * self->turns[i * coefficients[k].stride % turn_count];
     }
     qsort(coefficients, count, sizeof *coefficients, by_falling_size);
 
-    for (size_t beam = 0; beam < baselines->dft_beam_count; beam++) {
-        double complex weight = quantize(coefficients[beam] / coefficients[0]);
+    memset(beam, 0, count * sizeof *beam);
+    for (size_t k = 0; k < self->beam_count; k++) {
+        const double complex weight = quantize(coefficients[k].value / coefficients[0].value);
 
-        match += conj(coefficients[beam]) * weight;
-        energy += pow(cabs(weight), 2);
+        for (size_t i = 0; i < count; i++)
+            beam[i] += (float complex)(weight *
+                                       conj(self->turns[i * coefficients[k].stride % turn_count]));
     }
-    return pow(cabs(match), 2) / (energy * (double)count);
 }
 
-double baseline_dft_gain(const struct baselines *baselines, const float complex *estimate)
+static void take_best(struct per_antenna *base, const float complex *estimate, float complex *beam)
 {
-    double best = 0;
+    const struct dft_beams *self = (const struct dft_beams *)base;
+    const size_t count = base->shape.antenna_count;
+    float complex trial[NTCQ_MAX_ANTENNAS];
 
-    for (unsigned rotation = 0; rotation < baselines->dft_rotation_count; rotation++)
-        best = fmax(best, match_of_rotation(baselines, estimate, rotation));
-    return best / channel_energy(estimate, baselines->antenna_count);
+    for (unsigned rotation = 0; rotation < self->rotation_count; rotation++) {
+        try_rotation(self, estimate, rotation, trial);
+        if (channel_gain(estimate, trial, count) > channel_gain(estimate, beam, count))
+            memcpy(beam, trial, count * sizeof *beam);
+    }
+}
+
+struct baseline *dft_beams_create(const struct baseline_setup *setup, unsigned variant)
+{
+    struct dft_beams *self = per_antenna_create(sizeof *self, setup, take_best);
+    const size_t count = setup->shape.antenna_count;
+    unsigned rotations = OVERSAMPLING;
+    unsigned beams = 1;
+
+    (void)variant;
+    if (!self)
+        return NULL;
+    while (rotations > 1 && bit_count(count, rotations, 1) > self->base.subband_bits)
+        rotations /= 2;
+    while (beams < count && bit_count(count, rotations, beams + 1) <= self->base.subband_bits)
+        beams++;
+    self->rotation_count = rotations;
+    self->beam_count = beams;
+    self->base.subband_bits = bit_count(count, rotations, beams);
+    for (size_t i = 0; i < rotations * count; i++)
+        self->turns[i] = turned_by(-(double)i / (double)(rotations * count));
+    return &self->base.base;
 }

@@ -122,7 +122,7 @@ static bool write_rows_and_header(struct user_file *file)
     uint8_t header[NPY_HEADER_SIZE];
 
     file->rows_in_header = file->row_count;
-    npy_format_header(header, file->row_count, file->shape);
+    npy_format_header(header, file->row_count, file->shape, 0);
     return write_held(file) && write_at(file, header, sizeof header, 0);
 }
 

@@ -38,19 +38,14 @@ bool source_fork(struct source *fork, const struct source *source, uint64_t fram
             fail(error, "%s: cannot open it again: %s", source->name, strerror(errno)));
 }
 
-/* The last subband takes the subcarriers that are left. */
 static void reduce(struct source *source)
 {
     const size_t stride = source->rx_count * source->shape.antenna_count;
 
-    for (size_t subband = 0; subband < source->shape.subband_count; subband++) {
-        const size_t first = subband * source->group;
-        const size_t left = source->subcarrier_count - first;
-
-        dominant_find(source->dominant, source->vectors + first * stride,
-                      (left < source->group ? left : source->group) * source->rx_count,
+    for (size_t subband = 0; subband < source->shape.subband_count; subband++)
+        dominant_find(source->dominant, source->vectors + subband * source->group * stride,
+                      source_subcarriers_in(source, subband) * source->rx_count,
                       source->frame + subband * source->shape.antenna_count);
-    }
 }
 
 enum source_result source_poll(struct source *source, struct error *error)

@@ -8,6 +8,7 @@
 
 #include "frame_shape.h"
 #include "runtime/error.h"
+#include "sizes.h"
 
 #define SOURCE_MAX_SUBCARRIERS 4096
 #define SOURCE_MAX_ENTRIES     (1 << 22) /* in a frame, over all its axes */
@@ -80,6 +81,12 @@ void source_close(struct source *source);
 static inline size_t source_vector_count(const struct source *source)
 {
     return source->subcarrier_count * source->rx_count;
+}
+
+/* In this subband. The last one takes those that are left. */
+static inline size_t source_subcarriers_in(const struct source *source, size_t subband)
+{
+    return fewer(source->group, source->subcarrier_count - subband * source->group);
 }
 
 #endif

@@ -292,8 +292,7 @@ struct block_report *block_search_run(struct block_search *search, const struct 
     if (isinf(search->least_loss))
         return NULL;
 
-    /* The search counted bits by logarithms, and the phases' sizes hang on the coder's own count.
-     */
+    /* The search counted bits by logarithms, but the phases' sizes hang on the coder's count. */
     struct block_report *best = search->best;
     if (best->method.quantizer == QUANTIZE_POLAR) {
         block_write(model, best, NULL);

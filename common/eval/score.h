@@ -1,0 +1,51 @@
+/* Scores beams on one user's frame. */
+#ifndef EVAL_SCORE_H
+#define EVAL_SCORE_H
+
+#include "eval/plan.h"
+
+/* Sums over the vectors of the input that are not zero. */
+struct gain_sums {
+    uint64_t count;
+    double j;
+    double received, available; /* |h^H f|^2 and |h|^2 */
+};
+
+/* Sums over the subbands of the true channel that are not zero. Each term is the power that a beam
+ * delivers to all of the subband's subcarriers and receive antennas, over the most that could be.
+ */
+struct share_sums {
+    uint64_t count;
+    double of_subband;     /* by one beam */
+    double of_subcarriers; /* by a beam for each subcarrier */
+};
+
+struct score {
+    struct gain_sums subbands;
+    struct gain_sums vectors; /* of each subcarrier and receive antenna, if those were reduced */
+    struct share_sums share;
+};
+
+void share_add(struct share_sums *sum, struct share_sums more);
+void score_add(struct score *sum, const struct score *more);
+
+struct scorer {
+    const struct source *input, *truth; /* which may be the same */
+    bool has_estimate, has_channel;     /* whether the frame of each is finite and not zero */
+    double input_energy;
+    double *subcarrier_bests;  /* for each subband, what a beam for each subcarrier delivers */
+    struct dominant *dominant; /* for one subcarrier's receive antennas */
+};
+
+/* Fails if memory is short. Free it even then. */
+bool scorer_init(struct scorer *scorer, const struct trace *trace);
+void scorer_free(struct scorer *scorer);
+
+/* Call it when the sources have each read a frame. */
+void scorer_take_frame(struct scorer *scorer);
+
+/* The beams may have any norm. One of zeros delivers nothing. */
+struct score scorer_score(const struct scorer *scorer, const float complex *beams);
+struct share_sums scorer_share(const struct scorer *scorer, const float complex *beams);
+
+#endif

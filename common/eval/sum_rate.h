@@ -1,0 +1,39 @@
+/* The rate that several users get when they are served at once, with the daemon's precoders. */
+#ifndef EVAL_SUM_RATE_H
+#define EVAL_SUM_RATE_H
+
+#include "eval/feedback.h"
+
+#define SUM_RATE_POINTS 11
+
+enum sum_rate_kind {
+    SUM_RATE_MATCHED,
+    SUM_RATE_ZF,
+    SUM_RATE_RZF,
+    SUM_RATE_UNQUANTIZED,
+    SUM_RATE_KINDS
+};
+
+struct sum_rates {
+    uint64_t count; /* of subcarriers, over the moments that were measured */
+    double sums[SUM_RATE_KINDS][SUM_RATE_POINTS]; /* bit/s/Hz */
+};
+
+static inline double sum_rate_snr_db(size_t point)
+{
+    return 5 * (double)point - 10;
+}
+
+struct cell;
+
+/* NULL if memory is short. */
+struct cell *cell_create(const struct plan *plan);
+void cell_destroy(struct cell *cell);
+
+/* Precodes the beams that have come, and adds this frame's rates on the true channels. A moment is
+ * left out if some user's channel is unusable, or its beam not yet due. Fails if memory is short.
+ */
+bool cell_take_frame(struct cell *cell, uint64_t frame, const struct trace *traces,
+                     const struct delivery *deliveries, struct sum_rates *rates);
+
+#endif

@@ -1,0 +1,66 @@
+/* Turns the users' own beams into rounds of weights. It reads no clock and writes no log, so
+ * ntcq-bs and ntcq eval run the same code, one in real time and one in simulated time. */
+#ifndef PRECODING_ROUNDS_H
+#define PRECODING_ROUNDS_H
+
+#include "io/sink/sink.h"
+
+#define ROUNDS_DEFAULT_MAX_AGE "250ms"
+
+enum precoder_kind { PRECODER_MATCHED, PRECODER_ZF, PRECODER_RZF };
+
+struct rounds_config {
+    enum precoder_kind kind;
+    int64_t period;
+    int64_t max_age; /* of a beam that still counts */
+    double snr_db;
+};
+
+enum trouble_kind {
+    TROUBLE_NONE,
+    TROUBLE_OTHER_SHAPE, /* the user is not nulled at those of other_shape */
+    TROUBLE_FULL,        /* the user gets no weights, as there are too many */
+    TROUBLE_PARALLEL,    /* the user's beam is nearly that of other_ue */
+    TROUBLE_DEPENDENT,
+    TROUBLE_FEW_ANTENNAS,
+};
+
+struct trouble {
+    enum trouble_kind kind;
+    struct frame_shape shape;
+    size_t user_count;
+    uint32_t ue, other_ue;
+    struct frame_shape other_shape;
+};
+
+/* The owner sets all up to `context` in a zeroed struct. */
+struct rounds {
+    struct rounds_config config;
+
+    /* Precoded weights stay where they are, and change only in a round, until the user leaves. */
+    void (*put_out)(void *context, const struct sink_beam *beam, int64_t heard_at);
+    void (*on_silent)(void *context, uint32_t ue); /* it leaves until its next beam */
+
+    /* May be NULL. A lasting trouble is told when it begins, and again until this returns true. */
+    bool (*on_trouble)(void *context, const struct trouble *trouble);
+    void *context;
+
+    struct group *groups; /* a list, with one for each shape of frame */
+    int64_t due;          /* no round is held before this, which the owner may put off */
+    uint64_t count;
+};
+
+/* Fails if memory is short. With PRECODER_MATCHED the beam goes straight on, and the other
+ * functions have nothing to do. */
+bool rounds_take(struct rounds *rounds, const struct sink_beam *beam, int64_t now);
+
+/* Holds a round at once if this run's last beam has not been in one. */
+void rounds_settle(struct rounds *rounds, const struct sink_run *run, int64_t now);
+void rounds_end_run(struct rounds *rounds, const struct sink_run *run, int64_t now);
+
+/* Does what is due by `now`, and returns when next to call it. */
+int64_t rounds_tick(struct rounds *rounds, int64_t now);
+
+void rounds_free(struct rounds *rounds);
+
+#endif

@@ -1,0 +1,54 @@
+/* Small steps on complex numbers that the models and the baselines share. */
+#ifndef SIM_COMPLEX_MATH_H
+#define SIM_COMPLEX_MATH_H
+
+#include <complex.h>
+#include <math.h>
+#include <stddef.h>
+
+#define DEGREE (M_PI / 180)
+
+static inline double power_of(double complex z)
+{
+    return creal(z) * creal(z) + cimag(z) * cimag(z);
+}
+
+/* exp(2 pi j turns) */
+static inline double complex turned_by(double turns)
+{
+    return cos(2 * M_PI * turns) + I * sin(2 * M_PI * turns);
+}
+
+/* z / |z|, or 1 for zero. */
+static inline double complex phase_of(double complex z)
+{
+    return power_of(z) > 0 ? z / sqrt(power_of(z)) : 1;
+}
+
+/* a b, without the test for NaN that keeps C's own product from being vectorized. */
+static inline double complex product_of(double complex a, double complex b)
+{
+    return __builtin_complex(creal(a) * creal(b) - cimag(a) * cimag(b),
+                             creal(a) * cimag(b) + cimag(a) * creal(b));
+}
+
+/* x += factor y */
+static inline void add_scaled(double complex *restrict x, double complex factor,
+                              const double complex *y, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        x[i] += product_of(factor, y[i]);
+}
+
+/* x^H y */
+static inline double complex inner_product(const double complex *x, const double complex *y,
+                                           size_t count)
+{
+    double complex sum = 0;
+
+    for (size_t i = 0; i < count; i++)
+        sum += product_of(conj(x[i]), y[i]);
+    return sum;
+}
+
+#endif

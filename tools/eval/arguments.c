@@ -1,0 +1,111 @@
+/* Declares the options of ntcq eval, and refuses those that do not go together. */
+#include "arguments.h"
+
+#include "algebra/precoder.h"
+#include "cli/input_options.h"
+#include "cli/link_options.h"
+#include "eval/testbed.h"
+#include "precoding/rounds.h"
+
+_Static_assert(PRECODER_MAX_USERS <= TESTBED_MAX_USERS, "the simulated link holds all the users");
+
+#define FIELD(name) offsetof(struct arguments, name)
+
+/* The input options keep the last of these, and this keeps all. */
+static const struct option every_input[] = {
+    {"input", "SOURCE", "", parse_text_list, FIELD(inputs), .letter = 'i'},
+    {0},
+};
+
+static const struct option measure_options[] = {
+    {"truth", "FILE",
+     "take the power share and the sum rate on this channel, which has the input's shape and is "
+     "read with its options",
+     parse_text_list, FIELD(truths)},
+    {"delay-frames", "D", "use each beam D frames late", parse_count, FIELD(plan.delay_frames),
+     .max = 1e4},
+    {"compare", NULL,
+     "add NR's Type I and eType II, 802.11's angles, and simple methods with the same bits per "
+     "antenna",
+     parse_switch, FIELD(plan.compares)},
+    {"by-frame", "N",
+     "cut the trace into runs of N frames, start each cold, and add the mean gain at each index",
+     parse_count, FIELD(plan.run_length), .min = 1, .max = 1e6},
+    {"users", "K",
+     "serve K users at once, and add their sum rate against SNR. One trace is cut into K parts. "
+     "For a trace each, give -i K times, or NAME-{ue}.npy for users 1 to K, and --truth likewise",
+     parse_count, FIELD(plan.user_count), .min = 1, .max = PRECODER_MAX_USERS},
+    {0},
+};
+
+static const struct option output_options[] = {
+    {"sweep", "OPTION=LIST",
+     "measure once for each value, as in budget=60,120,240, and print a table. The option is bits, "
+     "budget, every, group, delay-frames, delay, loss or repeat",
+     parse_text, FIELD(sweep)},
+    {"json", NULL, "print one JSON object", parse_switch, FIELD(wants_json)},
+    {"csv", NULL, "print a table with a row for each method and value", parse_switch,
+     FIELD(wants_csv)},
+    {0},
+};
+
+static const struct option link_options[] = {
+    {"interval", "TIME", "the time between frames", parse_duration, FIELD(plan.interval), "5ms",
+     .min = 1e-6},
+    {"max-age", "TIME",
+     "with --users, leave a user out of the precoding once its last beam is this old",
+     parse_duration, FIELD(plan.max_age), ROUNDS_DEFAULT_MAX_AGE, .min = 1e-4},
+    {0},
+};
+
+static bool check_arguments(const struct arguments *arguments, struct error *error)
+{
+    const struct plan *plan = &arguments->plan;
+
+    if (arguments->wants_json && arguments->wants_csv)
+        return reject(error, "give either --json or --csv");
+    if (plan->has_link && (plan->run_length || plan->delay_frames))
+        return reject(error, "--by-frame and --delay-frames measure the codec alone, and take no "
+                             "link or network option; over a link, the delay is --delay");
+    if (plan->run_length && plan->user_count)
+        return reject(error, "give either --by-frame or --users");
+    if (plan->run_length && (arguments->wants_csv || (arguments->sweep && !arguments->wants_json)))
+        return reject(error, "a table has no room for --by-frame; use --json");
+    if (plan->run_length && plan->delay_frames >= plan->run_length)
+        return reject(error, "--delay-frames must be under --by-frame, or no frame has a beam");
+    return check_network(&plan->network, error);
+}
+
+bool parse_arguments(struct arguments *arguments, int argc, char **argv, struct error *error)
+{
+    struct plan *plan = &arguments->plan;
+    const struct option_group groups[] = {
+        {"Input", input_options, &arguments->input},
+        {NULL, every_input, arguments},
+        {"What to measure", measure_options, arguments},
+        {"Output", output_options, arguments},
+        CODEC_GROUPS(&arguments->codec),
+        {"The link", link_options, arguments, .given = &plan->has_link},
+        {"", repeat_options, &plan->repeat, .given = &plan->has_link},
+        NETWORK_GROUPS(&plan->network, NULL, &plan->has_link),
+        {0},
+    };
+    const struct command_line line = {
+        "ntcq eval",
+        "Encodes a trace, decodes the bits, and prints how much of the best beam's power\n"
+        "the beams deliver. With a link or network option, the real protocol runs in\n"
+        "simulated time, and each frame is set against the beam that the base station\n"
+        "holds at that moment.",
+        "ntcq eval -i trace.npy --bits 1 --delay 10ms --loss 10%",
+        groups,
+    };
+
+    if (!options_parse(&line, argc, argv, error) || !check_arguments(arguments, error))
+        return false;
+    arguments->codec.has_baselines = plan->compares;
+    plan->has_truth = arguments->truths.count > 0;
+    plan->has_sum_rate = plan->user_count > 0;
+    plan->user_count += !plan->has_sum_rate;
+    plan->title = "";
+    return true;
+}

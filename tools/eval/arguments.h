@@ -1,0 +1,20 @@
+/* The command line of ntcq eval. */
+#ifndef TOOLS_EVAL_ARGUMENTS_H
+#define TOOLS_EVAL_ARGUMENTS_H
+
+#include "cli/codec_options.h"
+#include "eval/plan.h"
+
+struct arguments {
+    struct source_config input;
+    struct text_list inputs, truths;
+    struct codec_config codec;
+    struct plan plan; /* as far as it is known before a trace is open */
+    const char *sweep;
+    bool wants_json, wants_csv;
+};
+
+/* It takes a zeroed struct. False as for options_parse(). */
+bool parse_arguments(struct arguments *arguments, int argc, char **argv, struct error *error);
+
+#endif

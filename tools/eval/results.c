@@ -1,0 +1,88 @@
+/* Turns sums into means. */
+#include "results.h"
+
+#include <math.h>
+
+const char *const sum_rate_names[SUM_RATE_KINDS] = {"matched", "zf", "rzf", "unquantized_zf"};
+
+double in_decibels(double share)
+{
+    return 10 * log10(share);
+}
+
+static double mean_share(struct share_sums sums)
+{
+    return sums.of_subband / (double)sums.count;
+}
+
+/* The decibels are the paper's measure (section V), in which strong frames count for more. */
+struct method_results results_of_score(const struct results *results, const struct score *score)
+{
+    const struct gain_sums *gains = &score->subbands;
+
+    return (struct method_results){
+        .power_share = mean_share(score->share),
+        .subcarrier_share = score->share.of_subcarriers / (double)score->share.count,
+        .mean_j = gains->j / (double)gains->count,
+        .subcarrier_j = score->vectors.j / (double)score->vectors.count,
+        .gain_db =
+            in_decibels(results->plan.settings.antenna_count * gains->received / gains->available),
+        .loss_db = in_decibels(gains->available / gains->received),
+    };
+}
+
+struct method_results results_of_codec(const struct results *results)
+{
+    const struct feedback_counts *counts = &results->measurement.feedback;
+    struct method_results method = results_of_score(results, &results->measurement.score);
+
+    method.name = method.title = "ntcq";
+    method.bits_per_report = (double)counts->bits / (double)counts->encodings;
+    return method;
+}
+
+bool results_of_baseline(const struct results *results, size_t index, struct method_results *method)
+{
+    const struct rival_result *rival = &results->measurement.baselines[index];
+
+    *method = results_of_score(results, &rival->score);
+    method->name = baseline_kinds[index].name;
+    method->title = baseline_kinds[index].title;
+    method->caveat = rival->fit.caveat;
+    method->bits_per_report = rival->bits / (double)rival->report_count;
+    return results->plan.compares && !rival->fit.refusal;
+}
+
+/* Without a true channel, the estimate is taken for it. */
+struct losses results_losses(const struct results *results)
+{
+    const struct measurement *measurement = &results->measurement;
+    const struct share_sums *in_force = &measurement->score.share;
+    const double unquantized = results->plan.has_truth ? mean_share(measurement->unquantized) : 1;
+    const double fresh = mean_share(measurement->fresh);
+
+    return (struct losses){
+        .noise = results->plan.has_truth ? in_decibels(1 / unquantized) : NAN,
+        .quantization = in_decibels(unquantized / fresh),
+        .delay = in_decibels(fresh / mean_share(*in_force)),
+        .grouping = in_decibels(in_force->of_subband / in_force->of_subcarriers),
+    };
+}
+
+double results_bits_per_frame(const struct results *results)
+{
+    return results_of_codec(results).bits_per_report *
+           (double)results->measurement.feedback.reports / (double)results->measurement.frames;
+}
+
+double results_per_report(const struct results *results, uint64_t count)
+{
+    return (double)count / (double)results->measurement.feedback.reports;
+}
+
+double results_sum_rate(const struct results *results, enum sum_rate_kind kind, size_t point)
+{
+    const struct sum_rates *rates = &results->measurement.sum_rates;
+
+    return rates->sums[kind][point] / (double)rates->count;
+}

@@ -1,0 +1,42 @@
+/* A measurement's sums, as the numbers that ntcq eval prints. One that does not exist is not
+ * finite. */
+#ifndef TOOLS_EVAL_RESULTS_H
+#define TOOLS_EVAL_RESULTS_H
+
+#include "eval/measure.h"
+
+struct method_results {
+    const char *name, *title, *caveat; /* the last may be NULL */
+    double bits_per_report;
+    double power_share, subcarrier_share;
+    double mean_j, subcarrier_j, gain_db, loss_db;
+};
+
+/* In decibels. The first three add up to what the power share lacks, and grouping comes on top. */
+struct losses {
+    double noise, quantization, delay, grouping;
+};
+
+struct results {
+    struct plan plan;
+    bool is_grouped;
+    struct measurement measurement;
+};
+
+extern const char *const sum_rate_names[SUM_RATE_KINDS];
+
+struct method_results results_of_score(const struct results *results, const struct score *score);
+struct method_results results_of_codec(const struct results *results);
+
+/* Fails for a baseline that was not run. */
+bool results_of_baseline(const struct results *results, size_t index,
+                         struct method_results *method);
+
+struct losses results_losses(const struct results *results);
+double results_bits_per_frame(const struct results *results);
+double results_per_report(const struct results *results, uint64_t count);
+double results_sum_rate(const struct results *results, enum sum_rate_kind kind, size_t point);
+
+double in_decibels(double share);
+
+#endif

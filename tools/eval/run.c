@@ -1,0 +1,60 @@
+/* Opens the traces, completes the plan from them, and measures. */
+#include "run.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "cli/link_options.h"
+#include "traces.h"
+
+/* A sweep reads its input once for each value. */
+static bool check_rereadable(const struct traces *traces, struct error *error)
+{
+    for (size_t i = 0; i < 2 * traces->count; i++) {
+        const struct source *source =
+            i % 2 ? &traces->list[i / 2].truth : &traces->list[i / 2].input;
+
+        if (source->name && (source->is_stream || strcmp(source->name, "standard input") == 0))
+            return reject(error, "%s can be read only once, and --sweep needs a file",
+                          source->name);
+    }
+    return true;
+}
+
+static bool complete_plan(struct arguments *arguments, const struct traces *traces,
+                          struct results *results, struct error *error)
+{
+    const struct source *source = &traces->list[0].input;
+    struct codec_config *codec = &arguments->codec;
+    struct plan *plan = &results->plan;
+
+    if (!settle_codec(codec, source->shape, error))
+        return false;
+    *plan = arguments->plan;
+    plan->settings = codec->settings;
+    plan->every = codec->every;
+    plan->length = traces->length;
+    memcpy(plan->array, codec->array, sizeof plan->array);
+    results->is_grouped = source->group > 1;
+    return !plan->has_link || check_width(source, &plan->settings, error);
+}
+
+bool run_once(struct arguments *arguments, struct results *results, struct error *error)
+{
+    struct traces traces = {0};
+
+    *results = (struct results){0};
+
+    const bool is_measured = traces_open(&traces, arguments, error) &&
+                             (!arguments->sweep || check_rereadable(&traces, error)) &&
+                             complete_plan(arguments, &traces, results, error) &&
+                             measure(&results->plan, traces.list, &results->measurement, error);
+    traces_close(&traces);
+    return is_measured;
+}
+
+void run_close(struct arguments *arguments, struct results *results)
+{
+    free(results->measurement.by_frame);
+    ntcq_covariance_destroy(arguments->codec.covariance);
+}

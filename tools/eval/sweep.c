@@ -1,0 +1,147 @@
+/* Each point is the command line again, with one more option at its end. */
+#include "sweep.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "output.h"
+#include "run.h"
+
+#define LONGEST_VALUE 32
+
+static const struct sweepable {
+    const char *option;
+    bool is_size; /* of the codec's reports, which most baselines do not follow */
+} sweepables[] = {
+    {"bits", true}, {"budget", true}, {"every"},  {"group"}, {"delay-frames"},
+    {"delay"},      {"loss"},         {"repeat"}, {0},
+};
+
+struct sweep {
+    const struct sweepable *swept;
+    const char *list;
+    size_t count;
+    int argc;
+    char **argv; /* whose last word is `word` */
+    char word[2 * LONGEST_VALUE];
+    char value[LONGEST_VALUE + 1];
+    json_object *points; /* NULL for a table */
+    struct rival_result first_baselines[BASELINE_COUNT];
+};
+
+static bool find_option(struct sweep *sweep, const char *text, struct error *error)
+{
+    const size_t length = strcspn(text, "=");
+
+    sweep->swept = sweepables;
+    while (sweep->swept->option && (strlen(sweep->swept->option) != length ||
+                                    strncmp(sweep->swept->option, text, length) != 0))
+        sweep->swept++;
+    if (!sweep->swept->option || !text[length])
+        return reject(error,
+                      "--sweep '%s': expected bits, budget, every, group, delay-frames, delay, "
+                      "loss or repeat, and its values, as in budget=60,120,240",
+                      text);
+
+    sweep->list = text + length + 1;
+    sweep->count = 1;
+    for (const char *c = sweep->list; *c; c++)
+        sweep->count += *c == ',';
+    return true;
+}
+
+/* Only a value that its option takes is ever printed, and those need no quotes. */
+static bool parse_point(struct sweep *sweep, size_t index, struct arguments *arguments,
+                        struct error *error)
+{
+    const char *value = sweep->list;
+
+    for (; index > 0; index--)
+        value += strcspn(value, ",") + 1;
+    value += strspn(value, " \t\n\v\f\r");
+
+    const size_t length = strcspn(value, ",");
+    if (length > LONGEST_VALUE)
+        return reject(error, "--sweep: a value is over %d characters long", LONGEST_VALUE);
+    snprintf(sweep->value, sizeof sweep->value, "%.*s", (int)length, value);
+    snprintf(sweep->word, sizeof sweep->word, "--%s=%s", sweep->swept->option, sweep->value);
+    *arguments = (struct arguments){0};
+    return parse_arguments(arguments, sweep->argc, sweep->argv, error);
+}
+
+/* Baselines that are the same at every point are run at the first alone. */
+static void share_baselines(struct sweep *sweep, size_t index, struct results *results)
+{
+    struct rival_result *baselines = results->measurement.baselines;
+
+    if (index == 0)
+        memcpy(sweep->first_baselines, baselines, sizeof sweep->first_baselines);
+    for (size_t i = 0; results->plan.skips_fixed_baselines && i < BASELINE_COUNT; i++)
+        if (!baseline_kinds[i].takes_our_bits)
+            baselines[i] = sweep->first_baselines[i];
+}
+
+static bool run_point(struct sweep *sweep, size_t index, struct error *error)
+{
+    struct arguments arguments;
+    struct results results;
+    char title[4 * LONGEST_VALUE];
+
+    if (!parse_point(sweep, index, &arguments, error))
+        return false;
+    snprintf(title, sizeof title, "%s %s (%zu of %zu): ", sweep->swept->option, sweep->value,
+             index + 1, sweep->count);
+    arguments.plan.title = title;
+    arguments.plan.skips_fixed_baselines =
+        index > 0 && sweep->swept->is_size && !arguments.plan.has_link;
+
+    const bool is_measured = run_once(&arguments, &results, error);
+    share_baselines(sweep, index, &results);
+    if (is_measured && sweep->points) {
+        json_object *point = results_as_json(&results);
+
+        json_object_object_add(point, "value", json_object_new_string(sweep->value));
+        json_object_array_add(sweep->points, point);
+    } else if (is_measured) {
+        print_table(&results, (struct table_part){sweep->swept->option, sweep->value,
+                                                  arguments.wants_csv, index == 0});
+    }
+    run_close(&arguments, &results);
+    return is_measured;
+}
+
+/* Every value is parsed before the first is measured. */
+static bool run_points(struct sweep *sweep, struct error *error)
+{
+    for (size_t i = 0; i < sweep->count; i++)
+        if (!parse_point(sweep, i, &(struct arguments){0}, error))
+            return false;
+    for (size_t i = 0; i < sweep->count; i++)
+        if (!run_point(sweep, i, error))
+            return false;
+    return true;
+}
+
+void run_sweep(const struct arguments *arguments, int argc, char **argv, struct error *error)
+{
+    struct sweep sweep = {.argc = argc + 1};
+
+    if (!find_option(&sweep, arguments->sweep, error))
+        return;
+    sweep.argv = calloc((size_t)argc + 2, sizeof *argv);
+    if (!sweep.argv) {
+        fail(error, "out of memory");
+        return;
+    }
+    memcpy(sweep.argv, argv, (size_t)argc * sizeof *argv);
+    sweep.argv[argc] = sweep.word;
+
+    json_object *object = json_object_new_object();
+    json_object_object_add(object, "sweep", json_object_new_string(sweep.swept->option));
+    sweep.points = arguments->wants_json ? json_object_new_array() : NULL;
+    json_object_object_add(object, "points", sweep.points);
+    if (run_points(&sweep, error) && arguments->wants_json)
+        print_json(object);
+    json_object_put(object);
+    free(sweep.argv);
+}

@@ -1,0 +1,101 @@
+/* The results as rows of a table, in aligned text or in CSV. */
+#include <math.h>
+#include <string.h>
+
+#include "output.h"
+
+#define MAX_COLUMNS    12
+#define TEXT_WIDTH     12 /* of the value and the method */
+#define LEAST_WIDTH    8
+#define SUM_RATE_POINT 6 /* 20 dB */
+
+struct entry {
+    const char *name;
+    int decimals;
+    double value;
+};
+
+struct row {
+    size_t count;
+    struct entry cells[MAX_COLUMNS];
+};
+
+static void add(struct row *row, const char *name, int decimals, double value)
+{
+    row->cells[row->count++] = (struct entry){name, decimals, value};
+}
+
+/* Only the codec crosses the link and is precoded, so a baseline's last cells are empty. */
+static struct row row_of(const struct results *results, struct method_results method, bool is_codec)
+{
+    const struct feedback_counts *counts = &results->measurement.feedback;
+    const double own = is_codec ? 1 : NAN;
+    struct row row = {0};
+
+    add(&row, "bits_per_report", 1, method.bits_per_report);
+    add(&row, "power_share", 4, method.power_share);
+    add(&row, "share_db", 3, in_decibels(method.power_share));
+    add(&row, "subcarrier_share", 4, method.subcarrier_share);
+    add(&row, "mean_j", 4, method.mean_j);
+    if (results->plan.has_link) {
+        add(&row, "delivered", 4, own * results_per_report(results, counts->beams));
+        add(&row, "uplink_bytes", 1, own * results_per_report(results, counts->uplink_bytes));
+    }
+    if (results->plan.has_sum_rate)
+        add(&row, "zf_rate_20db", 2, own * results_sum_rate(results, SUM_RATE_ZF, SUM_RATE_POINT));
+    return row;
+}
+
+static void print_label(struct table_part part, const char *first, const char *second)
+{
+    if (first && part.is_csv)
+        printf("%s,", first);
+    else if (first)
+        printf("%-*s  ", TEXT_WIDTH, first);
+    printf("%-*s", part.is_csv ? 0 : TEXT_WIDTH, second);
+}
+
+/* Prints what goes before a cell, and returns the width to give that. */
+static int begin_cell(struct table_part part, const struct entry *cell)
+{
+    fputs(part.is_csv ? "," : "  ", stdout);
+    return part.is_csv ? 0 : (int)fmax((double)strlen(cell->name), LEAST_WIDTH);
+}
+
+static void print_header(struct table_part part, struct row row)
+{
+    print_label(part, part.option, "method");
+    for (const struct entry *cell = row.cells; cell < row.cells + row.count; cell++)
+        printf("%*s", begin_cell(part, cell), cell->name);
+    putchar('\n');
+}
+
+static void print_row(struct table_part part, const char *method, struct row row)
+{
+    print_label(part, part.value, method);
+    for (const struct entry *cell = row.cells; cell < row.cells + row.count; cell++) {
+        const int width = begin_cell(part, cell);
+
+        if (isfinite(cell->value))
+            printf("%*.*f", width, cell->decimals + (part.is_csv ? 2 : 0), cell->value);
+        else
+            printf("%*s", width, part.is_csv ? "" : "-");
+    }
+    putchar('\n');
+}
+
+void print_table(const struct results *results, struct table_part part)
+{
+    struct method_results method = results_of_codec(results);
+    const struct row codec = row_of(results, method, true);
+
+    if (part.has_header) {
+        print_remarks(results, stderr);
+        print_header(part, codec);
+    }
+    print_row(part, method.name, codec);
+    for (size_t i = 0; i < BASELINE_COUNT; i++)
+        if (results_of_baseline(results, i, &method))
+            print_row(part, method.name, row_of(results, method, false));
+    fflush(stdout);
+}

@@ -1,0 +1,179 @@
+/* The results of one measurement, for people. */
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+
+#include "cli/settings_text.h"
+#include "output.h"
+
+/* So that a loss of next to nothing is not shown as -0.00. */
+static double shown(double decibels)
+{
+    return fabs(decibels) < 0.005 ? 0 : decibels;
+}
+
+static void print_share(const struct results *results, struct method_results codec)
+{
+    const struct plan *plan = &results->plan;
+    const struct losses losses = results_losses(results);
+
+    printf("power share  %.1f%% (%.2f dB) of what %s best beam would deliver\n",
+           100 * codec.power_share, shown(in_decibels(codec.power_share)),
+           plan->settings.subband_count > 1 || results->is_grouped ? "each subband's" : "the");
+    if (results->is_grouped)
+        printf("             %.1f%% (%.2f dB) of what a beam for each subcarrier would\n",
+               100 * codec.subcarrier_share, shown(in_decibels(codec.subcarrier_share)));
+    if (codec.power_share == 0)
+        return;
+
+    if (plan->has_truth)
+        printf("lost to      noise         %5.2f dB\n", shown(losses.noise));
+    else
+        puts("lost to      noise          not known without --truth");
+    printf("             grouping      %5.2f dB%s\n", shown(losses.grouping),
+           results->is_grouped ? ", which only the second share counts" : "");
+    printf("             quantization  %5.2f dB\n", shown(losses.quantization));
+    printf("             delay         %5.2f dB%s\n", shown(losses.delay),
+           plan->has_link || plan->delay_frames || plan->every > 1
+               ? ""
+               : ", as each beam is used at once; see --delay-frames");
+}
+
+static void print_gains(const struct results *results, struct method_results codec)
+{
+    const struct plan *plan = &results->plan;
+    const struct feedback_counts *counts = &results->measurement.feedback;
+
+    printf("feedback     %.2f bits per report", codec.bits_per_report);
+    if (plan->every > 1)
+        printf(", %.2f per frame", results_bits_per_frame(results));
+    printf("\nmean J       %.4f%s%s\n", codec.mean_j, plan->has_truth ? " on the estimates" : "",
+           plan->has_link || plan->delay_frames || plan->every > 1
+               ? ", of the beam in force at each frame's time"
+               : "");
+    if (isfinite(codec.subcarrier_j))
+        printf("             %.4f against each subcarrier and receive antenna\n",
+               codec.subcarrier_j);
+    printf("gain         %.3f dB over one antenna, %.3f dB under unquantized beamforming\n",
+           codec.gain_db, codec.loss_db);
+    if (!plan->has_link)
+        return;
+    printf("delivered    %.2f%% of the beams\n", 100 * results_per_report(results, counts->beams));
+    printf("wire         %.1f bytes up and %.1f down per report\n",
+           results_per_report(results, counts->uplink_bytes),
+           results_per_report(results, counts->downlink_bytes));
+}
+
+static void print_method(struct method_results method)
+{
+    printf("%-31s %8.1f  %5.1f%%  %6.2f  %6.4f  %7.3f\n", method.title, method.bits_per_report,
+           100 * method.power_share, shown(in_decibels(method.power_share)), method.mean_j,
+           method.gain_db);
+}
+
+static const char *remark_on(const struct rival_result *rival)
+{
+    return rival->fit.refusal ? rival->fit.refusal : rival->fit.caveat;
+}
+
+/* Neighbours in the table with the same remark share a line. */
+void print_remarks(const struct results *results, FILE *out)
+{
+    const struct rival_result *rivals = results->measurement.baselines;
+
+    for (size_t first = 0, last = 0; first < BASELINE_COUNT; first = ++last) {
+        const char *remark = remark_on(&rivals[first]);
+
+        while (last + 1 < BASELINE_COUNT && remark_on(&rivals[last + 1]) == remark)
+            last++;
+        if (remark)
+            fprintf(out, "%s %s%s%s: %s.\n", rivals[first].fit.refusal ? "Left out" : "Note on",
+                    baseline_kinds[first].name, last > first ? " to " : "",
+                    last > first ? baseline_kinds[last].name : "", remark);
+    }
+}
+
+static void print_comparison(const struct results *results, struct method_results codec)
+{
+    printf("\n%-31s     bits   share      dB  mean J  gain dB\n", "method");
+    print_method(codec);
+    for (size_t i = 0; i < BASELINE_COUNT; i++) {
+        struct method_results method;
+
+        if (results_of_baseline(results, i, &method))
+            print_method(method);
+    }
+    putchar('\n');
+    print_remarks(results, stdout);
+    if (mode_of(&results->plan.settings)->has_memory)
+        puts("The others have no memory, while ntcq builds on its earlier reports.");
+}
+
+static void print_sum_rates(const struct results *results)
+{
+    const unsigned count = results->plan.user_count;
+
+    if (results->measurement.sum_rates.count == 0) {
+        puts("sum rate     none: at every moment, some user's frame was skipped");
+        return;
+    }
+    printf("\nsum rate of %u user%s in bit/s/Hz\n SNR dB", count, count == 1 ? "" : "s");
+    for (size_t kind = 0; kind < SUM_RATE_KINDS; kind++)
+        printf("  %14s", sum_rate_names[kind]);
+    for (size_t point = 0; point < SUM_RATE_POINTS; point++) {
+        printf("\n%7.0f", sum_rate_snr_db(point));
+        for (enum sum_rate_kind kind = 0; kind < SUM_RATE_KINDS; kind++)
+            printf("  %14.2f", results_sum_rate(results, kind, point));
+    }
+    putchar('\n');
+}
+
+static void print_frames(const struct results *results)
+{
+    puts("\n  frame   share  mean J  gain dB  loss dB");
+    for (size_t i = 0; i < results->plan.run_length; i++) {
+        const struct method_results frame =
+            results_of_score(results, &results->measurement.by_frame[i]);
+
+        if (isfinite(frame.power_share))
+            printf("%7zu  %5.1f%%  %6.4f  %7.3f  %7.3f\n", i, 100 * frame.power_share, frame.mean_j,
+                   frame.gain_db, frame.loss_db);
+    }
+}
+
+/* NULL if there is one. */
+static const char *why_no_share(const struct measurement *measurement)
+{
+    if (measurement->frames == measurement->skipped)
+        return "every frame is all zero, or holds NaN or Inf; make unused subcarriers zero";
+    if (measurement->score.subbands.count == 0 || measurement->feedback.reports == 0)
+        return "no frame has a beam: those to report were skipped, or the delay is too long";
+    return measurement->score.share.count
+               ? NULL
+               : "every frame of --truth is all zero, or holds NaN or Inf";
+}
+
+void print_text(const struct results *results)
+{
+    const struct measurement *measurement = &results->measurement;
+    const struct method_results codec = results_of_codec(results);
+    const char *fault = why_no_share(measurement);
+
+    if (fault)
+        printf("power share  none: %s\n", fault);
+    else
+        print_share(results, codec);
+    printf("codec        %s\n", settings_text(&results->plan.settings).text);
+    printf("frames       %" PRIu64 ", of which %" PRIu64 " skipped\n", measurement->frames,
+           measurement->skipped);
+    if (fault)
+        return;
+
+    print_gains(results, codec);
+    if (results->plan.compares)
+        print_comparison(results, codec);
+    if (results->plan.has_sum_rate)
+        print_sum_rates(results);
+    if (results->plan.run_length)
+        print_frames(results);
+}
