@@ -22,7 +22,7 @@ declare -A groups=(
     [release]="git"
     [bench]="time"
     [examples]="python3-numpy python3-zmq python3-protobuf protobuf-compiler gnuradio octave"
-    [plots]="python3 python3-matplotlib"
+    [plots]="python3 python3-numpy python3-matplotlib"
     [lint]="clang libclang-rt-dev clang-format clang-tidy shellcheck flake8 mypy git"
 )
 
