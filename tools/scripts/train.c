@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "sim/channel.h"
-#include "trellis/search.h"
+#include "trellis/kernel.h"
 
 #define LENGTH       64 /* of a training vector */
 #define MAX_BRANCHES (256 << NTCQ_MAX_BITS)
