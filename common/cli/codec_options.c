@@ -66,7 +66,8 @@ const struct option adaptive_options[] = {
     {"budget", "N", "the bits of a whole report, in place of --bits", parse_count, SETTING(budget),
      .min = 2, .max = 1 << 26},
     {"array", "ROWSxCOLSxPOLS",
-     "the array's shape, with the axis that varies fastest in a frame last (default: a line)",
+     "the array's shape, with the axis that varies fastest in a frame last. For 3GPP's order of "
+     "ports, one polarization after the other, write 2xN1xN2 (default: a line)",
      parse_array, FIELD(array)},
     {0},
 };

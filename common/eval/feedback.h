@@ -9,6 +9,8 @@ struct delivery {
     const ntcq_complex *fresh;    /* the beam of this frame's own report, or NULL if it has none */
     const ntcq_complex *in_force; /* zeros before the first; NULL if none can be due yet */
     uint64_t frames_through;      /* that one's frame + 1, or 0 */
+    uint64_t
+        heard_through; /* the same of the newest report that arrived, even if it gave no beam */
 };
 
 struct feedback_counts {

@@ -52,7 +52,7 @@ static struct delivery deliver(const struct direct *self, struct direct_user *us
     const ntcq_complex *fresh = user->frames_through == self->frame + 1 ? beam : NULL;
 
     if (delay == 0)
-        return (struct delivery){fresh, beam, user->frames_through};
+        return (struct delivery){fresh, beam, user->frames_through, user->frames_through};
 
     const size_t newest = self->index % (delay + 1);
     const size_t oldest = (newest + 1) % (delay + 1);
@@ -61,7 +61,7 @@ static struct delivery deliver(const struct direct *self, struct direct_user *us
     if (self->index < delay)
         return (struct delivery){fresh};
     return (struct delivery){fresh, user->past_beams + oldest * shape_weights(shape),
-                             user->past_frames_through[oldest]};
+                             user->past_frames_through[oldest], user->past_frames_through[oldest]};
 }
 
 static bool send(struct feedback *base, const struct trace *traces, struct delivery *deliveries,

@@ -41,6 +41,11 @@ static void on_bs_beam(void *context, const struct link_beam *beam)
     self->deliveries[user].frames_through = beam->frame + 1;
 }
 
+static void note_run(void *context, const struct link_run *run)
+{
+    ((struct linked *)context)->deliveries[run->ue].heard_through = run->heard_through;
+}
+
 /* Runs until every UE has left this phase, or one clearly never will. */
 static bool outlast(struct testbed *testbed, enum link_ue_phase phase)
 {
@@ -95,6 +100,7 @@ static bool send(struct feedback *base, const struct trace *traces, struct deliv
         link_ue_submit(testbed->users[i].ue, traces[i].input.frame, testbed->now);
     }
     testbed_run_until(testbed, testbed->now);
+    link_bs_each_run(testbed->bs, note_run, self);
     memcpy(deliveries, self->deliveries, testbed->user_count * sizeof *deliveries);
     return true;
 }

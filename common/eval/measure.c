@@ -12,8 +12,8 @@ struct trial {
     struct measurement *result;
     struct scorer *scorers; /* these two for each user */
     struct delivery *deliveries;
-    struct rivals *rivals; /* NULL unless the plan compares */
-    struct cell *cell;     /* NULL unless it has a sum rate */
+    struct comparison *comparison; /* NULL unless the plan compares */
+    struct downlink *downlink;     /* NULL unless it has a sum rate */
 };
 
 /* False at the end, and after an error. */
@@ -41,6 +41,7 @@ static void score_user(const struct trial *trial, size_t user, uint64_t frame)
 
     result->frames++;
     result->skipped += !scorer->has_estimate;
+    result->skipped_truths += scorer->has_estimate && !scorer->has_channel;
     if (delivery->in_force) {
         score = scorer_score(scorer, delivery->in_force);
         score_add(&result->score, &score);
@@ -61,12 +62,13 @@ static bool score_frame(const struct trial *trial, uint64_t frame)
 {
     for (size_t user = 0; user < trial->plan->user_count; user++) {
         score_user(trial, user, frame);
-        if (trial->rivals && !rivals_take_frame(trial->rivals, user, frame, &trial->scorers[user],
-                                                &trial->deliveries[user]))
+        if (trial->comparison &&
+            !comparison_take_frame(trial->comparison, user, frame, &trial->scorers[user],
+                                   &trial->deliveries[user]))
             return false;
     }
-    return !trial->cell || cell_take_frame(trial->cell, frame, trial->traces, trial->deliveries,
-                                           &trial->result->sum_rates);
+    return !trial->downlink || downlink_take_frame(trial->downlink, frame, trial->traces,
+                                                   trial->deliveries, &trial->result->sum_rates);
 }
 
 static void play(const struct trial *trial, struct error *error)
@@ -100,12 +102,13 @@ static bool prepare(struct trial *trial)
 
     trial->scorers = calloc(plan->user_count, sizeof *trial->scorers);
     trial->deliveries = calloc(plan->user_count, sizeof *trial->deliveries);
-    trial->rivals = plan->compares ? rivals_create(plan, result->baselines) : NULL;
-    trial->cell = plan->has_sum_rate ? cell_create(plan) : NULL;
+    trial->comparison = plan->compares ? comparison_create(plan, result->baselines) : NULL;
+    trial->downlink = plan->has_sum_rate ? downlink_create(plan) : NULL;
     result->by_frame = plan->run_length ? calloc(plan->run_length, sizeof *result->by_frame) : NULL;
 
-    bool is_ready = trial->scorers && trial->deliveries && (trial->rivals || !plan->compares) &&
-                    (trial->cell || !plan->has_sum_rate) && (result->by_frame || !plan->run_length);
+    bool is_ready = trial->scorers && trial->deliveries && (trial->comparison || !plan->compares) &&
+                    (trial->downlink || !plan->has_sum_rate) &&
+                    (result->by_frame || !plan->run_length);
     for (size_t user = 0; is_ready && user < plan->user_count; user++)
         is_ready = scorer_init(&trial->scorers[user], &trial->traces[user]);
     return is_ready;
@@ -125,7 +128,7 @@ bool measure(const struct plan *plan, struct trace *traces, struct measurement *
         scorer_free(&trial.scorers[user]);
     free(trial.scorers);
     free(trial.deliveries);
-    rivals_destroy(trial.rivals);
-    cell_destroy(trial.cell);
+    comparison_destroy(trial.comparison);
+    downlink_destroy(trial.downlink);
     return error->status == STATUS_DONE;
 }

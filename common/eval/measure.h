@@ -2,12 +2,14 @@
 #ifndef EVAL_MEASURE_H
 #define EVAL_MEASURE_H
 
-#include "eval/rivals.h"
+#include "eval/comparison.h"
 #include "eval/sum_rate.h"
 
 /* Over all the users. */
 struct measurement {
     uint64_t frames, skipped;
+    uint64_t
+        skipped_truths; /* frames whose true channel is unusable, though their estimate is not */
     struct feedback_counts feedback;
     struct score score;
     struct score *by_frame; /* run_length of them, for the caller to free */
@@ -16,7 +18,7 @@ struct measurement {
      * steps from 1 to these, and on to the score, are what noise, quantization and delay cost. */
     struct share_sums unquantized, fresh;
 
-    struct rival_result baselines[BASELINE_COUNT];
+    struct baseline_result baselines[BASELINE_COUNT];
     struct sum_rates sum_rates;
 };
 

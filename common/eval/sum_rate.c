@@ -9,37 +9,38 @@
 #include "sim/channel.h"
 
 /* Regularized zero-forcing has other weights at each SNR. */
-#define PRECODING_COUNT (SUM_RATE_KINDS - 1 + SUM_RATE_POINTS)
+#define SERVICE_COUNT (SUM_RATE_KINDS - 1 + SUM_RATE_POINTS)
 
 #define NO_MAX_AGE (NEVER / 2)
 
-struct precoding {
+/* One precoder, at the SNRs that it serves. */
+struct service {
     struct rounds rounds;
     enum sum_rate_kind kind;
-    size_t first_point, end_point;                    /* that it serves */
+    size_t first_point, end_point;
     const float complex *weights[PRECODER_MAX_USERS]; /* NULL for a user that is not served */
 };
 
-struct cell {
+struct downlink {
     const struct plan *plan;
     uint64_t frames_through[PRECODER_MAX_USERS]; /* of the last beam that was precoded */
     double scales[PRECODER_MAX_USERS];           /* that bring each frame's mean power to 1 */
-    struct precoding precodings[PRECODING_COUNT];
+    struct service services[SERVICE_COUNT];
 };
 
 static void put_out(void *context, const struct sink_beam *beam, int64_t heard_at)
 {
     (void)heard_at;
-    ((struct precoding *)context)->weights[beam->run.ue] = beam->weights;
+    ((struct service *)context)->weights[beam->run.ue] = beam->weights;
 }
 
 static void on_silent(void *context, uint32_t ue)
 {
-    ((struct precoding *)context)->weights[ue] = NULL;
+    ((struct service *)context)->weights[ue] = NULL;
 }
 
-static void open_precoding(struct precoding *precoding, const struct plan *plan,
-                           enum sum_rate_kind kind, size_t first_point, size_t end_point)
+static void open_service(struct service *service, const struct plan *plan, enum sum_rate_kind kind,
+                         size_t first_point, size_t end_point)
 {
     static const enum precoder_kind precoders[SUM_RATE_KINDS] = {PRECODER_MATCHED, PRECODER_ZF,
                                                                  PRECODER_RZF, PRECODER_ZF};
@@ -47,56 +48,56 @@ static void open_precoding(struct precoding *precoding, const struct plan *plan,
                                          plan->has_link ? plan->max_age : NO_MAX_AGE,
                                          sum_rate_snr_db(first_point)};
 
-    *precoding = (struct precoding){
-        {config, put_out, on_silent, .context = precoding}, kind, first_point, end_point};
+    *service = (struct service){
+        {config, put_out, on_silent, .context = service}, kind, first_point, end_point};
 }
 
-struct cell *cell_create(const struct plan *plan)
+struct downlink *downlink_create(const struct plan *plan)
 {
-    struct cell *cell = calloc(1, sizeof *cell);
+    struct downlink *downlink = calloc(1, sizeof *downlink);
 
-    if (!cell)
+    if (!downlink)
         return NULL;
-    cell->plan = plan;
+    downlink->plan = plan;
 
-    struct precoding *precoding = cell->precodings;
+    struct service *service = downlink->services;
     for (enum sum_rate_kind kind = 0; kind < SUM_RATE_KINDS; kind++) {
         const size_t span = kind == SUM_RATE_RZF ? 1 : SUM_RATE_POINTS;
 
         for (size_t point = 0; point < SUM_RATE_POINTS; point += span)
-            open_precoding(precoding++, plan, kind, point, point + span);
+            open_service(service++, plan, kind, point, point + span);
     }
-    return cell;
+    return downlink;
 }
 
-void cell_destroy(struct cell *cell)
+void downlink_destroy(struct downlink *downlink)
 {
-    for (size_t i = 0; cell && i < PRECODING_COUNT; i++)
-        rounds_free(&cell->precodings[i].rounds);
-    free(cell);
+    for (size_t i = 0; downlink && i < SERVICE_COUNT; i++)
+        rounds_free(&downlink->services[i].rounds);
+    free(downlink);
 }
 
-/* The unquantized precoder has each estimate at once. Matched weights are not copied, and so are
- * taken anew at each frame. */
-static bool take_beams(const struct cell *cell, struct precoding *precoding, int64_t now,
+/* Over a link a user is served from its first beam on, and only a new one makes it fresh. Otherwise
+ * every user is always served. The unquantized precoder has each estimate at once. */
+static bool take_beams(const struct downlink *downlink, struct service *service, int64_t now,
                        const struct trace *traces, const struct delivery *deliveries)
 {
-    const struct frame_shape shape = shape_of(&cell->plan->settings);
+    const struct frame_shape shape = shape_of(&downlink->plan->settings);
 
-    for (uint32_t user = 0; user < cell->plan->user_count; user++) {
+    for (uint32_t user = 0; user < downlink->plan->user_count; user++) {
         const uint64_t frames_through = deliveries[user].frames_through;
         struct sink_beam beam = {{user, .shape = shape}, .weights = deliveries[user].in_force};
-        bool is_due =
-            frames_through > (precoding->kind == SUM_RATE_MATCHED ? 0 : cell->frames_through[user]);
+        bool is_due = downlink->plan->has_link ? frames_through > downlink->frames_through[user]
+                                               : beam.weights != NULL;
 
-        if (precoding->kind == SUM_RATE_UNQUANTIZED) {
+        if (service->kind == SUM_RATE_UNQUANTIZED) {
             beam.weights = traces[user].input.frame;
             is_due = isnormal(channel_energy(beam.weights, shape_weights(shape)));
         }
-        if (is_due && !rounds_take(&precoding->rounds, &beam, now))
+        if (is_due && !rounds_take(&service->rounds, &beam, now))
             return false;
     }
-    rounds_tick(&precoding->rounds, now);
+    rounds_tick(&service->rounds, now);
     return true;
 }
 
@@ -121,59 +122,58 @@ static double scale_of(const struct source *source)
 }
 
 /* Those who are served share the power equally, and the others' signals count as noise. */
-static void add_user(const struct cell *cell, const struct precoding *precoding, size_t user,
+static void add_user(const struct downlink *downlink, const struct service *service, size_t user,
                      const struct source *source, double *rates)
 {
     const size_t count = source->shape.antenna_count;
     double noises[SUM_RATE_POINTS] = {0};
     size_t served_count = 0;
 
-    for (size_t other = 0; other < cell->plan->user_count; other++)
-        served_count += precoding->weights[other] != NULL;
-    for (size_t point = precoding->first_point; point < precoding->end_point; point++)
+    for (size_t other = 0; other < downlink->plan->user_count; other++)
+        served_count += service->weights[other] != NULL;
+    for (size_t point = service->first_point; point < service->end_point; point++)
         noises[point] = (double)served_count / pow(10, sum_rate_snr_db(point) / 10);
 
     for (size_t subcarrier = 0; subcarrier < source->subcarrier_count; subcarrier++) {
         const float complex *channel = channel_at(source, subcarrier);
         const size_t first = subcarrier / source->group * count;
-        const double energy = channel_energy(channel, count) * cell->scales[user];
-        const double signal =
-            energy * channel_gain(channel, precoding->weights[user] + first, count);
+        const double energy = channel_energy(channel, count) * downlink->scales[user];
+        const double signal = energy * channel_gain(channel, service->weights[user] + first, count);
         double interference = 0;
 
-        for (size_t other = 0; other < cell->plan->user_count; other++)
-            if (other != user && precoding->weights[other])
+        for (size_t other = 0; other < downlink->plan->user_count; other++)
+            if (other != user && service->weights[other])
                 interference +=
-                    energy * channel_gain(channel, precoding->weights[other] + first, count);
-        for (size_t point = precoding->first_point; point < precoding->end_point; point++)
+                    energy * channel_gain(channel, service->weights[other] + first, count);
+        for (size_t point = service->first_point; point < service->end_point; point++)
             rates[point] += log2(1 + signal / (interference + noises[point]));
     }
 }
 
-bool cell_take_frame(struct cell *cell, uint64_t frame, const struct trace *traces,
-                     const struct delivery *deliveries, struct sum_rates *rates)
+bool downlink_take_frame(struct downlink *downlink, uint64_t frame, const struct trace *traces,
+                         const struct delivery *deliveries, struct sum_rates *rates)
 {
-    const size_t user_count = cell->plan->user_count;
+    const size_t user_count = downlink->plan->user_count;
     bool is_measured = true;
 
-    for (size_t i = 0; i < PRECODING_COUNT; i++)
-        if (!take_beams(cell, &cell->precodings[i], (int64_t)frame * cell->plan->interval, traces,
-                        deliveries))
+    for (size_t i = 0; i < SERVICE_COUNT; i++)
+        if (!take_beams(downlink, &downlink->services[i], (int64_t)frame * downlink->plan->interval,
+                        traces, deliveries))
             return false;
     for (size_t user = 0; user < user_count; user++) {
-        cell->frames_through[user] = deliveries[user].frames_through;
-        cell->scales[user] = scale_of(true_source(&traces[user]));
-        is_measured &= cell->scales[user] > 0 && deliveries[user].in_force;
+        downlink->frames_through[user] = deliveries[user].frames_through;
+        downlink->scales[user] = scale_of(true_source(&traces[user]));
+        is_measured &= downlink->scales[user] > 0 && deliveries[user].in_force;
     }
     if (!is_measured)
         return true;
 
-    for (const struct precoding *precoding = cell->precodings;
-         precoding < cell->precodings + PRECODING_COUNT; precoding++)
+    for (const struct service *service = downlink->services;
+         service < downlink->services + SERVICE_COUNT; service++)
         for (size_t user = 0; user < user_count; user++)
-            if (precoding->weights[user])
-                add_user(cell, precoding, user, true_source(&traces[user]),
-                         rates->sums[precoding->kind]);
+            if (service->weights[user])
+                add_user(downlink, service, user, true_source(&traces[user]),
+                         rates->sums[service->kind]);
     rates->count += traces[0].input.subcarrier_count;
     return true;
 }

@@ -24,16 +24,16 @@ static inline double sum_rate_snr_db(size_t point)
     return 5 * (double)point - 10;
 }
 
-struct cell;
+struct downlink;
 
 /* NULL if memory is short. */
-struct cell *cell_create(const struct plan *plan);
-void cell_destroy(struct cell *cell);
+struct downlink *downlink_create(const struct plan *plan);
+void downlink_destroy(struct downlink *downlink);
 
 /* Precodes the beams that have come, and adds this frame's rates on the true channels. A moment is
  * left out if some user's channel is unusable, or its beam not yet due. Fails if memory is short.
  */
-bool cell_take_frame(struct cell *cell, uint64_t frame, const struct trace *traces,
-                     const struct delivery *deliveries, struct sum_rates *rates);
+bool downlink_take_frame(struct downlink *downlink, uint64_t frame, const struct trace *traces,
+                         const struct delivery *deliveries, struct sum_rates *rates);
 
 #endif

@@ -32,7 +32,8 @@ struct link_run {
     uint64_t serial; /* no two runs at one base station share it */
     struct ntcq_settings settings;
     bool is_lossless;
-    uint64_t frame_count; /* as far as is known */
+    uint64_t frame_count;   /* as far as is known */
+    uint64_t heard_through; /* the newest frame + 1 whose report arrived, even if it gave no beam */
     struct link_run_counts counts;
     bool is_active;     /* it has not ended */
     int64_t round_trip; /* as the UE last stated it, or 0 */

@@ -141,6 +141,9 @@ static enum receiver_result decode(struct receiver *receiver, const wire_report 
     bool is_next = report->step == 0 || report->frame - report->step + 1 == receiver->next_frame;
     size_t bit_count = 0;
 
+    if (report->frame >= receiver->run.heard_through)
+        receiver->run.heard_through = report->frame + 1;
+
     /* Do not call for a whole window again while there is no room for its first report. */
     if (receiver->run.is_lossless && !is_next)
         return make_room(receiver, receiver->next_frame, config) ? RECEIVER_GAP : RECEIVER_NO_ROOM;

@@ -1,6 +1,7 @@
 /* Matches a command line against option tables. */
 #include "runtime/options.h"
 
+#include <ctype.h>
 #include <string.h>
 
 #include "runtime/options_file.h"
@@ -35,6 +36,12 @@ static const struct option *find_option(const struct command_line *command,
     return NULL;
 }
 
+/* As against a value, which may be a negative number. */
+static bool is_option(const char *word)
+{
+    return word[0] == '-' && !isdigit((unsigned char)word[1]);
+}
+
 /* Takes one option, and its value, from the front of *words. */
 static bool take_argument(const struct command_line *command, char ***words,
                           struct argument *argument, struct error *error)
@@ -48,7 +55,7 @@ static bool take_argument(const struct command_line *command, char ***words,
         return reject(error, "%s '%s'; see '%s --help'",
                       word[0] == '-' ? "unknown option" : "unexpected argument", word,
                       command->name);
-    if (option->implied && !argument->text && (!**words || ***words == '-'))
+    if (option->implied && !argument->text && (!**words || is_option(**words)))
         argument->text = option->implied;
     if (option->value && !argument->text) {
         if (!**words || strncmp(**words, "--", 2) == 0)

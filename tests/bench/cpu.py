@@ -20,7 +20,7 @@ def time_per_report(rig, daemon, mode, users):
     share = (cpu_seconds(daemon) - used) / (time.monotonic() - began)
     load.wait()
     daemon.process.kill()
-    assert load.beams[0]["repairs"] == 0, "reports were lost, so the figure would be too good"
+    assert load.beams[0]["repairs"] == 0, "reports were lost, so the result would be too good"
     return 1e6 * share / load.beams[0]["reports_per_s"]
 
 

@@ -8,6 +8,11 @@ from channels import gains
 from programs import ntcq
 from standards import feed_back, layers_of
 
+# What the tables give through the panel's elements: the delay spread over --delay-spread, and the
+# Doppler spread over the largest shift.
+SPREADS = {"A": (0.245, 0.703), "B": (0.764, 0.671), "C": (0.494, 0.676), "D": (1.011, 0.699),
+           "E": (1.086, 0.697)}
+
 
 def gen(model, frames, *options):
     ntcq("gen", "--model", model, "--frames", frames, "-o", "made.npy", *options)
@@ -45,6 +50,14 @@ def seen_through_the_element(nr, profile):
     return delay.ravel(), np.radians(zoa.ravel()), (seen / seen.sum(1, keepdims=True)).mean(0)
 
 
+@pytest.mark.parametrize("profile", SPREADS)
+def test_those_spreads_follow_from_the_oracles_tables(oracle, profile):
+    """Over all headings, a ray's mean squared shift is half that of its level part."""
+    delay, zenith, power = seen_through_the_element(oracle.nr, profile)
+    squares = power @ delay ** 2 - (power @ delay) ** 2, power @ np.sin(zenith) ** 2 / 2
+    assert np.sqrt(squares) == pytest.approx(SPREADS[profile], abs=0.001)
+
+
 def delay_spread(profile, *options):
     """In units of --delay-spread."""
     trace = gen(f"cdl-{profile.lower()}", 600, "--array", "2x2x1", "--rx", 2, "--new-users",
@@ -57,21 +70,19 @@ def test_isotropic_elements_see_the_delay_spread_that_is_asked_for(profile):
     assert delay_spread(profile, "--isotropic") == pytest.approx(1, rel=0.03)
 
 
-@pytest.mark.parametrize("profile", "ABCDE")
-def test_the_delay_spread_is_the_tables_as_the_elements_weigh_it(oracle, profile):
-    delay, _, power = seen_through_the_element(oracle.nr, profile)
-    assert delay_spread(profile) == pytest.approx(
-        np.sqrt(power @ delay ** 2 - (power @ delay) ** 2), rel=0.05)
+@pytest.mark.parametrize("profile", SPREADS)
+def test_the_delay_spread_is_the_tables_as_the_elements_weigh_it(profile):
+    assert delay_spread(profile) == pytest.approx(SPREADS[profile][0], rel=0.05)
 
 
-@pytest.mark.parametrize("profile", "ACE")
-def test_the_doppler_spread_is_the_tables(oracle, profile):
-    """Over whole turns of the heading, a ray's mean squared shift is half its level part's."""
-    _, zenith, power = seen_through_the_element(oracle.nr, profile)
-    trace = gen(f"cdl-{profile.lower()}", 4000, "--array", "2x1x1", "--rx", 2, "--subbands", 2,
-                "--speed", "30m/s", "--carrier", "3GHz", "--interval", "100us", "--turn", 3600)
-    assert spread_along(trace, 0, 100e-6) == pytest.approx(
-        300 * np.sqrt(power @ np.sin(zenith) ** 2 / 2), rel=0.04)
+@pytest.mark.parametrize("profile", SPREADS)
+def test_the_doppler_spread_is_the_tables(profile):
+    """Each of four users goes round one whole turn."""
+    options = "--array", "2x2x1", "--rx", 2, "--subbands", 2, "--speed", "30m/s", "--turn", 3600
+    traces = [gen(f"cdl-{profile.lower()}", 1000, *options, "--carrier", "3GHz", "--seed", seed,
+                  "--interval", "100us") for seed in range(4)]
+    assert spread_along(np.array(traces), 1, 100e-6) == pytest.approx(300 * SPREADS[profile][1],
+                                                                      rel=0.04)
 
 
 @pytest.mark.parametrize("profile", "AD")

@@ -75,7 +75,7 @@ def test_the_share_is_the_oracles_in_its_own_scene(oracle):
 
 def test_for_one_receive_antenna_and_subcarrier_it_is_j():
     result = evaluate(save(gauss_markov(50, 8)), "--delay-frames", 1)
-    assert result["power_share"] == result["mean_j"] and "subcarrier_share" not in result
+    assert result["power_share"] == result["subcarrier_share"] == result["mean_j"]
 
 
 @pytest.mark.parametrize("options, lag, every", [(("--delay-frames", 3), 3, 1),
@@ -92,6 +92,16 @@ def test_the_baselines_meet_the_same_noise_and_delay(truth, options, lag, every)
     assert found["type1"]["power_share"] < found["etype2_6"]["power_share"] < expected + 0.01
 
 
+def test_a_gap_in_the_codecs_chain_costs_the_baselines_nothing():
+    """With no repeats, the adaptive mode cannot decode the reports that follow a lost one."""
+    options = "--delay", "10ms", "--up-loss", "30%", "--repeat", 0, "--compare"
+    chained, alone = (evaluate(save(gauss_markov(400, 4, 0.9)), *options, "--mode", mode)
+                      for mode in ("adaptive", "memoryless"))
+    assert chained["delivered"] < alone["delivered"] - 0.2
+    assert chained["baselines"]["unquantized"]["power_share"] == pytest.approx(
+        alone["baselines"]["unquantized"]["power_share"], abs=0.01)
+
+
 def test_a_link_with_no_loss_is_a_delay_of_whole_frames(truth):
     options = *READ, "--truth", "truth.npy", "--budget", 40
     linked, late = (evaluate("noisy.npy", *options, *more)
@@ -106,6 +116,7 @@ def test_a_skipped_estimate_is_still_scored_on_a_sound_truth():
     estimates[5], unknown[9] = np.nan, 0
     beams = round_trip(save(estimates))
     result = evaluate("trace.npy", "--truth", save(unknown, "truth.npy"))
+    assert "1 of the frames" in ntcq("eval", "-i", "trace.npy", "--truth", "truth.npy").stderr
     assert result["skipped"] == 1 and result["power_share"] == pytest.approx(power_share(
         np.delete(beams, 9, 0)[:, None], np.delete(channel, 9, 0)[:, None, None], 1, 1), 1e-5)
 
@@ -117,6 +128,7 @@ def test_the_text_leads_with_the_share_and_shows_what_grouping_costs():
     text = ntcq("eval", "-i", "wide.npy", "--group", 64).stdout.decode()
     assert text.startswith("power share  {:.1f}% ({:.2f} dB)".format(
         100 * result["power_share"], decibels(result["power_share"])))
+    assert "on the estimates, with each beam used at once" in text
     assert result["loss_db"] < 0.1 and result["lost_db"]["grouping"] > 1
     for cause in "grouping", "quantization", "delay":
         shown = float(re.search(rf"{cause} +(\S+) dB", text)[1])
@@ -128,6 +140,11 @@ def test_the_text_leads_with_the_share_and_shows_what_grouping_costs():
 def test_a_truth_of_another_shape_is_refused(shape, words):
     other = save(iid(1, np.prod(shape)).reshape(shape), "truth.npy")
     assert words in ntcq("eval", "-i", save(iid(6, 8)), "--truth", other, status=2).stderr
+
+
+def test_a_link_whose_first_beam_comes_after_the_trace_says_so():
+    text = ntcq("eval", "-i", save(iid(6, 8)), "--delay", "1s", "--compare").stdout.decode()
+    assert "no beam arrived" in text and "nan" not in text and "inf" not in text
 
 
 def test_a_truth_that_ends_before_a_piped_input_is_refused():

@@ -89,6 +89,25 @@ def test_eval_keeps_its_fields(release, options):
         for folder in (release.bin, BIN)))
 
 
+def assert_same_values(old, new):
+    if isinstance(old, (dict, list)):
+        for key in old if isinstance(old, dict) else range(len(old)):
+            assert_same_values(old[key], new[key])
+    else:
+        assert new == pytest.approx(old, rel=1e-4)
+
+
+@pytest.mark.parametrize("options", ["--compare --group 3", "--by-frame 5 --delay-frames 2",
+                                     "--users 2 --every 3", "--delay 10ms --loss 20%"])
+def test_evals_fields_keep_their_meaning(release, options):
+    """In a mode whose search is exact, so that no better encoder can move the numbers."""
+    trace = gauss_markov(20, 4 * 12).reshape(20, 4, 12)
+    trace[[0, 7]] = 0
+    assert_same_values(*(json_from(folder / "ntcq", "eval", "-i", save(trace), "--json",
+                                   "--mode", "memoryless", *options.split())
+                         for folder in (release.bin, BIN)))
+
+
 def test_load_keeps_its_fields(lab, release):
     assert_nothing_is_gone(*(
         fields(json_from(folder / "ntcq", "load", "--bs", lab.bs().address, "--keys", "users.keys",

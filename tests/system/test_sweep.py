@@ -45,6 +45,11 @@ def test_the_text_and_the_csv_have_a_row_for_each_value_and_method(path):
     assert [tuple(line.split()[:2]) for line in lines[1:]] == [row[:2] for row in expected]
 
 
+def test_a_baseline_that_drops_out_at_some_point_is_named(path):
+    log = ntcq("eval", "-i", path, "--compare", "--sweep", "bits=2,1.5").stderr
+    assert "Left out rvq to dft_beams" in log
+
+
 def test_csv_needs_no_sweep(path):
     row, = csv.DictReader(ntcq("eval", "-i", path, "--csv").stdout.decode().splitlines())
     assert row["method"] == "ntcq" and float(row["bits_per_report"]) == 24
@@ -79,6 +84,7 @@ def test_a_terminal_is_shown_which_point_is_under_way():
     ("--sweep delay=5", "followed by us, ms"),
     ("--sweep delay=5ms --delay-frames 1", "codec alone"),
     ("--sweep bits=1 --by-frame 4", "use --json"),
+    ("--sweep bits=1,2 --sweep every=1,2", "one option"),
     ("--json --csv", "either"),
     ("--sweep bits=1,2 -i - --antennas 4", "only once"),
 ])

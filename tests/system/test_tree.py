@@ -40,6 +40,16 @@ def test_there_is_no_circle_between_the_modules_of(folder):
                     if path.is_relative_to(folder))) > 20
 
 
+def test_the_channels_and_baselines_need_only_libc_and_libm():
+    """Of the project, they may use each other, the codec's headers, and those at the top."""
+    folders = [pathlib.Path(name) for name in ("common/sim", "common/eval/baselines")]
+    used = {header.parent for path, header in includes() if path.parent in folders}
+    assert used == {*folders, pathlib.Path("common"), pathlib.Path("common/codec/include")}
+    named = {name for folder in folders for path in (ROOT / folder).iterdir()
+             for name in re.findall(r"^#include <(.+)\.h>", path.read_text(), re.M)}
+    assert named <= {"complex", "math", "stdbool", "stddef", "stdint", "stdlib", "string"}
+
+
 def test_the_adaptive_format_knows_nothing_of_the_search():
     used = {header for path, header in includes() if path.parent.match("adaptive/format")}
     assert pathlib.Path("common/codec/trellis/trained.h") in used

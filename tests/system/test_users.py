@@ -84,6 +84,7 @@ def test_traces_of_different_lengths_are_cut_to_the_shortest(channels):
     ("-i ue-1.npy -i ue-2.npy --users 3", "given 2 times"),
     ("-i ue-1.npy -i other.npy --users 2", "must be alike"),
     ("-i ue-{ue}.npy --truth whole-true.npy --users 3", "both a file for each user"),
+    ("-i whole.npy --users 3 --max-age 1s", "a link or network option"),
     ("-i whole.npy --users 3 --by-frame 5", "either --by-frame or --users"),
 ])
 def test_traces_that_do_not_fit_the_users_are_named(channels, line, words):

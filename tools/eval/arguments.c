@@ -42,7 +42,7 @@ static const struct option output_options[] = {
     {"sweep", "OPTION=LIST",
      "measure once for each value, as in budget=60,120,240, and print a table. The option is bits, "
      "budget, every, group, delay-frames, delay, loss or repeat",
-     parse_text, FIELD(sweep)},
+     parse_text_list, FIELD(sweeps)},
     {"json", NULL, "print one JSON object", parse_switch, FIELD(wants_json)},
     {"csv", NULL, "print a table with a row for each method and value", parse_switch,
      FIELD(wants_csv)},
@@ -52,6 +52,10 @@ static const struct option output_options[] = {
 static const struct option link_options[] = {
     {"interval", "TIME", "the time between frames", parse_duration, FIELD(plan.interval), "5ms",
      .min = 1e-6},
+    {0},
+};
+
+static const struct option precoding_options[] = {
     {"max-age", "TIME",
      "with --users, leave a user out of the precoding once its last beam is this old",
      parse_duration, FIELD(plan.max_age), ROUNDS_DEFAULT_MAX_AGE, .min = 1e-4},
@@ -62,14 +66,21 @@ static bool check_arguments(const struct arguments *arguments, struct error *err
 {
     const struct plan *plan = &arguments->plan;
 
+    if (arguments->sweeps.count > 1)
+        return reject(
+            error, "--sweep takes one option; for a grid, run it once for each value of the other");
     if (arguments->wants_json && arguments->wants_csv)
         return reject(error, "give either --json or --csv");
+    if (arguments->has_max_age && !(plan->has_link && plan->user_count))
+        return reject(error, "--max-age needs --users, and a link or network option");
     if (plan->has_link && (plan->run_length || plan->delay_frames))
-        return reject(error, "--by-frame and --delay-frames measure the codec alone, and take no "
-                             "link or network option; over a link, the delay is --delay");
+        return reject(error, "%s measures the codec alone, and takes no link or network option%s",
+                      plan->run_length ? "--by-frame" : "--delay-frames",
+                      plan->run_length ? "" : "; a link's delay is --delay");
     if (plan->run_length && plan->user_count)
         return reject(error, "give either --by-frame or --users");
-    if (plan->run_length && (arguments->wants_csv || (arguments->sweep && !arguments->wants_json)))
+    if (plan->run_length &&
+        (arguments->wants_csv || (arguments->sweeps.count && !arguments->wants_json)))
         return reject(error, "a table has no room for --by-frame; use --json");
     if (plan->run_length && plan->delay_frames >= plan->run_length)
         return reject(error, "--delay-frames must be under --by-frame, or no frame has a beam");
@@ -86,6 +97,7 @@ bool parse_arguments(struct arguments *arguments, int argc, char **argv, struct 
         {"Output", output_options, arguments},
         CODEC_GROUPS(&arguments->codec),
         {"The link", link_options, arguments, .given = &plan->has_link},
+        {"", precoding_options, arguments, .given = &arguments->has_max_age},
         {"", repeat_options, &plan->repeat, .given = &plan->has_link},
         NETWORK_GROUPS(&plan->network, NULL, &plan->has_link),
         {0},

@@ -7,11 +7,10 @@
 
 struct arguments {
     struct source_config input;
-    struct text_list inputs, truths;
+    struct text_list inputs, truths, sweeps;
     struct codec_config codec;
     struct plan plan; /* as far as it is known before a trace is open */
-    const char *sweep;
-    bool wants_json, wants_csv;
+    bool has_max_age, wants_json, wants_csv;
 };
 
 /* It takes a zeroed struct. False as for options_parse(). */

@@ -12,7 +12,8 @@ static void print_results(const struct arguments *arguments, const struct result
         print_json(object);
         json_object_put(object);
     } else if (arguments->wants_csv) {
-        print_table(results, (struct table_part){.is_csv = true, .has_header = true});
+        print_table(results,
+                    (struct table_part){.is_csv = true, .has_header = true, .has_remarks = true});
     } else {
         print_text(results);
     }
@@ -25,7 +26,7 @@ void run_eval(int argc, char **argv, struct error *error)
 
     if (!parse_arguments(&arguments, argc, argv, error))
         return;
-    if (arguments.sweep) {
+    if (arguments.sweeps.count > 0) {
         run_sweep(&arguments, argc, argv, error);
         return;
     }

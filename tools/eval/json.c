@@ -20,12 +20,10 @@ static json_object *add_part(json_object *object, const char *key, json_object *
     return part;
 }
 
-static json_object *add_gains(json_object *object, const struct results *results,
-                              struct method_results method)
+static json_object *add_gains(json_object *object, struct method_results method)
 {
     add_real(object, "power_share", method.power_share);
-    if (results->is_grouped)
-        add_real(object, "subcarrier_share", method.subcarrier_share);
+    add_real(object, "subcarrier_share", method.subcarrier_share);
     add_real(object, "mean_j", method.mean_j);
     add_real(object, "gain_db", method.gain_db);
     add_real(object, "loss_db", method.loss_db);
@@ -56,7 +54,7 @@ static void add_baselines(json_object *object, const struct results *results)
 
         json_object *baseline = add_part(baselines, method.name, json_object_new_object());
         add_real(baseline, "bits_per_report", method.bits_per_report);
-        add_gains(baseline, results, method);
+        add_gains(baseline, method);
         if (method.caveat)
             add_part(baseline, "caveat", json_object_new_string(method.caveat));
     }
@@ -80,7 +78,7 @@ static void add_frames(json_object *list, const struct results *results)
 
     for (size_t i = 0; i < results->plan.run_length && i < measurement->frames; i++)
         json_object_array_add(list,
-                              add_gains(json_object_new_object(), results,
+                              add_gains(json_object_new_object(),
                                         results_of_score(results, &measurement->by_frame[i])));
 }
 
@@ -98,7 +96,7 @@ json_object *results_as_json(const struct results *results)
     add_count(object, "subbands", plan->settings.subband_count);
     add_real(object, "bits_per_report", codec.bits_per_report);
     add_real(object, "bits_per_frame", results_bits_per_frame(results));
-    add_gains(object, results, codec);
+    add_gains(object, codec);
     if (measurement->score.vectors.count > 0)
         add_real(object, "subcarrier_j", codec.subcarrier_j);
     add_losses(add_part(object, "lost_db", json_object_new_object()), results_losses(results));

@@ -20,7 +20,7 @@ void print_json(json_object *object);
 /* A row for each method, at one value of a sweep. Without a sweep, the two texts are NULL. */
 struct table_part {
     const char *option, *value;
-    bool is_csv, has_header;
+    bool is_csv, has_header, has_remarks;
 };
 
 void print_table(const struct results *results, struct table_part part);

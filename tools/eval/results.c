@@ -36,21 +36,22 @@ struct method_results results_of_codec(const struct results *results)
     const struct feedback_counts *counts = &results->measurement.feedback;
     struct method_results method = results_of_score(results, &results->measurement.score);
 
-    method.name = method.title = "ntcq";
+    method.name = "ntcq";
+    method.title = "";
     method.bits_per_report = (double)counts->bits / (double)counts->encodings;
     return method;
 }
 
 bool results_of_baseline(const struct results *results, size_t index, struct method_results *method)
 {
-    const struct rival_result *rival = &results->measurement.baselines[index];
+    const struct baseline_result *baseline = &results->measurement.baselines[index];
 
-    *method = results_of_score(results, &rival->score);
+    *method = results_of_score(results, &baseline->score);
     method->name = baseline_kinds[index].name;
     method->title = baseline_kinds[index].title;
-    method->caveat = rival->fit.caveat;
-    method->bits_per_report = rival->bits / (double)rival->report_count;
-    return results->plan.compares && !rival->fit.refusal;
+    method->caveat = baseline->fit.caveat;
+    method->bits_per_report = baseline->bits / (double)baseline->report_count;
+    return results->plan.compares && !baseline->fit.refusal;
 }
 
 /* Without a true channel, the estimate is taken for it. */

@@ -1,10 +1,12 @@
 /* Opens the traces, completes the plan from them, and measures. */
 #include "run.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "cli/link_options.h"
+#include "runtime/log.h"
 #include "traces.h"
 
 /* A sweep reads its input once for each value. */
@@ -36,6 +38,10 @@ static bool complete_plan(struct arguments *arguments, const struct traces *trac
     plan->length = traces->length;
     memcpy(plan->array, codec->array, sizeof plan->array);
     results->is_grouped = source->group > 1;
+    if (plan->compares && plan->array[0] == 2 && !plan->skips_fixed_baselines)
+        log_info("NR's codebooks take --array 2x%ux%u as one polarization's %u x %u elements, and "
+                 "then the other's",
+                 plan->array[1], plan->array[2], plan->array[1], plan->array[2]);
     return !plan->has_link || check_width(source, &plan->settings, error);
 }
 
@@ -46,10 +52,14 @@ bool run_once(struct arguments *arguments, struct results *results, struct error
     *results = (struct results){0};
 
     const bool is_measured = traces_open(&traces, arguments, error) &&
-                             (!arguments->sweep || check_rereadable(&traces, error)) &&
+                             (!arguments->sweeps.count || check_rereadable(&traces, error)) &&
                              complete_plan(arguments, &traces, results, error) &&
                              measure(&results->plan, traces.list, &results->measurement, error);
     traces_close(&traces);
+    if (is_measured && results->measurement.skipped_truths > 0)
+        log_warning("%" PRIu64 " of the frames of --truth are all zero, or hold NaN or Inf, and "
+                               "are left out of the power share",
+                    results->measurement.skipped_truths);
     return is_measured;
 }
 

@@ -26,7 +26,7 @@ struct sweep {
     char word[2 * LONGEST_VALUE];
     char value[LONGEST_VALUE + 1];
     json_object *points; /* NULL for a table */
-    struct rival_result first_baselines[BASELINE_COUNT];
+    struct baseline_result last_baselines[BASELINE_COUNT];
 };
 
 static bool find_option(struct sweep *sweep, const char *text, struct error *error)
@@ -69,16 +69,23 @@ static bool parse_point(struct sweep *sweep, size_t index, struct arguments *arg
     return parse_arguments(arguments, sweep->argc, sweep->argv, error);
 }
 
-/* Baselines that are the same at every point are run at the first alone. */
-static void share_baselines(struct sweep *sweep, size_t index, struct results *results)
+/* Baselines that are the same at every point are run at the first alone. Returns whether those that
+ * can be used, and why, are other than at the last point. */
+static bool carry_baselines(struct sweep *sweep, struct results *results)
 {
-    struct rival_result *baselines = results->measurement.baselines;
+    struct baseline_result *baselines = results->measurement.baselines;
+    bool has_changed = false;
 
-    if (index == 0)
-        memcpy(sweep->first_baselines, baselines, sizeof sweep->first_baselines);
-    for (size_t i = 0; results->plan.skips_fixed_baselines && i < BASELINE_COUNT; i++)
-        if (!baseline_kinds[i].takes_our_bits)
-            baselines[i] = sweep->first_baselines[i];
+    for (size_t i = 0; i < BASELINE_COUNT; i++) {
+        struct baseline_result *last = &sweep->last_baselines[i];
+
+        if (results->plan.skips_fixed_baselines && !baseline_kinds[i].takes_our_bits)
+            baselines[i] = *last;
+        has_changed |= baselines[i].fit.refusal != last->fit.refusal ||
+                       baselines[i].fit.caveat != last->fit.caveat;
+        *last = baselines[i];
+    }
+    return has_changed;
 }
 
 static bool run_point(struct sweep *sweep, size_t index, struct error *error)
@@ -96,7 +103,7 @@ static bool run_point(struct sweep *sweep, size_t index, struct error *error)
         index > 0 && sweep->swept->is_size && !arguments.plan.has_link;
 
     const bool is_measured = run_once(&arguments, &results, error);
-    share_baselines(sweep, index, &results);
+    const bool has_remarks = carry_baselines(sweep, &results);
     if (is_measured && sweep->points) {
         json_object *point = results_as_json(&results);
 
@@ -104,7 +111,7 @@ static bool run_point(struct sweep *sweep, size_t index, struct error *error)
         json_object_array_add(sweep->points, point);
     } else if (is_measured) {
         print_table(&results, (struct table_part){sweep->swept->option, sweep->value,
-                                                  arguments.wants_csv, index == 0});
+                                                  arguments.wants_csv, index == 0, has_remarks});
     }
     run_close(&arguments, &results);
     return is_measured;
@@ -126,7 +133,7 @@ void run_sweep(const struct arguments *arguments, int argc, char **argv, struct 
 {
     struct sweep sweep = {.argc = argc + 1};
 
-    if (!find_option(&sweep, arguments->sweep, error))
+    if (!find_option(&sweep, arguments->sweeps.texts[0], error))
         return;
     sweep.argv = calloc((size_t)argc + 2, sizeof *argv);
     if (!sweep.argv) {

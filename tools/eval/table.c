@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "output.h"
+#include "runtime/log.h"
 
 #define MAX_COLUMNS    12
 #define TEXT_WIDTH     12 /* of the value and the method */
@@ -89,10 +90,12 @@ void print_table(const struct results *results, struct table_part part)
     struct method_results method = results_of_codec(results);
     const struct row codec = row_of(results, method, true);
 
-    if (part.has_header) {
+    if (part.has_header && !results->plan.has_truth)
+        log_info("with no --truth, the shares are taken on the estimates");
+    if (part.has_remarks)
         print_remarks(results, stderr);
+    if (part.has_header)
         print_header(part, codec);
-    }
     print_row(part, method.name, codec);
     for (size_t i = 0; i < BASELINE_COUNT; i++)
         if (results_of_baseline(results, i, &method))

@@ -12,6 +12,21 @@ static double shown(double decibels)
     return fabs(decibels) < 0.005 ? 0 : decibels;
 }
 
+static void print_conditions(const struct plan *plan)
+{
+    const struct impairment *uplink = &plan->network.impairments[UPLINK];
+
+    printf("             on the %s, with each beam used ",
+           plan->has_truth ? "true channel" : "estimates");
+    if (plan->has_link)
+        printf("as it arrives (uplink: %g ms, %.3g%% loss)\n", 1e3 * in_seconds(uplink->delay),
+               100 * (1 - (1 - uplink->loss) * (1 - uplink->burst_loss)));
+    else if (plan->delay_frames)
+        printf("%u frame%s late\n", plan->delay_frames, plan->delay_frames == 1 ? "" : "s");
+    else
+        puts("at once");
+}
+
 static void print_share(const struct results *results, struct method_results codec)
 {
     const struct plan *plan = &results->plan;
@@ -23,20 +38,21 @@ static void print_share(const struct results *results, struct method_results cod
     if (results->is_grouped)
         printf("             %.1f%% (%.2f dB) of what a beam for each subcarrier would\n",
                100 * codec.subcarrier_share, shown(in_decibels(codec.subcarrier_share)));
-    if (codec.power_share == 0)
-        return;
+
+    print_conditions(plan);
 
     if (plan->has_truth)
         printf("lost to      noise         %5.2f dB\n", shown(losses.noise));
     else
         puts("lost to      noise          not known without --truth");
-    printf("             grouping      %5.2f dB%s\n", shown(losses.grouping),
-           results->is_grouped ? ", which only the second share counts" : "");
-    printf("             quantization  %5.2f dB\n", shown(losses.quantization));
+    printf("             quantization  %5.2f dB%s\n", shown(losses.quantization),
+           shown(losses.quantization) < 0 ? ": a gain, as the codec filters out some noise" : "");
     printf("             delay         %5.2f dB%s\n", shown(losses.delay),
-           plan->has_link || plan->delay_frames || plan->every > 1
-               ? ""
-               : ", as each beam is used at once; see --delay-frames");
+           results->measurement.skipped ? ", with the beams that are held over skipped frames"
+                                        : "");
+    if (results->is_grouped)
+        printf("             grouping      %5.2f dB, which only the second share counts\n",
+               shown(losses.grouping));
 }
 
 static void print_gains(const struct results *results, struct method_results codec)
@@ -66,28 +82,31 @@ static void print_gains(const struct results *results, struct method_results cod
 
 static void print_method(struct method_results method)
 {
-    printf("%-31s %8.1f  %5.1f%%  %6.2f  %6.4f  %7.3f\n", method.title, method.bits_per_report,
-           100 * method.power_share, shown(in_decibels(method.power_share)), method.mean_j,
-           method.gain_db);
+    if (isfinite(method.bits_per_report))
+        printf("%-14s%-31s %8.1f", method.name, method.title, method.bits_per_report);
+    else
+        printf("%-14s%-31s %8s", method.name, method.title, "-");
+    printf("  %5.1f%%  %6.2f  %6.4f  %7.3f\n", 100 * method.power_share,
+           shown(in_decibels(method.power_share)), method.mean_j, method.gain_db);
 }
 
-static const char *remark_on(const struct rival_result *rival)
+static const char *remark_on(const struct baseline_result *baseline)
 {
-    return rival->fit.refusal ? rival->fit.refusal : rival->fit.caveat;
+    return baseline->fit.refusal ? baseline->fit.refusal : baseline->fit.caveat;
 }
 
 /* Neighbours in the table with the same remark share a line. */
 void print_remarks(const struct results *results, FILE *out)
 {
-    const struct rival_result *rivals = results->measurement.baselines;
+    const struct baseline_result *baselines = results->measurement.baselines;
 
     for (size_t first = 0, last = 0; first < BASELINE_COUNT; first = ++last) {
-        const char *remark = remark_on(&rivals[first]);
+        const char *remark = remark_on(&baselines[first]);
 
-        while (last + 1 < BASELINE_COUNT && remark_on(&rivals[last + 1]) == remark)
+        while (last + 1 < BASELINE_COUNT && remark_on(&baselines[last + 1]) == remark)
             last++;
         if (remark)
-            fprintf(out, "%s %s%s%s: %s.\n", rivals[first].fit.refusal ? "Left out" : "Note on",
+            fprintf(out, "%s %s%s%s: %s.\n", baselines[first].fit.refusal ? "Left out" : "Note on",
                     baseline_kinds[first].name, last > first ? " to " : "",
                     last > first ? baseline_kinds[last].name : "", remark);
     }
@@ -95,7 +114,7 @@ void print_remarks(const struct results *results, FILE *out)
 
 static void print_comparison(const struct results *results, struct method_results codec)
 {
-    printf("\n%-31s     bits   share      dB  mean J  gain dB\n", "method");
+    printf("\n%-45s     bits   share      dB  mean J  gain dB\n", "method");
     print_method(codec);
     for (size_t i = 0; i < BASELINE_COUNT; i++) {
         struct method_results method;
@@ -117,7 +136,7 @@ static void print_sum_rates(const struct results *results)
         puts("sum rate     none: at every moment, some user's frame was skipped");
         return;
     }
-    printf("\nsum rate of %u user%s in bit/s/Hz\n SNR dB", count, count == 1 ? "" : "s");
+    printf("\nsum rate of %u user%s with ntcq, in bit/s/Hz\n SNR dB", count, count == 1 ? "" : "s");
     for (size_t kind = 0; kind < SUM_RATE_KINDS; kind++)
         printf("  %14s", sum_rate_names[kind]);
     for (size_t point = 0; point < SUM_RATE_POINTS; point++) {
@@ -148,6 +167,8 @@ static const char *why_no_share(const struct measurement *measurement)
         return "every frame is all zero, or holds NaN or Inf; make unused subcarriers zero";
     if (measurement->score.subbands.count == 0 || measurement->feedback.reports == 0)
         return "no frame has a beam: those to report were skipped, or the delay is too long";
+    if (measurement->score.subbands.j == 0 && measurement->feedback.beams > 0)
+        return "no beam arrived before the trace ended; take more frames, or a better link";
     return measurement->score.share.count
                ? NULL
                : "every frame of --truth is all zero, or holds NaN or Inf";

@@ -17,7 +17,9 @@ static bool has_one_for_each(const struct arguments *arguments, const struct tex
 static bool check_names(const struct arguments *arguments, const char *option,
                         const struct text_list *names, struct error *error)
 {
-    if (names->count > 1 && !arguments->plan.has_sum_rate)
+    if (names->count == 1 && !arguments->plan.has_sum_rate && strstr(names->texts[0], PATH_UE_MARK))
+        log_warning("%s: " PATH_UE_MARK " stands for each user's number only with --users", option);
+    else if (names->count > 1 && !arguments->plan.has_sum_rate)
         log_warning("only the last %s is read; to serve one user for each, pass --users %zu",
                     option, names->count);
     else if (names->count > 1 && names->count != arguments->plan.user_count)

@@ -127,7 +127,8 @@ static double mean_gain(struct frame_shape shape, const float *estimate, const f
 }
 
 /* The mirror learns from the very bits, as the other end will. So the two agree even on a block
- * that had no room for a report, and was left as zeros. */
+ * that had no room for a report and was left as zeros, or whose report was cut short. The search
+ * keeps a margin against the second. */
 static void encode(ntcq_encoder *encoder, const float *estimate, double energy, uint8_t *bits,
                    struct ntcq_outcome *outcome)
 {

@@ -153,7 +153,7 @@ static inline double binary_log(double x)
 static inline double binary_power(double x)
 {
     static const double factorials[] = FORMAT_TABLE(2., 6., 24., 120.);
-    const int whole = (int)(x + 64.5) - 64;
+    const int whole = (int)(x + 64.5) - 64; /* the nearest, by a cut that is above zero */
     const double t = LOG_OF_2 * (x - whole);
     const double tail = 1 / factorials[1] + t * (1 / factorials[2] + t * (1 / factorials[3]));
     const uint64_t bits = (uint64_t)(whole + 1023) << 52;

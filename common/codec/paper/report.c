@@ -3,7 +3,7 @@
 
 #include "trellis/code.h"
 
-#define TAIL_LENGTH 8 /* symbols that settle the state of any trellis */
+#define TAIL_LENGTH 8 /* symbols that settle the state of any trellis; more would do as well */
 
 /* Both keep the `held` newest bits of the stream at the bottom of `window`. */
 struct bit_writer {

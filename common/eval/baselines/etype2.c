@@ -44,13 +44,13 @@ struct baseline_fit etype2_check(const struct baseline_setup *setup, unsigned va
     if (fit.refusal)
         return fit;
     if (setup->shape.antenna_count < combination->least_ports)
-        return (struct baseline_fit){combination->least_ports == 8 ? "it needs 8 antennas or more"
-                                                                   : "it needs 32 antennas"};
+        return (struct baseline_fit){combination->least_ports == 8 ? "needs 8 antennas or more"
+                                                                   : "needs 32 antennas"};
     if (combination->tap_shares[setup->rank > 2] == 0)
-        return (struct baseline_fit){"it has only ranks 1 and 2"};
+        return (struct baseline_fit){"has only ranks 1 and 2"};
     return 2 * layer_limit(combination, setup->shape.subband_count) >= setup->rank
                ? fit
-               : (struct baseline_fit){"it has too few coefficients for so many layers"};
+               : (struct baseline_fit){"has too few coefficients for so many layers"};
 }
 
 void etype2_init(struct etype2 *codebook, const struct baseline_setup *setup, unsigned combination)

@@ -16,12 +16,13 @@
 #define FREE_ROUNDS     4
 #define ROUNDED_ROUNDS  5
 
-#define NO_ENERGY 1e-30
+#define ENERGY_FLOOR 1e-30
+#define TIE          1e-6 /* between scores, so that rounding does not decide among equals */
 
 enum alignment { ALIGN_TO_STRONGEST_ROW, ALIGN_TO_LAST_SUBBAND, ALIGNMENT_COUNT };
 
 /* Arrays of weights have one for each layer. */
-struct search {
+struct etype2_search {
     struct baseline base;
     struct etype2 codebook;
     struct nr_vector targets[NR_MAX_SUBBANDS * BASELINE_MAX_RANK];
@@ -38,7 +39,7 @@ struct beam_choice {
     double energy;
 };
 
-static struct beam_choice choose_beams(const struct search *search, size_t rotation)
+static struct beam_choice choose_beams(const struct etype2_search *search, size_t rotation)
 {
     const struct etype2 *codebook = &search->codebook;
     const size_t count = codebook->grid.element_count;
@@ -64,16 +65,21 @@ static struct beam_choice choose_beams(const struct search *search, size_t rotat
     return choice;
 }
 
-static int by_falling_energy(const void *a, const void *b)
+static struct beam_choice take_strongest(struct beam_choice *choices, size_t count)
 {
-    const double first = ((const struct beam_choice *)a)->energy;
-    const double second = ((const struct beam_choice *)b)->energy;
+    struct beam_choice *strongest = choices;
 
-    return (first < second) - (first > second);
+    for (size_t i = 1; i < count; i++)
+        strongest = choices[i].energy > strongest->energy + TIE ? &choices[i] : strongest;
+
+    const struct beam_choice taken = *strongest;
+    strongest->energy = -1;
+    return taken;
 }
 
 /* Names the beams in the report too. */
-static void project(struct search *search, struct beam_choice choice, struct etype2_report *report)
+static void project(struct etype2_search *search, struct beam_choice choice,
+                    struct etype2_report *report)
 {
     const struct etype2 *codebook = &search->codebook;
 
@@ -149,10 +155,10 @@ static void find_fit(const struct etype2 *codebook, const struct etype2_weights 
                      const struct etype2_weights *rebuilt, struct fit *fit)
 {
     fit->score = 0;
-    fit->largest = NO_ENERGY;
+    fit->largest = ENERGY_FLOOR;
     for (size_t subband = 0; subband < codebook->subband_count; subband++) {
         const double energy =
-            NO_ENERGY + creal(subband_match(codebook, rebuilt, subband, rebuilt, subband));
+            ENERGY_FLOOR + creal(subband_match(codebook, rebuilt, subband, rebuilt, subband));
         const double complex factor =
             subband_match(codebook, target, subband, rebuilt, subband) / energy;
 
@@ -199,7 +205,7 @@ static double refit_gains(const struct etype2 *codebook, const struct etype2_wei
 
 /* Leaves each layer's best start in `best`. Until then the layers share their limit evenly, so that
  * their starts can be mixed. */
-static void try_starts(struct search *search)
+static void try_starts(struct etype2_search *search)
 {
     const struct etype2 *codebook = &search->codebook;
     const size_t most = fewer(codebook->most_in_layer, codebook->most_in_all / codebook->rank);
@@ -220,7 +226,7 @@ static void try_starts(struct search *search)
             }
         }
         for (size_t layer = 0; layer < codebook->rank; layer++) {
-            if (i == 0 || scores[layer] > best_scores[layer]) {
+            if (i == 0 || scores[layer] > best_scores[layer] + TIE) {
                 best_scores[layer] = scores[layer];
                 search->best[layer] = search->trial[layer];
             }
@@ -229,7 +235,7 @@ static void try_starts(struct search *search)
 }
 
 /* One round on `best`. With a report, the coefficients are rounded into that. Returns the score. */
-static double improve(struct search *search, struct etype2_report *report)
+static double improve(struct etype2_search *search, struct etype2_report *report)
 {
     const struct etype2 *codebook = &search->codebook;
     double score = 0;
@@ -250,7 +256,7 @@ static double improve(struct search *search, struct etype2_report *report)
 void etype2_encode(struct baseline *baseline, const float complex *targets,
                    struct etype2_report *report)
 {
-    struct search *search = (struct search *)baseline;
+    struct etype2_search *search = (struct etype2_search *)baseline;
     const struct etype2 *codebook = &search->codebook;
     const size_t rotation_count = NR_OVERSAMPLING * codebook->grid.o2;
     struct beam_choice choices[MAX_ROTATIONS] = {0};
@@ -262,11 +268,10 @@ void etype2_encode(struct baseline *baseline, const float complex *targets,
                        &search->targets[i]);
     for (size_t rotation = 0; rotation < rotation_count; rotation++)
         choices[rotation] = choose_beams(search, rotation);
-    qsort(choices, rotation_count, sizeof *choices, by_falling_energy);
 
     *report = trial;
     for (size_t i = 0; i < TRIED_ROTATIONS; i++) {
-        project(search, choices[i], &trial);
+        project(search, take_strongest(choices, rotation_count), &trial);
         try_starts(search);
         for (size_t round = 0; round < FREE_ROUNDS; round++)
             improve(search, NULL);
@@ -284,7 +289,7 @@ void etype2_encode(struct baseline *baseline, const float complex *targets,
 static double feed_back(struct baseline *baseline, const float complex *targets,
                         float complex *beams)
 {
-    const struct etype2 *codebook = &((const struct search *)baseline)->codebook;
+    const struct etype2 *codebook = &((const struct etype2_search *)baseline)->codebook;
     struct etype2_report report;
 
     etype2_encode(baseline, targets, &report);
@@ -294,7 +299,7 @@ static double feed_back(struct baseline *baseline, const float complex *targets,
 
 struct baseline *etype2_create(const struct baseline_setup *setup, unsigned variant)
 {
-    struct search *search = calloc(1, sizeof *search);
+    struct etype2_search *search = calloc(1, sizeof *search);
 
     if (!search)
         return NULL;

@@ -136,9 +136,9 @@ struct baseline_fit givens_check(const struct baseline_setup *setup, unsigned va
 {
     (void)variant;
     if (setup->rank > setup->shape.antenna_count)
-        return (struct baseline_fit){"it needs an antenna for each layer"};
+        return (struct baseline_fit){"needs an antenna for each layer"};
     return (struct baseline_fit){.caveat = setup->shape.antenna_count > STANDARD_ANTENNAS
-                                               ? "it is stretched beyond the standard's 8 antennas"
+                                               ? "stretched beyond the standard's 8 antennas"
                                                : NULL};
 }
 

@@ -27,15 +27,15 @@ static bool has_codebook(size_t port_count)
 struct baseline_fit nr_grid_check(const struct baseline_setup *setup)
 {
     if (!has_codebook(setup->shape.antenna_count))
-        return (struct baseline_fit){"it needs 4, 8, 12, 16, 24 or 32 antennas"};
+        return (struct baseline_fit){"needs 4, 8, 12, 16, 24 or 32 antennas"};
     if (!find_panel(setup, &(struct panel){0}))
         return (struct baseline_fit){
-            "it needs a panel of two polarizations, given as --array 2xN1xN2"};
+            "needs a panel of two polarizations, given as --array 2xN1xN2"};
     if (setup->shape.subband_count > NR_MAX_SUBBANDS)
         return (struct baseline_fit){
-            "it needs fewer subbands: NR has up to 19, and --group joins them"};
+            "needs fewer subbands: NR has up to 19, and --group joins them"};
     return (struct baseline_fit){.caveat = setup->shape.subband_count > STANDARD_SUBBANDS
-                                               ? "it is stretched beyond the standard's 19 subbands"
+                                               ? "stretched beyond the standard's 19 subbands"
                                                : NULL};
 }
 

@@ -36,14 +36,13 @@ void *per_antenna_create(size_t size, const struct baseline_setup *setup,
 struct baseline_fit unquantized_check(const struct baseline_setup *setup, unsigned variant)
 {
     (void)variant;
-    return (struct baseline_fit){setup->rank == 1 ? NULL : "it has one layer"};
+    return (struct baseline_fit){setup->rank == 1 ? NULL : "has one layer"};
 }
 
 struct baseline_fit per_antenna_check(const struct baseline_setup *setup, unsigned variant)
 {
-    return setup->bits
-               ? unquantized_check(setup, variant)
-               : (struct baseline_fit){"it needs a whole number of --bits, and no --budget"};
+    return setup->bits ? unquantized_check(setup, variant)
+                       : (struct baseline_fit){"needs a whole number of --bits, and no --budget"};
 }
 
 static void copy(struct per_antenna *self, const float complex *estimate, float complex *beam)

@@ -6,7 +6,7 @@
 #include "eval/baselines/per_antenna.h"
 #include "eval/baselines/type1.h"
 
-const struct baseline_kind baseline_kinds[BASELINE_COUNT] = {
+const struct baseline_kind baseline_kinds[] = {
     {"unquantized", "unquantized", unquantized_check, unquantized_create},
     {"type1", "NR Type I", type1_check, type1_create},
     {"etype2_1", "NR eType II, combination 1", etype2_check, etype2_create, 1},
@@ -31,3 +31,6 @@ const struct baseline_kind baseline_kinds[BASELINE_COUNT] = {
     {"dft_beams", "strongest DFT beams of a line", per_antenna_check, dft_beams_create,
      .takes_our_bits = true},
 };
+
+_Static_assert(sizeof baseline_kinds / sizeof *baseline_kinds == BASELINE_COUNT,
+               "table.h counts the rows");

@@ -14,6 +14,6 @@ struct baseline_kind {
     bool takes_our_bits; /* or else its size is its own */
 };
 
-extern const struct baseline_kind baseline_kinds[BASELINE_COUNT];
+extern const struct baseline_kind baseline_kinds[];
 
 #endif

@@ -15,6 +15,9 @@
 
 enum { TAKES_AXES = 1, TAKES_VARIABLE = 2, TAKES_SAMPLES = 4 };
 
+/* The two that a file may be without saying so. */
+enum { FORMAT_RAW, FORMAT_TEXT };
+
 static const struct format {
     const char *title;
     const char *magic;
@@ -22,27 +25,26 @@ static const struct format {
     unsigned options;
     format_opener *open;
 } formats[] = {
+    [FORMAT_RAW] = {"raw samples", NULL, {NULL}, TAKES_SAMPLES, source_open_raw},
+    [FORMAT_TEXT] = {"text", NULL, {".csv", ".tsv", ".txt"}, TAKES_AXES, source_open_text},
     {"a .npy file", NPY_MAGIC, {".npy"}, TAKES_AXES, source_open_npy},
     {"a MAT-file", "MATLAB ", {".mat"}, TAKES_AXES | TAKES_VARIABLE, source_open_mat},
     {"a SigMF recording", NULL, {".sigmf-meta", ".sigmf-data"}, 0, source_open_sigmf},
-    {"text", NULL, {".csv", ".tsv", ".txt"}, TAKES_AXES, source_open_text},
-    {"raw samples", NULL, {NULL}, TAKES_SAMPLES, source_open_raw},
 };
 
-#define RAW  (&formats[sizeof formats / sizeof *formats - 1])
-#define TEXT (RAW - 1)
+#define FORMATS_END (formats + sizeof formats / sizeof *formats)
 
 /* By its magic number, or else by its extension, or else by its look. */
 static const struct format *find_format(const char *path, const struct file_head *head)
 {
-    for (const struct format *format = formats; format < RAW; format++)
+    for (const struct format *format = formats; format < FORMATS_END; format++)
         if (format->magic && memcmp(head->bytes, format->magic, strlen(format->magic)) == 0)
             return format;
-    for (const struct format *format = formats; format < RAW; format++)
+    for (const struct format *format = formats; format < FORMATS_END; format++)
         for (const char *const *extension = format->extensions; *extension; extension++)
             if (path_has_extension(path, *extension))
                 return format;
-    return looks_like_text(head->bytes, head->size) ? TEXT : RAW;
+    return &formats[looks_like_text(head->bytes, head->size) ? FORMAT_TEXT : FORMAT_RAW];
 }
 
 /* An option that does nothing is a sign that the file is not what the user thinks. */
@@ -92,7 +94,7 @@ static bool open_url(struct source *source, const struct source_config *config, 
 
     for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++)
         if (strncmp(config->path, kinds[i].scheme, strlen(kinds[i].scheme)) == 0)
-            return check_options(source, config, RAW, error) &&
+            return check_options(source, config, &formats[FORMAT_RAW], error) &&
                    (config->only_checks ? kinds[i].check : kinds[i].open)(source, config, error);
     return reject(error,
                   "%s: a source is a file, a pipe, '-', udp://HOST:PORT or zmq+tcp://HOST:PORT",
@@ -106,7 +108,8 @@ static bool open_path(struct source *source, const struct source_config *config,
 
     if (config->only_checks && (strcmp(config->path, "-") == 0 ||
                                 (stat(config->path, &status) == 0 && S_ISFIFO(status.st_mode))))
-        return check_options(source, config, RAW, error) && stream_check(source, config, error);
+        return check_options(source, config, &formats[FORMAT_RAW], error) &&
+               stream_check(source, config, error);
 
     /* Without O_NONBLOCK, opening a FIFO would wait for its writer. */
     source->fd = strcmp(config->path, "-") == 0
@@ -121,7 +124,8 @@ static bool open_path(struct source *source, const struct source_config *config,
 
     if (S_ISREG(status.st_mode))
         return open_file(source, config, (uint64_t)status.st_size, error);
-    return check_options(source, config, RAW, error) && source_open_pipe(source, config, error);
+    return check_options(source, config, &formats[FORMAT_RAW], error) &&
+           source_open_pipe(source, config, error);
 }
 
 bool source_open(struct source *source, const struct source_config *config, struct error *error)

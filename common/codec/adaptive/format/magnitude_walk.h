@@ -5,8 +5,11 @@
 
 #include "adaptive/format/magnitude_model.h"
 
-#define BEFORE        2 /* places before the first, where nothing has deviated */
-#define EXACT_CLASSES 4 /* of one magnitude each; after them, two classes make an octave */
+#define BEFORE 2 /* places before the first, where nothing has deviated */
+
+/* A class is a magnitude's two leading bits and their place, so the first four have one each. That
+ * rule is format, and this number only follows from it. */
+#define EXACT_CLASSES 4
 
 /* A context is CONTEXT_SCALE times the square root of the class to expect. */
 #define CONTEXT_SCALE FORMAT(5)
@@ -104,7 +107,8 @@ static inline size_t walk_predict(struct walk *walk)
     x[FEATURE_HINT] = mean * (walk->setting->hints[i] - 1);
     x[FEATURE_ROOM] = mean * (clamped(walk->room / usual_bits, 0, MOST_ROOM) - 1);
     walk->prediction = 0;
-    for (size_t k = 0; k < FEATURE_COUNT; k += 3) /* in threes, for a shorter chain of sums */
+    /* In threes, for a shorter chain of sums. The order is format. */
+    for (size_t k = 0; k < FEATURE_COUNT; k += 3)
         walk->prediction += model->weights[k] * x[k] + model->weights[k + 1] * x[k + 1] +
                             model->weights[k + 2] * x[k + 2];
     return (size_t)(CONTEXT_SCALE * sqrtf(clamped(walk->prediction, 0, MOST_EXPECTED)));

@@ -14,7 +14,6 @@
 /* The code's parity checks are 13 and 04 in octal. These are their bits above the lowest. */
 #define STATE_CHECK  FORMAT(05U)
 #define SYMBOL_CHECK FORMAT(02U)
-#define PHASE_STATES 8
 
 #define NO_REFERENCE SIZE_MAX
 

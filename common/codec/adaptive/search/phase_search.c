@@ -1,6 +1,8 @@
 /* The Viterbi search over trellis-coded PSK. */
 #include "adaptive/search/phase_search.h"
 
+#define PHASE_STATES 8 /* that phase_next_state() reaches */
+
 /* For each of the four subsets of points, the nearest symbol and what it scores. */
 static void find_nearest(struct cfloat coefficient, float weight, unsigned size,
                          unsigned symbols[4], float scores[4])
