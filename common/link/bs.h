@@ -29,13 +29,13 @@ struct link_run_counts {
 /* One run of a UE, whose frames count from 0. It outlasts sessions, but not a restart of the UE. */
 struct link_run {
     uint32_t ue;
+    bool is_lossless;
+    bool is_active;  /* it has not ended */
     uint64_t serial; /* no two runs at one base station share it */
     struct ntcq_settings settings;
-    bool is_lossless;
     uint64_t frame_count;   /* as far as is known */
     uint64_t heard_through; /* the newest frame + 1 whose report arrived, even if it gave no beam */
     struct link_run_counts counts;
-    bool is_active;     /* it has not ended */
     int64_t round_trip; /* as the UE last stated it, or 0 */
 
     /* Of its last beam. */
