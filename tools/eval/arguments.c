@@ -71,7 +71,8 @@ static bool check_arguments(const struct arguments *arguments, struct error *err
             error, "--sweep takes one option; for a grid, run it once for each value of the other");
     if (arguments->wants_json && arguments->wants_csv)
         return reject(error, "give either --json or --csv");
-    if (arguments->has_max_age && !(plan->has_link && plan->user_count))
+    if (arguments->has_max_age &&
+        !((plan->has_link || arguments->sweeps.count) && plan->user_count))
         return reject(error, "--max-age needs --users, and a link or network option");
     if (plan->has_link && (plan->run_length || plan->delay_frames))
         return reject(error, "%s measures the codec alone, and takes no link or network option%s",
