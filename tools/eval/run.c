@@ -58,7 +58,7 @@ bool run_once(struct arguments *arguments, struct results *results, struct error
     traces_close(&traces);
     if (is_measured && results->measurement.skipped_truths > 0)
         log_warning("%" PRIu64 " of the frames of --truth are all zero, or hold NaN or Inf, and "
-                               "are left out of the power share",
+                    "are left out of the power share",
                     results->measurement.skipped_truths);
     return is_measured;
 }
