@@ -18,6 +18,8 @@ foreach(name trellis adaptive adaptive_writer)
 endforeach()
 add_cmocka_test(unit codec ntcq_cli)
 add_cmocka_test(unit covariance ntcq_sim)
+add_cmocka_test(unit predictor ntcq_sim)
+target_link_options(test_predictor PRIVATE -Wl,--wrap=malloc,--wrap=calloc)
 add_cmocka_test(unit network ntcq_sim)
 add_cmocka_test(unit float_text ntcq_sink)
 add_cmocka_test(unit session ntcq_link)
@@ -35,10 +37,13 @@ target_link_options(test_bounds PRIVATE -Wl,--wrap=malloc,--wrap=calloc)
 # The system tests build these in their own ways. They are here for the linters.
 add_executable(round_trip EXCLUDE_FROM_ALL ../examples/round_trip.c)
 target_link_libraries(round_trip PRIVATE ntcq)
-add_executable(replay EXCLUDE_FROM_ALL system/replay.c)
-target_link_libraries(replay PRIVATE ntcq)
 add_executable(library_user EXCLUDE_FROM_ALL system/library_user.c)
 target_link_libraries(library_user PRIVATE ntcq)
+
+# For test_portability.py, which also builds it in other ways.
+add_executable(replay system/replay.c)
+set_target_properties(replay PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(replay PRIVATE ntcq)
 
 # For test_standards.py. It is linked to no more than the baselines need: libc and libm.
 add_executable(standards system/standards.c)
@@ -59,6 +64,7 @@ endfunction()
 add_benchmark(encode ntcq_sim PkgConfig::volk)
 target_compile_options(bench_encode PRIVATE -Wno-pedantic) # VOLK has complex integers
 add_benchmark(adaptive ntcq_sim)
+add_benchmark(predict ntcq_sim)
 add_benchmark(latency ntcq_sim)
 add_benchmark(relay)
 add_benchmark(codec ntcq)

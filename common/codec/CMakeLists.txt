@@ -9,6 +9,9 @@ target_link_libraries(ntcq PUBLIC m)
 # products even so, wherever -march has the instructions, so those are taken away too.
 target_compile_options(ntcq PRIVATE -ffp-contract=off -fno-math-errno)
 
+# Vectors wider than the baseline CPU's are passed only to functions that are inlined.
+target_compile_options(ntcq PRIVATE -Wno-psabi)
+
 # Only the kernels are built for newer CPUs; kernel.c picks one at run time.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_compile_options(ntcq PRIVATE -mno-fma -mno-fma4 -mno-avx512f)

@@ -25,8 +25,7 @@ struct ntcq_settings ntcq_default_settings(unsigned antenna_count)
 static const char *check_reports(const struct ntcq_settings *settings)
 {
     if (settings->antenna_count < NTCQ_MIN_ANTENNAS || settings->antenna_count > NTCQ_MAX_ANTENNAS)
-        return "antennas must be from " AS_TEXT(NTCQ_MIN_ANTENNAS) " to " AS_TEXT(
-            NTCQ_MAX_ANTENNAS);
+        return ANTENNAS_LIMIT_TEXT;
     if (settings->subband_count < 1 || settings->subband_count > NTCQ_MAX_SUBBANDS)
         return "subbands must be from 1 to " AS_TEXT(NTCQ_MAX_SUBBANDS);
     if (settings->state_count != PAPER_STATES && settings->state_count != 16 &&

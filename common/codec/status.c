@@ -20,6 +20,8 @@ const char *ntcq_status_text(enum ntcq_status status)
         return "the matrix is not Hermitian, or holds NaN or Inf";
     case NTCQ_INDEFINITE:
         return "the matrix is zero or indefinite, and a covariance has no negative eigenvalue";
+    case NTCQ_BAD_TIME:
+        return "the time is not after the last estimate's, or the lead is out of range";
     }
     return "unknown status";
 }

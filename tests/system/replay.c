@@ -1,9 +1,10 @@
 /* Runs the codec alone between standard input and output, for builds that have nothing else.
  *
- * Usage: replay encode|decode BIT_COUNT ETA SETTING... with the settings in the order of
+ * Usage: replay encode|decode|predict BIT_COUNT ETA SETTING... with the settings in the order of
  * read_settings(). The input begins with the covariance matrix, if the last setting is 1. Encoding
  * turns raw frames into reports, each padded to whole bytes, and decoding turns BIT_COUNT bits of
- * unpadded reports into raw beams, followed by the last fingerprint.
+ * unpadded reports into raw beams, followed by the last fingerprint. Predicting turns raw
+ * frames into the targets for ETA frames later, in subbands of two.
  */
 #include <stdbool.h>
 #include <stdio.h>
@@ -79,6 +80,21 @@ static bool decode(const struct ntcq_settings *settings, uint8_t *bits, size_t b
     return is_good;
 }
 
+static bool predict(const struct ntcq_settings *settings, ntcq_complex *frame)
+{
+    const size_t count = (size_t)settings->subband_count * settings->antenna_count;
+    const struct ntcq_predictor_settings shape = {settings->antenna_count, 1,
+                                                  settings->subband_count, 2};
+    ntcq_predictor *predictor;
+    bool is_good = ntcq_predictor_create(&shape, &predictor) == NTCQ_OK;
+
+    for (unsigned k = 0; is_good && fread(frame, sizeof *frame, count, stdin) == count; k++)
+        is_good = ntcq_predict(predictor, frame, k, settings->eta, frame + count) != NTCQ_OK ||
+                  fwrite(frame + count, sizeof *frame, count / 2, stdout) == count / 2;
+    ntcq_predictor_destroy(predictor);
+    return is_good;
+}
+
 int main(int argc, char **argv)
 {
     static ntcq_complex weights[MOST_WEIGHTS];
@@ -97,8 +113,9 @@ int main(int argc, char **argv)
         return 1;
     settings.covariance = covariance;
 
-    const bool is_good = strcmp(argv[1], "encode") == 0
-                             ? encode(&settings, weights, bits)
+    const bool is_good = strcmp(argv[1], "encode") == 0 ? encode(&settings, weights, bits)
+                         : strcmp(argv[1], "predict") == 0
+                             ? predict(&settings, weights)
                              : decode(&settings, bits, strtoul(argv[2], NULL, 10));
     ntcq_covariance_destroy(covariance);
     return is_good ? 0 : 1;

@@ -9,7 +9,7 @@ import pytest
 
 from archives import SCALAR, VECTORS, open_archive, replay, replay_archive, reported_frames
 from channels import gauss_markov, iid, save
-from programs import PATIENCE, ROOT, command, ntcq
+from programs import BIN, PATIENCE, ROOT, command, ntcq
 
 pytestmark = pytest.mark.portability
 
@@ -64,12 +64,24 @@ def searches(wire):
         yield settings, np.array(frames, "<c8").tobytes(), (phases, scales)
 
 
+def predict(program, wire):
+    """The targets for three rays, in frames that each have a phase of their own."""
+    random = np.random.default_rng(1)
+    turns = np.tensordot(np.indices((40, 10, 6)), random.uniform(-0.2, 0.2, (3, 3)), (0, 0))
+    frames = np.exp(2j * np.pi * (turns + random.random((40, 1, 1, 1)))).sum(-1)
+    frames += 0.1 * iid(40, 60).reshape(frames.shape)
+    targets = replay(program, "predict", wire.Settings(antennas=6, subbands=10, eta=1.5),
+                     frames.astype("<c8").tobytes())
+    assert len(targets) == 4 * frames.size
+    return targets
+
+
 @pytest.mark.parametrize("architecture, compiler, level", [
     *itertools.product(["x86_64", "aarch64"], ["gcc", "clang"], ["-O0", "-O3"]),
     ("x86_64", "gcc", "-O3 -march=haswell"),  # these two have fused complex products
     ("aarch64", "gcc", "-O3 -march=armv8.3-a"),
 ])
-def test_every_build_decodes_the_vectors_and_its_kernel_matches_scalar(
+def test_every_build_decodes_the_vectors_and_encodes_and_predicts_alike(
         tmp_path, wire, architecture, compiler, level):
     program = build_replay(tmp_path / "build", architecture, compiler, level)
     check_vectors(program, wire)
@@ -77,6 +89,7 @@ def test_every_build_decodes_the_vectors_and_its_kernel_matches_scalar(
         plain, fast = (replay(program, "encode", settings, frames, search=(*search, kernel))
                        for kernel in (SCALAR, NEON if architecture == "aarch64" else AVX2))
         assert plain and fast == plain, settings
+    assert predict(program, wire) == predict([BIN.parent / "tests" / "replay"], wire)
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="the programs are not built for x86-64")

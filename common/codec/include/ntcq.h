@@ -1,7 +1,7 @@
 /* libntcq: channel estimates in, a few bits per antenna out, and beamformers back from the bits.
  *
  * The method is that of Choi, Chance, Love and Madhow, "Noncoherent Trellis Coded Quantization".
- * Only the create functions allocate. Each encoder and decoder may live on its own thread.
+ * Only the create functions allocate. Each object may live on its own thread.
  */
 #ifndef NTCQ_H
 #define NTCQ_H
@@ -26,15 +26,21 @@ typedef float _Complex ntcq_complex;
 #define NTCQ_MAX_WEIGHT_BITS 4
 #define NTCQ_MAX_PHASE_BITS  6
 
+/* For a predictor. */
+#define NTCQ_MAX_SUBCARRIERS 4096
+#define NTCQ_MAX_ENTRIES     4194304 /* in one estimate */
+#define NTCQ_MAX_AHEAD       1000    /* frames */
+
 enum ntcq_status {
     NTCQ_OK,
     NTCQ_SKIPPED,      /* the estimate is all zero, or holds NaN or Inf */
-    NTCQ_BAD_SETTINGS, /* ntcq_check_settings() says which */
+    NTCQ_BAD_SETTINGS, /* the function that checks them says which */
     NTCQ_NO_MEMORY,
     NTCQ_TRUNCATED,     /* the bits end inside a report */
     NTCQ_NO_STATE,      /* a differential report, and no earlier beam to apply it to */
     NTCQ_NOT_HERMITIAN, /* a covariance matrix is not, or holds NaN or Inf */
     NTCQ_INDEFINITE,    /* a covariance matrix is zero, or has a clearly negative eigenvalue */
+    NTCQ_BAD_TIME,      /* a predictor's time does not grow, or its lead is out of range */
 };
 
 enum ntcq_mode {
@@ -165,6 +171,42 @@ const ntcq_complex *ntcq_decoder_beam(const ntcq_decoder *decoder);
 
 /* A hash of the state. It agrees at both ends, on any CPU, for as long as no report is missed. */
 uint32_t ntcq_decoder_fingerprint(const ntcq_decoder *decoder);
+
+/* A predictor stands before the encoder. It takes noisy channel matrices, and gives the vectors to
+ * quantize for the time at which the beam will be used. The decoder needs to know nothing of it. */
+typedef struct ntcq_predictor ntcq_predictor;
+
+/* Set every other field to zero. A count of 0 stands for 1. */
+struct ntcq_predictor_settings {
+    unsigned antenna_count, rx_count;
+    unsigned subcarrier_count;              /* evenly spaced, with zeros in those not in use */
+    unsigned group;                         /* subcarriers to a subband; the last takes the rest */
+    unsigned row_count, polarization_count; /* as in struct ntcq_settings */
+    uint64_t reserved[4];
+};
+
+/* NULL if the settings are usable, or else the constraint that they break. */
+const char *ntcq_check_predictor_settings(const struct ntcq_predictor_settings *settings);
+
+/* Returns NTCQ_OK, NTCQ_BAD_SETTINGS or NTCQ_NO_MEMORY. On failure *predictor is NULL. */
+enum ntcq_status ntcq_predictor_create(const struct ntcq_predictor_settings *settings,
+                                       ntcq_predictor **predictor);
+void ntcq_predictor_destroy(ntcq_predictor *predictor);
+
+/* Forgets every estimate. */
+void ntcq_predictor_reset(ntcq_predictor *predictor);
+
+/* Learns from one estimate, whose entries go by subcarrier, then receive antenna, then antenna.
+ * Then writes to `target` the best vector for each subband at `time` + `ahead`, which is what
+ * ntcq_encode() takes. `target` may be NULL for an estimate that will not be reported.
+ *
+ * Both times are in frames, and may have fractions. `time` grows by about 1 from one estimate to
+ * the next, and by more where some are missing. `ahead` is from 0 to NTCQ_MAX_AHEAD, and may
+ * change.
+ *
+ * Returns NTCQ_OK, or with nothing changed NTCQ_SKIPPED or NTCQ_BAD_TIME. */
+enum ntcq_status ntcq_predict(ntcq_predictor *predictor, const ntcq_complex *estimate, double time,
+                              double ahead, ntcq_complex *target);
 
 #ifdef __cplusplus
 }

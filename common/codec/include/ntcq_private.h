@@ -20,6 +20,8 @@ unsigned covariance_raised_count(const ntcq_covariance *covariance);
 /* For limits in messages. */
 #define QUOTED(text)   #text
 #define AS_TEXT(macro) QUOTED(macro)
+#define ANTENNAS_LIMIT_TEXT                                                                        \
+    "antennas must be from " AS_TEXT(NTCQ_MIN_ANTENNAS) " to " AS_TEXT(NTCQ_MAX_ANTENNAS)
 #define BITS_LIMIT_TEXT                                                                            \
     "bits per antenna must be from 1 to 3 with the paper's codebook, and otherwise to 6"
 

@@ -2,6 +2,7 @@
 #ifndef NTCQ_NUMERIC_VECTOR_H
 #define NTCQ_NUMERIC_VECTOR_H
 
+#include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -38,9 +39,26 @@ static inline struct phasor phasor_product(struct phasor a, struct phasor b)
     return (struct phasor){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
 }
 
+/* conj(a) b */
+static inline struct phasor phasor_match(struct phasor a, struct phasor b)
+{
+    return phasor_product((struct phasor){a.re, -a.im}, b);
+}
+
+static inline struct phasor phasor_scaled(struct phasor a, double factor)
+{
+    return (struct phasor){a.re * factor, a.im * factor};
+}
+
 static inline double phasor_energy(struct phasor a)
 {
     return a.re * a.re + a.im * a.im;
+}
+
+/* a / |a|, or 0. */
+static inline struct phasor phasor_direction(struct phasor a)
+{
+    return phasor_energy(a) > 0 ? phasor_scaled(a, 1 / sqrt(phasor_energy(a))) : a;
 }
 
 /* |x|^2. It cannot overflow or vanish, and is exact for whole numbers while under 2^53. */

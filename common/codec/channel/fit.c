@@ -1,0 +1,122 @@
+/* The best delay is near the strongest tap of the two frames' product. Newton's method goes on from
+ * there. */
+#include "channel/fit.h"
+
+#define NEWTON_STEPS 4
+#define TURN_STEPS   (1U << 30)
+#define LEAST_CURVE  1e-3 /* under which the frame has one subcarrier, and no delay to find */
+
+/* Of the matches, turned back by a slope, and weighted by 1, n and n^2. */
+struct sums {
+    struct phasor of[3];
+};
+
+void fitter_init(struct fitter *fitter, const struct tap_grid *grid, size_t width,
+                 struct pool *pool)
+{
+    *fitter = (struct fitter){grid, width};
+    fitter->matches = pool_take(pool, grid->subcarrier_count, sizeof *fitter->matches);
+    fitter->taps = pool_take(pool, grid->block_count, sizeof *fitter->taps);
+}
+
+static struct phasor turn_back(double turns)
+{
+    return turn_of((unsigned)((ceil(turns) - turns) * TURN_STEPS), TURN_STEPS);
+}
+
+/* The slope between two taps. */
+static double tap_spacing(const struct fitter *fitter)
+{
+    return 1 / (double)(fitter->grid->block_count * LANES);
+}
+
+static double strongest_slope(const struct fitter *fitter)
+{
+    size_t strongest = 0;
+    float most = 0;
+
+    taps_from_subcarriers(fitter->grid, fitter->matches, 1, fitter->taps);
+    for (size_t block = 0; block < fitter->grid->block_count; block++) {
+        const floats energy = cfloats_energy(fitter->taps[block]);
+
+        for (size_t lane = 0; lane < LANES; lane++) {
+            if (energy[lane] > most) {
+                most = energy[lane];
+                strongest = tap_grid_first_tap(fitter->grid, block) + lane;
+            }
+        }
+    }
+    return -(double)strongest * tap_spacing(fitter);
+}
+
+static struct sums sum_matches(const struct fitter *fitter, double slope)
+{
+    const struct phasor step = turn_back(slope);
+    struct phasor turn = {1, 0};
+    struct sums sums = {0};
+
+    for (size_t n = 0; n < fitter->grid->subcarrier_count; n++) {
+        struct phasor term =
+            phasor_product(turn, (struct phasor){fitter->matches[n].re, fitter->matches[n].im});
+
+        for (size_t power = 0; power < 3; power++) {
+            sums.of[power].re += term.re;
+            sums.of[power].im += term.im;
+            term = phasor_scaled(term, (double)n);
+        }
+        turn = phasor_product(turn, step);
+    }
+    return sums;
+}
+
+/* Toward the peak of log |sum|, which unlike |sum| is concave over the whole main lobe. */
+static double newton_step(const struct sums *sums, double limit)
+{
+    const double scale = 1 / (phasor_energy(sums->of[0]) + LEAST_ENERGY);
+    const struct phasor mean = phasor_scaled(phasor_match(sums->of[0], sums->of[1]), scale);
+    const double curve =
+        phasor_match(sums->of[0], sums->of[2]).re * scale - phasor_product(mean, mean).re;
+
+    return curve > LEAST_CURVE ? fmax(-limit, fmin(mean.im / curve / (4 * HALF_PI), limit)) : 0;
+}
+
+struct fit fitter_fit(const struct fitter *fitter, const struct cfloat *frame,
+                      const struct cfloat *reference, struct offset in_use)
+{
+    const size_t width = fitter->width;
+    const size_t size = fitter->grid->subcarrier_count * width;
+    const double level = sqrt(energy_of(reference, size) / (double)size + LEAST_ENERGY);
+    const float scale = (float)(1 / (level * (double)size));
+
+    for (size_t n = 0; n < fitter->grid->subcarrier_count; n++)
+        fitter->matches[n] =
+            cfloat_scaled(inner_of(reference + n * width, frame + n * width, width), scale);
+
+    double slope = strongest_slope(fitter);
+    struct sums sums = sum_matches(fitter, slope);
+    for (size_t step = 0; step < NEWTON_STEPS; step++) {
+        slope += newton_step(&sums, tap_spacing(fitter) / 2);
+        sums = sum_matches(fitter, slope);
+    }
+    if (phasor_energy(sums.of[0]) < LEAST_ENERGY)
+        return (struct fit){in_use, .reference_level = level};
+    return (struct fit){
+        {phasor_direction(sums.of[0]), slope},
+        fminf((float)sqrt(phasor_energy(sums.of[0])), 1),
+        phasor_match(in_use.phase, sum_matches(fitter, in_use.slope).of[0]),
+        level,
+    };
+}
+
+VECTORIZED void fitter_turn_back(const struct fitter *fitter, struct offset offset, double factor,
+                                 struct cfloat *frame)
+{
+    const struct phasor step = turn_back(offset.slope);
+    struct phasor turn = phasor_match(offset.phase, (struct phasor){factor, 0});
+
+    for (size_t n = 0; n < fitter->grid->subcarrier_count; n++, frame += fitter->width) {
+        for (size_t i = 0; i < fitter->width; i++)
+            frame[i] = cfloat_product(frame[i], cfloat_of(turn));
+        turn = phasor_product(turn, step);
+    }
+}

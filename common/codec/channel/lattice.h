@@ -1,0 +1,50 @@
+/* An adaptive lattice filter in each lane, which learns a Doppler spectrum and extrapolates by it.
+ *
+ * A sample is `width` numbers that fade alike, such as one path at each receive antenna. They share
+ * the filter, and so teach it that much faster. */
+#ifndef NTCQ_CHANNEL_LATTICE_H
+#define NTCQ_CHANNEL_LATTICE_H
+
+#include "channel/cfloats.h"
+#include "channel/pool.h"
+
+#define LATTICE_MAX_ORDER 64
+
+/* Doppler shifts drift as a user turns or passes a scatterer, and a long filter that was learned
+ * earlier would miss them. This loop follows the drift, and the filter sees it taken out. */
+struct oscillator {
+    struct cfloats phase, step;
+    floats drift; /* radians a sample, each sample */
+};
+
+struct lattice {
+    size_t order, width;
+    size_t age; /* samples so far, up to a limit */
+    struct oscillator oscillator;
+    struct lattice_stage *stages;
+
+    /* The backward errors of each stage, and a spare, in a ring. */
+    struct cfloats *backward;
+    size_t first;
+
+    struct cfloats *innovation; /* what the filter did not foresee of the last sample */
+    floats power, error;        /* running means, for one number, of the samples and of that */
+};
+
+void lattice_init(struct lattice *lattice, size_t order, size_t width, struct pool *pool);
+void lattice_reset(struct lattice *lattice);
+
+void lattice_learn(struct lattice *lattice, const struct cfloats *sample);
+
+/* Steps over a sample that is missing. */
+void lattice_coast(struct lattice *lattice);
+
+/* The sample `lead` steps after the last. Under one step, it matters how much of that one's power
+ * is `noise`. */
+void lattice_forecast(const struct lattice *lattice, double lead, float noise,
+                      struct cfloats *sample);
+
+/* The most white noise that the samples can hold, as a mean in which quiet lanes count most. */
+float lattice_noise_bound(const struct lattice *lattice);
+
+#endif

@@ -1,0 +1,88 @@
+/* Decides which parts of each fit to use. */
+#include "channel/lock.h"
+
+#define MEMORY   32 /* frames, of the running means */
+#define SETTLING 16 /* frames, before a forecast is good enough to show a small error */
+
+#define RANDOM_SHARE 0.75F /* of what two frames have in common */
+
+/* Of worth(), for a fit to be used: as a running mean, or in one frame. */
+#define LEAST_JITTER 0.15F
+#define LEAST_JUMP   0.35F
+
+#define LEAST_RESIDUE 1e-3F
+#define MOST_LEVEL    300.0 /* or its inverse, beyond which a frame is brought back to 1 */
+#define MOST_TRUST    0.95
+
+static void average(float *mean, double value, unsigned count)
+{
+    *mean = snapped(*mean + ((float)value - *mean) / (float)count);
+}
+
+/* The share of a frame's energy by which its fit would move it, apart from a turn by `step`. */
+static double offset_move(struct fit fit, struct phasor step)
+{
+    return fit.coherence * (fit.coherence - phasor_match(step, fit.unfitted).re);
+}
+
+/* A move, over what the fit leaves unexplained. It counts less as the fit is poor, and at most 1.
+ */
+static double worth(double move, struct fit fit)
+{
+    return fmin(move * (1 - fit_residue(fit)) / (fit_residue(fit) + LEAST_RESIDUE), 1);
+}
+
+/* This shows from one frame to the next, before there is a forecast. A phase that steps alike each
+ * time is a Doppler shift, and does not count. */
+static bool is_phase_random(struct lock *lock, struct fit to_last)
+{
+    if (lock->fit_count > 0) {
+        average(&lock->shared, 1 - fit_residue(to_last), lock->fit_count);
+        average(&lock->scattered, offset_move(to_last, lock->phase_step), lock->fit_count);
+    }
+    lock->phase_step = phasor_direction(to_last.unfitted);
+    return lock->scattered > RANDOM_SHARE * fminf(lock->shared, 1 + LEAST_RESIDUE - lock->shared);
+}
+
+static void follow_offset(struct lock *lock, struct fit fit, struct fit to_last)
+{
+    const bool is_random = is_phase_random(lock, to_last);
+    const bool is_settled = lock->fit_count >= SETTLING;
+    const bool has_jumped = worth(offset_move(fit, (struct phasor){1, 0}), fit) > LEAST_JUMP;
+
+    if (is_settled)
+        average(&lock->offset_jitter, worth(offset_move(fit, lock->phase_error), fit), MEMORY);
+    lock->phase_error = phasor_direction(fit.unfitted);
+    if (is_random || lock->offset_jitter > LEAST_JITTER || (is_settled && has_jumped))
+        lock->offset = fit.offset;
+}
+
+/* The frame gets the level at which the reference is a part of it, as far as the fit can be
+ * trusted. The rest of the way it is drawn to 1, so that the level cannot wander off. */
+static void follow_gain(struct lock *lock, struct fit fit, double level)
+{
+    const double explained = 1 - fit_residue(fit);
+    const double octaves = binary_log(fmin(fit.reference_level / fit.coherence, MOST_LEVEL));
+    const double error = LOG_OF_2 * (binary_log(lock->gain * level) - octaves);
+    const double change = error - lock->gain_error;
+    const bool has_jumped = worth(explained * error * error, fit) > LEAST_JUMP;
+
+    if (lock->fit_count > 0)
+        average(&lock->gain_jitter, worth(explained * change * change / 2, fit), lock->fit_count);
+    lock->gain_error = error;
+    if (lock->gain_jitter > LEAST_JITTER || (lock->fit_count >= SETTLING && has_jumped))
+        lock->gain = binary_power(MOST_TRUST * explained * octaves) / level;
+}
+
+void lock_correct(struct lock *lock, const struct fitter *fitter, struct fit fit,
+                  struct fit to_last, double level, struct cfloat *frame)
+{
+    if (lock->gain * level < 1 / MOST_LEVEL || lock->gain * level > MOST_LEVEL)
+        lock->gain = 1 / level;
+    if (fit.coherence > 0) {
+        follow_offset(lock, fit, to_last);
+        follow_gain(lock, fit, level);
+        lock->fit_count += lock->fit_count < MEMORY;
+    }
+    fitter_turn_back(fitter, lock->offset, lock->gain * level, frame);
+}

@@ -1,0 +1,37 @@
+/* Takes out the phase, timing error and gain that a radio gives each frame. None of them matters to
+ * a beam, but to a filter in time they make every frame look new.
+ *
+ * A fit has errors of its own, so it is used only where the frames are seen to jitter or jump. */
+#ifndef NTCQ_CHANNEL_LOCK_H
+#define NTCQ_CHANNEL_LOCK_H
+
+#include "channel/fit.h"
+
+struct lock {
+    struct offset offset; /* in use */
+    double gain;
+    unsigned fit_count; /* up to a limit */
+
+    /* Running means of the share of a frame that is in the one before it, and of the part of that
+     * which a steady step of phase leaves out. */
+    float shared, scattered;
+    struct phasor phase_step;
+
+    /* Running means of what a fit would take out, over what it leaves, and the last fit's errors.
+     */
+    float offset_jitter, gain_jitter;
+    struct phasor phase_error;
+    double gain_error;
+};
+
+/* A frame's `level` is what it was divided by to give its entries a mean power of 1. */
+static inline struct lock lock_begin(double level)
+{
+    return (struct lock){{{1, 0}, 0}, 1 / level};
+}
+
+/* Takes a frame's fits to the best reference and to the last frame, and corrects it. */
+void lock_correct(struct lock *lock, const struct fitter *fitter, struct fit fit,
+                  struct fit to_last, double level, struct cfloat *frame);
+
+#endif

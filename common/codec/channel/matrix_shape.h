@@ -1,0 +1,37 @@
+/* The shape of an estimate before it is reduced to subbands. */
+#ifndef NTCQ_CHANNEL_MATRIX_SHAPE_H
+#define NTCQ_CHANNEL_MATRIX_SHAPE_H
+
+#include <stddef.h>
+
+/* Its entries go by subcarrier, then receive antenna, then antenna. */
+struct matrix_shape {
+    size_t subcarrier_count, rx_count, antenna_count;
+    size_t group; /* subcarriers to a subband */
+};
+
+/* The entries of one subcarrier. */
+static inline size_t matrix_width(const struct matrix_shape *shape)
+{
+    return shape->rx_count * shape->antenna_count;
+}
+
+static inline size_t matrix_size(const struct matrix_shape *shape)
+{
+    return shape->subcarrier_count * matrix_width(shape);
+}
+
+static inline size_t matrix_subbands(const struct matrix_shape *shape)
+{
+    return (shape->subcarrier_count + shape->group - 1) / shape->group;
+}
+
+/* The vectors, of antenna_count entries each, in this subband. */
+static inline size_t matrix_rows_in(const struct matrix_shape *shape, size_t subband)
+{
+    const size_t left = shape->subcarrier_count - subband * shape->group;
+
+    return (left < shape->group ? left : shape->group) * shape->rx_count;
+}
+
+#endif

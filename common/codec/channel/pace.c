@@ -1,0 +1,25 @@
+/* Single losses leave the step alone. It changes only after a run of gaps that do not fit it. */
+#include "channel/pace.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#define LONG_GAP   1.75 /* steps */
+#define SHORT_GAP  0.6
+#define MISFIT_RUN 12
+
+bool pace_note(struct pace *pace, double time)
+{
+    const double gap = fmax(time - pace->last, 1);
+    const int misfit = (gap > LONG_GAP * pace->step) - (gap < SHORT_GAP * pace->step);
+    const bool goes_on = misfit * pace->misfit_count > 0;
+
+    pace->last = time;
+    pace->misfit_count = goes_on ? pace->misfit_count + misfit : misfit;
+    pace->shortest_gap = goes_on ? fmin(pace->shortest_gap, gap) : gap;
+    if (abs(pace->misfit_count) < MISFIT_RUN)
+        return false;
+    pace->step = pace->shortest_gap;
+    pace->misfit_count = 0;
+    return true;
+}

@@ -1,0 +1,27 @@
+/* Places estimates on the even grid of time that the filters step along. */
+#ifndef NTCQ_CHANNEL_PACE_H
+#define NTCQ_CHANNEL_PACE_H
+
+#include <stdbool.h>
+
+/* Times are in the caller's frames. */
+struct pace {
+    double step;    /* 1, unless most frames never come */
+    double reached; /* the time of the filters' last step */
+    double last;    /* and of the last estimate */
+
+    /* The present run of gaps that are all too long for the step, or all too short. */
+    int misfit_count; /* negative for short ones */
+    double shortest_gap;
+};
+
+/* Notes an estimate's time. Returns whether the step has changed, which voids what was learned. */
+bool pace_note(struct pace *pace, double time);
+
+/* How many of the filters' steps this time lies after their last. */
+static inline double pace_steps_to(const struct pace *pace, double time)
+{
+    return time > pace->reached ? (time - pace->reached) / pace->step : 0;
+}
+
+#endif

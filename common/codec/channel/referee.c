@@ -1,0 +1,104 @@
+/* Keeps a few frames' beams until their time comes. The held beam stands until another has beaten
+ * it by more than chance. */
+#include "channel/referee.h"
+
+#define KEPT 0.98F /* of the running sums, at each trial */
+
+/* With sums that forget, it makes Student's t about 2.6. */
+#define LEAST_EVIDENCE 3.5F
+
+void beams_init(struct beams *beams, const struct matrix_shape *shape, struct pool *pool)
+{
+    for (size_t kind = 0; kind < BEAM_KIND_COUNT; kind++)
+        beams->of[kind] =
+            pool_take(pool, matrix_subbands(shape) * shape->antenna_count, sizeof(struct cfloat));
+}
+
+void referee_init(struct referee *referee, const struct matrix_shape *shape, struct pool *pool)
+{
+    referee->shape = shape;
+    for (size_t i = 0; i < TRIAL_COUNT; i++)
+        beams_init(&referee->trials[i].beams, shape, pool);
+}
+
+void referee_reset(struct referee *referee)
+{
+    for (size_t i = 0; i < TRIAL_COUNT; i++)
+        referee->trials[i].is_open = false;
+    referee->last_entry = -INFINITY;
+    referee->verdict = (struct verdict){.best = BEAM_HELD};
+}
+
+void referee_enter(struct referee *referee, const struct beams *beams, double time, double ahead,
+                   double step)
+{
+    const size_t size = matrix_subbands(referee->shape) * referee->shape->antenna_count;
+    struct trial *trial = referee->trials;
+
+    while (trial < referee->trials + TRIAL_COUNT && trial->is_open)
+        trial++;
+    if (trial == referee->trials + TRIAL_COUNT || time < referee->last_entry + ahead / TRIAL_COUNT)
+        return;
+    for (size_t kind = 0; kind < BEAM_KIND_COUNT; kind++)
+        memcpy(trial->beams.of[kind], beams->of[kind], size * sizeof(struct cfloat));
+    trial->due = time + ahead - step / 2;
+    trial->is_open = true;
+    referee->last_entry = time;
+    referee->overlap = sqrtf(clamped((float)(ahead / step), 1, TRIAL_COUNT));
+}
+
+/* The sum of the subbands' power shares. */
+static float share_of(const struct matrix_shape *shape, const struct cfloat *beams,
+                      const struct cfloat *frame, const float *most)
+{
+    float share = 0;
+
+    for (size_t i = 0; i < matrix_subbands(shape); i++)
+        if (most[i] > 0)
+            share +=
+                rows_power(rows_of(shape, frame, i), beams + i * shape->antenna_count) / most[i];
+    return share;
+}
+
+static void score(struct referee *referee, const struct beams *beams, const struct cfloat *frame,
+                  const float *most)
+{
+    const float held = share_of(referee->shape, beams->of[BEAM_HELD], frame, most);
+    struct verdict *verdict = &referee->verdict;
+
+    verdict->count = KEPT * verdict->count + 1;
+    for (size_t kind = BEAM_HELD + 1; kind < BEAM_KIND_COUNT; kind++) {
+        const float margin = share_of(referee->shape, beams->of[kind], frame, most) - held;
+
+        verdict->margins[kind] = snapped(KEPT * verdict->margins[kind] + margin);
+        verdict->squares[kind] = snapped(KEPT * verdict->squares[kind] + margin * margin);
+    }
+}
+
+/* The variance is taken to be larger while the trials are few. */
+static bool is_beyond_chance(const struct referee *referee, enum beam_kind kind)
+{
+    const float count = referee->verdict.count;
+    const float mean = referee->verdict.margins[kind] / count;
+    const float variance = referee->verdict.squares[kind] / count - mean * mean * (1 - 1 / count);
+
+    return mean * mean * count > LEAST_EVIDENCE * referee->overlap * variance;
+}
+
+void referee_judge(struct referee *referee, const struct cfloat *frame, const float *most,
+                   double time, bool has_skill)
+{
+    struct verdict *verdict = &referee->verdict;
+
+    for (struct trial *trial = referee->trials; trial < referee->trials + TRIAL_COUNT; trial++) {
+        if (trial->is_open && time >= trial->due) {
+            score(referee, &trial->beams, frame, most);
+            trial->is_open = false;
+        }
+    }
+    for (enum beam_kind kind = 0; kind < BEAM_KIND_COUNT; kind++)
+        if (verdict->margins[kind] > verdict->margins[verdict->best] &&
+            (verdict->best != BEAM_HELD || (kind == BEAM_FORECAST && has_skill) ||
+             is_beyond_chance(referee, kind)))
+            verdict->best = kind;
+}

@@ -1,0 +1,53 @@
+/* Tries each kind of beam on the estimate that it was meant for, and tells which has been best. */
+#ifndef NTCQ_CHANNEL_REFEREE_H
+#define NTCQ_CHANNEL_REFEREE_H
+
+#include "channel/pool.h"
+#include "channel/rows.h"
+
+#define TRIAL_COUNT 4 /* at a time; with a longer lead, not every frame has one */
+
+enum beam_kind { BEAM_HELD, BEAM_FORECAST, BEAM_LONG_TERM, BEAM_KIND_COUNT };
+
+/* Of each kind, a unit beam for each subband. */
+struct beams {
+    struct cfloat *of[BEAM_KIND_COUNT];
+};
+
+struct trial {
+    struct beams beams;
+    double due; /* the time from which a frame can judge them */
+    bool is_open;
+};
+
+struct verdict {
+    /* Running sums over the trials: of 1, of each kind's margin over the held beam, and of the
+     * square of that. */
+    float count, margins[BEAM_KIND_COUNT], squares[BEAM_KIND_COUNT];
+    enum beam_kind best;
+};
+
+struct referee {
+    const struct matrix_shape *shape;
+    struct trial trials[TRIAL_COUNT];
+    double last_entry;
+    float overlap; /* about so many trials in a row tell no more than one */
+    struct verdict verdict;
+};
+
+void beams_init(struct beams *beams, const struct matrix_shape *shape, struct pool *pool);
+
+/* The shape must outlast it. */
+void referee_init(struct referee *referee, const struct matrix_shape *shape, struct pool *pool);
+void referee_reset(struct referee *referee);
+
+/* Offers beams that are meant for time + ahead, where frames are `step` apart. */
+void referee_enter(struct referee *referee, const struct beams *beams, double time, double ahead,
+                   double step);
+
+/* Scores the beams whose time has come. `most` is the power that each of the frame's subbands could
+ * get, and `has_skill` says that the forecast's margin needs no proof. */
+void referee_judge(struct referee *referee, const struct cfloat *frame, const float *most,
+                   double time, bool has_skill);
+
+#endif

@@ -1,0 +1,31 @@
+/* From subcarriers to taps of delay, and back.
+ *
+ * There are more taps than subcarriers, so that a path between two of the DFT's own delays still
+ * has a tap near it. A block is LANES adjacent taps, and an array of taps goes by block and then by
+ * column, a column being one entry of each subcarrier. */
+#ifndef NTCQ_CHANNEL_TAPS_H
+#define NTCQ_CHANNEL_TAPS_H
+
+#include "channel/cfloats.h"
+#include "channel/pool.h"
+
+struct tap_grid {
+    size_t subcarrier_count, block_count;
+    struct cfloats *lane_turns; /* for each subcarrier, its phase at the first block's taps */
+    struct cfloat *block_turns; /* exp(2 pi j k / block_count) */
+};
+
+void tap_grid_init(struct tap_grid *grid, size_t subcarrier_count, struct pool *pool);
+
+/* It keeps the energy. */
+void taps_from_subcarriers(const struct tap_grid *grid, const struct cfloat *frame, size_t width,
+                           struct cfloats *taps);
+
+/* The inverse. It spoils the taps. */
+void taps_to_subcarriers(const struct tap_grid *grid, struct cfloats *taps, size_t width,
+                         struct cfloat *frame);
+
+/* The number of the first tap in the block at this place. Blocks lie in bit-reversed order. */
+size_t tap_grid_first_tap(const struct tap_grid *grid, size_t place);
+
+#endif

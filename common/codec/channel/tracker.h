@@ -1,0 +1,48 @@
+/* Follows a channel through its estimates, whatever the radio did to them and whenever they came.
+ */
+#ifndef NTCQ_CHANNEL_TRACKER_H
+#define NTCQ_CHANNEL_TRACKER_H
+
+#include "channel/lock.h"
+#include "channel/pace.h"
+#include "channel/paths.h"
+
+struct tracker {
+    size_t size; /* of a frame */
+    struct pace pace;
+    struct fitter fitter;
+    struct lock lock;
+    struct paths paths;
+    struct cfloat *last; /* the last frame that was learned, as it was corrected */
+    struct cfloat *forecast;
+
+    unsigned age;            /* frames learned, up to a limit */
+    unsigned surprise_count; /* in a row */
+
+    /* Running means of the share of a frame that was not in its forecast, and not in the last. */
+    float unforeseen, changed;
+};
+
+enum tracking {
+    TRACKING_STEADY,
+    TRACKING_SURPRISED, /* by a frame that is left out, as it may be a glitch */
+    TRACKING_ANEW,      /* the scene has changed, or was lost sight of */
+};
+
+/* It must then stay where it is. */
+void tracker_init(struct tracker *tracker, const struct matrix_shape *shape,
+                  struct subarrays subarrays, struct pool *pool);
+void tracker_reset(struct tracker *tracker);
+
+/* Takes a frame that was divided by `level` to give its entries a mean power of 1. */
+enum tracking tracker_follow(struct tracker *tracker, const struct cfloat *frame, double level,
+                             double time);
+
+/* The channel at this time, apart from a gain, a phase and a delay. It lasts until the next call.
+ */
+const struct cfloat *tracker_forecast(struct tracker *tracker, double time);
+
+/* Whether the past says clearly more of a frame than the last frame alone does. */
+bool tracker_has_skill(const struct tracker *tracker);
+
+#endif
