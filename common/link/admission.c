@@ -126,7 +126,7 @@ static enum link_verdict make_offer(struct admission *admission, struct caller *
     if (admission->config->on_acknowledge && continues)
         admission->config->on_acknowledge(admission->config->context, &user->receiver.run);
     offer->session.is_open = true;
-    offer->welcome_size = datagram.size;
+    offer->welcome_size = (uint8_t)datagram.size;
     memcpy(offer->welcome, datagram.bytes, datagram.size);
     return send_offer(admission, caller);
 }

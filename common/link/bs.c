@@ -115,6 +115,7 @@ static void begin_run(struct link_bs *bs, struct user *user)
         .run = {.ue = user->key.id,
                 .serial = ++bs->run_count,
                 .settings = user->offer.settings,
+                .ahead = NAN,
                 .is_lossless = user->offer.is_lossless},
     };
 }
@@ -169,6 +170,17 @@ static void note_packet(struct link_bs *bs, struct user *user, bool is_newest,
     }
 }
 
+/* A status that was overtaken has nothing to add, and one that makes no sense is not believed. */
+static void take_share(struct link_share *share, const wire_status *status)
+{
+    if (status->scored_frames > share->frame_count && status->scored_frames <= FRAME_LIMIT &&
+        status->has_share_sum && status->share_sum >= 0 &&
+        status->share_sum <= (double)status->scored_frames && status->has_recent_share &&
+        status->recent_share >= 0 && status->recent_share <= 1)
+        *share =
+            (struct link_share){status->scored_frames, status->share_sum, status->recent_share};
+}
+
 static void take_status(struct link_bs *bs, struct user *user, const struct buffer *payload)
 {
     struct link_run *run = &user->receiver.run;
@@ -176,9 +188,12 @@ static void take_status(struct link_bs *bs, struct user *user, const struct buff
     const wire_status *status =
         message_unpack(&ntcq__wire__status__descriptor, payload->bytes, payload->size, &arena);
 
-    if (status && status->has_round_trip_us)
+    if (!status)
+        return;
+    if (status->has_round_trip_us)
         run->round_trip = status->round_trip_us * MICROSECOND;
-    if (!status || !status->has_frame_count)
+    take_share(&run->share, status);
+    if (!status->has_frame_count)
         return;
     if (status->frame_count > run->frame_count && status->frame_count <= FRAME_LIMIT)
         run->frame_count = status->frame_count;

@@ -36,11 +36,13 @@ struct link_run {
     uint64_t frame_count;   /* as far as is known */
     uint64_t heard_through; /* the newest frame + 1 whose report arrived, even if it gave no beam */
     struct link_run_counts counts;
-    int64_t round_trip; /* as the UE last stated it, or 0 */
+    int64_t round_trip;      /* as the UE last stated it, or 0 */
+    struct link_share share; /* likewise */
 
     /* Of its last beam. */
     const ntcq_complex *beam; /* NULL if that is not kept */
     double gain;
+    double ahead; /* as in struct link_beam */
     int64_t beam_at, beam_interval;
 };
 
@@ -51,6 +53,7 @@ struct link_beam {
     const ntcq_complex *weights;
     float norm;
     double gain;
+    double ahead; /* the frames after `frame` that it is meant for; NaN if it was not predicted */
     uint32_t time_us;
     size_t bit_count;
     size_t datagram_size; /* or that of all the pieces that it was joined from */

@@ -6,6 +6,7 @@
 #ifndef LINK_LINK_H
 #define LINK_LINK_H
 
+#include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -23,6 +24,13 @@
 struct link_key {
     uint32_t id;
     uint8_t secret[LINK_KEY_SIZE];
+};
+
+/* The power share that a user's beams delivered while they were in force, as its UE scores it. */
+struct link_share {
+    uint64_t frame_count; /* 0 if nothing is known */
+    double sum;
+    double recent; /* a mean in which the newest frames count most */
 };
 
 /* For valid settings. */

@@ -5,7 +5,8 @@
 #include "link.pb-c.h"
 #include "link/packet.h"
 
-#define GAIN_UNIT 10000 /* a report's gain of 1 */
+#define GAIN_UNIT  10000 /* a report's gain of 1 */
+#define AHEAD_UNIT 1000  /* a report's lead of one frame */
 
 typedef Ntcq__Wire__Settings wire_settings;
 typedef Ntcq__Wire__Hello wire_hello;

@@ -10,6 +10,9 @@
 #define MAX_OWN_PIECES     64                               /* those that are not parity */
 #define MAX_PIECES         256
 
+/* A report of an earlier frame than this leaves room in its envelope for a lead. */
+#define AHEAD_FRAME_LIMIT (UINT64_C(1) << 49)
+
 _Static_assert(LINK_MAX_REPORT <= MAX_OWN_PIECES * PIECE_CAPACITY, "any report can be split");
 
 /* Of a report of `size` bytes, from 1 to MAX_OWN_PIECES * PIECE_CAPACITY. */

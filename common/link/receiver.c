@@ -18,7 +18,7 @@ bool receiver_wake(struct receiver *receiver)
     const struct ntcq_settings *settings = &receiver->run.settings;
     bool is_awake = true;
 
-    receiver->state_count = receiver_state_count(settings);
+    receiver->state_count = (unsigned)receiver_state_count(settings);
     for (size_t i = 0; is_awake && i < receiver->state_count; i++)
         is_awake = ntcq_decoder_create(settings, &receiver->states[i].decoder) == NTCQ_OK;
     if (is_awake && ntcq_max_report_bytes(settings) > LONGEST_REPEATABLE) {
@@ -121,10 +121,12 @@ static void pass_on(struct receiver *receiver, const wire_report *report, struct
     beam->frame = report->frame;
     beam->norm = report->norm;
     beam->gain = (double)report->gain / GAIN_UNIT;
+    beam->ahead = report->has_ahead ? (double)report->ahead / AHEAD_UNIT : NAN;
     beam->time_us = report->time_us;
 
     run->beam = beam->weights;
     run->gain = beam->gain;
+    run->ahead = beam->ahead;
     run->counts.beams++;
     run->counts.fresh_starts += report->step == 0;
     run->counts.recovered += beam->is_repeat;

@@ -19,9 +19,9 @@ struct receiver {
     struct link_run run;
     bool has_gap;     /* the last new report could not be decoded */
     bool needs_fresh; /* and no state here is any use */
+    unsigned state_count;
     uint64_t next_frame;
     struct kept_state states[RECEIVER_STATES];
-    size_t state_count;
     uint64_t held_through;     /* as frames_through, of the state that is held back */
     struct assembly *assembly; /* NULL if its reports are too short to be split */
 };

@@ -19,21 +19,20 @@ struct offer {
     struct ntcq_settings settings;
     bool is_lossless;
     uint8_t welcome[MAX_WELCOME];
-    size_t welcome_size;
+    uint8_t welcome_size;
 };
 
 struct user {
     struct link_key key;
     uint32_t slot;
     uint8_t generation;                  /* of its last session index */
+    bool has_conflict, has_superseded;   /* see `displaced` and `superseded_run_id` */
     int64_t busy_until, next_refusal_at; /* for the limits on its handshakes */
 
     struct offer offer;
     struct session session;
     uint8_t session_ephemeral[NOISE_KEY_SIZE];
-    struct session displaced; /* of the run before, to tell it so if it is still there */
-    bool has_conflict;
-    bool has_superseded;
+    struct session displaced;   /* of the run before, to tell it so if it is still there */
     uint64_t superseded_run_id; /* which may not come back and take over again */
 
     uint64_t run_id;

@@ -6,6 +6,7 @@
 #define FIRST_GUESS (100 * MILLISECOND)
 #define MIN_MARGIN  (20 * MILLISECOND)
 #define MAX_SAMPLE  (2500 * MILLISECOND)
+#define LOST_ACKS   4 /* in a row, that chance may explain */
 
 /* A needless handshake costs two datagrams and interrupts nothing, so it can be tried early. */
 #define GIVE_UP_MARGIN (250 * MILLISECOND)
@@ -41,6 +42,11 @@ int64_t round_trip_resend_after(const struct round_trip *trip)
     int64_t expected = trip->smoothed ? trip->smoothed : FIRST_GUESS;
 
     return expected + ACK_DELAY + later(4 * trip->deviation, MIN_MARGIN);
+}
+
+int64_t round_trip_outage_after(const struct round_trip *trip)
+{
+    return round_trip_resend_after(trip) + LOST_ACKS * ACK_DELAY;
 }
 
 int64_t round_trip_give_up_after(const struct round_trip *trip)

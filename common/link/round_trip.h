@@ -22,6 +22,9 @@ int64_t round_trip_note_acked(struct round_trip *trip, uint32_t counter, uint32_
 /* How long until a packet with no answer counts as lost. */
 int64_t round_trip_resend_after(const struct round_trip *trip);
 
+/* How long until a report with no answer is taken for lost, and not just its acknowledgements. */
+int64_t round_trip_outage_after(const struct round_trip *trip);
+
 /* How long until a base station with no answer may have lost the session. */
 int64_t round_trip_give_up_after(const struct round_trip *trip);
 

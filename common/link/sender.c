@@ -6,6 +6,7 @@
 
 #include "link/canned.h"
 #include "link/pieces.h"
+#include "link/round_trip.h"
 
 #define NO_REPORT       UINT64_MAX
 #define HISTORY_BYTES   (96 << 20)
@@ -80,6 +81,11 @@ static struct sent_report *report_at(struct sender *sender, uint64_t number)
 static bool is_kept(const struct sender *sender, uint64_t number)
 {
     return number < sender->report_count && sender->report_count - number <= sender->history_size;
+}
+
+const struct sent_report *sender_report(const struct sender *sender, uint64_t number)
+{
+    return is_kept(sender, number) ? &sender->history[number % sender->history_size] : NULL;
 }
 
 /* The report of a frame, looking back from report `from`. */
@@ -186,6 +192,8 @@ static bool encode(struct sender *sender, uint64_t number, uint64_t frame,
     message->has_step = message->step != 1;
     message->frame = frame;
     message->time_us = time_us;
+    report_at(sender, number)->sent_at = NEVER;
+    report_at(sender, number)->is_decoded = false;
     return true;
 }
 
@@ -198,7 +206,13 @@ static void end_repair(struct sender *sender)
     sender->repair = REPAIR_NONE;
 }
 
-void sender_add(struct sender *sender, const ntcq_complex *estimate, uint32_t time_us)
+static void note_lead(wire_report *message, double ahead)
+{
+    message->has_ahead = !isnan(ahead) && message->frame < AHEAD_FRAME_LIMIT;
+    message->ahead = message->has_ahead ? (uint32_t)lround(AHEAD_UNIT * ahead) : 0;
+}
+
+void sender_add(struct sender *sender, const ntcq_complex *estimate, double ahead, uint32_t time_us)
 {
     uint64_t number = sender->report_count;
     uint64_t frame = sender->counts->frames++;
@@ -209,6 +223,8 @@ void sender_add(struct sender *sender, const ntcq_complex *estimate, uint32_t ti
         sender->counts->skipped++;
         return;
     }
+    note_lead(&report_at(sender, number)->message, ahead);
+    sender->counts->ahead = ahead;
     sender->counts->reports = ++sender->report_count;
     end_repair(sender);
 }
@@ -284,20 +300,36 @@ static void take_with_repeats(struct sender *sender, struct buffer *payload)
     message_pack(&message.base, payload);
 }
 
-bool sender_take(struct sender *sender, struct buffer *payload)
+bool sender_take(struct sender *sender, struct buffer *payload, int64_t now)
 {
     if (sender->next_to_send >= sender->report_count)
         return false;
+    report_at(sender, sender->next_to_send)->sent_at = now;
     (sender->splits ? take_piece : take_with_repeats)(sender, payload);
     return true;
 }
 
-void sender_acknowledge(struct sender *sender, uint64_t latest_frame)
+/* The reports that a decoded one builds on were decoded too. That is not so of those before a
+ * report that stands alone, so after an outage only the last ack's worth is believed. */
+static void note_decoded(struct sender *sender, uint64_t number, int64_t patience)
+{
+    const int64_t sent_at = report_at(sender, number)->sent_at;
+    const struct sent_report *oldest = sender_report(sender, sender->acked_count);
+    const int64_t span = oldest && sent_at - oldest->sent_at <= patience ? patience : ACK_DELAY;
+
+    for (; number != NO_REPORT && sent_at - report_at(sender, number)->sent_at <= span;
+         number = find_unacked_base(sender, number))
+        report_at(sender, number)->is_decoded = true;
+}
+
+void sender_acknowledge(struct sender *sender, uint64_t latest_frame, int64_t patience)
 {
     uint64_t number = find_frame(sender, latest_frame, sender->report_count - 1);
 
-    if (number != NO_REPORT && number >= sender->acked_count)
+    if (number != NO_REPORT && number >= sender->acked_count) {
+        note_decoded(sender, number, patience);
         sender->acked_count = number + 1;
+    }
     sender->latest_through = latest_frame + 1;
 }
 

@@ -16,6 +16,8 @@ struct sent_report {
     ntcq_decoder *state;    /* after it */
     ntcq_complex *estimate; /* to code it again, if the base station cannot use it */
     size_t place;           /* among canned reports, which take the place of those two */
+    int64_t sent_at;        /* last */
+    bool is_decoded;        /* by the base station, as far as its acknowledgements tell */
 };
 
 /* Reports are numbered from 0 in the order of their frames; report n is in history[n % size]. */
@@ -48,21 +50,26 @@ bool sender_init(struct sender *sender, const struct link_ue_config *config,
 void sender_free(struct sender *sender);
 
 /* Encodes the next frame if it is one to report, or counts it as skipped. */
-void sender_add(struct sender *sender, const ntcq_complex *estimate, uint32_t time_us);
+void sender_add(struct sender *sender, const ntcq_complex *estimate, double ahead,
+                uint32_t time_us);
 
 /* The payload of the next datagram, if one is due. Take all that are before any other call. */
-bool sender_take(struct sender *sender, struct buffer *payload);
+bool sender_take(struct sender *sender, struct buffer *payload, int64_t now);
 
 /* How many datagrams the next report that is due takes. */
 size_t sender_next_length(struct sender *sender);
 
-void sender_acknowledge(struct sender *sender, uint64_t latest_frame);
+/* A report that has gone unanswered for longer than `patience` was lost in an outage. */
+void sender_acknowledge(struct sender *sender, uint64_t latest_frame, int64_t patience);
 
 /* Passes on the base station's word about the chain. A later word overrides an earlier one. */
 void sender_request(struct sender *sender, enum repair repair);
 
 /* Makes the newest report, which must be unacknowledged, due again. */
 void sender_resend(struct sender *sender);
+
+/* NULL if there is no such report, or it is no longer kept. */
+const struct sent_report *sender_report(const struct sender *sender, uint64_t number);
 
 static inline uint64_t sender_unacked_count(const struct sender *sender)
 {

@@ -5,12 +5,13 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "link/hindsight.h"
 #include "link/round_trip.h"
 #include "link/sender.h"
 
 #define HELLO_PERIOD     (100 * MILLISECOND)
 #define KEEPALIVE_PERIOD SECOND
-#define TELLING_PERIOD   (2 * SECOND)
+#define TELLING_PERIOD   SECOND
 #define GOODBYE_PERIOD   (250 * MILLISECOND) /* at most */
 #define GOODBYE_COUNT    8
 #define REKEY_COUNTER    (UINT32_C(1) << 31)
@@ -29,7 +30,7 @@ struct link_ue {
     struct session session;
     struct round_trip round_trip;
     int64_t last_sent_at;
-    int64_t telling_due; /* of the round trip */
+    int64_t telling_due; /* of the round trip and the share */
     int64_t waiting_since;
     uint32_t repair_counter; /* acks of packets before this one predate the last repair */
 
@@ -75,6 +76,11 @@ static void send_status(struct link_ue *ue, bool is_goodbye, int64_t now)
     status.frame_count = ue->counts.frames;
     status.has_round_trip_us = can_tell_round_trip(ue);
     status.round_trip_us = (uint32_t)(ue->counts.round_trip / MICROSECOND);
+    status.has_scored_frames = status.has_share_sum = status.has_recent_share =
+        ue->counts.share.frame_count > 0;
+    status.scored_frames = ue->counts.share.frame_count;
+    status.share_sum = ue->counts.share.sum;
+    status.recent_share = (float)ue->counts.share.recent;
     if (status.has_round_trip_us)
         ue->telling_due = now + TELLING_PERIOD;
     message_pack(&status.base, &payload);
@@ -89,7 +95,7 @@ static void send_due_reports(struct link_ue *ue, int64_t now)
         ue->repair_counter =
             ue->session.send_counter + (uint32_t)sender_next_length(&ue->sender) - 1;
     ue->sender.has_repaired = false;
-    while (sender_take(&ue->sender, &payload))
+    while (sender_take(&ue->sender, &payload, now))
         send_payload(ue, PACKET_REPORT, &payload, now);
 }
 
@@ -131,6 +137,7 @@ struct link_ue *link_ue_create(const struct link_ue_config *config, int64_t now)
         return NULL;
     }
     ue->waiting_since = NEVER;
+    ue->counts.ahead = NAN;
     randombytes_buf(&ue->run, sizeof ue->run);
     begin_handshake(ue, now);
     return ue;
@@ -151,12 +158,32 @@ bool link_ue_is_ready(const struct link_ue *ue)
            (!ue->config.is_lossless || sender_unacked_count(&ue->sender) < ue->sender.window);
 }
 
-void link_ue_submit(struct link_ue *ue, const ntcq_complex *estimate, int64_t now)
+void link_ue_encode(struct link_ue *ue, const ntcq_complex *estimate, double ahead, int64_t now)
 {
-    sender_add(&ue->sender, estimate, (uint32_t)wall_us(ue, now));
+    sender_add(&ue->sender, estimate, ahead, (uint32_t)wall_us(ue, now));
+}
+
+void link_ue_send(struct link_ue *ue, int64_t now)
+{
     send_due_reports(ue, now);
     if (can_tell_round_trip(ue) && now >= ue->telling_due)
         send_status(ue, false, now);
+}
+
+void link_ue_submit(struct link_ue *ue, const ntcq_complex *estimate, int64_t now)
+{
+    link_ue_encode(ue, estimate, NAN, now);
+    link_ue_send(ue, now);
+}
+
+struct link_recall link_ue_recall(const struct link_ue *ue, int64_t moment, int64_t now)
+{
+    return hindsight_recall(&ue->sender, &ue->round_trip, moment, now);
+}
+
+void link_ue_note_share(struct link_ue *ue, struct link_share share)
+{
+    ue->counts.share = share;
 }
 
 void link_ue_pass_over(struct link_ue *ue, uint64_t frame_count)
@@ -184,7 +211,7 @@ static void begin_session(struct link_ue *ue, const wire_welcome *welcome,
     ue->counts.sessions++;
 
     if (welcome->has_latest)
-        sender_acknowledge(&ue->sender, welcome->latest);
+        sender_acknowledge(&ue->sender, welcome->latest, round_trip_outage_after(&ue->round_trip));
     if (welcome->fresh && ue->sender.report_count > 0)
         sender_request(&ue->sender, REPAIR_FRESH);
     ue->phase = LINK_UE_RUNNING;
@@ -249,7 +276,7 @@ static void apply_ack(struct link_ue *ue, const wire_ack *ack, int64_t now)
         if (ack->has_latest && ack->latest + 1 != ue->sender.latest_through)
             ue->counts.acked_at = now;
         if (ack->has_latest)
-            sender_acknowledge(&ue->sender, ack->latest);
+            sender_acknowledge(&ue->sender, ack->latest, round_trip_outage_after(&ue->round_trip));
         if (ack->counter >= ue->repair_counter && (ack->gap || !ack->fresh))
             sender_request(&ue->sender, ack->gap ? repair : REPAIR_NONE);
         send_due_reports(ue, now);

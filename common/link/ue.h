@@ -48,12 +48,24 @@ struct link_ue_counts {
     uint64_t encodings; /* one for each report, and more where a report had to be coded again */
     uint64_t feedback_bits;
     double gain_sum, gain; /* the second of the last report */
+    double ahead; /* of the last report, in frames; NaN if there is none, or it was not predicted */
+    struct link_share share; /* as link_ue_note_share() last gave it */
     uint64_t repairs, fresh_starts, sessions;
     uint64_t rejected[LINK_UE_REASON_COUNT];
     uint64_t bytes_sent, bytes_received; /* of UDP payload */
     int64_t round_trip;                  /* smoothed; 0 until measured */
     int64_t round_trip_sample;           /* that the last datagram gave, or 0 */
     int64_t acked_at;                    /* when a report was last acknowledged, or 0 */
+};
+
+struct link_recall {
+    enum {
+        LINK_RECALL_FOUND,
+        LINK_RECALL_UNCHANGED, /* nothing that is kept had arrived, so an older beam stayed */
+        LINK_RECALL_PENDING,   /* the acknowledgements have yet to tell */
+        LINK_RECALL_FORGOTTEN, /* the reports of that time are no longer kept */
+    } verdict;
+    const ntcq_complex *beam; /* if found; it lasts until the next call that is not a reading */
 };
 
 struct link_ue;
@@ -65,6 +77,19 @@ void link_ue_destroy(struct link_ue *ue);
 /* Whether an estimate may be submitted now. */
 bool link_ue_is_ready(const struct link_ue *ue);
 void link_ue_submit(struct link_ue *ue, const ntcq_complex *estimate, int64_t now);
+
+/* The two halves of link_ue_submit(), between which no other call may come. With a later time for
+ * the second, the round trip leaves out the encoding. `ahead` is the frames by which the estimate
+ * was predicted, up to NTCQ_MAX_AHEAD; or NaN. */
+void link_ue_encode(struct link_ue *ue, const ntcq_complex *estimate, double ahead, int64_t now);
+void link_ue_send(struct link_ue *ue, int64_t now);
+
+/* The beam that the base station held at a past moment, if each way takes half the round trip. A
+ * report that came only as a repeat counts as on time. Not for canned reports. */
+struct link_recall link_ue_recall(const struct link_ue *ue, int64_t moment, int64_t now);
+
+/* It goes to the base station with the round trip. */
+void link_ue_note_share(struct link_ue *ue, struct link_share share);
 
 /* So many frames will never be submitted. Those after them keep their numbers. */
 void link_ue_pass_over(struct link_ue *ue, uint64_t frame_count);
