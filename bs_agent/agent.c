@@ -90,6 +90,8 @@ static void on_beam(void *context, const struct link_beam *beam)
         .weights = beam->weights,
         .norm = beam->norm,
         .gain = beam->gain,
+        .is_predicted = !isnan(beam->ahead),
+        .ahead = beam->ahead,
         .bit_count = beam->bit_count,
         .datagram_size = beam->datagram_size,
         .latency_us = (int32_t)((uint32_t)(clock_wall() / MICROSECOND) - beam->time_us),

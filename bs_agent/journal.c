@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "cli/settings_text.h"
+#include "cli/share_text.h"
 #include "link_address.h"
 #include "runtime/clock.h"
 
@@ -34,9 +35,10 @@ static void log_run(const struct link_run *run, const char *ending)
 
     log_info("ue %" PRIu32 " %s: %" PRIu64 " beams for %" PRIu64 " frames, %" PRIu64
              " recovered from repeats, %" PRIu64 " gaps, %" PRIu64 " mismatches, %" PRIu64
-             " fresh starts; %" PRIu64 " feedback bits, %" PRIu64 " bytes received",
+             " fresh starts; %" PRIu64 " feedback bits, %" PRIu64 " bytes received; %s",
              run->ue, ending, counts->beams, run->frame_count, counts->recovered, counts->gaps,
-             counts->mismatches, counts->fresh_starts, counts->feedback_bits, counts->bytes);
+             counts->mismatches, counts->fresh_starts, counts->feedback_bits, counts->bytes,
+             share_text(&run->share, run->ahead).text);
 }
 
 static struct address_text address_of_event(const struct link_event *event)

@@ -44,6 +44,10 @@ enum {
     BITS,
     BYTES,
     ROUND_TRIP,
+    SHARE,
+    SHARE_SUM,
+    SCORED,
+    AHEAD,
 };
 
 static const struct metric user_metrics[] = {
@@ -69,6 +73,13 @@ static const struct metric user_metrics[] = {
               "feedback_bit_count"},
     [BYTES] = {"received_bytes", METRIC_COUNTER, "UDP payload, with repeats and encryption."},
     [ROUND_TRIP] = {"round_trip_seconds", METRIC_GAUGE, "Smoothed, as the UE states it."},
+    [SHARE] = {"power_share", METRIC_GAUGE,
+               "Of the beam in force, on its recent estimates, as the UE states it."},
+    [SHARE_SUM] = {"power_share_sum", METRIC_COUNTER,
+                   "The sum of the power share over the scored frames."},
+    [SCORED] = {"scored_frames", METRIC_COUNTER, "Frames on which the beam in force was scored."},
+    [AHEAD] = {"ahead_frames", METRIC_GAUGE,
+               "How far ahead its last beam is meant, if it predicts."},
     {0},
 };
 
@@ -104,14 +115,16 @@ static void add_run(void *context, const struct link_run *run)
     const struct visit *visit = context;
     const struct link_run_counts *counts = &run->counts;
     const int64_t age = visit->now - run->beam_at;
+    const bool is_stale =
+        !counts->beams || age > later(STALE_AFTER, STALE_INTERVALS * run->beam_interval);
+    const bool has_share = run->share.frame_count > 0;
     struct snapshot *snapshot = visit->snapshot;
     const struct user_row row = {
         run->ue,
         mode_names[run->settings.mode],
         {
             [CONNECTED] = run->is_active,
-            [STALE] =
-                !counts->beams || age > later(STALE_AFTER, STALE_INTERVALS * run->beam_interval),
+            [STALE] = is_stale,
             [ANTENNAS] = run->settings.antenna_count,
             [SUBBANDS] = run->settings.subband_count,
             [FRAMES] = (double)run->frame_count,
@@ -129,6 +142,10 @@ static void add_run(void *context, const struct link_run *run)
             [BITS] = (double)counts->feedback_bits,
             [BYTES] = (double)counts->bytes,
             [ROUND_TRIP] = run->round_trip ? in_seconds(run->round_trip) : NAN,
+            [SHARE] = has_share && !is_stale ? run->share.recent : NAN,
+            [SHARE_SUM] = has_share ? run->share.sum : NAN,
+            [SCORED] = has_share ? (double)run->share.frame_count : NAN,
+            [AHEAD] = run->ahead,
         },
     };
 

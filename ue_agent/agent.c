@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "cli/settings_text.h"
+#include "cli/share_text.h"
 #include "metrics.h"
 #include "runtime/clock.h"
 #include "runtime/log.h"
@@ -153,7 +154,7 @@ static bool open_link(struct agent *agent, const struct source *source)
 {
     struct link_ue_config config = agent->config->link;
 
-    config.is_lossless = player_is_lossless(source, agent->config->interval);
+    config.is_lossless = player_is_lossless(source, agent->config->player.interval);
     config.wall_offset = clock_wall() - clock_now();
     config.tells_round_trip = true;
     config.context = agent;
@@ -189,10 +190,11 @@ static void print_summary(const struct link_ue_counts *counts, const struct sour
                  source->name, source->dropped_count, source->lost_count);
     log_info("summary: %" PRIu64 " frames, %" PRIu64 " skipped, mean J %.4f, "
              "%.1f feedback bits per report; %" PRIu64 " bytes sent, %" PRIu64 " received; "
-             "sessions %" PRIu64 ", repairs %" PRIu64 ", round trip %.2f ms",
+             "sessions %" PRIu64 ", repairs %" PRIu64 ", round trip %.2f ms; %s",
              counts->frames, counts->skipped, counts->gain_sum / encodings,
              (double)counts->feedback_bits / encodings, counts->bytes_sent, counts->bytes_received,
-             counts->sessions, counts->repairs, 1e3 * in_seconds(counts->round_trip));
+             counts->sessions, counts->repairs, 1e3 * in_seconds(counts->round_trip),
+             share_text(&counts->share, counts->ahead).text);
 }
 
 bool agent_run(const struct agent_config *config, struct source *source, struct error *error)
@@ -202,9 +204,8 @@ bool agent_run(const struct agent_config *config, struct source *source, struct 
     agent.metrics = (struct metrics){&config->link, &agent.player, clock_now()};
     agent.monitor = metrics_monitor(&agent.metrics);
     if (loop_open(&agent.loop, error) && open_peers(&agent) && open_link(&agent, source) &&
+        player_open(&agent.player, &config->player, source, agent.link, &agent.loop, error) &&
         monitor_open(&agent.monitor, &agent.loop, config->service.http, error)) {
-        player_open(&agent.player, source, config->interval, config->link.every, agent.link,
-                    &agent.loop, error);
         agent.player.handling = agent.monitor.server ? &agent.metrics.handling : NULL;
         notify_systemd("READY=1");
         loop_run(&agent.loop, step, &agent);
@@ -214,6 +215,7 @@ bool agent_run(const struct agent_config *config, struct source *source, struct 
     }
 
     monitor_close(&agent.monitor);
+    player_close(&agent.player);
     link_ue_destroy(agent.link);
     loop_close(&agent.loop);
     for (size_t i = 0; i < MAX_ADDRESSES; i++)

@@ -7,8 +7,8 @@
 
 struct agent_config {
     const char *base_station; /* HOST:PORT */
-    int64_t interval; /* 0: as fast as the link delivers every frame; or INTERVAL_NOT_GIVEN */
-    int64_t timeout;  /* 0: never give up */
+    struct player_config player;
+    int64_t timeout;            /* 0: never give up */
     struct link_ue_config link; /* the key, the settings, `every` and the repeats */
     struct service_config service;
 };

@@ -22,9 +22,17 @@ static const struct option options[] = {
     {"interval", "TIME",
      "the time between frames; 0 is as fast as the link delivers every one "
      "(default: 5ms for a file, 0 for a pipe, and as they come for a FIFO, UDP or ZeroMQ)",
-     parse_duration, FIELD(agent.interval)},
+     parse_duration, FIELD(agent.player.interval)},
     {"timeout", "TIME", "exit 1 once the base station has been silent for this long",
      parse_duration, FIELD(agent.timeout)},
+    {0},
+};
+
+static const struct option radio_options[] = {
+    {"radio-delay", "TIME",
+     "from a beam's arrival at ntcq-bs until your radio uses it. It adds to --ahead auto, and "
+     "counts in the power share that is shown",
+     parse_duration, FIELD(agent.player.radio_delay)},
     {0},
 };
 
@@ -36,6 +44,8 @@ static bool parse_arguments(struct arguments *arguments, int argc, char **argv, 
         {"As a service", service_options, &arguments->agent.service},
         {"Input", input_options, &arguments->input},
         CODEC_GROUPS(&arguments->codec),
+        AHEAD_GROUP(&arguments->codec),
+        {"", radio_options, arguments},
         {0},
     };
     const struct command_line command = {
@@ -66,9 +76,20 @@ static bool read_key(struct link_key *key, const char *path, struct error *error
     return is_read;
 }
 
+static void run(const struct agent_config *config, struct source *source, struct error *error)
+{
+    if (!player_check(&config->player, source, error))
+        return;
+    if (!config->service.only_checks)
+        agent_run(config, source, error);
+    else if (address_resolve(config->base_station, ADDRESS_TO_SEND_TO, &(struct address_list){0},
+                             error))
+        service_finish_check(&config->service, error);
+}
+
 int main(int argc, char **argv)
 {
-    struct arguments arguments = {.agent.interval = INTERVAL_NOT_GIVEN};
+    struct arguments arguments = {.agent.player.interval = INTERVAL_NOT_GIVEN};
     struct agent_config *config = &arguments.agent;
     struct source source = {0};
     struct error error = {0};
@@ -79,11 +100,8 @@ int main(int argc, char **argv)
         check_width(&source, &arguments.codec.settings, &error)) {
         config->link.settings = arguments.codec.settings;
         config->link.every = arguments.codec.every;
-        if (!config->service.only_checks)
-            agent_run(config, &source, &error);
-        else if (address_resolve(config->base_station, ADDRESS_TO_SEND_TO,
-                                 &(struct address_list){0}, &error))
-            service_finish_check(&config->service, &error);
+        config->player.forecast = arguments.codec.forecast;
+        run(config, &source, &error);
     }
     close_input(&source, &arguments.codec);
     return error_report(&error);

@@ -36,6 +36,10 @@ enum {
     SENT,
     RECEIVED,
     ROUND_TRIP,
+    SHARE,
+    SHARE_SUM,
+    SCORED,
+    AHEAD,
 };
 
 static const struct metric user_metrics[] = {
@@ -57,6 +61,12 @@ static const struct metric user_metrics[] = {
     [SENT] = {"sent_bytes", METRIC_COUNTER, "UDP payload, with repeats and encryption."},
     [RECEIVED] = {"received_bytes", METRIC_COUNTER, "UDP payload from the base station."},
     [ROUND_TRIP] = {"round_trip_seconds", METRIC_GAUGE, "Smoothed, without the wait for an ack."},
+    [SHARE] = {"power_share", METRIC_GAUGE, "Of the beam in force, on its recent estimates."},
+    [SHARE_SUM] = {"power_share_sum", METRIC_COUNTER,
+                   "The sum of the power share over the scored frames."},
+    [SCORED] = {"scored_frames", METRIC_COUNTER, "Frames on which the beam in force was scored."},
+    [AHEAD] = {"ahead_frames", METRIC_GAUGE,
+               "How far ahead its last report is meant, if it predicts."},
     {0},
 };
 
@@ -101,6 +111,10 @@ static void fill(void *context, struct snapshot *snapshot)
             [SENT] = (double)counts->bytes_sent,
             [RECEIVED] = (double)counts->bytes_received,
             [ROUND_TRIP] = counts->round_trip ? in_seconds(counts->round_trip) : NAN,
+            [SHARE] = counts->share.frame_count ? counts->share.recent : NAN,
+            [SHARE_SUM] = counts->share.sum,
+            [SCORED] = (double)counts->share.frame_count,
+            [AHEAD] = counts->ahead,
         },
     };
 

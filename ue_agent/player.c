@@ -5,7 +5,6 @@
 #include "runtime/clock.h"
 #include "runtime/log.h"
 
-#define FILE_INTERVAL   (5 * MILLISECOND)
 #define FRAMES_PER_STEP 16 /* then acknowledgements, signals and the backlog get their turn, */
 #define TIME_PER_STEP   MILLISECOND        /* or after this long */
 #define BURST_PATIENCE  (20 * MILLISECOND) /* for frames that come merged, or in a burst */
@@ -15,6 +14,21 @@ bool player_is_lossless(const struct source *source, int64_t interval)
 {
     return interval == 0 ||
            (interval == INTERVAL_NOT_GIVEN && source->is_stream && !source->is_live);
+}
+
+/* NEVER if it must be measured, and 0 if the frames have none. A live source keeps its own pace, of
+ * which --interval only takes fewer frames. */
+static int64_t pace_of_input(const struct source *source, int64_t interval)
+{
+    if (interval == INTERVAL_NOT_GIVEN)
+        return source->is_stream ? NEVER : FILE_INTERVAL;
+    return source->is_live ? NEVER : interval;
+}
+
+bool player_check(const struct player_config *config, const struct source *source,
+                  struct error *error)
+{
+    return lead_check(&config->forecast.lead, pace_of_input(source, config->interval), error);
 }
 
 static void on_input(uv_poll_t *poll, int status, int events)
@@ -30,9 +44,10 @@ static void on_input(uv_poll_t *poll, int status, int events)
     player->backlog_since = clock_now() - player->busy_for; /* it may have come that long ago */
 }
 
-void player_open(struct player *player, struct source *source, int64_t interval, unsigned every,
+bool player_open(struct player *player, const struct player_config *config, struct source *source,
                  struct link_ue *link, struct loop *loop, struct error *error)
 {
+    const int64_t interval = config->interval;
     const int64_t now = clock_now();
 
     *player = (struct player){
@@ -41,7 +56,7 @@ void player_open(struct player *player, struct source *source, int64_t interval,
         .loop = &loop->uv,
         .error = error,
         .progress = progress_begin(source->frame_count),
-        .every = every,
+        .audit = audit_create(source, link, config->radio_delay),
         .interval = interval,
         .patience = NEVER,
         .backlog_since = now,
@@ -51,6 +66,17 @@ void player_open(struct player *player, struct source *source, int64_t interval,
         player->interval = source->is_stream ? 0 : FILE_INTERVAL;
     if (source->is_live && interval != 0)
         player->patience = interval == INTERVAL_NOT_GIVEN ? BURST_PATIENCE : 0;
+
+    const struct reporter_config reporting = {config->forecast, pace_of_input(source, interval),
+                                              player->interval, config->radio_delay};
+    return reporter_open(&player->reporter, &reporting, source, link, error) &&
+           (player->audit || fail(error, "out of memory"));
+}
+
+void player_close(struct player *player)
+{
+    reporter_close(&player->reporter);
+    audit_destroy(player->audit);
 }
 
 static bool wait_for_input(struct player *player)
@@ -76,7 +102,7 @@ static int64_t drop_backlog(struct player *player, int64_t now)
         return player->backlog_since + player->patience;
 
     const enum source_result result =
-        stream_drop_backlog(player->source, player->every, player->error);
+        stream_drop_backlog(player->source, player->reporter.forecast.every, player->error);
     if (result == SOURCE_FRAME)
         return now;
     if (result == SOURCE_WAIT && !wait_for_input(player)) /* play() meets any end itself */
@@ -84,13 +110,14 @@ static int64_t drop_backlog(struct player *player, int64_t now)
     return NEVER;
 }
 
-static void submit(struct player *player, int64_t now)
+/* `began` is from before the frame was read and reduced, which delays its report too. */
+static void submit(struct player *player, int64_t began, int64_t now)
 {
     const struct source *source = player->source;
-    const int64_t began = clock_now();
 
-    link_ue_pass_over(player->link, source->frames_read - 1 - link_ue_counts(player->link)->frames);
-    link_ue_submit(player->link, source->frame, began);
+    reporter_encode(&player->reporter, source->frames_read - 1, began);
+    reporter_send(&player->reporter, clock_now());
+    audit_keep(player->audit, began);
 
     const int64_t ended = clock_now();
     if (player->handling)
@@ -114,9 +141,10 @@ static int64_t play(struct player *player, int64_t now)
             (count > 0 && player->busy_for > TIME_PER_STEP))
             return player->frame_due;
 
+        const int64_t began = clock_now();
         const enum source_result result = source_poll(player->source, player->error);
         if (result == SOURCE_FRAME)
-            submit(player, now);
+            submit(player, began, now);
         else if (result != SOURCE_WAIT || !wait_for_input(player))
             link_ue_finish(player->link);
     }
@@ -137,7 +165,9 @@ static int64_t advise(struct player *player, int64_t now)
 
 int64_t player_step(struct player *player, int64_t now)
 {
-    const int64_t due = drop_backlog(player, now);
+    int64_t due = drop_backlog(player, now);
 
-    return earlier(earlier(due, play(player, now)), advise(player, now));
+    due = earlier(due, play(player, now));
+    audit_settle(player->audit, now); /* after the frames, whose reports should not wait for it */
+    return earlier(due, advise(player, now));
 }

@@ -2,13 +2,18 @@
 #ifndef UE_PLAYER_H
 #define UE_PLAYER_H
 
-#include "io/source/source.h"
-#include "link/ue.h"
+#include "cli/input_options.h"
 #include "monitor/histogram.h"
+#include "reporting/audit.h"
+#include "reporting/reporter.h"
 #include "runtime/loop.h"
 #include "runtime/progress.h"
 
-#define INTERVAL_NOT_GIVEN (-1)
+struct player_config {
+    struct forecast_config forecast;
+    int64_t interval; /* 0: as fast as the link delivers every frame; or INTERVAL_NOT_GIVEN */
+    int64_t radio_delay;
+};
 
 struct player {
     struct source *source;
@@ -16,7 +21,8 @@ struct player {
     uv_loop_t *loop;
     struct error *error;
     struct progress progress;
-    unsigned every;
+    struct reporter reporter;
+    struct audit *audit;
     int64_t interval;
     int64_t patience; /* with a backlog, before all but its newest frame are dropped; or NEVER */
 
@@ -31,9 +37,16 @@ struct player {
 /* Whether this source at this --interval should have every frame delivered. */
 bool player_is_lossless(const struct source *source, int64_t interval);
 
-/* The player must then stay where it is until the loop is closed. */
-void player_open(struct player *player, struct source *source, int64_t interval, unsigned every,
+/* Whether this source can be played so. */
+bool player_check(const struct player_config *config, const struct source *source,
+                  struct error *error);
+
+/* The player must then stay where it is until the loop is closed. Close it even if this fails. */
+bool player_open(struct player *player, const struct player_config *config, struct source *source,
                  struct link_ue *link, struct loop *loop, struct error *error);
+
+/* Safe on a zeroed struct. */
+void player_close(struct player *player);
 
 /* Does what is due by `now`, and returns when next to call it. Frames before a bad one are still
  * seen through. */

@@ -41,6 +41,24 @@ bool parse_array(const struct option *option, const char *text, void *field, str
                   NTCQ_MAX_ANTENNAS);
 }
 
+/* A bare number is frames. */
+static bool parse_ahead(const struct option *option, const char *text, void *field,
+                        struct error *error)
+{
+    struct lead_request *request = field;
+
+    *request = (struct lead_request){LEAD_OFF};
+    if (strcmp(text, "auto") == 0)
+        request->kind = LEAD_AUTO;
+    else if (parse_real(option, text, &request->frames, &(struct error){0}))
+        request->kind = LEAD_FRAMES;
+    else if (parse_duration(option, text, &request->time, &(struct error){0}))
+        request->kind = LEAD_TIME;
+    return request->kind != LEAD_OFF || strcmp(text, "off") == 0 ||
+           reject(error, "expected frames from 0 to %d, a time such as 10ms, auto or off",
+                  NTCQ_MAX_AHEAD);
+}
+
 const struct option mode_options[] = {
     {"mode", "MODE",
      "adaptive learns the channel; differential corrects the last beam; memoryless keeps nothing",
@@ -67,7 +85,8 @@ const struct option adaptive_options[] = {
      .min = 2, .max = 1 << 26},
     {"array", "ROWSxCOLSxPOLS",
      "the array's shape, with the axis that varies fastest in a frame last. For 3GPP's order of "
-     "ports, one polarization after the other, write 2xN1xN2 (default: a line)",
+     "ports, one polarization after the other, write 2xN1xN2. --ahead uses it in any mode "
+     "(default: a line)",
      parse_array, FIELD(array)},
     {0},
 };
@@ -96,11 +115,19 @@ const struct option codebook_options[] = {
     {0},
 };
 
+const struct option ahead_options[] = {
+    {"ahead", "N|TIME|auto",
+     "quantize the channel as it will be N frames or TIME later; 0 only removes noise. auto aims "
+     "at "
+     "the middle of the time in which the beam will be in force",
+     parse_ahead, FIELD(forecast.lead), "off", .max = NTCQ_MAX_AHEAD},
+    {0},
+};
+
 /* A fraction of a bit is rounded down. */
 static bool settle_adaptive(struct codec_config *codec, double bits, struct error *error)
 {
     struct ntcq_settings *settings = &codec->settings;
-    const unsigned *array = codec->array;
     const double bit_count = bits * (double)shape_weights(shape_of(settings));
 
     if (codec->has_codebook_option)
@@ -115,8 +142,8 @@ static bool settle_adaptive(struct codec_config *codec, double bits, struct erro
             "with under %d bits in a report, --mode memoryless --codebook trained may gain more, "
             "unless the channel changes slowly",
             FEW_BITS);
-    settings->row_count = array[0] ? array[0] : 1;
-    settings->polarization_count = array[0] ? array[2] : 1;
+    settings->row_count = codec->forecast.row_count;
+    settings->polarization_count = codec->forecast.polarization_count;
     return true;
 }
 
@@ -125,8 +152,9 @@ static bool settle_codebook(struct codec_config *codec, double bits, struct erro
     struct ntcq_settings *settings = &codec->settings;
     const double frame_eta = settings->eta;
     const bool is_trained = strcmp(codebooks[codec->codebook], "trained") == 0;
+    const bool needs_array = codec->has_baselines || codec->has_ahead;
 
-    if (settings->budget || (codec->array[0] && !codec->has_baselines) || bits != settings->bits)
+    if (settings->budget || (codec->array[0] && !needs_array) || bits != settings->bits)
         return reject(
             error, "--budget, --array and fractions of --bits are for the adaptive mode, which %s",
             codec->has_mode ? "is the default" : "takes none of " CODEBOOK_OPTIONS);
@@ -152,6 +180,9 @@ bool settle_codec(struct codec_config *codec, struct frame_shape shape, struct e
     settings->bits = (unsigned)ceil(bits);
     settings->state_count = defaults.state_count;
     settings->row_count = settings->polarization_count = 1;
+    codec->forecast.every = codec->every;
+    codec->forecast.row_count = array[0] ? array[0] : 1;
+    codec->forecast.polarization_count = array[0] ? array[2] : 1;
     if (!codec->has_mode && codec->has_codebook_option)
         settings->mode = NTCQ_MODE_DIFFERENTIAL;
     if (!(mode_of(settings)->takes_codebook ? settle_codebook : settle_adaptive)(codec, bits,

@@ -3,6 +3,7 @@
 #define CLI_CODEC_OPTIONS_H
 
 #include "cli/settings_text.h"
+#include "reporting/forecast.h"
 #include "runtime/options.h"
 
 struct codec_config {
@@ -12,16 +13,18 @@ struct codec_config {
     unsigned codebook;    /* paper or trained */
     unsigned state_count; /* 0 if not given */
     unsigned every;
+    struct forecast_config forecast; /* its lead is --ahead */
     const char *covariance_path;
     ntcq_covariance *covariance; /* which the settings point to */
     bool has_baselines;          /* which follow the array in any mode */
-    bool has_mode, has_codebook_option;
+    bool has_mode, has_ahead, has_codebook_option;
 };
 
 option_parser parse_array; /* unsigned[3], from ROWSxCOLS or ROWSxCOLSxPOLS */
 
 /* These fill struct codec_config. */
 extern const struct option mode_options[], codec_options[], adaptive_options[], codebook_options[];
+extern const struct option ahead_options[];
 
 /* clang-format off */
 #define CODEC_GROUPS(config)                                                                       \
@@ -30,6 +33,9 @@ extern const struct option mode_options[], codec_options[], adaptive_options[], 
     {"For the adaptive mode", adaptive_options, (config)},                                         \
     {"For the other two; without --mode, these select the differential one", codebook_options,     \
      (config), .given = &(config)->has_codebook_option}
+
+/* For a program that encodes a trace. It goes after those. */
+#define AHEAD_GROUP(config) {"Prediction", ahead_options, (config), .given = &(config)->has_ahead}
 /* clang-format on */
 
 /* Turns the options into settings for frames of this shape, and reads any covariance. */

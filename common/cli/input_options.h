@@ -5,6 +5,9 @@
 #include "cli/codec_options.h"
 #include "io/source/source.h"
 
+#define INTERVAL_NOT_GIVEN (-1)
+#define FILE_INTERVAL      (5 * MILLISECOND) /* between a file's frames, unless --interval is given */
+
 extern const struct option input_options[]; /* fills struct source_config */
 
 /* Opens a source whose frames the codec can take. */

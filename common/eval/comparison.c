@@ -1,20 +1,14 @@
-/* Keeps each estimate until its report's fate is known, and has the baselines code those that
- * arrive. */
+/* Has the baselines code the targets whose reports arrive. */
 #include "eval/comparison.h"
 
 #include <stdlib.h>
-#include <string.h>
-#include <sys/queue.h>
 
-struct waiting {
-    STAILQ_ENTRY(waiting) link;
-    uint64_t frame;
-    float complex estimate[];
-};
+#include "eval/targets.h"
 
 struct compared_user {
-    STAILQ_HEAD(, waiting) queue; /* oldest first */
-    float complex *beams;         /* in force: a frame for each baseline */
+    struct targets targets;
+    uint64_t heard_through; /* of the last one that was coded */
+    float complex *beams;   /* in force: a frame for each baseline */
 };
 
 struct comparison {
@@ -62,7 +56,6 @@ struct comparison *comparison_create(const struct plan *plan,
 
     bool is_made = create_baselines(comparison, plan);
     for (size_t i = 0; is_made && i < plan->user_count; i++) {
-        STAILQ_INIT(&comparison->users[i].queue);
         comparison->users[i].beams = calloc(BASELINE_COUNT, shape_bytes(comparison->shape));
         is_made = comparison->users[i].beams != NULL;
     }
@@ -73,7 +66,7 @@ struct comparison *comparison_create(const struct plan *plan,
 }
 
 static void report(const struct comparison *comparison, struct compared_user *user,
-                   const float complex *estimate)
+                   const float complex *target)
 {
     for (size_t i = 0; i < BASELINE_COUNT; i++) {
         struct baseline *baseline = comparison->baselines[i];
@@ -81,21 +74,8 @@ static void report(const struct comparison *comparison, struct compared_user *us
         if (!baseline)
             continue;
         comparison->results[i].bits += baseline->feed_back(
-            baseline, estimate, user->beams + i * shape_weights(comparison->shape));
+            baseline, target, user->beams + i * shape_weights(comparison->shape));
         comparison->results[i].report_count++;
-    }
-}
-
-/* The frames before the last of them were overtaken, or lost. */
-static void release_frames(const struct comparison *comparison, struct compared_user *user,
-                           uint64_t frames_through)
-{
-    for (struct waiting *oldest;
-         (oldest = STAILQ_FIRST(&user->queue)) && oldest->frame < frames_through;) {
-        if (oldest->frame + 1 == frames_through)
-            report(comparison, user, oldest->estimate);
-        STAILQ_REMOVE_HEAD(&user->queue, link);
-        free(oldest);
     }
 }
 
@@ -104,7 +84,7 @@ void comparison_destroy(struct comparison *comparison)
     if (!comparison)
         return;
     for (size_t i = 0; i < comparison->user_count; i++) {
-        release_frames(comparison, &comparison->users[i], UINT64_MAX);
+        targets_free(&comparison->users[i].targets);
         free(comparison->users[i].beams);
     }
     for (size_t i = 0; i < BASELINE_COUNT; i++)
@@ -117,16 +97,14 @@ bool comparison_take_frame(struct comparison *comparison, size_t user, uint64_t 
 {
     struct compared_user *own = &comparison->users[user];
 
-    if (delivery->fresh) {
-        struct waiting *waiting = malloc(sizeof *waiting + shape_bytes(comparison->shape));
+    if (!targets_keep(&own->targets, comparison->shape, frame, delivery))
+        return false;
 
-        if (!waiting)
-            return false;
-        waiting->frame = frame;
-        memcpy(waiting->estimate, scorer->input->frame, shape_bytes(comparison->shape));
-        STAILQ_INSERT_TAIL(&own->queue, waiting, link);
+    const float complex *target = targets_find(&own->targets, delivery->heard_through);
+    if (target && delivery->heard_through > own->heard_through) {
+        report(comparison, own, target);
+        own->heard_through = delivery->heard_through;
     }
-    release_frames(comparison, own, delivery->heard_through);
 
     /* Until a report arrives, the codec's zeros stand for theirs too. */
     for (size_t i = 0; delivery->in_force && i < BASELINE_COUNT; i++) {

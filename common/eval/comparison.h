@@ -1,4 +1,4 @@
-/* Runs the baselines beside the codec. They report on the same estimates, and each of their beams
+/* Runs the baselines beside the codec. They report on the same targets, and each of their beams
  * comes into force when the codec's report of that frame arrives, whether or not that decodes. */
 #ifndef EVAL_COMPARISON_H
 #define EVAL_COMPARISON_H

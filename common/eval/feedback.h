@@ -6,7 +6,10 @@
 
 /* What became of one user's feedback at one frame. The arrays last until the next. */
 struct delivery {
-    const ntcq_complex *fresh;    /* the beam of this frame's own report, or NULL if it has none */
+    const ntcq_complex
+        *target;               /* that was quantized for `fresh`: the estimate, or its prediction */
+    double ahead;              /* the lead in use, in frames; NaN without prediction */
+    const ntcq_complex *fresh; /* the beam of this frame's own report, or NULL if it has none */
     const ntcq_complex *in_force; /* zeros before the first; NULL if none can be due yet */
     uint64_t frames_through;      /* that one's frame + 1, or 0 */
     uint64_t
@@ -25,15 +28,15 @@ struct feedback_counts {
 /* The first member of each kind. */
 struct feedback {
     /* Takes the input's frame of each trace, and sets each user's delivery. */
-    bool (*send)(struct feedback *self, const struct trace *traces, struct delivery *deliveries,
-                 struct error *error);
+    bool (*send)(struct feedback *self, struct delivery *deliveries, struct error *error);
 
     /* Sees the last reports through, and frees it. */
     struct feedback_counts (*finish)(struct feedback *self);
 };
 
-/* NULL after an error. The plan must outlast it. */
-typedef struct feedback *feedback_opener(const struct plan *plan, struct error *error);
+/* NULL after an error. The plan and the traces must outlast it. */
+typedef struct feedback *feedback_opener(const struct plan *plan, const struct trace *traces,
+                                         struct error *error);
 
 /* Each report goes through its packed bits to a separate decoder, and its beam waits for
  * delay_frames. */

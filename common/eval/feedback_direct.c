@@ -6,6 +6,7 @@
 #include "eval/feedback.h"
 
 struct direct_user {
+    struct forecast forecast;
     ntcq_encoder *encoder;
     ntcq_decoder *decoder;
     uint64_t frames_through; /* of the decoder's beam */
@@ -25,13 +26,12 @@ struct direct {
     struct direct_user users[];
 };
 
-static bool report(struct direct *self, struct direct_user *user, const ntcq_complex *estimate,
-                   struct error *error)
+static bool report(struct direct *self, struct direct_user *user, struct error *error)
 {
     struct ntcq_outcome outcome;
     size_t position = 0;
 
-    if (ntcq_encode(user->encoder, estimate, self->report, &outcome) != NTCQ_OK)
+    if (ntcq_encode(user->encoder, user->forecast.target, self->report, &outcome) != NTCQ_OK)
         return true;
 
     const enum ntcq_status status =
@@ -49,26 +49,26 @@ static struct delivery deliver(const struct direct *self, struct direct_user *us
     const struct frame_shape shape = shape_of(&self->plan->settings);
     const unsigned delay = self->plan->delay_frames;
     const ntcq_complex *beam = ntcq_decoder_beam(user->decoder);
-    const ntcq_complex *fresh = user->frames_through == self->frame + 1 ? beam : NULL;
-
-    if (delay == 0)
-        return (struct delivery){fresh, beam, user->frames_through, user->frames_through};
+    struct delivery delivery = {user->forecast.target, user->forecast.ahead,
+                                user->frames_through == self->frame + 1 ? beam : NULL};
 
     const size_t newest = self->index % (delay + 1);
     const size_t oldest = (newest + 1) % (delay + 1);
     memcpy(user->past_beams + newest * shape_weights(shape), beam, shape_bytes(shape));
     user->past_frames_through[newest] = user->frames_through;
-    if (self->index < delay)
-        return (struct delivery){fresh};
-    return (struct delivery){fresh, user->past_beams + oldest * shape_weights(shape),
-                             user->past_frames_through[oldest], user->past_frames_through[oldest]};
+    if (self->index >= delay) {
+        delivery.in_force = user->past_beams + oldest * shape_weights(shape);
+        delivery.frames_through = delivery.heard_through = user->past_frames_through[oldest];
+    }
+    return delivery;
 }
 
-static bool send(struct feedback *base, const struct trace *traces, struct delivery *deliveries,
-                 struct error *error)
+static bool send(struct feedback *base, struct delivery *deliveries, struct error *error)
 {
     struct direct *self = (struct direct *)base;
     const struct plan *plan = self->plan;
+    const struct lead_timing timing = {plan->interval, plan->delay_frames * plan->interval,
+                                       plan->every, .is_sampled = true};
 
     self->index = plan->run_length ? self->frame % plan->run_length : self->frame;
     for (size_t i = 0; i < plan->user_count; i++) {
@@ -79,7 +79,8 @@ static bool send(struct feedback *base, const struct trace *traces, struct deliv
             ntcq_decoder_reset(user->decoder);
             user->frames_through = 0;
         }
-        if (self->index % plan->every == 0 && !report(self, user, traces[i].input.frame, error))
+        forecast_take(&user->forecast, self->index, timing);
+        if (user->forecast.target && !report(self, user, error))
             return false;
         deliveries[i] = deliver(self, user);
     }
@@ -94,6 +95,7 @@ static struct feedback_counts finish(struct feedback *base)
 
     for (struct direct_user *user = self->users; user < self->users + self->plan->user_count;
          user++) {
+        forecast_close(&user->forecast);
         ntcq_encoder_destroy(user->encoder);
         ntcq_decoder_destroy(user->decoder);
         free(user->past_beams);
@@ -113,7 +115,8 @@ static bool open_user(struct direct_user *user, const struct plan *plan)
            ntcq_decoder_create(&plan->settings, &user->decoder) == NTCQ_OK;
 }
 
-struct feedback *feedback_open_direct(const struct plan *plan, struct error *error)
+struct feedback *feedback_open_direct(const struct plan *plan, const struct trace *traces,
+                                      struct error *error)
 {
     struct direct *self = calloc(1, sizeof *self + plan->user_count * sizeof *self->users);
 
@@ -123,7 +126,9 @@ struct feedback *feedback_open_direct(const struct plan *plan, struct error *err
 
         bool is_open = self->report != NULL;
         for (size_t i = 0; is_open && i < plan->user_count; i++)
-            is_open = open_user(&self->users[i], plan);
+            is_open =
+                open_user(&self->users[i], plan) &&
+                forecast_open(&self->users[i].forecast, &plan->forecast, &traces[i].input, error);
         if (is_open)
             return &self->base;
         finish(&self->base);

@@ -4,6 +4,7 @@
 
 #include "eval/feedback.h"
 #include "eval/testbed.h"
+#include "reporting/reporter.h"
 
 #define CONNECT_LIMIT (600 * SECOND)
 
@@ -12,6 +13,7 @@ struct linked {
     const struct plan *plan;
     struct testbed testbed;
     uint64_t frame_count, beam_count;
+    struct reporter reporters[TESTBED_MAX_USERS];
     struct delivery deliveries[TESTBED_MAX_USERS];
     ntcq_complex beams[]; /* for each user, its fresh one and the one in force */
 };
@@ -85,8 +87,7 @@ static bool connect_users(struct testbed *testbed, struct error *error)
     return true;
 }
 
-static bool send(struct feedback *base, const struct trace *traces, struct delivery *deliveries,
-                 struct error *error)
+static bool send(struct feedback *base, struct delivery *deliveries, struct error *error)
 {
     struct linked *self = (struct linked *)base;
     struct testbed *testbed = &self->testbed;
@@ -96,13 +97,26 @@ static bool send(struct feedback *base, const struct trace *traces, struct deliv
         testbed_run_until(testbed, testbed->now + self->plan->interval);
     self->frame_count++;
     for (size_t i = 0; i < testbed->user_count; i++) {
+        struct reporter *reporter = &self->reporters[i];
+
         self->deliveries[i].fresh = NULL;
-        link_ue_submit(testbed->users[i].ue, traces[i].input.frame, testbed->now);
+        reporter_encode(reporter, self->frame_count - 1, testbed->now);
+        reporter_send(reporter, testbed->now);
+        self->deliveries[i].target = reporter->forecast.target;
+        self->deliveries[i].ahead = reporter->forecast.ahead;
     }
     testbed_run_until(testbed, testbed->now);
     link_bs_each_run(testbed->bs, note_run, self);
     memcpy(deliveries, self->deliveries, testbed->user_count * sizeof *deliveries);
     return true;
+}
+
+static void destroy(struct linked *self)
+{
+    for (size_t i = 0; i < self->plan->user_count; i++)
+        reporter_close(&self->reporters[i]);
+    testbed_free(&self->testbed);
+    free(self);
 }
 
 static struct feedback_counts finish(struct feedback *base)
@@ -126,17 +140,17 @@ static struct feedback_counts finish(struct feedback *base)
     counts.beams = self->beam_count;
     counts.uplink_bytes = testbed->network.counts[UPLINK].bytes;
     counts.downlink_bytes = testbed->network.counts[DOWNLINK].bytes;
-    testbed_free(testbed);
-    free(self);
+    destroy(self);
     return counts;
 }
 
-static bool start_ends(struct linked *self, struct error *error)
+static bool start_ends(struct linked *self, const struct trace *traces, struct error *error)
 {
     const struct plan *plan = self->plan;
     struct testbed *testbed = &self->testbed;
     struct link_ue_config ue = {
         .settings = plan->settings, .every = plan->every, .repeat = plan->repeat};
+    const struct reporter_config reporting = {plan->forecast, plan->interval, .is_sampled = true};
 
     testbed_init(testbed, plan->user_count, &plan->network,
                  &(struct testbed_hooks){self, on_ue_beam, on_bs_beam});
@@ -147,12 +161,15 @@ static bool start_ends(struct linked *self, struct error *error)
         self->deliveries[i].in_force =
             self->beams + (2 * i + 1) * shape_weights(shape_of(&plan->settings));
         ue.key = testbed->keys[i];
-        is_started = testbed_start_ue(testbed, i, ue);
+        is_started = testbed_start_ue(testbed, i, ue) &&
+                     reporter_open(&self->reporters[i], &reporting, &traces[i].input,
+                                   testbed->users[i].ue, error);
     }
     return is_started || fail(error, "out of memory");
 }
 
-struct feedback *feedback_open_link(const struct plan *plan, struct error *error)
+struct feedback *feedback_open_link(const struct plan *plan, const struct trace *traces,
+                                    struct error *error)
 {
     struct linked *self =
         calloc(1, sizeof *self + shape_bytes(shape_of(&plan->settings)) * 2 * plan->user_count);
@@ -163,9 +180,8 @@ struct feedback *feedback_open_link(const struct plan *plan, struct error *error
     }
     self->base = (struct feedback){send, finish};
     self->plan = plan;
-    if (start_ends(self, error) && connect_users(&self->testbed, error))
+    if (start_ends(self, traces, error) && connect_users(&self->testbed, error))
         return &self->base;
-    testbed_free(&self->testbed);
-    free(self);
+    destroy(self);
     return NULL;
 }

@@ -4,14 +4,16 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "eval/targets.h"
 #include "runtime/progress.h"
 
 struct trial {
     const struct plan *plan;
     struct trace *traces;
     struct measurement *result;
-    struct scorer *scorers; /* these two for each user */
+    struct scorer *scorers; /* these three for each user */
     struct delivery *deliveries;
+    struct targets *targets;
     struct comparison *comparison; /* NULL unless the plan compares */
     struct downlink *downlink;     /* NULL unless it has a sum rate */
 };
@@ -54,14 +56,37 @@ static void score_user(const struct trial *trial, size_t user, uint64_t frame)
                                   ? score.share
                                   : scorer_share(scorer, delivery->fresh));
     if (trial->plan->has_truth)
-        share_add(&result->unquantized, scorer_share(scorer, scorer->input->frame));
+        share_add(&result->estimate, scorer_share(scorer, scorer->input->frame));
+}
+
+/* Fails if memory is short. */
+static bool score_targets(const struct trial *trial, size_t user, uint64_t frame)
+{
+    const struct scorer *scorer = &trial->scorers[user];
+    const struct delivery *delivery = &trial->deliveries[user];
+
+    if (!targets_keep(&trial->targets[user], scorer->input->shape, frame, delivery))
+        return false;
+    if (delivery->fresh && delivery->ahead == 0)
+        share_add(&trial->result->target, scorer_share(scorer, delivery->target));
+
+    /* Until a report arrives, the codec's zeros stand for its target too. */
+    const ntcq_complex *target = targets_find(&trial->targets[user], delivery->frames_through);
+    if (delivery->in_force)
+        share_add(&trial->result->target_in_force,
+                  scorer_share(scorer, target ? target : delivery->in_force));
+    return true;
 }
 
 /* Fails if memory is short. */
 static bool score_frame(const struct trial *trial, uint64_t frame)
 {
+    trial->result->ahead = 0;
     for (size_t user = 0; user < trial->plan->user_count; user++) {
+        trial->result->ahead += trial->deliveries[user].ahead / trial->plan->user_count;
         score_user(trial, user, frame);
+        if (plan_predicts(trial->plan) && !score_targets(trial, user, frame))
+            return false;
         if (trial->comparison &&
             !comparison_take_frame(trial->comparison, user, frame, &trial->scorers[user],
                                    &trial->deliveries[user]))
@@ -75,15 +100,14 @@ static void play(const struct trial *trial, struct error *error)
 {
     const struct plan *plan = trial->plan;
     struct feedback *feedback =
-        (plan->has_link ? feedback_open_link : feedback_open_direct)(plan, error);
+        (plan->has_link ? feedback_open_link : feedback_open_direct)(plan, trial->traces, error);
     struct progress progress = progress_begin(plan->length);
 
     if (!feedback)
         return;
     progress.title = plan->title;
     for (uint64_t frame = 0; frame < plan->length || plan->length == 0; frame++) {
-        if (!read_frames(trial, error) ||
-            !feedback->send(feedback, trial->traces, trial->deliveries, error))
+        if (!read_frames(trial, error) || !feedback->send(feedback, trial->deliveries, error))
             break;
         if (!score_frame(trial, frame)) {
             fail(error, "out of memory");
@@ -102,11 +126,13 @@ static bool prepare(struct trial *trial)
 
     trial->scorers = calloc(plan->user_count, sizeof *trial->scorers);
     trial->deliveries = calloc(plan->user_count, sizeof *trial->deliveries);
+    trial->targets = calloc(plan->user_count, sizeof *trial->targets);
     trial->comparison = plan->compares ? comparison_create(plan, result->baselines) : NULL;
     trial->downlink = plan->has_sum_rate ? downlink_create(plan) : NULL;
     result->by_frame = plan->run_length ? calloc(plan->run_length, sizeof *result->by_frame) : NULL;
 
-    bool is_ready = trial->scorers && trial->deliveries && (trial->comparison || !plan->compares) &&
+    bool is_ready = trial->scorers && trial->deliveries && trial->targets &&
+                    (trial->comparison || !plan->compares) &&
                     (trial->downlink || !plan->has_sum_rate) &&
                     (result->by_frame || !plan->run_length);
     for (size_t user = 0; is_ready && user < plan->user_count; user++)
@@ -126,6 +152,9 @@ bool measure(const struct plan *plan, struct trace *traces, struct measurement *
 
     for (size_t user = 0; trial.scorers && user < plan->user_count; user++)
         scorer_free(&trial.scorers[user]);
+    for (size_t user = 0; trial.targets && user < plan->user_count; user++)
+        targets_free(&trial.targets[user]);
+    free(trial.targets);
     free(trial.scorers);
     free(trial.deliveries);
     comparison_destroy(trial.comparison);

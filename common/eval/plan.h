@@ -2,7 +2,7 @@
 #ifndef EVAL_PLAN_H
 #define EVAL_PLAN_H
 
-#include "io/source/source.h"
+#include "reporting/forecast.h"
 #include "sim/network.h"
 
 /* One user's frames. Both sources have the same shape. */
@@ -19,6 +19,8 @@ static inline const struct source *true_source(const struct trace *trace)
 struct plan {
     struct ntcq_settings settings;
     unsigned every;
+    struct forecast_config forecast;
+    int64_t interval; /* between frames */
 
     unsigned user_count; /* 1 or more */
     uint64_t length;     /* the most frames to take of each user; or 0 */
@@ -32,11 +34,16 @@ struct plan {
     bool has_link;
     struct network_config network;
     unsigned repeat;
-    int64_t interval, max_age;
+    int64_t max_age;
 
     bool compares;
     bool skips_fixed_baselines; /* those whose size is their own */
     unsigned array[3];          /* as struct baseline_setup has it */
 };
+
+static inline bool plan_predicts(const struct plan *plan)
+{
+    return plan->forecast.lead.kind != LEAD_OFF;
+}
 
 #endif

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "algebra/dominant.h"
+#include "reporting/power.h"
 #include "sim/channel.h"
 
 static void gain_add(struct gain_sums *sum, struct gain_sums more)
@@ -97,28 +98,19 @@ static struct gain_sums gains_of(const float complex *vectors, size_t count, siz
     return sum;
 }
 
-/* A reduced vector's energy is the largest eigenvalue of the mean of h h^H. */
 struct share_sums scorer_share(const struct scorer *scorer, const float complex *beams)
 {
     const struct source *truth = scorer->truth;
-    const size_t count = truth->shape.antenna_count;
     struct share_sums sum = {0};
 
     for (size_t subband = 0; scorer->has_channel && subband < truth->shape.subband_count;
          subband++) {
-        const float complex *vectors =
-            truth->vectors + subband * truth->group * truth->rx_count * count;
-        const size_t vector_count = source_subcarriers_in(truth, subband) * truth->rx_count;
-        const double best =
-            (double)vector_count * channel_energy(truth->frame + subband * count, count);
-        const double delivered =
-            gains_of(vectors, vector_count, vector_count, beams + subband * count, count).received;
+        const struct subband_power power = power_in_subband(truth, subband, beams);
+        const double finest = truth->group > 1 ? scorer->subcarrier_bests[subband] : power.best;
 
-        if (best > 0)
-            share_add(&sum, (struct share_sums){1, delivered / best,
-                                                delivered / (truth->group > 1
-                                                                 ? scorer->subcarrier_bests[subband]
-                                                                 : best)});
+        if (power.best > 0)
+            share_add(&sum, (struct share_sums){1, power.delivered / power.best,
+                                                power.delivered / finest});
     }
     return sum;
 }

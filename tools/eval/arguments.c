@@ -22,15 +22,10 @@ static const struct option measure_options[] = {
      "take the power share and the sum rate on this channel, which has the input's shape and is "
      "read with its options",
      parse_text_list, FIELD(truths)},
-    {"delay-frames", "D", "use each beam D frames late", parse_count, FIELD(plan.delay_frames),
-     .max = 1e4},
     {"compare", NULL,
      "add NR's Type I and eType II, 802.11's angles, and simple methods with the same bits per "
      "antenna",
      parse_switch, FIELD(plan.compares)},
-    {"by-frame", "N",
-     "cut the trace into runs of N frames, start each cold, and add the mean gain at each index",
-     parse_count, FIELD(plan.run_length), .min = 1, .max = 1e6},
     {"users", "K",
      "serve K users at once, and add their sum rate against SNR. One trace is cut into K parts. "
      "For a trace each, give -i K times, or NAME-{ue}.npy for users 1 to K, and --truth likewise",
@@ -38,10 +33,19 @@ static const struct option measure_options[] = {
     {0},
 };
 
+static const struct option frame_options[] = {
+    {"delay-frames", "D", "use each beam D frames late", parse_count, FIELD(plan.delay_frames),
+     .max = 1e4},
+    {"by-frame", "N",
+     "cut the trace into runs of N frames, start each cold, and add the mean gain at each index",
+     parse_count, FIELD(plan.run_length), .min = 1, .max = 1e6},
+    {0},
+};
+
 static const struct option output_options[] = {
     {"sweep", "OPTION=LIST",
      "measure once for each value, as in budget=60,120,240, and print a table. The option is bits, "
-     "budget, every, group, delay-frames, delay, loss or repeat",
+     "budget, every, group, delay-frames, delay, loss, repeat or ahead",
      parse_text_list, FIELD(sweeps)},
     {"json", NULL, "print one JSON object", parse_switch, FIELD(wants_json)},
     {"csv", NULL, "print a table with a row for each method and value", parse_switch,
@@ -85,7 +89,8 @@ static bool check_arguments(const struct arguments *arguments, struct error *err
         return reject(error, "a table has no room for --by-frame; use --json");
     if (plan->run_length && plan->delay_frames >= plan->run_length)
         return reject(error, "--delay-frames must be under --by-frame, or no frame has a beam");
-    return check_network(&plan->network, error);
+    return check_network(&plan->network, error) &&
+           lead_check(&arguments->codec.forecast.lead, plan->interval, error);
 }
 
 bool parse_arguments(struct arguments *arguments, int argc, char **argv, struct error *error)
@@ -95,9 +100,11 @@ bool parse_arguments(struct arguments *arguments, int argc, char **argv, struct 
         {"Input", input_options, &arguments->input},
         {NULL, every_input, arguments},
         {"What to measure", measure_options, arguments},
+        {"", frame_options, arguments, .given = &arguments->has_frame_option},
         {"Output", output_options, arguments},
         CODEC_GROUPS(&arguments->codec),
-        {"The link", link_options, arguments, .given = &plan->has_link},
+        AHEAD_GROUP(&arguments->codec),
+        {"The link", link_options, arguments, .given = &arguments->has_interval},
         {"", precoding_options, arguments, .given = &arguments->has_max_age},
         {"", repeat_options, &plan->repeat, .given = &plan->has_link},
         NETWORK_GROUPS(&plan->network, NULL, &plan->has_link),
@@ -113,7 +120,13 @@ bool parse_arguments(struct arguments *arguments, int argc, char **argv, struct 
         groups,
     };
 
-    if (!options_parse(&line, argc, argv, error) || !check_arguments(arguments, error))
+    if (!options_parse(&line, argc, argv, error))
+        return false;
+
+    /* Beside the options that take no link, --interval only gives --ahead the frames' pace. */
+    plan->has_link |=
+        arguments->has_interval && !(arguments->codec.has_ahead && arguments->has_frame_option);
+    if (!check_arguments(arguments, error))
         return false;
     arguments->codec.has_baselines = plan->compares;
     plan->has_truth = arguments->truths.count > 0;

@@ -9,7 +9,8 @@ struct arguments {
     struct source_config input;
     struct text_list inputs, truths, sweeps;
     struct codec_config codec;
-    struct plan plan; /* as far as it is known before a trace is open */
+    struct plan plan;                    /* as far as it is known before a trace is open */
+    bool has_interval, has_frame_option; /* the second is --delay-frames or --by-frame */
     bool has_max_age, wants_json, wants_csv;
 };
 

@@ -96,6 +96,8 @@ json_object *results_as_json(const struct results *results)
     add_count(object, "subbands", plan->settings.subband_count);
     add_real(object, "bits_per_report", codec.bits_per_report);
     add_real(object, "bits_per_frame", results_bits_per_frame(results));
+    if (results->shows_lead)
+        add_real(object, "ahead_frames", measurement->ahead);
     add_gains(object, codec);
     if (measurement->score.vectors.count > 0)
         add_real(object, "subcarrier_j", codec.subcarrier_j);

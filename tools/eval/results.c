@@ -54,19 +54,34 @@ bool results_of_baseline(const struct results *results, size_t index, struct met
     return results->plan.compares && !baseline->fit.refusal;
 }
 
-/* Without a true channel, the estimate is taken for it. */
+/* What the best beam that the UE knows for the present delivers, unquantized. Without a true
+ * channel, the estimate is taken for it. */
+static double share_at_once(const struct results *results)
+{
+    const struct measurement *measurement = &results->measurement;
+
+    if (!results->plan.has_truth)
+        return 1;
+    return mean_share(measurement->ahead == 0 ? measurement->target : measurement->estimate);
+}
+
+/* A predicted beam need not suit its own frame, so there the delay comes first, and quantization is
+ * measured where the beam is used. */
 struct losses results_losses(const struct results *results)
 {
     const struct measurement *measurement = &results->measurement;
-    const struct share_sums *in_force = &measurement->score.share;
-    const double unquantized = results->plan.has_truth ? mean_share(measurement->unquantized) : 1;
-    const double fresh = mean_share(measurement->fresh);
+    const struct share_sums *sums = &measurement->score.share;
+    const bool predicts = plan_predicts(&results->plan);
+    const double first = share_at_once(results);
+    const double middle = mean_share(predicts ? measurement->target_in_force : measurement->fresh);
+    const double first_step = in_decibels(first / middle);
+    const double last_step = in_decibels(middle / mean_share(*sums));
 
     return (struct losses){
-        .noise = results->plan.has_truth ? in_decibels(1 / unquantized) : NAN,
-        .quantization = in_decibels(unquantized / fresh),
-        .delay = in_decibels(fresh / mean_share(*in_force)),
-        .grouping = in_decibels(in_force->of_subband / in_force->of_subcarriers),
+        .noise = results->plan.has_truth ? in_decibels(1 / first) : NAN,
+        .quantization = predicts ? last_step : first_step,
+        .delay = predicts ? first_step : last_step,
+        .grouping = in_decibels(sums->of_subband / sums->of_subcarriers),
     };
 }
 

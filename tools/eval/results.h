@@ -20,6 +20,7 @@ struct losses {
 struct results {
     struct plan plan;
     bool is_grouped;
+    bool shows_lead; /* --ahead was given, even if as off */
     struct measurement measurement;
 };
 

@@ -35,9 +35,11 @@ static bool complete_plan(struct arguments *arguments, const struct traces *trac
     *plan = arguments->plan;
     plan->settings = codec->settings;
     plan->every = codec->every;
+    plan->forecast = codec->forecast;
     plan->length = traces->length;
     memcpy(plan->array, codec->array, sizeof plan->array);
     results->is_grouped = source->group > 1;
+    results->shows_lead = codec->has_ahead;
     if (plan->compares && plan->array[0] == 2 && !plan->skips_fixed_baselines)
         log_info("NR's codebooks take --array 2x%ux%u as one polarization's %u x %u elements, and "
                  "then the other's",

@@ -14,7 +14,7 @@ static const struct sweepable {
     bool is_size; /* of the codec's reports, which most baselines do not follow */
 } sweepables[] = {
     {"bits", true}, {"budget", true}, {"every"},  {"group"}, {"delay-frames"},
-    {"delay"},      {"loss"},         {"repeat"}, {0},
+    {"delay"},      {"loss"},         {"repeat"}, {"ahead"}, {0},
 };
 
 struct sweep {
@@ -27,6 +27,7 @@ struct sweep {
     char value[LONGEST_VALUE + 1];
     json_object *points; /* NULL for a table */
     struct baseline_result last_baselines[BASELINE_COUNT];
+    bool did_predict; /* at the last point */
 };
 
 static bool find_option(struct sweep *sweep, const char *text, struct error *error)
@@ -40,7 +41,7 @@ static bool find_option(struct sweep *sweep, const char *text, struct error *err
     if (!sweep->swept->option || !text[length])
         return reject(error,
                       "--sweep '%s': expected bits, budget, every, group, delay-frames, delay, "
-                      "loss or repeat, and its values, as in budget=60,120,240",
+                      "loss, repeat or ahead, and its values, as in budget=60,120,240",
                       text);
 
     sweep->list = text + length + 1;
@@ -69,12 +70,12 @@ static bool parse_point(struct sweep *sweep, size_t index, struct arguments *arg
     return parse_arguments(arguments, sweep->argc, sweep->argv, error);
 }
 
-/* Baselines that are the same at every point are run at the first alone. Returns whether those that
- * can be used, and why, are other than at the last point. */
+/* Baselines that are the same at every point are run at the first alone. Returns whether the
+ * remarks on them are other than at the last point. */
 static bool carry_baselines(struct sweep *sweep, struct results *results)
 {
     struct baseline_result *baselines = results->measurement.baselines;
-    bool has_changed = false;
+    bool has_changed = plan_predicts(&results->plan) != sweep->did_predict;
 
     for (size_t i = 0; i < BASELINE_COUNT; i++) {
         struct baseline_result *last = &sweep->last_baselines[i];
@@ -85,6 +86,7 @@ static bool carry_baselines(struct sweep *sweep, struct results *results)
                        baselines[i].fit.caveat != last->fit.caveat;
         *last = baselines[i];
     }
+    sweep->did_predict = plan_predicts(&results->plan);
     return has_changed;
 }
 

@@ -38,6 +38,8 @@ static struct row row_of(const struct results *results, struct method_results me
     add(&row, "share_db", 3, in_decibels(method.power_share));
     add(&row, "subcarrier_share", 4, method.subcarrier_share);
     add(&row, "mean_j", 4, method.mean_j);
+    if (results->shows_lead)
+        add(&row, "ahead_frames", 2, results->measurement.ahead);
     if (results->plan.has_link) {
         add(&row, "delivered", 4, own * results_per_report(results, counts->beams));
         add(&row, "uplink_bytes", 1, own * results_per_report(results, counts->uplink_bytes));

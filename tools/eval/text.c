@@ -27,10 +27,38 @@ static void print_conditions(const struct plan *plan)
         puts("at once");
 }
 
-static void print_share(const struct results *results, struct method_results codec)
+static const char *delay_remark(const struct results *results, double loss)
+{
+    if (!plan_predicts(&results->plan))
+        return "";
+    return loss < 0 ? " after prediction: a gain, as that filters out some noise"
+                    : " after prediction";
+}
+
+static void print_losses(const struct results *results)
 {
     const struct plan *plan = &results->plan;
     const struct losses losses = results_losses(results);
+
+    if (plan->has_truth)
+        printf("lost to      noise         %5.2f dB\n", shown(losses.noise));
+    else
+        puts("lost to      noise          not known without --truth");
+    printf("             quantization  %5.2f dB%s\n", shown(losses.quantization),
+           shown(losses.quantization) < 0 ? ": a gain, as the codec filters out some noise" : "");
+    printf("             delay         %5.2f dB%s%s\n", shown(losses.delay),
+           delay_remark(results, shown(losses.delay)),
+           results->measurement.skipped ? ", with the beams that are held over skipped frames"
+                                        : "");
+    if (results->is_grouped)
+        printf("             grouping      %5.2f dB, which only the second share counts\n",
+               shown(losses.grouping));
+}
+
+static void print_share(const struct results *results, struct method_results codec)
+{
+    const struct plan *plan = &results->plan;
+    const double ahead = results->measurement.ahead;
 
     printf("power share  %.1f%% (%.2f dB) of what %s best beam would deliver\n",
            100 * codec.power_share, shown(in_decibels(codec.power_share)),
@@ -40,19 +68,10 @@ static void print_share(const struct results *results, struct method_results cod
                100 * codec.subcarrier_share, shown(in_decibels(codec.subcarrier_share)));
 
     print_conditions(plan);
-
-    if (plan->has_truth)
-        printf("lost to      noise         %5.2f dB\n", shown(losses.noise));
-    else
-        puts("lost to      noise          not known without --truth");
-    printf("             quantization  %5.2f dB%s\n", shown(losses.quantization),
-           shown(losses.quantization) < 0 ? ": a gain, as the codec filters out some noise" : "");
-    printf("             delay         %5.2f dB%s\n", shown(losses.delay),
-           results->measurement.skipped ? ", with the beams that are held over skipped frames"
-                                        : "");
-    if (results->is_grouped)
-        printf("             grouping      %5.2f dB, which only the second share counts\n",
-               shown(losses.grouping));
+    if (plan_predicts(plan))
+        printf("             and predicted %.4g frame%s ahead%s\n", ahead, ahead == 1 ? "" : "s",
+               plan->forecast.lead.kind == LEAD_AUTO ? ", as auto chose" : "");
+    print_losses(results);
 }
 
 static void print_gains(const struct results *results, struct method_results codec)
@@ -64,7 +83,7 @@ static void print_gains(const struct results *results, struct method_results cod
     if (plan->every > 1)
         printf(", %.2f per frame", results_bits_per_frame(results));
     printf("\nmean J       %.4f%s%s\n", codec.mean_j, plan->has_truth ? " on the estimates" : "",
-           plan->has_link || plan->delay_frames || plan->every > 1
+           plan->has_link || plan->delay_frames || plan->every > 1 || plan_predicts(plan)
                ? ", of the beam in force at each frame's time"
                : "");
     if (isfinite(codec.subcarrier_j))
@@ -110,6 +129,8 @@ void print_remarks(const struct results *results, FILE *out)
                     baseline_kinds[first].name, last > first ? " to " : "",
                     last > first ? baseline_kinds[last].name : "", remark);
     }
+    if (results->plan.compares && plan_predicts(&results->plan))
+        fputs("Every method is given the same prediction to quantize.\n", out);
 }
 
 static void print_comparison(const struct results *results, struct method_results codec)

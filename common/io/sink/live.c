@@ -37,6 +37,8 @@ static void send_message(struct live_sink *self, const struct sink_beam *beam, s
     message.has_round = message.has_users = beam->round > 0;
     message.round = beam->round;
     message.users = (uint32_t)beam->user_count;
+    message.has_ahead_frames = beam->is_predicted;
+    message.ahead_frames = (float)beam->ahead;
     self->send(self, self->packed, ntcq__wire__beam__pack(&message, self->packed));
 }
 

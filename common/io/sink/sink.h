@@ -26,6 +26,8 @@ struct sink_beam {
     const float complex *weights;
     float norm;
     double gain;
+    bool is_predicted;
+    double ahead; /* if so, the frames after `frame` that it is meant for */
     size_t bit_count;
     size_t datagram_size;
     int32_t latency_us;

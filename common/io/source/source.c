@@ -52,7 +52,7 @@ enum source_result source_poll(struct source *source, struct error *error)
 {
     enum source_result result = source->read(source, error);
 
-    if (result == SOURCE_FRAME && source->dominant)
+    if (result == SOURCE_FRAME && source->dominant && !source->leaves_unreduced)
         reduce(source);
     source->frames_read += result == SOURCE_FRAME;
     return result;

@@ -43,6 +43,7 @@ struct source {
     bool is_live;   /* a stream whose producer should not be held up */
     const char *advice; /* for a user whose live source stays silent */
     bool conjugates;
+    bool leaves_unreduced; /* set by a reader that needs only `vectors`, to save the time */
 
     size_t subcarrier_count, rx_count, group;
     struct frame_shape shape; /* of `frame` */

@@ -1,0 +1,62 @@
+/* Feeds the predictor the frames as they came, before they are reduced to subbands. */
+#include "reporting/forecast.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+bool forecast_open(struct forecast *forecast, const struct forecast_config *config,
+                   const struct source *source, struct error *error)
+{
+    const struct ntcq_predictor_settings settings = {
+        .antenna_count = (unsigned)source->shape.antenna_count,
+        .rx_count = (unsigned)source->rx_count,
+        .subcarrier_count = (unsigned)source->subcarrier_count,
+        .group = (unsigned)fewer(source->group, source->subcarrier_count),
+        .row_count = config->row_count,
+        .polarization_count = config->polarization_count,
+    };
+
+    *forecast = (struct forecast){source, config->every, {config->lead}, .ahead = NAN};
+    if (config->lead.kind == LEAD_OFF)
+        return true;
+
+    if (ntcq_predictor_create(&settings, &forecast->predictor) == NTCQ_BAD_SETTINGS)
+        return reject(
+            error, "%s: --ahead cannot predict frames of %zu x %zu x %zu (subband, rx, antenna)",
+            source->name, source->subcarrier_count, source->rx_count, source->shape.antenna_count);
+    forecast->predicted = malloc(shape_bytes(source->shape));
+    return (forecast->predictor && forecast->predicted) || fail(error, "out of memory");
+}
+
+void forecast_close(struct forecast *forecast)
+{
+    ntcq_predictor_destroy(forecast->predictor);
+    free(forecast->predicted);
+}
+
+static const ntcq_complex *predict(const struct forecast *forecast, uint64_t frame,
+                                   bool is_reported)
+{
+    ntcq_complex *target = is_reported ? forecast->predicted : NULL;
+
+    if (frame == 0)
+        ntcq_predictor_reset(forecast->predictor);
+
+    const enum ntcq_status status = ntcq_predict(forecast->predictor, forecast->source->vectors,
+                                                 (double)frame, forecast->ahead, target);
+    if (status != NTCQ_OK && target) /* so that the encoder skips the frame too */
+        memset(target, 0, shape_bytes(forecast->source->shape));
+    return target;
+}
+
+void forecast_take(struct forecast *forecast, uint64_t frame, struct lead_timing timing)
+{
+    const bool is_reported = frame % forecast->every == 0;
+
+    forecast->ahead = lead_follow(&forecast->lead, timing);
+    if (forecast->predictor)
+        forecast->target = predict(forecast, frame, is_reported);
+    else
+        forecast->target = is_reported ? forecast->source->frame : NULL;
+}

@@ -1,0 +1,40 @@
+/* Takes a source's frames into the link, each aimed at the time when its beam will be in force.
+ * ntcq-ue runs it in real time, and ntcq eval in simulated time. */
+#ifndef REPORTING_REPORTER_H
+#define REPORTING_REPORTER_H
+
+#include "link/ue.h"
+#include "reporting/forecast.h"
+#include "reporting/pace.h"
+
+struct reporter_config {
+    struct forecast_config forecast;
+    int64_t pace;         /* between frames; or NEVER, to measure it */
+    int64_t least_period; /* between reports, if frames come faster than they are taken */
+    int64_t radio_delay;  /* from a beam's arrival until it is in force */
+    bool is_sampled;      /* as in struct lead_timing */
+};
+
+struct reporter {
+    struct reporter_config config;
+    struct link_ue *link;
+    struct forecast forecast;
+    struct pace pace;
+    uint64_t reports_before; /* the last frame */
+    int64_t taken_at;        /* that frame */
+    int64_t handling;        /* from then until its report leaves, smoothed */
+};
+
+/* The source and the link must outlast it. Close it even if this fails. */
+bool reporter_open(struct reporter *reporter, const struct reporter_config *config,
+                   const struct source *source, struct link_ue *link, struct error *error);
+
+/* Safe on a zeroed struct. */
+void reporter_close(struct reporter *reporter);
+
+/* Encodes the frame that the source has just read, and then sends it. Frames rise, and may leave
+ * gaps. The time that passes between the two calls counts toward the delay. */
+void reporter_encode(struct reporter *reporter, uint64_t frame, int64_t taken_at);
+void reporter_send(struct reporter *reporter, int64_t now);
+
+#endif
