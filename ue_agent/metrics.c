@@ -71,7 +71,7 @@ static const struct metric user_metrics[] = {
 };
 
 static const struct metric histograms[] = {
-    {"handling_seconds", METRIC_GAUGE, "Time to encode and send a frame."},
+    {"handling_seconds", METRIC_GAUGE, "Time to read, encode and send a frame."},
     {"round_trip_seconds", METRIC_GAUGE, "Each round trip that was measured."},
     {0},
 };

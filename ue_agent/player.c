@@ -20,9 +20,9 @@ bool player_is_lossless(const struct source *source, int64_t interval)
  * which --interval only takes fewer frames. */
 static int64_t pace_of_input(const struct source *source, int64_t interval)
 {
-    if (interval == INTERVAL_NOT_GIVEN)
-        return source->is_stream ? NEVER : FILE_INTERVAL;
-    return source->is_live ? NEVER : interval;
+    if (source->is_live || (source->is_stream && interval <= 0))
+        return NEVER;
+    return interval == INTERVAL_NOT_GIVEN ? FILE_INTERVAL : interval;
 }
 
 bool player_check(const struct player_config *config, const struct source *source,
@@ -117,7 +117,8 @@ static void submit(struct player *player, int64_t began, int64_t now)
 
     reporter_encode(&player->reporter, source->frames_read - 1, began);
     reporter_send(&player->reporter, clock_now());
-    audit_keep(player->audit, began);
+    if (player->reporter.config.pace != 0) /* in a replay, no beam is in force at any frame */
+        audit_keep(player->audit, began);
 
     const int64_t ended = clock_now();
     if (player->handling)

@@ -4,6 +4,8 @@
 
 #include "fixture.h"
 #include "link/message.h"
+#include "reporting/audit.h"
+#include "reporting/reporter.h"
 
 static size_t allocated_bytes; /* NOLINT(cppcoreguidelines-avoid-non-const-global-variables) */
 
@@ -138,6 +140,44 @@ TEST(a_user_takes_its_stated_memory_and_packets_take_none)
     }
 }
 
+TEST(predicting_and_scoring_a_frame_take_no_memory)
+{
+    struct channel channel;
+    const struct source source = {.subcarrier_count = 1,
+                                  .rx_count = 1,
+                                  .group = 1,
+                                  .shape = {1, 8},
+                                  .vectors = channel.frame,
+                                  .frame = channel.frame};
+    const struct reporter_config config = {{{LEAD_AUTO}, .every = 1}, .pace = NEVER};
+    struct reporter reporter;
+    struct ends ends;
+
+    channel_init(&channel, 8, 0.9881, 1);
+    open_ends(&ends, differential_settings(8));
+    assert_true(link_bs_set_keys(ends.bs, &(struct link_key){0}, 1));
+    exchange(&ends, 0);
+    exchange(&ends, 0);
+    struct audit *audit = audit_create(&source, ends.ue, 0);
+    assert_true(reporter_open(&reporter, &config, &source, ends.ue, &(struct error){0}) && audit);
+
+    allocated_bytes = 0;
+    for (int64_t frame = 0; frame < 400; frame++) {
+        channel_next(&channel);
+        reporter_encode(&reporter, (uint64_t)frame, frame * MILLISECOND);
+        reporter_send(&reporter, frame * MILLISECOND);
+        audit_keep(audit, frame * MILLISECOND);
+        exchange(&ends, frame * MILLISECOND);
+        audit_settle(audit, frame * MILLISECOND);
+    }
+    assert_int_equal(allocated_bytes, 0);
+    assert_in_range(link_ue_counts(ends.ue)->share.frame_count, 350, 400);
+    assert_between(link_ue_counts(ends.ue)->ahead, 0.5, 0.6);
+    audit_destroy(audit);
+    reporter_close(&reporter);
+    close_ends(&ends);
+}
+
 static struct buffer make_hello(uint32_t id, uint64_t time_us)
 {
     const struct ntcq_settings settings = differential_settings(8);
@@ -203,6 +243,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_user_takes_its_stated_memory_and_packets_take_none),
+        cmocka_unit_test(predicting_and_scoring_a_frame_take_no_memory),
         cmocka_unit_test(handshakes_are_limited_to_their_rate),
         cmocka_unit_test(one_user_cannot_use_up_the_handshakes_of_all),
     };

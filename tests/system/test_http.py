@@ -46,7 +46,9 @@ def test_the_metrics_are_those_of_the_beams_and_of_the_loss(lab):
     assert metrics['ntcq_ue_handling_seconds_bucket{le="+Inf"}'] == 400
     assert metrics['ntcq_bs_one_way_latency_seconds_bucket{le="0.002"}'] == 0
 
-    eventually(lambda: bs.status()["users"][0]["stale"])
+    silent, = eventually(lambda: [u for u in bs.status()["users"] if u["stale"]])
+    assert silent["power_share"] is None
+    eventually(lambda: bs.status()["users"][0]["scored_frames"])
     ue.wait()
     eventually(lambda: not bs.status()["users"][0]["connected"])
 

@@ -53,11 +53,13 @@ def test_users_appear_change_and_go_stale(lab, browser):
     steered = np.tile(np.exp(1j * np.pi * np.arange(32) * np.sin(np.radians(30))), (20000, 1))
     link = lab.link(bs.address, "--up-loss", "30%")
     lab.ue(link.address, 1, save(gauss_markov(20000, 16), "1.npy"), "--interval", "20ms")
-    second = lab.ue(bs.address, 2, save(steered, "2.npy"), "--interval", "20ms")
+    second = lab.ue(bs.address, 2, save(steered, "2.npy"), "--interval", "20ms", "--ahead", 1.5)
     eventually(lambda: [user["State"] for user in table(browser).values()] == ["live", "live"])
     reports = int(table(browser)[1]["Reports"])
     eventually(lambda: int(table(browser)[1]["Reports"]) > reports)
     eventually(lambda: re.fullmatch(r"[234]\d\.\d%", table(browser)[1]["Loss"]))
+    eventually(lambda: re.fullmatch(r"(9\d|100)\.\d%", table(browser)[2]["Power share"]))
+    assert [user["Frames ahead"] for user in table(browser).values()] == ["–", "1.50"]
     eventually(lambda: len(points(browser, "gain")) > 2 and len(points(browser, "loss")) > 2)
 
     browser.find_element("css selector", "tr[data-ue='2']").click()
@@ -67,6 +69,7 @@ def test_users_appear_change_and_go_stale(lab, browser):
 
     second.stop(signal.SIGKILL)
     eventually(lambda: [user["State"] for user in table(browser).values()] == ["live", "stale"])
+    assert table(browser)[2]["Power share"] == "–"
     assert browser.get_log("browser") == []
     bs.stop()
     eventually(lambda: "does not answer" in browser.find_element("id", "summary").text)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from channels import gains, gauss_markov, iid, save
-from programs import PATIENCE, ntcq, round_trip, weights
+from programs import HTTP, PATIENCE, ntcq, round_trip, weights
 from reference_client import (
     HELLO, MAX_DATAGRAM, REPORT, STATUS, WELCOME, Client, Handshake, parse_key)
 from reference_codec import Codec, fingerprint, unpack
@@ -103,6 +103,21 @@ def test_a_json_line_describes_its_report(bs, client):
         assert np.float32(line["norm"]) == coded.report.norm
         assert line["j"] == coded.report.gain / 10000
         assert (line["bits"], line["bytes"]) == (coded.bit_count, len(datagram))
+
+
+def test_a_share_is_shown_unless_it_is_nonsense_or_overtaken(lab, new_client):
+    bs = lab.bs(*HTTP)
+    client = go_live(new_client(bs))
+
+    def shown_after(count, total, recent):
+        client.status(scored_frames=count, share_sum=total, recent_share=recent)
+        user, = bs.status()["users"]
+        return user["scored_frames"], user["power_share_sum"]
+
+    assert shown_after(0, 0, 0) == (None, None)
+    for fields in ((10, 7.5, 0.5), (9, 7, 0.5), (20, 21, 0.5), (20, -1, 0.5), (20, math.nan, 0.5),
+                   (20, 9, 1.5), (20, 9, math.nan), (20, None, 0.5), (2 ** 60, 9, 0.5)):
+        assert shown_after(*fields) == (10, 7.5)
 
 
 def test_reports_are_acknowledged_unasked_and_acks_count_from_zero(client):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from channels import gains, gauss_markov, save
-from programs import BIN, all_weights, run
+from programs import BIN, HTTP, all_weights, run
 from reference_client import MAX_DATAGRAM
 
 pytestmark = pytest.mark.release
@@ -96,3 +96,33 @@ def test_recovery_in_real_time_gives_no_wrong_beam(lab, ends, case, repeat):
     estimates = case.trace[frames]
     found = gains(estimates, all_weights(lines).reshape(estimates.shape)).mean(1)
     np.testing.assert_allclose(found, [line["j"] for line in lines], atol=1e-4)
+
+
+@pytest.mark.parametrize("name", ["adaptive-planar", "differential", "split-differential"])
+def test_the_released_programs_decode_what_was_predicted(lab, release, name):
+    case = Case(name)
+    case.encoding += ["--ahead", "2.5"]
+    lines = through_a_lossy_link(lab, (BIN, release.bin), case, "--interval", 0)
+    case.encode(BIN)
+    assert np.array_equal(case.decode(release.bin), case.decode(BIN))
+    assert np.array_equal(all_weights(lines), case.decode(BIN).reshape(len(case.trace), -1))
+
+
+def test_auto_and_the_live_share_work_with_a_released_base_station(lab, release):
+    bs = lab.bs(folder=release.bin)
+    link = lab.link(bs.address, "--delay", "10ms", "--loss", "10%")
+    log = lab.ue(link.address, 1, save(gauss_markov(200, 8)), "--ahead", "auto").wait()
+    share, lead = re.search(r"power share (\S+), (\S+) frames ahead", log).groups()
+    assert 0.5 < float(share) < 1 and float(lead) > 2.4
+    assert " 0 mismatches" in bs.stop() and bs.beams[-1]["frame"] == 199
+
+
+def test_a_released_ue_has_an_unknown_share_and_no_lead(lab, release):
+    bs = lab.bs(*HTTP)
+    lab.ue(bs.address, 1, save(gauss_markov(50, 8)), folder=release.bin).wait()
+    user, = bs.status()["users"]
+    for name in "power_share", "power_share_sum", "scored_frames", "ahead_frames":
+        assert user[name] is None
+    assert not re.search(r"^\w+(power_share|scored_frames|ahead_frames)", bs.get("/metrics"), re.M)
+    assert "power share unknown, not predicting" in bs.stop()
+    assert bs.beams and not any("ahead_frames" in line for line in bs.beams)
