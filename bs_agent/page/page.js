@@ -20,6 +20,8 @@ const COLUMNS = {
   "User": user => user.ue,
   "State": stateOf,
   "Mode": user => user.mode,
+  "Power share": user => fixed(100 * user.rates.share, 1, "%"),
+  "Frames ahead": user => fixed(user.ahead_frames, 2),
   "Antennas": user => user.antennas + (user.subbands > 1 ? ` × ${user.subbands}` : ""),
   "Reports": user => user.reports,
   "per s": user => fixed(user.rates.reports, 0),
@@ -55,6 +57,12 @@ function ratesOf(added, seconds) {
   };
 }
 
+// Over the users that state one.
+function meanShare(users) {
+  const shares = users.map(user => user.power_share).filter(Number.isFinite);
+  return shares.reduce((sum, share) => sum + share, 0) / shares.length;
+}
+
 function take(status) {
   const time = status.uptime_seconds;
   if (time < statuses.at(-1)?.uptime_seconds) [statuses, history] = [[], []]; // it has restarted
@@ -66,14 +74,15 @@ function take(status) {
   const total = Object.fromEntries(COUNTERS.map(name => [name, 0]));
   for (const user of status.users) {
     const added = growth(user, before.get(user.ue));
-    user.rates = ratesOf(added, seconds);
+    user.rates = {...ratesOf(added, seconds), share: user.power_share ?? NaN};
     for (const name of COUNTERS) total[name] += added[name];
   }
   chosen ??= status.users[0]?.ue;
 
   const kept = [...listed(status).slice(0, MOST_ROWS), ...status.users.filter(u => u.ue === chosen)];
   history = history.filter(point => point.time >= time - SPAN);
-  history.push({time, all: ratesOf(total, seconds), byUser: new Map(kept.map(u => [u.ue, u.rates]))});
+  const all = {...ratesOf(total, seconds), share: meanShare(status.users)};
+  history.push({time, all, byUser: new Map(kept.map(u => [u.ue, u.rates]))});
 }
 
 function listed(status) {
@@ -104,7 +113,8 @@ function showTable(status) {
 
 function showHistory(now) {
   const time = {ticks: [-SPAN, -SPAN / 2, 0], label: tick => tick ? `−${-tick} s` : "now"};
-  const quarters = top => [0, 1, 2, 3, 4].map(step => top * step / 4);
+  const percents = top =>
+    ({ticks: [0, 1, 2, 3, 4].map(step => top * step / 4), label: tick => fixed(100 * tick, 0, "%")});
   const lines = name => ({
     all: history.map(point => [point.time - now, point.all[name]]),
     chosen: history.map(point => [point.time - now, point.byUser.get(chosen)?.[name]]),
@@ -112,9 +122,8 @@ function showHistory(now) {
   const worst = Math.max(...Object.values(lines("loss")).flat().map(([, loss]) => loss || 0));
   const top = [0.04, 0.2, 0.4, 1].find(limit => worst <= limit);
 
-  plot(byId("gain"), time, {ticks: quarters(1), label: tick => tick.toFixed(2)}, lines("j"));
-  plot(byId("loss"), time, {ticks: quarters(top), label: tick => fixed(100 * tick, 0, "%")},
-       lines("loss"));
+  plot(byId("gain"), time, percents(1), lines("share"));
+  plot(byId("loss"), time, percents(top), lines("loss"));
 }
 
 // |a^H f|^2 along the columns, where a_n = exp(j pi n sin(angle)), over all rows and polarizations.
