@@ -39,11 +39,6 @@ struct demo {
     struct child bs, link, ues[DEMO_USERS];
 };
 
-void demo_channel(struct channel *channel, size_t user, uint64_t seed)
-{
-    channel_init(channel, demo_users[user].antenna_count, DEMO_ETA, seed * DEMO_USERS + user);
-}
-
 static struct path_text file_of(const struct demo *demo, size_t id, const char *extension)
 {
     struct path_text path;
@@ -70,11 +65,11 @@ static bool write_key(const struct demo *demo, uint32_t id, struct error *error)
 static bool write_inputs(const struct demo *demo, struct error *error)
 {
     for (uint32_t id = 1; id <= DEMO_USERS; id++) {
-        struct channel channel;
+        struct multipath walker;
 
-        demo_channel(&channel, id - 1, demo->network.seed);
+        demo_walker(&walker, id - 1, demo->network.seed);
         if (!write_key(demo, id, error) ||
-            !write_trace(frames_of_channel(&channel),
+            !write_trace(frames_of_multipath(&walker),
                          (struct trace_job){DEMO_FRAMES, file_of(demo, id, "npy").text}, error))
             return false;
     }
@@ -142,6 +137,8 @@ static bool start_users(struct demo *demo, const char *address, struct error *er
                                   antennas,
                                   "--interval",
                                   "5ms",
+                                  "--ahead",
+                                  "auto",
                                   "--mode",
                                   own->mode,
                                   "--bits",
@@ -168,9 +165,11 @@ static bool is_interrupted(const struct demo *demo, int64_t duration)
 
 static void keep_running(struct demo *demo, struct error *error)
 {
-    struct multipath *walkers = demo_walkers(demo->network.seed);
-    bool has_ended = !walkers && !fail(error, "out of memory");
+    struct multipath walkers[DEMO_USERS];
+    bool has_ended = false;
 
+    for (size_t user = 0; user < DEMO_USERS; user++)
+        demo_walker(&walkers[user], user, demo->network.seed);
     printf("Watch it at %s until Ctrl-C.\n", demo->page);
     fflush(stdout);
     while (!has_ended && !is_interrupted(demo, FEED_PERIOD)) {
@@ -180,7 +179,6 @@ static void keep_running(struct demo *demo, struct error *error)
                 demo_feed(&walkers[user], demo->ues[user].input);
         has_ended |= error->status != STATUS_DONE;
     }
-    free(walkers);
 }
 
 static void await_users(struct demo *demo, struct error *error)
@@ -204,10 +202,10 @@ static void describe(const struct network_config *network)
     const struct impairment *up = &network->impairments[UPLINK];
     const struct impairment *down = &network->impairments[DOWNLINK];
 
-    printf("%d x ntcq-ue -> ntcq link -> ntcq-bs on loopback. Each user moves at 3 km/h, and\n"
+    printf("%d x ntcq-ue -> ntcq link -> ntcq-bs on loopback. Each user walks at %d km/h, and\n"
            "reports every 5 ms. Uplink: %g ms, %g%% loss. Downlink: %g ms, %g%% loss.\n\n",
-           DEMO_USERS, 1e3 * in_seconds(up->delay), 100 * up->loss, 1e3 * in_seconds(down->delay),
-           100 * down->loss);
+           DEMO_USERS, DEMO_SPEED, 1e3 * in_seconds(up->delay), 100 * up->loss,
+           1e3 * in_seconds(down->delay), 100 * down->loss);
     fflush(stdout);
 }
 
@@ -265,7 +263,7 @@ void run_demo(int argc, char **argv, struct error *error)
     const struct command_line line = {
         "ntcq demo",
         "Runs ntcq-bs, ntcq link and a few ntcq-ue on loopback for some seconds, and\n"
-        "prints each user's gain, feedback bits, bytes on the wire and latency.",
+        "prints each user's power share, feedback bits, bytes on the wire and latency.",
         "ntcq demo --loss 30%",
         groups,
     };

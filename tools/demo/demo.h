@@ -4,13 +4,12 @@
 
 #include "nanoseconds.h"
 #include "runtime/error.h"
-#include "sim/channel.h"
 #include "sim/multipath.h"
 
 #define DEMO_USERS  4 /* user n has id n + 1 */
 #define DEMO_FRAMES 500
 #define DEMO_PERIOD (5 * MILLISECOND)
-#define DEMO_ETA    0.9881 /* 3 km/h at 2.5 GHz, with a frame every 5 ms */
+#define DEMO_SPEED  6 /* km/h */
 
 struct demo_user {
     unsigned antenna_count;
@@ -19,11 +18,8 @@ struct demo_user {
 
 extern const struct demo_user demo_users[DEMO_USERS];
 
-/* The same channel at each call. */
-void demo_channel(struct channel *channel, size_t user, uint64_t seed);
-
-/* An endless channel for each user, for free() to free; or NULL. */
-struct multipath *demo_walkers(uint64_t seed);
+/* An endless channel, and the same one at each call. */
+void demo_walker(struct multipath *walker, size_t user, uint64_t seed);
 
 /* Fills a pipe with the next frames, without waiting. */
 void demo_feed(struct multipath *walker, int pipe);

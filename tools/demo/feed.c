@@ -1,30 +1,26 @@
-/* The demo that keeps running: users that walk, for as long as anyone watches. */
+/* The demo's users, who walk for as long as anyone watches. */
 #include <poll.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 #include "demo.h"
 
 #define CLUSTERS      3
 #define LINE_OF_SIGHT 0.3
-#define WALKING_SPEED (3 / 3.6)
 #define CARRIER       2.5e9
 
-struct multipath *demo_walkers(uint64_t seed)
+void demo_walker(struct multipath *walker, size_t user, uint64_t seed)
 {
-    struct multipath *walkers = calloc(DEMO_USERS, sizeof *walkers);
+    const struct multipath_config config = {
+        .shape = {1, demo_users[user].antenna_count},
+        .cluster_count = CLUSTERS,
+        .line_of_sight = LINE_OF_SIGHT,
+        .bandwidth = 1,
+        .speed = DEMO_SPEED / 3.6,
+        .carrier = CARRIER,
+        .interval = in_seconds(DEMO_PERIOD),
+    };
 
-    for (size_t user = 0; walkers && user < DEMO_USERS; user++)
-        multipath_init(&walkers[user],
-                       &(struct multipath_config){.shape = {1, demo_users[user].antenna_count},
-                                                  .cluster_count = CLUSTERS,
-                                                  .line_of_sight = LINE_OF_SIGHT,
-                                                  .bandwidth = 1,
-                                                  .speed = WALKING_SPEED,
-                                                  .carrier = CARRIER,
-                                                  .interval = in_seconds(DEMO_PERIOD)},
-                       seed * DEMO_USERS + user);
-    return walkers;
+    multipath_init(walker, &config, seed * DEMO_USERS + user);
 }
 
 /* A pipe that polls as writable takes a page, which is more than any frame here. */

@@ -7,13 +7,22 @@
 #include <string.h>
 
 #include "demo.h"
+#include "sim/channel.h"
+#include "sizes.h"
 
 struct tally {
-    struct channel channel;
-    uint64_t frames_drawn;
-    size_t beam_count;
-    double gain, bits, bytes; /* sums */
+    size_t antenna_count;
+    float complex *channel; /* every frame of it */
+    size_t beam_count, frames_through;
+    double gain, bits, bytes; /* sums over the beams */
+    double ahead;             /* of the last */
     int latencies_us[DEMO_FRAMES];
+
+    /* The newest beam, and the first frame that has not been scored. */
+    float complex beam[NTCQ_MAX_ANTENNAS];
+    size_t next_to_score;
+    size_t scored_count;
+    double share, held_share; /* sums; the second with that beam's own estimate in its place */
 };
 
 static double number_at(const json_object *object, const char *key)
@@ -35,26 +44,43 @@ static bool read_weights(const json_object *line, float complex *weights, size_t
     return true;
 }
 
+/* Scores the newest beam on the frames before `end`, at which the next one takes over. */
+static void score_until(struct tally *tally, size_t end)
+{
+    const size_t count = tally->antenna_count;
+
+    for (; tally->next_to_score < fewer(end, DEMO_FRAMES); tally->next_to_score++) {
+        const float complex *frame = tally->channel + tally->next_to_score * count;
+
+        if (tally->beam_count == 0)
+            continue;
+        tally->share += channel_gain(frame, tally->beam, count);
+        tally->held_share +=
+            channel_gain(frame, tally->channel + (tally->frames_through - 1) * count, count);
+        tally->scored_count++;
+    }
+}
+
 static bool add_beam(struct tally tallies[DEMO_USERS], const json_object *line)
 {
     const double id = number_at(line, "ue");
     const double frame = number_at(line, "frame");
-    float complex weights[NTCQ_MAX_ANTENNAS];
+    const double latency_us = number_at(line, "latency_us");
 
     if (id < 1 || id > DEMO_USERS)
         return false;
     struct tally *tally = &tallies[(size_t)id - 1];
-    if (frame < (double)tally->frames_drawn || frame >= DEMO_FRAMES ||
-        !read_weights(line, weights, tally->channel.antenna_count))
+    if (frame < (double)tally->frames_through || frame >= DEMO_FRAMES)
         return false;
 
-    for (; tally->frames_drawn <= (uint64_t)frame; tally->frames_drawn++)
-        channel_next(&tally->channel);
-    tally->gain += channel_gain(tally->channel.frame, weights, tally->channel.antenna_count);
+    score_until(tally, (size_t)(frame + ceil(fmax(latency_us, 0) * MICROSECOND / DEMO_PERIOD)));
+    tally->frames_through = (size_t)frame + 1;
+    tally->gain += number_at(line, "j");
     tally->bits += number_at(line, "bits");
     tally->bytes += number_at(line, "bytes");
-    tally->latencies_us[tally->beam_count++] = (int)number_at(line, "latency_us");
-    return true;
+    tally->ahead = number_at(line, "ahead_frames");
+    tally->latencies_us[tally->beam_count++] = (int)latency_us;
+    return read_weights(line, tally->beam, tally->antenna_count);
 }
 
 static bool read_beams(struct tally tallies[DEMO_USERS], const char *path, struct error *error)
@@ -82,33 +108,68 @@ static int ascending(const void *a, const void *b)
     return (*(const int *)a > *(const int *)b) - (*(const int *)a < *(const int *)b);
 }
 
-static void print_row(size_t user, struct tally *tally)
+static void print_shares(struct tally tallies[DEMO_USERS])
 {
-    const double count = (double)tally->beam_count;
-    const size_t middle = tally->beam_count / 2;
+    puts("                            power      without    frames\n"
+         "ue antennas  mode           share   prediction     ahead");
+    for (size_t user = 0; user < DEMO_USERS; user++) {
+        struct tally *tally = &tallies[user];
 
-    qsort(tally->latencies_us, tally->beam_count, sizeof(int), ascending);
-    printf("%2zu %8u  %-12s %6.1f%% %6.3f %6.2f dB %7.1f %8.1f %6.2f ms\n", user + 1,
-           demo_users[user].antenna_count, demo_users[user].mode, 100 * count / DEMO_FRAMES,
-           tally->gain / count, 10 * log10(tally->gain / count), tally->bits / count,
-           tally->bytes / count, tally->latencies_us[middle] / 1e3);
+        score_until(tally, DEMO_FRAMES);
+        printf("%2zu %8zu  %-12s %6.1f%% %11.1f%% %9.2f\n", user + 1, tally->antenna_count,
+               demo_users[user].mode, 100 * tally->share / (double)tally->scored_count,
+               100 * tally->held_share / (double)tally->scored_count, tally->ahead);
+    }
+    puts(
+        "\nThe power share is what the beam in force delivers, over the most that any beam could.\n"
+        "Without prediction, it is that of unquantized estimates that arrive just as late.\n");
+}
+
+static void print_reports(struct tally tallies[DEMO_USERS])
+{
+    puts("                            beams   mean   gain vs  bits /  bytes on    median\n"
+         "ue antennas  mode         arrived      J  unquant.  report  the wire   latency");
+    for (size_t user = 0; user < DEMO_USERS; user++) {
+        struct tally *tally = &tallies[user];
+        const double count = (double)tally->beam_count;
+        const size_t middle = tally->beam_count / 2;
+
+        qsort(tally->latencies_us, tally->beam_count, sizeof(int), ascending);
+        printf("%2zu %8zu  %-12s %6.1f%% %6.3f %6.2f dB %7.1f %8.1f %6.2f ms\n", user + 1,
+               tally->antenna_count, demo_users[user].mode, 100 * count / DEMO_FRAMES,
+               tally->gain / count, 10 * log10(tally->gain / count), tally->bits / count,
+               tally->bytes / count, tally->latencies_us[middle] / 1e3);
+    }
+    puts("\nJ is what quantization alone leaves of the gain, on the channel that was predicted.\n"
+         "Bytes are a datagram's UDP payload: the report, its repeats and the encryption.\n"
+         "Latency runs from the estimate at the UE to the beam at the base station.");
+}
+
+static bool draw_channel(struct tally *tally, size_t user, uint64_t seed)
+{
+    struct multipath walker;
+
+    demo_walker(&walker, user, seed);
+    tally->antenna_count = demo_users[user].antenna_count;
+    tally->channel = calloc(DEMO_FRAMES, shape_bytes(walker.config.shape));
+    for (size_t frame = 0; tally->channel && frame < DEMO_FRAMES; frame++)
+        multipath_next(&walker, tally->channel + frame * tally->antenna_count);
+    return tally->channel != NULL;
 }
 
 bool demo_report(const char *beams_path, uint64_t seed, struct error *error)
 {
     struct tally tallies[DEMO_USERS] = {0};
+    bool is_ready = true;
 
+    for (size_t user = 0; is_ready && user < DEMO_USERS; user++)
+        is_ready = draw_channel(&tallies[user], user, seed) || fail(error, "out of memory");
+    is_ready = is_ready && read_beams(tallies, beams_path, error);
+    if (is_ready) {
+        print_shares(tallies);
+        print_reports(tallies);
+    }
     for (size_t user = 0; user < DEMO_USERS; user++)
-        demo_channel(&tallies[user].channel, user, seed);
-    if (!read_beams(tallies, beams_path, error))
-        return false;
-
-    puts("                            beams   mean   gain vs  bits /  bytes on    median\n"
-         "ue antennas  mode         arrived      J  unquant.  report  the wire   latency");
-    for (size_t user = 0; user < DEMO_USERS; user++)
-        print_row(user, &tallies[user]);
-    puts("\nJ is the share of unquantized beamforming's gain that a beam gets on its own frame.\n"
-         "Bytes are a datagram's UDP payload: the report, its repeats and the encryption.\n"
-         "Latency runs from the estimate at the UE to the beam at the base station.");
-    return true;
+        free(tallies[user].channel);
+    return is_ready;
 }

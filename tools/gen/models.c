@@ -138,11 +138,6 @@ static bool write_fading(const struct scene *scene, struct trace_job job, struct
            write_trace(frames_of_channel(&channel), job, error);
 }
 
-static void next_multipath(void *model, float complex *frame)
-{
-    multipath_next(model, frame);
-}
-
 static bool write_multipath(const struct scene *scene, struct trace_job job, struct error *error)
 {
     const struct multipath_config config = {
@@ -158,7 +153,7 @@ static bool write_multipath(const struct scene *scene, struct trace_job job, str
     struct multipath channel;
 
     multipath_init(&channel, &config, scene->seed);
-    return write_trace((struct frames){config.shape, 0, next_multipath, &channel}, job, error);
+    return write_trace(frames_of_multipath(&channel), job, error);
 }
 
 static void next_cdl(void *model, float complex *frame)

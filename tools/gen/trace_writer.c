@@ -14,6 +14,16 @@ static void next_fading(void *model, float complex *frame)
     memcpy(frame, channel_next(channel), channel->antenna_count * sizeof *frame);
 }
 
+static void next_multipath(void *model, float complex *frame)
+{
+    multipath_next(model, frame);
+}
+
+struct frames frames_of_multipath(struct multipath *channel)
+{
+    return (struct frames){channel->config.shape, 0, next_multipath, channel};
+}
+
 struct frames frames_of_channel(struct channel *channel)
 {
     return (struct frames){{1, channel->antenna_count}, 0, next_fading, channel};

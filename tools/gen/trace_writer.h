@@ -5,6 +5,7 @@
 #include "runtime/error.h"
 #include "sim/channel.h"
 #include "sim/estimator.h"
+#include "sim/multipath.h"
 
 struct frames {
     struct frame_shape shape;
@@ -21,6 +22,7 @@ struct trace_job {
 };
 
 struct frames frames_of_channel(struct channel *channel);
+struct frames frames_of_multipath(struct multipath *channel);
 
 bool write_trace(struct frames frames, struct trace_job job, struct error *error);
 
