@@ -118,8 +118,7 @@ const struct option codebook_options[] = {
 const struct option ahead_options[] = {
     {"ahead", "N|TIME|auto",
      "quantize the channel as it will be N frames or TIME later; 0 only removes noise. auto aims "
-     "at "
-     "the middle of the time in which the beam will be in force",
+     "at the middle of the time in which the beam will be in force",
      parse_ahead, FIELD(forecast.lead), "off", .max = NTCQ_MAX_AHEAD},
     {0},
 };

@@ -6,7 +6,7 @@
 #include "io/source/source.h"
 
 #define INTERVAL_NOT_GIVEN (-1)
-#define FILE_INTERVAL      (5 * MILLISECOND) /* between a file's frames, unless --interval is given */
+#define FILE_INTERVAL      (5 * MILLISECOND) /* the default for a file */
 
 extern const struct option input_options[]; /* fills struct source_config */
 

@@ -6,10 +6,9 @@
 
 /* What became of one user's feedback at one frame. The arrays last until the next. */
 struct delivery {
-    const ntcq_complex
-        *target;               /* that was quantized for `fresh`: the estimate, or its prediction */
-    double ahead;              /* the lead in use, in frames; NaN without prediction */
-    const ntcq_complex *fresh; /* the beam of this frame's own report, or NULL if it has none */
+    const ntcq_complex *target;   /* of this frame's report: the estimate, or its prediction */
+    double ahead;                 /* the lead in use, in frames; NaN without prediction */
+    const ntcq_complex *fresh;    /* the beam of this frame's own report, or NULL if it has none */
     const ntcq_complex *in_force; /* zeros before the first; NULL if none can be due yet */
     uint64_t frames_through;      /* that one's frame + 1, or 0 */
     uint64_t

@@ -56,7 +56,7 @@ static void score_user(const struct trial *trial, size_t user, uint64_t frame)
                                   ? score.share
                                   : scorer_share(scorer, delivery->fresh));
     if (trial->plan->has_truth)
-        share_add(&result->estimate, scorer_share(scorer, scorer->input->frame));
+        share_add(&result->unquantized, scorer_share(scorer, scorer->input->frame));
 }
 
 /* Fails if memory is short. */
@@ -68,7 +68,7 @@ static bool score_targets(const struct trial *trial, size_t user, uint64_t frame
     if (!targets_keep(&trial->targets[user], scorer->input->shape, frame, delivery))
         return false;
     if (delivery->fresh && delivery->ahead == 0)
-        share_add(&trial->result->target, scorer_share(scorer, delivery->target));
+        share_add(&trial->result->cleaned, scorer_share(scorer, delivery->target));
 
     /* Until a report arrives, the codec's zeros stand for its target too. */
     const ntcq_complex *target = targets_find(&trial->targets[user], delivery->frames_through);

@@ -14,13 +14,13 @@ struct measurement {
     struct score score;
     struct score *by_frame; /* run_length of them, for the caller to free */
 
-    /* At the frames that had a report: the estimate itself as the beam, that report's target, and
-     * its beam. The steps between these and the score are what noise, quantization and delay cost.
-     */
-    struct share_sums estimate, target, fresh;
+    /* At the frames that had a report: the estimate itself as the beam, and that report's beam. The
+     * steps from 1 to these, and on to the score, are what noise, quantization and delay cost. */
+    struct share_sums unquantized, fresh;
 
-    /* With prediction. */
-    struct share_sums target_in_force; /* in place of the beam that was made of it */
+    /* With prediction, the unquantized target as the beam. */
+    struct share_sums cleaned;         /* on its own frame, where the lead was 0 */
+    struct share_sums target_in_force; /* whenever the beam that was made of it was in force */
     double ahead; /* the lead at the end, in frames, as a mean over the users; or NaN */
 
     struct baseline_result baselines[BASELINE_COUNT];

@@ -145,7 +145,7 @@ def sweep(*options):
 
 
 def test_a_sweep_of_the_lead_peaks_at_the_delay():
-    rows = sweep("--delay-frames", 2, "--sweep", "ahead=off,0,1,2,3,10ms,auto")
+    rows = sweep("--delay-frames", 2, "--interval", "1ms", "--sweep", "ahead=off,0,1,2,3,2ms,auto")
     shares = [float(row["power_share"]) for row in rows]
     assert [row["ahead_frames"][:1] for row in rows] == ["", "0", "1", "2", "3", "2", "2"]
     assert shares[3] == shares[5] == shares[6] == max(shares) > 0.3 + shares[0]

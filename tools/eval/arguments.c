@@ -1,6 +1,8 @@
 /* Declares the options of ntcq eval, and refuses those that do not go together. */
 #include "arguments.h"
 
+#include <string.h>
+
 #include "algebra/precoder.h"
 #include "cli/input_options.h"
 #include "cli/link_options.h"
@@ -66,6 +68,15 @@ static const struct option precoding_options[] = {
     {0},
 };
 
+/* Beside the options that take no link, --interval only gives --ahead the frames' pace. */
+static bool is_interval_for_lead(const struct arguments *arguments)
+{
+    const char *sweep = arguments->sweeps.count ? arguments->sweeps.texts[0] : "";
+
+    return arguments->has_frame_option &&
+           (arguments->codec.has_ahead || strncmp(sweep, "ahead=", strlen("ahead=")) == 0);
+}
+
 static bool check_arguments(const struct arguments *arguments, struct error *error)
 {
     const struct plan *plan = &arguments->plan;
@@ -122,10 +133,7 @@ bool parse_arguments(struct arguments *arguments, int argc, char **argv, struct 
 
     if (!options_parse(&line, argc, argv, error))
         return false;
-
-    /* Beside the options that take no link, --interval only gives --ahead the frames' pace. */
-    plan->has_link |=
-        arguments->has_interval && !(arguments->codec.has_ahead && arguments->has_frame_option);
+    plan->has_link |= arguments->has_interval && !is_interval_for_lead(arguments);
     if (!check_arguments(arguments, error))
         return false;
     arguments->codec.has_baselines = plan->compares;

@@ -62,7 +62,7 @@ static double share_at_once(const struct results *results)
 
     if (!results->plan.has_truth)
         return 1;
-    return mean_share(measurement->ahead == 0 ? measurement->target : measurement->estimate);
+    return mean_share(measurement->ahead == 0 ? measurement->cleaned : measurement->unquantized);
 }
 
 /* A predicted beam need not suit its own frame, so there the delay comes first, and quantization is
