@@ -21,12 +21,13 @@ bool forecast_open(struct forecast *forecast, const struct forecast_config *conf
     if (config->lead.kind == LEAD_OFF)
         return true;
 
-    if (ntcq_predictor_create(&settings, &forecast->predictor) == NTCQ_BAD_SETTINGS)
-        return reject(
-            error, "%s: --ahead cannot predict frames of %zu x %zu x %zu (subband, rx, antenna)",
-            source->name, source->subcarrier_count, source->rx_count, source->shape.antenna_count);
+    const char *fault = ntcq_check_predictor_settings(&settings);
+    if (fault)
+        return reject(error, "%s: --ahead cannot take its frames: %s", source->name, fault);
     forecast->predicted = malloc(shape_bytes(source->shape));
-    return (forecast->predictor && forecast->predicted) || fail(error, "out of memory");
+    return (forecast->predicted &&
+            ntcq_predictor_create(&settings, &forecast->predictor) == NTCQ_OK) ||
+           fail(error, "out of memory");
 }
 
 void forecast_close(struct forecast *forecast)

@@ -23,8 +23,8 @@ static int64_t find_pace(struct reporter *reporter, uint64_t frame)
     if (reporter->config.pace != NEVER)
         return reporter->config.pace;
     if (!reporter->forecast.source->holds_frame)
-        pace_note(&reporter->pace, frame, reporter->taken_at);
-    return pace_of(&reporter->pace);
+        pace_meter_note(&reporter->meter, frame, reporter->taken_at);
+    return pace_meter_read(&reporter->meter);
 }
 
 static struct lead_timing find_timing(struct reporter *reporter, uint64_t frame)

@@ -5,7 +5,7 @@
 
 #include "link/ue.h"
 #include "reporting/forecast.h"
-#include "reporting/pace.h"
+#include "reporting/pace_meter.h"
 
 struct reporter_config {
     struct forecast_config forecast;
@@ -19,7 +19,7 @@ struct reporter {
     struct reporter_config config;
     struct link_ue *link;
     struct forecast forecast;
-    struct pace pace;
+    struct pace_meter meter;
     uint64_t reports_before; /* the last frame */
     int64_t taken_at;        /* that frame */
     int64_t handling;        /* from then until its report leaves, smoothed */

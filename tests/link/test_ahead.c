@@ -192,7 +192,7 @@ TEST(the_pace_is_right_for_frames_in_bursts_with_gaps_and_after_a_backlog)
     for (size_t i = 0; i < COUNT_OF(burst_lengths); i++) {
         const uint64_t length = burst_lengths[i];
         struct random random = random_seeded(1, i);
-        struct pace pace = {0};
+        struct pace_meter meter = {0};
 
         for (uint64_t frame = 0; frame < 2000; frame++) {
             const uint64_t place = frame % length;
@@ -200,11 +200,11 @@ TEST(the_pace_is_right_for_frames_in_bursts_with_gaps_and_after_a_backlog)
             const int64_t now = later(due, 100 * PACE) + (int64_t)(random_bits(&random) % 10000);
 
             if (random_uniform(&random) > 0.1)
-                pace_note(&pace, frame, now);
+                pace_meter_note(&meter, frame, now);
             if (frame >= 100 + 4 * (length + 12))
-                assert_between((double)pace_of(&pace), 0.87 * PACE, 1.15 * PACE);
+                assert_between((double)pace_meter_read(&meter), 0.87 * PACE, 1.15 * PACE);
         }
-        assert_between((double)pace_of(&pace), 0.99 * PACE, 1.01 * PACE);
+        assert_between((double)pace_meter_read(&meter), 0.99 * PACE, 1.01 * PACE);
     }
 }
 

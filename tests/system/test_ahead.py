@@ -80,11 +80,12 @@ def test_frames_with_no_pace_take_no_time(lab):
 
 
 def test_the_predictor_sees_the_frames_that_are_not_reported():
-    trace, options = rays(60), ("--mode", "memoryless", "--ahead", 2)
-    trace[[9, 31]] = 0, 0, 0, np.nan, 0, 0, 0, 0
-    each = round_trip(save(trace), *options)
-    third = round_trip("trace.npy", *options, "--every", 3)
-    assert np.array_equal(third[12::3], each[12::3]) and np.array_equal(third[9], third[6])
+    """From every tenth frame alone, it could not tell how fast these rays turn."""
+    trace, options = rays(200), ("--bits", 4, "--ahead", 2, "--every", 10)
+    trace[20, 3] = np.nan
+    beams = round_trip(save(trace), *options)
+    assert gains(trace[102::10], beams[100::10]).mean() > 0.9
+    assert np.array_equal(beams[20], beams[10])
 
 
 def test_a_skipped_frame_leaves_a_gap_in_time():

@@ -146,8 +146,11 @@ def test_the_demo_reports_each_user_and_leaves_nothing_behind(tmp_path):
     rows = re.findall(r"(\d+)  (\w+) +(\S+)% +(\S+) +(\S+) dB +(\S+) +(\S+) +(\S+) ms", text)
     assert len(rows) == 4
     for antennas, mode, _, j, decibels, bits, size, latency in rows:
-        assert (0.95 if mode == "differential" else 0.65) < float(j) < 1
+        assert (0.99 if mode == "adaptive" else 0.65) < float(j) <= 1
         assert float(decibels) == pytest.approx(10 * np.log10(float(j)), abs=0.01)
         assert int(antennas) < float(bits) < 8 * float(size)
         assert float(latency) >= 10
+    shares = re.findall(r"\d+  \w+ +(\S+)% +(\S+)% +(\S+)\n", text)
+    assert len(shares) == 4 and all(float(ahead) > 2.4 for _, _, ahead in shares)
+    assert sum(float(share) - float(held) for share, held, _ in shares) > 0
     assert os.listdir() == []

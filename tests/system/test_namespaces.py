@@ -110,5 +110,6 @@ def test_the_tutorial_gives_beams_as_written(hosts):
 
     user, = json.JSONDecoder().raw_decode(printed[printed.index('{"program"'):])[0]["users"]
     assert user["lost_packets"] > 50 and user["round_trip_seconds"] >= 0.019
-    assert np.median(gains(np.load("UE/trace.npy")[50:],
-                           np.load("base station/beams-1.npy")[50:])) > 0.9
+    assert user["ahead_frames"] > 2.4 and user["scored_frames"] > 1000
+    assert np.median(gains(np.load("UE/trace.npy")[203:],
+                           np.load("base station/beams-1.npy")[200:-3])) > 0.7

@@ -1,6 +1,6 @@
 /* Measures the time between a live source's frames, which may come in bursts and with pauses. */
-#ifndef REPORTING_PACE_H
-#define REPORTING_PACE_H
+#ifndef REPORTING_PACE_METER_H
+#define REPORTING_PACE_METER_H
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -10,7 +10,7 @@
 #define PACE_SPANS 15
 
 /* It begins as zeros. */
-struct pace {
+struct pace_meter {
     bool has_begun;
     uint64_t first_frame; /* of the span under way */
     int64_t began;
@@ -20,12 +20,12 @@ struct pace {
 };
 
 /* Frames must rise, and may leave gaps. */
-void pace_note(struct pace *pace, uint64_t frame, int64_t now);
+void pace_meter_note(struct pace_meter *meter, uint64_t frame, int64_t now);
 
 /* NEVER while it is not known. */
-static inline int64_t pace_of(const struct pace *pace)
+static inline int64_t pace_meter_read(const struct pace_meter *meter)
 {
-    return pace->median ? pace->median : NEVER;
+    return meter->median ? meter->median : NEVER;
 }
 
 #endif

@@ -1,7 +1,7 @@
 /* Cuts time into spans, and takes the median of their paces. A span ends at the first frame after
  * its time is up, so it runs from the start of one burst to that of another. A pause, or the rush
  * after one, spoils a span or two, which the median passes over. */
-#include "reporting/pace.h"
+#include "reporting/pace_meter.h"
 
 #include "sizes.h"
 
@@ -22,21 +22,21 @@ static int64_t median_of(const int64_t *values, size_t count)
     return sorted[count / 2];
 }
 
-static void end_span(struct pace *pace, uint64_t frame, int64_t now)
+static void end_span(struct pace_meter *meter, uint64_t frame, int64_t now)
 {
-    pace->spans[pace->span_count++ % PACE_SPANS] =
-        later((now - pace->began) / (int64_t)(frame - pace->first_frame), 1);
-    if (pace->span_count >= FEWEST_SPANS)
-        pace->median = median_of(pace->spans, fewer(pace->span_count, PACE_SPANS));
+    meter->spans[meter->span_count++ % PACE_SPANS] =
+        later((now - meter->began) / (int64_t)(frame - meter->first_frame), 1);
+    if (meter->span_count >= FEWEST_SPANS)
+        meter->median = median_of(meter->spans, fewer(meter->span_count, PACE_SPANS));
 }
 
-void pace_note(struct pace *pace, uint64_t frame, int64_t now)
+void pace_meter_note(struct pace_meter *meter, uint64_t frame, int64_t now)
 {
-    if (pace->has_begun && now - pace->began < SHORTEST_SPAN)
+    if (meter->has_begun && now - meter->began < SHORTEST_SPAN)
         return;
-    if (pace->has_begun)
-        end_span(pace, frame, now);
-    pace->has_begun = true;
-    pace->first_frame = frame;
-    pace->began = now;
+    if (meter->has_begun)
+        end_span(meter, frame, now);
+    meter->has_begun = true;
+    meter->first_frame = frame;
+    meter->began = now;
 }
