@@ -12,7 +12,7 @@ for name in "$@"; do
     fi
 done
 
-deploy/install-packages.sh build test bench
+deploy/install-packages.sh build test bench release
 cmake -B build --log-level=WARNING -DNTCQ_TESTS=ON
 cmake --build build --parallel "$(nproc)" >/dev/null
 

@@ -1,0 +1,70 @@
+"""The plots of what prediction gains."""
+import concurrent.futures
+import json
+import os
+from typing import Any, Sequence
+
+from plotting import Axes, Ntcq, Result, curve
+from standards_plots import AXES, NTCQ_COLOUR, PANEL, RIVAL_COLOUR, SCENE
+
+USERS, FRAMES = 4, 400
+BUDGET, RIVAL = 111, "etype2_3"
+SPEEDS, SPEED = (3, 10, 20, 30, 45, 60, 90), 10  # km/h
+DELAYS, DELAY = (0, 1, 2, 4, 6, 8), 2  # frames
+FRAME_MS = 5
+
+CELL_USERS, CELL_BUDGET = 8, 250
+CELL_SPEEDS = 3, 10, 30
+
+
+def make_users(ntcq: Ntcq, speed: int, count: int) -> tuple[object, ...]:
+    """The options that read them."""
+    stem = f"{ntcq.folder}/{speed}"
+    for user in range(1, count + 1):
+        ntcq.run("gen", "--model", "cdl-c", *SCENE, "--frames", FRAMES, "--speed", f"{speed}km/h",
+                 "--turn", 10, "--seed", user, "-o", f"{stem}-{user}.npy",
+                 "--truth-output", f"{stem}-truth-{user}.npy")
+    return ("-i", stem + "-{ue}.npy", "--truth", stem + "-truth-{ue}.npy", "--users", count,
+            *AXES, "--group", 4, *PANEL)
+
+
+def with_and_without(ntcq: Ntcq, *options: object) -> list[Result]:
+    points: list[Result] = json.loads(
+        ntcq.run("eval", *options, "--json", "--sweep", "ahead=auto,off"))["points"]
+    return points
+
+
+def draw_shares(axes: Axes, x: Sequence[int], pairs: Sequence[list[Result]]) -> None:
+    for points, line, how in zip(zip(*pairs), "-:", ("predicting", "holding")):
+        curve(axes, x, [100 * point["power_share"] for point in points], line + "o",
+              f"ntcq, {how}", NTCQ_COLOUR)
+        curve(axes, x, [100 * point["baselines"][RIVAL]["power_share"] for point in points],
+              line + "s", f"eType II, {how}", RIVAL_COLOUR)
+    axes.grid(alpha=0.3)
+
+
+def prediction(ntcq: Ntcq, figure: Any) -> None:
+    users = {speed: make_users(ntcq, speed, USERS) for speed in SPEEDS}
+    cases = [*((speed, DELAY) for speed in SPEEDS), *((SPEED, delay) for delay in DELAYS)]
+    with concurrent.futures.ThreadPoolExecutor(os.cpu_count()) as pool:
+        pairs = list(pool.map(lambda case: with_and_without(
+            ntcq, *users[case[0]], "--budget", BUDGET, "--compare", "--delay-frames", case[1]),
+            cases))
+    by_speed, by_delay = figure.subplots(1, 2, sharey=True)
+    by_speed.set(title=f"Used {FRAME_MS * DELAY} ms later", xlabel="speed (km/h)",
+                 ylabel="power share on the true channel (%)")
+    by_delay.set(title=f"At {SPEED} km/h", xlabel="delay (ms)")
+    draw_shares(by_speed, SPEEDS, pairs[:len(SPEEDS)])
+    draw_shares(by_delay, [FRAME_MS * delay for delay in DELAYS], pairs[len(SPEEDS):])
+
+
+def predicted_sum_rate(ntcq: Ntcq, figure: Any) -> None:
+    for axes, speed in zip(figure.subplots(1, len(CELL_SPEEDS), sharey=True), CELL_SPEEDS):
+        points = with_and_without(ntcq, *make_users(ntcq, speed, CELL_USERS), "--budget",
+                                  CELL_BUDGET, "--delay", "10ms", "--loss", "10%")
+        axes.set(title=f"{speed} km/h", xlabel="SNR (dB)")
+        axes.grid(alpha=0.3)
+        for point, line, how in zip(points, "-:", ("predicting", "holding")):
+            snrs, rates = zip(*((row["snr_db"], row["zf"]) for row in point["sum_rate"]))
+            curve(axes, snrs, rates, line + "o", how, NTCQ_COLOUR)
+    figure.axes[0].set_ylabel("zero-forcing sum rate (bit/s/Hz)")
