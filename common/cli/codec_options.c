@@ -176,6 +176,7 @@ bool settle_codec(struct codec_config *codec, struct frame_shape shape, struct e
 
     settings->antenna_count = (unsigned)shape.antenna_count;
     settings->subband_count = (unsigned)shape.subband_count;
+    settings->layer_count = (unsigned)shape.layer_count;
     settings->bits = (unsigned)ceil(bits);
     settings->state_count = defaults.state_count;
     settings->row_count = settings->polarization_count = 1;

@@ -67,7 +67,7 @@ bool covariance_file_write(const char *path, size_t antenna_count, matrix_entry 
     struct output_file file = {0};
     bool is_written = path_has_extension(path, ".npy")
                           ? trace_file_open(&file, path, antenna_count,
-                                            (struct frame_shape){1, antenna_count}, 0, error)
+                                            (struct frame_shape){1, antenna_count, 1}, 0, error)
                           : reject(error, "%s: a matrix's name must end in .npy", path);
 
     for (size_t i = 0; is_written && i < antenna_count * antenna_count; i++) {

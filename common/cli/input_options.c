@@ -16,6 +16,8 @@ const struct option input_options[] = {
      parse_count, INPUT(subcarrier_count), .min = 1, .max = SOURCE_MAX_SUBCARRIERS},
     {"group", "N", "turn N adjacent subcarriers into one subband, by their dominant eigenvector",
      parse_count, INPUT(group), .min = 1, .max = SOURCE_MAX_SUBCARRIERS},
+    {"layers", "R", "beams for each subband, its strongest eigenvectors: 1 to 4 (default: 1)",
+     parse_count, INPUT(layer_count), .min = 1, .max = NTCQ_MAX_LAYERS},
     {"axes", "NAMES",
      "an array's axes in its own order, if not frame,antenna or frame,subband,antenna; rx is one "
      "of receive antennas, and iq one of real and imaginary parts",

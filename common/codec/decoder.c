@@ -1,12 +1,19 @@
 /* The public decoder: checks its arguments, and hands the work to the mode. */
 #include <stdlib.h>
+#include <string.h>
 
+#include "layers/layers.h"
 #include "ntcq_private.h"
 #include "numeric/vector.h"
 
+static const struct decoder_methods *methods_of(const struct ntcq_settings *settings)
+{
+    return settings->layer_count > 1 ? &layered_decoder_methods : mode_of(settings)->decoder;
+}
+
 size_t decoder_bytes(const struct ntcq_settings *settings)
 {
-    return mode_of(settings)->decoder->size(settings);
+    return methods_of(settings)->size(settings);
 }
 
 enum ntcq_status ntcq_decoder_create(const struct ntcq_settings *settings, ntcq_decoder **decoder)
@@ -18,9 +25,8 @@ enum ntcq_status ntcq_decoder_create(const struct ntcq_settings *settings, ntcq_
     ntcq_decoder *made = calloc(1, decoder_bytes(settings));
     if (!made)
         return NTCQ_NO_MEMORY;
-    made->mode = mode_of(settings);
-    made->settings = *settings;
-    made->mode->decoder->init(made);
+    *made = (ntcq_decoder){mode_of(settings), methods_of(settings), *settings};
+    made->methods->init(made);
     *decoder = made;
     return NTCQ_OK;
 }
@@ -32,27 +38,42 @@ void ntcq_decoder_destroy(ntcq_decoder *decoder)
 
 void ntcq_decoder_reset(ntcq_decoder *decoder)
 {
-    decoder->mode->decoder->reset(decoder);
+    decoder->methods->reset(decoder);
+    memset(decoder->strengths, 0, sizeof decoder->strengths);
 }
 
 enum ntcq_status ntcq_decoder_copy(ntcq_decoder *to, const ntcq_decoder *from)
 {
     if (!settings_agree(&to->settings, &from->settings))
         return NTCQ_BAD_SETTINGS;
-    if (to != from)
-        to->mode->decoder->copy(to, from);
+    if (to != from) {
+        to->methods->copy(to, from);
+        memcpy(to->strengths, from->strengths, sizeof to->strengths);
+    }
     return NTCQ_OK;
 }
 
 enum ntcq_status ntcq_decode(ntcq_decoder *decoder, const uint8_t *bits, size_t bit_count,
                              size_t *position)
 {
-    return decoder->mode->decoder->decode(decoder, bits, bit_count, position);
+    const enum ntcq_status status =
+        decoder->methods->check(decoder, bits, bit_count, &(size_t){*position});
+
+    if (status == NTCQ_OK) {
+        decoder->strengths[0] = 1; /* until several layers say otherwise */
+        decoder->methods->decode(decoder, bits, position);
+    }
+    return status;
 }
 
 const ntcq_complex *ntcq_decoder_beam(const ntcq_decoder *decoder)
 {
     return (const ntcq_complex *)decoder->beam;
+}
+
+const float *ntcq_decoder_strengths(const ntcq_decoder *decoder)
+{
+    return decoder->strengths;
 }
 
 uint32_t ntcq_decoder_fingerprint(const ntcq_decoder *decoder)

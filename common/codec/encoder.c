@@ -1,8 +1,7 @@
 /* The public encoder: checks its arguments, and hands the work to the mode. */
 #include <math.h>
-#include <stdlib.h>
 
-#include "mode.h"
+#include "layers/layers.h"
 #include "numeric/vector.h"
 
 enum ntcq_status ntcq_encoder_create(const struct ntcq_settings *settings, ntcq_encoder **encoder)
@@ -14,27 +13,20 @@ enum ntcq_status ntcq_encoder_create(const struct ntcq_settings *settings, ntcq_
     if (status != NTCQ_OK)
         return status;
 
-    ntcq_encoder *made = calloc(1, mirror->mode->encoder->size);
-    if (!made) {
-        ntcq_decoder_destroy(mirror);
-        return NTCQ_NO_MEMORY;
-    }
-    made->mirror = mirror;
-    if (!mirror->mode->encoder->init(made)) {
-        ntcq_encoder_destroy(made);
-        return NTCQ_NO_MEMORY;
-    }
-    *encoder = made;
-    return NTCQ_OK;
+    *encoder = encoder_open(
+        settings->layer_count > 1 ? &layered_encoder_methods : mirror->mode->encoder, mirror);
+    if (*encoder)
+        return NTCQ_OK;
+    ntcq_decoder_destroy(mirror);
+    return NTCQ_NO_MEMORY;
 }
 
 void ntcq_encoder_destroy(ntcq_encoder *encoder)
 {
-    if (!encoder)
-        return;
-    encoder->mirror->mode->encoder->release(encoder);
-    ntcq_decoder_destroy(encoder->mirror);
-    free(encoder);
+    ntcq_decoder *mirror = encoder ? encoder->mirror : NULL;
+
+    encoder_close(encoder);
+    ntcq_decoder_destroy(mirror);
 }
 
 ntcq_decoder *ntcq_encoder_mirror(ntcq_encoder *encoder)
@@ -45,13 +37,14 @@ ntcq_decoder *ntcq_encoder_mirror(ntcq_encoder *encoder)
 enum ntcq_status ntcq_encode(ntcq_encoder *encoder, const ntcq_complex *estimate, uint8_t *report,
                              struct ntcq_outcome *outcome)
 {
-    const ntcq_decoder *mirror = encoder->mirror;
+    ntcq_decoder *mirror = encoder->mirror;
     const float *parts = (const float *)estimate;
     const double energy = vector_energy(parts, shape_weights(shape_of(&mirror->settings)));
 
     if (energy == 0 || !isfinite(energy))
         return NTCQ_SKIPPED;
     *outcome = (struct ntcq_outcome){.norm = sqrt(energy)};
-    mirror->mode->encoder->encode(encoder, parts, energy, report, outcome);
+    mirror->strengths[0] = 1; /* until several layers say otherwise */
+    encoder->methods->encode(encoder, parts, energy, report, outcome);
     return NTCQ_OK;
 }

@@ -1,4 +1,5 @@
 /* Default settings, and the limits that all modes share. */
+#include "layers/layers.h"
 #include "ntcq_private.h"
 #include "trellis/kernel.h"
 
@@ -19,6 +20,7 @@ struct ntcq_settings ntcq_default_settings(unsigned antenna_count)
         .phase_count = 16,
         .scale_count = 1,
         .kernel = NTCQ_KERNEL_AUTO,
+        .layer_count = 1,
     };
 }
 
@@ -28,6 +30,8 @@ static const char *check_reports(const struct ntcq_settings *settings)
         return ANTENNAS_LIMIT_TEXT;
     if (settings->subband_count < 1 || settings->subband_count > NTCQ_MAX_SUBBANDS)
         return "subbands must be from 1 to " AS_TEXT(NTCQ_MAX_SUBBANDS);
+    if (settings->layer_count > NTCQ_MAX_LAYERS || settings->layer_count > settings->antenna_count)
+        return LAYERS_LIMIT_TEXT;
     if (settings->state_count != PAPER_STATES && settings->state_count != 16 &&
         settings->state_count != 64 && settings->state_count != 256)
         return "states must be 8 for the paper's codebook, or 16, 64 or 256 for a trained one";
@@ -46,7 +50,7 @@ static const char *check_reports(const struct ntcq_settings *settings)
     if (settings->phase_bits > NTCQ_MAX_PHASE_BITS)
         return "phase bits must be from 0 to " AS_TEXT(NTCQ_MAX_PHASE_BITS);
     for (size_t i = 0; i < sizeof settings->reserved / sizeof *settings->reserved; i++)
-        if (settings->reserved[i] != 0)
+        if (settings->reserved[i] != 0 || settings->reserved_word != 0)
             return "the reserved fields must be zero; start from ntcq_default_settings()";
     return NULL;
 }
@@ -67,7 +71,9 @@ const char *ntcq_check_settings(const struct ntcq_settings *settings)
     const char *fault = check_reports(settings);
 
     fault = fault ? fault : check_search(settings);
-    return fault ? fault : mode_of(settings)->check(settings);
+    if (fault)
+        return fault;
+    return settings->layer_count > 1 ? layered_check(settings) : mode_of(settings)->check(settings);
 }
 
 bool settings_agree(const struct ntcq_settings *a, const struct ntcq_settings *b)
@@ -78,5 +84,9 @@ bool settings_agree(const struct ntcq_settings *a, const struct ntcq_settings *b
 
 size_t ntcq_max_report_bytes(const struct ntcq_settings *settings)
 {
-    return (mode_of(settings)->max_report_bits(settings) + 7) / 8;
+    const size_t bit_count = settings->layer_count > 1
+                                 ? layered_max_report_bits(settings)
+                                 : mode_of(settings)->max_report_bits(settings);
+
+    return (bit_count + 7) / 8;
 }

@@ -74,6 +74,7 @@ wire_settings settings_to_wire(const struct ntcq_settings *settings)
     set_optional(&message.has_budget, &message.budget, settings->budget);
     set_optional(&message.has_rows, &message.rows, settings->row_count);
     set_optional(&message.has_polarizations, &message.polarizations, settings->polarization_count);
+    set_optional(&message.has_layers, &message.layers, (unsigned)shape_of(settings).layer_count);
     message.has_covariance = settings->covariance != NULL;
     message.covariance = settings->covariance ? ntcq_covariance_digest(settings->covariance) : 0;
     return message;
@@ -84,6 +85,7 @@ const char *settings_from_wire(const wire_settings *message, const ntcq_covarian
 {
     *settings = ntcq_default_settings(message->antennas);
     settings->subband_count = message->subbands;
+    settings->layer_count = message->layers;
     settings->bits = message->bits;
     settings->mode = (enum ntcq_mode)message->mode;
     settings->start = (enum ntcq_start)message->start;

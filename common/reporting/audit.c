@@ -34,7 +34,7 @@ static size_t vector_entries(const struct source *source)
 /* A slot holds the frame's vectors, and then its subbands if those are not the same. */
 static size_t slot_entries(const struct source *source)
 {
-    return vector_entries(source) + (source->dominant ? shape_weights(source->shape) : 0);
+    return vector_entries(source) + (source->reducer ? shape_weights(source->shape) : 0);
 }
 
 struct audit *audit_create(const struct source *source, struct link_ue *link, int64_t radio_delay)
@@ -61,7 +61,7 @@ static struct source view_of(struct audit *audit, size_t slot)
     struct source view = *audit->source;
 
     view.vectors = audit->beam + shape_weights(view.shape) + slot * slot_entries(&view);
-    view.frame = view.vectors + (view.dominant ? vector_entries(&view) : 0);
+    view.frame = view.vectors + (view.reducer ? vector_entries(&view) : 0);
     return view;
 }
 
@@ -77,7 +77,7 @@ void audit_keep(struct audit *audit, int64_t taken_at)
     const struct source view = view_of(audit, slot);
     audit->taken_at[slot] = taken_at;
     memcpy(view.vectors, source->vectors, vector_entries(source) * sizeof *source->vectors);
-    if (source->dominant)
+    if (source->reducer)
         memcpy(view.frame, source->frame, shape_bytes(source->shape));
 }
 

@@ -8,20 +8,15 @@
 bool forecast_open(struct forecast *forecast, const struct forecast_config *config,
                    const struct source *source, struct error *error)
 {
-    const struct ntcq_predictor_settings settings = {
-        .antenna_count = (unsigned)source->shape.antenna_count,
-        .rx_count = (unsigned)source->rx_count,
-        .subcarrier_count = (unsigned)source->subcarrier_count,
-        .group = (unsigned)fewer(source->group, source->subcarrier_count),
-        .row_count = config->row_count,
-        .polarization_count = config->polarization_count,
-    };
+    struct ntcq_matrix_settings settings = source_matrix(source);
 
+    settings.row_count = config->row_count;
+    settings.polarization_count = config->polarization_count;
     *forecast = (struct forecast){source, config->every, {config->lead}, .ahead = NAN};
     if (config->lead.kind == LEAD_OFF)
         return true;
 
-    const char *fault = ntcq_check_predictor_settings(&settings);
+    const char *fault = ntcq_check_matrix_settings(&settings);
     if (fault)
         return reject(error, "%s: --ahead cannot take its frames: %s", source->name, fault);
     forecast->predicted = malloc(shape_bytes(source->shape));

@@ -34,8 +34,8 @@ static void make_frames(const struct scenario *scenario, frame *frames)
 
     channel_init(&fading, ANTENNAS, scenario->eta, 1);
     multipath_init(
-        &rays, &(struct multipath_config){{1, ANTENNAS}, 8, 0, 0, 1, scenario->speed, 2.5e9, 5e-3},
-        1);
+        &rays,
+        &(struct multipath_config){{1, ANTENNAS, 1}, 8, 0, 0, 1, scenario->speed, 2.5e9, 5e-3}, 1);
     for (size_t k = 0; k < FRAME_COUNT; k++) {
         const ntcq_complex *faded = channel_next(&fading);
 

@@ -15,7 +15,7 @@
 #define FRAME_COUNT 30
 #define NOISE       0.3F /* about 10 dB below the channel */
 
-static const struct ntcq_predictor_settings shapes[] = {
+static const struct ntcq_matrix_settings shapes[] = {
     {64, 1, 1, 1, 2},    {32, 4, 52, 4, 2},    {64, 1, 273, 4, 2},
     {64, 1, 816, 12, 2}, {64, 1, 3276, 48, 2}, {64, 4, 3276, 48, 2},
 };
@@ -27,7 +27,7 @@ static size_t heap_bytes(void)
     return heap.uordblks + heap.hblkhd;
 }
 
-static struct cdl *create_channel(const struct ntcq_predictor_settings *shape)
+static struct cdl *create_channel(const struct ntcq_matrix_settings *shape)
 {
     struct cdl_config config = {
         &cdl_profiles[2],
@@ -45,7 +45,7 @@ static struct cdl *create_channel(const struct ntcq_predictor_settings *shape)
     return cdl_create(&config, 1);
 }
 
-static void measure(const struct ntcq_predictor_settings *shape)
+static void measure(const struct ntcq_matrix_settings *shape)
 {
     const size_t size = (size_t)shape->subcarrier_count * shape->rx_count * shape->antenna_count;
     struct cdl *channel = create_channel(shape);

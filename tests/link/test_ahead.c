@@ -64,7 +64,7 @@ static struct rig *rig_create(struct scenario scenario)
     rig->source = (struct source){.subcarrier_count = 1,
                                   .rx_count = 1,
                                   .group = 1,
-                                  .shape = {1, ANTENNAS},
+                                  .shape = {1, ANTENNAS, 1},
                                   .vectors = rig->channel.frame,
                                   .frame = rig->channel.frame};
     testbed_init(testbed, 1, &(struct network_config){{scenario.up, scenario.down}, 1},

@@ -146,7 +146,7 @@ TEST(predicting_and_scoring_a_frame_take_no_memory)
     const struct source source = {.subcarrier_count = 1,
                                   .rx_count = 1,
                                   .group = 1,
-                                  .shape = {1, 8},
+                                  .shape = {1, 8, 1},
                                   .vectors = channel.frame,
                                   .frame = channel.frame};
     const struct reporter_config config = {{{LEAD_AUTO}, .every = 1}, .pace = NEVER};

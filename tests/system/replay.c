@@ -83,8 +83,8 @@ static bool decode(const struct ntcq_settings *settings, uint8_t *bits, size_t b
 static bool predict(const struct ntcq_settings *settings, ntcq_complex *frame)
 {
     const size_t count = (size_t)settings->subband_count * settings->antenna_count;
-    const struct ntcq_predictor_settings shape = {settings->antenna_count, 1,
-                                                  settings->subband_count, 2};
+    const struct ntcq_matrix_settings shape = {settings->antenna_count, 1, settings->subband_count,
+                                               2};
     ntcq_predictor *predictor;
     bool is_good = ntcq_predictor_create(&shape, &predictor) == NTCQ_OK;
 

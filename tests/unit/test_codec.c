@@ -369,7 +369,7 @@ TEST(the_command_lines_defaults_are_the_librarys)
     struct error error = {0};
 
     assert_true(options_parse(&(struct command_line){.groups = groups}, 1, argv, &error));
-    assert_true(settle_codec(&config, (struct frame_shape){1, ANTENNAS}, &error));
+    assert_true(settle_codec(&config, (struct frame_shape){1, ANTENNAS, 1}, &error));
     assert_true(settings_agree(&config.settings, &library));
     assert_true(config.settings.eta == library.eta);
     assert_int_equal(config.settings.start, library.start);

@@ -33,11 +33,11 @@ void *__wrap_calloc(size_t count, size_t size)
 }
 /* NOLINTEND(bugprone-reserved-identifier) */
 
-static const struct ntcq_predictor_settings usual = {ANTENNAS, .subcarrier_count = SUBCARRIERS};
+static const struct ntcq_matrix_settings usual = {ANTENNAS, .subcarrier_count = SUBCARRIERS};
 
 typedef ntcq_complex frame[SIZE];
 
-static ntcq_predictor *create(const struct ntcq_predictor_settings *settings)
+static ntcq_predictor *create(const struct ntcq_matrix_settings *settings)
 {
     ntcq_predictor *predictor;
 
@@ -269,7 +269,7 @@ static void make_awkward(struct random *random, size_t size, size_t width, ntcq_
 
 TEST(any_input_of_any_shape_gives_a_finite_target_that_is_not_zero)
 {
-    static const struct ntcq_predictor_settings shapes[] = {
+    static const struct ntcq_matrix_settings shapes[] = {
         {2}, {3, 2, 5, 2}, {6, 1, 7, 100, 1, 2}, {4, 3, 20, 3, 2}, {2, 1, 1, 1, 1, 2}};
     struct random random = random_seeded(2, 0);
     ntcq_complex estimate[240];
@@ -324,7 +324,7 @@ TEST(a_subband_keeps_its_strength_and_an_unused_one_stays_zero)
 TEST(bad_settings_are_named)
 {
     static const struct {
-        struct ntcq_predictor_settings settings;
+        struct ntcq_matrix_settings settings;
         const char *word;
     } cases[] = {
         {{1}, "antennas"},
@@ -334,14 +334,16 @@ TEST(bad_settings_are_named)
         {{8, UINT32_MAX}, "entries"},
         {{8, .row_count = 3}, "rows"},
         {{6, .row_count = 2, .polarization_count = 2}, "polarizations"},
-        {{8, .reserved = {0, 0, 0, 1}}, "reserved"},
+        {{8, .reserved = {[8] = 1}}, "reserved"},
+        {{2, .layer_count = 3}, "layers"},
+        {{8, .layer_count = 5}, "layers"},
     };
 
-    assert_null(ntcq_check_predictor_settings(&usual));
+    assert_null(ntcq_check_matrix_settings(&usual));
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         ntcq_predictor *predictor = (ntcq_predictor *)cases;
 
-        assert_non_null(strstr(ntcq_check_predictor_settings(&cases[i].settings), cases[i].word));
+        assert_non_null(strstr(ntcq_check_matrix_settings(&cases[i].settings), cases[i].word));
         assert_int_equal(ntcq_predictor_create(&cases[i].settings, &predictor), NTCQ_BAD_SETTINGS);
         assert_null(predictor);
     }

@@ -11,7 +11,7 @@
 void demo_walker(struct multipath *walker, size_t user, uint64_t seed)
 {
     const struct multipath_config config = {
-        .shape = {1, demo_users[user].antenna_count},
+        .shape = {1, demo_users[user].antenna_count, 1},
         .cluster_count = CLUSTERS,
         .line_of_sight = LINE_OF_SIGHT,
         .bandwidth = 1,

@@ -117,7 +117,7 @@ bool settle_scene(struct scene *scene, struct error *error)
 
 static struct frame_shape scene_shape(const struct scene *scene)
 {
-    return (struct frame_shape){scene->subband_count, scene->antenna_count};
+    return (struct frame_shape){scene->subband_count, scene->antenna_count, 1};
 }
 
 static double complex covariance_entry(const void *channel, size_t row, size_t column)

@@ -26,7 +26,7 @@ struct frames frames_of_multipath(struct multipath *channel)
 
 struct frames frames_of_channel(struct channel *channel)
 {
-    return (struct frames){{1, channel->antenna_count}, 0, next_fading, channel};
+    return (struct frames){{1, channel->antenna_count, 1}, 0, next_fading, channel};
 }
 
 static bool write_frames(const struct frames *frames, struct trace_job *job,

@@ -67,7 +67,7 @@ static bool parse_arguments(struct arguments *arguments, int argc, char **argv, 
 
     return options_parse(&line, argc, argv, error) &&
            settle_codec(&arguments->codec,
-                        (struct frame_shape){arguments->subband_count, arguments->antenna_count},
+                        (struct frame_shape){arguments->subband_count, arguments->antenna_count, 1},
                         error) &&
            (link_can_carry(&arguments->codec.settings) ||
             reject(error, "such reports are over the link's limits of %d weights and %d bytes",

@@ -13,6 +13,14 @@ struct adaptive_encoder {
     struct block_search search;
 };
 
+static struct budget_range budget_range(const struct ntcq_settings *settings)
+{
+    const struct layout layout = layout_of(settings);
+
+    return (struct budget_range){MIN_BLOCK_BITS * layout.block_count,
+                                 MAX_BUDGET_RATE * shape_weights(layout.frame)};
+}
+
 static const char *check(const struct ntcq_settings *settings)
 {
     const uint64_t divisor = (uint64_t)settings->row_count * settings->polarization_count;
@@ -21,12 +29,10 @@ static const char *check(const struct ntcq_settings *settings)
         return "the adaptive mode takes no covariance and no codebook";
     if (divisor == 0 || settings->antenna_count % divisor != 0)
         return "the array's rows and polarizations must divide its antennas";
-
-    const struct layout layout = layout_of(settings);
-    if (layout.budget > MAX_BUDGET_RATE * shape_weights(layout.frame))
+    if (budget_of(settings) > budget_range(settings).most)
         return "the budget must be at most " AS_TEXT(
             MAX_BUDGET_RATE) " bits for each antenna of each subband";
-    if (layout.budget < MIN_BLOCK_BITS * layout.block_count)
+    if (budget_of(settings) < budget_range(settings).least)
         return "the budget must be at least " AS_TEXT(
             MIN_BLOCK_BITS) " bits for each block of up to 32 subbands and 1,024 weights; raise "
                             "it, or group the subbands";
@@ -37,11 +43,6 @@ static bool agree(const struct ntcq_settings *a, const struct ntcq_settings *b)
 {
     return a->budget == b->budget && a->row_count == b->row_count &&
            a->polarization_count == b->polarization_count;
-}
-
-static size_t report_bits(const struct ntcq_settings *settings)
-{
-    return layout_of(settings).budget;
 }
 
 static struct model *model_of(ntcq_decoder *decoder)
@@ -66,8 +67,14 @@ static void init_decoder(ntcq_decoder *decoder)
         (float *)((uint8_t *)decoder + beam_offset(&decoder->settings));
 }
 
+static void set_budget(ntcq_decoder *decoder, size_t budget)
+{
+    model_of(decoder)->layout.budget = budget;
+}
+
 static void reset(ntcq_decoder *decoder)
 {
+    set_budget(decoder, budget_of(&decoder->settings));
     model_reset(model_of(decoder));
     memset(decoder->beam, 0, shape_bytes(shape_of(&decoder->settings)));
 }
@@ -78,17 +85,25 @@ static void copy(ntcq_decoder *to, const ntcq_decoder *from)
     memcpy(to->beam, from->beam, shape_bytes(shape_of(&to->settings)));
 }
 
-static enum ntcq_status decode(ntcq_decoder *decoder, const uint8_t *bits, size_t bit_count,
-                               size_t *position)
+static enum ntcq_status check_report(const ntcq_decoder *decoder, const uint8_t *bits,
+                                     size_t bit_count, size_t *position)
+{
+    const size_t budget = budget_of(&decoder->settings);
+
+    (void)bits;
+    if (*position > bit_count || bit_count - *position < budget)
+        return NTCQ_TRUNCATED;
+    *position += budget;
+    return NTCQ_OK;
+}
+
+static void decode(ntcq_decoder *decoder, const uint8_t *bits, size_t *position)
 {
     struct model *model = model_of(decoder);
 
-    if (*position > bit_count || bit_count - *position < model->layout.budget)
-        return NTCQ_TRUNCATED;
     for (size_t block = 0; block < model->layout.block_count; block++)
         decode_block(model, block, bits, *position, (struct cfloat *)decoder->beam);
     *position += model->layout.budget;
-    return NTCQ_OK;
 }
 
 static struct block_search *search_of(ntcq_encoder *encoder)
@@ -149,8 +164,8 @@ static void encode(ntcq_encoder *encoder, const float *estimate, double energy, 
     outcome->gain = mean_gain(model->layout.frame, estimate, mirror->beam);
 }
 
-static const struct decoder_methods decoder_methods = {decoder_size, init_decoder, reset, copy,
-                                                       decode};
+static const struct decoder_methods decoder_methods = {decoder_size, init_decoder, reset,     copy,
+                                                       check_report, decode,       set_budget};
 static const struct encoder_methods encoder_methods = {sizeof(struct adaptive_encoder),
                                                        init_encoder, release_encoder, encode};
 
@@ -158,7 +173,8 @@ const struct mode adaptive_mode = {
     .has_memory = true,
     .check = check,
     .agree = agree,
-    .max_report_bits = report_bits,
+    .max_report_bits = budget_of,
+    .budget_range = budget_range,
     .decoder = &decoder_methods,
     .encoder = &encoder_methods,
 };

@@ -2,13 +2,22 @@
 #ifndef NTCQ_CHANNEL_MATRIX_SHAPE_H
 #define NTCQ_CHANNEL_MATRIX_SHAPE_H
 
-#include <stddef.h>
+#include "ntcq.h"
+#include "numeric/numbers.h"
 
 /* Its entries go by subcarrier, then receive antenna, then antenna. */
 struct matrix_shape {
     size_t subcarrier_count, rx_count, antenna_count;
-    size_t group; /* subcarriers to a subband */
+    size_t group;       /* subcarriers to a subband */
+    size_t layer_count; /* that each subband is reduced to */
 };
+
+struct matrix_shape matrix_shape_of(const struct ntcq_matrix_settings *settings);
+
+/* Gives a subband's unit layers the energies that the public functions promise, from the power that
+ * each gives to all its rows. `scaled` may be `layers`. */
+void matrix_scale_layers(const struct matrix_shape *shape, size_t subband,
+                         const struct cfloat *layers, const double *powers, struct cfloat *scaled);
 
 /* The entries of one subcarrier. */
 static inline size_t matrix_width(const struct matrix_shape *shape)
@@ -24,6 +33,12 @@ static inline size_t matrix_size(const struct matrix_shape *shape)
 static inline size_t matrix_subbands(const struct matrix_shape *shape)
 {
     return (shape->subcarrier_count + shape->group - 1) / shape->group;
+}
+
+/* The entries of one subband's layers. */
+static inline size_t matrix_beam_size(const struct matrix_shape *shape)
+{
+    return shape->layer_count * shape->antenna_count;
 }
 
 /* The vectors, of antenna_count entries each, in this subband. */

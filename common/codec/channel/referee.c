@@ -10,8 +10,8 @@
 void beams_init(struct beams *beams, const struct matrix_shape *shape, struct pool *pool)
 {
     for (size_t kind = 0; kind < BEAM_KIND_COUNT; kind++)
-        beams->of[kind] =
-            pool_take(pool, matrix_subbands(shape) * shape->antenna_count, sizeof(struct cfloat));
+        beams->of[kind] = pool_take(pool, matrix_subbands(shape) * matrix_beam_size(shape),
+                                    sizeof(struct cfloat));
 }
 
 void referee_init(struct referee *referee, const struct matrix_shape *shape, struct pool *pool)
@@ -32,7 +32,7 @@ void referee_reset(struct referee *referee)
 void referee_enter(struct referee *referee, const struct beams *beams, double time, double ahead,
                    double step)
 {
-    const size_t size = matrix_subbands(referee->shape) * referee->shape->antenna_count;
+    const size_t size = matrix_subbands(referee->shape) * matrix_beam_size(referee->shape);
     struct trial *trial = referee->trials;
 
     while (trial < referee->trials + TRIAL_COUNT && trial->is_open)
@@ -54,9 +54,8 @@ static float share_of(const struct matrix_shape *shape, const struct cfloat *bea
     float share = 0;
 
     for (size_t i = 0; i < matrix_subbands(shape); i++)
-        if (most[i] > 0)
-            share +=
-                rows_power(rows_of(shape, frame, i), beams + i * shape->antenna_count) / most[i];
+        for (size_t layer = 0; layer < shape->layer_count; layer++, beams += shape->antenna_count)
+            share += most[i] > 0 ? rows_power(rows_of(shape, frame, i), beams) / most[i] : 0;
     return share;
 }
 

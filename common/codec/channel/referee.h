@@ -9,7 +9,7 @@
 
 enum beam_kind { BEAM_HELD, BEAM_FORECAST, BEAM_LONG_TERM, BEAM_KIND_COUNT };
 
-/* Of each kind, a unit beam for each subband. */
+/* Of each kind, orthonormal layers for each subband. */
 struct beams {
     struct cfloat *of[BEAM_KIND_COUNT];
 };

@@ -1,11 +1,7 @@
-/* The power method. It is slow to tell two like eigenvalues apart, but then little is at stake. */
+/* Sums over interleaved complex numbers, a vector of floats at a time. */
 #include "channel/rows.h"
 
 #include "channel/cfloats.h"
-
-#define MOST_ROUNDS 32
-#define LEAST_RISE  3e-4F  /* of the power in a round, relative to itself */
-#define LEAST_POWER 1e-30F /* under which single precision loses a subband */
 
 #define PAIRS (LANES / 2) /* complex numbers in a vector of floats */
 
@@ -81,34 +77,34 @@ VECTORIZED float rows_gather(struct rows rows, const struct cfloat *beam, float 
     return power;
 }
 
-VECTORIZED static const struct cfloat *strongest_row(struct rows rows)
+VECTORIZED float rows_align(struct rows rows, struct cfloat *beam)
 {
-    const struct cfloat *strongest = rows.entries;
-    float most = 0;
-
-    for (size_t k = 0; k < rows.count; k++) {
-        const struct cfloat *row = rows.entries + k * rows.length;
-        const float energy = match(row, row, rows.length).re;
-
-        strongest = energy > most ? row : strongest;
-        most = energy > most ? energy : most;
-    }
-    return most > LEAST_POWER ? strongest : NULL;
-}
-
-float rows_best_beam(struct rows rows, struct cfloat *beam, struct cfloat *work)
-{
-    const struct cfloat *next = strongest_row(rows);
+    struct cfloat most = {0};
     float power = 0;
 
-    memset(beam, 0, rows.length * sizeof *beam);
-    for (size_t round = 0; next && round < MOST_ROUNDS; round++) {
-        const float before = power;
+    for (size_t k = 0; k < rows.count; k++) {
+        const struct cfloat along = match(rows.entries + k * rows.length, beam, rows.length);
 
-        vector_direction(&beam->re, &next->re, energy_of(next, rows.length), rows.length);
-        memset(work, 0, rows.length * sizeof *work);
-        power = rows_gather(rows, beam, 1, work);
-        next = rows.count > 1 && power > before * (1 + LEAST_RISE) ? work : NULL;
+        most = cfloat_energy(along) > cfloat_energy(most) ? along : most;
+        power += cfloat_energy(along);
     }
+
+    const struct cfloat turn = cfloat_of(phasor_direction((struct phasor){most.re, -most.im}));
+    for (size_t i = 0; i < rows.length; i++)
+        beam[i] = cfloat_product(beam[i], turn);
     return power;
+}
+
+VECTORIZED void rows_add(struct cfloat *sum, struct cfloat factor, const struct cfloat *row,
+                         size_t length)
+{
+    add_row(sum, factor, row, length);
+}
+
+VECTORIZED bool orthonormalize(struct cfloat *x, const struct cfloat *earlier, size_t count,
+                               size_t length)
+{
+    for (const struct cfloat *y = earlier; y < earlier + count * length; y += length)
+        add_row(x, cfloat_scaled(match(y, x, length), -1), y, length);
+    return normalize(x, length);
 }

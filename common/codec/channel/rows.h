@@ -1,4 +1,4 @@
-/* The channel vectors of one subband, and the beam that serves them best. */
+/* The channel vectors of one subband, and what a beam gives them. */
 #ifndef NTCQ_CHANNEL_ROWS_H
 #define NTCQ_CHANNEL_ROWS_H
 
@@ -23,8 +23,13 @@ float rows_power(struct rows rows, const struct cfloat *beam);
 /* The same, and adds to `sum` the rows' covariance times the beam, times `weight`. */
 float rows_gather(struct rows rows, const struct cfloat *beam, float weight, struct cfloat *sum);
 
-/* The unit beam that gives the most power, in phase with the strongest row. Returns that power, or
- * 0 with a zero beam if the rows are zero. `work` has room for a row. */
-float rows_best_beam(struct rows rows, struct cfloat *beam, struct cfloat *work);
+/* The same power, after it has turned the beam into phase with the row that gets most. */
+float rows_align(struct rows rows, struct cfloat *beam);
+
+/* sum += factor row */
+void rows_add(struct cfloat *sum, struct cfloat factor, const struct cfloat *row, size_t length);
+
+/* Takes so many orthonormal vectors out of x, and gives it unit norm. Fails if nothing is left. */
+bool orthonormalize(struct cfloat *x, const struct cfloat *earlier, size_t count, size_t length);
 
 #endif

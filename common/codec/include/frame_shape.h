@@ -1,4 +1,5 @@
-/* The shape of one frame, be it an estimate or a beam: a vector of weights for each subband. */
+/* The shape of one frame, be it an estimate or a beam: for each subband, a vector of weights
+ * for each layer. */
 #ifndef NTCQ_FRAME_SHAPE_H
 #define NTCQ_FRAME_SHAPE_H
 
@@ -7,17 +8,18 @@
 #include "ntcq.h"
 
 struct frame_shape {
-    size_t subband_count, antenna_count;
+    size_t subband_count, antenna_count, layer_count;
 };
 
 static inline struct frame_shape shape_of(const struct ntcq_settings *settings)
 {
-    return (struct frame_shape){settings->subband_count, settings->antenna_count};
+    return (struct frame_shape){settings->subband_count, settings->antenna_count,
+                                settings->layer_count ? settings->layer_count : 1};
 }
 
 static inline size_t shape_weights(struct frame_shape shape)
 {
-    return shape.subband_count * shape.antenna_count;
+    return shape.subband_count * shape.layer_count * shape.antenna_count;
 }
 
 static inline size_t shape_bytes(struct frame_shape shape)
@@ -27,7 +29,8 @@ static inline size_t shape_bytes(struct frame_shape shape)
 
 static inline bool shapes_match(struct frame_shape a, struct frame_shape b)
 {
-    return a.subband_count == b.subband_count && a.antenna_count == b.antenna_count;
+    return a.subband_count == b.subband_count && a.antenna_count == b.antenna_count &&
+           a.layer_count == b.layer_count;
 }
 
 #endif

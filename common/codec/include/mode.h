@@ -2,19 +2,24 @@
 #ifndef NTCQ_MODE_H
 #define NTCQ_MODE_H
 
+#include <stdlib.h>
+
 #include "frame_shape.h"
 
 /* The first member of each mode's decoder, which is one allocation. */
 struct ntcq_decoder {
     const struct mode *mode;
+    const struct decoder_methods *methods; /* the mode's own, unless there are several layers */
     struct ntcq_settings settings;
+    float strengths[NTCQ_MAX_LAYERS];
     float *beam;
     float *fingerprinted; /* the beam, or the vector of its shape that it follows from */
 };
 
 /* The first member of each mode's encoder. */
 struct ntcq_encoder {
-    ntcq_decoder *mirror;
+    const struct encoder_methods *methods;
+    ntcq_decoder *mirror; /* between reports, it may be changed for one of the same settings */
 };
 
 /* Arguments have been checked, and the functions otherwise behave as those of ntcq.h. */
@@ -23,8 +28,14 @@ struct decoder_methods {
     void (*init)(ntcq_decoder *decoder); /* in zeroed memory, with the mode and the settings set */
     void (*reset)(ntcq_decoder *decoder);
     void (*copy)(ntcq_decoder *to, const ntcq_decoder *from);
-    enum ntcq_status (*decode)(ntcq_decoder *decoder, const uint8_t *bits, size_t bit_count,
-                               size_t *position);
+
+    /* Both move the position past the report. Only one that has passed the check is decoded. */
+    enum ntcq_status (*check)(const ntcq_decoder *decoder, const uint8_t *bits, size_t bit_count,
+                              size_t *position);
+    void (*decode)(ntcq_decoder *decoder, const uint8_t *bits, size_t *position);
+
+    /* Only in a mode with a budget, for one layer among several: the next report's length. */
+    void (*set_budget)(ntcq_decoder *decoder, size_t budget);
 };
 
 struct encoder_methods {
@@ -37,6 +48,11 @@ struct encoder_methods {
                    struct ntcq_outcome *outcome);
 };
 
+struct budget_range {
+    size_t least, most;
+};
+
+/* Its functions take the settings of one layer. */
 struct mode {
     bool has_memory;      /* a report may build on the decoder's state */
     bool is_self_marking; /* and if it does, a decoder with no state can tell from its bits */
@@ -50,9 +66,40 @@ struct mode {
     bool (*agree)(const struct ntcq_settings *a, const struct ntcq_settings *b);
     size_t (*max_report_bits)(const struct ntcq_settings *settings);
 
+    /* What `set_budget` takes. NULL in a mode whose reports have no budget. */
+    struct budget_range (*budget_range)(const struct ntcq_settings *settings);
+
     const struct decoder_methods *decoder;
     const struct encoder_methods *encoder;
 };
+
+/* The length of a report, in a mode with a budget. */
+static inline size_t budget_of(const struct ntcq_settings *settings)
+{
+    return settings->budget ? settings->budget : settings->bits * shape_weights(shape_of(settings));
+}
+
+static inline void encoder_close(ntcq_encoder *encoder)
+{
+    if (encoder)
+        encoder->methods->release(encoder);
+    free(encoder);
+}
+
+/* An encoder on a mirror that stays the caller's, or NULL if memory is short. */
+static inline ntcq_encoder *encoder_open(const struct encoder_methods *methods,
+                                         ntcq_decoder *mirror)
+{
+    ntcq_encoder *made = calloc(1, methods->size);
+
+    if (made) {
+        *made = (ntcq_encoder){methods, mirror};
+        if (methods->init(made))
+            return made;
+    }
+    encoder_close(made);
+    return NULL;
+}
 
 /* NULL if there is no such mode. */
 const struct mode *mode_of(const struct ntcq_settings *settings);

@@ -20,13 +20,14 @@ typedef float _Complex ntcq_complex;
 #define NTCQ_MIN_ANTENNAS    2
 #define NTCQ_MAX_ANTENNAS    1024
 #define NTCQ_MAX_SUBBANDS    4096
+#define NTCQ_MAX_LAYERS      4
 #define NTCQ_MAX_BITS        6
 #define NTCQ_MAX_PHASES      256
 #define NTCQ_MAX_SCALES      16
 #define NTCQ_MAX_WEIGHT_BITS 4
 #define NTCQ_MAX_PHASE_BITS  6
 
-/* For a predictor. */
+/* For a reducer or a predictor. */
 #define NTCQ_MAX_SUBCARRIERS 4096
 #define NTCQ_MAX_ENTRIES     4194304 /* in one estimate */
 #define NTCQ_MAX_AHEAD       1000    /* frames */
@@ -95,14 +96,22 @@ struct ntcq_settings {
     unsigned scale_count; /* sizes of the codebook to try; PSK and the adaptive mode try one */
     enum ntcq_kernel kernel;
 
-    uint64_t reserved[4]; /* zero: room for later fields, so that the library keeps its ABI */
+    /* Both ends must agree on this too: the beams for each subband, with 0 standing for 1. `bits`
+     * is then for each layer, and `budget` for all together. */
+    unsigned layer_count;
+
+    /* Zero: room for later fields, so that the library keeps its ABI. */
+    unsigned reserved_word;
+    uint64_t reserved[3];
 };
 
 /* What ntcq_encode() made of one estimate. */
 struct ntcq_outcome {
     size_t bit_count; /* the report's length */
     double norm;      /* of the whole estimate */
-    double gain;      /* J = |h^H f|^2 / |h|^2, as a mean over the subbands that are not zero */
+    /* J = |h^H f|^2 / |h|^2, as a mean over the subbands that are not zero. With layers, it is the
+     * share of all their energy that lies in the span of the beams. */
+    double gain;
     uint64_t reserved[2];
 };
 
@@ -138,6 +147,10 @@ void ntcq_encoder_destroy(ntcq_encoder *encoder);
 /* Quantizes one estimate, which is antenna_count entries for one subband after another, into
  * `report`, from the top bit of its first byte on. The rest of the last byte is zero.
  *
+ * With layers, each subband has a vector for each, as ntcq_reduce() gives them. They should be
+ * orthogonal. A vector's energy is its layer's strength, and the strongest are sent first. A layer
+ * that is over 40 dB under the first is sent as empty.
+ *
  * Returns NTCQ_OK, or NTCQ_SKIPPED with nothing written and the state as it was. */
 enum ntcq_status ntcq_encode(ntcq_encoder *encoder, const ntcq_complex *estimate, uint8_t *report,
                              struct ntcq_outcome *outcome);
@@ -166,39 +179,65 @@ enum ntcq_status ntcq_decode(ntcq_decoder *decoder, const uint8_t *bits, size_t 
                              size_t *position);
 
 /* The last report's unit-norm beam for one subband after another, or zeros before the first. The
- * pointer stays the same for the decoder's life. */
+ * pointer stays the same for the decoder's life.
+ *
+ * With layers, each subband has one after another. They are orthonormal, but for empty ones, which
+ * are zeros and come last. */
 const ntcq_complex *ntcq_decoder_beam(const ntcq_decoder *decoder);
+
+/* Each layer's share of their power over the whole band, by the last report. The shares fall, add
+ * up to 1, and are 0 for empty layers and before the first report. The pointer stays the same. */
+const float *ntcq_decoder_strengths(const ntcq_decoder *decoder);
 
 /* A hash of the state. It agrees at both ends, on any CPU, for as long as no report is missed. */
 uint32_t ntcq_decoder_fingerprint(const ntcq_decoder *decoder);
 
-/* A predictor stands before the encoder. It takes noisy channel matrices, and gives the vectors to
- * quantize for the time at which the beam will be used. The decoder needs to know nothing of it. */
-typedef struct ntcq_predictor ntcq_predictor;
-
-/* Set every other field to zero. A count of 0 stands for 1. */
-struct ntcq_predictor_settings {
+/* The shape of a channel matrix, whose entries go by subcarrier, then receive antenna, then
+ * antenna, and of the vectors that are made from it for ntcq_encode().
+ *
+ * Set every other field to zero. A count of 0 stands for 1. */
+struct ntcq_matrix_settings {
     unsigned antenna_count, rx_count;
     unsigned subcarrier_count;              /* evenly spaced, with zeros in those not in use */
     unsigned group;                         /* subcarriers to a subband; the last takes the rest */
     unsigned row_count, polarization_count; /* as in struct ntcq_settings */
-    uint64_t reserved[4];
+    unsigned layer_count;
+    unsigned reserved[9];
 };
 
 /* NULL if the settings are usable, or else the constraint that they break. */
-const char *ntcq_check_predictor_settings(const struct ntcq_predictor_settings *settings);
+const char *ntcq_check_matrix_settings(const struct ntcq_matrix_settings *settings);
+
+/* A reducer turns a channel matrix into the vectors to quantize. */
+typedef struct ntcq_reducer ntcq_reducer;
+
+/* Returns NTCQ_OK, NTCQ_BAD_SETTINGS or NTCQ_NO_MEMORY. On failure *reducer is NULL. */
+enum ntcq_status ntcq_reducer_create(const struct ntcq_matrix_settings *settings,
+                                     ntcq_reducer **reducer);
+void ntcq_reducer_destroy(ntcq_reducer *reducer);
+
+/* Writes each subband's layers: the strongest eigenvectors of the mean of h h^H over its
+ * subcarriers and receive antennas, each with its eigenvalue as its energy. A layer that is not
+ * there, or has under a millionth of the subband's energy, is zeros.
+ *
+ * Returns NTCQ_OK, or NTCQ_SKIPPED with nothing written. */
+enum ntcq_status ntcq_reduce(ntcq_reducer *reducer, const ntcq_complex *estimate,
+                             ntcq_complex *layers);
+
+/* A predictor takes a reducer's place. From noisy channel matrices, it gives the vectors to
+ * quantize for the time at which the beam will be used. The decoder needs to know nothing of it. */
+typedef struct ntcq_predictor ntcq_predictor;
 
 /* Returns NTCQ_OK, NTCQ_BAD_SETTINGS or NTCQ_NO_MEMORY. On failure *predictor is NULL. */
-enum ntcq_status ntcq_predictor_create(const struct ntcq_predictor_settings *settings,
+enum ntcq_status ntcq_predictor_create(const struct ntcq_matrix_settings *settings,
                                        ntcq_predictor **predictor);
 void ntcq_predictor_destroy(ntcq_predictor *predictor);
 
 /* Forgets every estimate. */
 void ntcq_predictor_reset(ntcq_predictor *predictor);
 
-/* Learns from one estimate, whose entries go by subcarrier, then receive antenna, then antenna.
- * Then writes to `target` the best vector for each subband at `time` + `ahead`, which is what
- * ntcq_encode() takes. `target` may be NULL for an estimate that will not be reported.
+/* Learns from one estimate, and writes to `target` each subband's best layers at `time` + `ahead`.
+ * `target` may be NULL for an estimate that will not be reported.
  *
  * Both times are in frames, and may have fractions. `time` grows by about 1 from one estimate to
  * the next, and by more where some are missing. `ahead` is from 0 to NTCQ_MAX_AHEAD, and may

@@ -146,35 +146,31 @@ void decoder_apply(const struct paper_decoder *decoder, const struct report *rep
         covariance_colour(decoder->base.settings.covariance, state, beam);
 }
 
-/* So that no subband changes unless all can. */
-static enum ntcq_status check_reports(const struct paper_decoder *decoder, const uint8_t *bits,
-                                      size_t bit_count, size_t position)
+static enum ntcq_status check(const ntcq_decoder *base, const uint8_t *bits, size_t bit_count,
+                              size_t *position)
 {
+    const struct paper_decoder *decoder = (const struct paper_decoder *)base;
     bool any_is_chained = false;
 
-    for (size_t subband = 0; subband < decoder->base.settings.subband_count; subband++) {
-        if (position >= bit_count)
+    for (size_t subband = 0; subband < base->settings.subband_count; subband++) {
+        if (*position >= bit_count)
             return NTCQ_TRUNCATED;
 
-        const bool is_chained = report_is_chained(&decoder->layout, bits, position);
+        const bool is_chained = report_is_chained(&decoder->layout, bits, *position);
         any_is_chained |= is_chained;
-        position += report_bit_count(&decoder->layout, is_chained);
+        *position += report_bit_count(&decoder->layout, is_chained);
     }
-    if (position > bit_count)
+    if (*position > bit_count)
         return NTCQ_TRUNCATED;
     return any_is_chained && !decoder->has_beam ? NTCQ_NO_STATE : NTCQ_OK;
 }
 
-static enum ntcq_status decode(ntcq_decoder *base, const uint8_t *bits, size_t bit_count,
-                               size_t *position)
+static void decode(ntcq_decoder *base, const uint8_t *bits, size_t *position)
 {
     struct paper_decoder *decoder = (struct paper_decoder *)base;
-    const enum ntcq_status status = check_reports(decoder, bits, bit_count, *position);
     struct report report;
     float codeword[2 * NTCQ_MAX_ANTENNAS];
 
-    if (status != NTCQ_OK)
-        return status;
     for (size_t subband = 0; subband < base->settings.subband_count; subband++) {
         const size_t first = 2 * subband * base->settings.antenna_count;
 
@@ -184,7 +180,6 @@ static enum ntcq_status decode(ntcq_decoder *base, const uint8_t *bits, size_t b
         *position += report_bit_count(&decoder->layout, report.chained);
     }
     decoder->has_beam = true;
-    return NTCQ_OK;
 }
 
-const struct decoder_methods paper_decoder_methods = {size_of, init, reset, copy, decode};
+const struct decoder_methods paper_decoder_methods = {size_of, init, reset, copy, check, decode};

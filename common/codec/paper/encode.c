@@ -181,6 +181,7 @@ static void encode(ntcq_encoder *base, const float *estimate, double whole_energ
     const size_t count = shape.antenna_count;
     size_t used_count = 0;
 
+    encoder->mirror = (struct paper_decoder *)base->mirror;
     for (size_t first = 0; first < 2 * shape_weights(shape); first += 2 * count) {
         const double energy =
             shape.subband_count == 1 ? whole_energy : vector_energy(estimate + first, count);

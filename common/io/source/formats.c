@@ -143,6 +143,7 @@ bool source_open(struct source *source, const struct source_config *config, stru
     if (source->group > 1 && source->subcarrier_count == 1)
         return reject(error, "%s has one subband, so --group has none to join%s", source->name,
                       source->is_stream ? "; --subbands S says how many a raw frame has" : "");
+    source->shape.layer_count = config->layer_count ? config->layer_count : 1;
     source->shape.subband_count = (source->subcarrier_count + source->group - 1) / source->group;
     return source_make_frame(source, error);
 }

@@ -9,20 +9,33 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
-#include "algebra/dominant.h"
+struct ntcq_matrix_settings source_matrix(const struct source *source)
+{
+    return (struct ntcq_matrix_settings){
+        .antenna_count = (unsigned)source->shape.antenna_count,
+        .rx_count = (unsigned)source->rx_count,
+        .subcarrier_count = (unsigned)source->subcarrier_count,
+        .group = (unsigned)source->group,
+        .layer_count = (unsigned)source->shape.layer_count,
+    };
+}
 
 bool source_make_frame(struct source *source, struct error *error)
 {
-    const size_t vector_size = source->shape.antenna_count * sizeof *source->frame;
-    const size_t reduced_count = source->group * source->rx_count;
+    const struct ntcq_matrix_settings matrix = source_matrix(source);
 
-    source->frame = source->vectors = calloc(source_vector_count(source), vector_size);
-    source->dominant = NULL;
-    if (reduced_count > 1) {
-        source->frame = calloc(source->shape.subband_count, vector_size);
-        source->dominant = dominant_create(source->shape.antenna_count, reduced_count);
-    }
-    return (source->vectors && source->frame && (source->dominant || reduced_count == 1)) ||
+    source->frame = source->vectors =
+        calloc(source_vector_count(source), source->shape.antenna_count * sizeof *source->frame);
+    source->reducer = NULL;
+    if (source->group * source->rx_count * source->shape.layer_count == 1)
+        return source->vectors || fail(error, "out of memory");
+
+    const char *fault = ntcq_check_matrix_settings(&matrix);
+    if (fault)
+        return reject(error, "%s: %s", source->name, fault);
+    source->frame = calloc(1, shape_bytes(source->shape));
+    return (source->vectors && source->frame &&
+            ntcq_reducer_create(&matrix, &source->reducer) == NTCQ_OK) ||
            fail(error, "out of memory");
 }
 
@@ -38,21 +51,18 @@ bool source_fork(struct source *fork, const struct source *source, uint64_t fram
             fail(error, "%s: cannot open it again: %s", source->name, strerror(errno)));
 }
 
+/* A frame that cannot be reduced becomes zeros, which are skipped like it. */
 static void reduce(struct source *source)
 {
-    const size_t stride = source->rx_count * source->shape.antenna_count;
-
-    for (size_t subband = 0; subband < source->shape.subband_count; subband++)
-        dominant_find(source->dominant, source->vectors + subband * source->group * stride,
-                      source_subcarriers_in(source, subband) * source->rx_count,
-                      source->frame + subband * source->shape.antenna_count);
+    if (ntcq_reduce(source->reducer, source->vectors, source->frame) != NTCQ_OK)
+        memset(source->frame, 0, shape_bytes(source->shape));
 }
 
 enum source_result source_poll(struct source *source, struct error *error)
 {
     enum source_result result = source->read(source, error);
 
-    if (result == SOURCE_FRAME && source->dominant && !source->leaves_unreduced)
+    if (result == SOURCE_FRAME && source->reducer && !source->leaves_unreduced)
         reduce(source);
     source->frames_read += result == SOURCE_FRAME;
     return result;
@@ -102,6 +112,6 @@ void source_close(struct source *source)
     if (source->frame != source->vectors)
         free(source->frame);
     free(source->vectors);
-    dominant_destroy(source->dominant);
+    ntcq_reducer_destroy(source->reducer);
     *source = (struct source){0};
 }

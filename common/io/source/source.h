@@ -25,6 +25,7 @@ struct source_config {
     bool is_matrix; /* not a trace: it must be square, and may be real */
     unsigned subcarrier_count;
     unsigned group; /* subcarriers to a subband */
+    unsigned layer_count;
     const char *axes;
     const char *variable;
     const char *sample_type; /* of raw samples: one of sample_type_names */
@@ -51,7 +52,7 @@ struct source {
     uint64_t frames_read;     /* the last frame's index + 1 */
     float complex *vectors;   /* the last frame as it came: subcarrier, then rx, then antenna */
     float complex *frame;     /* and subband after subband; the same array if nothing is reduced */
-    struct dominant *dominant;
+    ntcq_reducer *reducer;    /* NULL if nothing is reduced */
 
     /* Only in a stream. A frame that was lost on its way is read as zeros. */
     bool holds_frame; /* which can be read without waiting */
@@ -62,6 +63,9 @@ struct source {
     void *(*fork)(const void *reader);    /* NULL in a stream; gives NULL if memory is short */
     void *reader;                         /* one allocation, which `read` owns the meaning of */
 };
+
+/* Of its vectors and its frame. It says nothing of the array. */
+struct ntcq_matrix_settings source_matrix(const struct source *source);
 
 /* The last step of source_open(): makes room for frames, once a reader has set their shape. */
 bool source_make_frame(struct source *source, struct error *error);

@@ -3,6 +3,8 @@
 
 #include <math.h>
 
+#include "mode.h"
+
 /* What each block is taken to cost beside its own subbands. */
 #define OVERHEAD_SUBBANDS FORMAT(0.15)
 #define OVERHEAD_BITS     FORMAT(8)
@@ -27,8 +29,7 @@ static size_t choose_block_subbands(size_t subband_count, size_t most, size_t bu
 struct layout layout_of(const struct ntcq_settings *settings)
 {
     const struct frame_shape frame = shape_of(settings);
-    const size_t budget =
-        settings->budget ? settings->budget : settings->bits * shape_weights(frame);
+    const size_t budget = budget_of(settings);
     const size_t fitting = MAX_BLOCK / frame.antenna_count;
     const size_t subbands = choose_block_subbands(
         frame.subband_count, fitting < MAX_BLOCK_SUBBANDS ? fitting : MAX_BLOCK_SUBBANDS, budget);

@@ -1,0 +1,44 @@
+/* The settings of several layers, in terms of one. */
+#include "layers/layers.h"
+
+static size_t head_bits(const struct ntcq_settings *settings)
+{
+    return drops_bit_count(settings->layer_count);
+}
+
+/* With a budget, each layer's decoder is laid out for an even share of it. */
+struct ntcq_settings layer_settings(const struct ntcq_settings *settings)
+{
+    struct ntcq_settings own = *settings;
+
+    own.layer_count = 1;
+    if (mode_of(settings)->budget_range) {
+        const size_t whole = budget_of(settings);
+        const size_t even =
+            whole > head_bits(settings) ? (whole - head_bits(settings)) / settings->layer_count : 0;
+
+        own.budget = even ? (unsigned)even : 1;
+    }
+    return own;
+}
+
+const char *layered_check(const struct ntcq_settings *settings)
+{
+    const struct mode *mode = mode_of(settings);
+    const struct ntcq_settings own = layer_settings(settings);
+
+    if (mode->budget_range && own.budget < mode->budget_range(&own).least)
+        return "the budget is too small for so many layers, which each need 2 bits for each block "
+               "of subbands, and after the first 4 for their strength";
+    return mode->check(&own);
+}
+
+size_t layered_max_report_bits(const struct ntcq_settings *settings)
+{
+    const struct mode *mode = mode_of(settings);
+    const struct ntcq_settings own = layer_settings(settings);
+
+    return mode->budget_range
+               ? budget_of(settings)
+               : head_bits(settings) + settings->layer_count * mode->max_report_bits(&own);
+}

@@ -1,0 +1,130 @@
+/* The decoder takes the earlier layers out of each, and gives every subband unit norm. So a
+ * target's part along those layers is free, as are each subband's size and phase, and all are
+ * chosen to make it easy to code. */
+#include "layers/target.h"
+
+/* The last beam is followed if it has so much outside the earlier layers, and so much of that is in
+ * the target. */
+#define LEAST_OUTSIDE 0.1F
+#define LEAST_MATCH   0.2F
+
+#define ALIGNING_ROUNDS 2
+
+/* One subband of a turn. */
+struct subband {
+    size_t length, layer_count, layer;
+    const struct cfloat *given, *decoded;
+};
+
+/* x's parts along the decoded layers. */
+struct parts {
+    struct cfloat of[NTCQ_MAX_LAYERS];
+};
+
+static struct parts parts_of(const struct subband *subband, const struct cfloat *x)
+{
+    struct parts parts = {0};
+
+    for (size_t k = 0; k < subband->layer; k++)
+        parts.of[k] = inner_of(subband->decoded + k * subband->length, x, subband->length);
+    return parts;
+}
+
+/* x^H y, once the decoded layers are taken out of both. */
+static struct cfloat match_outside(const struct subband *subband, const struct cfloat *x,
+                                   const struct parts *of_x, const struct cfloat *y,
+                                   const struct parts *of_y)
+{
+    struct cfloat match = inner_of(x, y, subband->length);
+
+    for (size_t k = 0; k < subband->layer; k++)
+        match = cfloat_sum(
+            match, cfloat_product(cfloat_scaled(cfloat_conjugate(of_x->of[k]), -1), of_y->of[k]));
+    return match;
+}
+
+/* One step of the power method on what the decoded layers have left of the channel. It lets a layer
+ * make up for what the stronger ones missed. More steps would stray from the eigenvector, which
+ * changes more smoothly. */
+static void aim(const struct subband *subband, struct cfloat *target)
+{
+    const size_t length = subband->length;
+    const struct cfloat *own = subband->given + subband->layer * length;
+    const struct parts of_own = parts_of(subband, own);
+
+    memset(target, 0, length * sizeof *target);
+    for (size_t i = 0; i < subband->layer_count; i++) {
+        const struct cfloat *given = subband->given + i * length;
+        const struct parts of_given = parts_of(subband, given);
+        const struct cfloat weight = match_outside(subband, given, &of_given, own, &of_own);
+
+        for (size_t k = 0; k < length; k++)
+            target[k] = cfloat_sum(target[k], cfloat_product(weight, given[k]));
+    }
+
+    const double energy = energy_of(target, length);
+    for (size_t k = 0; energy > 0 && k < length; k++)
+        target[k] = (struct cfloat){(float)(target[k].re / sqrt(energy)),
+                                    (float)(target[k].im / sqrt(energy))};
+}
+
+/* Moves the free part toward the last beam's, so that no bits go to a change that the decoder takes
+ * out. It goes less of the way as that beam sinks into the earlier layers. */
+static void follow_last(const struct subband *subband, const struct cfloat *last,
+                        struct cfloat *target)
+{
+    const struct parts of_last = parts_of(subband, last);
+    const struct parts of_target = parts_of(subband, target);
+    const struct cfloat match = match_outside(subband, last, &of_last, target, &of_target);
+    const float outside = match_outside(subband, last, &of_last, last, &of_last).re;
+    const float wanted = match_outside(subband, target, &of_target, target, &of_target).re;
+
+    if (outside < LEAST_OUTSIDE || cfloat_energy(match) <= LEAST_MATCH * outside * wanted)
+        return;
+    for (size_t k = 0; k < subband->layer; k++)
+        add_multiple(target,
+                     cfloat_sum(cfloat_product(of_last.of[k], match),
+                                cfloat_scaled(of_target.of[k], -outside)),
+                     subband->decoded + k * subband->length, subband->length);
+    normalize(target, subband->length);
+}
+
+/* Turns each subband toward the one before, and then toward the sum of all the others. */
+static void align(struct frame_shape shape, struct cfloat *target)
+{
+    const size_t length = shape.antenna_count;
+    struct cfloat *const end = target + shape.subband_count * length;
+    struct cfloat sum[NTCQ_MAX_ANTENNAS];
+
+    memcpy(sum, target, length * sizeof *sum);
+    for (struct cfloat *x = target + length; x < end; x += length) {
+        turn_toward(x, x - length, length);
+        add_multiple(sum, (struct cfloat){1}, x, length);
+    }
+    for (size_t round = 0; round < ALIGNING_ROUNDS && shape.subband_count > 2; round++) {
+        for (struct cfloat *x = target; x < end; x += length) {
+            add_multiple(sum, (struct cfloat){-1}, x, length);
+            turn_toward(x, sum, length);
+            add_multiple(sum, (struct cfloat){1}, x, length);
+        }
+    }
+}
+
+void layer_target(const struct layer_turn *turn, struct cfloat *target)
+{
+    const struct frame_shape shape = turn->shape;
+    const size_t length = shape.antenna_count;
+
+    for (size_t i = 0; i < shape.subband_count; i++) {
+        const size_t first = i * shape.layer_count * length;
+        const struct subband subband = {length, shape.layer_count, turn->layer, turn->given + first,
+                                        turn->decoded + first};
+
+        aim(&subband, target + i * length);
+        if (turn->layer > 0)
+            follow_last(&subband, turn->last + i * length, target + i * length);
+    }
+    align(shape, target);
+    if (energy_of(target, shape.subband_count * length) == 0)
+        target[0].re = 1; /* the earlier layers have left nothing */
+}

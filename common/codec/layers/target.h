@@ -1,0 +1,20 @@
+/* Chooses what each layer's encoder is given. None of this is part of the format. */
+#ifndef NTCQ_LAYERS_TARGET_H
+#define NTCQ_LAYERS_TARGET_H
+
+#include "frame_shape.h"
+#include "numeric/numbers.h"
+
+/* What is known when a layer's turn comes. The first two have the frame's shape. */
+struct layer_turn {
+    struct frame_shape shape;
+    size_t layer;
+    const struct cfloat *given;   /* with each subband's layers strongest first */
+    const struct cfloat *decoded; /* so far */
+    const struct cfloat *last;    /* this layer's last beam, as its own decoder has it */
+};
+
+/* Writes a vector for each subband, of which at least one is not zero. */
+void layer_target(const struct layer_turn *turn, struct cfloat *target);
+
+#endif
