@@ -75,7 +75,7 @@ static bool encode_frames(struct encoding *encoding, struct error *error)
 }
 
 /* As in ntcq-ue, but a stream's is never measured, so that the same input gives the same file. */
-static int64_t pace_of_input(const struct source *source, int64_t interval)
+static int64_t stated_pace(const struct source *source, int64_t interval)
 {
     if (interval != INTERVAL_NOT_GIVEN)
         return interval;
@@ -86,7 +86,7 @@ static void encode(struct source *source, const struct arguments *arguments, str
 {
     const struct codec_config *codec = &arguments->codec;
     wire_settings message = settings_to_wire(&codec->settings);
-    struct encoding encoding = {source, pace_of_input(source, arguments->interval),
+    struct encoding encoding = {source, stated_pace(source, arguments->interval),
                                 .report = malloc(ntcq_max_report_bytes(&codec->settings))};
     struct buffer header;
 

@@ -1,9 +1,6 @@
 /* Looks back through the reports that were sent for the newest that had arrived. */
 #include "link/hindsight.h"
 
-/* Acknowledgements give whole microseconds, so half a round trip may be this much off. */
-#define TIMING_ERROR (MICROSECOND / 2)
-
 struct link_recall hindsight_recall(const struct sender *sender, const struct round_trip *trip,
                                     int64_t moment, int64_t now)
 {

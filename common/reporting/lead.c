@@ -3,13 +3,10 @@
 
 #include <math.h>
 
-#include "ntcq.h"
+#include "link/round_trip.h"
 
 #define SMOOTHING 16   /* frames */
 #define DEAD_BAND 0.05 /* of a frame: a measured lead must move by this before it is taken up */
-
-/* A round trip is measured to the microsecond, and that error must not count as one more frame. */
-#define TIMING_ERROR (MICROSECOND / 2)
 
 bool lead_check(const struct lead_request *request, int64_t pace, struct error *error)
 {
@@ -28,7 +25,8 @@ bool lead_check(const struct lead_request *request, int64_t pace, struct error *
 }
 
 /* The middle of the time in force, in frames. Of sampled time, that is the mean of the frames at
- * which the beam is used: from the first one after the delay, until the next beam takes over. */
+ * which the beam is used: from the first one after the delay, until the next beam takes over. An
+ * error in the round trip must not count as one more frame. */
 static double middle_of(struct lead_timing timing)
 {
     const double pace = (double)timing.pace;

@@ -222,6 +222,19 @@ TEST(one_strange_frame_costs_little_and_a_new_scene_is_soon_learned)
     ntcq_predictor_destroy(run.predictor);
 }
 
+TEST(it_keeps_up_with_a_user_who_sets_off)
+{
+    struct run run = begin(2);
+
+    run.pace = 0;
+    play(&run, 250);
+    run.time = 0;
+    run.pace = 2;
+    play(&run, 50);
+    assert_between(play(&run, 20), 0.95, 1);
+    ntcq_predictor_destroy(run.predictor);
+}
+
 TEST(what_is_refused_changes_nothing_and_a_reset_forgets_all)
 {
     struct run runs[] = {begin(2), begin(2)};
@@ -377,6 +390,7 @@ int main(void)
         cmocka_unit_test(it_finds_the_pace_of_a_source_that_sends_few_of_its_frames),
         cmocka_unit_test(a_lead_of_zero_takes_out_noise),
         cmocka_unit_test(one_strange_frame_costs_little_and_a_new_scene_is_soon_learned),
+        cmocka_unit_test(it_keeps_up_with_a_user_who_sets_off),
         cmocka_unit_test(what_is_refused_changes_nothing_and_a_reset_forgets_all),
         cmocka_unit_test(any_input_of_any_shape_gives_a_finite_target_that_is_not_zero),
         cmocka_unit_test(a_subband_keeps_its_strength_and_an_unused_one_stays_zero),

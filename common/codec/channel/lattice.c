@@ -21,7 +21,8 @@
 #define HASTE       3    /* it is this much faster at first, */
 #define HASTE_AGE   40   /* and half as much at this age */
 
-#define FRACTION_BITS 5 /* of a step, to which a lead turns the phase */
+#define EDGE_COSINE   -0.8F /* of a turn of 0.4 */
+#define FRACTION_BITS 5     /* of a step, to which a lead turns the phase */
 
 struct lattice_stage {
     struct cfloats cross; /* running sums of f conj(b), */
@@ -218,6 +219,16 @@ VECTORIZED void lattice_coast(struct lattice *lattice)
 LANEWISE struct cfloats mean_turn(const struct lattice *lattice)
 {
     return cfloats_unit(cfloats_product(lattice->stages[0].reflection, lattice->oscillator.step));
+}
+
+float lattice_power_at_edge(const struct lattice *lattice)
+{
+    const floats cosine = mean_turn(lattice).re;
+    float power = 0;
+
+    for (size_t lane = 0; lane < LANES; lane++)
+        power += cosine[lane] < EDGE_COSINE ? lattice->power[lane] - lattice->error[lane] : 0;
+    return power * (float)lattice->width;
 }
 
 /* turn^fraction, by halving its angle. */

@@ -10,9 +10,10 @@
 #define LEAST_JITTER 0.15F
 #define LEAST_JUMP   0.35F
 
-#define LEAST_RESIDUE 0.01F /* or the small errors of a fit to clean frames would pass for jitter  \
-                             */
-#define MOST_LEVEL 300.0    /* or its inverse, beyond which a frame is brought back to 1 */
+/* Or the small errors of a fit to clean frames would pass for jitter. */
+#define LEAST_RESIDUE 0.01F
+
+#define MOST_LEVEL 300.0 /* or its inverse, beyond which a frame is brought back to 1 */
 #define MOST_TRUST 0.95
 
 static void average(float *mean, double value, unsigned count)

@@ -265,6 +265,15 @@ void paths_coast(struct paths *paths)
         lattice_coast(&paths->banks[i].lattice);
 }
 
+float paths_power_at_edge(const struct paths *paths)
+{
+    float power = 0;
+
+    for (size_t i = 0; i < paths->banks_in_use; i++)
+        power += lattice_power_at_edge(&paths->banks[i].lattice);
+    return power;
+}
+
 /* Noise is alike at every tap, so the quietest shows it best. */
 static float find_noise(const struct paths *paths)
 {

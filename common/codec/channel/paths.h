@@ -37,6 +37,9 @@ void paths_reset(struct paths *paths);
 void paths_learn(struct paths *paths, const struct cfloat *frame);
 void paths_coast(struct paths *paths);
 
+/* The power of the paths whose Doppler shift is near half a turn a step. */
+float paths_power_at_edge(const struct paths *paths);
+
 /* The frame `lead` steps after the last, without its noise. */
 void paths_forecast(struct paths *paths, double lead, struct cfloat *frame);
 

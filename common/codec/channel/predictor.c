@@ -7,6 +7,7 @@
 #include "ntcq_private.h"
 
 #define LONG_TERM_MEMORY 64 /* frames */
+#define WIDE_BAND        8  /* subcarriers */
 
 struct ntcq_predictor {
     struct pool pool;
@@ -166,15 +167,24 @@ static void aim_at(ntcq_predictor *self, const struct cfloat *forecast)
     }
 }
 
-/* No later frame can judge a beam that is meant for this one. There the forecast, which is then the
- * estimate without its noise, is used where noise can be told from the channel. */
+/* Noise shows at the delays that no path has, or at the Doppler shifts. */
+static bool can_remove_noise(const ntcq_predictor *self)
+{
+    return tracker_has_skill(&self->tracker) &&
+           (self->shape.subcarrier_count >= WIDE_BAND || tracker_is_slow(&self->tracker));
+}
+
+/* No later frame can judge a beam that is meant for this one. The forecast is then the estimate
+ * without its noise. */
 static enum beam_kind choose(ntcq_predictor *self, double time, double ahead)
 {
     const double step = self->tracker.pace.step;
 
+    if (tracker_may_alias(&self->tracker))
+        ahead = step * floor(ahead / step + 0.5);
     aim_at(self, tracker_forecast(&self->tracker, time + ahead));
     if (ahead < step / 2)
-        return tracker_has_skill(&self->tracker) ? BEAM_FORECAST : BEAM_HELD;
+        return can_remove_noise(self) ? BEAM_FORECAST : BEAM_HELD;
     referee_enter(&self->referee, &self->beams, time, ahead, step);
     return self->referee.verdict.best;
 }

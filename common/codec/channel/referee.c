@@ -7,6 +7,10 @@
 /* With sums that forget, it makes Student's t about 2.6. */
 #define LEAST_EVIDENCE 3.5F
 
+/* So many trials in a row, each lost by this power share, show that the channel has changed. */
+#define LOSING_RUN 4
+#define CLEAR_LOSS 0.1F
+
 void beams_init(struct beams *beams, const struct matrix_shape *shape, struct pool *pool)
 {
     for (size_t kind = 0; kind < BEAM_KIND_COUNT; kind++)
@@ -64,6 +68,7 @@ static void score(struct referee *referee, const struct beams *beams, const stru
                   const float *most)
 {
     const float held = share_of(referee->shape, beams->of[BEAM_HELD], frame, most);
+    const float clear_loss = CLEAR_LOSS * (float)matrix_subbands(referee->shape);
     struct verdict *verdict = &referee->verdict;
 
     verdict->count = KEPT * verdict->count + 1;
@@ -72,7 +77,11 @@ static void score(struct referee *referee, const struct beams *beams, const stru
 
         verdict->margins[kind] = snapped(KEPT * verdict->margins[kind] + margin);
         verdict->squares[kind] = snapped(KEPT * verdict->squares[kind] + margin * margin);
+        if (kind == verdict->best)
+            verdict->loss_count = margin < -clear_loss ? verdict->loss_count + 1 : 0;
     }
+    if (verdict->loss_count == LOSING_RUN)
+        *verdict = (struct verdict){.best = BEAM_HELD};
 }
 
 /* The variance is taken to be larger while the trials are few. */

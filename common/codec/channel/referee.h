@@ -25,6 +25,7 @@ struct verdict {
      * square of that. */
     float count, margins[BEAM_KIND_COUNT], squares[BEAM_KIND_COUNT];
     enum beam_kind best;
+    unsigned loss_count; /* trials in a row in which that lost clearly to the held beam */
 };
 
 struct referee {

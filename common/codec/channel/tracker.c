@@ -15,6 +15,16 @@
 #define LEAST_CLAIM    0.5
 #define SURPRISE_RUN   3 /* which shows a new scene */
 
+/* Forecasts that miss so many times what they used to, and so much more, were learned on a channel
+ * that has gone, as when a user sets off. They would unlearn it only slowly. */
+#define DECLINE_RATIO 3
+#define DECLINE_SHARE 0.07F
+#define LEAST_KEPT    0.999F
+
+#define MOST_DROP_RATE 0.2F /* beyond which it is the user who has sped up */
+#define EDGE_SHARE     0.25 /* of the power, near half a turn a step, for aliasing to be likely */
+#define SLOW_SHARE     0.8F /* of the coherence that a still channel would have */
+
 /* A forecast serves as the reference if it has these shares of the last frame's. */
 #define LEAST_COHERENCE 0.7F
 #define LEAST_LEVEL     0.1
@@ -42,7 +52,8 @@ static enum tracking start(struct tracker *tracker, const struct cfloat *frame, 
     tracker->lock = lock_begin(level);
     tracker->age = 1;
     tracker->surprise_count = 0;
-    tracker->unforeseen = tracker->changed = 1;
+    tracker->unforeseen = tracker->changed = tracker->least_unforeseen = 1;
+    tracker->drop_rate = 0;
     memcpy(tracker->last, frame, tracker->size * sizeof *frame);
     paths_reset(&tracker->paths);
     paths_learn(&tracker->paths, frame);
@@ -69,6 +80,18 @@ bool tracker_has_skill(const struct tracker *tracker)
            tracker->unforeseen < (SKILL_RATIO - chance) * tracker->changed;
 }
 
+/* Noise alone lowers the coherence with the last frame to the share that can be foreseen. */
+bool tracker_is_slow(const struct tracker *tracker)
+{
+    return sqrtf(1 - tracker->changed) > SLOW_SHARE * (1 - tracker->unforeseen);
+}
+
+bool tracker_may_alias(const struct tracker *tracker)
+{
+    return paths_power_at_edge(&tracker->paths) >
+           EDGE_SHARE * energy_of(tracker->last, tracker->size);
+}
+
 static struct fit fit_to(const struct tracker *tracker, const struct cfloat *frame,
                          const struct cfloat *reference)
 {
@@ -82,13 +105,16 @@ static struct fit fit_to_forecast(struct tracker *tracker, const struct cfloat *
     struct pace *pace = &tracker->pace;
     const struct fit fit = fit_to(tracker, frame, tracker_forecast(tracker, time));
 
-    if (!is_trusted(tracker) || SKILL_RATIO * SKILL_RATIO * fit_residue(fit) < tracker->unforeseen)
+    tracker->drop_rate = snapped(tracker->drop_rate * (1 - 2.0F / MEMORY));
+    if (!is_trusted(tracker) || tracker->drop_rate > MOST_DROP_RATE ||
+        SKILL_RATIO * SKILL_RATIO * fit_residue(fit) < tracker->unforeseen)
         return fit;
 
     const struct fit later = fit_to(tracker, frame, tracker_forecast(tracker, time + pace->step));
     if (fit_residue(later) >= SKILL_RATIO * fit_residue(fit))
         return fit;
     pace->reached -= pace->step;
+    tracker->drop_rate += 2.0F / MEMORY;
     return later;
 }
 
@@ -99,6 +125,16 @@ static bool is_surprise(const struct tracker *tracker, struct fit to_forecast, s
 
     return is_trusted(tracker) && claim > LEAST_CLAIM &&
            fmaxf(to_forecast.coherence, to_last.coherence) < SURPRISE_SHARE * claim;
+}
+
+static void note_fits(struct tracker *tracker, struct fit to_forecast, struct fit to_last)
+{
+    tracker->unforeseen += (fit_residue(to_forecast) - tracker->unforeseen) / (float)tracker->age;
+    tracker->changed += (fit_residue(to_last) - tracker->changed) / (float)tracker->age;
+    tracker->age += tracker->age < MEMORY;
+    if (tracker->age == MEMORY)
+        tracker->least_unforeseen =
+            fminf(tracker->least_unforeseen / LEAST_KEPT + LEAST_ENERGY, tracker->unforeseen);
 }
 
 /* Filters that have seen only jitter foresee nothing, and then the last frame leads. */
@@ -146,9 +182,9 @@ enum tracking tracker_follow(struct tracker *tracker, const struct cfloat *frame
         return ++tracker->surprise_count < SURPRISE_RUN ? TRACKING_SURPRISED
                                                         : start(tracker, frame, level, time);
     tracker->surprise_count = 0;
-    tracker->unforeseen += (fit_residue(to_forecast) - tracker->unforeseen) / (float)tracker->age;
-    tracker->changed += (fit_residue(to_last) - tracker->changed) / (float)tracker->age;
-    tracker->age += tracker->age < MEMORY;
+    note_fits(tracker, to_forecast, to_last);
+    if (tracker->unforeseen > DECLINE_RATIO * tracker->least_unforeseen + DECLINE_SHARE)
+        return start(tracker, frame, level, time);
 
     memcpy(tracker->last, frame, tracker->size * sizeof *frame);
     lock_correct(&tracker->lock, &tracker->fitter, choose_fit(to_forecast, to_last), to_last, level,

@@ -21,6 +21,8 @@ struct tracker {
 
     /* Running means of the share of a frame that was not in its forecast, and not in the last. */
     float unforeseen, changed;
+    float least_unforeseen; /* of late */
+    float drop_rate;        /* of frames that a source was taken to have dropped */
 };
 
 enum tracking {
@@ -44,5 +46,11 @@ const struct cfloat *tracker_forecast(struct tracker *tracker, double time);
 
 /* Whether the past says clearly more of a frame than the last frame alone does. */
 bool tracker_has_skill(const struct tracker *tracker);
+
+/* Whether frames are too far apart to tell what lies between them. */
+bool tracker_may_alias(const struct tracker *tracker);
+
+/* Whether the channel changes little from frame to frame, apart from its noise. */
+bool tracker_is_slow(const struct tracker *tracker);
 
 #endif
