@@ -7,10 +7,12 @@
 #include "channel/referee.h"
 #include "channel/tracker.h"
 
+#define WIDE_BAND 8 /* subcarriers */
+
 struct subband {
     struct long_term long_term;
-    double powers[NTCQ_MAX_LAYERS],
-        foreseen[NTCQ_MAX_LAYERS]; /* of the estimate and the forecast */
+    double powers[NTCQ_MAX_LAYERS];   /* of the estimate's layers */
+    double foreseen[NTCQ_MAX_LAYERS]; /* and of the forecast's */
 };
 
 struct ntcq_predictor {
@@ -159,15 +161,24 @@ static void aim_at(ntcq_predictor *self, const struct cfloat *forecast)
     }
 }
 
-/* No later frame can judge a beam that is meant for this one. There the forecast, which is then the
- * estimate without its noise, is used where noise can be told from the channel. */
+/* Noise shows at the delays that no path has, or at the Doppler shifts. */
+static bool can_remove_noise(const ntcq_predictor *self)
+{
+    return tracker_has_skill(&self->tracker) &&
+           (self->shape.subcarrier_count >= WIDE_BAND || tracker_is_slow(&self->tracker));
+}
+
+/* No later frame can judge a beam that is meant for this one. The forecast is then the estimate
+ * without its noise. */
 static enum beam_kind choose(ntcq_predictor *self, double time, double ahead)
 {
     const double step = self->tracker.pace.step;
 
+    if (tracker_may_alias(&self->tracker))
+        ahead = step * floor(ahead / step + 0.5);
     aim_at(self, tracker_forecast(&self->tracker, time + ahead));
     if (ahead < step / 2)
-        return tracker_has_skill(&self->tracker) ? BEAM_FORECAST : BEAM_HELD;
+        return can_remove_noise(self) ? BEAM_FORECAST : BEAM_HELD;
     referee_enter(&self->referee, &self->beams, time, ahead, step);
     return self->referee.verdict.best;
 }
