@@ -11,9 +11,14 @@ static const struct decoder_methods *methods_of(const struct ntcq_settings *sett
     return settings->layer_count > 1 ? &layered_decoder_methods : mode_of(settings)->decoder;
 }
 
+static size_t beam_offset(const struct ntcq_settings *settings)
+{
+    return aligned_size(methods_of(settings)->size(settings, false));
+}
+
 size_t decoder_bytes(const struct ntcq_settings *settings)
 {
-    return methods_of(settings)->size(settings);
+    return beam_offset(settings) + shape_bytes(shape_of(settings));
 }
 
 enum ntcq_status ntcq_decoder_create(const struct ntcq_settings *settings, ntcq_decoder **decoder)
@@ -26,6 +31,8 @@ enum ntcq_status ntcq_decoder_create(const struct ntcq_settings *settings, ntcq_
     if (!made)
         return NTCQ_NO_MEMORY;
     *made = (ntcq_decoder){mode_of(settings), methods_of(settings), *settings};
+    made->fingerprinted = made->beam = (float *)((uint8_t *)made + beam_offset(settings));
+    made->beam_stride = 2 * shape_of(settings).layer_count * settings->antenna_count;
     made->methods->init(made);
     *decoder = made;
     return NTCQ_OK;
@@ -39,6 +46,7 @@ void ntcq_decoder_destroy(ntcq_decoder *decoder)
 void ntcq_decoder_reset(ntcq_decoder *decoder)
 {
     decoder->methods->reset(decoder);
+    memset(decoder->beam, 0, shape_bytes(shape_of(&decoder->settings)));
     memset(decoder->strengths, 0, sizeof decoder->strengths);
 }
 
@@ -48,6 +56,7 @@ enum ntcq_status ntcq_decoder_copy(ntcq_decoder *to, const ntcq_decoder *from)
         return NTCQ_BAD_SETTINGS;
     if (to != from) {
         to->methods->copy(to, from);
+        memcpy(to->beam, from->beam, shape_bytes(shape_of(&to->settings)));
         memcpy(to->strengths, from->strengths, sizeof to->strengths);
     }
     return NTCQ_OK;

@@ -9,7 +9,7 @@ from programs import PATIENCE, ROOT
 VECTORS = ROOT / "tests" / "vectors"
 SCALAR = 1
 FIELDS = ("antennas subbands bits mode budget rows polarizations states start refresh_bits "
-          "weight_bits phase_bits").split()
+          "weight_bits phase_bits layers").split()
 
 Archive = collections.namedtuple("Archive", "settings reports trailer")
 

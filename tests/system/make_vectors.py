@@ -67,6 +67,24 @@ ENCODED = {
     "uneven-16": (lambda: dense_or_sparse(500, 16), "--budget", 32),
 }
 
+def ranks(frames, subbands, antennas):
+    """Four layers whose strengths vary widely from frame to frame."""
+    levels = np.random.default_rng(1).uniform(0, 1, (frames, 1, 4, 1)) ** 3
+    return gauss_markov(frames, subbands * 4 * antennas).reshape(
+        frames, subbands, 4, antennas) * 10 ** (-2.5 * levels)
+
+
+RX = "--axes", "frame,subband,rx,antenna"
+LAYERED = {
+    "4": (lambda: ranks(200, 3, 6), *RX, "--layers", 4, "--budget", 90),
+    "few-bits": (lambda: ranks(200, 1, 4), *RX, "--layers", 4, "--budget", 22),
+    "most-bits": (lambda: ranks(40, 1, 4), *RX, "--layers", 2, "--budget", 128),
+    "blocks": (lambda: ranks(20, 40, 4), *RX, "--layers", 3, "--budget", 200),
+    "differential": (lambda: ranks(300, 2, 4), *RX, "--layers", 4, "--mode", "differential",
+                     "--bits", 1),
+    "memoryless": (lambda: ranks(20, 1, 8), *RX, "--layers", 2, "--mode", "memoryless"),
+}
+
 # Antennas, subbands, budget and frames. The layouts lie on the edges between two lengths of block.
 NOISE = {
     "layout-1": (2, 33, 300, 2),
@@ -107,7 +125,7 @@ def pack(wire, make_reports, antennas, subbands, budget, frames):
 
 
 def add(name, make, *recipe):
-    path = VECTORS / f"v1-adaptive-{name}.ntcq"
+    path = VECTORS / f"v1-{name}.ntcq"
     if path.exists():
         return
     data = make(*recipe)
@@ -122,10 +140,12 @@ def main(tree):
     subprocess.run(["cc", "-I", tree / "common/codec/include", ROOT / "tests/system/replay.c",
                     BIN.parent / "common/codec/libntcq.a", "-lm", "-o", "replay"], check=True)
     for name, recipe in ENCODED.items():
-        add(name, encode, *recipe)
+        add(f"adaptive-{name}", encode, *recipe)
+    for name, recipe in LAYERED.items():
+        add(f"layers-{name}", encode, *recipe)
     for name, recipe in NOISE.items():
-        add(name, pack, wire, noise, *recipe)
-    add("starved", pack, wire, starvation, 8, 1, 80, 2000)
+        add(f"adaptive-{name}", pack, wire, noise, *recipe)
+    add("adaptive-starved", pack, wire, starvation, 8, 1, 80, 2000)
 
 
 if __name__ == "__main__":

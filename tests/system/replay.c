@@ -4,7 +4,7 @@
  * read_settings(). The input begins with the covariance matrix, if the last setting is 1. Encoding
  * turns raw frames into reports, each padded to whole bytes, and decoding turns BIT_COUNT bits of
  * unpadded reports into raw beams, followed by the last fingerprint. Predicting turns raw
- * frames into the targets for ETA frames later, in subbands of two.
+ * frames into the two layers for ETA frames later, in subbands of two.
  */
 #include <stdbool.h>
 #include <stdio.h>
@@ -13,7 +13,7 @@
 
 #include "ntcq.h"
 
-#define SETTING_COUNT 16
+#define SETTING_COUNT 17
 #define MOST_WEIGHTS  65536
 
 static struct ntcq_settings read_settings(char **texts, bool *has_covariance)
@@ -35,6 +35,7 @@ static struct ntcq_settings read_settings(char **texts, bool *has_covariance)
                                              &made.refresh_bits,
                                              &made.weight_bits,
                                              &made.phase_bits,
+                                             &made.layer_count,
                                              &made.phase_count,
                                              &made.scale_count,
                                              &kernel,
@@ -50,9 +51,14 @@ static struct ntcq_settings read_settings(char **texts, bool *has_covariance)
     return made;
 }
 
+static size_t weight_count(const struct ntcq_settings *settings)
+{
+    return (size_t)settings->subband_count * settings->layer_count * settings->antenna_count;
+}
+
 static bool encode(const struct ntcq_settings *settings, ntcq_complex *frame, uint8_t *report)
 {
-    const size_t count = (size_t)settings->subband_count * settings->antenna_count;
+    const size_t count = weight_count(settings);
     struct ntcq_outcome outcome;
     ntcq_encoder *encoder;
     bool is_good = ntcq_encoder_create(settings, &encoder) == NTCQ_OK;
@@ -66,7 +72,7 @@ static bool encode(const struct ntcq_settings *settings, ntcq_complex *frame, ui
 
 static bool decode(const struct ntcq_settings *settings, uint8_t *bits, size_t bit_count)
 {
-    const size_t count = (size_t)settings->subband_count * settings->antenna_count;
+    const size_t count = weight_count(settings);
     ntcq_decoder *decoder;
     bool is_good = ntcq_decoder_create(settings, &decoder) == NTCQ_OK &&
                    fread(bits, (bit_count + 7) / 8, 1, stdin) == 1;
@@ -84,13 +90,13 @@ static bool predict(const struct ntcq_settings *settings, ntcq_complex *frame)
 {
     const size_t count = (size_t)settings->subband_count * settings->antenna_count;
     const struct ntcq_matrix_settings shape = {settings->antenna_count, 1, settings->subband_count,
-                                               2};
+                                               2, .layer_count = 2};
     ntcq_predictor *predictor;
     bool is_good = ntcq_predictor_create(&shape, &predictor) == NTCQ_OK;
 
     for (unsigned k = 0; is_good && fread(frame, sizeof *frame, count, stdin) == count; k++)
         is_good = ntcq_predict(predictor, frame, k, settings->eta, frame + count) != NTCQ_OK ||
-                  fwrite(frame + count, sizeof *frame, count / 2, stdout) == count / 2;
+                  fwrite(frame + count, sizeof *frame, count, stdout) == count;
     ntcq_predictor_destroy(predictor);
     return is_good;
 }

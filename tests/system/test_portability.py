@@ -62,6 +62,10 @@ def searches(wire):
         frames = [*fading, np.ones(antennas), np.eye(antennas)[1], fading[0].real]
         phases, scales = random.integers(1, [20 if states == 8 else 4, 4 if states else 2])
         yield settings, np.array(frames, "<c8").tobytes(), (phases, scales)
+    for mode in range(3):
+        settings = wire.Settings(antennas=6, subbands=2, layers=3, bits=2, mode=mode, start=0,
+                                 eta=0.9881)
+        yield settings, gauss_markov(4, 36).tobytes(), (16, 1)
 
 
 def predict(program, wire):
@@ -72,7 +76,7 @@ def predict(program, wire):
     frames += 0.1 * iid(40, 60).reshape(frames.shape)
     targets = replay(program, "predict", wire.Settings(antennas=6, subbands=10, eta=1.5),
                      frames.astype("<c8").tobytes())
-    assert len(targets) == 4 * frames.size
+    assert len(targets) == 8 * frames.size
     return targets
 
 

@@ -122,7 +122,8 @@ static void check_block(struct writer *writer, size_t block, const ntcq_complex 
         tally->predictors[method.quantizer][method.predictor]++;
         tally->bases[method.quantizer][method.basis]++;
     }
-    decode_block(writer->model, block, writer->bits, 0, writer->beam);
+    decode_block(writer->model, block, writer->bits, 0, &writer->beam->re,
+                 2 * writer->model->layout.frame.antenna_count);
 }
 
 /* Rays that move, then a new scene in each frame, then fading that has no structure. */
@@ -135,8 +136,8 @@ static void check_frames(const struct ntcq_settings *settings, unsigned frame_co
     struct random random = random_seeded(settings->budget, 0);
     struct multipath rays;
 
-    writer.model = calloc(1, model_size(settings));
-    model_init(writer.model, settings);
+    writer.model = calloc(1, model_size(settings, false));
+    model_init(writer.model, settings, NULL);
     assert_true(block_search_init(&writer.search, settings));
     for (unsigned frame = 0; frame < frame_count; frame++) {
         if (frame == 0 || 2 * frame > frame_count)

@@ -50,21 +50,26 @@ static struct model *model_of(ntcq_decoder *decoder)
     return &((struct adaptive_decoder *)decoder)->model;
 }
 
-static size_t beam_offset(const struct ntcq_settings *settings)
+static size_t decoder_size(const struct ntcq_settings *settings, bool has_lender)
 {
-    return offsetof(struct adaptive_decoder, model) + model_size(settings);
-}
-
-static size_t decoder_size(const struct ntcq_settings *settings)
-{
-    return beam_offset(settings) + shape_bytes(shape_of(settings));
+    return offsetof(struct adaptive_decoder, model) + model_size(settings, has_lender);
 }
 
 static void init_decoder(ntcq_decoder *decoder)
 {
-    model_init(model_of(decoder), &decoder->settings);
-    decoder->fingerprinted = decoder->beam =
-        (float *)((uint8_t *)decoder + beam_offset(&decoder->settings));
+    const struct adaptive_decoder *lender = (const struct adaptive_decoder *)decoder->lender;
+
+    model_init(model_of(decoder), &decoder->settings, lender ? &lender->model : NULL);
+}
+
+static const float *last_of(const ntcq_decoder *decoder, size_t subband)
+{
+    const struct model *model = &((const struct adaptive_decoder *)decoder)->model;
+    const size_t count = model->layout.block_subbands;
+
+    return &model_track(model, subband / count)
+                .last[subband % count * decoder->settings.antenna_count]
+                .re;
 }
 
 static void set_budget(ntcq_decoder *decoder, size_t budget)
@@ -76,13 +81,11 @@ static void reset(ntcq_decoder *decoder)
 {
     set_budget(decoder, budget_of(&decoder->settings));
     model_reset(model_of(decoder));
-    memset(decoder->beam, 0, shape_bytes(shape_of(&decoder->settings)));
 }
 
 static void copy(ntcq_decoder *to, const ntcq_decoder *from)
 {
     model_copy(model_of(to), &((const struct adaptive_decoder *)from)->model);
-    memcpy(to->beam, from->beam, shape_bytes(shape_of(&to->settings)));
 }
 
 static enum ntcq_status check_report(const ntcq_decoder *decoder, const uint8_t *bits,
@@ -102,7 +105,7 @@ static void decode(ntcq_decoder *decoder, const uint8_t *bits, size_t *position)
     struct model *model = model_of(decoder);
 
     for (size_t block = 0; block < model->layout.block_count; block++)
-        decode_block(model, block, bits, *position, (struct cfloat *)decoder->beam);
+        decode_block(model, block, bits, *position, decoder->beam, decoder->beam_stride);
     *position += model->layout.budget;
 }
 
@@ -122,20 +125,22 @@ static void release_encoder(ntcq_encoder *encoder)
 }
 
 /* Over the subbands that are not zero. */
-static double mean_gain(struct frame_shape shape, const float *estimate, const float *beam)
+static double mean_gain(struct frame_shape shape, const float *estimate, const float *beam,
+                        size_t beam_stride)
 {
     const size_t count = shape.antenna_count;
     float direction[2 * NTCQ_MAX_ANTENNAS];
     size_t used_count = 0;
     double sum = 0;
 
-    for (size_t first = 0; first < 2 * shape_weights(shape); first += 2 * count) {
+    for (size_t first = 0; first < 2 * shape_weights(shape);
+         first += 2 * count, beam += beam_stride) {
         const double energy = vector_energy(estimate + first, count);
 
         if (energy == 0)
             continue;
         vector_direction(direction, estimate + first, energy, count);
-        sum += fmin(phasor_energy(vector_inner(direction, beam + first, count)), 1);
+        sum += fmin(phasor_energy(vector_inner(direction, beam, count)), 1);
         used_count++;
     }
     return sum / (double)used_count;
@@ -158,14 +163,14 @@ static void encode(ntcq_encoder *encoder, const float *estimate, double energy, 
 
         if (report)
             block_write(model, report, bits);
-        decode_block(model, block, bits, 0, (struct cfloat *)mirror->beam);
+        decode_block(model, block, bits, 0, mirror->beam, mirror->beam_stride);
     }
     outcome->bit_count = model->layout.budget;
-    outcome->gain = mean_gain(model->layout.frame, estimate, mirror->beam);
+    outcome->gain = mean_gain(model->layout.frame, estimate, mirror->beam, mirror->beam_stride);
 }
 
-static const struct decoder_methods decoder_methods = {decoder_size, init_decoder, reset,     copy,
-                                                       check_report, decode,       set_budget};
+static const struct decoder_methods decoder_methods = {
+    decoder_size, init_decoder, reset, copy, check_report, decode, set_budget, last_of};
 static const struct encoder_methods encoder_methods = {sizeof(struct adaptive_encoder),
                                                        init_encoder, release_encoder, encode};
 

@@ -5,7 +5,7 @@
 #include "adaptive/format/model.h"
 #include "mode.h"
 
-/* The model's memory runs on past the struct, and the beam comes after that. */
+/* The model's memory runs on past the struct. */
 struct adaptive_decoder {
     struct ntcq_decoder base;
     _Alignas(max_align_t) struct model model;

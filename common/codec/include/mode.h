@@ -12,7 +12,11 @@ struct ntcq_decoder {
     const struct decoder_methods *methods; /* the mode's own, unless there are several layers */
     struct ntcq_settings settings;
     float strengths[NTCQ_MAX_LAYERS];
+    const ntcq_decoder *lender; /* for one layer among several, the first; otherwise NULL */
+
+    /* It lies outside the mode's own memory, and several layers' lie between each other. */
     float *beam;
+    size_t beam_stride;   /* in floats, from one subband to the next */
     float *fingerprinted; /* the beam, or the vector of its shape that it follows from */
 };
 
@@ -24,8 +28,9 @@ struct ntcq_encoder {
 
 /* Arguments have been checked, and the functions otherwise behave as those of ntcq.h. */
 struct decoder_methods {
-    size_t (*size)(const struct ntcq_settings *settings);
-    void (*init)(ntcq_decoder *decoder); /* in zeroed memory, with the mode and the settings set */
+    /* These four leave the beam to the caller. */
+    size_t (*size)(const struct ntcq_settings *settings, bool has_lender);
+    void (*init)(ntcq_decoder *decoder); /* in zeroed memory, with the first member filled in */
     void (*reset)(ntcq_decoder *decoder);
     void (*copy)(ntcq_decoder *to, const ntcq_decoder *from);
 
@@ -36,6 +41,9 @@ struct decoder_methods {
 
     /* Only in a mode with a budget, for one layer among several: the next report's length. */
     void (*set_budget)(ntcq_decoder *decoder, size_t budget);
+
+    /* Only where that is not its beam: what a subband's next report builds on, at any norm. */
+    const float *(*last)(const ntcq_decoder *decoder, size_t subband);
 };
 
 struct encoder_methods {
@@ -72,6 +80,11 @@ struct mode {
     const struct decoder_methods *decoder;
     const struct encoder_methods *encoder;
 };
+
+static inline size_t aligned_size(size_t size)
+{
+    return (size + sizeof(max_align_t) - 1) / sizeof(max_align_t) * sizeof(max_align_t);
+}
 
 /* The length of a report, in a mode with a budget. */
 static inline size_t budget_of(const struct ntcq_settings *settings)

@@ -3,49 +3,50 @@
 #include "layers/layers.h"
 #include "numeric/numbers.h"
 
-/* A layer with less than this left, of its unit energy, is replaced. */
-#define LEAST_LEFT FORMAT(1e-4)
+/* Of a layer's unit energy. Under the first it is replaced, and under the second the rounding of
+ * what was taken out would matter, and is taken out too. */
+#define LEAST_LEFT  FORMAT(0.01)
+#define LITTLE_LEFT FORMAT(0.25)
 
-static size_t aligned(size_t size)
-{
-    return (size + sizeof(max_align_t) - 1) / sizeof(max_align_t) * sizeof(max_align_t);
-}
-
-static size_t layer_size(const struct ntcq_settings *settings)
+static size_t layer_size(const struct ntcq_settings *settings, size_t layer)
 {
     const struct ntcq_settings own = layer_settings(settings);
 
-    return aligned(mode_of(settings)->decoder->size(&own));
+    return aligned_size(mode_of(settings)->decoder->size(&own, layer > 0));
 }
 
-static size_t size_of(const struct ntcq_settings *settings)
+static size_t size_of(const struct ntcq_settings *settings, bool has_lender)
 {
-    return aligned(sizeof(struct layered_decoder)) + settings->layer_count * layer_size(settings) +
-           shape_bytes(shape_of(settings));
+    (void)has_lender;
+    return aligned_size(sizeof(struct layered_decoder)) + layer_size(settings, 0) +
+           (settings->layer_count - 1) * layer_size(settings, 1);
 }
 
 static void init(ntcq_decoder *base)
 {
     struct layered_decoder *decoder = (struct layered_decoder *)base;
-    uint8_t *place = (uint8_t *)decoder + aligned(sizeof *decoder);
+    const struct ntcq_settings *settings = &base->settings;
+    uint8_t *place = (uint8_t *)decoder + aligned_size(sizeof *decoder);
 
-    for (size_t i = 0; i < base->settings.layer_count; i++) {
+    for (size_t i = 0; i < settings->layer_count; place += layer_size(settings, i++)) {
         ntcq_decoder *layer = decoder->layers[i] = (ntcq_decoder *)place;
 
-        *layer = (ntcq_decoder){base->mode, base->mode->decoder, layer_settings(&base->settings)};
+        *layer = (ntcq_decoder){
+            base->mode,
+            base->mode->decoder,
+            layer_settings(settings),
+            .lender = i > 0 ? decoder->layers[0] : NULL,
+            .beam = base->beam + 2 * i * settings->antenna_count,
+            .beam_stride = base->beam_stride,
+        };
         layer->methods->init(layer);
-        place += layer_size(&base->settings);
     }
-    base->fingerprinted = base->beam = (float *)place;
 }
 
 static void reset(ntcq_decoder *base)
 {
-    const struct layered_decoder *decoder = (struct layered_decoder *)base;
-
     for (size_t i = 0; i < base->settings.layer_count; i++)
-        base->mode->decoder->reset(decoder->layers[i]);
-    memset(base->beam, 0, shape_bytes(shape_of(&base->settings)));
+        base->mode->decoder->reset(((struct layered_decoder *)base)->layers[i]);
 }
 
 static void copy(ntcq_decoder *to, const ntcq_decoder *from)
@@ -53,11 +54,19 @@ static void copy(ntcq_decoder *to, const ntcq_decoder *from)
     for (size_t i = 0; i < to->settings.layer_count; i++)
         to->mode->decoder->copy(((struct layered_decoder *)to)->layers[i],
                                 ((const struct layered_decoder *)from)->layers[i]);
-    memcpy(to->beam, from->beam, shape_bytes(shape_of(&to->settings)));
 }
 
-/* Where reports show whether they stand alone, an empty layer forgets its beam. A report whose
- * other layers stand alone then leaves the same state, whatever came before it. */
+/* Where reports show whether they stand alone, it forgets its state too. A report whose other
+ * layers stand alone then leaves the same state, whatever came before it. */
+static void make_empty(ntcq_decoder *layer)
+{
+    for (size_t subband = 0; subband < layer->settings.subband_count; subband++)
+        memset(layer->beam + subband * layer->beam_stride, 0,
+               layer->settings.antenna_count * sizeof(ntcq_complex));
+    if (layer->mode->is_self_marking)
+        layer->methods->reset(layer);
+}
+
 size_t layered_begin(struct layered_decoder *decoder, const struct strengths *strengths)
 {
     ntcq_decoder *base = &decoder->base;
@@ -66,9 +75,8 @@ size_t layered_begin(struct layered_decoder *decoder, const struct strengths *st
     size_t budgets[NTCQ_MAX_LAYERS];
 
     memcpy(base->strengths, strengths->shares, sizeof base->strengths);
-    memset(base->beam, 0, shape_bytes(shape_of(&base->settings)));
-    for (size_t i = strengths->count; mode->is_self_marking && i < base->settings.layer_count; i++)
-        mode->decoder->reset(decoder->layers[i]);
+    for (size_t i = strengths->count; i < base->settings.layer_count; i++)
+        make_empty(decoder->layers[i]);
     if (!mode->budget_range)
         return 0;
 
@@ -81,12 +89,12 @@ size_t layered_begin(struct layered_decoder *decoder, const struct strengths *st
     return whole;
 }
 
-/* Returns the energy that is left. It goes twice, as once leaves the rounding of what it took. */
-static double take_out(struct cfloat *x, const struct cfloat *earlier, size_t count, size_t length)
+/* Returns the energy that is left. */
+VECTORIZED static double take_out(struct cfloat *x, const struct cfloat *earlier, size_t count,
+                                  size_t length)
 {
-    for (size_t round = 0; round < 2; round++)
-        for (const struct cfloat *y = earlier; y < earlier + count * length; y += length)
-            add_multiple(x, cfloat_scaled(inner_of(y, x, length), -1), y, length);
+    for (const struct cfloat *y = earlier; y < earlier + count * length; y += length)
+        add_multiple(x, cfloat_scaled(inner_of(y, x, length), -1), y, length);
     return energy_of(x, length);
 }
 
@@ -95,24 +103,26 @@ static double take_out(struct cfloat *x, const struct cfloat *earlier, size_t co
 static void orthogonalize(struct cfloat *x, const struct cfloat *earlier, size_t count,
                           size_t length)
 {
-    for (size_t antenna = 0; take_out(x, earlier, count, length) < LEAST_LEFT; antenna++) {
+    double left = take_out(x, earlier, count, length);
+
+    for (size_t antenna = 0; left < LEAST_LEFT; antenna++) {
         memset(x, 0, length * sizeof *x);
         x[antenna].re = 1;
+        left = take_out(x, earlier, count, length);
     }
-    normalize(x, length);
+    if (left < LITTLE_LEFT)
+        take_out(x, earlier, count, length);
+    vector_normalize(&x->re, &x->re, length);
 }
 
 void layered_take(struct layered_decoder *decoder, size_t layer)
 {
-    const struct frame_shape shape = shape_of(&decoder->base.settings);
-    const size_t length = shape.antenna_count;
+    const ntcq_decoder *base = &decoder->base;
+    const size_t length = base->settings.antenna_count;
 
-    for (size_t subband = 0; subband < shape.subband_count; subband++) {
-        struct cfloat *first =
-            (struct cfloat *)decoder->base.beam + subband * shape.layer_count * length;
+    for (size_t subband = 0; layer > 0 && subband < base->settings.subband_count; subband++) {
+        struct cfloat *first = (struct cfloat *)(base->beam + subband * base->beam_stride);
 
-        memcpy(first + layer * length, decoder->layers[layer]->beam + 2 * subband * length,
-               length * sizeof *first);
         orthogonalize(first + layer * length, first, layer, length);
     }
 }

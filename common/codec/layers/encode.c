@@ -71,7 +71,7 @@ static size_t encode_layer(struct layered_encoder *encoder, size_t layer, uint8_
     const size_t size = shape.subband_count * shape.antenna_count;
     const struct layer_turn turn = {shape, layer, encoder->estimate,
                                     (const struct cfloat *)mirror->base.beam,
-                                    (const struct cfloat *)mirror->layers[layer]->beam};
+                                    mirror->layers[layer]};
     struct ntcq_outcome outcome = {0};
 
     layer_target(&turn, encoder->target);

@@ -6,7 +6,7 @@
 #include "layers/strengths.h"
 #include "mode.h"
 
-/* The layers' decoders come after the struct, and then the beam. */
+/* The layers' decoders come after the struct. */
 struct layered_decoder {
     struct ntcq_decoder base;
     ntcq_decoder *layers[NTCQ_MAX_LAYERS];

@@ -46,33 +46,42 @@ static struct cfloat match_outside(const struct subband *subband, const struct c
 /* One step of the power method on what the decoded layers have left of the channel. It lets a layer
  * make up for what the stronger ones missed. More steps would stray from the eigenvector, which
  * changes more smoothly. */
-static void aim(const struct subband *subband, struct cfloat *target)
+VECTORIZED static void aim(const struct subband *subband, struct cfloat *target)
 {
     const size_t length = subband->length;
     const struct cfloat *own = subband->given + subband->layer * length;
     const struct parts of_own = parts_of(subband, own);
+    struct cfloat sum[NTCQ_MAX_ANTENNAS];
 
-    memset(target, 0, length * sizeof *target);
-    for (size_t i = 0; i < subband->layer_count; i++) {
+    /* The first layer has nothing to make up for. */
+    if (subband->layer == 0)
+        memcpy(sum, own, length * sizeof *sum);
+    else
+        memset(sum, 0, length * sizeof *sum);
+    for (size_t i = 0; subband->layer > 0 && i < subband->layer_count; i++) {
         const struct cfloat *given = subband->given + i * length;
         const struct parts of_given = parts_of(subband, given);
         const struct cfloat weight = match_outside(subband, given, &of_given, own, &of_own);
 
         for (size_t k = 0; k < length; k++)
-            target[k] = cfloat_sum(target[k], cfloat_product(weight, given[k]));
+            sum[k] = cfloat_sum(sum[k], cfloat_product(weight, given[k]));
     }
 
-    const double energy = energy_of(target, length);
-    for (size_t k = 0; energy > 0 && k < length; k++)
-        target[k] = (struct cfloat){(float)(target[k].re / sqrt(energy)),
-                                    (float)(target[k].im / sqrt(energy))};
+    const double energy = energy_of(sum, length);
+    vector_direction(&target->re, &sum->re, energy > 0 ? energy : 1, length);
 }
 
 /* Moves the free part toward the last beam's, so that no bits go to a change that the decoder takes
  * out. It goes less of the way as that beam sinks into the earlier layers. */
-static void follow_last(const struct subband *subband, const struct cfloat *last,
-                        struct cfloat *target)
+VECTORIZED static void follow_last(const struct subband *subband, const ntcq_decoder *own,
+                                   size_t index, struct cfloat *target)
 {
+    struct cfloat last[NTCQ_MAX_ANTENNAS];
+
+    memcpy(last, own->methods->last(own, index), subband->length * sizeof *last);
+    if (!normalize(last, subband->length))
+        return;
+
     const struct parts of_last = parts_of(subband, last);
     const struct parts of_target = parts_of(subband, target);
     const struct cfloat match = match_outside(subband, last, &of_last, target, &of_target);
@@ -90,7 +99,7 @@ static void follow_last(const struct subband *subband, const struct cfloat *last
 }
 
 /* Turns each subband toward the one before, and then toward the sum of all the others. */
-static void align(struct frame_shape shape, struct cfloat *target)
+VECTORIZED static void align(struct frame_shape shape, struct cfloat *target)
 {
     const size_t length = shape.antenna_count;
     struct cfloat *const end = target + shape.subband_count * length;
@@ -121,10 +130,11 @@ void layer_target(const struct layer_turn *turn, struct cfloat *target)
                                         turn->decoded + first};
 
         aim(&subband, target + i * length);
-        if (turn->layer > 0)
-            follow_last(&subband, turn->last + i * length, target + i * length);
+        if (turn->layer > 0 && turn->own->methods->last)
+            follow_last(&subband, turn->own, i, target + i * length);
     }
-    align(shape, target);
+    if (turn->own->mode->budget_range) /* the others code each subband alone */
+        align(shape, target);
     if (energy_of(target, shape.subband_count * length) == 0)
         target[0].re = 1; /* the earlier layers have left nothing */
 }

@@ -2,7 +2,7 @@
 #ifndef NTCQ_LAYERS_TARGET_H
 #define NTCQ_LAYERS_TARGET_H
 
-#include "frame_shape.h"
+#include "mode.h"
 #include "numeric/numbers.h"
 
 /* What is known when a layer's turn comes. The first two have the frame's shape. */
@@ -11,7 +11,7 @@ struct layer_turn {
     size_t layer;
     const struct cfloat *given;   /* with each subband's layers strongest first */
     const struct cfloat *decoded; /* so far */
-    const struct cfloat *last;    /* this layer's last beam, as its own decoder has it */
+    const ntcq_decoder *own;      /* this layer's */
 };
 
 /* Writes a vector for each subband, of which at least one is not zero. */

@@ -16,16 +16,16 @@
 #define TOP_DIVISOR FORMAT(3)
 #define LEVEL_PLACE FORMAT(0.5)
 
-/* Of the state, and of the beam if that is an array of its own. */
-static size_t arrays_bytes(const struct ntcq_settings *settings)
+static size_t whitened_bytes(const struct ntcq_settings *settings)
 {
-    return shape_bytes(shape_of(settings)) * (settings->covariance ? 2 : 1);
+    return settings->covariance ? shape_bytes(shape_of(settings)) : 0;
 }
 
-static size_t size_of(const struct ntcq_settings *settings)
+static size_t size_of(const struct ntcq_settings *settings, bool has_lender)
 {
+    (void)has_lender;
     return sizeof(struct paper_decoder) + (sizeof(struct phasor) << settings->phase_bits) +
-           arrays_bytes(settings);
+           whitened_bytes(settings);
 }
 
 static void init(ntcq_decoder *base)
@@ -35,9 +35,9 @@ static void init(ntcq_decoder *base)
     const unsigned turn_count = 1U << settings->phase_bits;
 
     decoder->layout = report_layout_of(settings, base->mode->has_memory);
-    base->fingerprinted = decoder->state = (float *)(decoder->turns + turn_count);
-    base->beam =
-        decoder->state + (settings->covariance ? 2 * shape_weights(shape_of(settings)) : 0);
+    base->fingerprinted = decoder->state =
+        settings->covariance ? (float *)(decoder->turns + turn_count) : base->beam;
+    decoder->state_stride = settings->covariance ? 2 * settings->antenna_count : base->beam_stride;
     for (unsigned turn = 0; turn < turn_count; turn++)
         decoder->turns[turn] = phasor_of_turn(turn, turn_count);
 }
@@ -47,7 +47,7 @@ static void reset(ntcq_decoder *base)
     struct paper_decoder *decoder = (struct paper_decoder *)base;
 
     decoder->has_beam = false;
-    memset(decoder->state, 0, arrays_bytes(&base->settings));
+    memset(decoder->state, 0, whitened_bytes(&base->settings));
 }
 
 static void copy(ntcq_decoder *to_base, const ntcq_decoder *from_base)
@@ -56,7 +56,7 @@ static void copy(ntcq_decoder *to_base, const ntcq_decoder *from_base)
     const struct paper_decoder *from = (const struct paper_decoder *)from_base;
 
     to->has_beam = from->has_beam;
-    memcpy(to->state, from->state, arrays_bytes(&to_base->settings));
+    memcpy(to->state, from->state, whitened_bytes(&to_base->settings));
 }
 
 struct phasor decoder_step(const struct paper_decoder *decoder, unsigned weight, unsigned turn)
@@ -172,11 +172,10 @@ static void decode(ntcq_decoder *base, const uint8_t *bits, size_t *position)
     float codeword[2 * NTCQ_MAX_ANTENNAS];
 
     for (size_t subband = 0; subband < base->settings.subband_count; subband++) {
-        const size_t first = 2 * subband * base->settings.antenna_count;
-
         report_unpack(&decoder->layout, bits, *position, &report);
         decoder_expand(decoder, &report.path, codeword);
-        decoder_apply(decoder, &report, codeword, decoder->state + first, base->beam + first);
+        decoder_apply(decoder, &report, codeword, decoder->state + subband * decoder->state_stride,
+                      base->beam + subband * base->beam_stride);
         *position += report_bit_count(&decoder->layout, report.chained);
     }
     decoder->has_beam = true;

@@ -12,8 +12,9 @@ struct paper_decoder {
     struct ntcq_decoder base;
     struct report_layout layout;
     bool has_beam;
-    float *state;          /* subband after subband */
-    struct phasor turns[]; /* one for each value of a report's turn; the arrays come after */
+    float *state; /* subband after subband */
+    size_t state_stride;
+    struct phasor turns[]; /* one for each value of a report's turn; any array comes after */
 };
 
 extern const struct decoder_methods paper_decoder_methods;

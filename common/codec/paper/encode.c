@@ -182,12 +182,13 @@ static void encode(ntcq_encoder *base, const float *estimate, double whole_energ
     size_t used_count = 0;
 
     encoder->mirror = (struct paper_decoder *)base->mirror;
-    for (size_t first = 0; first < 2 * shape_weights(shape); first += 2 * count) {
+    for (size_t subband = 0; subband < shape.subband_count; subband++) {
+        const size_t first = 2 * subband * count;
         const double energy =
             shape.subband_count == 1 ? whole_energy : vector_energy(estimate + first, count);
 
-        encoder->state = encoder->mirror->state + first;
-        encoder->beam = base->mirror->beam + first;
+        encoder->state = encoder->mirror->state + subband * encoder->mirror->state_stride;
+        encoder->beam = base->mirror->beam + subband * base->mirror->beam_stride;
         find_direction(encoder, estimate + first, energy, count);
 
         const double gain = encode_subband(encoder, report, &outcome->bit_count);

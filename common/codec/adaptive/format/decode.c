@@ -68,7 +68,7 @@ static void add_prediction(const struct model *model, struct decoding *decoding)
 
 /* A subband that got nothing takes the beam of the whole block's strongest. */
 static void write_beams(const struct layout *layout, size_t index, const struct cfloat *block,
-                        struct cfloat *beam)
+                        float *beam, size_t beam_stride)
 {
     const size_t count = layout->frame.antenna_count;
     const size_t first = index * layout->block_subbands;
@@ -82,7 +82,7 @@ static void write_beams(const struct layout *layout, size_t index, const struct 
     for (size_t i = 0; i < layout->block_subbands && first + i < layout->frame.subband_count; i++) {
         const size_t from = count * (energies[i] > EMPTY_SUBBAND ? i : strongest);
 
-        vector_normalize(&beam[(first + i) * count].re, &block[from].re, count);
+        vector_normalize(beam + (first + i) * beam_stride, &block[from].re, count);
     }
 }
 
@@ -129,13 +129,13 @@ static void learn(struct model *model, struct decoding *decoding)
 }
 
 void decode_block(struct model *model, size_t block, const uint8_t *bits, size_t position,
-                  struct cfloat *beam)
+                  float *beam, size_t beam_stride)
 {
     struct decoding decoding;
 
     block_read(model, block, bits, position, &decoding.report);
     rebuild_novelty(model, &decoding);
     add_prediction(model, &decoding);
-    write_beams(&model->layout, block, decoding.block, beam);
+    write_beams(&model->layout, block, decoding.block, beam, beam_stride);
     learn(model, &decoding);
 }

@@ -7,6 +7,6 @@
 /* Reads a block of the frame that begins `position` bits in, and writes its subbands of the frame's
  * beam. Blocks come in order. Any bits at all give a beam. */
 void decode_block(struct model *model, size_t block, const uint8_t *bits, size_t position,
-                  struct cfloat *beam);
+                  float *beam, size_t beam_stride);
 
 #endif

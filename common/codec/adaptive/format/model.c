@@ -53,8 +53,10 @@ static struct cfloat *lay_out(struct model *model, struct carver *carver)
     const size_t constant_size = carver->used;
 
     model->head = carve(carver, sizeof *model->head);
-    model->across_antennas = carve_learner(carver, layout->frame.antenna_count);
-    model->across_subbands = carve_learner(carver, layout->block_subbands);
+    if (!model->borrows) {
+        model->across_antennas = carve_learner(carver, layout->frame.antenna_count);
+        model->across_subbands = carve_learner(carver, layout->block_subbands);
+    }
     for (size_t basis = 0; basis < BASIS_COUNT; basis++)
         model->magnitudes[basis] = carve(carver, magnitude_model_size(layout->block_size));
     for (size_t basis = 0; basis < BASIS_BEAMS; basis++)
@@ -64,18 +66,23 @@ static struct cfloat *lay_out(struct model *model, struct carver *carver)
     return turns;
 }
 
-size_t model_size(const struct ntcq_settings *settings)
+size_t model_size(const struct ntcq_settings *settings, bool borrows)
 {
-    struct model model = {layout_of(settings)};
+    struct model model = {layout_of(settings), .borrows = borrows};
     struct carver carver = {0};
 
     lay_out(&model, &carver);
     return carver.used;
 }
 
-void model_init(struct model *model, const struct ntcq_settings *settings)
+void model_init(struct model *model, const struct ntcq_settings *settings,
+                const struct model *lender)
 {
-    model->layout = layout_of(settings);
+    *model = (struct model){layout_of(settings), .borrows = lender != NULL};
+    if (lender) {
+        model->across_antennas = lender->across_antennas;
+        model->across_subbands = lender->across_subbands;
+    }
 
     const unsigned lengths[MAX_AXES] = {
         (unsigned)model->layout.block_subbands,
@@ -94,9 +101,9 @@ void model_reset(struct model *model)
     memset(model->head, 0, model->state_size);
     method_model_init(&model->head->methods, layout_bits(layout, 0));
     model->head->age = FIRST_AGE;
-    if (model->across_antennas)
+    if (model->across_antennas && !model->borrows)
         learner_init(model->across_antennas, layout->frame.antenna_count, model->head->age);
-    if (model->across_subbands)
+    if (model->across_subbands && !model->borrows)
         learner_init(model->across_subbands, layout->block_subbands, model->head->age);
     for (size_t basis = 0; basis < BASIS_COUNT; basis++)
         magnitude_model_init(model->magnitudes[basis], &model->grid, (double)layout_bits(layout, 0),

@@ -24,6 +24,7 @@ struct model {
 
     struct model_head *head;
     struct learner *across_antennas, *across_subbands; /* NULL where there is none */
+    bool borrows; /* those two are the first layer's, and no part of this state */
     struct magnitude_model *magnitudes[BASIS_COUNT];
     float *variance_factors[BASIS_BEAMS]; /* of each coefficient, over what the learners give */
 
@@ -40,10 +41,12 @@ struct track {
     enum basis *error_basis;  /* along this basis */
 };
 
-size_t model_size(const struct ntcq_settings *settings);
+size_t model_size(const struct ntcq_settings *settings, bool borrows);
 
-/* In model_size() bytes that are aligned for any type. */
-void model_init(struct model *model, const struct ntcq_settings *settings);
+/* In model_size() bytes that are aligned for any type. A layer after the first borrows the
+ * learners of that one, and otherwise the lender is NULL. */
+void model_init(struct model *model, const struct ntcq_settings *settings,
+                const struct model *lender);
 void model_reset(struct model *model);
 
 /* Between two models of the same settings. */

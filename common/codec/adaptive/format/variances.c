@@ -98,6 +98,9 @@ static void teach_learners(struct model *model, const struct cfloat *coefficient
         learner_add(model->across_subbands, first == 0 ? KEPT : 1, coefficients + first,
                     errors + first, count);
 
+    if (model->borrows)
+        return; /* the first layer turns the bases for all */
+
     /* Correlations that so few samples would show by chance are left alone. */
     if (model->across_antennas)
         learner_improve(model->across_antennas, count < ROWS_PER_BLOCK ? count : ROWS_PER_BLOCK,
