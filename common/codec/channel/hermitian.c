@@ -2,6 +2,7 @@
  * cleared. The sums run down whole columns, so the lanes seldom have to be added up. */
 #include "channel/hermitian.h"
 
+#define BATCH   32     /* vectors whose outer products are summed in registers */
 #define CLEARED 1e-24F /* the energy of a column that needs no reflection */
 
 static size_t width_of(size_t order)
@@ -15,17 +16,9 @@ void hermitian_init(struct hermitian *matrix, size_t most_order, struct pool *po
 
     matrix->columns = pool_take(pool, most_order * width, sizeof *matrix->columns);
     matrix->vector = pool_take(pool, width, sizeof *matrix->vector);
-    matrix->work = pool_take(pool, width, sizeof *matrix->work);
+    matrix->work = pool_take(pool, BATCH * width, sizeof *matrix->work);
     matrix->phases = pool_take(pool, most_order, sizeof *matrix->phases);
     tridiagonal_init(&matrix->tridiagonal, most_order, pool);
-}
-
-void hermitian_begin(struct hermitian *matrix, size_t order)
-{
-    matrix->order = matrix->tridiagonal.order = order;
-    matrix->width = width_of(order);
-    memset(matrix->columns, 0, order * matrix->width * sizeof *matrix->columns);
-    memset(matrix->vector, 0, matrix->width * sizeof *matrix->vector);
 }
 
 LANEWISE void set_entry(struct cfloats *vector, size_t index, struct cfloat value)
@@ -53,15 +46,40 @@ LANEWISE struct cfloat match(const struct hermitian *matrix, size_t first, const
     return cfloats_total(sums);
 }
 
-VECTORIZED void hermitian_add(struct hermitian *matrix, const struct cfloat *entries, size_t stride)
+/* Adds the outer products of so many vectors in `work`. */
+LANEWISE void add_batch(const struct hermitian *matrix, size_t count)
 {
-    const struct hermitian copy = *matrix; /* which the stores below cannot change */
+    const size_t width = matrix->width;
 
-    for (size_t i = 0; i < copy.order; i++, entries += stride)
-        set_entry(copy.vector, i, *entries);
-    for (size_t i = 0; i < copy.order; i++)
-        add_vector(&copy, 0, copy.columns + i * copy.width,
-                   cfloat_conjugate(hermitian_entry(copy.vector, i)), copy.vector);
+    for (size_t column = 0; column < matrix->order; column++) {
+        for (size_t i = 0; i < width; i++) {
+            struct cfloats sum = matrix->columns[column * width + i];
+
+            for (const struct cfloats *x = matrix->work; x < matrix->work + count * width;
+                 x += width)
+                sum =
+                    cfloats_sum(sum, cfloats_match(cfloats_all(hermitian_entry(x, column)), x[i]));
+            matrix->columns[column * width + i] = sum;
+        }
+    }
+}
+
+LANEWISE void fill(const struct hermitian *matrix, struct outer_products products)
+{
+    memset(matrix->columns, 0, matrix->order * matrix->width * sizeof *matrix->columns);
+    for (size_t first = 0; first < products.count; first += BATCH) {
+        const size_t count = products.count - first < BATCH ? products.count - first : BATCH;
+
+        for (size_t k = 0; k < count; k++) {
+            const struct cfloat *entries = products.entries + (first + k) * products.vector_stride;
+            struct cfloats *x = matrix->work + k * matrix->width;
+
+            x[matrix->width - 1] = (struct cfloats){0};
+            for (size_t i = 0; i < matrix->order; i++)
+                set_entry(x, i, entries[i * products.entry_stride]);
+        }
+        add_batch(matrix, count);
+    }
 }
 
 /* Applies I - v v^H to both sides of the rows and columns from `top` on, for |v|^2 = 2. */
@@ -112,11 +130,16 @@ LANEWISE struct cfloat make_reflection(const struct hermitian *matrix, size_t in
     return cfloat_scaled(step, -1);
 }
 
-VECTORIZED void hermitian_factor(struct hermitian *matrix)
+VECTORIZED void hermitian_set(struct hermitian *matrix, struct outer_products products)
 {
-    const struct hermitian copy = *matrix;
+    matrix->order = matrix->tridiagonal.order = products.order;
+    matrix->width = width_of(products.order);
+    matrix->vector[matrix->width - 1] = (struct cfloats){0};
+
+    const struct hermitian copy = *matrix; /* which the stores below cannot change */
     struct cfloat phase = {1, 0};
 
+    fill(&copy, products);
     for (size_t i = 0; i < copy.order; i++) {
         const struct cfloats *column = copy.columns + i * copy.width;
 

@@ -8,22 +8,23 @@
 struct hermitian {
     size_t order, width;
     struct cfloats *columns;
-    struct cfloats *vector; /* what goes in, and what comes out */
-    struct cfloats *work;
-    struct cfloat *phases; /* that make the tridiagonal form real */
+    struct cfloats *vector; /* the last eigenvector */
+    struct cfloats *work;   /* several vectors */
+    struct cfloat *phases;  /* that make the tridiagonal form real */
     struct tridiagonal tridiagonal;
 };
 
 void hermitian_init(struct hermitian *matrix, size_t most_order, struct pool *pool);
 
-/* Makes it a matrix of zeros. */
-void hermitian_begin(struct hermitian *matrix, size_t order);
+/* So many vectors of `order` entries each, in an array. */
+struct outer_products {
+    const struct cfloat *entries;
+    size_t count, order;
+    size_t vector_stride, entry_stride;
+};
 
-/* Adds x x^H for the x of these entries, which lie `stride` apart. */
-void hermitian_add(struct hermitian *matrix, const struct cfloat *entries, size_t stride);
-
-/* Call it once the matrix is whole. Its trace must be about 1. */
-void hermitian_factor(struct hermitian *matrix);
+/* Makes it the sum of x x^H over these vectors, whose energies must add up to about 1. */
+void hermitian_set(struct hermitian *matrix, struct outer_products products);
 
 /* Puts the eigenvector of this rank in `vector`, at unit norm. Ask for rank 0 first, and then for
  * each next one, up to NTCQ_MAX_LAYERS. */

@@ -17,14 +17,12 @@ void reduction_init(struct reduction *reduction, const struct matrix_shape *shap
 
 static void fill_matrix(struct hermitian *matrix, struct rows rows)
 {
-    const bool is_over_rows = rows.count < rows.length;
-
-    hermitian_begin(matrix, is_over_rows ? rows.count : rows.length);
-    for (size_t i = 0; is_over_rows && i < rows.length; i++)
-        hermitian_add(matrix, rows.entries + i, rows.length);
-    for (size_t i = 0; !is_over_rows && i < rows.count; i++)
-        hermitian_add(matrix, rows.entries + i * rows.length, 1);
-    hermitian_factor(matrix);
+    if (rows.count < rows.length)
+        hermitian_set(
+            matrix, (struct outer_products){rows.entries, rows.length, rows.count, 1, rows.length});
+    else
+        hermitian_set(
+            matrix, (struct outer_products){rows.entries, rows.count, rows.length, rows.length, 1});
 }
 
 /* An eigenvector over the rows gives the layer as a sum of them. */
