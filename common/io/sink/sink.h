@@ -9,7 +9,7 @@
 #include "frame_shape.h"
 #include "runtime/error.h"
 
-#define SINK_MAX_WEIGHTS 65536 /* subbands times antennas */
+#define SINK_MAX_WEIGHTS 65536 /* subbands times layers times antennas */
 
 /* One user's frames, counted from 0. A UE that restarts begins a new run. */
 struct sink_run {
@@ -24,6 +24,7 @@ struct sink_beam {
     struct sink_run run;
     uint64_t frame;
     const float complex *weights;
+    const float *strengths; /* each layer's share of the power */
     float norm;
     double gain;
     bool is_predicted;
