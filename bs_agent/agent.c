@@ -88,6 +88,7 @@ static void on_beam(void *context, const struct link_beam *beam)
         .run = sink_run_of(beam->run),
         .frame = beam->frame,
         .weights = beam->weights,
+        .strengths = beam->run->strengths,
         .norm = beam->norm,
         .gain = beam->gain,
         .is_predicted = !isnan(beam->ahead),

@@ -12,7 +12,7 @@
 #define STALE_AFTER     SECOND
 #define STALE_INTERVALS 4
 
-_Static_assert(SNAPSHOT_WEIGHTS >= NTCQ_MAX_ANTENNAS, "any subband can be shown");
+_Static_assert(SNAPSHOT_WEIGHTS >= NTCQ_MAX_LAYERS * NTCQ_MAX_ANTENNAS, "any subband can be shown");
 
 enum { UPTIME, CONNECTED_USERS, ACCEPTED, SHED };
 
@@ -48,6 +48,9 @@ enum {
     SHARE_SUM,
     SCORED,
     AHEAD,
+    LAYERS,
+    RANK,
+    STRENGTHS, /* one for each layer */
 };
 
 static const struct metric user_metrics[] = {
@@ -80,6 +83,12 @@ static const struct metric user_metrics[] = {
     [SCORED] = {"scored_frames", METRIC_COUNTER, "Frames on which the beam in force was scored."},
     [AHEAD] = {"ahead_frames", METRIC_GAUGE,
                "How far ahead its last beam is meant, if it predicts."},
+    [LAYERS] = {"layers", METRIC_GAUGE, "In its frames."},
+    [RANK] = {"rank", METRIC_GAUGE, "The layers of its last beam that are not empty."},
+    [STRENGTHS] = {"layer_1_strength", METRIC_GAUGE, "The first layer's share of the power."},
+    {"layer_2_strength", METRIC_GAUGE, "The second layer's share, if it sends so many."},
+    {"layer_3_strength", METRIC_GAUGE, "The third layer's share, if it sends so many."},
+    {"layer_4_strength", METRIC_GAUGE, "The fourth layer's share, if it sends so many."},
     {0},
 };
 
@@ -101,13 +110,28 @@ struct visit {
 static void show_beam(struct shown_beam *shown, const struct link_run *run)
 {
     const struct ntcq_settings *settings = &run->settings;
+    const struct frame_shape shape = shape_of(settings);
+    const size_t width = shape.layer_count * shape.antenna_count;
 
-    shown->antenna_count = settings->antenna_count;
+    shown->antenna_count = shape.antenna_count;
+    shown->layer_count = shape.layer_count;
     shown->row_count = settings->row_count;
     shown->polarization_count = settings->polarization_count;
     shown->subband = settings->subband_count / 2;
-    memcpy(shown->weights, run->beam + shown->subband * settings->antenna_count,
-           settings->antenna_count * sizeof *shown->weights);
+    memcpy(shown->weights, run->beam + shown->subband * width, width * sizeof *shown->weights);
+}
+
+static void note_layers(struct user_row *row, const struct link_run *run)
+{
+    const size_t count = shape_of(&run->settings).layer_count;
+    const bool has_beam = run->counts.beams > 0;
+
+    row->metrics[LAYERS] = (double)count;
+    row->metrics[RANK] = has_beam ? 0 : NAN;
+    for (size_t i = 0; i < NTCQ_MAX_LAYERS; i++) {
+        row->metrics[RANK] += run->strengths[i] > 0;
+        row->metrics[STRENGTHS + i] = has_beam && i < count ? run->strengths[i] : NAN;
+    }
 }
 
 static void add_run(void *context, const struct link_run *run)
@@ -119,7 +143,7 @@ static void add_run(void *context, const struct link_run *run)
         !counts->beams || age > later(STALE_AFTER, STALE_INTERVALS * run->beam_interval);
     const bool has_share = run->share.frame_count > 0;
     struct snapshot *snapshot = visit->snapshot;
-    const struct user_row row = {
+    struct user_row row = {
         run->ue,
         mode_names[run->settings.mode],
         {
@@ -149,6 +173,7 @@ static void add_run(void *context, const struct link_run *run)
         },
     };
 
+    note_layers(&row, run);
     snapshot_add_user(snapshot, &row);
     snapshot->metrics[CONNECTED_USERS] += run->is_active;
     if (snapshot->beam.is_asked_for && snapshot->beam.ue == run->ue && run->beam)

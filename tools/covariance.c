@@ -13,8 +13,8 @@
 
 struct estimate {
     size_t antenna_count;
-    uint64_t vector_count;
-    double complex *sums; /* only the lower triangle, so the result is exactly Hermitian */
+    uint64_t subband_count; /* that were added */
+    double complex *sums;   /* only the lower triangle, so the result is exactly Hermitian */
 };
 
 static const struct option options[] = {
@@ -23,20 +23,28 @@ static const struct option options[] = {
     {0},
 };
 
-static void add_vector(struct estimate *estimate, const float complex *vector)
+static void add_vector(struct estimate *estimate, const float complex *vector, double energy)
 {
     const size_t count = estimate->antenna_count;
-    const double energy = channel_energy(vector, count);
 
-    if (!isnormal(energy))
-        return;
-    estimate->vector_count++;
     for (size_t row = 0; row < count; row++) {
         const double complex scaled = vector[row] / energy;
 
         for (size_t column = 0; column <= row; column++)
             estimate->sums[row * count + column] += scaled * conj(vector[column]);
     }
+}
+
+/* Every subband counts alike, and its layers by their strengths. */
+static void add_subband(struct estimate *estimate, const float complex *layers, size_t layer_count)
+{
+    const double energy = channel_energy(layers, layer_count * estimate->antenna_count);
+
+    if (!isnormal(energy))
+        return;
+    estimate->subband_count++;
+    for (size_t i = 0; i < layer_count; i++)
+        add_vector(estimate, layers + i * estimate->antenna_count, energy);
 }
 
 static double complex mean_entry(const void *context, size_t row, size_t column)
@@ -46,28 +54,30 @@ static double complex mean_entry(const void *context, size_t row, size_t column)
     double complex sum = row >= column ? estimate->sums[row * count + column]
                                        : conj(estimate->sums[column * count + row]);
 
-    return (row == column ? creal(sum) : sum) / (double)estimate->vector_count;
+    return (row == column ? creal(sum) : sum) / (double)estimate->subband_count;
 }
 
 static bool add_frames(struct estimate *estimate, struct source *source, struct error *error)
 {
+    const struct frame_shape shape = source->shape;
     struct progress progress = progress_begin(source->frame_count);
 
     while (source_next(source, error)) {
-        for (size_t i = 0; i < source->shape.subband_count; i++)
-            add_vector(estimate, source->frame + i * source->shape.antenna_count);
+        for (size_t i = 0; i < shape.subband_count; i++)
+            add_subband(estimate, source->frame + i * shape.layer_count * shape.antenna_count,
+                        shape.layer_count);
         progress_update(&progress, source->frames_read);
     }
     progress_clear(&progress);
     if (error->status != STATUS_DONE)
         return false;
-    if (estimate->vector_count == 0)
+    if (estimate->subband_count == 0)
         return reject(error, "%s: every frame is all zero, or holds NaN or Inf", source->name);
 
     log_info("%" PRIu64 " frames, %" PRIu64 " %sskipped", source->frames_read,
-             source->frames_read * source->shape.subband_count - estimate->vector_count,
-             source->shape.subband_count > 1 ? "subbands " : "");
-    if (estimate->vector_count < estimate->antenna_count)
+             source->frames_read * shape.subband_count - estimate->subband_count,
+             shape.subband_count > 1 ? "subbands " : "");
+    if (estimate->subband_count * shape.layer_count < estimate->antenna_count)
         log_warning("with fewer frames than antennas the matrix is rank-deficient, "
                     "and will suit these frames alone");
     return true;
@@ -87,7 +97,7 @@ void run_covariance(int argc, char **argv, struct error *error)
     const struct command_line line = {
         "ntcq covariance",
         "Writes the mean of h h^H over a trace's frames and subbands, each scaled to unit norm.\n"
-        "Give that file to both ends as --covariance.",
+        "Layers count by their strengths. Give that file to both ends as --covariance.",
         "ntcq covariance -i trace.npy -o R.npy",
         groups,
     };

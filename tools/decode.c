@@ -5,6 +5,7 @@
 #include "cli/playback.h"
 #include "commands.h"
 #include "io/input_file.h"
+#include "io/npy.h"
 #include "io/trace_file.h"
 #include "runtime/log.h"
 #include "runtime/options.h"
@@ -13,7 +14,7 @@
 #define MAX_ARCHIVE_SIZE ((size_t)4 << 30)
 
 struct arguments {
-    const char *input, *output, *covariance;
+    const char *input, *output, *strengths, *covariance;
 };
 
 static const struct option options[] = {
@@ -21,28 +22,64 @@ static const struct option options[] = {
      offsetof(struct arguments, input), .letter = 'i', .is_required = true},
     {"output", "FILE.npy", "the beams; FILE.cf32, or - for standard output, gives raw complex64",
      parse_text, offsetof(struct arguments, output), .letter = 'o', .is_required = true},
+    {"strengths", "FILE.npy", "also write each layer's share of the power, frames x layers",
+     parse_text, offsetof(struct arguments, strengths)},
     {"covariance", "FILE", "the matrix, if the file was encoded with one", parse_text,
      offsetof(struct arguments, covariance)},
     {0},
 };
 
-static void write_beams(struct playback *playback, const char *path, struct error *error)
+static bool check_outputs(const struct arguments *arguments, struct error *error)
 {
-    const struct ntcq_settings *settings = &playback->settings;
+    const char *const outputs[] = {arguments->output, arguments->strengths, NULL};
+
+    if (arguments->strengths && !path_has_extension(arguments->strengths, ".npy"))
+        return reject(error, "--strengths %s: end the name in .npy", arguments->strengths);
+    if (arguments->strengths && paths_are_one_file(arguments->strengths, arguments->output))
+        return reject(error, "--output and --strengths name the same file");
+    for (const char *const *output = outputs; *output; output++)
+        if (!output_spares_input(*output, arguments->input, error) ||
+            (arguments->covariance && !output_spares_input(*output, arguments->covariance, error)))
+            return false;
+    return true;
+}
+
+static bool open_strengths(struct output_file *file, const char *path, uint64_t frame_count,
+                           size_t layer_count, struct error *error)
+{
+    uint8_t header[NPY_HEADER_SIZE];
+
+    npy_format_real_header(header, frame_count, layer_count);
+    return output_file_open(file, path, error) &&
+           output_file_write(file, header, sizeof header, error);
+}
+
+/* Neither file appears until both are whole. */
+static void write_frames(struct playback *playback, const struct arguments *arguments,
+                         struct error *error)
+{
+    const struct frame_shape shape = shape_of(&playback->settings);
     const uint64_t frame_count = playback->archive.trailer->frame_count;
     struct progress progress = progress_begin(frame_count);
-    struct output_file output = {0};
+    struct output_file beams = {0};
+    struct output_file strengths = {0};
 
-    trace_file_open(&output, path, frame_count, shape_of(settings), 0, error);
+    if (trace_file_open(&beams, arguments->output, frame_count, shape, 0, error) &&
+        arguments->strengths)
+        open_strengths(&strengths, arguments->strengths, frame_count, shape.layer_count, error);
     while (error->status == STATUS_DONE && playback_next(playback, error)) {
-        output_file_write(&output, ntcq_decoder_beam(playback->decoder),
-                          shape_bytes(shape_of(settings)), error);
+        output_file_write(&beams, ntcq_decoder_beam(playback->decoder), shape_bytes(shape), error);
+        if (arguments->strengths)
+            output_file_write(&strengths, ntcq_decoder_strengths(playback->decoder),
+                              shape.layer_count * sizeof(float), error);
         progress_update(&progress, playback->frames_read);
     }
     progress_clear(&progress);
-    if (error->status == STATUS_DONE)
-        output_file_commit(&output, error);
-    output_file_close(&output);
+    if (error->status == STATUS_DONE &&
+        (!arguments->strengths || output_file_commit(&strengths, error)))
+        output_file_commit(&beams, error);
+    output_file_close(&strengths);
+    output_file_close(&beams);
 }
 
 void run_decode(int argc, char **argv, struct error *error)
@@ -55,23 +92,23 @@ void run_decode(int argc, char **argv, struct error *error)
     const struct command_line line = {
         "ntcq decode",
         "Rebuilds the unit-norm beams, one row for each frame. A frame with no report\n"
-        "repeats the beam before it. The file states its own codec settings.",
+        "repeats the beam before it. The file states its own codec settings. With layers,\n"
+        "the beams are frames x subbands x layers x antennas.",
         "ntcq decode -i trace.ntcq -o beams.npy",
         groups,
     };
 
     if (!options_parse(&line, argc, argv, error))
         return;
-    if (output_spares_input(arguments.output, arguments.input, error) &&
+    if (check_outputs(&arguments, error) &&
         input_file_read(&file, arguments.input, ".ntcq file", MAX_ARCHIVE_SIZE, error) &&
         (!arguments.covariance ||
-         (output_spares_input(arguments.output, arguments.covariance, error) &&
-          covariance_file_read(arguments.covariance, 0, &covariance, error))) &&
+         covariance_file_read(arguments.covariance, 0, &covariance, error)) &&
         playback_open(&playback, arguments.input, file.bytes, file.size, covariance, error)) {
         if (covariance && !playback.settings.covariance)
             log_warning("%s was encoded with no covariance matrix, so the one given is not used",
                         arguments.input);
-        write_beams(&playback, arguments.output, error);
+        write_frames(&playback, &arguments, error);
     }
     playback_close(&playback);
     ntcq_covariance_destroy(covariance);

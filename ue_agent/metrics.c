@@ -40,6 +40,7 @@ enum {
     SHARE_SUM,
     SCORED,
     AHEAD,
+    LAYERS,
 };
 
 static const struct metric user_metrics[] = {
@@ -67,6 +68,7 @@ static const struct metric user_metrics[] = {
     [SCORED] = {"scored_frames", METRIC_COUNTER, "Frames on which the beam in force was scored."},
     [AHEAD] = {"ahead_frames", METRIC_GAUGE,
                "How far ahead its last report is meant, if it predicts."},
+    [LAYERS] = {"layers", METRIC_GAUGE, "In its frames."},
     {0},
 };
 
@@ -115,6 +117,7 @@ static void fill(void *context, struct snapshot *snapshot)
             [SHARE_SUM] = counts->share.sum,
             [SCORED] = (double)counts->share.frame_count,
             [AHEAD] = counts->ahead,
+            [LAYERS] = settings->layer_count,
         },
     };
 

@@ -23,6 +23,7 @@ const COLUMNS = {
   "Power share": user => fixed(100 * user.rates.share, 1, "%"),
   "Frames ahead": user => fixed(user.ahead_frames, 2),
   "Antennas": user => user.antennas + (user.subbands > 1 ? ` × ${user.subbands}` : ""),
+  "Rank": user => fixed(user.rank, 0) + (user.layers > 1 ? ` of ${user.layers}` : ""),
   "Reports": user => user.reports,
   "per s": user => fixed(user.rates.reports, 0),
   "J": user => fixed(user.rates.j, 4),
@@ -146,15 +147,26 @@ function pattern({re, im, rows, polarizations}) {
   });
 }
 
+// One for each layer that is not empty, in the form of a beam of one layer.
+function layersOf(beam) {
+  const length = beam.re.length / (beam.layers ?? 1);
+  const part = (all, layer) => all.slice(layer * length, (layer + 1) * length);
+
+  return Array.from({length: beam.layers ?? 1},
+                    (_, layer) => ({...beam, re: part(beam.re, layer), im: part(beam.im, layer)}))
+    .filter(({re, im}) => re.some(Boolean) || im.some(Boolean));
+}
+
 function showBeam(beam) {
   const isChosen = beam && beam.ue === chosen;
-  const top = 10 * Math.ceil(Math.log10(isChosen ? beam.re.length : 64));
+  const layers = isChosen ? layersOf(beam) : [];
+  const top = 10 * Math.ceil(Math.log10(layers[0]?.re.length ?? 64));
 
   byId("beam-title").textContent = isChosen ? `of user ${chosen}` : "none to show";
   plot(byId("pattern"),
        {ticks: [-90, -45, 0, 45, 90], label: tick => `${tick}°`.replace("-", "−")},
        {ticks: [40, 30, 20, 10, 0].map(down => top - down), label: tick => `${tick} dB`.replace("-", "−")},
-       {chosen: isChosen ? pattern(beam) : []});
+       Object.fromEntries(layers.map((layer, i) => [i ? `layer-${i + 1}` : "chosen", pattern(layer)])));
 }
 
 function show() {

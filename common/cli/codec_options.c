@@ -68,7 +68,8 @@ const struct option mode_options[] = {
 
 const struct option codec_options[] = {
     {"bits", "B",
-     "bits per antenna and subband: up to 6, with fractions in the adaptive mode, but 1, 2 or 3 "
+     "bits per antenna, subband and layer: up to 6, with fractions in the adaptive mode, but 1, 2 "
+     "or 3 "
      "with the paper's codebook (default: 2)",
      parse_real, FIELD(bits), .min = 0.001, .max = NTCQ_MAX_BITS},
     {"every", "N", "report only every Nth frame", parse_count, FIELD(every), "1", .min = 1,
@@ -81,8 +82,8 @@ const struct option codec_options[] = {
 };
 
 const struct option adaptive_options[] = {
-    {"budget", "N", "the bits of a whole report, in place of --bits", parse_count, SETTING(budget),
-     .min = 2, .max = 1 << 26},
+    {"budget", "N", "the bits of a whole report, with all its layers, in place of --bits",
+     parse_count, SETTING(budget), .min = 2, .max = 1 << 26},
     {"array", "ROWSxCOLSxPOLS",
      "the array's shape, with the axis that varies fastest in a frame last. For 3GPP's order of "
      "ports, one polarization after the other, write 2xN1xN2. --ahead uses it in any mode "

@@ -14,13 +14,19 @@ const struct option input_options[] = {
      parse_count, INPUT(antenna_count), .min = NTCQ_MIN_ANTENNAS, .max = NTCQ_MAX_ANTENNAS},
     {"subbands", "S", "the subbands or subcarriers in a raw frame or a table's row, before --group",
      parse_count, INPUT(subcarrier_count), .min = 1, .max = SOURCE_MAX_SUBCARRIERS},
-    {"group", "N", "turn N adjacent subcarriers into one subband, by their dominant eigenvector",
+    {"rx", "R",
+     "the receive antennas in a raw frame, which is subcarrier, rx, antenna (default: 1)",
+     parse_count, INPUT(rx_count), .min = 1, .max = SOURCE_MAX_ENTRIES / NTCQ_MIN_ANTENNAS},
+    {"group", "N", "turn N adjacent subcarriers into one subband, by their strongest eigenvectors",
      parse_count, INPUT(group), .min = 1, .max = SOURCE_MAX_SUBCARRIERS},
-    {"layers", "R", "beams for each subband, its strongest eigenvectors: 1 to 4 (default: 1)",
+    {"layers", "R",
+     "beams for each subband, its strongest eigenvectors: 1 to 4 (default: 1, or the length of a "
+     "layer axis)",
      parse_count, INPUT(layer_count), .min = 1, .max = NTCQ_MAX_LAYERS},
     {"axes", "NAMES",
      "an array's axes in its own order, if not frame,antenna or frame,subband,antenna; rx is one "
-     "of receive antennas, and iq one of real and imaginary parts",
+     "of receive antennas, layer one of vectors to send as they are, and iq one of real and "
+     "imaginary parts",
      parse_text, INPUT(axes)},
     {"variable", "NAME", "the array in a .mat file that has several", parse_text, INPUT(variable)},
     {"samples", "TYPE", "raw samples are cf32, cf64 or ci16 (default: by the extension, or cf32)",

@@ -78,15 +78,19 @@ bool check_network(const struct network_config *config, struct error *error)
 bool check_width(const struct source *source, const struct ntcq_settings *settings,
                  struct error *error)
 {
-    const size_t most = LINK_MAX_WEIGHTS / source->shape.antenna_count;
+    const struct frame_shape shape = source->shape;
+    const size_t most = LINK_MAX_WEIGHTS / (shape.layer_count * shape.antenna_count);
+    char layers[32] = "";
 
-    if (source->shape.subband_count <= most && !link_can_carry(settings))
+    if (shape.subband_count <= most && !link_can_carry(settings))
         return reject(error, "--budget is over the link's limit of %d bytes in a report",
                       LINK_MAX_REPORT);
-    return source->shape.subband_count <= most ||
+    if (shape.layer_count > 1)
+        snprintf(layers, sizeof layers, " in %zu layers", shape.layer_count);
+    return shape.subband_count <= most ||
            reject(error,
-                  "%s: %zu subbands of %zu antennas are over the link's limit of %d weights in a "
+                  "%s: %zu subbands of %zu antennas%s are over the link's limit of %d weights in a "
                   "report; pass --group %zu or more",
-                  source->name, source->shape.subband_count, source->shape.antenna_count,
-                  LINK_MAX_WEIGHTS, (source->subcarrier_count + most - 1) / most);
+                  source->name, shape.subband_count, shape.antenna_count, layers, LINK_MAX_WEIGHTS,
+                  (source->subcarrier_count + most - 1) / most);
 }

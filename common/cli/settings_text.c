@@ -31,6 +31,8 @@ struct settings_text settings_text(const struct ntcq_settings *settings)
     if (rows * polarizations > 1)
         append(&result, " as %ux%ux%u", rows, settings->antenna_count / rows / polarizations,
                polarizations);
+    if (settings->layer_count > 1)
+        append(&result, ", %u layers", settings->layer_count);
     if (settings->budget)
         append(&result, ", %u bits a report", settings->budget);
     else

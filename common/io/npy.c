@@ -138,23 +138,42 @@ const char *npy_parse_header(const uint8_t *bytes, size_t size, struct npy_heade
     return parse_body((struct cursor){bytes + body_at, bytes + header->size}, header);
 }
 
-void npy_format_header(uint8_t bytes[NPY_HEADER_SIZE], uint64_t frame_count,
-                       struct frame_shape shape, size_t rx_count)
+/* `rest` is the shape after its first axis. */
+static void format_header(uint8_t bytes[NPY_HEADER_SIZE], const char *type, uint64_t row_count,
+                          const char *rest)
 {
     const uint8_t version_and_length[] = {1, 0, NPY_HEADER_SIZE - V1_BODY_AT, 0};
     size_t used = V1_BODY_AT;
-    char subbands[48] = "";
 
-    if (rx_count > 0)
-        snprintf(subbands, sizeof subbands, "%zu, %zu, ", shape.subband_count, rx_count);
-    else if (shape.subband_count > 1)
-        snprintf(subbands, sizeof subbands, "%zu, ", shape.subband_count);
     memcpy(bytes, NPY_MAGIC, MAGIC_SIZE);
     memcpy(bytes + MAGIC_SIZE, version_and_length, sizeof version_and_length);
     used += (size_t)snprintf((char *)bytes + used, NPY_HEADER_SIZE - used,
-                             "{'descr': '<c8', 'fortran_order': False, "
-                             "'shape': (%" PRIu64 ", %s%zu), }",
-                             frame_count, subbands, shape.antenna_count);
+                             "{'descr': '%s', 'fortran_order': False, "
+                             "'shape': (%" PRIu64 ", %s), }",
+                             type, row_count, rest);
     memset(bytes + used, ' ', NPY_HEADER_SIZE - used);
     bytes[NPY_HEADER_SIZE - 1] = '\n';
+}
+
+void npy_format_header(uint8_t bytes[NPY_HEADER_SIZE], uint64_t frame_count,
+                       struct frame_shape shape, size_t rx_count)
+{
+    char rest[40];
+
+    if (rx_count > 0 || shape.layer_count > 1)
+        snprintf(rest, sizeof rest, "%zu, %zu, %zu", shape.subband_count,
+                 rx_count ? rx_count : shape.layer_count, shape.antenna_count);
+    else if (shape.subband_count > 1)
+        snprintf(rest, sizeof rest, "%zu, %zu", shape.subband_count, shape.antenna_count);
+    else
+        snprintf(rest, sizeof rest, "%zu", shape.antenna_count);
+    format_header(bytes, "<c8", frame_count, rest);
+}
+
+void npy_format_real_header(uint8_t bytes[NPY_HEADER_SIZE], uint64_t row_count, size_t column_count)
+{
+    char rest[24];
+
+    snprintf(rest, sizeof rest, "%zu", column_count);
+    format_header(bytes, "<f4", row_count, rest);
 }

@@ -23,9 +23,13 @@ struct npy_header {
 /* Reads header versions 1 to 3. Returns NULL, or what is wrong. */
 const char *npy_parse_header(const uint8_t *bytes, size_t size, struct npy_header *header);
 
-/* For complex64 frames. With an rx_count of 0 they have no such axis, and then none for a single
- * subband either. */
+/* For complex64 frames. They are subband, rx, antenna; or with an rx_count of 0, subband, layer,
+ * antenna. A single layer has no axis, and then a single subband has none either. */
 void npy_format_header(uint8_t bytes[NPY_HEADER_SIZE], uint64_t frame_count,
                        struct frame_shape shape, size_t rx_count);
+
+/* For a table of float32. */
+void npy_format_real_header(uint8_t bytes[NPY_HEADER_SIZE], uint64_t row_count,
+                            size_t column_count);
 
 #endif

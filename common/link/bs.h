@@ -40,7 +40,8 @@ struct link_run {
     struct link_share share; /* likewise */
 
     /* Of its last beam. */
-    const ntcq_complex *beam; /* NULL if that is not kept */
+    const ntcq_complex *beam;         /* NULL if that is not kept */
+    float strengths[NTCQ_MAX_LAYERS]; /* zeros beyond its layers, and before the first */
     double gain;
     double ahead; /* as in struct link_beam */
     int64_t beam_at, beam_interval;

@@ -16,7 +16,7 @@
 #define LINK_VERSION      1
 #define LINK_KEY_SIZE     32
 #define LINK_MAX_DATAGRAM 1200
-#define LINK_MAX_WEIGHTS  65536 /* subbands times antennas */
+#define LINK_MAX_WEIGHTS  65536 /* subbands times layers times antennas */
 #define LINK_MAX_REPORT   65536 /* bytes */
 #define LINK_MAX_REPEAT   16
 #define LINK_MAX_USERS    65536

@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "sizes.h"
 
@@ -172,6 +173,8 @@ static enum receiver_result decode(struct receiver *receiver, const wire_report 
 
     spare->frames_through = report->frame + 1;
     beam->weights = ntcq_decoder_beam(spare->decoder);
+    memcpy(receiver->run.strengths, ntcq_decoder_strengths(spare->decoder),
+           shape_of(&receiver->run.settings).layer_count * sizeof *receiver->run.strengths);
     beam->bit_count = bit_count;
     pass_on(receiver, report, beam, config);
     return RECEIVER_OK;

@@ -8,9 +8,9 @@
 
 #include "monitor/histogram.h"
 
-#define SNAPSHOT_METRICS    24 /* in any one table */
+#define SNAPSHOT_METRICS    32 /* in any one table */
 #define SNAPSHOT_HISTOGRAMS 2
-#define SNAPSHOT_WEIGHTS    1024
+#define SNAPSHOT_WEIGHTS    4096
 
 enum metric_kind { METRIC_COUNTER, METRIC_GAUGE, METRIC_FLAG };
 
@@ -35,12 +35,12 @@ struct user_row {
     double metrics[SNAPSHOT_METRICS];
 };
 
-/* One subband of one user's beam. */
+/* One subband of one user's beam, layer after layer. */
 struct shown_beam {
     bool is_asked_for;
     uint32_t ue;
     size_t antenna_count; /* 0 if there is none */
-    size_t row_count, polarization_count, subband;
+    size_t layer_count, row_count, polarization_count, subband;
     float complex weights[SNAPSHOT_WEIGHTS];
 };
 

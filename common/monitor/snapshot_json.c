@@ -30,20 +30,23 @@ static void write_histogram(const struct metric *metric, const struct histogram 
 
 static void write_beam(const struct shown_beam *beam, FILE *out)
 {
-    if (beam->antenna_count == 0) {
+    const size_t count = beam->layer_count * beam->antenna_count;
+
+    if (count == 0) {
         fputs("null", out);
         return;
     }
     fprintf(out, "{\"ue\":%" PRIu32 ",\"subband\":%zu,\"rows\":%zu,\"polarizations\":%zu", beam->ue,
             beam->subband, beam->row_count, beam->polarization_count);
+    if (beam->layer_count > 1)
+        fprintf(out, ",\"layers\":%zu", beam->layer_count);
     for (size_t part = 0; part < 2; part++)
-        for (size_t i = 0; i < beam->antenna_count; i++)
+        for (size_t i = 0; i < count; i++)
             fprintf(out, "%s%.9g%s",
                     i      ? ","
                     : part ? ",\"im\":["
                            : ",\"re\":[",
-                    ((const float *)beam->weights)[2 * i + part],
-                    i + 1 == beam->antenna_count ? "]" : "");
+                    ((const float *)beam->weights)[2 * i + part], i + 1 == count ? "]" : "");
     fputc('}', out);
 }
 

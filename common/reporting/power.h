@@ -4,14 +4,14 @@
 
 #include "io/source/source.h"
 
-/* Over all of a subband's subcarriers and receive antennas. */
+/* Over all of a subband's subcarriers, receive antennas and layers. */
 struct subband_power {
     double delivered;
-    double best; /* that any one beam could deliver */
+    double best; /* that so many orthogonal beams could deliver */
 };
 
-/* On the source's last frame. The beams, one for each subband, may have any norm, and one of zeros
- * delivers nothing. */
+/* On the source's last frame. The beams have its shape, and a subband's are orthogonal. They may
+ * have any norm, and one of zeros delivers nothing. */
 struct subband_power power_in_subband(const struct source *source, size_t subband,
                                       const float complex *beams);
 

@@ -135,7 +135,7 @@ TEST(a_user_takes_its_stated_memory_and_packets_take_none)
     static const unsigned sizes[] = {2, 64, 96, 97, 1024};
 
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
-        check_memory(differential_settings(sizes[i]), 3072 + 72 * sizes[i]);
+        check_memory(differential_settings(sizes[i]), 3328 + 72 * sizes[i]);
         check_memory(ntcq_default_settings(sizes[i]), (256 << 10) - 1280);
     }
 }

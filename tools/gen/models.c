@@ -189,8 +189,8 @@ static bool write_cdl(const struct scene *scene, struct trace_job job, struct er
         log_info("read it with --axes frame,subband,rx,antenna --array %ux%ux%u", scene->array[0],
                  scene->array[1], scene->array[2]);
     else if (is_written)
-        log_info("read it with --antennas %u --subbands %u --group %u", scene->antenna_count,
-                 scene->subband_count * scene->rx_count, scene->rx_count);
+        log_info("read it with --antennas %u --subbands %u --rx %u", scene->antenna_count,
+                 scene->subband_count, scene->rx_count);
     return is_written;
 }
 

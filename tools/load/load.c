@@ -20,7 +20,7 @@ struct arguments {
     struct ue_pool_config pool;
     struct codec_config codec;
     const char *keys_path;
-    unsigned user_count, antenna_count, subband_count;
+    unsigned user_count, antenna_count, subband_count, layer_count;
     bool wants_json;
 };
 
@@ -44,6 +44,8 @@ static const struct option options[] = {
      .min = NTCQ_MIN_ANTENNAS, .max = NTCQ_MAX_ANTENNAS},
     {"subbands", "S", "the subbands in a frame", parse_count, FIELD(subband_count), "1", .min = 1,
      .max = NTCQ_MAX_SUBBANDS},
+    {"layers", "R", "the layers in a subband", parse_count, FIELD(layer_count), "1", .min = 1,
+     .max = NTCQ_MAX_LAYERS},
     {"json", NULL, "print one JSON object", parse_switch, FIELD(wants_json)},
     {0},
 };
@@ -67,7 +69,8 @@ static bool parse_arguments(struct arguments *arguments, int argc, char **argv, 
 
     return options_parse(&line, argc, argv, error) &&
            settle_codec(&arguments->codec,
-                        (struct frame_shape){arguments->subband_count, arguments->antenna_count, 1},
+                        (struct frame_shape){arguments->subband_count, arguments->antenna_count,
+                                             arguments->layer_count},
                         error) &&
            (link_can_carry(&arguments->codec.settings) ||
             reject(error, "such reports are over the link's limits of %d weights and %d bytes",
@@ -83,23 +86,37 @@ static bool read_keys(struct key_list *keys, const struct arguments *arguments, 
                    arguments->keys_path, keys->count));
 }
 
-/* Each subband has the same slowly fading channel. */
+/* Each layer has a slowly fading channel, the same in every subband, and is weaker than the last.
+ */
+static void next_frame(struct channel *channels, struct frame_shape shape, ntcq_complex *frame)
+{
+    const size_t width = shape.layer_count * shape.antenna_count;
+
+    for (size_t layer = 0; layer < shape.layer_count; layer++) {
+        const ntcq_complex *faded = channel_next(&channels[layer]);
+
+        for (size_t i = 0; i < shape.antenna_count; i++)
+            frame[layer * shape.antenna_count + i] = faded[i] / (float)(layer + 1);
+    }
+    for (size_t i = width; i < shape_weights(shape); i++)
+        frame[i] = frame[i - width];
+}
+
 static bool record(struct canned_reports *canned, const struct ntcq_settings *settings,
                    struct error *error)
 {
-    const size_t count = (size_t)later(
-        CANNED_REPORTS / 64,
-        earlier(CANNED_REPORTS, CANNED_WEIGHTS / (int64_t)shape_weights(shape_of(settings))));
-    ntcq_complex *frame = calloc(shape_weights(shape_of(settings)), sizeof *frame);
+    const struct frame_shape shape = shape_of(settings);
+    const size_t count =
+        (size_t)later(CANNED_REPORTS / 64,
+                      earlier(CANNED_REPORTS, CANNED_WEIGHTS / (int64_t)shape_weights(shape)));
+    ntcq_complex *frame = calloc(shape_weights(shape), sizeof *frame);
     const bool has_room = frame && canned_reports_init(canned, settings, count);
-    struct channel channel;
+    struct channel channels[NTCQ_MAX_LAYERS];
 
-    channel_init(&channel, settings->antenna_count, CHANNEL_ETA, 1);
+    for (size_t layer = 0; layer < shape.layer_count; layer++)
+        channel_init(&channels[layer], shape.antenna_count, CHANNEL_ETA, 1 + layer);
     while (has_room && canned->count < count) {
-        const ntcq_complex *faded = channel_next(&channel);
-
-        for (size_t i = 0; i < shape_weights(shape_of(settings)); i++)
-            frame[i] = faded[i % settings->antenna_count];
+        next_frame(channels, shape, frame);
         canned_reports_add(canned, frame);
     }
     free(frame);

@@ -18,7 +18,7 @@
 
 #define QUEUE_SIZE     (64 << 20) /* only the pages that a backlog reaches take memory */
 #define CONGESTED      (1 << 20)  /* bytes queued, from which users that can wait have to */
-#define LINE_OVERHEAD  320        /* bytes, at most, beside the weights */
+#define LINE_OVERHEAD  416        /* bytes, at most, beside the weights */
 #define NUMBER_SIZE    (FLOAT_TEXT_SIZE + 1) /* with its comma */
 #define FILE_PATIENCE  (100 * MILLISECOND)   /* that lines wait for their acknowledgement */
 #define RETRY_PERIOD   MILLISECOND
@@ -150,6 +150,14 @@ static void append_parts(struct jsonl_sink *self, const char *opening, const flo
     self->end = (size_t)(end - self->queue);
 }
 
+static void append_layers(struct jsonl_sink *self, const struct sink_beam *beam)
+{
+    append(self, ",\"layers\":%zu,\"strengths\":[", beam->run.shape.layer_count);
+    for (size_t i = 0; i < beam->run.shape.layer_count; i++)
+        append(self, "%s%.9g", i ? "," : "", beam->strengths[i]);
+    append(self, "]");
+}
+
 static void write_beam(struct sink *sink, const struct sink_beam *beam, struct error *error)
 {
     struct jsonl_sink *self = (struct jsonl_sink *)sink;
@@ -169,6 +177,8 @@ static void write_beam(struct sink *sink, const struct sink_beam *beam, struct e
            "\"bytes\":%zu,\"latency_us\":%" PRId32 ",\"subbands\":%zu",
            beam->run.ue, beam->frame, beam->norm, beam->gain, beam->bit_count, beam->datagram_size,
            beam->latency_us, beam->run.shape.subband_count);
+    if (beam->run.shape.layer_count > 1)
+        append_layers(self, beam);
     if (beam->is_predicted)
         append(self, ",\"ahead_frames\":%.3f", beam->ahead);
     if (beam->round)

@@ -7,10 +7,15 @@
 #include "beam.pb-c.h"
 #include "runtime/log.h"
 
+static size_t subband_weights(struct frame_shape shape)
+{
+    return shape.layer_count * shape.antenna_count;
+}
+
 static void send_message(struct live_sink *self, const struct sink_beam *beam, size_t first_subband,
                          size_t weight_count)
 {
-    const float complex *weights = beam->weights + first_subband * beam->run.shape.antenna_count;
+    const float complex *weights = beam->weights + first_subband * subband_weights(beam->run.shape);
     Ntcq__Wire__Beam message = NTCQ__WIRE__BEAM__INIT;
 
     if (self->url.words & URL_RAW) {
@@ -39,13 +44,18 @@ static void send_message(struct live_sink *self, const struct sink_beam *beam, s
     message.users = (uint32_t)beam->user_count;
     message.has_ahead_frames = beam->is_predicted;
     message.ahead_frames = (float)beam->ahead;
+    if (beam->run.shape.layer_count > 1) {
+        message.has_layers = true;
+        message.n_strengths = message.layers = (uint32_t)beam->run.shape.layer_count;
+        message.strengths = (float *)beam->strengths;
+    }
     self->send(self, self->packed, ntcq__wire__beam__pack(&message, self->packed));
 }
 
 void live_sink_write(struct sink *sink, const struct sink_beam *beam, struct error *error)
 {
     struct live_sink *self = (struct live_sink *)sink;
-    const size_t step = self->most_weights / beam->run.shape.antenna_count;
+    const size_t step = self->most_weights / subband_weights(beam->run.shape);
 
     (void)error;
     if (beam->is_outdated || (self->url.words & URL_UE && beam->run.ue != self->url.ue))
@@ -55,7 +65,7 @@ void live_sink_write(struct sink *sink, const struct sink_beam *beam, struct err
         const size_t left = beam->run.shape.subband_count - first;
 
         send_message(self, beam, first,
-                     (left < step ? left : step) * beam->run.shape.antenna_count);
+                     (left < step ? left : step) * subband_weights(beam->run.shape));
     }
     self->beam_count++;
 }

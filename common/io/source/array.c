@@ -94,7 +94,7 @@ static struct strides block_strides(struct array block, const struct axes *axes,
 
     struct strides strides = {
         .subcarrier = stride_of(&block, axes->of[AXIS_SUBBAND]),
-        .rx = stride_of(&block, axes->of[AXIS_RX]),
+        .rx = stride_of(&block, axes->of[vector_role(axes)]),
         .antenna = stride_of(&block, axes->of[AXIS_ANTENNA]),
         .part = block.is_complex ? number_size(block.format) : stride_of(&block, axes->of[AXIS_IQ]),
     };
@@ -141,11 +141,14 @@ bool source_read_array(struct source *source, const struct array *array, const s
 {
     source->frame_count = axis_length(array, axes, AXIS_FRAME);
     source->subcarrier_count = axis_length(array, axes, AXIS_SUBBAND);
-    source->rx_count = axis_length(array, axes, AXIS_RX);
+    source->has_layer_axis = vector_role(axes) == AXIS_LAYER;
+    source->rx_count =
+        source->has_layer_axis ? axes->layer_count : axis_length(array, axes, AXIS_RX);
     source->shape.antenna_count = axis_length(array, axes, AXIS_ANTENNA);
 
-    const size_t frame_size = source_vector_count(source) * source->shape.antenna_count *
-                              axis_length(array, axes, AXIS_IQ) * entry_size(array);
+    const size_t frame_size =
+        source->subcarrier_count * axis_length(array, axes, vector_role(axes)) *
+        source->shape.antenna_count * axis_length(array, axes, AXIS_IQ) * entry_size(array);
     if (!check_length(source, array->offset, frame_size, error))
         return false;
 

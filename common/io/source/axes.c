@@ -10,7 +10,8 @@
 /* With this many antennas and under half as many frames, the two may well be swapped. */
 #define SUSPECT_ANTENNAS 65
 
-static const char *const role_names[ROLE_COUNT] = {"frame", "subband", "rx", "antenna", "iq"};
+static const char *const role_names[ROLE_COUNT] = {"frame", "subband", "rx",
+                                                   "layer", "antenna", "iq"};
 
 struct question {
     const struct array *array;
@@ -43,8 +44,8 @@ static bool name_axis(const char *name, size_t axis, struct axes *axes, struct e
         axes->of[role] = axis;
         return true;
     }
-    return reject(error, "--axes: '%.*s' is not frame, subband, rx, antenna or iq", (int)length,
-                  name);
+    return reject(error, "--axes: '%.*s' is not frame, subband, rx, layer, antenna or iq",
+                  (int)length, name);
 }
 
 /* The names may cover all the axes, or leave out those of length 1. */
@@ -63,6 +64,9 @@ static bool follow_names(const struct question *question, struct axes *axes, str
     for (size_t i = 0; i < count; i++, name += strcspn(name, ",") + 1)
         if (!name_axis(name, names_all ? i : question->long_axes[i], axes, error))
             return false;
+    if (axes->of[AXIS_RX] != NO_AXIS && axes->of[AXIS_LAYER] != NO_AXIS)
+        return reject(error, "--axes names both rx and layer; an array holds either channel "
+                             "matrices or the layers that were made from them");
     return axes->of[AXIS_ANTENNA] != NO_AXIS || reject(error, "--axes must name an antenna axis");
 }
 
@@ -201,7 +205,30 @@ static bool check_options(const struct question *question, const struct axes *ax
                       config->antenna_count
                           ? "a table needs a whole frame in each row"
                           : "if a row holds one subband after another, pass --antennas too");
+    if (config->rx_count && config->rx_count != axis_length(array, axes, AXIS_RX))
+        return reject(
+            error,
+            "%s, so no rx axis has the %u of --rx; name one, as in --axes frame,subband,rx,antenna",
+            question->subject, config->rx_count);
     return true;
+}
+
+static bool count_layers(const struct question *question, struct axes *axes, struct error *error)
+{
+    const unsigned wanted = question->config->layer_count;
+    const uint64_t length = axis_length(question->array, axes, AXIS_LAYER);
+
+    if (axes->of[AXIS_LAYER] == NO_AXIS)
+        return true;
+    if (wanted > length)
+        return reject(error, "%s, so its layer axis has fewer than the %u of --layers",
+                      question->subject, wanted);
+    axes->layer_count = wanted ? wanted : length;
+    return axes->layer_count <= NTCQ_MAX_LAYERS ||
+           reject(error,
+                  "%s, and %" PRIu64
+                  " layers is over the limit of %d; --layers R takes the first R",
+                  question->subject, length, NTCQ_MAX_LAYERS);
 }
 
 static bool check_limits(const struct question *question, const struct axes *axes,
@@ -210,7 +237,7 @@ static bool check_limits(const struct question *question, const struct axes *axe
     const struct source_config *config = question->config;
     const uint64_t antennas = axis_length(question->array, axes, AXIS_ANTENNA);
     const uint64_t subbands = axis_length(question->array, axes, AXIS_SUBBAND);
-    const uint64_t rx_count = axis_length(question->array, axes, AXIS_RX);
+    const uint64_t vectors = axis_length(question->array, axes, vector_role(axes));
     const char *remedy = axes->of[AXIS_SUBBAND] == NO_AXIS
                              ? "; if antennas come first, pass --axes antenna,frame"
                              : "; if the axes are in another order, name them with --axes";
@@ -224,7 +251,7 @@ static bool check_limits(const struct question *question, const struct axes *axe
     if (subbands < 1 || subbands > SOURCE_MAX_SUBCARRIERS)
         return reject(error, "%s, and %" PRIu64 " subbands is outside the limits of 1 to %d%s",
                       question->subject, subbands, SOURCE_MAX_SUBCARRIERS, remedy);
-    if (rx_count < 1 || rx_count > SOURCE_MAX_ENTRIES / (subbands * antennas))
+    if (vectors < 1 || vectors > SOURCE_MAX_ENTRIES / (subbands * antennas))
         return reject(error, "%s, and a frame's entries are outside the limits of 1 to %d",
                       question->subject, SOURCE_MAX_ENTRIES);
     return axis_length(question->array, axes, AXIS_FRAME) > 0 ||
@@ -248,7 +275,7 @@ bool array_find_axes(const struct array *array, const char *name,
         if (array->shape[i] != 1)
             question.long_axes[question.long_count++] = i;
 
-    *axes = (struct axes){{NO_AXIS, NO_AXIS, NO_AXIS, NO_AXIS, NO_AXIS}, .fold = 1};
+    *axes = (struct axes){{NO_AXIS, NO_AXIS, NO_AXIS, NO_AXIS, NO_AXIS, NO_AXIS}, .fold = 1};
     if (config->is_matrix && !is_square(array, config))
         return reject(error, "%s, and it must be antennas x antennas, from %u to %u",
                       question.subject, config->min_antennas, config->max_antennas);
@@ -262,5 +289,6 @@ bool array_find_axes(const struct array *array, const char *name,
     if (!config->axes && !follow_shape(&question, axes, error))
         return false;
     find_fold(&question, axes);
-    return check_options(&question, axes, error) && check_limits(&question, axes, error);
+    return check_options(&question, axes, error) && check_limits(&question, axes, error) &&
+           count_layers(&question, axes, error);
 }

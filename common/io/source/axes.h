@@ -18,14 +18,21 @@ struct array {
     uint64_t offset;
 };
 
-enum axis_role { AXIS_FRAME, AXIS_SUBBAND, AXIS_RX, AXIS_ANTENNA, AXIS_IQ, ROLE_COUNT };
+enum axis_role { AXIS_FRAME, AXIS_SUBBAND, AXIS_RX, AXIS_LAYER, AXIS_ANTENNA, AXIS_IQ, ROLE_COUNT };
 
 #define NO_AXIS SIZE_MAX
 
 struct axes {
     size_t of[ROLE_COUNT]; /* the array's axis in each role, or NO_AXIS */
     size_t fold;           /* subbands that lie one after another along the antenna axis */
+    size_t layer_count;    /* that are read from the start of the layer axis, if there is one */
 };
+
+/* The axis along which a subcarrier's vectors lie. An array has at most one of the two. */
+static inline enum axis_role vector_role(const struct axes *axes)
+{
+    return axes->of[AXIS_LAYER] == NO_AXIS ? AXIS_RX : AXIS_LAYER;
+}
 
 static inline uint64_t axis_length(const struct array *array, const struct axes *axes,
                                    enum axis_role role)

@@ -12,6 +12,7 @@
 #include "io/source/reader.h"
 #include "io/source/stream.h"
 #include "io/source/text/lines.h"
+#include "runtime/log.h"
 
 enum { TAKES_AXES = 1, TAKES_VARIABLE = 2, TAKES_SAMPLES = 4 };
 
@@ -128,6 +129,32 @@ static bool open_path(struct source *source, const struct source_config *config,
            source_open_pipe(source, config, error);
 }
 
+/* A subband has no more layers than it has vectors, or antennas. */
+static bool settle_layers(struct source *source, const struct source_config *config,
+                          struct error *error)
+{
+    const size_t usual = source->has_layer_axis ? source->rx_count : 1;
+    const size_t count = config->layer_count ? config->layer_count : usual;
+    const size_t vector_count = source_subcarriers_in(source, 0) * source->rx_count;
+
+    source->shape.layer_count = count;
+    if (count > source->shape.antenna_count)
+        return reject(error, "%s has %zu antennas, which cannot carry %zu layers", source->name,
+                      source->shape.antenna_count, count);
+    if (count > vector_count)
+        return reject(
+            error,
+            "%s has %zu receive antenna%s, too few for --layers %zu; --rx R says how many a raw "
+            "frame has, and --axes names an array's rx or layer axis",
+            source->name, source->rx_count, source->rx_count == 1 ? "" : "s", count);
+    if (count > source->rx_count)
+        log_warning(
+            "%s has fewer receive antennas than --layers %zu; the layers span the subcarriers of a "
+            "--group, but the user cannot receive so many streams",
+            source->name, count);
+    return true;
+}
+
 bool source_open(struct source *source, const struct source_config *config, struct error *error)
 {
     *source = (struct source){
@@ -143,7 +170,6 @@ bool source_open(struct source *source, const struct source_config *config, stru
     if (source->group > 1 && source->subcarrier_count == 1)
         return reject(error, "%s has one subband, so --group has none to join%s", source->name,
                       source->is_stream ? "; --subbands S says how many a raw frame has" : "");
-    source->shape.layer_count = config->layer_count ? config->layer_count : 1;
     source->shape.subband_count = (source->subcarrier_count + source->group - 1) / source->group;
-    return source_make_frame(source, error);
+    return settle_layers(source, config, error) && source_make_frame(source, error);
 }

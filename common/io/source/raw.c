@@ -82,12 +82,26 @@ bool raw_check_shape(const struct source *source, const struct source_config *co
                       : "");
 }
 
+bool raw_set_shape(struct source *source, const struct source_config *config, size_t antenna_count,
+                   struct error *error)
+{
+    source->subcarrier_count = config->subcarrier_count ? config->subcarrier_count : 1;
+    source->rx_count = config->rx_count ? config->rx_count : 1;
+    source->shape.antenna_count = antenna_count;
+    return source_vector_count(source) <= SOURCE_MAX_ENTRIES / antenna_count ||
+           reject(error,
+                  "%s: --subbands %zu, --rx %zu and %zu antennas are over the limit of %d entries "
+                  "in a frame",
+                  source->name, source->subcarrier_count, source->rx_count, antenna_count,
+                  SOURCE_MAX_ENTRIES);
+}
+
 bool raw_reject_partial_frame(const struct source *source, uint64_t frame_count, uint64_t extra,
                               size_t frame_size, struct error *error)
 {
     return reject(error,
                   "%s is truncated: after %" PRIu64 " frames, it ends %" PRIu64 " bytes into one "
-                  "of %zu; check --antennas, --subbands and the type of the samples",
+                  "of %zu; check --antennas, --subbands, --rx and the type of the samples",
                   source->name, frame_count, extra, frame_size);
 }
 
@@ -95,12 +109,14 @@ bool source_read_samples(struct source *source, const struct source_config *conf
                          size_t antenna_count, struct number_format format, uint64_t offset,
                          uint64_t size, struct error *error)
 {
-    const size_t subcarrier_count = config->subcarrier_count ? config->subcarrier_count : 1;
-    const size_t frame_size = subcarrier_count * antenna_count * 2 * number_size(format);
-    const struct axes axes = {{0, 1, NO_AXIS, 2, NO_AXIS}, .fold = 1};
+    if (!raw_set_shape(source, config, antenna_count, error))
+        return false;
+
+    const size_t frame_size = source_vector_count(source) * antenna_count * 2 * number_size(format);
+    const struct axes axes = {{0, 1, 2, NO_AXIS, 3, NO_AXIS}, .fold = 1};
     const struct array array = {
-        .axis_count = 3,
-        .shape = {size / frame_size, subcarrier_count, antenna_count},
+        .axis_count = 4,
+        .shape = {size / frame_size, source->subcarrier_count, source->rx_count, antenna_count},
         .is_complex = true,
         .format = format,
         .offset = offset,

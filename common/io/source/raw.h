@@ -8,6 +8,8 @@
 bool raw_find_type(const struct source_config *config, enum sample_type *type, struct error *error);
 bool raw_check_shape(const struct source *source, const struct source_config *config,
                      struct error *error);
+bool raw_set_shape(struct source *source, const struct source_config *config, size_t antenna_count,
+                   struct error *error);
 bool raw_check_content(const struct source *source, enum sample_type type, const uint8_t *bytes,
                        size_t size, struct error *error);
 bool raw_reject_partial_frame(const struct source *source, uint64_t frame_count, uint64_t extra,

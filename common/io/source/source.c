@@ -27,7 +27,7 @@ bool source_make_frame(struct source *source, struct error *error)
     source->frame = source->vectors =
         calloc(source_vector_count(source), source->shape.antenna_count * sizeof *source->frame);
     source->reducer = NULL;
-    if (source->group * source->rx_count * source->shape.layer_count == 1)
+    if (source->group == 1 && (source->rx_count == 1 || source->has_layer_axis))
         return source->vectors || fail(error, "out of memory");
 
     const char *fault = ntcq_check_matrix_settings(&matrix);

@@ -24,6 +24,7 @@ struct source_config {
     unsigned min_antennas, max_antennas;
     bool is_matrix; /* not a trace: it must be square, and may be real */
     unsigned subcarrier_count;
+    unsigned rx_count;
     unsigned group; /* subcarriers to a subband */
     unsigned layer_count;
     const char *axes;
@@ -36,7 +37,8 @@ struct source_config {
 enum source_result { SOURCE_FRAME, SOURCE_END, SOURCE_WAIT, SOURCE_ERROR };
 
 /* The input has a vector of antenna_count entries for each subcarrier and each receive antenna.
- * Those of `group` subcarriers are reduced to the one vector of a subband. */
+ * Those of `group` subcarriers are reduced to the layers of a subband. An input that has layers
+ * already holds them in the receive antennas' place, and is reduced only if it is grouped. */
 struct source {
     const char *name; /* for messages */
     int fd, signal_fd;
@@ -44,6 +46,7 @@ struct source {
     bool is_live;   /* a stream whose producer should not be held up */
     const char *advice; /* for a user whose live source stays silent */
     bool conjugates;
+    bool has_layer_axis;
     bool leaves_unreduced; /* set by a reader that needs only `vectors`, to save the time */
 
     size_t subcarrier_count, rx_count, group;

@@ -139,8 +139,9 @@ static enum source_result read_frame(struct source *source, struct error *error)
 {
     struct stream *stream = source->reader;
     const size_t part = number_size(stream->format);
+    const size_t vector = source->shape.antenna_count * 2 * part;
     const struct strides strides = {
-        .subcarrier = source->shape.antenna_count * 2 * part, .antenna = 2 * part, .part = part};
+        .subcarrier = source->rx_count * vector, .rx = vector, .antenna = 2 * part, .part = part};
 
     if (!source->holds_frame) {
         const enum source_result result = fill(source, stream, error);
@@ -191,14 +192,12 @@ bool stream_open(struct source *source, const struct source_config *config, size
     struct number_format format = {0};
 
     source->is_stream = true;
-    if (!raw_find_type(config, &format.type, error) || !raw_check_shape(source, config, error))
+    if (!raw_find_type(config, &format.type, error) || !raw_check_shape(source, config, error) ||
+        !raw_set_shape(source, config, config->antenna_count, error))
         return false;
-    source->shape.antenna_count = config->antenna_count;
-    source->subcarrier_count = config->subcarrier_count ? config->subcarrier_count : 1;
-    source->rx_count = 1;
 
     const size_t frame_size =
-        source->subcarrier_count * source->shape.antenna_count * 2 * number_size(format);
+        source_vector_count(source) * source->shape.antenna_count * 2 * number_size(format);
     uint8_t *bytes = source->reader = calloc(1, size + 2 * frame_size);
     if (!bytes)
         return fail(error, "out of memory");
