@@ -7,7 +7,6 @@
 struct kept_state {
     uint64_t frames_through; /* its frame + 1, or 0 if it holds nothing */
     ntcq_decoder *decoder;
-    size_t place; /* stands in for the decoder at a UE with canned reports */
 };
 
 #endif

@@ -105,19 +105,26 @@ static const struct kept_state *find_saved(const struct sender *sender, uint64_t
     return NULL;
 }
 
+/* What a report builds on, as in struct kept_state. */
+struct base {
+    uint64_t frames_through;
+    const ntcq_decoder *decoder;
+    size_t place; /* stands in for the decoder at a UE with canned reports */
+};
+
 /* What report `number` should build on, if anything. */
-static struct kept_state base_for(struct sender *sender, uint64_t number)
+static struct base base_for(struct sender *sender, uint64_t number)
 {
     const bool has_gap = sender->repair == REPAIR_GAP;
     const struct kept_state *saved = has_gap ? find_saved(sender, sender->latest_through) : NULL;
     const uint64_t base = (has_gap ? sender->acked_count : number) - 1;
 
     if (saved)
-        return *saved;
+        return (struct base){saved->frames_through, saved->decoder};
     if (sender->repair == REPAIR_FRESH || !is_kept(sender, base))
-        return (struct kept_state){0};
-    return (struct kept_state){report_at(sender, base)->message.frame + 1,
-                               report_at(sender, base)->state, report_at(sender, base)->place};
+        return (struct base){0};
+    return (struct base){report_at(sender, base)->message.frame + 1, report_at(sender, base)->state,
+                         report_at(sender, base)->place};
 }
 
 /* Report `number` is about to take the place of the oldest. If that came before the last
@@ -168,7 +175,7 @@ static bool quantize(struct sender *sender, uint64_t number, uint64_t frame,
 }
 
 /* Takes the canned report after the base. After the last, it gives the base up and starts over. */
-static void take_canned(const struct canned_reports *canned, struct kept_state *base,
+static void take_canned(const struct canned_reports *canned, struct base *base,
                         struct sent_report *report)
 {
     if (base->place + 1 == canned->count)
@@ -181,7 +188,7 @@ static void take_canned(const struct canned_reports *canned, struct kept_state *
 static bool encode(struct sender *sender, uint64_t number, uint64_t frame,
                    const ntcq_complex *estimate, uint32_t time_us)
 {
-    struct kept_state base = base_for(sender, number);
+    struct base base = base_for(sender, number);
     wire_report *message = &report_at(sender, number)->message;
 
     if (sender->config->canned)

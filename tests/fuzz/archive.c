@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "cli/playback.h"
-#include "fuzz.h"
+#include "layers.h"
 #include "link/message.h"
 #include "sim/channel.h"
 
@@ -23,9 +23,12 @@ static void append(struct file *file, const void *bytes, size_t size)
 }
 
 /* The fuzzer's bytes follow valid messages, whose fields they override. */
-static void append_parts(struct file *file, struct input *input)
+static void append_parts(struct file *file, struct input *input, unsigned layer_count)
 {
-    const struct ntcq_settings settings = ntcq_default_settings(4);
+    struct ntcq_settings settings = ntcq_default_settings(4);
+
+    settings.layer_count = layer_count;
+
     const wire_settings header = settings_to_wire(&settings);
     const struct input more_header = take_piece(input, 200);
     const struct input reports = take_piece(input, 1024);
@@ -49,17 +52,17 @@ static void append_parts(struct file *file, struct input *input)
 
 static void play(struct playback *playback, struct error *error)
 {
-    const size_t count = playback->settings.antenna_count;
-    const size_t weights = shape_weights(shape_of(&playback->settings));
+    const struct frame_shape shape = shape_of(&playback->settings);
+    const size_t weights = shape_weights(shape);
 
     for (size_t work = weights; work <= MAX_WORK && playback_next(playback, error);
          work += weights) {
-        for (size_t first = 0; first < weights; first += count) {
-            const double energy =
-                channel_energy(ntcq_decoder_beam(playback->decoder) + first, count);
+        const ntcq_complex *beam = ntcq_decoder_beam(playback->decoder);
 
-            require(playback->position > 0 ? fabs(energy - 1) < 1e-5 : energy == 0);
-        }
+        if (playback->position > 0)
+            require_sound_layers(shape, beam, ntcq_decoder_strengths(playback->decoder));
+        else
+            require(channel_energy(beam, weights) == 0);
         require(playback->position <= playback->archive.trailer->bit_count);
     }
 }
@@ -73,7 +76,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct error error = {0};
 
     if (how % 2 == 0)
-        append_parts(&file, &input);
+        append_parts(&file, &input, 1 + how / 2 % NTCQ_MAX_LAYERS);
     else
         append(&file, input.next, input.left < MAX_FILE / 2 ? input.left : MAX_FILE / 2);
     if (how != 255) { /* no fuzzer could guess the checksum */

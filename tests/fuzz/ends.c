@@ -1,12 +1,12 @@
 /* Joins the two ends, and checks what the base station puts out. */
 #include "ends.h"
 
+#include "layers.h"
+
 #include <math.h>
 #include <string.h>
 
 #include "fuzz.h"
-
-#define ANTENNAS 4
 
 static void keep(struct buffer *buffer, const uint8_t *bytes, size_t size)
 {
@@ -35,7 +35,7 @@ static void on_beam(void *context, const struct link_beam *beam)
     struct ends *ends = context;
 
     require(isfinite(beam->norm) && beam->gain <= 1);
-    require(channel_gain(beam->weights, beam->weights, beam->run->settings.antenna_count) > 0.999);
+    require_sound_layers(shape_of(&beam->run->settings), beam->weights, beam->run->strengths);
     if (beam->run->ue == HONEST_ID) {
         require(beam->frame == ends->honest_beams++);
         return;

@@ -1,5 +1,6 @@
 /* A base station and an honest UE, joined directly, for fuzzers to disturb. */
 #ifndef TESTS_FUZZ_ENDS_H
+#define ANTENNAS 4
 #define TESTS_FUZZ_ENDS_H
 
 #include "link/bs.h"

@@ -71,9 +71,12 @@ static struct buffer take_report(struct ends *ends, struct user *user, struct in
 {
     wire_report report = NTCQ__WIRE__REPORT__INIT;
     struct ntcq_outcome outcome;
-    uint8_t bits[8];
+    ntcq_complex layers[NTCQ_MAX_LAYERS * ANTENNAS];
+    uint8_t bits[32];
 
-    require(ntcq_encode(user->encoder, channel_next(&ends->channel), bits, &outcome) == NTCQ_OK);
+    for (size_t i = 0; i < user->settings.layer_count; i++)
+        memcpy(layers + i * ANTENNAS, channel_next(&ends->channel), ANTENNAS * sizeof *layers);
+    require(ntcq_encode(user->encoder, layers, bits, &outcome) == NTCQ_OK);
     report.frame = user->frame++;
     report.has_step = true;
     report.step = report.frame > 0;
@@ -100,8 +103,9 @@ static struct buffer take_split_report(const struct user *user, struct input *in
 
 static void act_as_user(struct ends *ends, struct input *input, bool is_wide)
 {
-    struct user user = {ntcq_default_settings(4)};
+    struct user user = {ntcq_default_settings(ANTENNAS)};
 
+    user.settings.layer_count = 1 + input->left / 2 % NTCQ_MAX_LAYERS;
     user.settings.mode = input->left % 2 ? NTCQ_MODE_ADAPTIVE : NTCQ_MODE_DIFFERENTIAL;
     require(ntcq_encoder_create(&user.settings, &user.encoder) == NTCQ_OK);
     user.settings.subband_count = is_wide ? 1200 : 1;

@@ -1,10 +1,6 @@
-/* Fuzzes the report decoder: under any settings, any bits give a unit-norm beam or
+/* Fuzzes the report decoder: under any settings, any bits give orthonormal layers or
  * change nothing. */
-#include <complex.h>
-#include <math.h>
-
-#include "fuzz.h"
-#include "ntcq.h"
+#include "layers.h"
 
 static struct ntcq_settings take_settings(struct input *input)
 {
@@ -31,16 +27,8 @@ static struct ntcq_settings take_settings(struct input *input)
         settings.row_count = 1 + (shape & 3);
         settings.polarization_count = 1 + (shape >> 2 & 1);
     }
+    settings.layer_count = take_byte(input) % (NTCQ_MAX_LAYERS + 2);
     return settings;
-}
-
-static double energy_of(const ntcq_complex *beam, size_t count)
-{
-    double energy = 0;
-
-    for (size_t i = 0; i < count; i++)
-        energy += creal(conj(beam[i]) * beam[i]);
-    return energy;
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -57,10 +45,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
         if (ntcq_decode(decoder, input.next, 8 * input.left, &position) == NTCQ_OK) {
             require(position > before && position <= 8 * input.left);
-            for (size_t i = 0; i < settings.subband_count; i++)
-                require(fabs(energy_of(ntcq_decoder_beam(decoder) + i * settings.antenna_count,
-                                       settings.antenna_count) -
-                             1) < 1e-5);
+            require_sound_layers(shape_of(&settings), ntcq_decoder_beam(decoder),
+                                 ntcq_decoder_strengths(decoder));
         } else {
             require(position == before && ntcq_decoder_fingerprint(decoder) == fingerprint);
             position += 1 + settings.antenna_count / 2;

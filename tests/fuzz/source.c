@@ -18,8 +18,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                                        "frame,subband,rx,antenna",
                                        "antenna,iq,subband,frame",
                                        "rx,antenna,frame",
-                                       NULL,
-                                       NULL,
+                                       "frame,layer,antenna",
+                                       "antenna,layer,subband,frame",
                                        NULL,
                                        NULL,
                                        NULL,
@@ -47,6 +47,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         .axes = axes[sizes & 15],
         .subcarrier_count = choices & 3,
         .group = sizes >> 4 & 3,
+        .layer_count = sizes >> 6,
     };
     const bool is_open = source_open(&source, &config, &error);
     unlink(path.text);

@@ -26,6 +26,22 @@ static void on_ue_beam(void *context, size_t index, uint64_t frame, const ntcq_c
     user->own_beams[frame] = beam;
 }
 
+/* The strengths must be this very beam's, whatever state it was decoded in. */
+static void check_strengths(const struct link_beam *beam)
+{
+    const struct frame_shape shape = shape_of(&beam->run->settings);
+    double sum = 0;
+
+    for (size_t layer = 0; layer < shape.layer_count; layer++) {
+        const ntcq_complex *weights = beam->weights + layer * shape.antenna_count;
+
+        assert_int_equal(beam->run->strengths[layer] > 0,
+                         channel_energy(weights, shape.antenna_count) > 0);
+        sum += beam->run->strengths[layer];
+    }
+    assert_between(sum, 0.9999, 1.0001);
+}
+
 static void on_bs_beam(void *context, const struct link_beam *beam)
 {
     struct fixture *fixture = context;
@@ -42,6 +58,7 @@ static void on_bs_beam(void *context, const struct link_beam *beam)
         return;
     }
     assert_true(!is_same_run || beam->frame >= user->next_frame);
+    check_strengths(beam);
 
     user->life_put_out = own->life;
     user->unbroken_frames += beam->frame == user->unbroken_frames;
@@ -49,9 +66,11 @@ static void on_bs_beam(void *context, const struct link_beam *beam)
     user->next_frame = beam->frame + 1;
     user->beam_count++;
     fixture->beams_by_states[receiver_state_count(&beam->run->settings)]++;
+    fixture->layered_beams += beam->run->settings.layer_count > 1;
     user->last_beam_at = fixture->testbed.now;
     user->counts = beam->run->counts;
-    memcpy(user->in_force, beam->weights, size / beam->run->settings.subband_count);
+    memcpy(user->in_force, beam->weights,
+           beam->run->settings.antenna_count * sizeof *beam->weights);
 }
 
 static void on_event(void *context, const struct link_event *event)
@@ -134,6 +153,18 @@ void fixture_start(struct fixture *fixture, size_t user, struct link_ue_config c
     assert_true(testbed_start_ue(&fixture->testbed, user, config));
 }
 
+/* Now and then the channel loses some of its layers for a frame. */
+static void vary_rank(struct fixture *fixture, struct frame_shape shape)
+{
+    if (shape.layer_count == 1 || random_below(&fixture->random, 8) != 0)
+        return;
+
+    const size_t rank = 1 + random_below(&fixture->random, shape.layer_count - 1);
+    for (size_t i = 0; i < shape_weights(shape); i++)
+        if (i / shape.antenna_count % shape.layer_count >= rank)
+            fixture->estimate[i] = 0;
+}
+
 static void play_frame(struct fixture *fixture, size_t index)
 {
     struct watched_user *user = &fixture->users[index];
@@ -147,6 +178,7 @@ static void play_frame(struct fixture *fixture, size_t index)
     for (size_t i = 0; i < shape_weights(user->shape); i++) /* each one is shifted */
         fixture->estimate[i] =
             is_skipped ? 0 : frame[(i + i / user->shape.antenna_count) % user->shape.antenna_count];
+    vary_rank(fixture, user->shape);
     link_ue_submit(ue, fixture->estimate, fixture->testbed.now);
     user->gain_sum += channel_gain(frame, user->in_force, user->shape.antenna_count);
     user->gain_count++;

@@ -39,6 +39,7 @@ struct fixture {
     struct testbed testbed;
     int64_t interval;
     double refusal_share; /* of the times that the base station asks its outputs for room */
+    uint64_t layered_beams;
     uint64_t beams_by_states[RECEIVER_STATES + 1]; /* that their receiver keeps */
     struct random random;
     ntcq_complex estimate[LINK_MAX_WEIGHTS];

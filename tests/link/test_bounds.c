@@ -100,7 +100,7 @@ static void exchange(struct ends *ends, int64_t now)
 
 static void check_memory(struct ntcq_settings settings, size_t most_bytes)
 {
-    const size_t antenna_count = settings.antenna_count;
+    const size_t weight_count = shape_weights(shape_of(&settings));
     struct channel channel;
     struct ends ends;
 
@@ -113,10 +113,10 @@ static void check_memory(struct ntcq_settings settings, size_t most_bytes)
     exchange(&ends, 0);
     assert_int_equal(allocated_bytes, 0); /* for a hello, which may be a replay */
     exchange(&ends, 0);
-    assert_in_range(allocated_bytes, 64 * antenna_count, most_bytes);
+    assert_in_range(allocated_bytes, 64 * weight_count, most_bytes);
 
     allocated_bytes = 0;
-    channel_init(&channel, antenna_count, 0.9881, 1);
+    channel_init(&channel, weight_count, 0.9881, 1);
     for (int64_t frame = 0; frame < 200; frame++) {
         link_ue_submit(ends.ue, channel_next(&channel), frame * MILLISECOND);
         struct buffer forged = ends.up;
@@ -137,6 +137,18 @@ TEST(a_user_takes_its_stated_memory_and_packets_take_none)
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
         check_memory(differential_settings(sizes[i]), 3328 + 72 * sizes[i]);
         check_memory(ntcq_default_settings(sizes[i]), (256 << 10) - 1280);
+    }
+}
+
+TEST(each_layer_takes_its_stated_memory)
+{
+    struct ntcq_settings differential = differential_settings(64);
+    struct ntcq_settings adaptive = ntcq_default_settings(32);
+
+    for (unsigned count = 2; count <= NTCQ_MAX_LAYERS; count++) {
+        differential.layer_count = adaptive.layer_count = count;
+        check_memory(differential, (size_t)(count + 1) * 3328 + (size_t)count * 144 * 64);
+        check_memory(adaptive, (size_t)count * (256 << 10));
     }
 }
 
@@ -243,6 +255,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_user_takes_its_stated_memory_and_packets_take_none),
+        cmocka_unit_test(each_layer_takes_its_stated_memory),
         cmocka_unit_test(predicting_and_scoring_a_frame_take_no_memory),
         cmocka_unit_test(handshakes_are_limited_to_their_rate),
         cmocka_unit_test(one_user_cannot_use_up_the_handshakes_of_all),

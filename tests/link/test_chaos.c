@@ -8,8 +8,10 @@
 #define SHORT_RUN 40000 /* reports */
 #define LONG_RUN  1200000
 
+#define LAYERED_USER 1
+
 struct tally {
-    uint64_t reports, beams;
+    uint64_t reports, beams, layered_beams;
     uint64_t beams_by_states[RECEIVER_STATES + 1]; /* that their receiver kept */
 };
 
@@ -52,6 +54,10 @@ static struct link_ue_config random_config(struct fixture *fixture, size_t user)
 
     config.settings.antenna_count =
         random_below(random, 100) ? sizes[random_below(random, COUNT_OF(sizes))] : 1024;
+    if (user == LAYERED_USER) {
+        config.settings.layer_count = 2 + (unsigned)random_below(random, NTCQ_MAX_LAYERS - 1);
+        config.settings.antenna_count = 4 + (unsigned)random_below(random, 5);
+    }
     config.settings.bits = 1 + (unsigned)random_below(random, 3);
     config.settings.mode = random_below(random, 5) ? NTCQ_MODE_DIFFERENTIAL : NTCQ_MODE_MEMORYLESS;
     if (config.settings.antenna_count <= 16 && random_below(random, 4) == 0)
@@ -129,6 +135,7 @@ static void run_mix(uint64_t seed, struct tally *tally)
         tally->reports += ue_counts(fixture, user)->reports;
         tally->beams += fixture->users[user].beam_count;
     }
+    tally->layered_beams += fixture->layered_beams;
     for (size_t count = 0; count <= RECEIVER_STATES; count++)
         tally->beams_by_states[count] += fixture->beams_by_states[count];
     fixture_destroy(fixture);
@@ -146,6 +153,7 @@ static void run_mixes(uint64_t report_count)
                   seed, tally.reports, tally.beams, tally.beams_by_states[2],
                   tally.beams_by_states[3]);
     assert_in_range(tally.beams, tally.reports / 3, tally.reports);
+    assert_in_range(tally.layered_beams, report_count / 50, tally.beams);
     assert_in_range(tally.beams_by_states[2], report_count / 400, tally.beams);
     assert_in_range(tally.beams_by_states[3], report_count / 400, tally.beams);
 }

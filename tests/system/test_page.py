@@ -39,9 +39,9 @@ def table(browser):
     return {int(row[0]): dict(zip(titles, row)) for row in rows}
 
 
-def points(browser, plot):
+def points(browser, plot, line="chosen"):
     path = browser.execute_script(
-        f"return document.querySelector('#{plot} .chosen').getAttribute('d')")
+        f"return document.querySelector('#{plot} .{line}').getAttribute('d')")
     return np.array(re.findall(r"[ML](\S+) ([\d.]+)", path), float).reshape(-1, 2)
 
 
@@ -73,6 +73,22 @@ def test_users_appear_change_and_go_stale(lab, browser):
     assert browser.get_log("browser") == []
     bs.stop()
     eventually(lambda: "does not answer" in browser.find_element("id", "summary").text)
+
+
+def test_each_layer_that_is_not_empty_has_its_pattern(lab, browser):
+    bs = lab.bs(*HTTP)
+    layers = np.exp(1j * np.pi * np.outer(np.sin(np.radians([30, -30, 0])), np.arange(32)))
+    trace = np.tile(layers * [[2], [1], [0]], (2000, 1, 1))
+    lab.ue(bs.address, 1, save(trace), "--axes", "frame,layer,antenna", "--interval", "50ms")
+    browser.get(f"http://{bs.http_address}/")
+    eventually(lambda: browser.find_element("id", "beam-title").text == "of user 1")
+
+    assert table(browser)[1]["Rank"] == "2 of 3"
+    assert browser.execute_script("return document.querySelectorAll('#pattern path').length") == 2
+    for line, angle in ("chosen", 30), ("layer-2", -30):
+        x, y = points(browser, "pattern", line).T
+        assert np.interp(x[y.argmin()], x[[0, -1]], [-90, 90]) == pytest.approx(angle, abs=1)
+    assert browser.get_log("browser") == []
 
 
 def test_the_demo_keeps_running_and_shows_its_users(tmp_path, browser):

@@ -108,6 +108,18 @@ def test_the_released_programs_decode_what_was_predicted(lab, release, name):
     assert np.array_equal(all_weights(lines), case.decode(BIN).reshape(len(case.trace), -1))
 
 
+def test_the_released_programs_refuse_layers(lab, release):
+    layers = save(gauss_markov(5, 16).reshape(5, 2, 8)), "--axes", "frame,layer,antenna"
+    cause = "only a newer version of ntcq knows"
+    run("ntcq", "encode", "-o", "trace.ntcq", "-i", *layers)
+    assert cause in run(release.bin / "ntcq", "decode", "-i", "trace.ntcq", "-o", "-",
+                        status=2).stderr
+
+    bs = lab.bs(folder=release.bin)
+    assert cause in lab.ue(bs.address, 1, *layers).wait(status=2)
+    assert cause in bs.stop() and not bs.beams
+
+
 def test_auto_and_the_live_share_work_with_a_released_base_station(lab, release):
     bs = lab.bs(folder=release.bin)
     link = lab.link(bs.address, "--delay", "10ms", "--loss", "10%")
