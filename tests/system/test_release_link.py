@@ -116,7 +116,7 @@ def test_the_released_programs_refuse_layers(lab, release):
                         status=2).stderr
 
     bs = lab.bs(folder=release.bin)
-    assert cause in lab.ue(bs.address, 1, *layers).wait(status=2)
+    assert cause in lab.ue(bs.address, 1, *layers).wait(status=1)
     assert cause in bs.stop() and not bs.beams
 
 
