@@ -5,6 +5,7 @@
 #include "adaptive/search/block_search.h"
 #include "ntcq_private.h"
 
+/* These also bound each layer's share of a budget, and so are part of that format. */
 #define MAX_BUDGET_RATE 16 /* bits for each weight */
 #define MIN_BLOCK_BITS  2
 
