@@ -82,6 +82,8 @@ LAYERED = {
     "blocks": (lambda: ranks(20, 40, 4), *RX, "--layers", 3, "--budget", 200),
     "differential": (lambda: ranks(300, 2, 4), *RX, "--layers", 4, "--mode", "differential",
                      "--bits", 1),
+    "alike": (lambda: iid(30, 128).reshape(30, 1, 16, 8), *RX, "--layers", 4, "--bits", 6),
+    "crowded": (lambda: iid(400, 64).reshape(400, 4, 4, 4), *RX, "--layers", 4, "--budget", 36),
     "memoryless": (lambda: ranks(20, 1, 8), *RX, "--layers", 2, "--mode", "memoryless"),
 }
 

@@ -7,7 +7,7 @@
 #define EMPTY ((1U << DROP_BITS) - 1) /* the layer, and all after it */
 
 /* In octaves of power, which are 3 dB. */
-static const float drop_sizes[EMPTY] = FORMAT_TABLE(0.F, 0.4F, 0.8F, 1.2F, 1.6F, 2.F, 2.4F, 2.8F,
+static const float drop_sizes[EMPTY] = FORMAT_TABLE(0, 0.4F, 0.8F, 1.2F, 1.6F, 2.F, 2.4F, 2.8F,
                                                     3.3F, 3.9F, 4.6F, 5.4F, 6.5F, 8.F, 10.F);
 
 #define LEAST_SHARE 1e-4 /* of the first layer's energy, under which a layer is empty */
