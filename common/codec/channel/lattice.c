@@ -21,8 +21,8 @@
 #define HASTE       3    /* it is this much faster at first, */
 #define HASTE_AGE   40   /* and half as much at this age */
 
-#define EDGE_COSINE   -0.8F /* of a turn of 0.4 */
-#define FRACTION_BITS 5     /* of a step, to which a lead turns the phase */
+#define EDGE_COSINE   (-0.8F) /* of a turn of 0.4 */
+#define FRACTION_BITS 5       /* of a step, to which a lead turns the phase */
 
 struct lattice_stage {
     struct cfloats cross; /* running sums of f conj(b), */
