@@ -16,7 +16,7 @@ const struct option input_options[] = {
      parse_count, INPUT(subcarrier_count), .min = 1, .max = SOURCE_MAX_SUBCARRIERS},
     {"rx", "R",
      "the receive antennas in a raw frame, which is subcarrier, rx, antenna (default: 1)",
-     parse_count, INPUT(rx_count), .min = 1, .max = SOURCE_MAX_ENTRIES / NTCQ_MIN_ANTENNAS},
+     parse_count, INPUT(rx_count), .min = 1, .max = SOURCE_MAX_ENTRIES},
     {"group", "N", "turn N adjacent subcarriers into one subband, by their strongest eigenvectors",
      parse_count, INPUT(group), .min = 1, .max = SOURCE_MAX_SUBCARRIERS},
     {"layers", "R",
