@@ -3,6 +3,7 @@
 
 #include <inttypes.h>
 
+#include "algebra/precoder.h"
 #include "runtime/clock.h"
 
 static void put_out(void *context, const struct sink_beam *beam, int64_t heard_at)
@@ -22,6 +23,12 @@ static void log_silence(void *context, uint32_t ue)
                     ue);
 }
 
+/* While each user has one layer, the log speaks of users. */
+static const char *counted(const struct trouble *trouble)
+{
+    return trouble->layer_count == trouble->user_count ? "users" : "layers";
+}
+
 static bool log_trouble(void *context, const struct trouble *trouble)
 {
     if (!log_limit_allows(&((struct precoding *)context)->trouble_limit, clock_now()))
@@ -33,20 +40,22 @@ static bool log_trouble(void *context, const struct trouble *trouble)
                     trouble->ue, trouble->shape.subband_count, trouble->shape.antenna_count,
                     trouble->other_shape.subband_count, trouble->other_shape.antenna_count);
     if (trouble->kind == TROUBLE_FULL)
-        log_warning("ue %" PRIu32 " gets no weights: the limit of %zu users is precoded already",
-                    trouble->ue, trouble->user_count);
+        log_warning("ue %" PRIu32
+                    " gets no weights: it would pass the limit of %d %s that are precoded together",
+                    trouble->ue, PRECODER_MAX_BEAMS,
+                    trouble->user_count == PRECODER_MAX_BEAMS ? "users" : "layers");
     if (trouble->kind == TROUBLE_FEW_ANTENNAS)
-        log_warning("there are more users (%zu) than antennas (%zu), so their weights leave "
+        log_warning("there are more %s (%zu) than antennas (%zu), so their weights leave "
                     "interference between them",
-                    trouble->user_count, trouble->shape.antenna_count);
+                    counted(trouble), trouble->layer_count, trouble->shape.antenna_count);
     if (trouble->kind == TROUBLE_PARALLEL)
         log_warning("the beams of ue %" PRIu32 " and ue %" PRIu32
                     " are nearly parallel, so they get little gain, or interfere with each other",
                     trouble->ue, trouble->other_ue);
     if (trouble->kind == TROUBLE_DEPENDENT)
-        log_warning("the beams of %zu users are linearly dependent, so their weights leave "
+        log_warning("the beams of %zu %s are linearly dependent, so their weights leave "
                     "interference between them",
-                    trouble->user_count);
+                    trouble->layer_count, counted(trouble));
     return true;
 }
 

@@ -10,20 +10,20 @@
 #define NEGLIGIBLE 1e-3
 
 struct precoder {
-    size_t antenna_count, most_users;
+    size_t antenna_count, most_beams;
     size_t rank;
     double complex *left;  /* F, which LAPACK turns into U */
-    double complex *right; /* V^H, with most_users between its columns */
+    double complex *right; /* V^H, with most_beams between its columns */
     double complex *sum, *work;
     double *values, *real_work;
 };
 
-static size_t work_size(size_t antenna_count, size_t user_count)
+static size_t work_size(size_t antenna_count, size_t beam_count)
 {
-    return 3 * (antenna_count + user_count);
+    return 3 * (antenna_count + beam_count);
 }
 
-struct precoder *precoder_create(size_t antenna_count, size_t most_users)
+struct precoder *precoder_create(size_t antenna_count, size_t most_beams)
 {
     struct precoder *self = malloc(sizeof *self);
 
@@ -31,13 +31,13 @@ struct precoder *precoder_create(size_t antenna_count, size_t most_users)
         return NULL;
     *self = (struct precoder){
         .antenna_count = antenna_count,
-        .most_users = most_users,
-        .left = calloc(antenna_count * most_users, sizeof *self->left),
-        .right = calloc(most_users * most_users, sizeof *self->right),
+        .most_beams = most_beams,
+        .left = calloc(antenna_count * most_beams, sizeof *self->left),
+        .right = calloc(most_beams * most_beams, sizeof *self->right),
         .sum = calloc(antenna_count, sizeof *self->sum),
-        .work = calloc(work_size(antenna_count, most_users), sizeof *self->work),
-        .values = calloc(most_users, sizeof *self->values),
-        .real_work = calloc(5 * most_users, sizeof *self->real_work),
+        .work = calloc(work_size(antenna_count, most_beams), sizeof *self->work),
+        .values = calloc(most_beams, sizeof *self->values),
+        .real_work = calloc(5 * most_beams, sizeof *self->real_work),
     };
     if (self->left && self->right && self->sum && self->work && self->values && self->real_work)
         return self;
@@ -71,31 +71,31 @@ static void normalize(double complex *vector, size_t count)
         vector[i] = factor * (isnormal(energy) ? vector[i] : 1);
 }
 
-size_t precoder_load(struct precoder *precoder, const float complex *const *beams, size_t offset,
-                     size_t user_count)
+size_t precoder_load(struct precoder *precoder, const float complex *const *beams,
+                     size_t beam_count)
 {
     const size_t count = precoder->antenna_count;
 
-    for (size_t user = 0; user < user_count; user++) {
+    for (size_t beam = 0; beam < beam_count; beam++) {
         for (size_t i = 0; i < count; i++)
-            precoder->left[user * count + i] = beams[user][offset + i];
-        normalize(precoder->left + user * count, count);
+            precoder->left[beam * count + i] = beams[beam][i];
+        normalize(precoder->left + beam * count, count);
     }
 
     const bool has_converged =
-        LAPACKE_zgesvd_work(LAPACK_COL_MAJOR, 'O', 'S', (lapack_int)count, (lapack_int)user_count,
+        LAPACKE_zgesvd_work(LAPACK_COL_MAJOR, 'O', 'S', (lapack_int)count, (lapack_int)beam_count,
                             precoder->left, (lapack_int)count, precoder->values, NULL, 1,
-                            precoder->right, (lapack_int)precoder->most_users, precoder->work,
-                            (lapack_int)work_size(count, precoder->most_users),
+                            precoder->right, (lapack_int)precoder->most_beams, precoder->work,
+                            (lapack_int)work_size(count, precoder->most_beams),
                             precoder->real_work) == 0;
     precoder->rank = 0;
-    while (has_converged && precoder->rank < count && precoder->rank < user_count &&
+    while (has_converged && precoder->rank < count && precoder->rank < beam_count &&
            precoder->values[precoder->rank] > NEGLIGIBLE * precoder->values[0])
         precoder->rank++;
     return precoder->rank;
 }
 
-void precoder_weights(const struct precoder *precoder, size_t user, double regularization,
+void precoder_weights(const struct precoder *precoder, size_t beam, double regularization,
                       float complex *weights)
 {
     const size_t count = precoder->antenna_count;
@@ -106,7 +106,7 @@ void precoder_weights(const struct precoder *precoder, size_t user, double regul
     for (size_t k = 0; k < precoder->rank; k++) {
         const double value = precoder->values[k];
         const double complex share = value / (value * value + regularization) *
-                                     precoder->right[user * precoder->most_users + k];
+                                     precoder->right[beam * precoder->most_beams + k];
 
         for (size_t i = 0; i < count; i++)
             sum[i] += share * precoder->left[k * count + i];

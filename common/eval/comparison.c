@@ -16,6 +16,7 @@ struct comparison {
     struct baseline_result *results;
     struct baseline *baselines[BASELINE_COUNT]; /* NULL for those that are not run */
     size_t user_count;
+    bool scores_layers;
     struct compared_user users[];
 };
 
@@ -23,7 +24,6 @@ static bool create_baselines(struct comparison *comparison, const struct plan *p
 {
     const struct baseline_setup setup = {
         .shape = comparison->shape,
-        .rank = 1,
         .array = {plan->array[0], plan->array[1], plan->array[2]},
         .bits = plan->settings.budget ? 0 : plan->settings.bits,
         .seed = plan->network.seed,
@@ -52,7 +52,8 @@ struct comparison *comparison_create(const struct plan *plan,
     if (!comparison)
         return NULL;
     *comparison =
-        (struct comparison){shape_of(&plan->settings), results, .user_count = plan->user_count};
+        (struct comparison){shape_of(&plan->settings), results, .user_count = plan->user_count,
+                            .scores_layers = plan->scores_layers};
 
     bool is_made = create_baselines(comparison, plan);
     for (size_t i = 0; is_made && i < plan->user_count; i++) {
@@ -111,10 +112,13 @@ bool comparison_take_frame(struct comparison *comparison, size_t user, uint64_t 
         if (!comparison->baselines[i])
             continue;
 
-        const struct score score = scorer_score(
-            scorer, delivery->heard_through ? own->beams + i * shape_weights(comparison->shape)
-                                            : delivery->in_force);
+        const float complex *beams = delivery->heard_through
+                                         ? own->beams + i * shape_weights(comparison->shape)
+                                         : delivery->in_force;
+        const struct score score = scorer_score(scorer, beams);
         score_add(&comparison->results[i].score, &score);
+        if (comparison->scores_layers)
+            layer_score_add(&comparison->results[i].layers, scorer, beams);
     }
     return true;
 }

@@ -5,11 +5,12 @@
 
 #include "eval/baselines/table.h"
 #include "eval/feedback.h"
-#include "eval/score.h"
+#include "eval/layer_score.h"
 
 struct baseline_result {
     struct baseline_fit fit;
     struct score score;
+    struct layer_score layers;
     uint64_t report_count;
     double bits;
 };

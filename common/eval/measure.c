@@ -47,6 +47,8 @@ static void score_user(const struct trial *trial, size_t user, uint64_t frame)
     if (delivery->in_force) {
         score = scorer_score(scorer, delivery->in_force);
         score_add(&result->score, &score);
+        if (trial->plan->scores_layers)
+            layer_score_add(&result->layers, scorer, delivery->in_force);
         if (result->by_frame)
             score_add(&result->by_frame[frame % trial->plan->run_length], &score);
     }

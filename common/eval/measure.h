@@ -12,6 +12,7 @@ struct measurement {
         skipped_truths; /* frames whose true channel is unusable, though their estimate is not */
     struct feedback_counts feedback;
     struct score score;
+    struct layer_score layers;
     struct score *by_frame; /* run_length of them, for the caller to free */
 
     /* At the frames that had a report: the estimate itself as the beam, and that report's beam. The

@@ -25,7 +25,8 @@ struct plan {
     unsigned user_count; /* 1 or more */
     uint64_t length;     /* the most frames to take of each user; or 0 */
     bool has_truth, has_sum_rate;
-    const char *title; /* for the line of progress */
+    bool scores_layers; /* by their J and their rates */
+    const char *title;  /* for the line of progress */
 
     /* Without a link. */
     unsigned delay_frames; /* between an estimate and the use of its beam */

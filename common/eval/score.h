@@ -4,7 +4,8 @@
 
 #include "eval/plan.h"
 
-/* Sums over the vectors of the input that are not zero. */
+/* Sums over the vectors of the input that are not zero. With layers, f stands for the span of the
+ * beams, and a subband's h for all its layers. */
 struct gain_sums {
     uint64_t count;
     double j;
@@ -16,8 +17,8 @@ struct gain_sums {
  */
 struct share_sums {
     uint64_t count;
-    double of_subband;     /* by one beam */
-    double of_subcarriers; /* by a beam for each subcarrier */
+    double of_subband;     /* by one beam for each layer */
+    double of_subcarriers; /* by such beams for each subcarrier */
 };
 
 struct score {
@@ -32,9 +33,12 @@ void score_add(struct score *sum, const struct score *more);
 struct scorer {
     const struct source *input, *truth; /* which may be the same */
     bool has_estimate, has_channel;     /* whether the frame of each is finite and not zero */
-    double input_energy;
-    double *subcarrier_bests;  /* for each subband, what a beam for each subcarrier delivers */
-    struct dominant *dominant; /* for one subcarrier's receive antennas */
+    float complex *basis;               /* room for a frame of orthonormal layers */
+
+    /* With groups of subcarriers, the best beams for each one alone. */
+    ntcq_reducer *reducer;
+    float complex *subcarrier_layers;
+    double *subcarrier_bests; /* what those deliver in each subband */
 };
 
 /* Fails if memory is short. Free it even then. */
@@ -44,7 +48,11 @@ void scorer_free(struct scorer *scorer);
 /* Call it when the sources have each read a frame. */
 void scorer_take_frame(struct scorer *scorer);
 
-/* The beams may have any norm. One of zeros delivers nothing. */
+/* Each subband's layers, made orthonormal in their order. One that adds nothing to those before it
+ * becomes zeros. The result lasts until the scorer is next given beams. */
+const float complex *scorer_basis(const struct scorer *scorer, const float complex *beams);
+
+/* Only the span of a subband's beams counts. One of zeros delivers nothing. */
 struct score scorer_score(const struct scorer *scorer, const float complex *beams);
 struct share_sums scorer_share(const struct scorer *scorer, const float complex *beams);
 

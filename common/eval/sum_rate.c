@@ -9,7 +9,7 @@
 #include "sim/channel.h"
 
 /* Regularized zero-forcing has other weights at each SNR. */
-#define SERVICE_COUNT (SUM_RATE_KINDS - 1 + SUM_RATE_POINTS)
+#define SERVICE_COUNT (SUM_RATE_KINDS - 1 + RATE_POINTS)
 
 #define NO_MAX_AGE (NEVER / 2)
 
@@ -18,13 +18,13 @@ struct service {
     struct rounds rounds;
     enum sum_rate_kind kind;
     size_t first_point, end_point;
-    const float complex *weights[PRECODER_MAX_USERS]; /* NULL for a user that is not served */
+    const float complex *weights[PRECODER_MAX_BEAMS]; /* NULL for a user that is not served */
 };
 
 struct downlink {
     const struct plan *plan;
-    uint64_t frames_through[PRECODER_MAX_USERS]; /* of the last beam that was precoded */
-    double scales[PRECODER_MAX_USERS];           /* that bring each frame's mean power to 1 */
+    uint64_t frames_through[PRECODER_MAX_BEAMS]; /* of the last beam that was precoded */
+    double scales[PRECODER_MAX_BEAMS];           /* that bring each frame's mean power to 1 */
     struct service services[SERVICE_COUNT];
 };
 
@@ -46,7 +46,7 @@ static void open_service(struct service *service, const struct plan *plan, enum 
                                                                  PRECODER_RZF, PRECODER_ZF};
     const struct rounds_config config = {precoders[kind], plan->interval,
                                          plan->has_link ? plan->max_age : NO_MAX_AGE,
-                                         sum_rate_snr_db(first_point)};
+                                         rate_snr_db(first_point)};
 
     *service = (struct service){
         {config, put_out, on_silent, .context = service}, kind, first_point, end_point};
@@ -62,9 +62,9 @@ struct downlink *downlink_create(const struct plan *plan)
 
     struct service *service = downlink->services;
     for (enum sum_rate_kind kind = 0; kind < SUM_RATE_KINDS; kind++) {
-        const size_t span = kind == SUM_RATE_RZF ? 1 : SUM_RATE_POINTS;
+        const size_t span = kind == SUM_RATE_RZF ? 1 : RATE_POINTS;
 
-        for (size_t point = 0; point < SUM_RATE_POINTS; point += span)
+        for (size_t point = 0; point < RATE_POINTS; point += span)
             open_service(service++, plan, kind, point, point + span);
     }
     return downlink;
@@ -101,7 +101,8 @@ static bool take_beams(const struct downlink *downlink, struct service *service,
     return true;
 }
 
-/* A user with several receive antennas is taken to combine them along its subband's vector. */
+/* A user with one layer and several receive antennas is taken to combine them along its subband's
+ * vector. */
 static const float complex *channel_at(const struct source *source, size_t subcarrier)
 {
     const size_t count = source->shape.antenna_count;
@@ -113,9 +114,9 @@ static const float complex *channel_at(const struct source *source, size_t subca
 /* 0 if the frame is unusable. */
 static double scale_of(const struct source *source)
 {
-    const size_t count =
-        source->shape.antenna_count *
-        (source->rx_count == 1 ? source->subcarrier_count : source->shape.subband_count);
+    const size_t count = source->rx_count == 1
+                             ? source->subcarrier_count * source->shape.antenna_count
+                             : shape_weights(source->shape);
     const double energy = channel_energy(channel_at(source, 0), count);
 
     return isnormal(energy) ? (double)count / energy : 0;
@@ -126,13 +127,13 @@ static void add_user(const struct downlink *downlink, const struct service *serv
                      const struct source *source, double *rates)
 {
     const size_t count = source->shape.antenna_count;
-    double noises[SUM_RATE_POINTS] = {0};
+    double noises[RATE_POINTS] = {0};
     size_t served_count = 0;
 
     for (size_t other = 0; other < downlink->plan->user_count; other++)
         served_count += service->weights[other] != NULL;
     for (size_t point = service->first_point; point < service->end_point; point++)
-        noises[point] = (double)served_count / pow(10, sum_rate_snr_db(point) / 10);
+        noises[point] = (double)served_count / pow(10, rate_snr_db(point) / 10);
 
     for (size_t subcarrier = 0; subcarrier < source->subcarrier_count; subcarrier++) {
         const float complex *channel = channel_at(source, subcarrier);
@@ -150,10 +151,49 @@ static void add_user(const struct downlink *downlink, const struct service *serv
     }
 }
 
+/* Appends a user's layers in this subband, but for the empty ones. Returns the new count. */
+static size_t list_layers(const float complex **list, size_t count, const float complex *weights,
+                          struct frame_shape shape, size_t subband)
+{
+    for (size_t i = 0; weights && i < shape.layer_count; i++) {
+        const float complex *layer =
+            weights + (subband * shape.layer_count + i) * shape.antenna_count;
+
+        if (channel_energy(layer, shape.antenna_count) > 0)
+            list[count++] = layer;
+    }
+    return count;
+}
+
+/* All the layers that are sent share the power equally, and the user has an MMSE receiver. */
+static void add_layered_user(const struct downlink *downlink, const struct service *service,
+                             size_t user, const struct source *source, double *rates)
+{
+    const struct frame_shape shape = source->shape;
+    const float complex *layers[PRECODER_MAX_BEAMS];
+    struct reception reception = reception_of(source);
+
+    for (size_t subband = 0; subband < shape.subband_count; subband++) {
+        const size_t own_count = list_layers(layers, 0, service->weights[user], shape, subband);
+        const size_t first = subband * source->group;
+        struct transmission sent = {layers, own_count, own_count};
+
+        for (size_t other = 0; other < downlink->plan->user_count; other++)
+            if (other != user)
+                sent.count =
+                    list_layers(layers, sent.count, service->weights[other], shape, subband);
+        for (size_t i = first; i < first + source_subcarriers_in(source, subband); i++) {
+            reception.vectors = source->vectors + i * source->rx_count * shape.antenna_count;
+            mmse_add_shared(&reception, sent, service->first_point, service->end_point, rates);
+        }
+    }
+}
+
 bool downlink_take_frame(struct downlink *downlink, uint64_t frame, const struct trace *traces,
                          const struct delivery *deliveries, struct sum_rates *rates)
 {
     const size_t user_count = downlink->plan->user_count;
+    const bool has_layers = shape_of(&downlink->plan->settings).layer_count > 1;
     bool is_measured = true;
 
     for (size_t i = 0; i < SERVICE_COUNT; i++)
@@ -172,8 +212,9 @@ bool downlink_take_frame(struct downlink *downlink, uint64_t frame, const struct
          service < downlink->services + SERVICE_COUNT; service++)
         for (size_t user = 0; user < user_count; user++)
             if (service->weights[user])
-                add_user(downlink, service, user, true_source(&traces[user]),
-                         rates->sums[service->kind]);
+                (has_layers ? add_layered_user : add_user)(downlink, service, user,
+                                                           true_source(&traces[user]),
+                                                           rates->sums[service->kind]);
     rates->count += traces[0].input.subcarrier_count;
     return true;
 }

@@ -3,8 +3,7 @@
 #define EVAL_SUM_RATE_H
 
 #include "eval/feedback.h"
-
-#define SUM_RATE_POINTS 11
+#include "eval/mmse.h"
 
 enum sum_rate_kind {
     SUM_RATE_MATCHED,
@@ -16,13 +15,8 @@ enum sum_rate_kind {
 
 struct sum_rates {
     uint64_t count; /* of subcarriers, over the moments that were measured */
-    double sums[SUM_RATE_KINDS][SUM_RATE_POINTS]; /* bit/s/Hz */
+    double sums[SUM_RATE_KINDS][RATE_POINTS]; /* bit/s/Hz */
 };
-
-static inline double sum_rate_snr_db(size_t point)
-{
-    return 5 * (double)point - 10;
-}
 
 struct downlink;
 

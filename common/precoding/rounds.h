@@ -19,7 +19,7 @@ struct rounds_config {
 enum trouble_kind {
     TROUBLE_NONE,
     TROUBLE_OTHER_SHAPE, /* the user is not nulled at those of other_shape */
-    TROUBLE_FULL,        /* the user gets no weights, as there are too many */
+    TROUBLE_FULL,        /* the user gets no weights, as there are too many layers */
     TROUBLE_PARALLEL,    /* the user's beam is nearly that of other_ue */
     TROUBLE_DEPENDENT,
     TROUBLE_FEW_ANTENNAS,
@@ -28,7 +28,7 @@ enum trouble_kind {
 struct trouble {
     enum trouble_kind kind;
     struct frame_shape shape;
-    size_t user_count;
+    size_t user_count, layer_count; /* of those who are precoded together */
     uint32_t ue, other_ue;
     struct frame_shape other_shape;
 };
@@ -45,7 +45,7 @@ struct rounds {
     bool (*on_trouble)(void *context, const struct trouble *trouble);
     void *context;
 
-    struct group *groups; /* a list, with one for each shape of frame */
+    struct group *groups; /* a list, with one for each count of subbands and antennas */
     int64_t due;          /* no round is held before this, which the owner may put off */
     uint64_t count;
 };

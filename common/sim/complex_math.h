@@ -51,4 +51,15 @@ static inline double complex inner_product(const double complex *x, const double
     return sum;
 }
 
+/* h^H f, which is what a channel vector receives of a beam. */
+static inline double complex response_of(const float complex *channel, const float complex *beam,
+                                         size_t count)
+{
+    double complex sum = 0;
+
+    for (size_t i = 0; i < count; i++)
+        sum += product_of(conjf(channel[i]), beam[i]);
+    return sum;
+}
+
 #endif

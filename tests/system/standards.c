@@ -46,7 +46,7 @@ static void print_etype2(const struct job *job)
     for (size_t i = 0; i < ETYPE2_MAX_BEAMS; i++)
         printf("%s%u", comma(i), report.beams[i]);
     printf("],\"layers\":[");
-    for (size_t index = 0; index < job->setup.rank; index++) {
+    for (size_t index = 0; index < job->setup.shape.layer_count; index++) {
         const struct etype2_layer *layer = &report.layers[index];
 
         printf("%s{\"references\":[%u,%u],\"coefficients\":[", comma(index), layer->references[0],
@@ -99,13 +99,13 @@ int main(int argc, char **argv)
         return 2;
     for (size_t i = 0; i < 5; i++)
         numbers[i] = (unsigned)strtoul(argv[2 + i], NULL, 10);
-    job.setup = (struct baseline_setup){{numbers[1], numbers[2] * numbers[3] * numbers[4]},
-                                        numbers[0],
-                                        {numbers[2], numbers[3], numbers[4]}};
+    job.setup =
+        (struct baseline_setup){{numbers[1], numbers[2] * numbers[3] * numbers[4], numbers[0]},
+                                {numbers[2], numbers[3], numbers[4]}};
     for (size_t i = 0; i < BASELINE_COUNT; i++)
         job.kind = strcmp(baseline_kinds[i].name, argv[1]) == 0 ? &baseline_kinds[i] : job.kind;
 
-    const size_t count = job.setup.rank * shape_weights(job.setup.shape);
+    const size_t count = shape_weights(job.setup.shape);
     if (!job.kind || count > MOST_WEIGHTS)
         return 2;
 

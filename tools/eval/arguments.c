@@ -9,7 +9,7 @@
 #include "eval/testbed.h"
 #include "precoding/rounds.h"
 
-_Static_assert(PRECODER_MAX_USERS <= TESTBED_MAX_USERS, "the simulated link holds all the users");
+_Static_assert(PRECODER_MAX_BEAMS <= TESTBED_MAX_USERS, "the simulated link holds all the users");
 
 #define FIELD(name) offsetof(struct arguments, name)
 
@@ -31,7 +31,7 @@ static const struct option measure_options[] = {
     {"users", "K",
      "serve K users at once, and add their sum rate against SNR. One trace is cut into K parts. "
      "For a trace each, give -i K times, or NAME-{ue}.npy for users 1 to K, and --truth likewise",
-     parse_count, FIELD(plan.user_count), .min = 1, .max = PRECODER_MAX_USERS},
+     parse_count, FIELD(plan.user_count), .min = 1, .max = PRECODER_MAX_BEAMS},
     {0},
 };
 
@@ -47,7 +47,7 @@ static const struct option frame_options[] = {
 static const struct option output_options[] = {
     {"sweep", "OPTION=LIST",
      "measure once for each value, as in budget=60,120,240, and print a table. The option is bits, "
-     "budget, every, group, delay-frames, delay, loss, repeat or ahead",
+     "budget, layers, every, group, delay-frames, delay, loss, repeat or ahead",
      parse_text_list, FIELD(sweeps)},
     {"json", NULL, "print one JSON object", parse_switch, FIELD(wants_json)},
     {"csv", NULL, "print a table with a row for each method and value", parse_switch,
@@ -68,13 +68,18 @@ static const struct option precoding_options[] = {
     {0},
 };
 
-/* Beside the options that take no link, --interval only gives --ahead the frames' pace. */
-static bool is_interval_for_lead(const struct arguments *arguments)
+bool is_swept(const struct arguments *arguments, const char *option)
 {
     const char *sweep = arguments->sweeps.count ? arguments->sweeps.texts[0] : "";
 
+    return strncmp(sweep, option, strlen(option)) == 0 && sweep[strlen(option)] == '=';
+}
+
+/* Beside the options that take no link, --interval only gives --ahead the frames' pace. */
+static bool is_interval_for_lead(const struct arguments *arguments)
+{
     return arguments->has_frame_option &&
-           (arguments->codec.has_ahead || strncmp(sweep, "ahead=", strlen("ahead=")) == 0);
+           (arguments->codec.has_ahead || is_swept(arguments, "ahead"));
 }
 
 static bool check_arguments(const struct arguments *arguments, struct error *error)

@@ -17,4 +17,6 @@ struct arguments {
 /* It takes a zeroed struct. False as for options_parse(). */
 bool parse_arguments(struct arguments *arguments, int argc, char **argv, struct error *error);
 
+bool is_swept(const struct arguments *arguments, const char *option);
+
 #endif

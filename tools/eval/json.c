@@ -9,9 +9,14 @@ static void add_count(json_object *object, const char *key, uint64_t value)
     json_object_object_add(object, key, json_object_new_uint64(value));
 }
 
+static json_object *real_or_null(double value)
+{
+    return isfinite(value) ? json_object_new_double(value) : NULL;
+}
+
 static void add_real(json_object *object, const char *key, double value)
 {
-    json_object_object_add(object, key, isfinite(value) ? json_object_new_double(value) : NULL);
+    json_object_object_add(object, key, real_or_null(value));
 }
 
 static json_object *add_part(json_object *object, const char *key, json_object *part)
@@ -28,6 +33,25 @@ static json_object *add_gains(json_object *object, struct method_results method)
     add_real(object, "gain_db", method.gain_db);
     add_real(object, "loss_db", method.loss_db);
     return object;
+}
+
+static void add_layers(json_object *object, struct method_results method, size_t layer_count)
+{
+    json_object *gains = add_part(object, "layer_j", json_object_new_array());
+    json_object *curve = add_part(object, "rate", json_object_new_array());
+
+    for (size_t layer = 0; layer < layer_count; layer++)
+        json_object_array_add(gains, real_or_null(results_layer_j(method, layer)));
+    for (size_t point = 0; point < RATE_POINTS; point++) {
+        json_object *row = json_object_new_object();
+
+        add_real(row, "snr_db", rate_snr_db(point));
+
+        json_object *rates = add_part(row, "by_rank", json_object_new_array());
+        for (size_t rank = 1; rank <= layer_count; rank++)
+            json_object_array_add(rates, real_or_null(results_rate(method, rank, point)));
+        json_object_array_add(curve, row);
+    }
 }
 
 static void add_losses(json_object *object, struct losses losses)
@@ -55,6 +79,7 @@ static void add_baselines(json_object *object, const struct results *results)
         json_object *baseline = add_part(baselines, method.name, json_object_new_object());
         add_real(baseline, "bits_per_report", method.bits_per_report);
         add_gains(baseline, method);
+        add_layers(baseline, method, results_layer_count(results));
         if (method.caveat)
             add_part(baseline, "caveat", json_object_new_string(method.caveat));
     }
@@ -62,10 +87,10 @@ static void add_baselines(json_object *object, const struct results *results)
 
 static void add_sum_rates(json_object *list, const struct results *results)
 {
-    for (size_t point = 0; point < SUM_RATE_POINTS; point++) {
+    for (size_t point = 0; point < RATE_POINTS; point++) {
         json_object *object = json_object_new_object();
 
-        add_real(object, "snr_db", sum_rate_snr_db(point));
+        add_real(object, "snr_db", rate_snr_db(point));
         for (enum sum_rate_kind kind = 0; kind < SUM_RATE_KINDS; kind++)
             add_real(object, sum_rate_names[kind], results_sum_rate(results, kind, point));
         json_object_array_add(list, object);
@@ -94,11 +119,13 @@ json_object *results_as_json(const struct results *results)
     add_count(object, "skipped", measurement->skipped);
     add_count(object, "antennas", plan->settings.antenna_count);
     add_count(object, "subbands", plan->settings.subband_count);
+    add_count(object, "layers", results_layer_count(results));
     add_real(object, "bits_per_report", codec.bits_per_report);
     add_real(object, "bits_per_frame", results_bits_per_frame(results));
     if (results->shows_lead)
         add_real(object, "ahead_frames", measurement->ahead);
     add_gains(object, codec);
+    add_layers(object, codec, results_layer_count(results));
     if (measurement->score.vectors.count > 0)
         add_real(object, "subcarrier_j", codec.subcarrier_j);
     add_losses(add_part(object, "lost_db", json_object_new_object()), results_losses(results));

@@ -38,6 +38,7 @@ struct method_results results_of_codec(const struct results *results)
 
     method.name = "ntcq";
     method.title = "";
+    method.layers = &results->measurement.layers;
     method.bits_per_report = (double)counts->bits / (double)counts->encodings;
     return method;
 }
@@ -49,6 +50,7 @@ bool results_of_baseline(const struct results *results, size_t index, struct met
     *method = results_of_score(results, &baseline->score);
     method->name = baseline_kinds[index].name;
     method->title = baseline_kinds[index].title;
+    method->layers = &baseline->layers;
     method->caveat = baseline->fit.caveat;
     method->bits_per_report = baseline->bits / (double)baseline->report_count;
     return results->plan.compares && !baseline->fit.refusal;
@@ -101,4 +103,19 @@ double results_sum_rate(const struct results *results, enum sum_rate_kind kind, 
     const struct sum_rates *rates = &results->measurement.sum_rates;
 
     return rates->sums[kind][point] / (double)rates->count;
+}
+
+size_t results_layer_count(const struct results *results)
+{
+    return shape_of(&results->plan.settings).layer_count;
+}
+
+double results_layer_j(struct method_results method, size_t layer)
+{
+    return method.layers->j[layer] / (double)method.layers->subband_counts[layer];
+}
+
+double results_rate(struct method_results method, size_t rank, size_t point)
+{
+    return method.layers->rates[rank - 1][point] / (double)method.layers->subcarrier_count;
 }

@@ -5,11 +5,14 @@
 
 #include "eval/measure.h"
 
+#define POINT_AT_20_DB 6 /* where a single rate stands for its curve */
+
 struct method_results {
     const char *name, *title, *caveat; /* the last may be NULL */
     double bits_per_report;
     double power_share, subcarrier_share;
     double mean_j, subcarrier_j, gain_db, loss_db;
+    const struct layer_score *layers; /* NULL for a single index of --by-frame */
 };
 
 /* In decibels. The first three add up to what the power share lacks, and grouping comes on top. */
@@ -20,7 +23,8 @@ struct losses {
 struct results {
     struct plan plan;
     bool is_grouped;
-    bool shows_lead; /* --ahead was given, even if as off */
+    bool shows_lead;   /* --ahead was given, even if as off */
+    bool shows_layers; /* there are several, or they are swept */
     struct measurement measurement;
 };
 
@@ -37,6 +41,10 @@ struct losses results_losses(const struct results *results);
 double results_bits_per_frame(const struct results *results);
 double results_per_report(const struct results *results, uint64_t count);
 double results_sum_rate(const struct results *results, enum sum_rate_kind kind, size_t point);
+
+size_t results_layer_count(const struct results *results);
+double results_layer_j(struct method_results method, size_t layer);
+double results_rate(struct method_results method, size_t rank, size_t point);
 
 double in_decibels(double share);
 

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "algebra/precoder.h"
 #include "cli/link_options.h"
 #include "runtime/log.h"
 #include "traces.h"
@@ -23,6 +24,22 @@ static bool check_rereadable(const struct traces *traces, struct error *error)
     return true;
 }
 
+static bool check_sum_rate(const struct plan *plan, const struct source *source,
+                           struct error *error)
+{
+    const size_t layer_count = source->shape.layer_count;
+
+    if (plan->user_count * layer_count > PRECODER_MAX_BEAMS)
+        return reject(error,
+                      "%u users of %zu layers each are over the limit of %d layers that are "
+                      "precoded together",
+                      plan->user_count, layer_count, PRECODER_MAX_BEAMS);
+    if (plan->has_sum_rate && layer_count > 1 && source->rx_count > MMSE_MAX_RX)
+        return reject(error, "%s has %zu receive antennas, and --users with layers takes up to %d",
+                      source->name, source->rx_count, MMSE_MAX_RX);
+    return true;
+}
+
 static bool complete_plan(struct arguments *arguments, const struct traces *traces,
                           struct results *results, struct error *error)
 {
@@ -30,7 +47,8 @@ static bool complete_plan(struct arguments *arguments, const struct traces *trac
     struct codec_config *codec = &arguments->codec;
     struct plan *plan = &results->plan;
 
-    if (!settle_codec(codec, source->shape, error))
+    if (!settle_codec(codec, source->shape, error) ||
+        !check_sum_rate(&arguments->plan, source, error))
         return false;
     *plan = arguments->plan;
     plan->settings = codec->settings;
@@ -40,6 +58,8 @@ static bool complete_plan(struct arguments *arguments, const struct traces *trac
     memcpy(plan->array, codec->array, sizeof plan->array);
     results->is_grouped = source->group > 1;
     results->shows_lead = codec->has_ahead;
+    results->shows_layers = source->shape.layer_count > 1 || is_swept(arguments, "layers");
+    plan->scores_layers = results->shows_layers || arguments->wants_json;
     if (plan->compares && plan->array[0] == 2 && !plan->skips_fixed_baselines)
         log_info("NR's codebooks take --array 2x%ux%u as one polarization's %u x %u elements, and "
                  "then the other's",

@@ -13,7 +13,7 @@ static const struct sweepable {
     const char *option;
     bool is_size; /* of the codec's reports, which most baselines do not follow */
 } sweepables[] = {
-    {"bits", true}, {"budget", true}, {"every"},  {"group"}, {"delay-frames"},
+    {"bits", true}, {"budget", true}, {"layers"}, {"every"}, {"group"}, {"delay-frames"},
     {"delay"},      {"loss"},         {"repeat"}, {"ahead"}, {0},
 };
 
@@ -39,10 +39,11 @@ static bool find_option(struct sweep *sweep, const char *text, struct error *err
                                     strncmp(sweep->swept->option, text, length) != 0))
         sweep->swept++;
     if (!sweep->swept->option || !text[length])
-        return reject(error,
-                      "--sweep '%s': expected bits, budget, every, group, delay-frames, delay, "
-                      "loss, repeat or ahead, and its values, as in budget=60,120,240",
-                      text);
+        return reject(
+            error,
+            "--sweep '%s': expected bits, budget, layers, every, group, delay-frames, delay, "
+            "loss, repeat or ahead, and its values, as in budget=60,120,240",
+            text);
 
     sweep->list = text + length + 1;
     sweep->count = 1;

@@ -5,10 +5,9 @@
 #include "output.h"
 #include "runtime/log.h"
 
-#define MAX_COLUMNS    12
-#define TEXT_WIDTH     12 /* of the value and the method */
-#define LEAST_WIDTH    8
-#define SUM_RATE_POINT 6 /* 20 dB */
+#define MAX_COLUMNS 12
+#define TEXT_WIDTH  12 /* of the value and the method */
+#define LEAST_WIDTH 8
 
 struct entry {
     const char *name;
@@ -38,6 +37,9 @@ static struct row row_of(const struct results *results, struct method_results me
     add(&row, "share_db", 3, in_decibels(method.power_share));
     add(&row, "subcarrier_share", 4, method.subcarrier_share);
     add(&row, "mean_j", 4, method.mean_j);
+    if (results->shows_layers)
+        add(&row, "rate_20db", 2,
+            results_rate(method, results_layer_count(results), POINT_AT_20_DB));
     if (results->shows_lead)
         add(&row, "ahead_frames", 2, results->measurement.ahead);
     if (results->plan.has_link) {
@@ -45,7 +47,7 @@ static struct row row_of(const struct results *results, struct method_results me
         add(&row, "uplink_bytes", 1, own * results_per_report(results, counts->uplink_bytes));
     }
     if (results->plan.has_sum_rate)
-        add(&row, "zf_rate_20db", 2, own * results_sum_rate(results, SUM_RATE_ZF, SUM_RATE_POINT));
+        add(&row, "zf_rate_20db", 2, own * results_sum_rate(results, SUM_RATE_ZF, POINT_AT_20_DB));
     return row;
 }
 

@@ -60,12 +60,14 @@ static void print_share(const struct results *results, struct method_results cod
     const struct plan *plan = &results->plan;
     const double ahead = results->measurement.ahead;
 
-    printf("power share  %.1f%% (%.2f dB) of what %s best beam would deliver\n",
+    printf("power share  %.1f%% (%.2f dB) of what %s best %s would deliver\n",
            100 * codec.power_share, shown(in_decibels(codec.power_share)),
-           plan->settings.subband_count > 1 || results->is_grouped ? "each subband's" : "the");
+           plan->settings.subband_count > 1 || results->is_grouped ? "each subband's" : "the",
+           results->shows_layers ? "layers" : "beam");
     if (results->is_grouped)
-        printf("             %.1f%% (%.2f dB) of what a beam for each subcarrier would\n",
-               100 * codec.subcarrier_share, shown(in_decibels(codec.subcarrier_share)));
+        printf("             %.1f%% (%.2f dB) of what %s for each subcarrier would\n",
+               100 * codec.subcarrier_share, shown(in_decibels(codec.subcarrier_share)),
+               results->shows_layers ? "layers" : "a beam");
 
     print_conditions(plan);
     if (plan_predicts(plan))
@@ -149,6 +151,51 @@ static void print_comparison(const struct results *results, struct method_result
         puts("The others have no memory, while ntcq builds on its earlier reports.");
 }
 
+static void print_layers_of(struct method_results method, size_t layer_count)
+{
+    printf("\n%-14s", method.name);
+    for (size_t layer = 0; layer < layer_count; layer++) {
+        const double j = results_layer_j(method, layer);
+
+        if (isfinite(j))
+            printf("  %7.4f", j);
+        else
+            printf("  %7s", "-");
+    }
+    for (size_t rank = 1; rank <= layer_count; rank++)
+        printf("  %7.2f", results_rate(method, rank, POINT_AT_20_DB));
+}
+
+static void print_headings(const char *word, size_t count)
+{
+    for (size_t i = 1; i <= count; i++)
+        printf("  %5s %zu", word, i);
+}
+
+static void print_layers(const struct results *results, struct method_results codec)
+{
+    const size_t count = results_layer_count(results);
+    struct method_results method;
+
+    printf("\neach layer's J against its eigenvector, and each rank's bit/s/Hz at %.0f dB\n%-14s",
+           rate_snr_db(POINT_AT_20_DB), "method");
+    print_headings("layer", count);
+    print_headings("rank", count);
+    print_layers_of(codec, count);
+    for (size_t i = 0; i < BASELINE_COUNT; i++)
+        if (results_of_baseline(results, i, &method))
+            print_layers_of(method, count);
+
+    printf("\n\nrate of a user alone with ntcq and an MMSE receiver, in bit/s/Hz\n SNR dB");
+    print_headings("rank", count);
+    for (size_t point = 0; point < RATE_POINTS; point++) {
+        printf("\n%7.0f", rate_snr_db(point));
+        for (size_t rank = 1; rank <= count; rank++)
+            printf("  %7.2f", results_rate(codec, rank, point));
+    }
+    putchar('\n');
+}
+
 static void print_sum_rates(const struct results *results)
 {
     const unsigned count = results->plan.user_count;
@@ -160,8 +207,8 @@ static void print_sum_rates(const struct results *results)
     printf("\nsum rate of %u user%s with ntcq, in bit/s/Hz\n SNR dB", count, count == 1 ? "" : "s");
     for (size_t kind = 0; kind < SUM_RATE_KINDS; kind++)
         printf("  %14s", sum_rate_names[kind]);
-    for (size_t point = 0; point < SUM_RATE_POINTS; point++) {
-        printf("\n%7.0f", sum_rate_snr_db(point));
+    for (size_t point = 0; point < RATE_POINTS; point++) {
+        printf("\n%7.0f", rate_snr_db(point));
         for (enum sum_rate_kind kind = 0; kind < SUM_RATE_KINDS; kind++)
             printf("  %14.2f", results_sum_rate(results, kind, point));
     }
@@ -214,6 +261,8 @@ void print_text(const struct results *results)
     print_gains(results, codec);
     if (results->plan.compares)
         print_comparison(results, codec);
+    if (results->shows_layers)
+        print_layers(results, codec);
     if (results->plan.has_sum_rate)
         print_sum_rates(results);
     if (results->plan.run_length)

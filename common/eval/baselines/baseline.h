@@ -7,13 +7,12 @@
 
 #include "frame_shape.h"
 
-#define BASELINE_MAX_RANK 4
+#define BASELINE_MAX_RANK NTCQ_MAX_LAYERS
 
 struct baseline_setup {
-    struct frame_shape shape;
-    unsigned rank;     /* beams for each subband */
-    unsigned array[3]; /* its lengths, slowest first; or 0 if they are not known */
-    unsigned bits;     /* for each antenna, that the codec has; or 0 if that is no whole number */
+    struct frame_shape shape; /* whose layers are the rank */
+    unsigned array[3];        /* its lengths, slowest first; or 0 if they are not known */
+    unsigned bits; /* for each antenna, that the codec has; or 0 if that is no whole number */
     uint64_t seed;
 };
 

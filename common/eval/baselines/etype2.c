@@ -46,9 +46,9 @@ struct baseline_fit etype2_check(const struct baseline_setup *setup, unsigned va
     if (setup->shape.antenna_count < combination->least_ports)
         return (struct baseline_fit){combination->least_ports == 8 ? "needs 8 antennas or more"
                                                                    : "needs 32 antennas"};
-    if (combination->tap_shares[setup->rank > 2] == 0)
+    if (combination->tap_shares[setup->shape.layer_count > 2] == 0)
         return (struct baseline_fit){"has only ranks 1 and 2"};
-    return 2 * layer_limit(combination, setup->shape.subband_count) >= setup->rank
+    return 2 * layer_limit(combination, setup->shape.subband_count) >= setup->shape.layer_count
                ? fit
                : (struct baseline_fit){"has too few coefficients for so many layers"};
 }
@@ -60,10 +60,10 @@ void etype2_init(struct etype2 *codebook, const struct baseline_setup *setup, un
     const size_t most = layer_limit(sizes, count);
 
     nr_grid_init(&codebook->grid, setup);
-    codebook->rank = setup->rank;
+    codebook->rank = setup->shape.layer_count;
     codebook->subband_count = count;
     codebook->beam_count = sizes->beam_count;
-    codebook->tap_count = share_of(count, sizes->tap_shares[setup->rank > 2]);
+    codebook->tap_count = share_of(count, sizes->tap_shares[setup->shape.layer_count > 2]);
     codebook->most_in_layer = fewer(most, 2 * codebook->beam_count * codebook->tap_count);
     codebook->most_in_all = 2 * most;
     codebook->window = count > WINDOWLESS_SUBBANDS ? 2 * codebook->tap_count : 0;

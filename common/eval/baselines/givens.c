@@ -113,8 +113,8 @@ struct givens_codebook givens_codebook_of(const struct baseline_setup *setup, un
 {
     static const unsigned phi_bits[] = {4, 6, 7, 9};
 
-    return (struct givens_codebook){setup->shape.antenna_count, setup->rank, phi_bits[variant],
-                                    phi_bits[variant] - 2};
+    return (struct givens_codebook){setup->shape.antenna_count, setup->shape.layer_count,
+                                    phi_bits[variant], phi_bits[variant] - 2};
 }
 
 static double feed_back(struct baseline *base, const float complex *targets, float complex *beams)
@@ -135,7 +135,7 @@ static double feed_back(struct baseline *base, const float complex *targets, flo
 struct baseline_fit givens_check(const struct baseline_setup *setup, unsigned variant)
 {
     (void)variant;
-    if (setup->rank > setup->shape.antenna_count)
+    if (setup->shape.layer_count > setup->shape.antenna_count)
         return (struct baseline_fit){"needs an antenna for each layer"};
     return (struct baseline_fit){.caveat = setup->shape.antenna_count > STANDARD_ANTENNAS
                                                ? "stretched beyond the standard's 8 antennas"

@@ -1,4 +1,4 @@
-/* Takes a quantizer of vectors through a frame's subbands, or just copies them. */
+/* Takes a quantizer of vectors through a frame's subbands and layers, or just copies them. */
 #include "eval/baselines/per_antenna.h"
 
 #include <math.h>
@@ -16,7 +16,7 @@ static double feed_back(struct baseline *base, const float complex *targets, flo
     for (size_t first = 0; first < shape_weights(self->shape); first += count)
         if (channel_energy(targets + first, count) > 0)
             self->quantize(self, targets + first, beams + first);
-    return (double)self->shape.subband_count * self->subband_bits;
+    return (double)(self->shape.subband_count * self->shape.layer_count) * self->subband_bits;
 }
 
 void *per_antenna_create(size_t size, const struct baseline_setup *setup,
@@ -35,8 +35,9 @@ void *per_antenna_create(size_t size, const struct baseline_setup *setup,
 
 struct baseline_fit unquantized_check(const struct baseline_setup *setup, unsigned variant)
 {
+    (void)setup;
     (void)variant;
-    return (struct baseline_fit){setup->rank == 1 ? NULL : "has one layer"};
+    return (struct baseline_fit){0};
 }
 
 struct baseline_fit per_antenna_check(const struct baseline_setup *setup, unsigned variant)

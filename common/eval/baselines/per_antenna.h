@@ -1,4 +1,5 @@
-/* The simple methods, which quantize each subband alone, in the codec's bits for each antenna. */
+/* The simple methods, which quantize each layer of each subband alone, in the codec's bits for each
+ * antenna. */
 #ifndef EVAL_BASELINES_PER_ANTENNA_H
 #define EVAL_BASELINES_PER_ANTENNA_H
 
@@ -15,7 +16,7 @@ struct per_antenna {
     struct baseline base;
     struct frame_shape shape;
     unsigned bits;
-    double subband_bits; /* all that it may use, unless the method sets it lower */
+    double subband_bits; /* for a layer: all that it may use, unless the method sets it lower */
     vector_quantizer *quantize;
 };
 

@@ -135,8 +135,9 @@ static double feed_back(struct baseline *base, const float complex *targets, flo
 struct baseline_fit type1_check(const struct baseline_setup *setup, unsigned variant)
 {
     (void)variant;
-    return setup->rank > MAX_RANK ? (struct baseline_fit){"only its ranks 1 and 2 are built"}
-                                  : nr_grid_check(setup);
+    return setup->shape.layer_count > MAX_RANK
+               ? (struct baseline_fit){"only its ranks 1 and 2 are built"}
+               : nr_grid_check(setup);
 }
 
 struct baseline *type1_create(const struct baseline_setup *setup, unsigned variant)
@@ -148,7 +149,7 @@ struct baseline *type1_create(const struct baseline_setup *setup, unsigned varia
         return NULL;
     self->base.feed_back = feed_back;
     self->subband_count = setup->shape.subband_count;
-    self->rank = setup->rank;
+    self->rank = setup->shape.layer_count;
     nr_grid_init(&self->grid, setup);
     return &self->base;
 }
