@@ -91,11 +91,15 @@ def nr_codebooks(ntcq: Ntcq, figure: Any) -> None:
                   loc="center", bbox_to_anchor=(0.225, 0.15), columnspacing=0.6)
 
 
-def wifi_angles(ntcq: Ntcq, figure: Any) -> None:
-    """The share is against a beam for each subcarrier, so that groupings can be compared. The
-    capture still has the streams' cyclic shifts, which a station takes out before it reports."""
+def save_wifi_trace(ntcq: Ntcq) -> None:
+    """The capture still has the streams' cyclic shifts, which a station takes out first."""
     shifts = np.exp(-2j * np.pi * SUBCARRIER_SPACING * np.outer(USED_BINS, CYCLIC_SHIFTS))
     np.save(ntcq.trace, np.load(DATA / "ubilocate_256x4x4.npy")[:, USED_BINS] * shifts[:, None])
+
+
+def wifi_angles(ntcq: Ntcq, figure: Any) -> None:
+    """The share is against a beam for each subcarrier, so that groupings can be compared."""
+    save_wifi_trace(ntcq)
     axes = figure.subplots()
     axes.set(title="80 MHz Wi-Fi, 4 antennas, used 8 ms later", xlabel="bits in a report",
              ylabel="share of each subcarrier's best (%)", xscale="log")
