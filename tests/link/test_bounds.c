@@ -135,7 +135,7 @@ TEST(a_user_takes_its_stated_memory_and_packets_take_none)
     static const unsigned sizes[] = {2, 64, 96, 97, 1024};
 
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
-        check_memory(differential_settings(sizes[i]), 3328 + 72 * sizes[i]);
+        check_memory(differential_settings(sizes[i]), 3584 + 72 * sizes[i]);
         check_memory(ntcq_default_settings(sizes[i]), (256 << 10) - 1280);
     }
 }
@@ -147,7 +147,7 @@ TEST(each_layer_takes_its_stated_memory)
 
     for (unsigned count = 2; count <= NTCQ_MAX_LAYERS; count++) {
         differential.layer_count = adaptive.layer_count = count;
-        check_memory(differential, (size_t)(count + 1) * 3328 + (size_t)count * 144 * 64);
+        check_memory(differential, (size_t)(count + 1) * 3584 + (size_t)count * 72 * 64);
         check_memory(adaptive, (size_t)count * (256 << 10));
     }
 }

@@ -67,6 +67,7 @@ ENCODED = {
     "uneven-16": (lambda: dense_or_sparse(500, 16), "--budget", 32),
 }
 
+
 def ranks(frames, subbands, antennas):
     """Four layers whose strengths vary widely from frame to frame."""
     levels = np.random.default_rng(1).uniform(0, 1, (frames, 1, 4, 1)) ** 3

@@ -98,3 +98,16 @@ def test_layers_can_be_swept_and_too_many_are_refused():
         assert point["baselines"]["unquantized"]["layer_j"] == pytest.approx([1] * count)
     assert "limit of 256 layers" in ntcq("eval", "-i", path, *AXES, "--layers", 4, "--users", 65,
                                          status=2).stderr
+
+
+def test_layers_that_the_encoder_reorders_are_scored_in_its_order():
+    vectors = np.linalg.qr(matrices(20, 1, 8, 2))[0].swapaxes(2, 3) * np.float32([[1], [1.2]])
+    result = evaluate(save(vectors), "--axes", "frame,subband,layer,antenna", "--bits", 6)
+    assert min(result["layer_j"]) > 0.9
+
+
+def test_subbands_of_faint_noise_do_not_raise_the_rank():
+    trace = 1e-3 * matrices(5, 4, 2, 8)
+    trace[:, :3] = matrices(5, 3, 1, 8)
+    beams = round_trip(save(trace), *AXES, "--layers", 2)
+    assert beams[:, :, 0].any() and not beams[:, :, 1].any()

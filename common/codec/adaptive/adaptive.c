@@ -32,7 +32,7 @@ static const char *check(const struct ntcq_settings *settings)
         return "the array's rows and polarizations must divide its antennas";
     if (budget_of(settings) > budget_range(settings).most)
         return "the budget must be at most " AS_TEXT(
-            MAX_BUDGET_RATE) " bits for each antenna of each subband";
+            MAX_BUDGET_RATE) " bits for each antenna of each subband and layer";
     if (budget_of(settings) < budget_range(settings).least)
         return "the budget must be at least " AS_TEXT(
             MIN_BLOCK_BITS) " bits for each block of up to 32 subbands and 1,024 weights; raise "

@@ -7,6 +7,9 @@
 
 #include "ntcq.h"
 
+/* The factor by which a layer must be stronger than the one before it to take its place. */
+#define LAYER_ORDER_MARGIN 1.05
+
 struct frame_shape {
     size_t subband_count, antenna_count, layer_count;
 };

@@ -5,9 +5,6 @@
 #include "layers/layers.h"
 #include "layers/target.h"
 
-/* By which a layer must be stronger than the one before it to take its place. */
-#define OUT_OF_ORDER 1.05
-
 struct layered_encoder {
     struct ntcq_encoder base;
     ntcq_encoder *own;       /* of one layer, which serves each layer's decoder in turn */
@@ -38,7 +35,7 @@ static void release(ntcq_encoder *base)
     free(encoder->report);
 }
 
-/* Copies a subband's layers, strongest first, and adds each one's share of it to the sums. */
+/* Copies a subband's layers, strongest first, and adds each one's energy to the sums. */
 static void take_subband(struct frame_shape shape, const float *given, struct cfloat *taken,
                          double *sums)
 {
@@ -51,14 +48,15 @@ static void take_subband(struct frame_shape shape, const float *given, struct cf
         size_t place = layer;
 
         total += energies[layer] = vector_energy(given + 2 * layer * length, length);
-        for (; place > 0 && energies[layer] > OUT_OF_ORDER * energies[order[place - 1]]; place--)
+        for (; place > 0 && energies[layer] > LAYER_ORDER_MARGIN * energies[order[place - 1]];
+             place--)
             order[place] = order[place - 1];
         order[place] = layer;
     }
     for (size_t layer = 0; layer < shape.layer_count; layer++) {
         vector_direction(&taken[layer * length].re, given + 2 * order[layer] * length,
                          total > 0 ? total : 1, length);
-        sums[layer] += total > 0 ? energies[order[layer]] / total : 0;
+        sums[layer] += energies[order[layer]];
     }
 }
 

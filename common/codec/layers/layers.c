@@ -28,8 +28,8 @@ const char *layered_check(const struct ntcq_settings *settings)
     const struct ntcq_settings own = layer_settings(settings);
 
     if (mode->budget_range && own.budget < mode->budget_range(&own).least)
-        return "the budget is too small for so many layers, which each need 2 bits for each block "
-               "of subbands, and after the first 4 for their strength";
+        return "the budget is too small for so many layers: it must be at least 8 bits for 2, 14 "
+               "for 3 and 20 for 4, and more with many subbands";
     return mode->check(&own);
 }
 

@@ -144,8 +144,8 @@ static bool settle_layers(struct source *source, const struct source_config *con
     if (count > vector_count)
         return reject(
             error,
-            "%s has %zu receive antenna%s, too few for --layers %zu; --rx R says how many a raw "
-            "frame has, and --axes names an array's rx or layer axis",
+            "%s has %zu receive antenna%s, too few for --layers %zu; ask for fewer, or if it has "
+            "more, say so with --rx R for a raw frame or with --axes for an array",
             source->name, source->rx_count, source->rx_count == 1 ? "" : "s", count);
     if (count > source->rx_count)
         log_warning(

@@ -58,12 +58,52 @@ static void reduce(struct source *source)
         memset(source->frame, 0, shape_bytes(source->shape));
 }
 
+static double energy_of(const float complex *vector, size_t length)
+{
+    double energy = 0;
+
+    for (size_t i = 0; i < length; i++)
+        energy += creal(vector[i] * conj(vector[i]));
+    return energy;
+}
+
+/* Puts the user's own layers in the encoder's order, so that all who read the frame mean the same
+ * by a layer's number. */
+static void sort_layers(float complex *layers, size_t count, size_t length)
+{
+    for (float complex *next = layers + length; next < layers + count * length; next += length) {
+        for (float complex *own = next; own > layers; own -= length) {
+            float complex *before = own - length;
+
+            if (!(energy_of(own, length) > LAYER_ORDER_MARGIN * energy_of(before, length)))
+                break;
+            for (size_t i = 0; i < length; i++) {
+                const float complex held = own[i];
+
+                own[i] = before[i];
+                before[i] = held;
+            }
+        }
+    }
+}
+
+static void make_layers(struct source *source)
+{
+    const struct frame_shape shape = source->shape;
+
+    if (source->reducer)
+        reduce(source);
+    for (size_t i = 0; !source->reducer && shape.layer_count > 1 && i < shape.subband_count; i++)
+        sort_layers(source->frame + i * shape.layer_count * shape.antenna_count, shape.layer_count,
+                    shape.antenna_count);
+}
+
 enum source_result source_poll(struct source *source, struct error *error)
 {
     enum source_result result = source->read(source, error);
 
-    if (result == SOURCE_FRAME && source->reducer && !source->leaves_unreduced)
-        reduce(source);
+    if (result == SOURCE_FRAME && !source->leaves_unreduced)
+        make_layers(source);
     source->frames_read += result == SOURCE_FRAME;
     return result;
 }
