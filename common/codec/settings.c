@@ -50,7 +50,7 @@ static const char *check_reports(const struct ntcq_settings *settings)
     if (settings->phase_bits > NTCQ_MAX_PHASE_BITS)
         return "phase bits must be from 0 to " AS_TEXT(NTCQ_MAX_PHASE_BITS);
     for (size_t i = 0; i < sizeof settings->reserved / sizeof *settings->reserved; i++)
-        if (settings->reserved[i] != 0 || settings->reserved_word != 0)
+        if (settings->reserved[i] != 0)
             return "the reserved fields must be zero; start from ntcq_default_settings()";
     return NULL;
 }
@@ -61,6 +61,8 @@ static const char *check_search(const struct ntcq_settings *settings)
         return "phases must be from 1 to " AS_TEXT(NTCQ_MAX_PHASES);
     if (settings->scale_count < 1 || settings->scale_count > NTCQ_MAX_SCALES)
         return "scales must be from 1 to " AS_TEXT(NTCQ_MAX_SCALES);
+    if ((unsigned)settings->effort > NTCQ_EFFORT_BEST)
+        return "the effort must be fast, normal or best";
     if (!kernel_find(settings->kernel))
         return "the kernel must be one that this CPU runs; auto picks the fastest";
     return NULL;

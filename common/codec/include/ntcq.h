@@ -66,6 +66,13 @@ enum ntcq_kernel {
     NTCQ_KERNEL_NEON,
 };
 
+/* How long the adaptive encoder searches. A decoder reads the reports of all three. */
+enum ntcq_effort {
+    NTCQ_EFFORT_NORMAL,
+    NTCQ_EFFORT_FAST,
+    NTCQ_EFFORT_BEST,
+};
+
 typedef struct ntcq_covariance ntcq_covariance;
 
 /* Start from ntcq_default_settings(), so that fields added later get their defaults. */
@@ -100,8 +107,9 @@ struct ntcq_settings {
      * is then for each layer, and `budget` for all together. */
     unsigned layer_count;
 
+    enum ntcq_effort effort; /* for the encoder alone, in the adaptive mode */
+
     /* Zero: room for later fields, so that the library keeps its ABI. */
-    unsigned reserved_word;
     uint64_t reserved[3];
 };
 
