@@ -56,7 +56,7 @@ static struct link_ue_config random_config(struct fixture *fixture, size_t user)
         random_below(random, 100) ? sizes[random_below(random, COUNT_OF(sizes))] : 1024;
     if (user == LAYERED_USER) {
         config.settings.layer_count = 2 + (unsigned)random_below(random, NTCQ_MAX_LAYERS - 1);
-        config.settings.antenna_count = 4 + (unsigned)random_below(random, 5);
+        config.settings.antenna_count = 5 + (unsigned)random_below(random, 4);
     }
     config.settings.bits = 1 + (unsigned)random_below(random, 3);
     config.settings.mode = random_below(random, 5) ? NTCQ_MODE_DIFFERENTIAL : NTCQ_MODE_MEMORYLESS;
