@@ -263,8 +263,9 @@ def test_absurd_settings_are_refused(bs, new_client, neighbour, field, value, wo
 
 
 @pytest.mark.parametrize("addition, word",
-                         [(b"\x18\x07", "mode"), (b"\x20\x07", "start"), (b"\x78\x01", "newer")],
-                         ids=["mode 7", "start 7", "field 15"])
+                         [(b"\x18\x07", "mode"), (b"\x20\x07", "start"),
+                          (b"\xf8\x07\x01", "newer")],
+                         ids=["mode 7", "start 7", "field 127"])
 def test_unknown_settings_are_refused(bs, new_client, neighbour, addition, word):
     client = new_client(bs)
     hello = client.hello()
