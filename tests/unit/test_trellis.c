@@ -4,7 +4,7 @@
 
 #include "check.h"
 #include "sim/channel.h"
-#include "trellis/trained.h"
+#include "trellis/kernel.h"
 
 #define MOST_ANTENNAS 70
 
@@ -82,6 +82,85 @@ TEST(every_kernel_gives_the_same_bits_and_the_decoder_their_gain)
     }
 }
 
+#define STAGE_COUNT 4
+
+static int32_t distance_of(const struct trellis *trellis, const struct path *path)
+{
+    size_t branch = path->start;
+    int32_t distance = 0;
+
+    for (size_t i = 0; i < trellis->stage_count; i++) {
+        branch = branch % trellis->state_count << trellis->stages[i].bits | path->symbols[i];
+        distance += stage_distance(&trellis->stages[i], branch, trellis->nearest.samples[i]);
+    }
+    return distance;
+}
+
+/* By trying every path. */
+static int32_t least_distance(const struct trellis *trellis, unsigned start)
+{
+    unsigned bit_count = 0;
+    int32_t least = INT32_MAX;
+
+    for (size_t i = 0; i < trellis->stage_count; i++)
+        bit_count += trellis->stages[i].bits;
+    for (size_t word = 0; word < (size_t)1 << bit_count; word++) {
+        struct path path = {.start = start};
+        size_t rest = word;
+
+        for (size_t i = 0; i < trellis->stage_count; rest >>= trellis->stages[i++].bits)
+            path.symbols[i] = (uint8_t)(rest % (1U << trellis->stages[i].bits));
+
+        const int32_t distance = distance_of(trellis, &path);
+        least = distance < least ? distance : least;
+    }
+    return least;
+}
+
+/* Every pair of rates begins some search. A size of 0 makes all of a stage's branches tie. */
+static int32_t search_mixed_rates(struct trellis *trellis, unsigned variant, struct path *path)
+{
+    const unsigned bits[STAGE_COUNT] = {1 + variant % 6, 1 + variant / 6 % 6, 2, 1};
+    struct channel channel;
+    int32_t nearest = FAR_AWAY;
+
+    channel_init(&channel, STAGE_COUNT, 0, variant);
+    for (size_t i = 0; i < STAGE_COUNT; i++)
+        trellis_set_stage(trellis, i, bits[i], 0.1 * (double)((variant + i) % 5));
+    trellis_try(trellis, (const float *)channel_next(&channel), (struct phasor){0.2, 0.1},
+                (int)((size_t)7 * variant % trellis->state_count), ANY_STATE, &nearest);
+    trellis_trace_back(trellis, path);
+    return nearest;
+}
+
+TEST(with_mixed_rates_every_kernel_finds_the_same_nearest_path)
+{
+    for (unsigned variant = 0; variant < 3 * 36; variant++) {
+        struct path plain = {0};
+
+        for (enum ntcq_kernel name = NTCQ_KERNEL_SCALAR; name <= NTCQ_KERNEL_NEON; name++) {
+            const struct kernel *kernel = kernel_find(name);
+            struct trellis trellis;
+            struct path path = {0};
+
+            if (!kernel)
+                continue;
+            assert_true(
+                trellis_init(&trellis, 16U << 2 * (variant / 36), STAGE_COUNT, kernel->trellis));
+
+            const int32_t nearest = search_mixed_rates(&trellis, variant, &path);
+            assert_int_equal(distance_of(&trellis, &path), nearest);
+            if (name == NTCQ_KERNEL_SCALAR) {
+                assert_int_equal(path.start, (size_t)7 * variant % trellis.state_count);
+                assert_int_equal(least_distance(&trellis, path.start), nearest);
+                plain = path;
+            }
+            assert_memory_equal(&path, &plain, sizeof path);
+            trellis_free(&trellis);
+        }
+    }
+}
+
 /* The search is by distance at a few scales, so it may fall a little short of the best J. */
 TEST(the_search_comes_near_the_best_of_all_reports)
 {
@@ -122,6 +201,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_kernel_gives_the_same_bits_and_the_decoder_their_gain),
+        cmocka_unit_test(with_mixed_rates_every_kernel_finds_the_same_nearest_path),
         cmocka_unit_test(the_search_comes_near_the_best_of_all_reports),
         cmocka_unit_test(the_points_are_those_that_were_released),
     };

@@ -2,6 +2,7 @@
 #include <immintrin.h>
 
 #define VECTOR_BYTES 32
+#define TABLE_LANES  4
 #include "trellis/search_lanes.h"
 #include "trellis/trellis_lanes.h"
 
@@ -13,6 +14,15 @@ INLINE lanes lanes_min(lanes a, lanes b)
 INLINE lanes lanes_pick(lanes from, lanes indexes)
 {
     return (lanes)_mm256_permutevar8x32_epi32((__m256i)from, (__m256i)indexes);
+}
+
+/* A shuffle across the halves is slow on Zen 1 to 3, so the table is loaded into both. Lane n is
+ * asked for as bytes 4n to 4n + 3. */
+INLINE lanes lanes_look_up(const int32_t *table, lanes indexes)
+{
+    const __m256i twice = _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)table));
+
+    return (lanes)_mm256_shuffle_epi8(twice, (__m256i)(indexes * 0x04040404 + 0x03020100));
 }
 
 INLINE lanes shorts_energy(shorts a)

@@ -2,6 +2,7 @@
 #include <immintrin.h>
 
 #define VECTOR_BYTES 64
+#define TABLE_LANES  16
 #include "trellis/search_lanes.h"
 #include "trellis/trellis_lanes.h"
 
@@ -13,6 +14,11 @@ INLINE lanes lanes_min(lanes a, lanes b)
 INLINE lanes lanes_pick(lanes from, lanes indexes)
 {
     return (lanes)_mm512_permutexvar_epi32((__m512i)indexes, (__m512i)from);
+}
+
+INLINE lanes lanes_look_up(const int32_t *table, lanes indexes)
+{
+    return lanes_pick(lanes_load(table), indexes);
 }
 
 INLINE lanes shorts_energy(shorts a)

@@ -2,6 +2,7 @@
 #include <arm_neon.h>
 
 #define VECTOR_BYTES 16
+#define TABLE_LANES  4
 #include "trellis/search_lanes.h"
 #include "trellis/trellis_lanes.h"
 
@@ -14,6 +15,11 @@ INLINE lanes lanes_min(lanes a, lanes b)
 INLINE lanes lanes_pick(lanes from, lanes indexes)
 {
     return (lanes)vqtbl1q_u8((uint8x16_t)from, (uint8x16_t)(indexes * 0x04040404 + 0x03020100));
+}
+
+INLINE lanes lanes_look_up(const int32_t *table, lanes indexes)
+{
+    return lanes_pick(lanes_load(table), indexes);
 }
 
 INLINE lanes shorts_energy(shorts a)

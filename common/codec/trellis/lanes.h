@@ -1,7 +1,7 @@
 /* What the searches ask of a vector kernel, which is all that differs between CPUs.
  *
- * A kernel defines VECTOR_BYTES, includes search_lanes.h and trellis_lanes.h, and defines the
- * operations below. Sums, shifts and masks are the compiler's own vector arithmetic.
+ * A kernel defines VECTOR_BYTES and TABLE_LANES, includes search_lanes.h and trellis_lanes.h, and
+ * defines the operations below. Sums, shifts and masks are the compiler's own vector arithmetic.
  */
 #ifndef NTCQ_TRELLIS_LANES_H
 #define NTCQ_TRELLIS_LANES_H
@@ -21,6 +21,9 @@ typedef int16_t shorts __attribute__((vector_size(VECTOR_BYTES)));
 
 INLINE lanes lanes_min(lanes a, lanes b);
 INLINE lanes lanes_pick(lanes from, lanes indexes);
+
+/* Picks from TABLE_LANES numbers in memory, which is as many as one cheap shuffle reaches. */
+INLINE lanes lanes_look_up(const int32_t *table, lanes indexes);
 
 /* In each lane, the sum of the squares of its two shorts. */
 INLINE lanes shorts_energy(shorts a);

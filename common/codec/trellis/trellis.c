@@ -5,6 +5,7 @@
 
 #define SIZE_ONE  16384
 #define ALIGNMENT 64
+#define FEW_BITS  2 /* a stage with no more has only a few branches into each state */
 
 void trellis_scalar(const struct trellis *trellis)
 {
@@ -95,26 +96,70 @@ VECTORIZED void trellis_set_all_stages(struct trellis *trellis, unsigned bits, d
         trellis->stages[i] = (struct stage){trellis->sized, bits, ALREADY_SIZED};
 }
 
-/* Kernels keep no survivors, so each step back looks for the first branch that explains
- * a metric. */
+/* Kernels keep no survivors, so this looks for the first branch that explains a state's metric.
+ * Where there are few, it tries them all, as a jump out of the loop would be mispredicted. */
+static inline size_t branch_into(size_t state, size_t state_count, const struct stage *stage,
+                                 unsigned bits, const int32_t *before, struct fixed sample)
+{
+    const int32_t metric = before[state_count + state];
+    size_t branch = state;
+    size_t missed = state_count; /* or 0, once a branch explains the metric */
+    size_t found = state;
+
+    for (size_t turn = 1; turn < (size_t)1 << bits && (bits <= FEW_BITS || missed); turn++) {
+        missed &=
+            (size_t)(before[branch >> bits] + stage_distance(stage, branch, sample) == metric) - 1;
+        found += missed;
+        branch += state_count;
+    }
+    return found;
+}
+
 void trellis_trace_back(const struct trellis *trellis, struct path *path)
 {
-    const struct trial *trial = &trellis->nearest;
-    size_t state = trial->end;
+    const struct trial trial = trellis->nearest;
+    const size_t state_count = trellis->state_count;
+    size_t state = trial.end;
 
     for (size_t i = trellis->stage_count; i-- > 0;) {
-        const struct stage *stage = &trellis->stages[i];
-        const int32_t *before = trial->metrics + i * trellis->state_count;
-        const int32_t metric = before[trellis->state_count + state];
-        size_t branch = state;
+        const struct stage stage = trellis->stages[i];
+        const struct fixed sample = trial.samples[i];
+        const int32_t *before = trial.metrics + i * state_count;
+        size_t branch;
 
-        while (before[branch >> stage->bits] + stage_distance(stage, branch, trial->samples[i]) !=
-               metric)
-            branch += trellis->state_count;
-        path->symbols[i] = (uint8_t)(branch & ((1U << stage->bits) - 1));
-        state = branch >> stage->bits;
+        /* The commonest rates are constants, which unrolls their loops. */
+        if (stage.bits == 1)
+            branch = branch_into(state, state_count, &stage, 1, before, sample);
+        else if (stage.bits == 2)
+            branch = branch_into(state, state_count, &stage, 2, before, sample);
+        else
+            branch = branch_into(state, state_count, &stage, stage.bits, before, sample);
+        path->symbols[i] = (uint8_t)(branch & ((1U << stage.bits) - 1));
+        state = branch >> stage.bits;
     }
     path->start = (unsigned)state;
+}
+
+/* Few of the first stage's branches leave the start, so the kernel begins with the second. The
+ * stage must have no more branches from a state than there are states. */
+static inline void search_from(const struct trellis *trellis, size_t start)
+{
+    const struct stage stage = trellis->stages[0];
+    const struct fixed sample = trellis->trial.samples[0];
+    const size_t first = start << stage.bits;
+    struct trellis rest = *trellis;
+
+    rest.stage_count--;
+    rest.stages++;
+    rest.trial.samples++;
+    rest.trial.metrics += rest.state_count;
+
+    int32_t *reached = rest.trial.metrics + (first & (rest.state_count - 1));
+    for (size_t state = 0; state < rest.state_count; state++)
+        rest.trial.metrics[state] = FAR_AWAY;
+    for (size_t symbol = 0; symbol < (size_t)1 << stage.bits; symbol++)
+        reached[symbol] = stage_distance(&stage, first + symbol, sample);
+    rest.kernel(&rest);
 }
 
 VECTORIZED void trellis_try(struct trellis *trellis, const float *samples, struct phasor factor,
@@ -134,7 +179,11 @@ VECTORIZED void trellis_try(struct trellis *trellis, const float *samples, struc
         trial.metrics[state] = start == ANY_STATE ? 0 : FAR_AWAY;
     if (start != ANY_STATE)
         trial.metrics[start] = 0;
-    trellis->kernel(trellis);
+    if (start != ANY_STATE && trellis->stage_count > 1 && trellis->stages[0].bits > FEW_BITS &&
+        (size_t)1 << trellis->stages[0].bits <= state_count)
+        search_from(trellis, (size_t)start);
+    else
+        trellis->kernel(trellis);
 
     trial.end = end == ANY_STATE ? 0 : (size_t)end;
     int32_t least = last[trial.end];
