@@ -65,7 +65,7 @@ endfunction()
 
 add_benchmark(encode ntcq_sim PkgConfig::volk)
 target_compile_options(bench_encode PRIVATE -Wno-pedantic) # VOLK has complex integers
-add_benchmark(adaptive ntcq_sim)
+add_benchmark(speed ntcq_baselines lapacke ${CMAKE_DL_LIBS})
 add_benchmark(layers ntcq_sim)
 add_benchmark(predict ntcq_sim)
 add_benchmark(latency ntcq_sim)

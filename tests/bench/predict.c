@@ -1,11 +1,7 @@
 /* Times the predictor on CDL-C at 30 km/h, and gives its memory. The time for each entry shows how
- * it grows with the frame.
- *
- * Usage: bench_predict [scene], which keeps to the row of 52 subcarriers.
- */
+ * it grows with the frame. */
 #include <malloc.h>
 #include <stdio.h>
-#include <string.h>
 
 #include "bench.h"
 #include "sim/cdl.h"
@@ -77,12 +73,8 @@ static void measure(const struct ntcq_matrix_settings *shape)
     free(estimate);
 }
 
-int main(int argc, char **argv)
+int main(void)
 {
-    if (argc == 2 && strcmp(argv[1], "scene") == 0) {
-        measure(&shapes[1]);
-        return 0;
-    }
     puts("subcarriers  rx antennas        ms  ns an entry      MiB");
     for (size_t i = 0; i < sizeof shapes / sizeof *shapes; i++)
         measure(&shapes[i]);
