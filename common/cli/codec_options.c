@@ -15,6 +15,7 @@
 #define TRAINED_STATES 64 /* by default */
 
 static const char *const codebooks[] = {"paper", "trained", NULL};
+static const char *const efforts[] = {"normal", "fast", "best", NULL};
 static const char *const kernels[] = {"auto", "scalar", "avx2", "avx512", "neon", NULL};
 
 #define FIELD(name)   offsetof(struct codec_config, name)
@@ -92,6 +93,13 @@ const struct option adaptive_options[] = {
     {0},
 };
 
+const struct option effort_options[] = {
+    {"effort", "NAME",
+     "how long the encoder searches: fast, normal or best. The decoder needs no such option",
+     parse_choice, SETTING(effort), "normal", .choices = efforts},
+    {0},
+};
+
 const struct option codebook_options[] = {
     {"codebook", "NAME", "paper (QPSK, 8PSK or 16QAM), or trained", parse_choice, FIELD(codebook),
      "paper", .choices = codebooks},
@@ -153,11 +161,14 @@ static bool settle_codebook(struct codec_config *codec, double bits, struct erro
     const double frame_eta = settings->eta;
     const bool is_trained = strcmp(codebooks[codec->codebook], "trained") == 0;
     const bool needs_array = codec->has_baselines || codec->has_ahead;
+    const char *advice = codec->has_mode ? "is the default" : "takes none of " CODEBOOK_OPTIONS;
 
     if (settings->budget || (codec->array[0] && !needs_array) || bits != settings->bits)
         return reject(
             error, "--budget, --array and fractions of --bits are for the adaptive mode, which %s",
-            codec->has_mode ? "is the default" : "takes none of " CODEBOOK_OPTIONS);
+            advice);
+    if (codec->has_effort)
+        return reject(error, "--effort is for the adaptive mode, which %s", advice);
     if (codec->state_count && (codec->state_count == PAPER_STATES) == is_trained)
         return reject(
             error, "--states 8 is the paper's codebook, and 16, 64 or 256 need --codebook trained");

@@ -17,20 +17,21 @@ struct codec_config {
     const char *covariance_path;
     ntcq_covariance *covariance; /* which the settings point to */
     bool has_baselines;          /* which follow the array in any mode */
-    bool has_mode, has_ahead, has_codebook_option;
+    bool has_mode, has_ahead, has_effort, has_codebook_option;
 };
 
 option_parser parse_array; /* unsigned[3], from ROWSxCOLS or ROWSxCOLSxPOLS */
 
 /* These fill struct codec_config. */
 extern const struct option mode_options[], codec_options[], adaptive_options[], codebook_options[];
-extern const struct option ahead_options[];
+extern const struct option effort_options[], ahead_options[];
 
 /* clang-format off */
 #define CODEC_GROUPS(config)                                                                       \
     {"Codec", mode_options, (config), .given = &(config)->has_mode},                               \
     {"", codec_options, (config)},                                                                 \
     {"For the adaptive mode", adaptive_options, (config)},                                         \
+    {"", effort_options, (config), .given = &(config)->has_effort},                                \
     {"For the other two; without --mode, these select the differential one", codebook_options,     \
      (config), .given = &(config)->has_codebook_option}
 

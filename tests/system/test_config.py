@@ -34,6 +34,25 @@ def test_files_configure_both_daemons_and_flags_override_them(lab):
     assert np.array_equal(np.load("beams-1.npy"), expected)
 
 
+@pytest.mark.parametrize("effort", ["fast", "best"])
+def test_a_file_gives_the_ue_an_effort_that_the_base_station_need_not_know(lab, effort):
+    path = save(iid(5, 8))
+    bs = lab.bs()
+    run("ntcq-ue", "--config",
+        write(f"bs = {bs.address}\nkey = 1.key\ninput = {path}\ninterval = 0\neffort = {effort}"))
+    bs.stop()
+    assert np.array_equal(all_weights(bs.beams), round_trip(path, "--effort", effort))
+
+
+@pytest.mark.parametrize("text, words", [
+    ("effort = most", "line 4: effort 'most'"),
+    ("effort = fast\nmode = memoryless", "--effort is for the adaptive mode"),
+])
+def test_an_effort_that_does_not_fit_is_named(lab, text, words):
+    assert words in check("ntcq-ue",
+                          f"bs = 127.0.0.1:1\nkey = 1.key\ninput = {save(iid(1, 4))}\n{text}")
+
+
 def test_a_flag_replaces_the_files_whole_list(lab):
     assert "sound" in check("ntcq-bs", BS + "output = absent/a.jsonl", "-o", "b.jsonl", status=0)
 

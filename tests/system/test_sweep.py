@@ -18,7 +18,8 @@ def path():
 
 
 @pytest.mark.parametrize("option, values", [("budget", ["20", "45"]), ("bits", ["1.5", "1", "3"]),
-                                            ("delay-frames", ["0", "3"]), ("delay", ["0", "12ms"])])
+                                            ("delay-frames", ["0", "3"]), ("delay", ["0", "12ms"]),
+                                            ("effort", ["fast", "normal", "best"])])
 def test_each_point_is_the_measurement_at_that_value(path, option, values):
     swept = evaluate(path, *COMPARE, "--sweep", f"{option}={','.join(values)}")
     assert swept == {"sweep": option, "points": [
