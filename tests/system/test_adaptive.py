@@ -1,11 +1,14 @@
 """The adaptive mode and the trained codebooks, as NumPy scores what `ntcq decode` gives."""
 import os
+import pathlib
+import re
 
 import numpy as np
 import pytest
 
+from archives import open_archive, replay
 from channels import gains, gauss_markov, iid, save
-from programs import evaluate, ntcq, refusal, round_trip
+from programs import BIN, ROOT, evaluate, ntcq, refusal, round_trip
 
 
 def mean_j(trace, *options, after=0):
@@ -180,6 +183,10 @@ def test_the_scale_of_the_input_does_not_matter():
     (("--mode", "memoryless", "--bits", 1.5), "fractions"),
     (("--eta", 0.9, "--budget", 9), "none of --codebook"),
     (("--mode", "memoryless", "--bits", 4), "paper's codebook"),
+    (("--effort", "most"), "--effort 'most'"),
+    (("--mode", "memoryless", "--effort", "fast"), "--effort is for the adaptive mode"),
+    (("--mode", "differential", "--effort", "normal"), "--effort is for the adaptive mode"),
+    (("--eta", 0.9, "--effort", "best"), "none of --codebook"),
     (("--states", 16), "trained"),
     (("--codebook", "trained", "--states", 32), "16, 64 or 256"),
 ])
@@ -189,3 +196,38 @@ def test_settings_that_do_not_fit_are_named(options, words):
 
 def test_an_option_of_the_differential_mode_selects_it():
     assert b"differential with eta 0.9" in ntcq("eval", "-i", save(iid(4, 8)), "--eta", 0.9).stdout
+
+
+def test_the_default_effort_is_normal_and_none_is_stored(wire):
+    def encoded(name, *options):
+        ntcq("encode", "-i", save(iid(4, 8)), "-o", name, *options)
+        return open_archive(pathlib.Path(name), wire)
+
+    usual = encoded("usual.ntcq")
+    assert encoded("normal.ntcq", "--effort", "normal") == usual
+    for effort in "fast", "best":
+        other = encoded("other.ntcq", "--effort", effort)
+        assert other.settings.SerializeToString() == usual.settings.SerializeToString()
+        assert len(other.reports) == len(usual.reports)
+
+
+def test_the_manuals_example_is_what_the_decoder_gives(wire):
+    """The bits give the page's beam, and so do the fields in its table."""
+    page = (ROOT / "docs/adaptive.md").read_text().split("### An example")[1].split("\n## ")[0]
+    bits, _, printed = (text.split() for text in re.findall(r"```text\n(.*?)```", page, re.S))
+    ntcq("encode", "-i", save(iid(1, len(printed))), "-o", "x.ntcq", "--budget", 8 * len(bits))
+    output = replay([BIN.parent / "tests/replay"], "decode",
+                    open_archive(pathlib.Path("x.ntcq"), wire).settings,
+                    bytes(int(byte, 2) for byte in bits), 8 * len(bits))
+    decoded = np.frombuffer(output[:-4], np.complex64)
+    assert np.allclose(decoded, list(map(complex, printed)), atol=7e-4)
+
+    def field(name):
+        return map(int, re.findall(r"\d+", re.search(rf"\| {name} \|(.*?)\|", page)[1]))
+
+    (aim, aims), (symbol, points) = field("Aim"), field("Phases")
+    coefficients = np.array(list(field("Magnitudes")), complex)
+    coefficients[1] *= (1 - 1.3 / points ** 2) * np.exp(2j * np.pi * symbol / points)
+    turns = np.outer(np.arange(4), aim / aims + np.array([0, 1, -1, 2]) / 4)
+    beam = np.exp(2j * np.pi * turns) @ coefficients
+    assert np.allclose(decoded, beam / np.linalg.norm(beam), atol=1e-6)
