@@ -9,12 +9,17 @@ function(add_cmocka_test folder name)
   add_test(NAME ${folder}/${name} COMMAND test_${name})
 endfunction()
 
+# For a test that includes the codec's inner headers.
+add_library(codec_insides INTERFACE)
+target_include_directories(codec_insides INTERFACE ${PROJECT_SOURCE_DIR}/common/codec)
+target_compile_options(codec_insides INTERFACE -Wno-psabi)
+
 add_cmocka_test(unit search ntcq_sim)
 add_cmocka_test(unit trellis ntcq_sim)
 add_cmocka_test(unit adaptive ntcq_sim)
 add_cmocka_test(unit adaptive_writer ntcq_sim)
 foreach(name trellis adaptive adaptive_writer)
-  target_include_directories(test_${name} PRIVATE ${PROJECT_SOURCE_DIR}/common/codec)
+  target_link_libraries(test_${name} PRIVATE codec_insides)
 endforeach()
 add_cmocka_test(unit codec ntcq_cli)
 add_cmocka_test(unit covariance ntcq_sim)
@@ -54,8 +59,7 @@ target_link_libraries(standards PRIVATE ntcq_baselines)
 
 # For make_vectors.py.
 add_executable(starve EXCLUDE_FROM_ALL system/starve.c)
-target_include_directories(starve PRIVATE ${PROJECT_SOURCE_DIR}/common/codec)
-target_link_libraries(starve PRIVATE ntcq_sim)
+target_link_libraries(starve PRIVATE ntcq_sim codec_insides)
 
 function(add_benchmark name)
   add_executable(bench_${name} bench/${name}.c)

@@ -15,6 +15,8 @@ target_compile_options(ntcq PRIVATE -Wno-psabi)
 # Only the kernels are built for newer CPUs; kernel.c picks one at run time.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_compile_options(ntcq PRIVATE -mno-fma -mno-fma4 -mno-avx512f)
+  # For a short copy of unknown length, gcc's own string instructions are slower than a call.
+  target_compile_options(ntcq PRIVATE $<$<C_COMPILER_ID:GNU>:-mstringop-strategy=libcall>)
   target_sources(ntcq PRIVATE trellis/kernel_avx2.c trellis/kernel_avx512.c)
   set_source_files_properties(trellis/kernel_avx2.c PROPERTIES COMPILE_OPTIONS -mavx2)
   set_source_files_properties(trellis/kernel_avx512.c PROPERTIES

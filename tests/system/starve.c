@@ -16,6 +16,7 @@
 int main(int argc, char **argv)
 {
     static struct block_report report;
+    static struct forecast forecast;
     struct ntcq_settings settings = ntcq_default_settings(2);
     struct random random = random_seeded(1, 0);
     ntcq_decoder *decoder;
@@ -37,10 +38,12 @@ int main(int argc, char **argv)
 
             report.magnitudes[i] = is_fed ? MAX_MAGNITUDE : 0;
         }
-        block_write(model, &report, NULL);
+        forecast_make(&forecast, model, 0);
+
+        struct coder coder = block_begin_writing(&forecast, &report, bits, 0);
         for (size_t i = 0; i < report.phases.count; i++)
             report.phases.symbols[i] = (uint16_t)random_below(&random, report.phases.sizes[i]);
-        block_write(model, &report, bits);
+        block_end_writing(&coder, &report);
         ntcq_decode(decoder, bits, settings.budget, &(size_t){0});
         fwrite(bits, settings.budget / 8, 1, stdout);
     }

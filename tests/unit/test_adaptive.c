@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "adaptive/adaptive.h"
+#include "adaptive/format/projection.h"
 #include "adaptive/search/aim.h"
 #include "check.h"
 #include "sim/channel.h"
@@ -42,6 +43,7 @@ TEST(a_plane_wave_becomes_the_first_beam_and_comes_back)
     struct cfloat wave[MAX_BLOCK];
     struct cfloat beams[MAX_BLOCK];
     struct grid grid;
+    struct aimer aimer;
 
     for (size_t shape = 0; shape < COUNT_OF(shapes); shape++) {
         grid_init(&grid, shapes[shape], turns);
@@ -54,7 +56,11 @@ TEST(a_plane_wave_becomes_the_first_beam_and_comes_back)
             beams[i] = wave[i] = (struct cfloat){(float)cos(angle), (float)sin(angle)};
         }
 
-        const struct aim aim = aim_find(&grid, wave);
+        aimer_init(&aimer, &grid);
+        fourier_to_beams(&grid, &(struct aim){{0}}, beams);
+
+        const struct aim aim = aim_find(&aimer, &grid, wave, beams);
+        memcpy(beams, wave, sizeof beams);
         fourier_to_beams(&grid, &aim, beams);
         assert_between(cfloat_energy(beams[0]) / (double)grid.size, 0.9999, 1.0001);
 
@@ -70,7 +76,8 @@ TEST(a_plane_wave_becomes_the_first_beam_and_comes_back)
 TEST(the_learner_finds_a_subspace_and_keeps_its_basis_orthonormal)
 {
     enum { ORDER = 21, RANK = 3 };
-    struct learner *learner = malloc(learner_size(ORDER));
+    struct learner *learner = aligned_alloc(
+        sizeof(floats), learner_size(ORDER) / sizeof(floats) * sizeof(floats) + sizeof(floats));
     struct random random = random_seeded(1, 0);
     struct cfloat spans[RANK][ORDER];
     float floor[ORDER];
@@ -88,7 +95,7 @@ TEST(the_learner_finds_a_subspace_and_keeps_its_basis_orthonormal)
         for (size_t k = 0; k < RANK; k++)
             add_multiple(x, weights[k], spans[k], ORDER);
         const double energy = energy_of(x, ORDER);
-        learner_to_basis(learner, x, 1);
+        rows_to_basis(learner, x, 1);
         assert_between(energy_of(x, ORDER) / energy, 1 - 1e-4, 1 + 1e-4);
         learner_add(learner, 0.98F, x, floor, 1);
         learner_improve(learner, 8, 0);
@@ -182,6 +189,9 @@ TEST(both_ends_agree_whatever_the_kernel_and_the_treatment_of_subnormals)
         settings.row_count = cases[i][2];
         settings.budget = cases[i][3];
         check_agreement(settings, cases[i][4]);
+        for (settings.effort = NTCQ_EFFORT_FAST; settings.effort <= NTCQ_EFFORT_BEST;
+             settings.effort++)
+            check_agreement(settings, 6);
     }
 }
 

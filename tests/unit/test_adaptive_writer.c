@@ -79,7 +79,8 @@ TEST(a_coder_that_is_given_too_much_says_so_and_keeps_to_its_bits)
 
 struct writer {
     struct model *model;
-    struct block_search search;
+    struct block_search *search;
+    struct forecast forecast;
     struct block_report read;
     struct cfloat beam[MOST_WEIGHTS];
     uint8_t bits[2 * MOST_WEIGHTS];
@@ -100,29 +101,35 @@ static void assert_same_method(const struct method *read, const struct method *c
     assert_memory_equal(&read->aim, &chosen->aim, sizeof read->aim);
 }
 
-/* The choice is noted before it is written, as writing sets its fields again. */
+/* The choice is noted before it is written, as writing sets its fields again. Only the phases are
+ * searched anew then, for their final sizes. */
 static void check_block(struct writer *writer, size_t block, const ntcq_complex *estimate,
                         struct tally *tally)
 {
     const size_t size = writer->model->layout.block_size;
-    struct block_report *report =
-        block_search_run(&writer->search, writer->model, block, (const struct cfloat *)estimate);
-    struct cfloat chosen[MAX_BLOCK];
+    const size_t start = layout_start(&writer->model->layout, block);
+    static struct block_report chosen;
+    struct cfloat written[MAX_BLOCK];
     struct cfloat decoded[MAX_BLOCK];
 
+    forecast_make(&writer->forecast, writer->model, block);
+    const struct block_report *report =
+        block_search_run(writer->search, &writer->forecast, (const struct cfloat *)estimate);
     if (report) {
-        const struct method method = report->method;
-
-        block_rebuild(report, size, chosen);
-        assert_true(block_write(writer->model, report, writer->bits));
-        block_read(writer->model, block, writer->bits, 0, &writer->read);
+        chosen = *report;
+        block_search_write(writer->search, writer->bits);
+        block_read(&writer->forecast, writer->bits, start, &writer->read);
+        assert_same_method(&writer->read.method, &chosen.method);
+        if (chosen.method.quantizer == QUANTIZE_POLAR)
+            assert_memory_equal(writer->read.magnitudes, chosen.magnitudes,
+                                size * sizeof(uint16_t));
+        block_rebuild(chosen.method.quantizer == QUANTIZE_POLAR ? report : &chosen, size, written);
         block_rebuild(&writer->read, size, decoded);
-        assert_same_method(&writer->read.method, &method);
-        assert_memory_equal(decoded, chosen, size * sizeof *chosen);
-        tally->predictors[method.quantizer][method.predictor]++;
-        tally->bases[method.quantizer][method.basis]++;
+        assert_memory_equal(decoded, written, size * sizeof *written);
+        tally->predictors[chosen.method.quantizer][chosen.method.predictor]++;
+        tally->bases[chosen.method.quantizer][chosen.method.basis]++;
     }
-    decode_block(writer->model, block, writer->bits, 0, &writer->beam->re,
+    decode_block(writer->model, &writer->forecast, writer->bits, 0, &writer->beam->re,
                  2 * writer->model->layout.frame.antenna_count);
 }
 
@@ -138,7 +145,8 @@ static void check_frames(const struct ntcq_settings *settings, unsigned frame_co
 
     writer.model = calloc(1, model_size(settings, false));
     model_init(writer.model, settings, NULL);
-    assert_true(block_search_init(&writer.search, settings));
+    writer.search = block_search_create(settings, writer.model);
+    assert_non_null(writer.search);
     for (unsigned frame = 0; frame < frame_count; frame++) {
         if (frame == 0 || 2 * frame > frame_count)
             multipath_init(&rays, &scene, frame);
@@ -150,7 +158,7 @@ static void check_frames(const struct ntcq_settings *settings, unsigned frame_co
         for (size_t block = 0; block < writer.model->layout.block_count; block++)
             check_block(&writer, block, estimate, tally);
     }
-    block_search_free(&writer.search);
+    block_search_destroy(writer.search);
     free(writer.model);
 }
 
@@ -160,6 +168,7 @@ TEST(what_is_decoded_is_what_the_search_chose)
         /* antennas, subbands, budget, frames */
         {2, 1, 2, 50},    {2, 1, 32, 200},  {8, 1, 7, 300},    {8, 3, 384, 100}, {12, 1, 25, 400},
         {16, 1, 64, 400}, {64, 1, 131, 99}, {32, 13, 250, 24}, {5, 70, 301, 40}, {1024, 2, 601, 8},
+        {16, 1, 7, 200},  {16, 1, 16, 400}, {32, 13, 26, 24},
     };
     struct tally tally = {0};
 
@@ -168,7 +177,8 @@ TEST(what_is_decoded_is_what_the_search_chose)
 
         settings.subband_count = cases[i][1];
         settings.budget = cases[i][2];
-        check_frames(&settings, cases[i][3], &tally);
+        for (settings.effort = 0; settings.effort <= NTCQ_EFFORT_BEST; settings.effort++)
+            check_frames(&settings, cases[i][3], &tally);
     }
     for (size_t quantizer = 0; quantizer < QUANTIZER_COUNT; quantizer++) {
         for (size_t predictor = 0; predictor < PREDICTOR_COUNT; predictor++)

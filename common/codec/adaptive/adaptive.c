@@ -11,7 +11,7 @@
 
 struct adaptive_encoder {
     struct ntcq_encoder base;
-    struct block_search search;
+    struct block_search *search;
 };
 
 static struct budget_range budget_range(const struct ntcq_settings *settings)
@@ -104,25 +104,30 @@ static enum ntcq_status check_report(const ntcq_decoder *decoder, const uint8_t 
 static void decode(ntcq_decoder *decoder, const uint8_t *bits, size_t *position)
 {
     struct model *model = model_of(decoder);
+    struct forecast forecast;
 
-    for (size_t block = 0; block < model->layout.block_count; block++)
-        decode_block(model, block, bits, *position, decoder->beam, decoder->beam_stride);
+    for (size_t block = 0; block < model->layout.block_count; block++) {
+        forecast_make(&forecast, model, block);
+        decode_block(model, &forecast, bits, *position, decoder->beam, decoder->beam_stride);
+    }
     *position += model->layout.budget;
 }
 
 static struct block_search *search_of(ntcq_encoder *encoder)
 {
-    return &((struct adaptive_encoder *)encoder)->search;
+    return ((struct adaptive_encoder *)encoder)->search;
 }
 
 static bool init_encoder(ntcq_encoder *encoder)
 {
-    return block_search_init(search_of(encoder), &encoder->mirror->settings);
+    ((struct adaptive_encoder *)encoder)->search =
+        block_search_create(&encoder->mirror->settings, model_of(encoder->mirror));
+    return search_of(encoder) != NULL;
 }
 
 static void release_encoder(ntcq_encoder *encoder)
 {
-    block_search_free(search_of(encoder));
+    block_search_destroy(search_of(encoder));
 }
 
 /* Over the subbands that are not zero. */
@@ -155,16 +160,15 @@ static void encode(ntcq_encoder *encoder, const float *estimate, double energy, 
 {
     ntcq_decoder *mirror = encoder->mirror;
     struct model *model = model_of(mirror);
+    struct forecast forecast;
 
     (void)energy;
     memset(bits, 0, (model->layout.budget + 7) / 8);
     for (size_t block = 0; block < model->layout.block_count; block++) {
-        struct block_report *report =
-            block_search_run(search_of(encoder), model, block, (const struct cfloat *)estimate);
-
-        if (report)
-            block_write(model, report, bits);
-        decode_block(model, block, bits, 0, mirror->beam, mirror->beam_stride);
+        forecast_make(&forecast, model, block);
+        if (block_search_run(search_of(encoder), &forecast, (const struct cfloat *)estimate))
+            block_search_write(search_of(encoder), bits);
+        decode_block(model, &forecast, bits, 0, mirror->beam, mirror->beam_stride);
     }
     outcome->bit_count = model->layout.budget;
     outcome->gain = mean_gain(model->layout.frame, estimate, mirror->beam, mirror->beam_stride);

@@ -5,47 +5,12 @@
 
 #include "numeric/numbers.h"
 
-#define LANES 8
-
-#define LANEWISE static inline __attribute__((always_inline))
-
-typedef float floats __attribute__((vector_size(LANES * sizeof(float))));
-
 struct cfloats {
     floats re, im;
 };
 
 /* Added to an energy before it divides. A frame's entries are scaled to a power of about 1. */
 #define LEAST_ENERGY 1e-12F
-
-LANEWISE floats floats_all(float x)
-{
-    return (floats){x, x, x, x, x, x, x, x};
-}
-
-LANEWISE float floats_total(floats a)
-{
-    return ((a[0] + a[4]) + (a[2] + a[6])) + ((a[1] + a[5]) + (a[3] + a[7]));
-}
-
-LANEWISE floats floats_root(floats a)
-{
-    for (size_t i = 0; i < LANES; i++)
-        a[i] = sqrtf(a[i]);
-    return a;
-}
-
-LANEWISE floats floats_min(floats a, floats b)
-{
-    for (size_t i = 0; i < LANES; i++)
-        a[i] = a[i] < b[i] ? a[i] : b[i];
-    return a;
-}
-
-LANEWISE floats floats_max(floats a, floats b)
-{
-    return -floats_min(-a, -b);
-}
 
 /* Rounds what is tiny to zero, so that a decaying sum never reaches the slow subnormal numbers. */
 LANEWISE floats floats_snapped(floats a)

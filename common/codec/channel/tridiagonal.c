@@ -9,8 +9,6 @@
 #define ITERATIONS      3
 #define LEAST_PIVOT     1e-9
 
-typedef int32_t counts __attribute__((vector_size(sizeof(floats))));
-
 void tridiagonal_init(struct tridiagonal *matrix, size_t most_order, struct pool *pool)
 {
     matrix->diagonal = pool_take(pool, most_order, sizeof *matrix->diagonal);
@@ -31,7 +29,7 @@ VECTORIZED static float find_eigenvalue(const struct tridiagonal *matrix, size_t
 
         const floats points = low + step * (floats){1, 2, 3, 4, 5, 6, 7, 8};
         floats pivots = matrix->diagonal[0] - points;
-        counts above = -(pivots >= 0);
+        ints above = -(pivots >= 0);
         for (size_t i = 1; i < matrix->order; i++) {
             const float beside = matrix->beside[i - 1];
 

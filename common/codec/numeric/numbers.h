@@ -6,6 +6,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "numeric/floats.h"
 #include "numeric/vector.h"
 
 #define ROOT_OF_2 FORMAT(1.4142135623730951)
@@ -29,6 +30,11 @@ static inline struct cfloat cfloat_sum(struct cfloat a, struct cfloat b)
     return (struct cfloat){a.re + b.re, a.im + b.im};
 }
 
+static inline struct cfloat cfloat_difference(struct cfloat a, struct cfloat b)
+{
+    return (struct cfloat){a.re - b.re, a.im - b.im};
+}
+
 static inline struct cfloat cfloat_scaled(struct cfloat a, float factor)
 {
     return (struct cfloat){a.re * factor, a.im * factor};
@@ -47,6 +53,14 @@ static inline struct cfloat cfloat_conjugate(struct cfloat a)
 static inline float cfloat_energy(struct cfloat a)
 {
     return a.re * a.re + a.im * a.im;
+}
+
+/* a / |a|, or 1 where a is next to zero. */
+static inline struct cfloat cfloat_direction(struct cfloat a)
+{
+    const float energy = cfloat_energy(a);
+
+    return energy > NO_ENERGY ? cfloat_scaled(a, 1 / sqrtf(energy)) : (struct cfloat){1, 0};
 }
 
 static inline struct cfloat cfloat_of(struct phasor a)

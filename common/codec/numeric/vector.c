@@ -6,6 +6,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "numeric/floats.h"
+
 #if FLT_EVAL_METHOD != 0 || defined(__FAST_MATH__)
 #error "the two ends agree bit for bit only under strict IEEE arithmetic"
 #endif
@@ -56,24 +58,32 @@ VECTORIZED double vector_energy(const float *x, size_t count)
 
 VECTORIZED struct phasor vector_inner(const float *x, const float *y, size_t count)
 {
-    float straight[STRANDS] = {0};
-    float crossed[STRANDS] = {0};
+    floats straight[STRANDS / LANES] = {0};
+    floats crossed[STRANDS / LANES] = {0};
     struct phasor sum = {0, 0};
     size_t i = 0;
 
     for (; i + STRANDS <= 2 * count; i += STRANDS) {
-        for (size_t k = 0; k < STRANDS; k++) {
-            straight[k] += x[i + k] * y[i + k];
-            crossed[k] += x[i + k] * y[i + (k ^ 1)];
+        UNROLLED
+        for (size_t k = 0; k < STRANDS / LANES; k++) {
+            const floats a = floats_load(x + i + k * LANES);
+            const floats b = floats_load(y + i + k * LANES);
+
+            straight[k] += a * b;
+            crossed[k] += a * floats_pick(b, b, 1, 0, 3, 2, 5, 4, 7, 6);
         }
     }
+
+    float strands[2][STRANDS];
+    memcpy(strands[0], straight, sizeof straight);
+    memcpy(strands[1], crossed, sizeof crossed);
     for (size_t k = 0; i + k < 2 * count; k++) {
-        straight[k] += x[i + k] * y[i + k];
-        crossed[k] += x[i + k] * y[i + (k ^ 1)];
+        strands[0][k] += x[i + k] * y[i + k];
+        strands[1][k] += x[i + k] * y[i + (k ^ 1)];
     }
     for (size_t k = 0; k < STRANDS; k += 2) {
-        sum.re += straight[k] + straight[k + 1];
-        sum.im += crossed[k] - crossed[k + 1];
+        sum.re += strands[0][k] + strands[0][k + 1];
+        sum.im += strands[1][k] - strands[1][k + 1];
     }
     return sum;
 }

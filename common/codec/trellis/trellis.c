@@ -3,9 +3,12 @@
 
 #include <stdlib.h>
 
-#define SIZE_ONE  16384
-#define ALIGNMENT 64
-#define FEW_BITS  2 /* a stage with no more has only a few branches into each state */
+#include "numeric/floats.h"
+
+#define SIZE_ONE    16384
+#define LEAST_RACED 24 /* stages */
+#define ALIGNMENT   64
+#define FEW_BITS    2 /* a stage with no more has only a few branches into each state */
 
 void trellis_scalar(const struct trellis *trellis)
 {
@@ -140,36 +143,29 @@ void trellis_trace_back(const struct trellis *trellis, struct path *path)
     path->start = (unsigned)state;
 }
 
-/* Few of the first stage's branches leave the start, so the kernel begins with the second. The
- * stage must have no more branches from a state than there are states. */
-static inline void search_from(const struct trellis *trellis, size_t start)
+/* Runs the kernel on the stages from `first` to before `end`. */
+static inline void run_stages(const struct trellis *trellis, size_t first, size_t end)
 {
-    const struct stage stage = trellis->stages[0];
-    const struct fixed sample = trellis->trial.samples[0];
-    const size_t first = start << stage.bits;
-    struct trellis rest = *trellis;
+    struct trellis part = *trellis;
 
-    rest.stage_count--;
-    rest.stages++;
-    rest.trial.samples++;
-    rest.trial.metrics += rest.state_count;
-
-    int32_t *reached = rest.trial.metrics + (first & (rest.state_count - 1));
-    for (size_t state = 0; state < rest.state_count; state++)
-        rest.trial.metrics[state] = FAR_AWAY;
-    for (size_t symbol = 0; symbol < (size_t)1 << stage.bits; symbol++)
-        reached[symbol] = stage_distance(&stage, first + symbol, sample);
-    rest.kernel(&rest);
+    part.stage_count = end - first;
+    part.stages += first;
+    part.trial.samples += first;
+    part.trial.metrics += first * part.state_count;
+    if (first < end)
+        part.kernel(&part);
 }
 
-VECTORIZED void trellis_try(struct trellis *trellis, const float *samples, struct phasor factor,
-                            int start, int end, int32_t *nearest)
+/* Sets the trial's samples and first metrics, and returns the stage at which the kernel is to
+ * begin. That is the second, where only a few of the first one's many branches leave the start. */
+LANEWISE size_t begin_trial(const struct trellis *trellis, const float *samples,
+                            struct phasor factor, int start)
 {
     const float re = (float)(TRELLIS_UNIT * factor.re);
     const float im = (float)(TRELLIS_UNIT * factor.im);
     const size_t state_count = trellis->state_count;
-    struct trial trial = trellis->trial;
-    const int32_t *last = trial.metrics + trellis->stage_count * state_count;
+    const struct trial trial = trellis->trial;
+    const struct stage stage = trellis->stages[0];
 
     for (size_t i = 0; i < trellis->stage_count; i++, samples += 2) {
         trial.samples[i].re = (int16_t)(re * samples[0] - im * samples[1]);
@@ -177,24 +173,87 @@ VECTORIZED void trellis_try(struct trellis *trellis, const float *samples, struc
     }
     for (size_t state = 0; state < state_count; state++)
         trial.metrics[state] = start == ANY_STATE ? 0 : FAR_AWAY;
-    if (start != ANY_STATE)
-        trial.metrics[start] = 0;
-    if (start != ANY_STATE && trellis->stage_count > 1 && trellis->stages[0].bits > FEW_BITS &&
-        (size_t)1 << trellis->stages[0].bits <= state_count)
-        search_from(trellis, (size_t)start);
-    else
-        trellis->kernel(trellis);
+    if (start == ANY_STATE)
+        return 0;
+    trial.metrics[start] = 0;
+    if (trellis->stage_count == 0 || stage.bits <= FEW_BITS ||
+        (size_t)1 << stage.bits > state_count)
+        return 0;
 
-    trial.end = end == ANY_STATE ? 0 : (size_t)end;
-    int32_t least = last[trial.end];
-    for (size_t state = 0; end == ANY_STATE && state < state_count; state++)
-        least = last[state] < least ? last[state] : least;
+    const size_t first = (size_t)start << stage.bits;
+    int32_t *after = trial.metrics + state_count;
+    for (size_t state = 0; state < state_count; state++)
+        after[state] = FAR_AWAY;
+    for (size_t branch = first; branch < first + ((size_t)1 << stage.bits); branch++)
+        after[branch & (state_count - 1)] = stage_distance(&stage, branch, trial.samples[0]);
+    return 1;
+}
+
+/* The least of the trial's metrics after so many stages. */
+LANEWISE int32_t least_after(const struct trellis *trellis, size_t stage_count)
+{
+    const int32_t *row = trellis->trial.metrics + stage_count * trellis->state_count;
+    int32_t least = INT32_MAX;
+
+    for (size_t state = 0; state < trellis->state_count; state++)
+        least = row[state] < least ? row[state] : least;
+    return least;
+}
+
+LANEWISE void end_trial(struct trellis *trellis, int end, int32_t *nearest)
+{
+    struct trial trial = trellis->trial;
+    const int32_t *last = trial.metrics + trellis->stage_count * trellis->state_count;
+    const int32_t least = end == ANY_STATE ? least_after(trellis, trellis->stage_count) : last[end];
+
     if (least >= *nearest)
         return;
-
+    trial.end = end == ANY_STATE ? 0 : (size_t)end;
     while (last[trial.end] != least)
         trial.end++;
     *nearest = least;
     trellis->trial = trellis->nearest;
     trellis->nearest = trial;
+}
+
+VECTORIZED void trellis_try(struct trellis *trellis, const float *samples, struct phasor factor,
+                            int start, int end, int32_t *nearest)
+{
+    run_stages(trellis, begin_trial(trellis, samples, factor, start), trellis->stage_count);
+    end_trial(trellis, end, nearest);
+}
+
+/* The legs that are left add about what they did in other searches, give or take the root of their
+ * number of stages. */
+LANEWISE bool has_hope(const struct race *race, size_t next_leg, size_t stages_left, int32_t so_far)
+{
+    float expected = 0;
+
+    for (size_t leg = next_leg; leg < LEG_COUNT; leg++)
+        expected += race->means[leg];
+
+    const float hoped = (float)so_far + expected * (1 - race->patience / sqrtf((float)stages_left));
+    return hoped < (float)race->nearest && hoped < race->rival;
+}
+
+VECTORIZED void trellis_race(struct trellis *trellis, const float *samples, struct phasor factor,
+                             struct race *race)
+{
+    const size_t count = trellis->stage_count;
+    size_t done = begin_trial(trellis, samples, factor, 0);
+    int32_t so_far = 0;
+
+    for (size_t leg = 0; leg < LEG_COUNT && count >= LEAST_RACED; leg++) {
+        const size_t end = count * (leg + 1) / LEG_COUNT;
+        const int32_t before = so_far;
+
+        if (leg > 0 && race->nearest < FAR_AWAY && !has_hope(race, leg, count - done, so_far))
+            return;
+        run_stages(trellis, done, end);
+        done = end;
+        so_far = least_after(trellis, end);
+        race->means[leg] += ((float)(so_far - before) - race->means[leg]) / ++race->runs[leg];
+    }
+    run_stages(trellis, done, count);
+    end_trial(trellis, ANY_STATE, &race->nearest);
 }

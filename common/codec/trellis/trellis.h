@@ -69,6 +69,25 @@ void trellis_set_all_stages(struct trellis *trellis, unsigned bits, double size)
 void trellis_try(struct trellis *trellis, const float *samples, struct phasor factor, int start,
                  int end, int32_t *nearest);
 
+#define LEG_COUNT 5
+
+/* Many searches of the same stages, from state 0, of which only the nearest is wanted. */
+struct race {
+    float patience; /* with a search that lags; at about 1, the nearest is hardly ever lost */
+    float rival;    /* a distance that is of no use unless it is beaten */
+    int32_t nearest;
+    float means[LEG_COUNT], runs[LEG_COUNT]; /* of what each leg of the stages adds */
+};
+
+static inline struct race race_begin(float patience, float rival)
+{
+    return (struct race){patience, rival, FAR_AWAY};
+}
+
+/* As trellis_try(), but gives up if it falls too far behind the searches before it. */
+void trellis_race(struct trellis *trellis, const float *samples, struct phasor factor,
+                  struct race *race);
+
 /* Writes the start and the symbols of the last path that was nearer. The stages must not have been
  * set since. */
 void trellis_trace_back(const struct trellis *trellis, struct path *path);

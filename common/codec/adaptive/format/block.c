@@ -1,15 +1,14 @@
 /* The syntax of a block: the method, and then the quantizer's own symbols. */
 #include "adaptive/format/block.h"
 
-#include "adaptive/format/variances.h"
-
 #define BARE_ERROR FORMAT(0.1F) /* the energy that a bare beam is thought to miss */
 #define POLAR_STEP FORMAT(2.)   /* in standard deviations, at a rate of 0 */
 
-double block_room(const struct model *model, size_t block, const struct method *method)
+double block_room(const struct forecast *forecast, const struct method *method)
 {
+    const struct model *model = forecast->model;
     struct method copy = *method;
-    struct coder coder = coder_to(NULL, 0, layout_bits(&model->layout, block));
+    struct coder coder = coder_to(NULL, 0, layout_bits(&model->layout, forecast->block));
 
     method_code(&coder, &model->head->methods, &model->grid, &copy);
     return coder_room(&coder);
@@ -27,8 +26,22 @@ float block_scale(const struct model *model, const struct method *method)
     return (float)(POLAR_STEP * binary_power(octaves - rate / 2) / sqrt(size));
 }
 
-void block_prepare(const struct model *model, struct block_report *report, double room)
+VECTORIZED void block_hint(const struct forecast *forecast, enum basis basis, float *restrict hints)
 {
+    const struct variances *variances = &forecast->variances;
+    const size_t size = forecast->model->layout.block_size;
+
+    if (basis == BASIS_BEAMS)
+        for (size_t i = 0; i < size; i++)
+            hints[i] = 1;
+    else
+        for (size_t i = 0; i < size; i++)
+            hints[i] = variances->roots[basis][i] * ((float)size / variances->root_sums[basis]);
+}
+
+void block_prepare(const struct forecast *forecast, struct block_report *report, double room)
+{
+    const struct model *model = forecast->model;
     const struct method *method = &report->method;
     const size_t size = model->layout.block_size;
 
@@ -40,65 +53,66 @@ void block_prepare(const struct model *model, struct block_report *report, doubl
         return;
     }
     if (method->quantizer == QUANTIZE_GAUSSIAN) {
-        variances_expect(model, report->block, method, block_scale(model, method),
-                         report->allocation.variances);
+        variances_expect(&forecast->variances, model, forecast->block, method,
+                         block_scale(model, method), report->allocation.variances);
         gaussian_allocate(&report->allocation, room > 0 ? (size_t)room : 0);
         return;
     }
 
-    float sum = 0;
-    if (method->basis != BASIS_BEAMS)
-        variances_find(model, method->basis, report->hints);
-    for (size_t i = 0; i < size; i++) {
-        report->hints[i] = method->basis == BASIS_BEAMS ? 1 : sqrtf(report->hints[i]);
-        sum += report->hints[i];
-    }
-    for (size_t i = 0; i < size; i++)
-        report->hints[i] *= (float)size / sum;
+    block_hint(forecast, method->basis, report->hints);
     report->setting =
         (struct magnitude_setting){model->magnitudes[method->basis], &model->grid, report->hints,
                                    method->predictor == PREDICT_NOTHING, room};
 }
 
-/* Writes or reads all of it. */
-static void code_block(struct coder *coder, const struct model *model, struct block_report *report)
+/* Writes or reads all that comes before the phases. */
+static void code_head(struct coder *coder, const struct forecast *forecast,
+                      struct block_report *report)
 {
+    const struct model *model = forecast->model;
+
     method_code(coder, &model->head->methods, &model->grid, &report->method);
-    block_prepare(model, report, coder_room(coder));
+    if (coder->from || report->method.quantizer == QUANTIZE_POLAR)
+        block_prepare(forecast, report, coder_room(coder));
+    report->phases.count = 0;
     if (report->method.quantizer == QUANTIZE_GAUSSIAN) {
         gaussian_code(coder, &report->allocation, &report->path);
         return;
     }
-    magnitudes_code(coder, &report->setting, report->magnitudes);
+    magnitudes_code(coder, &report->setting, report->magnitudes, &report->lesson);
     phases_allocate(&report->phases, report->magnitudes, model->layout.block_size,
                     report->setting.has_free_phase, coder_room(coder));
-    phases_code(coder, &report->phases);
 }
 
-bool block_write(const struct model *model, struct block_report *report, uint8_t *bits)
+struct coder block_begin_writing(const struct forecast *forecast, struct block_report *report,
+                                 uint8_t *bits, size_t start)
 {
-    const struct layout *layout = &model->layout;
-    struct coder coder =
-        coder_to(bits, layout_start(layout, report->block), layout_bits(layout, report->block));
+    const struct layout *layout = &forecast->model->layout;
+    struct coder coder = coder_to(bits, start, layout_bits(layout, forecast->block));
 
-    code_block(&coder, model, report);
-    return coder_finish(&coder);
+    code_head(&coder, forecast, report);
+    return coder;
+}
+
+bool block_end_writing(struct coder *coder, struct block_report *report)
+{
+    phases_code(coder, &report->phases);
+    return coder_finish(coder);
 }
 
 /* The coder is handed each field to write even when it reads, so all must hold something. */
-void block_read(const struct model *model, size_t block, const uint8_t *bits, size_t position,
+void block_read(const struct forecast *forecast, const uint8_t *bits, size_t start,
                 struct block_report *report)
 {
-    const struct layout *layout = &model->layout;
-    struct coder coder =
-        coder_from(bits, position + layout_start(layout, block), layout_bits(layout, block));
+    const struct layout *layout = &forecast->model->layout;
+    struct coder coder = coder_from(bits, start, layout_bits(layout, forecast->block));
 
-    report->block = block;
     report->method = (struct method){0};
     memset(report->path.symbols, 0, layout->block_size);
     memset(report->magnitudes, 0, layout->block_size * sizeof(uint16_t));
     memset(report->phases.symbols, 0, layout->block_size * sizeof(uint16_t));
-    code_block(&coder, model, report);
+    code_head(&coder, forecast, report);
+    phases_code(&coder, &report->phases);
 }
 
 void block_rebuild(const struct block_report *report, size_t size, struct cfloat *coefficients)

@@ -3,12 +3,11 @@
 #ifndef NTCQ_ADAPTIVE_FORMAT_BLOCK_H
 #define NTCQ_ADAPTIVE_FORMAT_BLOCK_H
 
+#include "adaptive/format/forecast.h"
 #include "adaptive/format/gaussian.h"
-#include "adaptive/format/model.h"
 #include "adaptive/format/phases.h"
 
 struct block_report {
-    size_t block;
     struct method method;
 
     /* With QUANTIZE_GAUSSIAN. */
@@ -19,24 +18,31 @@ struct block_report {
     struct magnitude_setting setting;
     float hints[MAX_BLOCK];
     uint16_t magnitudes[MAX_BLOCK];
+    struct magnitude_lesson lesson;
     struct phases phases;
 };
 
 /* The bits that are left after the method. */
-double block_room(const struct model *model, size_t block, const struct method *method);
+double block_room(const struct forecast *forecast, const struct method *method);
 
 /* What a coefficient of 1 stands for, beside a prediction of unit norm. */
 float block_scale(const struct model *model, const struct method *method);
 
-/* Sets the allocation or the setting, from the block and the method. */
-void block_prepare(const struct model *model, struct block_report *report, double room);
+/* Each coefficient's likely size, for a magnitude_setting. */
+void block_hint(const struct forecast *forecast, enum basis basis, float *hints);
 
-/* Writes it to its place among a frame's bits, which must be zero there, and returns whether it
- * fitted. With NULL for `bits` it only counts. Either way the phases get their final sizes. */
-bool block_write(const struct model *model, struct block_report *report, uint8_t *bits);
+/* Sets the allocation or the setting, from the method. */
+void block_prepare(const struct forecast *forecast, struct block_report *report, double room);
 
-/* Reads a block of the frame that begins `position` bits in. Any bits at all make a report. */
-void block_read(const struct model *model, size_t block, const uint8_t *bits, size_t position,
+/* A Gaussian report has been prepared. These write it from bit `start` on, where the bits must be
+ * zero; or only count, for NULL. The phases get their final sizes from the first, and are written
+ * by the second, which returns whether all fitted. */
+struct coder block_begin_writing(const struct forecast *forecast, struct block_report *report,
+                                 uint8_t *bits, size_t start);
+bool block_end_writing(struct coder *coder, struct block_report *report);
+
+/* Any bits at all make a report. */
+void block_read(const struct forecast *forecast, const uint8_t *bits, size_t start,
                 struct block_report *report);
 
 /* Before block_scale(). */

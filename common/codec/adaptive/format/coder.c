@@ -8,44 +8,53 @@
 #define FULL_RANGE (UINT64_C(1) << RANGE_BITS)
 #define MARGIN     FORMAT(0.01) /* bits, for the rounding of a block's ranges and logarithms */
 
-/* When a table's total would reach the limit, each count loses one part in FADING. */
-#define COUNT_LIMIT FORMAT(65536)
-#define FADING      FORMAT(4)
-
-/* Those past the end are zeros. */
-static unsigned bit_at(const struct coder *coder, size_t position)
+/* So many bits, up to RANGE_BITS. Those past the end are zeros. */
+static uint64_t bits_at(const struct coder *coder, size_t position, unsigned count)
 {
-    return position < coder->end && coder->from[position / 8] >> (7 - position % 8) & 1;
+    const size_t end = position + count < coder->end ? position + count : coder->end;
+    uint64_t bits = 0;
+
+    if (position >= end)
+        return 0;
+    for (size_t byte = position / 8; byte < (end + 7) / 8; byte++)
+        bits = bits << 8 | coder->from[byte];
+    bits = bits >> -end % 8 & ((UINT64_C(1) << (end - position)) - 1);
+    return bits << (position + count - end);
 }
 
-/* Adds 1 to the fraction at this bit. The carry stops at the coder's first bit, and what lies past
- * its last is dropped; neither happens to a code that fits. */
-static void add_bit(const struct coder *coder, size_t position)
+/* Adds a number to the fraction, with its lowest bit just before `end`. The carry stops at the
+ * coder's first bit, and what lies past its last is dropped; neither happens to a code that fits.
+ */
+static void add_bits(const struct coder *coder, size_t end, uint64_t number)
 {
-    if (!coder->to || position >= coder->end)
-        return;
-    for (size_t i = position + 1; i-- > coder->start;) {
-        const uint8_t mask = (uint8_t)(0x80U >> i % 8);
+    if (end > coder->end) {
+        number = end - coder->end < 64 ? number >> (end - coder->end) : 0;
+        end = coder->end;
+    }
+    while (number > 0 && end > coder->start) {
+        const size_t below = -end % 8; /* bits of the byte */
+        const size_t count = end - coder->start < 8 - below ? end - coder->start : 8 - below;
+        const unsigned mask = (1U << count) - 1;
+        uint8_t *byte = &coder->to[(end - 1) / 8];
 
-        coder->to[i / 8] ^= mask;
-        if (coder->to[i / 8] & mask)
-            return;
+        number += *byte >> below & mask;
+        *byte = (uint8_t)((*byte & ~(mask << below)) | (number & mask) << below);
+        number >>= count;
+        end -= count;
     }
 }
 
-/* The top bit of `low`, and a carry above it, leave for the bytes. */
-static void shift(struct coder *coder)
+/* The top bits of `low`, and a carry above them, leave for the bytes. */
+static void shift(struct coder *coder, unsigned count)
 {
-    const size_t top = coder->next - RANGE_BITS;
-
     if (coder->from) {
-        coder->low = coder->low << 1 | bit_at(coder, coder->next);
+        coder->low = coder->low << count | bits_at(coder, coder->next, count);
     } else {
-        for (uint64_t ones = coder->low >> (RANGE_BITS - 1); ones > 0; ones--)
-            add_bit(coder, top);
-        coder->low = coder->low << 1 & (FULL_RANGE - 1);
+        if (coder->to)
+            add_bits(coder, coder->next - RANGE_BITS + count, coder->low >> (RANGE_BITS - count));
+        coder->low = coder->low << count & (FULL_RANGE - 1);
     }
-    coder->next++;
+    coder->next += count;
 }
 
 struct coder coder_to(uint8_t *bytes, size_t start, size_t bit_count)
@@ -57,8 +66,7 @@ struct coder coder_from(const uint8_t *bytes, size_t start, size_t bit_count)
 {
     struct coder coder = {NULL, bytes, start, start + bit_count, start, 0, FULL_RANGE};
 
-    while (coder.next < start + RANGE_BITS)
-        shift(&coder);
+    shift(&coder, RANGE_BITS);
     return coder;
 }
 
@@ -70,38 +78,53 @@ double coder_room(const struct coder *coder)
     return (double)whole + binary_log((double)coder->range) - MARGIN;
 }
 
-static void narrow(struct coder *coder, uint64_t start, uint64_t width)
+/* The range is then doubled until it is over half of FULL_RANGE. */
+static inline void narrow(struct coder *coder, uint64_t start, uint64_t width)
 {
+    const unsigned doublings = (unsigned)__builtin_clzll(2 * width - 1) - (63 - RANGE_BITS);
+
     coder->low = coder->from ? coder->low - start : coder->low + start;
-    for (coder->range = width; coder->range <= FULL_RANGE / 2; coder->range *= 2)
-        shift(coder);
+    coder->range = width << doublings;
+    if (doublings > 0)
+        shift(coder, doublings);
 }
 
 /* Bits that no writer sends may point past the last symbol, and are moved back into it. */
-static unsigned read_place(struct coder *coder, uint64_t unit, unsigned total)
+static void keep_within(struct coder *coder, uint64_t width)
 {
-    coder->low = coder->low < unit * total ? coder->low : unit * total - 1;
-    return (unsigned)(coder->low / unit);
+    coder->low = coder->low < width ? coder->low : width - 1;
+}
+
+static inline unsigned code_in_units(struct coder *coder, unsigned value, unsigned count,
+                                     uint64_t unit)
+{
+    if (coder->from) {
+        keep_within(coder, unit * count);
+        value = (unsigned)(coder->low / unit);
+    }
+    narrow(coder, unit * value, unit);
+    return value;
+}
+
+unsigned code_bits(struct coder *coder, unsigned value, unsigned bit_count)
+{
+    return code_in_units(coder, value, 1U << bit_count, coder->range >> bit_count);
 }
 
 unsigned code_uniform(struct coder *coder, unsigned value, unsigned count)
 {
-    const uint64_t unit = coder->range / count;
-
-    if (coder->from)
-        value = read_place(coder, unit, count);
-    narrow(coder, unit * value, unit);
-    return value;
+    return code_in_units(coder, value, count, coder->range / count);
 }
 
 unsigned code_symbol(struct coder *coder, unsigned value, const struct symbol_counts *table)
 {
     const uint64_t unit = coder->range / table->total;
-    const unsigned place = coder->from ? read_place(coder, unit, table->total) : 0;
     unsigned symbol = 0;
     unsigned before = 0;
 
-    while (coder->from ? before + table->counts[symbol] <= place : symbol < value)
+    if (coder->from)
+        keep_within(coder, unit * table->total);
+    while (coder->from ? unit * (before + table->counts[symbol]) <= coder->low : symbol < value)
         before += table->counts[symbol++];
     narrow(coder, unit * before, unit * table->counts[symbol]);
     return symbol;
@@ -112,10 +135,13 @@ bool coder_finish(struct coder *coder)
 {
     const bool fits = coder_room(coder) > -MARGIN;
 
-    while (coder->to && coder->next - RANGE_BITS < coder->end)
-        shift(coder);
-    if (coder->low > 0)
-        add_bit(coder, coder->end - 1);
+    while (coder->next - RANGE_BITS < coder->end) {
+        const size_t left = coder->end - (coder->next - RANGE_BITS);
+
+        shift(coder, left < RANGE_BITS ? (unsigned)left : RANGE_BITS);
+    }
+    if (coder->to && coder->low > 0)
+        add_bits(coder, coder->end, 1);
     return fits;
 }
 
@@ -133,15 +159,11 @@ void symbol_counts_init(struct symbol_counts *table, const float *shares, size_t
     }
 }
 
-void symbol_counts_add(struct symbol_counts *table, unsigned value, unsigned step)
+void symbol_counts_fade(struct symbol_counts *table)
 {
-    if (table->total + step >= COUNT_LIMIT) {
-        table->total = 0;
-        for (size_t i = 0; i < ALPHABET_SIZE; i++) {
-            table->counts[i] = (uint16_t)(table->counts[i] - table->counts[i] / FADING);
-            table->total = (uint16_t)(table->total + table->counts[i]);
-        }
+    table->total = 0;
+    for (size_t i = 0; i < ALPHABET_SIZE; i++) {
+        table->counts[i] = (uint16_t)(table->counts[i] - table->counts[i] / FADING);
+        table->total = (uint16_t)(table->total + table->counts[i]);
     }
-    table->counts[value] = (uint16_t)(table->counts[value] + step);
-    table->total = (uint16_t)(table->total + step);
 }

@@ -14,6 +14,10 @@
 
 #define ALPHABET_SIZE FORMAT(32) /* the most symbols in a table */
 
+/* When a table's total would reach the limit, each count loses one part in FADING. */
+#define COUNT_LIMIT FORMAT(65536)
+#define FADING      FORMAT(4)
+
 /* Each symbol's probability is its share of the total. Old counts fade, but never to zero. */
 struct symbol_counts {
     uint16_t counts[ALPHABET_SIZE];
@@ -39,6 +43,8 @@ double coder_room(const struct coder *coder);
 
 /* A value under `count`. */
 unsigned code_uniform(struct coder *coder, unsigned value, unsigned count);
+unsigned code_bits(struct coder *coder, unsigned value,
+                   unsigned bit_count); /* the same, for 2^bit_count */
 unsigned code_symbol(struct coder *coder, unsigned value, const struct symbol_counts *table);
 
 /* Writes the last bits. Returns whether all fitted; if not, the bits stand for other values. */
@@ -47,6 +53,14 @@ bool coder_finish(struct coder *coder);
 /* Each count is 1 more than `mass` times its share. */
 void symbol_counts_init(struct symbol_counts *table, const float *shares, size_t count,
                         unsigned mass);
-void symbol_counts_add(struct symbol_counts *table, unsigned value, unsigned step);
+void symbol_counts_fade(struct symbol_counts *table);
+
+static inline void symbol_counts_add(struct symbol_counts *table, unsigned value, unsigned step)
+{
+    if (table->total + step >= COUNT_LIMIT)
+        symbol_counts_fade(table);
+    table->counts[value] = (uint16_t)(table->counts[value] + step);
+    table->total = (uint16_t)(table->total + step);
+}
 
 #endif

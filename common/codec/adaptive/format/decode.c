@@ -3,8 +3,6 @@
 #include "adaptive/format/decode.h"
 
 #include "adaptive/format/block.h"
-#include "adaptive/format/motion.h"
-#include "adaptive/format/variances.h"
 
 /* In squared steps: what a magnitude and its phase miss, and what is left where the magnitude
  * is 0. */
@@ -16,14 +14,22 @@
 #define EMPTY_SUBBAND FORMAT(1e-9) /* its energy, in a block of unit norm */
 
 struct decoding {
+    const struct forecast *forecast;
     struct block_report report;
-    struct cfloat novelty[MAX_BLOCK]; /* what was coded */
-    float errors[MAX_BLOCK];          /* the energy that its coefficients are thought to miss */
+    ALIGNED struct cfloat novelty[MAX_BLOCK]; /* what was coded */
+    float errors[MAX_BLOCK]; /* the energy that its coefficients are thought to miss */
     struct cfloat block[MAX_BLOCK];
     double novel_energy, error_energy;
 };
 
-static void rebuild_novelty(const struct model *model, struct decoding *decoding)
+LANEWISE float polar_error(unsigned magnitude, float hint)
+{
+    const float left = clamped(ZERO_ERROR * hint, 0, MOST_ZERO_ERROR);
+
+    return magnitude ? POLAR_ERROR : left;
+}
+
+LANEWISE void rebuild_novelty(const struct model *model, struct decoding *decoding)
 {
     const struct block_report *report = &decoding->report;
     const size_t size = model->layout.block_size;
@@ -34,32 +40,31 @@ static void rebuild_novelty(const struct model *model, struct decoding *decoding
         gaussian_errors(&report->allocation, decoding->errors);
     else
         for (size_t i = 0; i < size; i++)
-            decoding->errors[i] = report->magnitudes[i]
-                                      ? POLAR_ERROR
-                                      : clamped(ZERO_ERROR * report->hints[i], 0, MOST_ZERO_ERROR);
+            decoding->errors[i] = polar_error(report->magnitudes[i], report->hints[i]);
 
-    decoding->error_energy = 0;
     for (size_t i = 0; i < size; i++) {
         decoding->novelty[i] = cfloat_scaled(decoding->novelty[i], scale);
         decoding->errors[i] *= scale * scale;
-        decoding->error_energy += decoding->errors[i];
     }
+    decoding->error_energy = 0;
+    for (size_t i = 0; i < size; i++)
+        decoding->error_energy += decoding->errors[i];
     decoding->novel_energy = energy_of(decoding->novelty, size);
     model_from_basis(model, &report->method, decoding->novelty);
 }
 
 /* The encoder's novelty is at right angles to the prediction, so what lies along that is noise. */
-static void add_prediction(const struct model *model, struct decoding *decoding)
+LANEWISE void add_prediction(const struct model *model, struct decoding *decoding)
 {
     const size_t size = model->layout.block_size;
-    struct cfloat *block = decoding->block;
-
-    motion_predict(model, decoding->report.block, decoding->report.method.predictor, block);
-
-    const struct cfloat along = inner_of(block, decoding->novelty, size);
+    const struct cfloat *prediction =
+        decoding->forecast->predictions.of[decoding->report.method.predictor];
+    struct cfloat *restrict block = decoding->block;
+    const struct cfloat along = inner_of(prediction, decoding->novelty, size);
     const struct cfloat weight = {1 - along.re, -along.im};
+
     for (size_t i = 0; i < size; i++)
-        block[i] = cfloat_sum(cfloat_product(weight, block[i]), decoding->novelty[i]);
+        block[i] = cfloat_sum(cfloat_product(weight, prediction[i]), decoding->novelty[i]);
     if (normalize(block, size))
         return;
     for (size_t i = 0; i < size; i++)
@@ -88,7 +93,7 @@ static void write_beams(const struct layout *layout, size_t index, const struct 
 
 /* Directions that get no bits would never be seen in the novelty alone. A little of the block
  * itself shows them, at a phase that turns so that the cross terms cancel. */
-static void learn_variances(struct model *model, struct decoding *decoding)
+LANEWISE void learn_variances(struct model *model, struct decoding *decoding)
 {
     const size_t size = model->layout.block_size;
     const float share = decoding->report.method.predictor == PREDICT_NOTHING ? 0 : SHOWN_SHARE;
@@ -103,15 +108,17 @@ static void learn_variances(struct model *model, struct decoding *decoding)
                                       cfloat_scaled(decoding->block[i], sign * sqrtf(share))));
         decoding->errors[i] *= factor;
     }
-    variances_learn(model, decoding->novelty, decoding->errors, decoding->report.method.basis);
+    variances_learn(&decoding->forecast->variances, model, decoding->novelty, decoding->errors,
+                    decoding->report.method.basis);
 }
 
-static void learn(struct model *model, struct decoding *decoding)
+LANEWISE void learn(struct model *model, struct decoding *decoding)
 {
+    const struct forecast *forecast = decoding->forecast;
     const struct block_report *report = &decoding->report;
     const struct method *method = &report->method;
     const size_t size = model->layout.block_size;
-    const struct track track = model_track(model, report->block);
+    const struct track track = model_track(model, forecast->block);
     const double missed_energy = decoding->novel_energy + decoding->error_energy;
     const float factor = (float)(1 / (missed_energy + (method->predictor != PREDICT_NOTHING)));
 
@@ -120,22 +127,25 @@ static void learn(struct model *model, struct decoding *decoding)
     *track.error_basis = method->basis;
 
     if (method->quantizer == QUANTIZE_POLAR)
-        magnitudes_learn(model->magnitudes[method->basis], &report->setting, report->magnitudes);
+        magnitudes_learn(model->magnitudes[method->basis], &report->lesson, size);
     method_model_learn(&model->head->methods, layout_bits(&model->layout, 0), method,
                        missed_energy);
-    motion_learn(model, report->block, decoding->block);
+    motion_learn(&forecast->predictions, forecast->variances.of[BASIS_LEARNED], model,
+                 forecast->block, decoding->block);
     learn_variances(model, decoding);
-    model->head->has_last |= report->block + 1 == model->layout.block_count;
+    model->head->has_last |= forecast->block + 1 == model->layout.block_count;
 }
 
-void decode_block(struct model *model, size_t block, const uint8_t *bits, size_t position,
-                  float *beam, size_t beam_stride)
+VECTORIZED void decode_block(struct model *model, const struct forecast *forecast,
+                             const uint8_t *bits, size_t position, float *beam, size_t beam_stride)
 {
     struct decoding decoding;
 
-    block_read(model, block, bits, position, &decoding.report);
+    decoding.forecast = forecast;
+    block_read(forecast, bits, position + layout_start(&model->layout, forecast->block),
+               &decoding.report);
     rebuild_novelty(model, &decoding);
     add_prediction(model, &decoding);
-    write_beams(&model->layout, block, decoding.block, beam, beam_stride);
+    write_beams(&model->layout, forecast->block, decoding.block, beam, beam_stride);
     learn(model, &decoding);
 }

@@ -6,65 +6,96 @@
 #define RANK_BITS  FORMAT(3) /* of a float's fraction, which makes 8 ranks to an octave */
 #define RANK_COUNT 256       /* more than the least variance calls for */
 
-/* What is left of a unit variance after 0 to 6 bits. */
-static const float distortions[] =
-    FORMAT_TABLE(1.F, 0.548F, 0.288F, 0.148F, 0.076F, 0.038F, 0.0194F);
-
 /* What a coefficient's next bit removes, ranked from 1 down. A float's leading bits are near enough
  * its logarithm. */
-static size_t rank_of(float variance, unsigned bits)
+LANEWISE uint8_t rank_of(float variance, unsigned bits)
 {
-    const float worth = variance * (distortions[bits] - distortions[bits + 1]);
-    uint32_t pattern;
+    const float worth = variance * (gaussian_distortion(bits) - gaussian_distortion(bits + 1));
+    const uint32_t rank = (127U << RANK_BITS) - ((uint32_t)bits_of(worth) >> (23 - RANK_BITS));
 
-    memcpy(&pattern, &worth, sizeof pattern);
-    const size_t rank = (127U << RANK_BITS) - (pattern >> (23 - RANK_BITS));
-    return rank < RANK_COUNT ? rank : RANK_COUNT - 1;
+    return (uint8_t)(rank < RANK_COUNT ? rank : RANK_COUNT - 1);
 }
 
-static void give_bits(struct allocation *allocation, size_t bit_count)
-{
-    uint16_t counts[RANK_COUNT] = {0};
-    uint8_t ranks[MAX_BLOCK][NTCQ_MAX_BITS];
-    size_t last = 0;
+/* Of each coefficient's first bit, second bit and so on. */
+struct ranks {
+    uint8_t of[NTCQ_MAX_BITS][MAX_BLOCK];
+};
 
-    for (size_t i = 0; i < allocation->size; i++)
-        for (unsigned bits = 0; bits < NTCQ_MAX_BITS; bits++)
-            counts[ranks[i][bits] = (uint8_t)rank_of(allocation->variances[i], bits)]++;
-    for (; last < RANK_COUNT && counts[last] <= bit_count; last++)
-        bit_count -= counts[last];
+/* Gives each coefficient its bits that rank before `last`, and returns how many those are. */
+LANEWISE size_t give_before(const struct ranks *ranks, uint8_t last, size_t size,
+                            uint8_t *restrict bits)
+{
+    uint16_t count = 0;
+
+    for (size_t i = 0; i < size; i++) {
+        uint8_t own = 0;
+
+        UNROLLED
+        for (size_t k = 0; k < NTCQ_MAX_BITS; k++)
+            own = (uint8_t)(own + (ranks->of[k][i] < last));
+        bits[i] = own;
+        count = (uint16_t)(count + own);
+    }
+    return count;
+}
+
+LANEWISE void give_bits(struct allocation *allocation, size_t bit_count)
+{
+    const size_t size = allocation->size;
+    uint8_t *bits = allocation->bits;
+    struct ranks ranks;
+    uint8_t last = 0;
+
+    for (unsigned k = 0; k < NTCQ_MAX_BITS; k++)
+        for (size_t i = 0; i < size; i++)
+            ranks.of[k][i] = rank_of(allocation->variances[i], k);
+    for (uint8_t step = RANK_COUNT / 2; step > 0; step /= 2)
+        last |= give_before(&ranks, last | step, size, bits) <= bit_count ? step : 0;
+    bit_count -= give_before(&ranks, last, size, bits);
 
     /* The last rank gets what is left, first come, first served. */
-    for (size_t i = 0; i < allocation->size; i++) {
-        uint8_t bits = 0;
-
-        for (size_t k = 0; k < NTCQ_MAX_BITS; k++)
-            bits = (uint8_t)(bits + (ranks[i][k] < last));
-        for (; bits < NTCQ_MAX_BITS && ranks[i][bits] == last && bit_count > 0; bit_count--)
-            bits++;
-        allocation->bits[i] = bits;
-    }
+    for (size_t i = 0; i < size && bit_count > 0; i++)
+        for (; bits[i] < NTCQ_MAX_BITS && ranks.of[bits[i]][i] == last && bit_count > 0;
+             bit_count--)
+            bits[i]++;
 }
 
-void gaussian_allocate(struct allocation *allocation, size_t bit_count)
+VECTORIZED void gaussian_allocate(struct allocation *allocation, size_t bit_count)
 {
-    size_t places[NTCQ_MAX_BITS + 1] = {0};
+    uint16_t served[MAX_BLOCK];
+    size_t count = 0;
 
     give_bits(allocation, bit_count);
-    for (size_t i = 0; i < allocation->size; i++)
-        places[allocation->bits[i]]++;
-    allocation->stage_count = allocation->size - places[0];
-    for (size_t bits = 0, after = allocation->size; bits <= NTCQ_MAX_BITS; bits++)
-        places[bits] = after -= places[bits];
-    for (size_t i = 0; i < allocation->size; i++)
-        allocation->order[places[allocation->bits[i]]++] = (uint16_t)i;
+    for (size_t i = 0; i < allocation->size; i++) {
+        served[count] = (uint16_t)i;
+        count += allocation->bits[i] > 0;
+    }
+
+    /* Each pass puts those with so many bits in order, and keeps the rest for the next. */
+    allocation->stage_count = count;
+    for (size_t bits = 1, last = count; last > 0; bits++) {
+        uint16_t own[MAX_BLOCK];
+        size_t own_count = 0;
+        size_t kept = 0;
+
+        for (size_t i = 0; i < last; i++) {
+            const uint16_t index = served[i];
+            const bool is_own = allocation->bits[index] == bits;
+
+            own[own_count] = served[kept] = index;
+            own_count += is_own;
+            kept += !is_own;
+        }
+        memcpy(allocation->order + kept, own, own_count * sizeof *own);
+        last = kept;
+    }
 }
 
 void gaussian_code(struct coder *coder, const struct allocation *allocation, struct path *path)
 {
     for (size_t stage = 0; stage < allocation->stage_count; stage++)
-        path->symbols[stage] = (uint8_t)code_uniform(
-            coder, path->symbols[stage], 1U << allocation->bits[allocation->order[stage]]);
+        path->symbols[stage] = (uint8_t)code_bits(coder, path->symbols[stage],
+                                                  allocation->bits[allocation->order[stage]]);
 }
 
 void gaussian_rebuild(const struct allocation *allocation, const struct path *path,
@@ -88,5 +119,5 @@ void gaussian_rebuild(const struct allocation *allocation, const struct path *pa
 void gaussian_errors(const struct allocation *allocation, float *errors)
 {
     for (size_t i = 0; i < allocation->size; i++)
-        errors[i] = allocation->variances[i] * distortions[allocation->bits[i]];
+        errors[i] = allocation->variances[i] * gaussian_distortion(allocation->bits[i]);
 }

@@ -18,6 +18,15 @@ struct allocation {
     uint16_t order[MAX_BLOCK];
 };
 
+/* What is left of a unit variance after 0 to 6 bits. */
+static inline float gaussian_distortion(unsigned bits)
+{
+    static const float distortions[] =
+        FORMAT_TABLE(1.F, 0.548F, 0.288F, 0.148F, 0.076F, 0.038F, 0.0194F);
+
+    return distortions[bits];
+}
+
 /* The caller has set the size and the variances. */
 void gaussian_allocate(struct allocation *allocation, size_t bit_count);
 

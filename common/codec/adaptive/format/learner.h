@@ -11,11 +11,15 @@
 
 #define MAX_LEARNED FORMAT(96) /* the order; two models with such a learner fit in 256 KiB */
 
+#define LEARNER_STRANDS FORMAT(8) /* partial sums in a product with one of its vectors */
+
 /* It holds no pointer, so that it may be copied as learner_size() bytes. */
 struct learner {
     unsigned order;
     unsigned next_row, next_mended, next_partner;
-    float numbers[]; /* the matrix; then each vector's real parts and its imaginary parts */
+
+    /* The matrix; then each vector's real parts and its imaginary parts. */
+    ALIGNED float numbers[];
 };
 
 size_t learner_size(size_t order);
@@ -23,9 +27,11 @@ size_t learner_size(size_t order);
 /* Begins with the identity as its basis, and a matrix whose eigenvalues add up to `weight`. */
 void learner_init(struct learner *learner, size_t order, float weight);
 
-/* In place, on a vector whose entries are `stride` apart. */
-void learner_to_basis(const struct learner *learner, struct cfloat *vector, size_t stride);
-void learner_from_basis(const struct learner *learner, struct cfloat *vector, size_t stride);
+/* Its real parts, and then its imaginary parts. LANES more numbers may be read after the last. */
+static inline const float *learner_vector(const struct learner *learner, size_t index)
+{
+    return learner->numbers + (learner->order + 2 * index) * learner->order;
+}
 
 static inline float learner_variance(const struct learner *learner, size_t index)
 {

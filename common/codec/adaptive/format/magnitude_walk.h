@@ -1,5 +1,5 @@
-/* Predicts each magnitude's class from those before it. Coding, learning and the search all take
- * this walk through a block, so it is inline. */
+/* Predicts each magnitude's class from those before it. It is inline, so that the walk stays in
+ * registers. */
 #ifndef NTCQ_ADAPTIVE_FORMAT_MAGNITUDE_WALK_H
 #define NTCQ_ADAPTIVE_FORMAT_MAGNITUDE_WALK_H
 
@@ -42,19 +42,29 @@ enum feature {
     FEATURE_ROOM, /* whether the bits that are left are more or fewer than usual */
 };
 
-_Static_assert(FEATURE_ROOM + 1 == FEATURE_COUNT, "each has a weight");
+_Static_assert(FEATURE_ROOM == LANES && FEATURE_COUNT == LANES + 1, "as in struct features");
+
+struct features {
+    floats first;
+    float room;
+};
 
 struct walk {
-    const struct magnitude_setting *setting;
-    size_t index;
-    size_t stride;             /* of the next slower axis, or 0 */
-    float near, far, sides[2]; /* running means of the deviations */
-    float expected;            /* the sum of the means that are still to come */
+    const struct magnitude_model *model;
+    const float *hints;
+    size_t index, stride;
+    float near, far;             /* running means of the deviations */
+    float this_side, other_side; /* likewise */
+    float expected;              /* the sum of the means that are still to come */
     float room;
-    float features[FEATURE_COUNT];
-    float prediction;
-    float deviations[BEFORE + MAX_BLOCK]; /* of each class from its mean */
+    float *deviations; /* of each class from its mean */
 };
+
+LANEWISE void features_store(float *to, struct features x)
+{
+    floats_store(to, x.first);
+    to[FEATURE_ROOM] = x.room;
+}
 
 static inline unsigned class_of(unsigned magnitude)
 {
@@ -73,59 +83,73 @@ static inline float phase_bits(unsigned magnitude)
                : (float)binary_log(POINTS_PER_STEP * magnitude);
 }
 
-static inline void walk_begin(struct walk *walk, const struct magnitude_setting *setting)
+/* Of the next slower axis, or more than any index. */
+static inline size_t walk_stride(const struct grid *grid)
+{
+    return grid->axis_count > 1 ? grid->axes[grid->axis_count - 2].stride : MAX_BLOCK;
+}
+
+/* `deviations` has room for BEFORE more than the block. */
+LANEWISE struct walk walk_begin(const struct magnitude_setting *setting, float *deviations)
 {
     const struct grid *grid = setting->grid;
+    struct walk walk = {
+        .model = setting->model,
+        .hints = setting->hints,
+        .stride = walk_stride(grid),
+        .room = (float)setting->room + (setting->has_free_phase ? FREE_PHASE_BITS : 0),
+        .deviations = deviations + BEFORE,
+    };
 
-    walk->setting = setting;
-    walk->index = 0;
-    walk->stride = grid->axis_count > 1 ? grid->axes[grid->axis_count - 2].stride : 0;
-    walk->sides[0] = walk->sides[1] = walk->near = walk->far = walk->expected = 0;
-    walk->room = (float)setting->room + (setting->has_free_phase ? FREE_PHASE_BITS : 0);
-    walk->deviations[0] = walk->deviations[1] = 0;
+    deviations[0] = deviations[1] = 0;
     for (size_t i = 0; i < grid->size; i++)
-        walk->expected += setting->model->means[i];
+        walk.expected += setting->model->means[i];
+    return walk;
 }
 
-/* Returns the next coefficient's context. */
-static inline size_t walk_predict(struct walk *walk)
+/* Of the next coefficient. */
+LANEWISE struct features walk_features(const struct walk *walk)
 {
-    const struct magnitude_model *model = walk->setting->model;
     const size_t i = walk->index;
-    const float *deviation = walk->deviations + BEFORE + i;
-    const float mean = model->means[i];
+    const float *deviation = walk->deviations + i;
+    const float mean = walk->model->means[i];
+    const float above = i >= walk->stride ? walk->deviations[i - walk->stride] : 0;
     const float usual_bits = BITS_PER_CLASS * walk->expected + USUAL_BITS_FLOOR;
-    float *x = walk->features;
 
-    x[FEATURE_MEAN] = mean;
-    x[FEATURE_LAST] = deviation[-1];
-    x[FEATURE_SECOND_LAST] = deviation[-2];
-    x[FEATURE_ABOVE] = walk->stride && i >= walk->stride ? *(deviation - walk->stride) : 0;
-    x[FEATURE_NEAR] = walk->near;
-    x[FEATURE_FAR] = walk->far;
-    x[FEATURE_SIDE] = walk->sides[i % 2];
-    x[FEATURE_HINT] = mean * (walk->setting->hints[i] - 1);
-    x[FEATURE_ROOM] = mean * (clamped(walk->room / usual_bits, 0, MOST_ROOM) - 1);
-    walk->prediction = 0;
-    /* In threes, for a shorter chain of sums. The order is format. */
-    for (size_t k = 0; k < FEATURE_COUNT; k += 3)
-        walk->prediction += model->weights[k] * x[k] + model->weights[k + 1] * x[k + 1] +
-                            model->weights[k + 2] * x[k + 2];
-    return (size_t)(CONTEXT_SCALE * sqrtf(clamped(walk->prediction, 0, MOST_EXPECTED)));
+    return (struct features){
+        {mean, deviation[-1], deviation[-2], above, walk->near, walk->far, walk->this_side,
+         mean * (walk->hints[i] - 1)},
+        mean * (clamped(walk->room / usual_bits, 0, MOST_ROOM) - 1),
+    };
 }
 
-static inline void walk_advance(struct walk *walk, size_t context, unsigned magnitude)
+/* The class to expect. The terms are added in threes, and that order is format. */
+LANEWISE float walk_predict(const struct walk *walk, struct features x)
 {
-    const float mean = walk->setting->model->means[walk->index];
-    const float deviation = (float)class_of(magnitude) - mean;
+    const floats terms = floats_load(walk->model->weights) * x.first;
 
-    walk->sides[walk->index % 2] += SIDE_RATE * (deviation - walk->sides[walk->index % 2]);
-    walk->deviations[BEFORE + walk->index++] = deviation;
+    return (terms[0] + terms[1] + terms[2]) + (terms[3] + terms[4] + terms[5]) +
+           (terms[6] + terms[7] + walk->model->weights[FEATURE_ROOM] * x.room);
+}
+
+LANEWISE size_t context_of(float prediction)
+{
+    return (size_t)(int)(CONTEXT_SCALE * sqrtf(clamped(prediction, 0, MOST_EXPECTED)));
+}
+
+LANEWISE void walk_advance(struct walk *walk, size_t context, unsigned magnitude)
+{
+    const float mean = walk->model->means[walk->index];
+    const float deviation = (float)class_of(magnitude) - mean;
+    const float side = walk->this_side + SIDE_RATE * (deviation - walk->this_side);
+
+    walk->this_side = walk->other_side;
+    walk->other_side = side;
+    walk->deviations[walk->index++] = deviation;
     walk->near += NEAR_RATE * (deviation - walk->near);
     walk->far += FAR_RATE * (deviation - walk->far);
     walk->expected -= mean;
-    walk->room -=
-        walk->setting->model->class_bits[context][class_of(magnitude)] + phase_bits(magnitude);
+    walk->room -= walk->model->class_bits[context][class_of(magnitude)] + phase_bits(magnitude);
 }
 
 #endif

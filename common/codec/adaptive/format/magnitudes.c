@@ -55,14 +55,19 @@ static void init_counts(struct symbol_counts *table, float mean)
     symbol_counts_init(table, shares, CLASS_COUNT, FIRST_MASS);
 }
 
-static void price_classes(struct magnitude_model *model, size_t context)
+LANEWISE void price_classes(struct magnitude_model *model, size_t context)
 {
     const struct symbol_counts *table = &model->class_counts[context];
     const double whole = binary_log(table->total);
+    double counts[CLASS_COUNT];
+    double extras[CLASS_COUNT];
 
+    for (unsigned i = 0; i < CLASS_COUNT; i++) {
+        counts[i] = table->counts[i];
+        extras[i] = extra_bits(i);
+    }
     for (unsigned i = 0; i < CLASS_COUNT; i++)
-        model->class_bits[context][i] =
-            (float)(whole - binary_log(table->counts[i]) + extra_bits(i));
+        model->class_bits[context][i] = (float)(whole - binary_log(counts[i]) + extras[i]);
 }
 
 void magnitude_model_init(struct magnitude_model *model, const struct grid *grid, double bit_count,
@@ -92,62 +97,66 @@ void magnitude_model_init(struct magnitude_model *model, const struct grid *grid
                                   0, MOST_FIRST_MEAN);
 }
 
-void magnitudes_code(struct coder *coder, const struct magnitude_setting *setting,
-                     uint16_t *magnitudes)
+unsigned magnitude_lesson_count(const struct magnitude_model *model)
 {
-    struct walk walk;
+    return (unsigned)model->block_count - FIRST_BLOCKS;
+}
 
-    walk_begin(&walk, setting);
+VECTORIZED void magnitudes_code(struct coder *coder, const struct magnitude_setting *setting,
+                                uint16_t *magnitudes, struct magnitude_lesson *lesson)
+{
+    float deviations[BEFORE + MAX_BLOCK];
+    struct walk walk = walk_begin(setting, deviations);
+    struct features slopes = {0};
+    struct features energies = {0};
+
     for (size_t i = 0; i < setting->grid->size; i++) {
-        const size_t context = walk_predict(&walk);
+        const struct features x = walk_features(&walk);
+        const float prediction = walk_predict(&walk, x);
+        const size_t context = context_of(prediction);
         const unsigned class =
             code_symbol(coder, class_of(magnitudes[i]), &setting->model->class_counts[context]);
         const unsigned least = least_in(class);
+        const unsigned above =
+            extra_bits(class) ? code_bits(coder, magnitudes[i] - least, extra_bits(class)) : 0;
+        const float trust = 1 / (VARIANCE_FLOOR + clamped(prediction, 0, MOST_VARIANCE));
+        const float miss = (float)class - prediction;
 
-        magnitudes[i] =
-            (uint16_t)(least + code_uniform(coder, magnitudes[i] - least, 1U << extra_bits(class)));
-        walk_advance(&walk, context, magnitudes[i]);
+        magnitudes[i] = (uint16_t)(least + above);
+        walk_advance(&walk, context, least + above);
+        lesson->contexts[i] = (uint8_t)context;
+        lesson->classes[i] = (uint8_t) class;
+        slopes = (struct features){slopes.first + trust * miss * x.first,
+                                   slopes.room + trust * miss * x.room};
+        energies = (struct features){energies.first + trust * x.first * x.first,
+                                     energies.room + trust * x.room * x.room};
     }
+    features_store(lesson->slopes, slopes);
+    features_store(lesson->energies, energies);
 }
 
 /* The regression takes one step for the whole block, scaled for each feature by that
  * one's energy. */
-void magnitudes_learn(struct magnitude_model *model, const struct magnitude_setting *setting,
-                      const uint16_t *magnitudes)
+VECTORIZED void magnitudes_learn(struct magnitude_model *model,
+                                 const struct magnitude_lesson *lesson, size_t size)
 {
-    const size_t size = setting->grid->size;
-    float slopes[FEATURE_COUNT] = {0};
-    float energies[FEATURE_COUNT] = {0};
-    uint8_t contexts[MAX_BLOCK];
     bool were_used[CONTEXT_COUNT] = {false};
-    struct walk walk;
-
-    walk_begin(&walk, setting);
-    for (size_t i = 0; i < size; i++) {
-        contexts[i] = (uint8_t)walk_predict(&walk);
-
-        const float trust = 1 / (VARIANCE_FLOOR + clamped(walk.prediction, 0, MOST_VARIANCE));
-        const float miss = (float)class_of(magnitudes[i]) - walk.prediction;
-        for (size_t k = 0; k < FEATURE_COUNT; k++) {
-            slopes[k] += trust * miss * walk.features[k];
-            energies[k] += trust * walk.features[k] * walk.features[k];
-        }
-        walk_advance(&walk, contexts[i], magnitudes[i]);
-        were_used[contexts[i]] = true;
-    }
 
     model->block_count = clamped(model->block_count + 1, 0, MOST_BLOCKS);
     const float rate = LEAST_RATE + 1 / model->block_count;
     for (size_t k = 0; k < FEATURE_COUNT; k++)
-        model->weights[k] =
-            snapped(clamped(model->weights[k] + rate * slopes[k] / (energies[k] + ENERGY_FLOOR),
-                            -MOST_WEIGHT, MOST_WEIGHT));
+        model->weights[k] = snapped(clamped(
+            model->weights[k] + rate * lesson->slopes[k] / (lesson->energies[k] + ENERGY_FLOOR),
+            -MOST_WEIGHT, MOST_WEIGHT));
     for (size_t i = 0; i < size; i++) {
-        const unsigned class = class_of(magnitudes[i]);
-
-        symbol_counts_add(&model->class_counts[contexts[i]], class, COUNT_STEP);
-        model->means[i] += ((float)class + MEAN_FLOOR - model->means[i]) / model->block_count;
+        symbol_counts_add(&model->class_counts[lesson->contexts[i]], lesson->classes[i],
+                          COUNT_STEP);
+        were_used[lesson->contexts[i]] = true;
     }
+
+    const float block_count = model->block_count;
+    for (size_t i = 0; i < size; i++)
+        model->means[i] += ((float)lesson->classes[i] + MEAN_FLOOR - model->means[i]) / block_count;
     for (size_t i = 0; i < CONTEXT_COUNT; i++)
         if (were_used[i])
             price_classes(model, i);

@@ -9,17 +9,25 @@
 
 #include "adaptive/format/magnitude_model.h"
 
+/* What the walk through a block's magnitudes has shown, for the model to learn from. */
+struct magnitude_lesson {
+    float slopes[FEATURE_COUNT], energies[FEATURE_COUNT];
+    uint8_t contexts[MAX_BLOCK], classes[MAX_BLOCK];
+};
+
 size_t magnitude_model_size(size_t size);
 
 /* `is_peaked` expects the first coefficients to be the strongest. */
 void magnitude_model_init(struct magnitude_model *model, const struct grid *grid, double bit_count,
                           bool is_peaked);
 
-void magnitudes_code(struct coder *coder, const struct magnitude_setting *setting,
-                     uint16_t *magnitudes);
+/* The blocks that it has learned from, up to a limit of over a hundred. */
+unsigned magnitude_lesson_count(const struct magnitude_model *model);
 
-/* `model` is the setting's. */
-void magnitudes_learn(struct magnitude_model *model, const struct magnitude_setting *setting,
-                      const uint16_t *magnitudes);
+void magnitudes_code(struct coder *coder, const struct magnitude_setting *setting,
+                     uint16_t *magnitudes, struct magnitude_lesson *lesson);
+
+void magnitudes_learn(struct magnitude_model *model, const struct magnitude_lesson *lesson,
+                      size_t size);
 
 #endif

@@ -20,7 +20,7 @@
 
 #define LEVEL_RATE FORMAT(0.25F)
 
-static unsigned method_symbol(const struct method *method)
+unsigned method_symbol(const struct method *method)
 {
     if (method_is_bare(method))
         return BARE_SYMBOL;

@@ -47,6 +47,9 @@ struct method_model {
     float level; /* a running mean of the size of what predictions miss */
 };
 
+/* Its place in the table of methods. */
+unsigned method_symbol(const struct method *method);
+
 /* `bit_count` is that of a frame's first block, here and below. */
 void method_model_init(struct method_model *model, size_t bit_count);
 void method_model_learn(struct method_model *model, size_t bit_count, const struct method *method,

@@ -1,7 +1,11 @@
 /* Lays the model out in memory, and says what it holds before the first report. */
 #include "adaptive/format/model.h"
 
+#include "adaptive/format/projection.h"
+
 #define FIRST_AGE FORMAT(8) /* as many blocks count the equal variances that it begins with */
+
+#define ALIGNMENT sizeof(floats)
 
 /* Hands out one allocation in pieces. With no base, it only adds up their sizes. */
 struct carver {
@@ -13,7 +17,7 @@ static void *carve(struct carver *carver, size_t size)
 {
     void *piece = carver->base ? carver->base + carver->used : NULL;
 
-    carver->used += (size + 15) & ~(size_t)15;
+    carver->used += (size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
     return piece;
 }
 
@@ -24,7 +28,7 @@ static struct learner *carve_learner(struct carver *carver, size_t order)
 
 static size_t track_size(const struct layout *layout)
 {
-    return layout->block_size * (5 * sizeof(struct cfloat) + sizeof(float)) + sizeof(enum basis);
+    return layout->block_size * (5 * sizeof(struct cfloat) + sizeof(float)) + ALIGNMENT;
 }
 
 struct track model_track(const struct model *model, size_t block)
@@ -47,7 +51,6 @@ static struct cfloat *lay_out(struct model *model, struct carver *carver)
 {
     const struct layout *layout = &model->layout;
 
-    carve(carver, sizeof *model);
     struct cfloat *turns =
         carve(carver, (layout->block_subbands + layout->frame.antenna_count) * sizeof *turns);
     const size_t constant_size = carver->used;
@@ -72,7 +75,7 @@ size_t model_size(const struct ntcq_settings *settings, bool borrows)
     struct carver carver = {0};
 
     lay_out(&model, &carver);
-    return carver.used;
+    return sizeof model + ALIGNMENT + carver.used;
 }
 
 void model_init(struct model *model, const struct ntcq_settings *settings,
@@ -90,7 +93,9 @@ void model_init(struct model *model, const struct ntcq_settings *settings,
         settings->antenna_count / settings->row_count / settings->polarization_count,
         settings->polarization_count,
     };
-    grid_init(&model->grid, lengths, lay_out(model, &(struct carver){(uint8_t *)model}));
+    uint8_t *rest = (uint8_t *)(model + 1);
+    rest += -(uintptr_t)rest % ALIGNMENT;
+    grid_init(&model->grid, lengths, lay_out(model, &(struct carver){rest}));
     model_reset(model);
 }
 
@@ -117,31 +122,23 @@ void model_copy(struct model *to, const struct model *from)
     memcpy(to->head, from->head, from->state_size);
 }
 
-static void apply_learners(const struct model *model, struct cfloat *block,
-                           void (*apply)(const struct learner *, struct cfloat *, size_t))
-{
-    const size_t count = model->layout.frame.antenna_count;
-
-    for (size_t first = 0; model->across_antennas && first < model->layout.block_size;
-         first += count)
-        apply(model->across_antennas, block + first, 1);
-    for (size_t first = 0; model->across_subbands && first < count; first++)
-        apply(model->across_subbands, block + first, count);
-}
-
 /* The learners go on from the DFT, which is a good start, and all there is for a large array. */
 void model_to_basis(const struct model *model, const struct method *method, struct cfloat *block)
 {
     if (method->basis != BASIS_ANTENNAS)
         fourier_to_beams(&model->grid, &method->aim, block);
-    if (method->basis == BASIS_LEARNED)
-        apply_learners(model, block, learner_to_basis);
+    if (method->basis == BASIS_LEARNED && model->across_antennas)
+        rows_to_basis(model->across_antennas, block, model->layout.block_subbands);
+    if (method->basis == BASIS_LEARNED && model->across_subbands)
+        columns_to_basis(model->across_subbands, block, model->layout.frame.antenna_count);
 }
 
 void model_from_basis(const struct model *model, const struct method *method, struct cfloat *block)
 {
-    if (method->basis == BASIS_LEARNED)
-        apply_learners(model, block, learner_from_basis);
+    if (method->basis == BASIS_LEARNED && model->across_antennas)
+        rows_from_basis(model->across_antennas, block, model->layout.block_subbands);
+    if (method->basis == BASIS_LEARNED && model->across_subbands)
+        columns_from_basis(model->across_subbands, block, model->layout.frame.antenna_count);
     if (method->basis != BASIS_ANTENNAS)
         fourier_from_beams(&model->grid, &method->aim, block);
 }

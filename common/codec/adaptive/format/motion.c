@@ -3,8 +3,6 @@
  * a block's common phase. */
 #include "adaptive/format/motion.h"
 
-#include "adaptive/format/variances.h"
-
 #define MOMENTUM_RATE FORMAT(0.07F)
 #define MOST_MOMENTUM FORMAT(1.F) /* in either part */
 #define ANTENNA_RATE  FORMAT(0.05F)
@@ -19,34 +17,36 @@
 
 static const struct method learned = {.basis = BASIS_LEARNED};
 
-void motion_predict(const struct model *model, size_t block, enum predictor predictor,
-                    struct cfloat *prediction)
+VECTORIZED void motion_predict(const struct model *model, size_t block,
+                               struct predictions *restrict predictions)
 {
     const size_t size = model->layout.block_size;
     const struct track track = model_track(model, block);
+    struct cfloat *paths = predictions->of[PREDICT_PATHS];
+    struct cfloat *antennas = predictions->of[PREDICT_ANTENNAS];
 
-    for (size_t i = 0; i < size; i++) {
-        struct cfloat sum = predictor == PREDICT_NOTHING ? (struct cfloat){0, 0} : track.last[i];
+    memset(predictions->of[PREDICT_NOTHING], 0, size * sizeof *paths);
+    memcpy(predictions->of[PREDICT_LAST], track.last, size * sizeof *paths);
+    for (size_t i = 0; i < size; i++)
+        paths[i] = cfloat_sum(track.last[i], track.path_step[i]);
+    for (size_t i = 0; i < size; i++)
+        antennas[i] =
+            cfloat_sum(track.last[i], cfloat_product(track.antenna_drifts[i], track.last[i]));
+    for (enum predictor predictor = PREDICT_PATHS; predictor < PREDICTOR_COUNT; predictor++) {
+        const struct cfloat momentum = model->head->momenta[predictor];
+        struct cfloat *prediction = predictions->of[predictor];
 
-        if (predictor == PREDICT_PATHS)
-            sum = cfloat_sum(sum, track.path_step[i]);
-        if (predictor == PREDICT_ANTENNAS)
-            sum = cfloat_sum(sum, cfloat_product(track.antenna_drifts[i], track.last[i]));
-        prediction[i] =
-            cfloat_sum(sum, cfloat_product(model->head->momenta[predictor], track.change[i]));
+        for (size_t i = 0; i < size; i++)
+            prediction[i] = cfloat_sum(prediction[i], cfloat_product(momentum, track.change[i]));
+        if (!normalize(prediction, size))
+            memcpy(prediction, track.last, size * sizeof *prediction);
     }
-    if (predictor > PREDICT_LAST && !normalize(prediction, size))
-        memcpy(prediction, track.last, size * sizeof *prediction);
 }
 
-/* What a predictor missed of the decoded block, once that is turned into phase with it. */
-static void find_misses(const struct model *model, size_t block, enum predictor predictor,
-                        const struct cfloat *decoded, struct cfloat *misses)
+/* What a prediction missed of the decoded block, once that is turned into phase with it. */
+LANEWISE void find_misses(const struct cfloat *prediction, const struct cfloat *decoded,
+                          struct cfloat *misses, size_t size)
 {
-    const size_t size = model->layout.block_size;
-    struct cfloat prediction[MAX_BLOCK];
-
-    motion_predict(model, block, predictor, prediction);
     memcpy(misses, decoded, size * sizeof *misses);
     add_multiple(misses, (struct cfloat){-turn_toward(misses, prediction, size), 0}, prediction,
                  size);
@@ -65,8 +65,8 @@ static void adjust_momentum(struct cfloat *momentum, const struct cfloat *change
 }
 
 /* A drift is the share of an entry that is added to it from one block to the next. */
-static void adjust_drifts(struct cfloat *drifts, const struct cfloat *last,
-                          const struct cfloat *misses, float rate, size_t size)
+LANEWISE void adjust_drifts(struct cfloat *restrict drifts, const struct cfloat *last,
+                            const struct cfloat *misses, float rate, size_t size)
 {
     for (size_t i = 0; i < size; i++) {
         const struct cfloat slope = cfloat_product(misses[i], cfloat_conjugate(last[i]));
@@ -78,18 +78,18 @@ static void adjust_drifts(struct cfloat *drifts, const struct cfloat *last,
 }
 
 /* `paths` is the last block in the learned basis. */
-static void adjust(struct model *model, size_t block, const struct cfloat *decoded,
-                   const struct cfloat *paths)
+LANEWISE void adjust(const struct predictions *predictions, struct model *model, size_t block,
+                     const struct cfloat *decoded, const struct cfloat *paths)
 {
     const size_t size = model->layout.block_size;
     const struct track track = model_track(model, block);
-    struct cfloat misses[MAX_BLOCK];
+    ALIGNED struct cfloat misses[MAX_BLOCK];
 
-    find_misses(model, block, PREDICT_ANTENNAS, decoded, misses);
+    find_misses(predictions->of[PREDICT_ANTENNAS], decoded, misses, size);
     adjust_momentum(&model->head->momenta[PREDICT_ANTENNAS], track.change, misses, size);
     adjust_drifts(track.antenna_drifts, track.last, misses, ANTENNA_RATE, size);
 
-    find_misses(model, block, PREDICT_PATHS, decoded, misses);
+    find_misses(predictions->of[PREDICT_PATHS], decoded, misses, size);
     adjust_momentum(&model->head->momenta[PREDICT_PATHS], track.change, misses, size);
     model_to_basis(model, &learned, misses);
     adjust_drifts(track.path_drifts, paths, misses, PATH_RATE, size);
@@ -97,27 +97,24 @@ static void adjust(struct model *model, size_t block, const struct cfloat *decod
 
 /* Along weak directions a change is mostly quantization noise, which no bits would come to remove.
  * It is taken out, as by Wiener's filter. */
-static void remove_noise(const struct model *model, struct cfloat *change)
+LANEWISE void remove_noise(const float *variances, struct cfloat *change, size_t size)
 {
-    const size_t size = model->layout.block_size;
-    float variances[MAX_BLOCK];
-
-    variances_find(model, BASIS_LEARNED, variances);
     for (size_t i = 0; i < size; i++)
         change[i] =
             cfloat_scaled(change[i], variances[i] / (variances[i] + NOISE_SHARE / (float)size));
 }
 
-void motion_learn(struct model *model, size_t block, const struct cfloat *decoded)
+VECTORIZED void motion_learn(const struct predictions *predictions, const float *variances,
+                             struct model *model, size_t block, const struct cfloat *decoded)
 {
     const size_t size = model->layout.block_size;
     const struct track track = model_track(model, block);
-    struct cfloat before[MAX_BLOCK];
+    ALIGNED struct cfloat before[MAX_BLOCK];
 
     memcpy(before, track.last, size * sizeof *before);
     model_to_basis(model, &learned, before);
     if (model->head->has_last)
-        adjust(model, block, decoded, before);
+        adjust(predictions, model, block, decoded, before);
 
     memcpy(track.path_step, decoded, size * sizeof *decoded);
     const float kept = turn_toward(track.path_step, track.last, size);
@@ -126,7 +123,7 @@ void motion_learn(struct model *model, size_t block, const struct cfloat *decode
 
     memcpy(track.change, before, size * sizeof *before);
     add_multiple(track.change, (struct cfloat){-kept, 0}, track.path_step, size);
-    remove_noise(model, track.change);
+    remove_noise(variances, track.change, size);
     model_from_basis(model, &learned, track.change);
 
     for (size_t i = 0; i < size; i++)

@@ -5,10 +5,14 @@
 #include "adaptive/format/model.h"
 
 /* At unit norm, or zeros for PREDICT_NOTHING and before the first report. */
-void motion_predict(const struct model *model, size_t block, enum predictor predictor,
-                    struct cfloat *prediction);
+struct predictions {
+    ALIGNED struct cfloat of[PREDICTOR_COUNT][MAX_BLOCK];
+};
 
-/* Makes this unit-norm block the last one. */
-void motion_learn(struct model *model, size_t block, const struct cfloat *decoded);
+void motion_predict(const struct model *model, size_t block, struct predictions *predictions);
+
+/* Makes this unit-norm block the last one. The variances are those along the learned basis. */
+void motion_learn(const struct predictions *predictions, const float *variances,
+                  struct model *model, size_t block, const struct cfloat *decoded);
 
 #endif

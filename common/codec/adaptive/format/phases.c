@@ -7,44 +7,67 @@
 /* The mean cosine of a phase's error is 1 less this, over the square of the number of points. */
 #define PHASE_SHRINKAGE FORMAT(1.3F)
 
-/* The smallest come first, so that the largest take up what their rounding leaves. */
-static double list_coefficients(struct phases *phases, const uint16_t *magnitudes, size_t size,
-                                bool has_free_phase)
-{
-    double log_sum = 0;
-    size_t largest = 0;
+#define SMALL_COUNT 24
 
-    for (size_t i = 1; i < size; i++)
-        largest = magnitudes[i] > magnitudes[largest] ? i : largest;
-    phases->reference = has_free_phase ? largest : NO_REFERENCE;
-    phases->count = 0;
-    for (int wants_ones = 1; wants_ones >= 0; wants_ones--) {
-        for (size_t i = 0; i < size; i++) {
-            if (magnitudes[i] == 0 || (magnitudes[i] == 1) != wants_ones || i == phases->reference)
-                continue;
-            phases->indexes[phases->count++] = (uint16_t)i;
-            log_sum += binary_log(magnitudes[i]);
-        }
-    }
-    return log_sum;
+/* Each size waits for the logarithm of the one before, so the usual ones are found beforehand. */
+struct logs {
+    double of[SMALL_COUNT]; /* 1, 2, 3... */
+};
+
+LANEWISE double log_of(const struct logs *logs, unsigned x)
+{
+    return x <= SMALL_COUNT ? logs->of[x - 1] : binary_log(x);
 }
 
-bool phases_allocate(struct phases *phases, const uint16_t *magnitudes, size_t size,
-                     bool has_free_phase, double room)
+/* The smallest come first, so that the largest take up what their rounding leaves. */
+LANEWISE void list_coefficients(struct phases *phases, const uint16_t *magnitudes, size_t size,
+                                bool has_free_phase)
 {
-    double log_sum = list_coefficients(phases, magnitudes, size, has_free_phase);
-    const bool fits = room >= (double)phases->count;
+    uint16_t larger[MAX_BLOCK];
+    size_t larger_count = 0;
+    size_t count = 0;
+    size_t reference = has_free_phase ? 0 : NO_REFERENCE;
+    uint16_t largest = 0;
 
+    for (size_t i = 0; i < size; i++)
+        largest = magnitudes[i] > largest ? magnitudes[i] : largest;
+    while (has_free_phase && magnitudes[reference] != largest)
+        reference++;
+    for (size_t i = 0; i < size; i++) {
+        const unsigned magnitude = i == reference ? 0 : magnitudes[i];
+
+        phases->indexes[count] = larger[larger_count] = (uint16_t)i;
+        count += magnitude == 1;
+        larger_count += magnitude > 1;
+    }
+    memcpy(phases->indexes + count, larger, larger_count * sizeof *larger);
+    phases->count = count + larger_count;
+    phases->reference = reference;
+}
+
+VECTORIZED bool phases_allocate(struct phases *phases, const uint16_t *magnitudes, size_t size,
+                                bool has_free_phase, double room)
+{
+    struct logs logs;
+    double log_sum = 0;
+
+    for (int i = 0; i < SMALL_COUNT; i++)
+        logs.of[i] = binary_log(i + 1);
+    list_coefficients(phases, magnitudes, size, has_free_phase);
+    for (size_t i = 0; i < phases->count; i++)
+        log_sum += log_of(&logs, magnitudes[phases->indexes[i]]);
+
+    const bool fits = room >= (double)phases->count;
     for (size_t i = 0; i < phases->count; i++) {
         const double left = (double)(phases->count - i);
-        const double log_radius = binary_log(magnitudes[phases->indexes[i]]);
+        const double log_radius = log_of(&logs, magnitudes[phases->indexes[i]]);
         const float share = (float)(log_radius + (room - log_sum) / left);
         const double wanted = binary_power(clamped(share, 0, MOST_PHASE_BITS)) + 0.5;
         const double most = binary_power(clamped((float)(room - (left - 1)), 0, MOST_PHASE_BITS));
 
         phases->sizes[i] = (uint16_t)clamped((float)(wanted < most ? wanted : most), LEAST_POINTS,
                                              1 << MOST_PHASE_BITS);
-        room -= binary_log(phases->sizes[i]);
+        room -= log_of(&logs, phases->sizes[i]);
         log_sum -= log_radius;
     }
     return fits;

@@ -19,70 +19,93 @@
 #define OTHER_BASIS_SHARE FORMAT(0.5F) /* of that, if the error is known along another basis */
 #define ERROR_FLOOR       FORMAT(1e-12F)
 
-static float sum_of(const float *x, size_t count)
+struct sums {
+    float of[2];
+};
+
+/* Each addition waits for the one before, so two sums take no longer than one. */
+LANEWISE struct sums sums_of(const float *x, const float *y, size_t count)
 {
-    float sum = 0;
+    float of_x = 0;
+    float of_y = 0;
 
-    for (size_t i = 0; i < count; i++)
-        sum += x[i];
-    return sum;
-}
-
-static void rescale(float *x, size_t count, float total, float offset)
-{
-    const float factor = total / sum_of(x, count);
-
-    for (size_t i = 0; i < count; i++)
-        x[i] = factor * x[i] + offset;
-}
-
-/* The learners' variances, multiplied out over a block. They add up to 1. */
-static void find_separable(const struct model *model, enum basis basis, float *variances)
-{
-    const struct learner *antennas = basis == BASIS_LEARNED ? model->across_antennas : NULL;
-    const struct learner *subbands = basis == BASIS_LEARNED ? model->across_subbands : NULL;
-    const size_t size = model->layout.block_size;
-
-    for (size_t i = 0, subband = 0, antenna = 0; i < size; i++) {
-        variances[i] = (subbands ? learner_variance(subbands, subband) : 1) *
-                       (antennas ? learner_variance(antennas, antenna) : 1);
-        antenna = antenna + 1 < model->layout.frame.antenna_count ? antenna + 1 : 0;
-        subband += antenna == 0;
+    for (size_t i = 0; i < count; i++) {
+        of_x += x[i];
+        of_y += y[i];
     }
-    rescale(variances, size, 1, SEPARABLE_FLOOR);
+    return (struct sums){{of_x, of_y}};
+}
+
+/* The learners' variances, multiplied out over a block. */
+LANEWISE void multiply_out(const struct model *model, float *restrict products)
+{
+    const size_t count = model->layout.frame.antenna_count;
+    float antennas[NTCQ_MAX_ANTENNAS];
+
+    for (size_t i = 0; i < count; i++)
+        antennas[i] = model->across_antennas ? learner_variance(model->across_antennas, i) : 1;
+    for (size_t subband = 0; subband < model->layout.block_subbands; subband++) {
+        const float own =
+            model->across_subbands ? learner_variance(model->across_subbands, subband) : 1;
+
+        for (size_t i = 0; i < count; i++)
+            products[subband * count + i] = own * antennas[i];
+    }
 }
 
 /* A floor keeps the weakest coefficients from being written off. */
-void variances_find(const struct model *model, enum basis basis, float *variances)
+VECTORIZED void variances_find(const struct model *model, size_t block,
+                               struct variances *restrict variances)
 {
     const size_t size = model->layout.block_size;
+    float *products = variances->separable[BASIS_LEARNED];
 
-    find_separable(model, basis, variances);
-    for (size_t i = 0; i < size; i++)
-        variances[i] *= model->variance_factors[basis][i];
-    rescale(variances, size, 1 - FLOOR_SHARE, FLOOR_SHARE / (float)size);
+    multiply_out(model, products);
+    struct sums sums = sums_of(products, model_track(model, block).errors, size);
+    variances->error_sum = sums.of[1] + ERROR_FLOOR;
+    for (size_t i = 0; i < size; i++) {
+        variances->separable[BASIS_ANTENNAS][i] = 1 / (float)size + SEPARABLE_FLOOR;
+        products[i] = 1 / sums.of[0] * products[i] + SEPARABLE_FLOOR;
+    }
+
+    for (enum basis basis = 0; basis < BASIS_BEAMS; basis++)
+        for (size_t i = 0; i < size; i++)
+            variances->of[basis][i] =
+                variances->separable[basis][i] * model->variance_factors[basis][i];
+    sums = sums_of(variances->of[0], variances->of[1], size);
+    for (enum basis basis = 0; basis < BASIS_BEAMS; basis++) {
+        const float factor = (1 - FLOOR_SHARE) / sums.of[basis];
+
+        for (size_t i = 0; i < size; i++) {
+            variances->of[basis][i] = factor * variances->of[basis][i] + FLOOR_SHARE / (float)size;
+            variances->roots[basis][i] = sqrtf(variances->of[basis][i]);
+        }
+    }
+    sums = sums_of(variances->roots[0], variances->roots[1], size);
+    memcpy(variances->root_sums, sums.of, sizeof sums.of);
 }
 
 /* What a prediction misses is what is new, and what the last report missed. So a coefficient that
  * got too few bits the last time gets more now, as in a Kalman filter. */
-void variances_expect(const struct model *model, size_t block, const struct method *method,
-                      float scale, float *variances)
+VECTORIZED void variances_expect(const struct variances *variances, const struct model *model,
+                                 size_t block, const struct method *method, float scale,
+                                 float *restrict expected)
 {
     const size_t count = model->layout.block_size;
     const struct track track = model_track(model, block);
-    const float *errors = track.errors;
 
-    variances_find(model, method->basis, variances);
+    memcpy(expected, variances->of[method->basis], count * sizeof *expected);
     if (method->predictor == PREDICT_NOTHING)
         return;
 
-    const bool has_same_basis = *track.error_basis == method->basis;
-    const float error = sum_of(errors, count) + ERROR_FLOOR;
-    const float share = clamped(error / (scale * scale), 0, MOST_ERROR_SHARE) *
-                        (has_same_basis ? 1 : OTHER_BASIS_SHARE);
-    for (size_t i = 0; i < count; i++)
-        variances[i] +=
-            share * ((has_same_basis ? errors[i] / error : 1 / (float)count) - variances[i]);
+    const float error = variances->error_sum;
+    const float share = clamped(error / (scale * scale), 0, MOST_ERROR_SHARE);
+    if (*track.error_basis == method->basis)
+        for (size_t i = 0; i < count; i++)
+            expected[i] += share * (track.errors[i] / error - expected[i]);
+    else
+        for (size_t i = 0; i < count; i++)
+            expected[i] += share * OTHER_BASIS_SHARE * (1 / (float)count - expected[i]);
 }
 
 static void teach_learners(struct model *model, const struct cfloat *coefficients,
@@ -111,50 +134,39 @@ static void teach_learners(struct model *model, const struct cfloat *coefficient
 }
 
 /* What the learners cannot say of each coefficient. One learner alone leaves nothing. */
-static void teach_factors(struct model *model, enum basis basis, const struct cfloat *coefficients,
-                          const float *errors)
+LANEWISE void teach_factors(struct model *model, enum basis basis, const float *separable,
+                            const struct cfloat *coefficients, const float *errors)
 {
-    float separable[MAX_BLOCK];
+    float *restrict factors = model->variance_factors[basis];
+    const float age = model->head->age;
 
     if (basis == BASIS_LEARNED && model->across_antennas && !model->across_subbands)
         return;
-    find_separable(model, basis, separable);
     for (size_t i = 0; i < model->layout.block_size; i++) {
         const float seen = (cfloat_energy(coefficients[i]) + errors[i]) / separable[i];
 
-        model->variance_factors[basis][i] +=
-            (clamped(seen, LEAST_FACTOR, MOST_FACTOR) - model->variance_factors[basis][i]) /
-            model->head->age;
+        factors[i] += (clamped(seen, LEAST_FACTOR, MOST_FACTOR) - factors[i]) / age;
     }
 }
 
 /* Errors that lie along another basis are taken to be between even and as uneven as
  * the variances. */
-static void guess_errors(const struct model *model, enum basis basis, float total, float *errors)
-{
-    variances_find(model, basis, errors);
-    for (size_t i = 0; i < model->layout.block_size; i++)
-        errors[i] = sqrtf(errors[i]);
-    rescale(errors, model->layout.block_size, total, 0);
-}
-
-void variances_learn(struct model *model, const struct cfloat *vector, const float *errors,
-                     enum basis error_basis)
+VECTORIZED void variances_learn(const struct variances *variances, struct model *model,
+                                struct cfloat *vector, const float *errors, enum basis error_basis)
 {
     const size_t size = model->layout.block_size;
-    struct cfloat coefficients[MAX_BLOCK];
+    const float total = sums_of(errors, errors, size).of[0];
     float guessed[MAX_BLOCK];
 
     model->head->age = KEPT * model->head->age + 1;
     for (enum basis basis = 0; basis < BASIS_BEAMS; basis++) {
-        memcpy(coefficients, vector, size * sizeof *vector);
-        model_to_basis(model, &(struct method){.basis = basis}, coefficients);
-        if (basis != error_basis)
-            guess_errors(model, basis, sum_of(errors, size), guessed);
-
         const float *along = basis == error_basis ? errors : guessed;
-        teach_factors(model, basis, coefficients, along);
+
+        model_to_basis(model, &(struct method){.basis = basis}, vector);
+        for (size_t i = 0; basis != error_basis && i < size; i++)
+            guessed[i] = total / variances->root_sums[basis] * variances->roots[basis][i];
+        teach_factors(model, basis, variances->separable[basis], vector, along);
         if (basis == BASIS_LEARNED)
-            teach_learners(model, coefficients, along);
+            teach_learners(model, vector, along);
     }
 }

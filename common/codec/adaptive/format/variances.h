@@ -4,16 +4,24 @@
 
 #include "adaptive/format/model.h"
 
-/* They add up to 1. */
-void variances_find(const struct model *model, enum basis basis, float *variances);
+/* Along the two bases that have them. */
+struct variances {
+    float separable[BASIS_BEAMS][MAX_BLOCK]; /* as the learners alone give them */
+    float of[BASIS_BEAMS][MAX_BLOCK];        /* they add up to 1 */
+    float roots[BASIS_BEAMS][MAX_BLOCK];
+    float root_sums[BASIS_BEAMS];
+    float error_sum; /* of the energy that the block's last report missed */
+};
 
-/* The same, for one block and method. `scale` is the norm of what the prediction misses. */
-void variances_expect(const struct model *model, size_t block, const struct method *method,
-                      float scale, float *variances);
+void variances_find(const struct model *model, size_t block, struct variances *variances);
 
-/* Learns from a decoded vector, and from the energy that its coefficients are thought to miss along
- * a basis. The two have an energy of about 1 together. */
-void variances_learn(struct model *model, const struct cfloat *vector, const float *errors,
-                     enum basis error_basis);
+/* Those of what a method's prediction misses, whose norm is `scale`. They add up to 1. */
+void variances_expect(const struct variances *variances, const struct model *model, size_t block,
+                      const struct method *method, float scale, float *expected);
+
+/* Learns from a decoded vector, which it overwrites, and from the energy that its coefficients are
+ * thought to miss along a basis. The two have an energy of about 1 together. */
+void variances_learn(const struct variances *variances, struct model *model, struct cfloat *vector,
+                     const float *errors, enum basis error_basis);
 
 #endif

@@ -4,6 +4,15 @@
 
 #include "adaptive/format/fourier.h"
 
-struct aim aim_find(const struct grid *grid, const struct cfloat *block);
+/* For each axis in turn, exp(2 pi j step / aim_step_count()). */
+struct aimer {
+    struct cfloat turns[AIM_OVERSAMPLING * (MAX_BLOCK + MAX_AXES)];
+};
+
+void aimer_init(struct aimer *aimer, const struct grid *grid);
+
+/* `beams` is the block's DFT. */
+struct aim aim_find(const struct aimer *aimer, const struct grid *grid, const struct cfloat *block,
+                    const struct cfloat *beams);
 
 #endif

@@ -3,30 +3,28 @@
 #ifndef NTCQ_ADAPTIVE_SEARCH_BLOCK_SEARCH_H
 #define NTCQ_ADAPTIVE_SEARCH_BLOCK_SEARCH_H
 
-#include "adaptive/format/block.h"
-#include "adaptive/search/candidates.h"
-#include "trellis/trellis.h"
+#include "adaptive/search/gaussian_search.h"
+#include "adaptive/search/shortlist.h"
 
 struct block_search {
-    struct trellis trellis;
-    unsigned phase_count;
-
-    /* The block in hand. */
-    const struct model *model;
-    struct candidates candidates;
-    struct block_report reports[2];
-    struct block_report *trial, *best;
-    const struct candidate *best_candidate;
-    double least_loss;
+    struct effort effort;
+    struct gaussian_search gaussian;
+    struct contest contest;
+    struct shortlist shortlist;
 };
 
-/* Free it even if this fails. */
-bool block_search_init(struct block_search *search, const struct ntcq_settings *settings);
-void block_search_free(struct block_search *search);
+/* NULL if memory is short. */
+struct block_search *block_search_create(const struct ntcq_settings *settings,
+                                         const struct model *model);
+void block_search_destroy(struct block_search *search);
 
 /* The estimate is a whole frame, and finite. The report lasts until the next search, and is NULL if
  * not even a method fits the block's bits. */
-struct block_report *block_search_run(struct block_search *search, const struct model *model,
-                                      size_t block, const struct cfloat *estimate);
+const struct block_report *block_search_run(struct block_search *search,
+                                            const struct forecast *forecast,
+                                            const struct cfloat *estimate);
+
+/* Writes that report to its place among the frame's bits, and returns whether it fitted. */
+bool block_search_write(struct block_search *search, uint8_t *bits);
 
 #endif

@@ -1,24 +1,214 @@
-/* Gives the trellis a stage for each coefficient that has bits, and searches it. */
+/* Gives the trellis a stage for each coefficient that has bits, and searches it for each of the
+ * ways in which the coefficients may be changed at no cost. */
 #include "adaptive/search/gaussian_search.h"
 
-void gaussian_search(struct trellis *trellis, const struct allocation *allocation,
-                     const struct cfloat *coefficients, float scale, unsigned phase_count,
-                     struct path *path)
-{
-    const struct phasor turn = turn_of(1, phase_count);
-    struct phasor factor = {scale, 0};
-    struct cfloat samples[MAX_BLOCK];
-    int32_t nearest = FAR_AWAY;
+/* The guess of a coefficient's error grows with its variance and with its own energy, and faster
+ * once that is far over the variance. */
+#define VARIANCE_WEIGHT 0.6F
+#define ENERGY_WEIGHT   0.35F
+#define OVERLOAD        2 /* variances */
+#define OVERLOAD_WEIGHT 0.15F
 
+/* A distance tells a loss only roughly. So many times the best loss is still searched for, and a
+ * little more is still judged. */
+#define SEARCHED_HOPE 1.03
+#define JUDGED_HOPE   1.02F
+
+/* From the level that is cheapest to name, those that a short block tries too. */
+#define LOWEST_OFFSET  (-1)
+#define HIGHEST_OFFSET 2
+
+/* The search of one candidate at one level. */
+struct attempt {
+    struct trellis *trellis;
+    const struct allocation *allocation;
+    float scale;
+    struct race race;
+    ALIGNED struct cfloat samples[MAX_BLOCK]; /* in the order of the stages */
+};
+
+static void allocation_copy(struct allocation *to, const struct allocation *from)
+{
+    to->size = from->size;
+    to->stage_count = from->stage_count;
+    memcpy(to->variances, from->variances, from->size * sizeof *to->variances);
+    memcpy(to->bits, from->bits, from->size * sizeof *to->bits);
+    memcpy(to->order, from->order, from->stage_count * sizeof *to->order);
+}
+
+static struct method nearest_method(const struct contest *contest,
+                                    const struct candidate *candidate)
+{
+    return contest_method(contest, candidate, QUANTIZE_GAUSSIAN, level_of(candidate->energy));
+}
+
+VECTORIZED void gaussian_guess(struct contest *contest, struct candidate *candidate)
+{
+    const struct method method = nearest_method(contest, candidate);
+    const struct allocation *allocation = &candidate->allocation;
+
+    if (method.basis == BASIS_BEAMS || !contest_prepare(contest, method))
+        return;
+    allocation_copy(&candidate->allocation, &contest->trial->report.allocation);
+
+    const float scale = block_scale(contest->forecast->model, &method);
+    float kept = 0;
+    for (size_t stage = 0; stage < allocation->stage_count; stage++) {
+        const size_t i = allocation->order[stage];
+        const float energy = cfloat_energy(candidate->coefficients[i]);
+        const float variance = scale * scale * allocation->variances[i];
+        const float excess = energy - OVERLOAD * variance;
+
+        kept += energy -
+                gaussian_distortion(allocation->bits[i]) *
+                    (VARIANCE_WEIGHT * variance + ENERGY_WEIGHT * energy) -
+                OVERLOAD_WEIGHT * excess * (excess + fabsf(excess)) / 2 / (energy + variance);
+    }
+    candidate->guesses[QUANTIZE_GAUSSIAN] =
+        fmax(candidate->energy - kept, 0) / whole_energy(candidate);
+}
+
+LANEWISE void gather(const struct allocation *allocation, const struct cfloat *coefficients,
+                     struct cfloat *samples)
+{
+    for (size_t stage = 0; stage < allocation->stage_count; stage++)
+        samples[stage] = coefficients[allocation->order[stage]];
+}
+
+LANEWISE void set_stages(struct trellis *trellis, const struct allocation *allocation)
+{
     trellis->stage_count = allocation->stage_count;
     for (size_t stage = 0; stage < allocation->stage_count; stage++) {
         const size_t i = allocation->order[stage];
 
         trellis_set_stage(trellis, stage, allocation->bits[i], sqrtf(allocation->variances[i]));
-        samples[stage] = coefficients[i];
     }
+}
+
+/* From samples to the size of the trellis's points, as far as its range allows. */
+LANEWISE struct phasor factor_for(const struct attempt *attempt, const struct cfloat *samples)
+{
+    const float norm = sqrtf(pairs_energy(samples, attempt->allocation->stage_count) + 1e-12F);
+
+    return (struct phasor){clamped(1 / attempt->scale, 0, TRELLIS_MAX_NORM / norm), 0};
+}
+
+/* A block that stands alone may be turned as a whole. */
+LANEWISE void search_phases(struct attempt *attempt, unsigned phase_count)
+{
+    const struct phasor turn = turn_of(1, phase_count);
+    struct phasor factor = factor_for(attempt, attempt->samples);
+
     for (unsigned phase = 0; phase < phase_count; phase++, factor = phasor_product(factor, turn))
-        trellis_try(trellis, &samples->re, factor, 0, ANY_STATE, &nearest);
-    if (nearest < FAR_AWAY)
-        trellis_trace_back(trellis, path);
+        trellis_race(attempt->trellis, &attempt->samples->re, factor, &attempt->race);
+}
+
+/* The decoder takes out what lies along the prediction. So the samples may be shifted along that,
+ * here by a standard deviation. */
+LANEWISE void search_shifts(struct attempt *attempt, const struct cfloat *prediction,
+                            unsigned shift_count)
+{
+    const struct allocation *allocation = attempt->allocation;
+    const size_t count = allocation->stage_count;
+    ALIGNED struct cfloat shifted[MAX_BLOCK];
+    ALIGNED struct cfloat along[MAX_BLOCK];
+    float variance = 0;
+
+    search_phases(attempt, 1);
+    if (shift_count == 0)
+        return;
+    gather(allocation, prediction, along);
+    for (size_t stage = 0; stage < count; stage++)
+        variance += allocation->variances[allocation->order[stage]] * cfloat_energy(along[stage]);
+    for (unsigned shift = 0; shift < shift_count; shift++) {
+        const struct cfloat turn = cfloat_of(turn_of(shift, shift_count));
+
+        memcpy(shifted, attempt->samples, count * sizeof *shifted);
+        pairs_add(shifted, cfloat_scaled(turn, attempt->scale * sqrtf(variance)), along, count);
+        trellis_race(attempt->trellis, &shifted->re, factor_for(attempt, shifted), &attempt->race);
+    }
+}
+
+/* The best loss so far as a distance in the trellis, less what the coefficients without bits miss.
+ * Samples that had to be scaled down come out nearer than they are, and are then judged. */
+LANEWISE float rival_distance(const struct attempt *attempt, const struct contest *contest,
+                              const struct candidate *candidate)
+{
+    const double served = pairs_energy(attempt->samples, attempt->allocation->stage_count);
+    const double allowed =
+        contest->best->loss * whole_energy(candidate) - (candidate->energy - served);
+    const double unit = TRELLIS_UNIT / attempt->scale;
+
+    return (float)(SEARCHED_HOPE * allowed * unit * unit);
+}
+
+VECTORIZED static void try_prepared(struct gaussian_search *search, const struct effort *effort,
+                                    struct contest *contest, const struct candidate *candidate)
+{
+    struct block_report *report = &contest->trial->report;
+    struct attempt attempt;
+
+    attempt.trellis = &search->trellis;
+    attempt.allocation = &report->allocation;
+    attempt.scale = block_scale(contest->forecast->model, &report->method);
+    gather(attempt.allocation, candidate->coefficients, attempt.samples);
+    set_stages(attempt.trellis, attempt.allocation);
+    attempt.race = race_begin(effort->patience, rival_distance(&attempt, contest, candidate));
+    if (is_predicted(candidate))
+        search_shifts(&attempt, candidate->prediction, effort->shift_count);
+    else
+        search_phases(&attempt, 1 + (search->phase_count - 1) / effort->phase_divisor);
+    if ((float)attempt.race.nearest > JUDGED_HOPE * attempt.race.rival)
+        return;
+    trellis_trace_back(attempt.trellis, &report->path);
+    contest_judge(contest, candidate);
+}
+
+/* A short block may do better to name a usual level than the right one. */
+static size_t list_other_levels(const struct effort *effort, const struct model *model,
+                                double level, int levels[1 + HIGHEST_OFFSET - LOWEST_OFFSET + 1])
+{
+    const int nearest = (int)floor(level + 0.5);
+    const int next = nearest + (level > nearest ? 1 : -1);
+    const bool tries_next = fabs(level - nearest) > effort->level_doubt;
+    const bool is_short = layout_bits(&model->layout, 0) < SHORT_BLOCK_BITS;
+    size_t count = 0;
+
+    if (tries_next)
+        levels[count++] = next;
+    for (int offset = LOWEST_OFFSET; is_short && offset <= HIGHEST_OFFSET; offset++) {
+        levels[count] = method_usual_level(&model->head->methods) + offset;
+        count += levels[count] != nearest && !(tries_next && levels[count] == next);
+    }
+    return count;
+}
+
+void gaussian_try(struct gaussian_search *search, const struct effort *effort,
+                  struct contest *contest, struct candidate *candidate)
+{
+    const struct model *model = contest->forecast->model;
+    const bool has_guess = isfinite(candidate->guesses[QUANTIZE_GAUSSIAN]);
+    int levels[1 + HIGHEST_OFFSET - LOWEST_OFFSET + 1];
+
+    if (is_predicted(candidate) && effort->shift_count > 0) {
+        memcpy(candidate->prediction,
+               contest->forecast->predictions.of[candidate->method.predictor],
+               model->layout.block_size * sizeof(struct cfloat));
+        model_to_basis(model, &candidate->method, candidate->prediction);
+        candidate->has_prediction = true;
+    }
+    if (has_guess) {
+        contest->trial->report.method = nearest_method(contest, candidate);
+        allocation_copy(&contest->trial->report.allocation, &candidate->allocation);
+    }
+    if (has_guess || contest_prepare(contest, nearest_method(contest, candidate)))
+        try_prepared(search, effort, contest, candidate);
+    if (!is_predicted(candidate))
+        return;
+
+    const size_t count = list_other_levels(effort, model, level_of(candidate->energy), levels);
+    for (size_t i = 0; i < count; i++)
+        if (contest_prepare(contest,
+                            contest_method(contest, candidate, QUANTIZE_GAUSSIAN, levels[i])))
+            try_prepared(search, effort, contest, candidate);
 }

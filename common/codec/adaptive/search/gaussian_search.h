@@ -1,14 +1,20 @@
-/* Finds the Gaussian quantizer's path. */
+/* Tries the Gaussian quantizer on a candidate. */
 #ifndef NTCQ_ADAPTIVE_SEARCH_GAUSSIAN_SEARCH_H
 #define NTCQ_ADAPTIVE_SEARCH_GAUSSIAN_SEARCH_H
 
-#include "adaptive/format/gaussian.h"
+#include "adaptive/search/contest.h"
+#include "adaptive/search/effort.h"
 #include "trellis/trellis.h"
 
-/* Searches so many common phases of `scale` times the coefficients, which is within
- * TRELLIS_MAX_NORM. */
-void gaussian_search(struct trellis *trellis, const struct allocation *allocation,
-                     const struct cfloat *coefficients, float scale, unsigned phase_count,
-                     struct path *path);
+struct gaussian_search {
+    struct trellis trellis;
+    unsigned phase_count;
+};
+
+/* Sets the candidate's guess, without a search. */
+void gaussian_guess(struct contest *contest, struct candidate *candidate);
+
+void gaussian_try(struct gaussian_search *search, const struct effort *effort,
+                  struct contest *contest, struct candidate *candidate);
 
 #endif

@@ -1,22 +1,27 @@
-/* Finds the polar quantizer's magnitudes. */
+/* Finds the polar quantizer's magnitudes, for several steps and prices at once. */
 #ifndef NTCQ_ADAPTIVE_SEARCH_MAGNITUDE_SEARCH_H
 #define NTCQ_ADAPTIVE_SEARCH_MAGNITUDE_SEARCH_H
 
 #include "adaptive/format/magnitudes.h"
 
-#define MAX_MAGNITUDE       1023  /* the last of the last class */
-#define MAGNITUDE_BIT_PRICE 0.12F /* in squared steps */
+#define MAX_MAGNITUDE 1023 /* the last of the last class */
 
-/* In squared steps and in bits, if each phase is as fine as the step. */
-struct magnitude_costs {
-    double distortion;
-    double bits, phase_bits;
-    size_t count; /* that are not zero */
+/* Each lane is one trial. */
+struct magnitude_trials {
+    floats scales;  /* from a size to steps */
+    floats thrifts; /* the price of a bit, over the usual one */
+    floats rooms;   /* in place of the setting's */
+
+    floats bits;       /* of the magnitudes */
+    floats phase_bits; /* if each phase is as fine as the step */
+    floats counts;     /* of the phases */
+    floats matches;    /* the sum of magnitude times size, in squared steps */
+    floats energies;   /* of the magnitudes */
+    floats magnitudes[MAX_BLOCK];
 };
 
-/* Picks magnitudes near `scale` times the sizes, at `thrift` times the usual price of a bit. */
-struct magnitude_costs magnitudes_choose(const struct magnitude_setting *setting,
-                                         const float *sizes, float scale, float thrift,
-                                         uint16_t *magnitudes);
+/* The caller has set the first three fields. */
+void magnitudes_choose(const struct magnitude_setting *setting, const float *sizes,
+                       struct magnitude_trials *trials);
 
 #endif

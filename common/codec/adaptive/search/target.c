@@ -5,85 +5,153 @@
 /* A subband under this share of the mean energy is raised to it, as all count alike. */
 #define WEAKEST 0.25
 
-#define COHERENT    0.6F  /* how well the phase steps between subbands must agree */
-#define LEAST_MATCH 0.05F /* J of a prediction that is worth a try */
+#define COHERENT 0.6F /* how well the phase steps between subbands must agree */
 
-/* Where each subband has come with a phase of its own, each is turned toward the one before. */
-static void smooth_phases(const struct layout *layout, struct cfloat *target)
+#define ALIGNING_ROUNDS 4
+#define TURNING_GAIN                                                                               \
+    0.6F /* the share of what a prediction misses that turning each subband may leave */
+
+static size_t size_of(const struct target *target)
 {
-    const size_t count = layout->frame.antenna_count;
+    return target->subband_count * target->antenna_count;
+}
+
+LANEWISE bool are_phases_coherent(const struct target *target)
+{
+    const size_t count = target->antenna_count;
     struct cfloat sum = {0, 0};
     float most = 0;
 
-    for (size_t first = count; first < layout->block_size; first += count) {
-        const struct cfloat step = inner_of(target + first, target + first - count, count);
+    for (size_t first = count; first < size_of(target); first += count) {
+        const struct cfloat step =
+            pairs_inner(target->given + first, target->given + first - count, count);
 
         sum = cfloat_sum(sum, step);
         most += sqrtf(cfloat_energy(step));
     }
-    if (sqrtf(cfloat_energy(sum)) >= COHERENT * most)
-        return;
-    for (size_t first = count; first < layout->block_size; first += count)
-        turn_toward(target + first, target + first - count, count);
+    return sqrtf(cfloat_energy(sum)) >= COHERENT * most;
 }
 
-static const struct cfloat *subband_of(const struct layout *layout, size_t block, size_t index,
-                                       const struct cfloat *estimate)
+VECTORIZED void target_take(struct target *restrict target, const struct layout *layout,
+                            size_t block, const struct cfloat *estimate)
 {
-    const size_t subband = block * layout->block_subbands + index;
-
-    return estimate +
-           layout->frame.antenna_count *
-               (subband < layout->frame.subband_count ? subband : layout->frame.subband_count - 1);
-}
-
-void target_take(const struct model *model, size_t block, const struct cfloat *estimate,
-                 struct cfloat *target)
-{
-    const struct layout *layout = &model->layout;
     const size_t count = layout->frame.antenna_count;
+    const size_t first = block * layout->block_subbands;
+    const size_t left = layout->frame.subband_count - first;
+    double energies[MAX_BLOCK_SUBBANDS];
     double total = 0;
 
-    for (size_t i = 0; i < layout->block_subbands; i++)
-        total += energy_of(subband_of(layout, block, i, estimate), count);
+    target->subband_count = layout->block_subbands;
+    target->antenna_count = count;
+    target->real_count = left < layout->block_subbands ? left : layout->block_subbands;
     for (size_t i = 0; i < layout->block_subbands; i++) {
-        const struct cfloat *from = subband_of(layout, block, i, estimate);
-        const double energy = energy_of(from, count);
-        const double share =
-            energy > 0 ? fmax(energy / total, WEAKEST / (double)layout->block_subbands) : 0;
-        const double factor = energy > 0 ? sqrt(share / energy) : 0;
+        const struct cfloat *from = estimate + count * (first + (i < left ? i : left - 1));
+        struct cfloat *direction = target->directions + i * count;
 
+        total += energies[i] = energy_of(from, count);
+        vector_direction(&direction->re, &from->re, energies[i] > 0 ? energies[i] : 1, count);
         for (size_t k = 0; k < count; k++)
-            target[i * count + k] = cfloat_snapped(
-                (struct cfloat){(float)(from[k].re * factor), (float)(from[k].im * factor)});
+            direction[k] = cfloat_snapped(direction[k]);
     }
-    if (!normalize(target, layout->block_size))
-        target[0].re = 1; /* a guard band, which any beam serves */
-    smooth_phases(layout, target);
+    for (size_t i = 0; i < layout->block_subbands; i++) {
+        const double share =
+            total > 0 ? fmax(energies[i] / total, WEAKEST / (double)layout->block_subbands) : 0;
+
+        pairs_multiply(target->given + i * count, (struct cfloat){(float)sqrt(share)},
+                       target->directions + i * count, count);
+    }
+    if (!normalize(target->given, layout->block_size))
+        target->given[0].re = 1; /* a guard band, which any beam serves */
+    target->is_coherent = are_phases_coherent(target);
 }
 
-bool target_subtract(const struct layout *layout, const struct cfloat *target,
-                     const struct cfloat *prediction, struct cfloat *missed)
+/* The decoder gives a subband that got nothing some other's beam, which is not counted on. */
+VECTORIZED double target_loss(const struct target *target, const struct cfloat *block)
 {
-    const size_t count = layout->frame.antenna_count;
-    const size_t size = layout->block_size;
-    struct cfloat match = inner_of(target, prediction, size);
+    const size_t count = target->antenna_count;
+    double sum = 0;
+
+    for (size_t first = 0; first < target->real_count * count; first += count)
+        sum += direction_loss(target->directions + first, block + first, count);
+    return sum / (double)target->real_count;
+}
+
+/* Turns x into phase with y. */
+LANEWISE void turn(struct cfloat *x, const struct cfloat *y, size_t count)
+{
+    pairs_multiply(x, cfloat_direction(pairs_inner(x, y, count)), x, count);
+}
+
+LANEWISE void target_flatten(const struct target *target, struct cfloat *block)
+{
+    memcpy(block, target->directions, size_of(target) * sizeof *block);
+    if (!normalize(block, size_of(target)))
+        block[0].re = 1;
+}
+
+/* Turns each subband toward the one before, and then toward the sum of all the others. */
+VECTORIZED void target_align(const struct target *target, struct cfloat *block)
+{
+    const size_t count = target->antenna_count;
+    struct cfloat *const end = block + size_of(target);
+    struct cfloat sum[NTCQ_MAX_ANTENNAS];
+
+    target_flatten(target, block);
+    memcpy(sum, block, count * sizeof *sum);
+    for (struct cfloat *x = block + count; x < end; x += count) {
+        turn(x, x - count, count);
+        pairs_add(sum, (struct cfloat){1}, x, count);
+    }
+    for (size_t round = 0; round < ALIGNING_ROUNDS && target->subband_count > 2; round++) {
+        for (struct cfloat *x = block; x < end; x += count) {
+            pairs_add(sum, (struct cfloat){-1}, x, count);
+            turn(x, sum, count);
+            pairs_add(sum, (struct cfloat){1}, x, count);
+        }
+    }
+}
+
+VECTORIZED bool target_follow(const struct target *target, const struct cfloat *prediction,
+                              struct cfloat *restrict block)
+{
+    const size_t count = target->antenna_count;
+    struct cfloat matches[MAX_BLOCK_SUBBANDS];
+    struct cfloat match = {0, 0};
     float best_match = 0;
 
-    /* If it halves what is missed, each subband is turned toward its own prediction. */
-    memcpy(missed, target, size * sizeof *missed);
-    for (size_t first = 0; first < size; first += count)
-        best_match += sqrtf(cfloat_energy(inner_of(target + first, prediction + first, count)));
-    if (1 - best_match * best_match < 0.5F * (1 - cfloat_energy(match))) {
-        for (size_t first = 0; first < size; first += count)
-            turn_toward(missed + first, prediction + first, count);
-        match = inner_of(missed, prediction, size);
+    for (size_t i = 0; i < target->subband_count; i++) {
+        matches[i] = pairs_inner(target->given + i * count, prediction + i * count, count);
+        match = cfloat_sum(match, matches[i]);
+        best_match += sqrtf(cfloat_energy(matches[i]));
     }
-    if (cfloat_energy(match) < LEAST_MATCH)
-        return false;
 
-    for (size_t i = 0; i < size; i++)
-        missed[i] = cfloat_product(missed[i], cfloat_scaled(match, 1 / cfloat_energy(match)));
-    add_multiple(missed, (struct cfloat){-1, 0}, prediction, size);
-    return true;
+    const bool turns_each =
+        1 - best_match * best_match < TURNING_GAIN * (1 - cfloat_energy(match)) ||
+        !target->is_coherent;
+    for (size_t i = 0; i < target->subband_count; i++)
+        pairs_multiply(block + i * count, cfloat_direction(turns_each ? matches[i] : match),
+                       target->given + i * count, count);
+    return turns_each;
+}
+
+/* A subband that is weak in the approximation is coded coarsely, yet counts as much as any. So its
+ * strength is followed only in part. */
+VECTORIZED void target_approach(const struct target *target, float following, struct cfloat *block)
+{
+    const size_t count = target->antenna_count;
+    const float mean = pairs_energy(block, size_of(target)) / (float)target->subband_count + 1e-20F;
+
+    for (size_t first = 0; first < size_of(target); first += count) {
+        const struct cfloat match = pairs_inner(target->directions + first, block + first, count);
+        const float strength = 1 + following * (sqrtf(cfloat_energy(match) / mean) - 1);
+
+        pairs_multiply(block + first, cfloat_scaled(cfloat_direction(match), strength),
+                       target->directions + first, count);
+    }
+
+    const float energy = pairs_energy(block, size_of(target));
+    if (energy > NO_ENERGY)
+        pairs_multiply(block, (struct cfloat){1 / sqrtf(energy)}, block, size_of(target));
+    else
+        memcpy(block, target->given, size_of(target) * sizeof *block);
 }

@@ -1,0 +1,98 @@
+/* The table of efforts. Its numbers were set on simulated channels. */
+#include "adaptive/search/effort.h"
+
+#include "adaptive/format/method.h"
+
+#define TINY_BLOCK  8  /* weights */
+#define SMALL_BLOCK 32 /* likewise */
+
+static const struct effort efforts[] = {
+    [NTCQ_EFFORT_FAST] =
+        {
+            .predictor_hope = 1.02F,
+            .unpredicted_hope = 4,
+            .most_left = 0.85F,
+            .least_share = 0.03F,
+            .rare_period = 32,
+            .polar_count = 2,
+            .polar_hope = 1.15F,
+            .polar_hope_against_gaussian = 1.2F,
+            .phase_searches = 1,
+            .lane_hope = 1,
+            .gaussian_count = 2,
+            .gaussian_hope = 1,
+            .phase_divisor = 8,
+            .level_doubt = 1,
+            .patience = 0.1F,
+        },
+    [NTCQ_EFFORT_NORMAL] =
+        {
+            .predictor_hope = 1.1F,
+            .unpredicted_hope = 6,
+            .most_left = 1,
+            .least_share = 0.02F,
+            .rare_period = 20,
+            .shaping_hope = 1.2F,
+            .shaping_rounds = 3,
+            .predicted_shaping_rounds = 1,
+            .polar_count = 2,
+            .polar_hope = 1.25F,
+            .polar_hope_against_gaussian = 1.6F,
+            .phase_searches = 2,
+            .lane_hope = 1.07F,
+            .gaussian_count = 3,
+            .gaussian_hope = 1.15F,
+            .phase_divisor = 1,
+            .shift_count = 3,
+            .level_doubt = 0.35F,
+            .patience = 0.63F,
+            .polishing_rounds = 2,
+        },
+    [NTCQ_EFFORT_BEST] =
+        {
+            .predictor_hope = 100,
+            .unpredicted_hope = 100,
+            .most_left = 1,
+            .rare_period = 1,
+            .shaping_hope = 1.5F,
+            .shaping_rounds = 8,
+            .predicted_shaping_rounds = 2,
+            .polar_count = 6,
+            .polar_hope = 3,
+            .polar_hope_against_gaussian = 5,
+            .phase_searches = 6,
+            .lane_hope = 1.3F,
+            .gaussian_count = 6,
+            .gaussian_hope = 1.6F,
+            .phase_divisor = 1,
+            .shift_count = 8,
+            .patience = 1.2F,
+            .polishing_rounds = 18,
+        },
+};
+
+struct effort effort_for(enum ntcq_effort effort, const struct layout *layout)
+{
+    struct effort chosen = efforts[effort];
+
+    /* Without the subbands' phases to play with, polishing soon has nothing left to find. */
+    if (effort == NTCQ_EFFORT_BEST && layout->block_subbands > 1)
+        chosen.polishing_rounds *= 4;
+
+    /* The guesses hold on average, so they tell little of a few weights or a few bits. Those are
+     * also quick to search. */
+    if (effort == NTCQ_EFFORT_NORMAL && layout->block_size <= TINY_BLOCK) {
+        chosen = efforts[NTCQ_EFFORT_BEST];
+        chosen.polishing_rounds = 0;
+    } else if (effort == NTCQ_EFFORT_NORMAL && layout_bits(layout, 0) < SHORT_BLOCK_BITS) {
+        chosen.polar_count *= 2;
+        chosen.gaussian_count *= 2;
+        chosen.polishing_rounds *= layout->block_size <= SMALL_BLOCK ? 3 : 1;
+    }
+    return chosen;
+}
+
+const struct effort *effort_of_last_resort(void)
+{
+    return &efforts[NTCQ_EFFORT_BEST];
+}

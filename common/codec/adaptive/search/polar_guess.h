@@ -1,0 +1,10 @@
+/* Guesses what the polar quantizer would make of a candidate, from its energies alone. */
+#ifndef NTCQ_ADAPTIVE_SEARCH_POLAR_GUESS_H
+#define NTCQ_ADAPTIVE_SEARCH_POLAR_GUESS_H
+
+#include "adaptive/search/contest.h"
+
+/* Sets the candidate's polar guess, and the step and threshold that go with it. */
+void polar_guess(const struct contest *contest, struct candidate *candidate);
+
+#endif

@@ -1,0 +1,145 @@
+/* Walks through the magnitudes at several levels at once, works out the loss that each should give,
+ * and searches the phases of the best. */
+#include "adaptive/search/polar_search.h"
+
+#include "adaptive/search/magnitude_search.h"
+#include "adaptive/search/phase_search.h"
+
+#define SPACING     0.22F /* in levels, from one lane to the next */
+#define MOST_WALKS  4     /* while the best lane is the first or the last */
+#define PHASE_ERROR 0.1F  /* in squared steps, for a phase that is as fine as the step */
+
+#define LEVELS_PER_THRIFT 0.35F /* for each octave of it */
+
+struct walk_result {
+    struct method methods[LANES];
+    floats losses;
+    struct magnitude_trials trials;
+};
+
+/* At level 0. */
+static double unit_step(const struct model *model)
+{
+    return block_scale(model, &(struct method){.quantizer = QUANTIZE_POLAR});
+}
+
+/* The phases share what the magnitudes leave, and their error goes with that. */
+LANEWISE floats losses_of(const struct magnitude_trials *trials, const struct candidate *candidate)
+{
+    const floats spare = trials->rooms - trials->bits;
+    const floats extra = (spare - trials->phase_bits) / (trials->counts + 1e-3F);
+    const floats errors =
+        trials->counts * PHASE_ERROR * floats_power(floats_clamped(-2 * extra, -16, 4));
+    floats losses;
+
+    for (size_t lane = 0; lane < LANES; lane++) {
+        const double square = 1 / ((double)trials->scales[lane] * trials->scales[lane]);
+        const double match = square * trials->matches[lane] + is_predicted(candidate);
+        const double energy =
+            square * (trials->energies[lane] + errors[lane]) + is_predicted(candidate);
+
+        losses[lane] = (float)(1 - match * match / (whole_energy(candidate) * energy + 1e-30));
+    }
+    return floats_where(spare >= trials->counts, losses, floats_all(INFINITY));
+}
+
+/* Without a prediction the step is not sent, and may be any. With one, the price of a bit makes up
+ * for the rounding of the level. */
+VECTORIZED static void walk(struct contest *contest, const struct candidate *candidate,
+                            const float *sizes, float middle, float thrift,
+                            struct walk_result *result)
+{
+    const struct forecast *forecast = contest->forecast;
+    struct magnitude_trials *trials = &result->trials;
+    float hints[MAX_BLOCK];
+    floats rounded;
+    const floats levels = middle + SPACING * ((floats){0, 1, 2, 3, 4, 5, 6, 7} - (LANES - 1) / 2.F);
+
+    for (size_t lane = 0; lane < LANES; lane++) {
+        struct method *method = &result->methods[lane];
+
+        *method = contest_method(contest, candidate, QUANTIZE_POLAR, levels[lane]);
+        rounded[lane] = is_predicted(candidate) ? (float)method->level : levels[lane];
+        trials->rooms[lane] = lane > 0 && method->level == method[-1].level
+                                  ? trials->rooms[lane - 1]
+                                  : (float)block_room(forecast, method);
+    }
+    trials->scales = floats_power(-rounded / LEVELS_PER_OCTAVE) / (float)unit_step(forecast->model);
+    trials->thrifts = thrift * floats_power(floats_clamped(2 * (levels - rounded), -4, 4));
+    block_hint(forecast, candidate->method.basis, hints);
+
+    const struct magnitude_setting setting = {forecast->model->magnitudes[candidate->method.basis],
+                                              &forecast->model->grid, hints,
+                                              !is_predicted(candidate)};
+    magnitudes_choose(&setting, sizes, trials);
+    result->losses = losses_of(trials, candidate);
+}
+
+static size_t best_lane(const struct walk_result *result)
+{
+    size_t best = LANES - 1; /* the coarsest is the nearest to a fit */
+
+    for (size_t lane = 0; lane < LANES; lane++)
+        best = result->losses[lane] < result->losses[best] ? lane : best;
+    return best;
+}
+
+static void try_lane(struct contest *contest, const struct candidate *candidate,
+                     const struct walk_result *result, size_t lane)
+{
+    struct block_report *report = &contest->trial->report;
+    const size_t size = contest_size(contest);
+
+    report->method = result->methods[lane];
+    for (size_t i = 0; i < size; i++)
+        report->magnitudes[i] = (uint16_t)result->trials.magnitudes[i][lane];
+    if (!phases_allocate(&report->phases, report->magnitudes, size, !is_predicted(candidate),
+                         result->trials.rooms[lane] - result->trials.bits[lane]))
+        return;
+    phases_search(&report->phases, report->magnitudes, candidate->coefficients);
+    contest_judge(contest, candidate);
+}
+
+/* Lanes that promise the same are taken to have the same magnitudes. */
+static void try_lanes(const struct effort *effort, struct contest *contest,
+                      const struct candidate *candidate, struct walk_result *result)
+{
+    for (unsigned trial = 0; trial < effort->phase_searches; trial++) {
+        const size_t lane = best_lane(result);
+        const float loss = result->losses[lane];
+
+        if (!(loss < effort->lane_hope * contest->best->loss))
+            return;
+        try_lane(contest, candidate, result, lane);
+        result->losses =
+            floats_where(result->losses <= loss * 1.00001F, floats_all(INFINITY), result->losses);
+    }
+}
+
+/* A dearer bit takes the place of a coarser step, so the walk then begins at a finer one. */
+VECTORIZED void polar_try(const struct effort *effort, struct contest *contest,
+                          const struct candidate *candidate, float thrift)
+{
+    const size_t size = contest_size(contest);
+    const double unit = unit_step(contest->forecast->model);
+    struct walk_result result;
+    float sizes[MAX_BLOCK];
+
+    for (size_t i = 0; i < size; i++)
+        sizes[i] = sqrtf(cfloat_energy(candidate->coefficients[i]));
+
+    const double finest = 2 * greatest(sizes, size) / MAX_MAGNITUDE;
+    float middle = (float)level_of(fmax(candidate->squared_step, finest * finest) / (unit * unit)) -
+                   LEVELS_PER_THRIFT * rough_log(thrift);
+    for (int round = 0, heading = 0; round < MOST_WALKS; round++) {
+        walk(contest, candidate, sizes, middle, thrift, &result);
+
+        const size_t lane = best_lane(&result);
+        const int side = (lane == LANES - 1) - (lane == 0);
+        if (side == 0 || side == -heading)
+            break;
+        heading = side;
+        middle += (float)side * (LANES - 3) * SPACING;
+    }
+    try_lanes(effort, contest, candidate, &result);
+}

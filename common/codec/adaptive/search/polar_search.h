@@ -1,0 +1,13 @@
+/* Tries the polar quantizer on a candidate. */
+#ifndef NTCQ_ADAPTIVE_SEARCH_POLAR_SEARCH_H
+#define NTCQ_ADAPTIVE_SEARCH_POLAR_SEARCH_H
+
+#include "adaptive/search/contest.h"
+#include "adaptive/search/effort.h"
+
+/* The candidate has been through polar_guess(). `thrift` is the price of a bit, over the usual one.
+ */
+void polar_try(const struct effort *effort, struct contest *contest,
+               const struct candidate *candidate, float thrift);
+
+#endif

@@ -1,0 +1,195 @@
+/* A report that is n bits too long is cut short, and then still reads back right with a chance of
+ * 2^-n. The first two lessons here count on that. */
+#include "adaptive/search/priming.h"
+
+#include "adaptive/search/phase_search.h"
+
+#define MOST_SHORT_BITS 64 /* of a block that may be too short for them */
+
+/* In bits. A wide block has many tries. */
+#define MOST_BARE_OVERFLOW 3
+#define MOST_WIDE_OVERFLOW 9
+
+#define WIDE_HOPE 1.1 /* times the best loss, that the aimed beam alone may have */
+
+#define PAIR_LESSONS   190
+#define PAIR_MAGNITUDE 3     /* of the aimed beam, where the other's is 1 */
+#define PAIR_BITS      3.5   /* for the other beam, beside those that tell it from the rest */
+#define PAIR_FIDELITY  0.85F /* the share of its energy that then gets through */
+
+#define FLAT_LESSONS   100
+#define LEAST_FLAT     8    /* weights; fewer may be equally strong by chance */
+#define LEAST_FLATNESS 0.97 /* J of the phases alone */
+#define FLAT_HOPE      0.8
+#define PSK_LOSS       2.3 /* over the square of the number of points */
+
+static size_t bits_of_block(const struct contest *contest)
+{
+    return layout_bits(&contest->forecast->model->layout, contest->forecast->block);
+}
+
+static unsigned lessons_along(const struct contest *contest, enum basis basis)
+{
+    return magnitude_lesson_count(contest->forecast->model->magnitudes[basis]);
+}
+
+/* Makes the trial a report whose first so many magnitudes are 1. */
+static struct block_report *ones(struct contest *contest, struct method method, size_t count)
+{
+    struct block_report *report = &contest->trial->report;
+
+    report->method = method;
+    for (size_t i = 0; i < contest_size(contest); i++)
+        report->magnitudes[i] = i < count;
+    return report;
+}
+
+/* The bits that are left once each of the trial's phases has one. */
+static double spare_bits(struct contest *contest)
+{
+    struct block_report *report = &contest->trial->report;
+    const struct coder coder = block_begin_writing(contest->forecast, report, NULL, 0);
+
+    return coder_room(&coder) - (double)report->phases.count;
+}
+
+/* For a trial that has no phases, in a short block. */
+static bool reads_back(struct contest *contest)
+{
+    struct block_report *written = &contest->trial->report;
+    uint8_t bits[MOST_SHORT_BITS / 8] = {0};
+    struct coder coder = block_begin_writing(contest->forecast, written, bits, 0);
+    struct block_report read;
+
+    block_end_writing(&coder, written);
+    block_read(contest->forecast, bits, 0, &read);
+    return memcmp(&read.method, &written->method, sizeof read.method) == 0 &&
+           memcmp(read.magnitudes, written->magnitudes,
+                  contest_size(contest) * sizeof *read.magnitudes) == 0;
+}
+
+/* For a polar trial whose phases have their sizes. A lesson wins whatever it loses. */
+static void enter(struct contest *contest, const struct candidate *candidate, bool is_lesson)
+{
+    struct block_report *report = &contest->trial->report;
+
+    phases_search(&report->phases, report->magnitudes, candidate->coefficients);
+    if (is_lesson)
+        contest->best->loss = INFINITY;
+    contest_judge(contest, candidate);
+}
+
+bool prime_bare(struct contest *contest, struct method method)
+{
+    if (bits_of_block(contest) > MOST_SHORT_BITS ||
+        block_room(contest->forecast, &method) < -MOST_BARE_OVERFLOW)
+        return false;
+    block_prepare(contest->forecast, ones(contest, method, 0), 0);
+    return reads_back(contest);
+}
+
+/* At first, a wide block's many empty beams take more bits than it has. One polar report of the
+ * aimed beam alone teaches that they are cheap. The aim along the subbands only sets their phases,
+ * so each of its steps is a free try. */
+static void prime_wide(struct contest *contest, const struct candidate *candidate)
+{
+    const unsigned step_count = aim_step_count(contest->forecast->model->grid.axes);
+    const struct method *best = &contest->best->report.method;
+
+    if (lessons_along(contest, BASIS_BEAMS) > 0 ||
+        (best->basis == BASIS_BEAMS && best->quantizer == QUANTIZE_POLAR) ||
+        1 - cfloat_energy(candidate->coefficients[0]) > WIDE_HOPE * contest->best->loss)
+        return;
+
+    unsigned *step =
+        ones(contest, contest_method(contest, candidate, QUANTIZE_POLAR, 0), 1)->method.aim.steps;
+    if (spare_bits(contest) < -MOST_WIDE_OVERFLOW)
+        return;
+    for (unsigned left = step_count; left > 0; left--, *step = (*step + 1) % step_count) {
+        if (reads_back(contest)) {
+            enter(contest, candidate, true);
+            return;
+        }
+    }
+}
+
+/* Where there are bits for just one beam beside the aimed one, the best reports of the moment teach
+ * that it lies next to the aim, and then it fits nowhere else. The lesson is the two strongest. */
+static void prime_pair(struct contest *contest, const struct candidate *candidate)
+{
+    const struct grid *grid = &contest->forecast->model->grid;
+    const double beam_bits = binary_log((double)grid->size) + PAIR_BITS;
+    double room = (double)bits_of_block(contest);
+    float energies[MAX_BLOCK];
+
+    for (size_t a = 0; a < grid->axis_count; a++)
+        room -= binary_log(aim_step_count(&grid->axes[a]));
+    if (room < beam_bits || room >= 2 * beam_bits)
+        return;
+    for (size_t i = 0; i < grid->size; i++)
+        energies[i] = cfloat_energy(candidate->coefficients[i]);
+
+    const size_t other = 1 + first_greatest(energies + 1, grid->size - 1);
+    if (1 - energies[0] - PAIR_FIDELITY * energies[other] > contest->best->loss)
+        return;
+
+    const bool is_lesson = lessons_along(contest, BASIS_BEAMS) < PAIR_LESSONS &&
+                           contest->best->report.method.predictor == PREDICT_NOTHING;
+    uint16_t *magnitudes =
+        ones(contest, contest_method(contest, candidate, QUANTIZE_POLAR, 0), 0)->magnitudes;
+    magnitudes[0] = PAIR_MAGNITUDE;
+    magnitudes[other] = 1;
+    if (spare_bits(contest) < 0)
+        magnitudes[other] = 0;
+    if (spare_bits(contest) >= 0)
+        enter(contest, candidate, is_lesson);
+}
+
+void prime_beams(struct contest *contest, const struct candidate *candidate)
+{
+    if (bits_of_block(contest) > MOST_SHORT_BITS)
+        return;
+    if (contest->target.subband_count > 1)
+        prime_wide(contest, candidate);
+    else
+        prime_pair(contest, candidate);
+}
+
+/* What the phases alone would lose if they had all the bits, or infinity if that is far from all
+ * that there is to send. */
+VECTORIZED static double flat_loss(const struct contest *contest, const struct candidate *candidate)
+{
+    const size_t size = contest_size(contest);
+    const double rate = (double)bits_of_block(contest) / (double)size;
+    float sizes[MAX_BLOCK];
+
+    for (size_t i = 0; i < size; i++)
+        sizes[i] = sqrtf(cfloat_energy(candidate->coefficients[i]));
+
+    const double sum = floats_sum(sizes, size);
+    const double flatness = sum * sum / (double)size;
+    if (size < LEAST_FLAT || flatness < LEAST_FLATNESS)
+        return INFINITY;
+    return 1 - flatness + PSK_LOSS * binary_power(-2 * rate);
+}
+
+/* For antennas that are all equally strong, the lesson is as many magnitudes of 1 as fit. Soon all
+ * do, and then they cost next to nothing. */
+void prime_antennas(struct contest *contest, const struct candidate *candidate)
+{
+    const struct method method = contest_method(contest, candidate, QUANTIZE_POLAR, 0);
+    const double promised = flat_loss(contest, candidate);
+    const bool is_lesson = promised < FLAT_HOPE * contest->best->loss &&
+                           lessons_along(contest, BASIS_ANTENNAS) < FLAT_LESSONS;
+    const size_t size = contest_size(contest);
+
+    if (promised > contest->best->loss)
+        return;
+    for (size_t count = size; count >= (is_lesson ? size / 4 : size); count -= 1 + size / 32) {
+        ones(contest, method, count);
+        if (spare_bits(contest) >= 0) {
+            enter(contest, candidate, is_lesson);
+            return;
+        }
+    }
+}

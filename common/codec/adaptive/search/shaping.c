@@ -1,0 +1,48 @@
+/* Each round drops the coefficients that a quantizer would, softly, and turns each subband toward
+ * what is left. That is far cheaper than to quantize, and less easily stuck. */
+#include "adaptive/search/shaping.h"
+
+#define SOFT_THRESHOLD      1.5F /* times the polar guess's */
+#define EXPECTED_SHARE      0.4F /* of a coefficient's variance, in the energy that decides its fate */
+#define FOLLOWING           0.15F
+#define PREDICTED_FOLLOWING 0.8F /* since a change of strength from the prediction's costs bits */
+
+VECTORIZED bool shaping_approach(const struct contest *contest, float following,
+                                 struct cfloat *block, struct candidate *candidate)
+{
+    const struct forecast *forecast = contest->forecast;
+    const size_t size = contest_size(contest);
+
+    target_approach(&contest->target, following, block);
+    if (is_predicted(candidate) &&
+        isinf(subtract_prediction(block, forecast->predictions.of[candidate->method.predictor],
+                                  size)))
+        return false;
+    candidate_take(candidate, forecast->model, block);
+    return true;
+}
+
+VECTORIZED void shaping_run(const struct contest *contest, unsigned round_count,
+                            struct candidate *candidate)
+{
+    const struct forecast *forecast = contest->forecast;
+    const bool has_variances = candidate->method.basis != BASIS_BEAMS;
+    const float *variances = forecast->variances.of[has_variances ? candidate->method.basis : 0];
+    const float share = has_variances ? EXPECTED_SHARE : 0;
+    const float inverse = 1 / (SOFT_THRESHOLD * candidate->threshold + 1e-12F);
+    const size_t size = contest_size(contest);
+    ALIGNED struct cfloat block[MAX_BLOCK];
+
+    for (unsigned round = 0; round < round_count; round++) {
+        for (size_t i = 0; i < size; i++) {
+            const float ratio = inverse * ((1 - share) * cfloat_energy(candidate->coefficients[i]) +
+                                           share * candidate->energy * variances[i]);
+
+            block[i] = cfloat_scaled(candidate->coefficients[i], 1 - 1 / (1 + ratio * ratio));
+        }
+        add_prediction(forecast, &candidate->method, block);
+        if (!shaping_approach(contest, is_predicted(candidate) ? PREDICTED_FOLLOWING : FOLLOWING,
+                              block, candidate))
+            return;
+    }
+}

@@ -1,0 +1,202 @@
+/* Subtracts each prediction from a block, and transforms what the better ones leave. */
+#include "adaptive/search/shortlist.h"
+
+#include "adaptive/search/gaussian_search.h"
+#include "adaptive/search/polar_guess.h"
+#include "adaptive/search/shaping.h"
+
+/* The next blocks are easier to predict from one that has kept its own phases. So those are kept
+ * unless they seem to lose so many times as much as aligned ones. */
+#define OWN_PHASES_HOPE 1.15
+
+struct listing {
+    struct shortlist *shortlist;
+    const struct effort *effort;
+    struct contest *contest;
+    bool takes_rare; /* methods */
+};
+
+static double least_guess(const struct candidate *first, const struct candidate *end)
+{
+    double least = INFINITY;
+
+    for (; first < end; first++)
+        for (enum quantizer quantizer = 0; quantizer < QUANTIZER_COUNT; quantizer++)
+            least = first->guesses[quantizer] < least ? first->guesses[quantizer] : least;
+    return least;
+}
+
+/* Its share is taken among the methods that have a predictor, or among those that have none. */
+static bool is_wanted(const struct listing *listing, struct method method, enum quantizer quantizer)
+{
+    const struct method_model *methods = &listing->contest->forecast->model->head->methods;
+    const bool has_predictor = method.predictor != PREDICT_NOTHING;
+    const enum predictor end = has_predictor ? PREDICTOR_COUNT : PREDICT_LAST;
+    unsigned own = 0;
+    unsigned all = 0;
+
+    if (has_predictor && method.basis == BASIS_BEAMS && quantizer == QUANTIZE_GAUSSIAN)
+        return false;
+    if (listing->takes_rare)
+        return true;
+    for (struct method other = {has_predictor}; other.predictor < end; other.predictor++) {
+        for (other.basis = 0; other.basis < BASIS_COUNT; other.basis++) {
+            for (other.quantizer = 0; other.quantizer < QUANTIZER_COUNT; other.quantizer++) {
+                const unsigned count = has_predictor && method_is_bare(&other)
+                                           ? 0
+                                           : methods->methods.counts[method_symbol(&other)];
+
+                all += count;
+                own += other.basis == method.basis && other.quantizer == quantizer ? count : 0;
+            }
+        }
+    }
+    return (float)own >= listing->effort->least_share * (float)all;
+}
+
+static void guess(const struct listing *listing, struct candidate *candidate)
+{
+    if (candidate->is_wanted[QUANTIZE_GAUSSIAN])
+        gaussian_guess(listing->contest, candidate);
+    if (candidate->is_wanted[QUANTIZE_POLAR])
+        polar_guess(listing->contest, candidate);
+}
+
+static void add_bases(const struct listing *listing, enum predictor predictor, enum basis end,
+                      const struct cfloat *missed, bool has_own_phases)
+{
+    const struct model *model = listing->contest->forecast->model;
+    struct shortlist *shortlist = listing->shortlist;
+
+    for (enum basis basis = 0; basis < end; basis++) {
+        struct candidate *candidate = &shortlist->list[shortlist->count];
+
+        candidate->method = (struct method){predictor, basis};
+        candidate->has_own_phases = has_own_phases;
+        for (enum quantizer quantizer = 0; quantizer < QUANTIZER_COUNT; quantizer++)
+            candidate->is_wanted[quantizer] = is_wanted(listing, candidate->method, quantizer);
+        if (!candidate->is_wanted[QUANTIZE_GAUSSIAN] && !candidate->is_wanted[QUANTIZE_POLAR])
+            continue;
+        candidate_take(candidate, model, missed);
+        if (basis == BASIS_BEAMS) {
+            candidate->method.aim =
+                aim_find(&shortlist->aimer, &model->grid, missed, candidate->coefficients);
+            candidate_take(candidate, model, missed);
+        }
+        guess(listing, candidate);
+        shortlist->count++;
+    }
+}
+
+/* A physical channel is sparse with its own phases, and eigenvectors with aligned ones. */
+static void add_unpredicted(const struct listing *listing)
+{
+    const struct target *target = &listing->contest->target;
+    struct shortlist *shortlist = listing->shortlist;
+    ALIGNED struct cfloat aligned[MAX_BLOCK];
+
+    if (target->is_coherent)
+        add_bases(listing, PREDICT_NOTHING, BASIS_COUNT, target->given, true);
+    if (target->subband_count == 1)
+        return;
+
+    struct candidate *const middle = shortlist->list + shortlist->count;
+    target_align(target, aligned);
+    add_bases(listing, PREDICT_NOTHING, BASIS_COUNT, aligned, false);
+    if (least_guess(shortlist->list, middle) <
+        OWN_PHASES_HOPE * least_guess(middle, shortlist->list + shortlist->count))
+        shortlist->count = (size_t)(middle - shortlist->list);
+}
+
+/* A prediction that suits the block's own phases has a use for them in the next block too. */
+static void shape_the_best(const struct listing *listing)
+{
+    const struct effort *effort = listing->effort;
+    struct candidate *const first = listing->shortlist->list;
+    struct candidate *const end = first + listing->shortlist->count;
+    const double most = effort->shaping_hope * least_guess(first, end);
+
+    for (struct candidate *candidate = first; candidate < end; candidate++) {
+        const unsigned rounds = !is_predicted(candidate)    ? effort->shaping_rounds
+                                : candidate->has_own_phases ? 0
+                                                            : effort->predicted_shaping_rounds;
+
+        if (rounds == 0 || least_guess(candidate, candidate + 1) > most)
+            continue;
+        if (!candidate->is_wanted[QUANTIZE_POLAR])
+            polar_guess(listing->contest, candidate);
+        shaping_run(listing->contest, rounds, candidate);
+        guess(listing, candidate);
+    }
+}
+
+/* A search keeps no count of its blocks, so the estimate's own bits throw the die. */
+static bool is_rare_turn(const struct contest *contest, const struct effort *effort)
+{
+    const struct target *target = &contest->target;
+
+    return vector_hash(&target->given->re, target->antenna_count < 4 ? 2 : 4) %
+               effort->rare_period ==
+           0;
+}
+
+void shortlist_make(struct shortlist *shortlist, const struct effort *effort,
+                    struct contest *contest)
+{
+    const struct listing listing = {shortlist, effort, contest, is_rare_turn(contest, effort)};
+    ALIGNED struct cfloat missed[PREDICTOR_COUNT][MAX_BLOCK];
+    bool have_own_phases[PREDICTOR_COUNT];
+    double losses[PREDICTOR_COUNT] = {1};
+    enum predictor best = PREDICT_NOTHING;
+
+    for (enum predictor predictor = PREDICT_LAST; predictor < PREDICTOR_COUNT; predictor++) {
+        const struct cfloat *prediction = contest->forecast->predictions.of[predictor];
+
+        have_own_phases[predictor] =
+            !target_follow(&contest->target, prediction, missed[predictor]);
+        losses[predictor] =
+            subtract_prediction(missed[predictor], prediction, contest_size(contest));
+        best = losses[predictor] < losses[best] ? predictor : best;
+    }
+
+    shortlist->count = 0;
+    if (effort->unpredicted_hope * losses[best] >= 1)
+        add_unpredicted(&listing);
+
+    /* Aiming beams takes longest, and seldom wins on what a second-best predictor leaves. */
+    const double most = fmin(effort->predictor_hope * losses[best], effort->most_left);
+    for (enum predictor predictor = PREDICT_LAST; predictor < PREDICTOR_COUNT; predictor++)
+        if (losses[predictor] <= most && (predictor == best || losses[predictor] != losses[best]))
+            add_bases(&listing, predictor, predictor == best ? BASIS_COUNT : BASIS_BEAMS,
+                      missed[predictor], have_own_phases[predictor]);
+    if (contest->target.subband_count > 1)
+        shape_the_best(&listing);
+}
+
+struct candidate *shortlist_first(struct shortlist *shortlist, enum quantizer quantizer)
+{
+    struct candidate *best = NULL;
+
+    for (struct candidate *x = shortlist->list; x < shortlist->list + shortlist->count; x++)
+        if (x->guesses[quantizer] < (best ? best->guesses[quantizer] : INFINITY))
+            best = x;
+    return best;
+}
+
+double shortlist_least(struct shortlist *shortlist, enum quantizer quantizer)
+{
+    const struct candidate *first = shortlist_first(shortlist, quantizer);
+
+    return first ? first->guesses[quantizer] : INFINITY;
+}
+
+const struct candidate *shortlist_unpredicted(const struct shortlist *shortlist, enum basis basis)
+{
+    const struct candidate *best = NULL;
+
+    for (const struct candidate *x = shortlist->list; x < shortlist->list + shortlist->count; x++)
+        if (!is_predicted(x) && x->method.basis == basis &&
+            (!best || cfloat_energy(x->coefficients[0]) > cfloat_energy(best->coefficients[0])))
+            best = x;
+    return best;
+}
