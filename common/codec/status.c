@@ -22,6 +22,10 @@ const char *ntcq_status_text(enum ntcq_status status)
         return "the matrix is zero or indefinite, and a covariance has no negative eigenvalue";
     case NTCQ_BAD_TIME:
         return "the time is not after the last estimate's, or the lead is out of range";
+    case NTCQ_BAD_MIXTURE:
+        return "each of a mixture's components must have two orthonormal bases, positive "
+               "variances, "
+               "and zeros elsewhere";
     }
     return "unknown status";
 }

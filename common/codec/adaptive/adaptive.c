@@ -14,6 +14,11 @@ struct adaptive_encoder {
     struct block_search *search;
 };
 
+size_t adaptive_block_subbands(const struct ntcq_settings *settings)
+{
+    return layout_of(settings).block_subbands;
+}
+
 static struct budget_range budget_range(const struct ntcq_settings *settings)
 {
     const struct layout layout = layout_of(settings);
@@ -25,9 +30,10 @@ static struct budget_range budget_range(const struct ntcq_settings *settings)
 static const char *check(const struct ntcq_settings *settings)
 {
     const uint64_t divisor = (uint64_t)settings->row_count * settings->polarization_count;
+    const ntcq_covariance *mixture = settings->covariance;
 
-    if (settings->covariance || settings->state_count != PAPER_STATES)
-        return "the adaptive mode takes no covariance and no codebook";
+    if ((mixture && !is_mixture(mixture)) || settings->state_count != PAPER_STATES)
+        return "the adaptive mode takes no covariance but a mixture, and no codebook";
     if (divisor == 0 || settings->antenna_count % divisor != 0)
         return "the array's rows and polarizations must divide its antennas";
     if (budget_of(settings) > budget_range(settings).most)
@@ -37,13 +43,18 @@ static const char *check(const struct ntcq_settings *settings)
         return "the budget must be at least " AS_TEXT(
             MIN_BLOCK_BITS) " bits for each block of up to 32 subbands and 1,024 weights; raise "
                             "it, or group the subbands";
+    if (mixture && (mixture->antenna_count != settings->antenna_count ||
+                    mixture->subband_count != adaptive_block_subbands(settings)))
+        return "the mixture must be for these antennas, and for the subbands of a block, whose "
+               "number may change with the budget";
     return NULL;
 }
 
 static bool agree(const struct ntcq_settings *a, const struct ntcq_settings *b)
 {
     return a->budget == b->budget && a->row_count == b->row_count &&
-           a->polarization_count == b->polarization_count;
+           a->polarization_count == b->polarization_count &&
+           covariances_agree(a->covariance, b->covariance);
 }
 
 static struct model *model_of(ntcq_decoder *decoder)

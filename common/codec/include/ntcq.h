@@ -26,6 +26,7 @@ typedef float _Complex ntcq_complex;
 #define NTCQ_MAX_SCALES      16
 #define NTCQ_MAX_WEIGHT_BITS 4
 #define NTCQ_MAX_PHASE_BITS  6
+#define NTCQ_MAX_COMPONENTS  256
 
 /* For a reducer or a predictor. */
 #define NTCQ_MAX_SUBCARRIERS 4096
@@ -42,6 +43,7 @@ enum ntcq_status {
     NTCQ_NOT_HERMITIAN, /* a covariance matrix is not, or holds NaN or Inf */
     NTCQ_INDEFINITE,    /* a covariance matrix is zero, or has a clearly negative eigenvalue */
     NTCQ_BAD_TIME,      /* a predictor's time does not grow, or its lead is out of range */
+    NTCQ_BAD_MIXTURE,   /* a mixture's bases are not orthonormal, or its variances not positive */
 };
 
 enum ntcq_mode {
@@ -90,7 +92,10 @@ struct ntcq_settings {
     /* And on these, in the other two. */
     unsigned state_count; /* 8 is the paper's codebook; 16, 64 and 256 are trained ones */
     enum ntcq_start start;
-    const ntcq_covariance *covariance; /* turns on the spatial scheme; must outlast its users */
+
+    /* And on this, which must outlast its users. It is NULL, or a mixture in the adaptive mode, or
+     * a matrix in the other two, where it turns on the spatial scheme. */
+    const ntcq_covariance *covariance;
 
     /* And on these, in the differential mode. */
     double eta;            /* correlation between successive estimates, 0 to 1 */
@@ -143,9 +148,24 @@ const char *ntcq_status_text(enum ntcq_status status);
  * On failure *covariance is NULL. */
 enum ntcq_status ntcq_covariance_create(const ntcq_complex *matrix, unsigned antenna_count,
                                         ntcq_covariance **covariance);
+
+/* Prepares a mixture for the adaptive mode, such as `ntcq covariance --mixture` learns. It is for M
+ * antennas, up to 96, and for the S subbands that the mode codes as one block. Each component is an
+ * (M + S) x (M + S) matrix, given row after row:
+ *
+ *     | A  0 |    The rows of A are an orthonormal basis across the antennas, and those of B one
+ *     | V  B |    across the subbands. V has the variances of the coefficients, at any scale.
+ *
+ * Returns NTCQ_OK, NTCQ_BAD_SETTINGS, NTCQ_NO_MEMORY or NTCQ_BAD_MIXTURE. On failure *covariance is
+ * NULL. */
+enum ntcq_status ntcq_covariance_create_mixture(const ntcq_complex *components,
+                                                unsigned component_count, unsigned subband_count,
+                                                unsigned antenna_count,
+                                                ntcq_covariance **covariance);
+
 void ntcq_covariance_destroy(ntcq_covariance *covariance);
 
-/* A hash of the matrix, for the two ends to compare. */
+/* A hash of the matrix or the mixture, for the two ends to compare. */
 uint64_t ntcq_covariance_digest(const ntcq_covariance *covariance);
 
 /* Returns NTCQ_OK, NTCQ_BAD_SETTINGS or NTCQ_NO_MEMORY. On failure *encoder is NULL. */

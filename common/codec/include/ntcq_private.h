@@ -5,6 +5,7 @@
 
 #include "frame_shape.h"
 #include "mode.h"
+#include "prior.h"
 
 #define PAPER_STATES 8 /* the state_count that selects the paper's codebook */
 
@@ -13,6 +14,9 @@ bool settings_agree(const struct ntcq_settings *a, const struct ntcq_settings *b
 
 /* The memory that a decoder takes, for valid settings. */
 size_t decoder_bytes(const struct ntcq_settings *settings);
+
+/* The subbands in a block, for valid settings of the adaptive mode. */
+size_t adaptive_block_subbands(const struct ntcq_settings *settings);
 
 /* How many eigenvalues were under a hundredth of their mean, and were raised to that. */
 unsigned covariance_raised_count(const ntcq_covariance *covariance);

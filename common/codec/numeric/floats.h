@@ -26,6 +26,12 @@ typedef int32_t ints __attribute__((vector_size(LANES * sizeof(int32_t))));
 #define floats_pick(a, b, ...) __builtin_shuffle(a, b, (ints){__VA_ARGS__})
 #endif
 
+/* The first place from this one on that suits such an array. */
+static inline void *vector_boundary(void *place)
+{
+    return (uint8_t *)place + -(uintptr_t)place % sizeof(floats);
+}
+
 static inline int32_t bits_of(float x)
 {
     int32_t bits;

@@ -88,6 +88,11 @@ static void compose(float *out, const struct phasor *columns, const double *weig
     }
 }
 
+static float *inverse_root_of(const ntcq_covariance *covariance)
+{
+    return covariance->numbers + 2 * covariance->antenna_count * covariance->antenna_count;
+}
+
 static void take_roots(ntcq_covariance *covariance, const struct phasor *columns)
 {
     const size_t count = covariance->antenna_count;
@@ -103,8 +108,8 @@ static void take_roots(ntcq_covariance *covariance, const struct phasor *columns
         root_weights[k] = root / energy;
         inverse_weights[k] = 1 / (root * energy);
     }
-    compose(covariance->root, columns, root_weights, count);
-    compose(covariance->inverse_root, columns, inverse_weights, count);
+    compose(covariance->numbers, columns, root_weights, count);
+    compose(inverse_root_of(covariance), columns, inverse_weights, count);
 }
 
 enum ntcq_status ntcq_covariance_create(const ntcq_complex *matrix, unsigned antenna_count,
@@ -128,7 +133,7 @@ enum ntcq_status ntcq_covariance_create(const ntcq_complex *matrix, unsigned ant
     if (status == NTCQ_OK) {
         made->antenna_count = antenna_count;
         made->digest = vector_hash(parts, entry_count);
-        made->inverse_root = made->root + 2 * entry_count;
+        made->numbers = (float *)(made + 1);
         take_roots(made, columns);
         *covariance = made;
     } else {
@@ -168,10 +173,10 @@ static void apply(const float *matrix, const float *x, float *restrict out, size
 
 void covariance_whiten(const ntcq_covariance *covariance, const float *x, float *restrict out)
 {
-    apply(covariance->inverse_root, x, out, covariance->antenna_count);
+    apply(inverse_root_of(covariance), x, out, covariance->antenna_count);
 }
 
 void covariance_colour(const ntcq_covariance *covariance, const float *x, float *restrict out)
 {
-    apply(covariance->root, x, out, covariance->antenna_count);
+    apply(covariance->numbers, x, out, covariance->antenna_count);
 }

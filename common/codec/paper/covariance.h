@@ -4,14 +4,6 @@
 
 #include "ntcq_private.h"
 
-struct ntcq_covariance {
-    size_t antenna_count;
-    unsigned raised_count;
-    uint64_t digest;
-    float *inverse_root; /* both column after column */
-    float root[];
-};
-
 /* Each takes a vector of unit norm, and gives one. */
 void covariance_whiten(const ntcq_covariance *covariance, const float *x, float *restrict out);
 void covariance_colour(const ntcq_covariance *covariance, const float *x, float *restrict out);

@@ -14,6 +14,8 @@ static const char *check(const struct ntcq_settings *settings)
 
     if (settings->bits > most_bits)
         return BITS_LIMIT_TEXT;
+    if (is_mixture(settings->covariance))
+        return "a mixture of covariances needs the adaptive mode";
     if (settings->covariance && settings->covariance->antenna_count != settings->antenna_count)
         return "the covariance matrix must have a row for each antenna";
     if (settings->budget || settings->row_count != 1 || settings->polarization_count != 1)
@@ -23,11 +25,6 @@ static const char *check(const struct ntcq_settings *settings)
         return "refresh bits must be no fewer than the bits per antenna, and at most 3, or 6 with "
                "a trained codebook";
     return NULL;
-}
-
-static bool covariances_agree(const ntcq_covariance *a, const ntcq_covariance *b)
-{
-    return a && b ? a->digest == b->digest : a == b;
 }
 
 static bool codebooks_agree(const struct ntcq_settings *a, const struct ntcq_settings *b)

@@ -16,7 +16,7 @@ size_t learner_size(size_t order)
 
 static struct parts vector_of(struct learner *learner, size_t index)
 {
-    float *re = (float *)learner_vector(learner, index);
+    float *re = (float *)unitary_vector(learner_basis(learner), index);
 
     return (struct parts){re, re + learner->order};
 }
@@ -34,16 +34,16 @@ void learner_init(struct learner *learner, size_t order, float weight)
 /* In strands, so that compilers can vectorize it without changing the order of the sums. */
 LANEWISE float dot(const float *x, const float *y, size_t count)
 {
-    float strands[LEARNER_STRANDS] = {0};
+    float strands[BASIS_STRANDS] = {0};
     float sum = 0;
     size_t i = 0;
 
-    for (; i + LEARNER_STRANDS <= count; i += LEARNER_STRANDS)
-        for (size_t k = 0; k < LEARNER_STRANDS; k++)
+    for (; i + BASIS_STRANDS <= count; i += BASIS_STRANDS)
+        for (size_t k = 0; k < BASIS_STRANDS; k++)
             strands[k] += x[i + k] * y[i + k];
     for (; i < count; i++)
         sum += x[i] * y[i];
-    for (size_t k = 0; k < LEARNER_STRANDS; k++)
+    for (size_t k = 0; k < BASIS_STRANDS; k++)
         sum += strands[k];
     return sum;
 }
@@ -51,7 +51,7 @@ LANEWISE float dot(const float *x, const float *y, size_t count)
 /* `x` has the parts re, im and -re, so that each part of the result is one long product. */
 LANEWISE struct cfloat along(const struct learner *learner, size_t index, const float *x)
 {
-    const float *vector = learner_vector(learner, index);
+    const float *vector = unitary_vector(learner_basis(learner), index);
     const size_t order = learner->order;
 
     return (struct cfloat){dot(vector, x, 2 * order), dot(vector, x + order, 2 * order)};
@@ -61,7 +61,7 @@ LANEWISE void add_vector(const struct learner *learner, size_t index, struct cfl
                          float *restrict sum)
 {
     const size_t order = learner->order;
-    const float *re = learner_vector(learner, index);
+    const float *re = unitary_vector(learner_basis(learner), index);
     const float *im = re + order;
 
     for (size_t i = 0; i < order; i++) {

@@ -7,11 +7,7 @@
 #ifndef NTCQ_ADAPTIVE_FORMAT_LEARNER_H
 #define NTCQ_ADAPTIVE_FORMAT_LEARNER_H
 
-#include "numeric/numbers.h"
-
-#define MAX_LEARNED FORMAT(96) /* the order; two models with such a learner fit in 256 KiB */
-
-#define LEARNER_STRANDS FORMAT(8) /* partial sums in a product with one of its vectors */
+#include "adaptive/format/projection.h"
 
 /* It holds no pointer, so that it may be copied as learner_size() bytes. */
 struct learner {
@@ -27,10 +23,10 @@ size_t learner_size(size_t order);
 /* Begins with the identity as its basis, and a matrix whose eigenvalues add up to `weight`. */
 void learner_init(struct learner *learner, size_t order, float weight);
 
-/* Its real parts, and then its imaginary parts. LANES more numbers may be read after the last. */
-static inline const float *learner_vector(const struct learner *learner, size_t index)
+static inline struct unitary learner_basis(const struct learner *learner)
 {
-    return learner->numbers + (learner->order + 2 * index) * learner->order;
+    return (struct unitary){learner->numbers + (size_t)learner->order * learner->order,
+                            learner->order};
 }
 
 static inline float learner_variance(const struct learner *learner, size_t index)

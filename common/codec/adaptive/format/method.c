@@ -1,16 +1,20 @@
 /* Codes a block's method, and learns which methods and levels are usual. */
 #include "adaptive/format/method.h"
 
-/* The Gaussian ones come first. The symbol after all those is the bare beam's. */
+/* The Gaussian ones come first. The symbol after all those is the bare beam's, and
+ * with a mixture one more names a component. */
 #define METHODS_PER_PREDICTOR (BASIS_BEAMS + BASIS_COUNT)
 #define BARE_SYMBOL           (PREDICTOR_COUNT * METHODS_PER_PREDICTOR)
-#define METHOD_COUNT          (BARE_SYMBOL + 1)
+#define COMPONENT_SYMBOL      (BARE_SYMBOL + 1)
 #define LEVEL_REACH           (ALPHABET_SIZE / 2) /* from the running mean */
 
 /* Counts in the tables of methods and levels: at first, for a symbol that came, and for all. */
 #define FIRST_MASS FORMAT(8000)
 #define COUNT_STEP FORMAT(1000)
 #define COUNT_LEAK FORMAT(4)
+
+#define COMPONENT_SHARE                                                                            \
+    FORMAT(20) /* at first, where a method has 1; it leans as the plain ones do */
 
 #define MOST_LEANING FORMAT(60)
 
@@ -24,6 +28,8 @@ unsigned method_symbol(const struct method *method)
 {
     if (method_is_bare(method))
         return BARE_SYMBOL;
+    if (method->basis == BASIS_COMPONENT)
+        return COMPONENT_SYMBOL;
     return method->predictor * METHODS_PER_PREDICTOR +
            (method->quantizer == QUANTIZE_POLAR ? BASIS_BEAMS : 0) + method->basis;
 }
@@ -54,14 +60,21 @@ static bool is_plain(size_t symbol)
            symbol == method_symbol(&(struct method){PREDICT_LAST}) || symbol == BARE_SYMBOL;
 }
 
-void method_model_init(struct method_model *model, size_t bit_count)
+static size_t symbol_count(const struct method_model *model)
+{
+    return COMPONENT_SYMBOL + (model->component_count > 0);
+}
+
+void method_model_init(struct method_model *model, size_t bit_count, unsigned component_count)
 {
     const float leaning = leaning_of(bit_count);
     float shares[ALPHABET_SIZE];
 
-    for (size_t i = 0; i < METHOD_COUNT; i++)
+    model->component_count = component_count;
+    for (size_t i = 0; i < COMPONENT_SYMBOL; i++)
         shares[i] = is_plain(i) ? leaning : 1;
-    symbol_counts_init(&model->methods, shares, METHOD_COUNT, FIRST_MASS);
+    shares[COMPONENT_SYMBOL] = COMPONENT_SHARE * leaning;
+    symbol_counts_init(&model->methods, shares, symbol_count(model), FIRST_MASS);
 
     for (int i = 0; i < ALPHABET_SIZE; i++) {
         const int distance = i - LEVEL_REACH;
@@ -84,8 +97,8 @@ static void reinforce(struct symbol_counts *table, unsigned symbol, size_t count
 void method_model_learn(struct method_model *model, size_t bit_count, const struct method *method,
                         double missed_energy)
 {
-    reinforce(&model->methods, method_symbol(method), METHOD_COUNT);
-    for (unsigned i = 0; i < METHOD_COUNT; i++)
+    reinforce(&model->methods, method_symbol(method), symbol_count(model));
+    for (unsigned i = 0; i < symbol_count(model); i++)
         if (is_plain(i))
             symbol_counts_add(&model->methods, i,
                               (unsigned)(COUNT_LEAK * (leaning_of(bit_count) - 1)));
@@ -121,6 +134,10 @@ void method_code(struct coder *coder, const struct method_model *model, const st
     method->quantizer = rest < BASIS_BEAMS ? QUANTIZE_GAUSSIAN : QUANTIZE_POLAR;
     method->basis = rest < BASIS_BEAMS ? rest : rest - BASIS_BEAMS;
     method->basis = symbol == BARE_SYMBOL ? BASIS_BEAMS : method->basis;
+    if (symbol == COMPONENT_SYMBOL) {
+        method->basis = BASIS_COMPONENT;
+        method->component = code_uniform(coder, method->component, model->component_count);
+    }
     if (method->predictor != PREDICT_NOTHING) {
         const int origin = level_origin(model);
         const unsigned above = code_symbol(coder, (unsigned)(method->level - origin),

@@ -14,8 +14,15 @@
 /* The last two add the last change, and a drift of each learned path or of each antenna. */
 enum predictor { PREDICT_NOTHING, PREDICT_LAST, PREDICT_PATHS, PREDICT_ANTENNAS, PREDICTOR_COUNT };
 
-/* The variances are known along the first two. The third is aimed anew in each report. */
-enum basis { BASIS_ANTENNAS, BASIS_LEARNED, BASIS_BEAMS, BASIS_COUNT };
+/* The variances are known along the first two. The third is aimed anew in each report. The last is
+ * only for a model with a mixture, and takes no predictor and only the Gaussian quantizer. */
+enum basis {
+    BASIS_ANTENNAS,
+    BASIS_LEARNED,
+    BASIS_BEAMS,
+    BASIS_COUNT,
+    BASIS_COMPONENT = BASIS_COUNT
+};
 
 enum quantizer { QUANTIZE_GAUSSIAN, QUANTIZE_POLAR, QUANTIZER_COUNT };
 
@@ -23,8 +30,9 @@ struct method {
     enum predictor predictor;
     enum basis basis;
     enum quantizer quantizer;
-    int level;      /* the size of what a prediction misses */
-    struct aim aim; /* with BASIS_BEAMS */
+    int level;          /* the size of what a prediction misses */
+    struct aim aim;     /* with BASIS_BEAMS */
+    unsigned component; /* with BASIS_COMPONENT */
 };
 
 /* No variances are known along the beams, so there the Gaussian quantizer stands for the aimed beam
@@ -45,13 +53,14 @@ struct method_model {
     struct symbol_counts methods;
     struct symbol_counts levels[QUANTIZER_COUNT];
     float level; /* a running mean of the size of what predictions miss */
+    unsigned component_count;
 };
 
 /* Its place in the table of methods. */
 unsigned method_symbol(const struct method *method);
 
 /* `bit_count` is that of a frame's first block, here and below. */
-void method_model_init(struct method_model *model, size_t bit_count);
+void method_model_init(struct method_model *model, size_t bit_count, unsigned component_count);
 void method_model_learn(struct method_model *model, size_t bit_count, const struct method *method,
                         double missed_energy);
 
@@ -61,7 +70,7 @@ int method_usual_level(const struct method_model *model);
 /* The nearest level that can be coded. */
 int method_clamp_level(const struct method_model *model, int level);
 
-/* Writes or reads: method, [level], [aim]. */
+/* Writes or reads: method, [level], [aim or component]. */
 void method_code(struct coder *coder, const struct method_model *model, const struct grid *grid,
                  struct method *method);
 

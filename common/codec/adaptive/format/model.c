@@ -1,8 +1,6 @@
 /* Lays the model out in memory, and says what it holds before the first report. */
 #include "adaptive/format/model.h"
 
-#include "adaptive/format/projection.h"
-
 #define FIRST_AGE FORMAT(8) /* as many blocks count the equal variances that it begins with */
 
 #define ALIGNMENT sizeof(floats)
@@ -81,7 +79,8 @@ size_t model_size(const struct ntcq_settings *settings, bool borrows)
 void model_init(struct model *model, const struct ntcq_settings *settings,
                 const struct model *lender)
 {
-    *model = (struct model){layout_of(settings), .borrows = lender != NULL};
+    *model = (struct model){layout_of(settings), .mixture = settings->covariance,
+                            .borrows = lender != NULL};
     if (lender) {
         model->across_antennas = lender->across_antennas;
         model->across_subbands = lender->across_subbands;
@@ -93,9 +92,7 @@ void model_init(struct model *model, const struct ntcq_settings *settings,
         settings->antenna_count / settings->row_count / settings->polarization_count,
         settings->polarization_count,
     };
-    uint8_t *rest = (uint8_t *)(model + 1);
-    rest += -(uintptr_t)rest % ALIGNMENT;
-    grid_init(&model->grid, lengths, lay_out(model, &(struct carver){rest}));
+    grid_init(&model->grid, lengths, lay_out(model, &(struct carver){vector_boundary(model + 1)}));
     model_reset(model);
 }
 
@@ -104,7 +101,8 @@ void model_reset(struct model *model)
     const struct layout *layout = &model->layout;
 
     memset(model->head, 0, model->state_size);
-    method_model_init(&model->head->methods, layout_bits(layout, 0));
+    method_model_init(&model->head->methods, layout_bits(layout, 0),
+                      model->mixture ? model->mixture->component_count : 0);
     model->head->age = FIRST_AGE;
     if (model->across_antennas && !model->borrows)
         learner_init(model->across_antennas, layout->frame.antenna_count, model->head->age);
@@ -122,23 +120,46 @@ void model_copy(struct model *to, const struct model *from)
     memcpy(to->head, from->head, from->state_size);
 }
 
+/* What follows the DFT, if anything. An order of 0 stands for none. */
+static struct component bases_of(const struct model *model, const struct method *method)
+{
+    struct component bases = {0};
+
+    if (method->basis == BASIS_COMPONENT)
+        return mixture_component(model->mixture, method->component);
+    if (method->basis == BASIS_LEARNED && model->across_antennas)
+        bases.across_antennas = learner_basis(model->across_antennas);
+    if (method->basis == BASIS_LEARNED && model->across_subbands)
+        bases.across_subbands = learner_basis(model->across_subbands);
+    return bases;
+}
+
 /* The learners go on from the DFT, which is a good start, and all there is for a large array. */
+static bool has_dft(const struct method *method)
+{
+    return method->basis == BASIS_LEARNED || method->basis == BASIS_BEAMS;
+}
+
 void model_to_basis(const struct model *model, const struct method *method, struct cfloat *block)
 {
-    if (method->basis != BASIS_ANTENNAS)
+    const struct component bases = bases_of(model, method);
+
+    if (has_dft(method))
         fourier_to_beams(&model->grid, &method->aim, block);
-    if (method->basis == BASIS_LEARNED && model->across_antennas)
-        rows_to_basis(model->across_antennas, block, model->layout.block_subbands);
-    if (method->basis == BASIS_LEARNED && model->across_subbands)
-        columns_to_basis(model->across_subbands, block, model->layout.frame.antenna_count);
+    if (bases.across_antennas.order > 1)
+        rows_to_basis(bases.across_antennas, block, model->layout.block_subbands);
+    if (bases.across_subbands.order > 1)
+        columns_to_basis(bases.across_subbands, block, model->layout.frame.antenna_count);
 }
 
 void model_from_basis(const struct model *model, const struct method *method, struct cfloat *block)
 {
-    if (method->basis == BASIS_LEARNED && model->across_antennas)
-        rows_from_basis(model->across_antennas, block, model->layout.block_subbands);
-    if (method->basis == BASIS_LEARNED && model->across_subbands)
-        columns_from_basis(model->across_subbands, block, model->layout.frame.antenna_count);
-    if (method->basis != BASIS_ANTENNAS)
+    const struct component bases = bases_of(model, method);
+
+    if (bases.across_antennas.order > 1)
+        rows_from_basis(bases.across_antennas, block, model->layout.block_subbands);
+    if (bases.across_subbands.order > 1)
+        columns_from_basis(bases.across_subbands, block, model->layout.frame.antenna_count);
+    if (has_dft(method))
         fourier_from_beams(&model->grid, &method->aim, block);
 }

@@ -6,6 +6,7 @@
 #include "adaptive/format/learner.h"
 #include "adaptive/format/magnitudes.h"
 #include "adaptive/format/method.h"
+#include "adaptive/format/mixture.h"
 
 /* The part of the state whose size is fixed. */
 struct model_head {
@@ -20,6 +21,7 @@ struct model_head {
 struct model {
     struct layout layout;
     struct grid grid;
+    const ntcq_covariance *mixture; /* or NULL */
     size_t state_size;
 
     struct model_head *head;

@@ -1,12 +1,12 @@
 /* A coefficient is a sum over 2 x order real terms: a basis vector's real parts times x, and then
- * its imaginary parts times -j x. The terms past the last whole group of STRANDS are added first,
+ * its imaginary parts times -j x. The terms past the last whole group of strands are added first,
  * and then each strand's sum in turn. All the loops here keep that order. */
 #include "adaptive/format/projection.h"
 
 #include "adaptive/format/layout.h"
 #include "numeric/combination.h"
 
-_Static_assert(LEARNER_STRANDS == LANES, "a vector holds the strands of one sum");
+_Static_assert(BASIS_STRANDS == LANES, "a vector holds the strands of one sum");
 
 /* Lane k of the result is lane k of `sums`, plus each lane of strands[k] in turn. */
 LANEWISE floats add_strands(floats sums, const floats strands[LANES])
@@ -62,9 +62,9 @@ LANEWISE floats project_row(const float *const vectors[PAIRS], size_t order, con
     return add_strands(sums, strands);
 }
 
-VECTORIZED void rows_to_basis(const struct learner *learner, struct cfloat *block, size_t count)
+VECTORIZED void rows_to_basis(struct unitary basis, struct cfloat *block, size_t count)
 {
-    const size_t order = learner->order;
+    const size_t order = basis.order;
     ALIGNED float x[3 * MAX_LEARNED];
     ALIGNED struct cfloat coefficients[MAX_LEARNED];
 
@@ -79,7 +79,7 @@ VECTORIZED void rows_to_basis(const struct learner *learner, struct cfloat *bloc
 
             UNROLLED
             for (size_t k = 0; k < PAIRS; k++)
-                vectors[k] = learner_vector(learner, first + k < order ? first + k : first);
+                vectors[k] = unitary_vector(basis, first + k < order ? first + k : first);
             floats_store(coefficients + first, project_row(vectors, order, x));
         }
         memcpy(row, coefficients, order * sizeof *row);
@@ -87,11 +87,11 @@ VECTORIZED void rows_to_basis(const struct learner *learner, struct cfloat *bloc
 }
 
 /* Writes so many vectors of entries, from `first` on. */
-LANEWISE void rebuild_row(const struct learner *learner, const struct cfloat *coefficients,
-                          size_t first, size_t vector_count, struct cfloat *restrict row)
+LANEWISE void rebuild_row(struct unitary basis, const struct cfloat *coefficients, size_t first,
+                          size_t vector_count, struct cfloat *restrict row)
 {
-    const size_t order = learner->order;
-    const float *vector = learner_vector(learner, 0) + first;
+    const size_t order = basis.order;
+    const float *vector = unitary_vector(basis, 0) + first;
     floats re[SIDE_BY_SIDE] = {0};
     floats im[SIDE_BY_SIDE] = {0};
 
@@ -115,19 +115,19 @@ LANEWISE void rebuild_row(const struct learner *learner, const struct cfloat *co
     }
 }
 
-/* The last vector of entries may run on, into the room that a learner keeps for that. */
-VECTORIZED void rows_from_basis(const struct learner *learner, struct cfloat *block, size_t count)
+/* The last vector of entries may run on, into the room after the basis. */
+VECTORIZED void rows_from_basis(struct unitary basis, struct cfloat *block, size_t count)
 {
-    const size_t order = learner->order;
+    const size_t order = basis.order;
     ALIGNED struct cfloat entries[MAX_LEARNED];
 
     for (struct cfloat *row = block; row < block + count * order; row += order) {
         size_t first = 0;
 
         for (; first + SIDE_BY_SIDE * LANES <= order; first += SIDE_BY_SIDE * LANES)
-            rebuild_row(learner, row, first, SIDE_BY_SIDE, entries);
+            rebuild_row(basis, row, first, SIDE_BY_SIDE, entries);
         for (; first < order; first += LANES)
-            rebuild_row(learner, row, first, 1, entries);
+            rebuild_row(basis, row, first, 1, entries);
         memcpy(row, entries, order * sizeof *row);
     }
 }
@@ -153,10 +153,10 @@ LANEWISE void add_terms(const struct terms *terms, const float *vector, size_t f
 }
 
 /* So many columns, which fill so many vectors but for the last. */
-LANEWISE void project_columns(const struct learner *learner, struct cfloat *block, size_t pitch,
+LANEWISE void project_columns(struct unitary basis, struct cfloat *block, size_t pitch,
                               size_t count, size_t vector_count)
 {
-    const size_t order = learner->order;
+    const size_t order = basis.order;
     const size_t whole = 2 * order / LANES * LANES;
     struct terms terms;
 
@@ -168,7 +168,7 @@ LANEWISE void project_columns(const struct learner *learner, struct cfloat *bloc
             terms.rows[order + i][k] = -pairs_turned(terms.rows[i][k]);
     }
     for (size_t i = 0; i < order; i++) {
-        const float *vector = learner_vector(learner, i);
+        const float *vector = unitary_vector(basis, i);
         floats sums[SIDE_BY_SIDE] = {0};
         floats result[SIDE_BY_SIDE];
 
@@ -183,30 +183,29 @@ LANEWISE void project_columns(const struct learner *learner, struct cfloat *bloc
     }
 }
 
-VECTORIZED void columns_to_basis(const struct learner *learner, struct cfloat *block, size_t count)
+VECTORIZED void columns_to_basis(struct unitary basis, struct cfloat *block, size_t count)
 {
     size_t first = 0;
 
     for (; first + SIDE_BY_SIDE * PAIRS <= count; first += SIDE_BY_SIDE * PAIRS)
-        project_columns(learner, block + first, count, SIDE_BY_SIDE * PAIRS, SIDE_BY_SIDE);
+        project_columns(basis, block + first, count, SIDE_BY_SIDE * PAIRS, SIDE_BY_SIDE);
     for (; first + PAIRS <= count; first += PAIRS)
-        project_columns(learner, block + first, count, PAIRS, 1);
+        project_columns(basis, block + first, count, PAIRS, 1);
     if (first < count)
-        project_columns(learner, block + first, count, count - first, 1);
+        project_columns(basis, block + first, count, count - first, 1);
 }
 
-VECTORIZED void columns_from_basis(const struct learner *learner, struct cfloat *block,
-                                   size_t count)
+VECTORIZED void columns_from_basis(struct unitary basis, struct cfloat *block, size_t count)
 {
-    const size_t order = learner->order;
+    const size_t order = basis.order;
     ALIGNED struct cfloat coefficients[MAX_BLOCK];
     struct cfloat factors[MAX_BLOCK_SUBBANDS];
 
     memcpy(coefficients, block, order * count * sizeof *block);
     for (size_t i = 0; i < order; i++) {
         for (size_t k = 0; k < order; k++)
-            factors[k] = (struct cfloat){learner_vector(learner, k)[i],
-                                         learner_vector(learner, k)[order + i]};
+            factors[k] =
+                (struct cfloat){unitary_vector(basis, k)[i], unitary_vector(basis, k)[order + i]};
         combine((struct combination){factors, coefficients, order, count}, block + i * count);
     }
 }

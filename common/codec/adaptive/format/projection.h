@@ -1,15 +1,32 @@
-/* Takes a block's rows or columns into a learner's basis and back, in place. */
+/* Takes a block's rows or columns into a basis and back, in place. */
 #ifndef NTCQ_ADAPTIVE_FORMAT_PROJECTION_H
 #define NTCQ_ADAPTIVE_FORMAT_PROJECTION_H
 
-#include "adaptive/format/learner.h"
+#include "numeric/numbers.h"
 
-/* So many rows, each as long as the learner's order. */
-void rows_to_basis(const struct learner *learner, struct cfloat *block, size_t count);
-void rows_from_basis(const struct learner *learner, struct cfloat *block, size_t count);
+#define MAX_LEARNED FORMAT(96) /* a basis's order; two models with such a learner fit in 256 KiB   \
+                                */
+
+#define BASIS_STRANDS FORMAT(8) /* partial sums in a product with one of its vectors */
+
+/* An orthonormal basis: each vector's real parts, and then its imaginary parts. LANES more numbers
+ * may be read after the last. */
+struct unitary {
+    const float *vectors;
+    size_t order;
+};
+
+static inline const float *unitary_vector(struct unitary basis, size_t index)
+{
+    return basis.vectors + 2 * index * basis.order;
+}
+
+/* So many rows, each as long as the basis's order. */
+void rows_to_basis(struct unitary basis, struct cfloat *block, size_t count);
+void rows_from_basis(struct unitary basis, struct cfloat *block, size_t count);
 
 /* So many columns, likewise. */
-void columns_to_basis(const struct learner *learner, struct cfloat *block, size_t count);
-void columns_from_basis(const struct learner *learner, struct cfloat *block, size_t count);
+void columns_to_basis(struct unitary basis, struct cfloat *block, size_t count);
+void columns_from_basis(struct unitary basis, struct cfloat *block, size_t count);
 
 #endif

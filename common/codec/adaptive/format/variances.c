@@ -94,7 +94,11 @@ VECTORIZED void variances_expect(const struct variances *variances, const struct
     const size_t count = model->layout.block_size;
     const struct track track = model_track(model, block);
 
-    memcpy(expected, variances->of[method->basis], count * sizeof *expected);
+    memcpy(expected,
+           method->basis == BASIS_COMPONENT
+               ? mixture_component(model->mixture, method->component).variances
+               : variances->of[method->basis],
+           count * sizeof *expected);
     if (method->predictor == PREDICT_NOTHING)
         return;
 

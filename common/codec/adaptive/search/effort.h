@@ -11,6 +11,7 @@ struct effort {
     float most_left;      /* by a prediction that is worth a look */
     float least_share;    /* of the recent reports, for a method to be looked at in every block */
     unsigned rare_period; /* the others are looked at in one block of so many */
+    unsigned component_count; /* of a mixture, up to MOST_PICKED */
 
     /* Shaping, for blocks of several subbands. */
     float shaping_hope;

@@ -70,7 +70,6 @@ VECTORIZED void polishing_run(struct gaussian_search *gaussian, const struct eff
     brief.shift_count = 0;
     brief.phase_searches = (effort->phase_searches + 1) / 2;
     brief.level_doubt = 1;
-    brief.phase_divisor = NTCQ_MAX_PHASES;
     for (unsigned round = 0; round < effort->polishing_rounds; round++) {
         const struct method method = contest->best->report.method;
         const bool is_polar = method.quantizer == QUANTIZE_POLAR || method_is_bare(&method);

@@ -2,6 +2,8 @@
  * what is left. That is far cheaper than to quantize, and less easily stuck. */
 #include "adaptive/search/shaping.h"
 
+#include "adaptive/search/polar_guess.h"
+
 #define SOFT_THRESHOLD      1.5F /* times the polar guess's */
 #define EXPECTED_SHARE      0.4F /* of a coefficient's variance, in the energy that decides its fate */
 #define FOLLOWING           0.15F
@@ -22,27 +24,47 @@ VECTORIZED bool shaping_approach(const struct contest *contest, float following,
     return true;
 }
 
+/* What the Gaussian quantizer keeps of each coefficient does not depend on the block. */
+LANEWISE void keep_as_gaussian(const struct candidate *candidate, struct cfloat *kept)
+{
+    for (size_t i = 0; i < candidate->allocation.size; i++)
+        kept[i] = cfloat_scaled(candidate->coefficients[i],
+                                1 - gaussian_distortion(candidate->allocation.bits[i]));
+}
+
+LANEWISE void keep_as_polar(const struct contest *contest, const struct candidate *candidate,
+                            struct cfloat *restrict kept)
+{
+    const bool has_variances = candidate->method.basis != BASIS_BEAMS;
+    const float *variances =
+        contest->forecast->variances.of[has_variances ? candidate->method.basis : 0];
+    const float share = has_variances ? EXPECTED_SHARE : 0;
+    const float inverse = 1 / (SOFT_THRESHOLD * candidate->threshold + 1e-12F);
+
+    for (size_t i = 0; i < contest_size(contest); i++) {
+        const float ratio = inverse * ((1 - share) * cfloat_energy(candidate->coefficients[i]) +
+                                       share * candidate->energy * variances[i]);
+
+        kept[i] = cfloat_scaled(candidate->coefficients[i], 1 - 1 / (1 + ratio * ratio));
+    }
+}
+
 VECTORIZED void shaping_run(const struct contest *contest, unsigned round_count,
                             struct candidate *candidate)
 {
-    const struct forecast *forecast = contest->forecast;
-    const bool has_variances = candidate->method.basis != BASIS_BEAMS;
-    const float *variances = forecast->variances.of[has_variances ? candidate->method.basis : 0];
-    const float share = has_variances ? EXPECTED_SHARE : 0;
-    const float inverse = 1 / (SOFT_THRESHOLD * candidate->threshold + 1e-12F);
-    const size_t size = contest_size(contest);
+    const bool is_gaussian = candidate->method.basis == BASIS_COMPONENT;
+    const float following = is_predicted(candidate) ? PREDICTED_FOLLOWING : FOLLOWING;
     ALIGNED struct cfloat block[MAX_BLOCK];
 
+    if (!is_gaussian && isinf(candidate->guesses[QUANTIZE_POLAR]))
+        polar_guess(contest, candidate); /* for its threshold */
     for (unsigned round = 0; round < round_count; round++) {
-        for (size_t i = 0; i < size; i++) {
-            const float ratio = inverse * ((1 - share) * cfloat_energy(candidate->coefficients[i]) +
-                                           share * candidate->energy * variances[i]);
-
-            block[i] = cfloat_scaled(candidate->coefficients[i], 1 - 1 / (1 + ratio * ratio));
-        }
-        add_prediction(forecast, &candidate->method, block);
-        if (!shaping_approach(contest, is_predicted(candidate) ? PREDICTED_FOLLOWING : FOLLOWING,
-                              block, candidate))
+        if (is_gaussian)
+            keep_as_gaussian(candidate, block);
+        else
+            keep_as_polar(contest, candidate, block);
+        add_prediction(contest->forecast, &candidate->method, block);
+        if (!shaping_approach(contest, following, block, candidate))
             return;
     }
 }

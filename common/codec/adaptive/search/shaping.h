@@ -9,7 +9,7 @@
 bool shaping_approach(const struct contest *contest, float following, struct cfloat *block,
                       struct candidate *candidate);
 
-/* The candidate has a polar guess, which this outdates. */
+/* The candidate has a guess, which this outdates. */
 void shaping_run(const struct contest *contest, unsigned round_count, struct candidate *candidate);
 
 #endif

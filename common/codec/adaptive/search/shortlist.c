@@ -88,6 +88,26 @@ static void add_bases(const struct listing *listing, enum predictor predictor, e
     }
 }
 
+/* A mixture is learned on aligned subbands. */
+static void add_components(const struct listing *listing, const struct cfloat *aligned)
+{
+    const struct model *model = listing->contest->forecast->model;
+    unsigned picked[MOST_PICKED];
+    const size_t count = model->mixture ? components_pick(model->mixture, &listing->contest->target,
+                                                          listing->effort->component_count, picked)
+                                        : 0;
+
+    for (size_t i = 0; i < count; i++) {
+        struct candidate *candidate = &listing->shortlist->list[listing->shortlist->count++];
+
+        candidate->method = (struct method){.basis = BASIS_COMPONENT, .component = picked[i]};
+        candidate->is_wanted[QUANTIZE_GAUSSIAN] = true;
+        candidate->is_wanted[QUANTIZE_POLAR] = candidate->has_own_phases = false;
+        candidate_take(candidate, model, aligned);
+        guess(listing, candidate);
+    }
+}
+
 /* A physical channel is sparse with its own phases, and eigenvectors with aligned ones. */
 static void add_unpredicted(const struct listing *listing)
 {
@@ -97,8 +117,10 @@ static void add_unpredicted(const struct listing *listing)
 
     if (target->is_coherent)
         add_bases(listing, PREDICT_NOTHING, BASIS_COUNT, target->given, true);
-    if (target->subband_count == 1)
+    if (target->subband_count == 1) {
+        add_components(listing, target->given);
         return;
+    }
 
     struct candidate *const middle = shortlist->list + shortlist->count;
     target_align(target, aligned);
@@ -106,6 +128,7 @@ static void add_unpredicted(const struct listing *listing)
     if (least_guess(shortlist->list, middle) <
         OWN_PHASES_HOPE * least_guess(middle, shortlist->list + shortlist->count))
         shortlist->count = (size_t)(middle - shortlist->list);
+    add_components(listing, aligned);
 }
 
 /* A prediction that suits the block's own phases has a use for them in the next block too. */
@@ -121,10 +144,8 @@ static void shape_the_best(const struct listing *listing)
                                 : candidate->has_own_phases ? 0
                                                             : effort->predicted_shaping_rounds;
 
-        if (rounds == 0 || least_guess(candidate, candidate + 1) > most)
+        if (rounds == 0 || !(least_guess(candidate, candidate + 1) < most))
             continue;
-        if (!candidate->is_wanted[QUANTIZE_POLAR])
-            polar_guess(listing->contest, candidate);
         shaping_run(listing->contest, rounds, candidate);
         guess(listing, candidate);
     }

@@ -3,13 +3,14 @@
 #define NTCQ_ADAPTIVE_SEARCH_SHORTLIST_H
 
 #include "adaptive/search/aim.h"
+#include "adaptive/search/components.h"
 #include "adaptive/search/contest.h"
 #include "adaptive/search/effort.h"
 
 struct shortlist {
     struct aimer aimer;
     size_t count;
-    struct candidate list[(PREDICTOR_COUNT + 1) * BASIS_COUNT];
+    struct candidate list[(PREDICTOR_COUNT + 1) * BASIS_COUNT + MOST_PICKED];
 };
 
 void shortlist_make(struct shortlist *shortlist, const struct effort *effort,
