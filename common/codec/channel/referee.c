@@ -7,9 +7,11 @@
 /* With sums that forget, it makes Student's t about 2.6. */
 #define LEAST_EVIDENCE 3.5F
 
-/* So many trials in a row, each lost by this power share, show that the channel has changed. */
+/* So many trials in a row, each lost by this power share, show that the channel has changed. Fewer
+ * do, if they lose so much together. */
 #define LOSING_RUN 4
 #define CLEAR_LOSS 0.1F
+#define HEAVY_LOSS 1.0F
 
 void beams_init(struct beams *beams, const struct matrix_shape *shape, struct pool *pool)
 {
@@ -67,7 +69,6 @@ static void score(struct referee *referee, const struct beams *beams, const stru
                   const float *most)
 {
     const float held = share_of(referee->shape, beams->of[BEAM_HELD], frame, most);
-    const float clear_loss = CLEAR_LOSS * (float)matrix_subbands(referee->shape);
     struct verdict *verdict = &referee->verdict;
 
     verdict->count = KEPT * verdict->count + 1;
@@ -76,10 +77,14 @@ static void score(struct referee *referee, const struct beams *beams, const stru
 
         verdict->margins[kind] = snapped(KEPT * verdict->margins[kind] + margin);
         verdict->squares[kind] = snapped(KEPT * verdict->squares[kind] + margin * margin);
-        if (kind == verdict->best)
-            verdict->loss_count = margin < -clear_loss ? verdict->loss_count + 1 : 0;
+        if (kind == verdict->best) {
+            const float loss = -margin / (float)matrix_subbands(referee->shape);
+
+            verdict->loss_count = loss > CLEAR_LOSS ? verdict->loss_count + 1 : 0;
+            verdict->lost = loss > CLEAR_LOSS ? verdict->lost + loss : 0;
+        }
     }
-    if (verdict->loss_count == LOSING_RUN)
+    if (verdict->loss_count == LOSING_RUN || verdict->lost > HEAVY_LOSS)
         *verdict = (struct verdict){.best = BEAM_HELD};
 }
 

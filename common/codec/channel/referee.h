@@ -26,6 +26,7 @@ struct verdict {
     float count, margins[BEAM_KIND_COUNT], squares[BEAM_KIND_COUNT];
     enum beam_kind best;
     unsigned loss_count; /* trials in a row in which that lost clearly to the held beam */
+    float lost;          /* by those, in power share */
 };
 
 struct referee {
