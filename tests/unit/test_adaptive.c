@@ -195,6 +195,33 @@ TEST(both_ends_agree_whatever_the_kernel_and_the_treatment_of_subnormals)
     }
 }
 
+/* With so few bits, only the usual level fits beside a predictor. */
+TEST(a_still_channel_is_closed_in_on_with_six_bits_a_report)
+{
+    enum { ANTENNAS = 8, USERS = 10 };
+    struct ntcq_settings settings = ntcq_default_settings(ANTENNAS);
+
+    settings.budget = 6;
+    for (settings.effort = 0; settings.effort <= NTCQ_EFFORT_BEST; settings.effort++) {
+        struct random random = random_seeded(1, 0);
+        double sum = 0;
+
+        for (unsigned user = 0; user < USERS; user++) {
+            struct cfloat estimate[ANTENNAS];
+            struct ntcq_outcome outcome;
+            ntcq_encoder *encoder;
+
+            fill(estimate, ANTENNAS, &random);
+            assert_int_equal(ntcq_encoder_create(&settings, &encoder), NTCQ_OK);
+            for (unsigned frame = 0; frame < 200; frame++)
+                ntcq_encode(encoder, (ntcq_complex *)estimate, (uint8_t[1]){0}, &outcome);
+            sum += outcome.gain;
+            ntcq_encoder_destroy(encoder);
+        }
+        assert_between(sum / USERS, 0.85, 1); /* 6 bits alone give under 0.5 */
+    }
+}
+
 TEST(any_bits_give_unit_beams)
 {
     struct ntcq_settings settings = ntcq_default_settings(6);
@@ -223,6 +250,7 @@ int main(void)
         cmocka_unit_test(a_plane_wave_becomes_the_first_beam_and_comes_back),
         cmocka_unit_test(the_learner_finds_a_subspace_and_keeps_its_basis_orthonormal),
         cmocka_unit_test(both_ends_agree_whatever_the_kernel_and_the_treatment_of_subnormals),
+        cmocka_unit_test(a_still_channel_is_closed_in_on_with_six_bits_a_report),
         cmocka_unit_test(any_bits_give_unit_beams),
     };
 

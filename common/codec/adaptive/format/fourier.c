@@ -71,13 +71,10 @@ LANEWISE void short_pass_of_two(const struct axis *axis, size_t run, const struc
                                     : floats_pick(a, b, 4, 5, 6, 7, 12, 13, 14, 15);
 
         for (size_t place = i; place < axis->length; place += half) {
-            const floats turns = floats_load(axis->turns + place);
+            const floats all = floats_load(axis->turns + place);
+            const floats turns = run == 1 ? all : floats_pick(all, all, 0, 1, 0, 1, 4, 5, 4, 5);
 
-            floats_store(
-                to + place,
-                even + pairs_products(run == 1 ? turns
-                                               : floats_pick(turns, turns, 0, 1, 0, 1, 4, 5, 4, 5),
-                                      odd));
+            floats_store(to + place, even + pairs_products(turns, odd));
         }
     }
 }

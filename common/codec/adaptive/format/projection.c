@@ -35,8 +35,7 @@ LANEWISE floats add_strands(floats sums, const floats strands[LANES])
     return sums;
 }
 
-/* PAIRS coefficients. `x` has the parts re, im and -re, so that each part of one is a long product.
- */
+/* PAIRS coefficients. `x` has the parts re, im and -re, so each part of one is a long product. */
 LANEWISE floats project_row(const float *const vectors[PAIRS], size_t order, const float *x)
 {
     floats strands[LANES] = {0};

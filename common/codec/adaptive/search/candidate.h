@@ -22,7 +22,8 @@ struct candidate {
     double guesses[QUANTIZER_COUNT];
 
     /* What the guesses were made with. */
-    struct allocation allocation; /* at the level nearest to its energy */
+    int level; /* of the Gaussian quantizer, with its allocation */
+    struct allocation allocation;
     double squared_step;
     float threshold; /* the least energy that the polar quantizer keeps */
 };

@@ -1,4 +1,4 @@
-/* The table of efforts. Its numbers were set on simulated channels. */
+/* The table of efforts. */
 #include "adaptive/search/effort.h"
 
 #include "adaptive/format/method.h"
@@ -87,7 +87,8 @@ struct effort effort_for(enum ntcq_effort effort, const struct layout *layout)
     if (effort == NTCQ_EFFORT_NORMAL && layout->block_size <= TINY_BLOCK) {
         chosen = efforts[NTCQ_EFFORT_BEST];
         chosen.polishing_rounds = 0;
-    } else if (effort == NTCQ_EFFORT_NORMAL && layout_bits(layout, 0) < SHORT_BLOCK_BITS) {
+    } else if (effort != NTCQ_EFFORT_BEST && layout_bits(layout, 0) < SHORT_BLOCK_BITS) {
+        chosen.most_left = 1;
         chosen.polar_count *= 2;
         chosen.gaussian_count *= 2;
         chosen.polishing_rounds *= layout->block_size <= SMALL_BLOCK ? 3 : 1;

@@ -36,23 +36,47 @@ static void allocation_copy(struct allocation *to, const struct allocation *from
     memcpy(to->order, from->order, from->stage_count * sizeof *to->order);
 }
 
-static struct method nearest_method(const struct contest *contest,
-                                    const struct candidate *candidate)
+/* No two are the same. */
+struct levels {
+    size_t count;
+    int of[2 + HIGHEST_OFFSET - LOWEST_OFFSET + 1];
+};
+
+static void add_level(struct levels *levels, const struct method_model *methods, int level)
 {
-    return contest_method(contest, candidate, QUANTIZE_GAUSSIAN, level_of(candidate->energy));
+    levels->of[levels->count] = method_clamp_level(methods, level);
+    for (size_t i = 0; i < levels->count; i++)
+        if (levels->of[i] == levels->of[levels->count])
+            return;
+    levels->count++;
 }
 
-VECTORIZED void gaussian_guess(struct contest *contest, struct candidate *candidate)
+/* The nearest to the candidate's energy, and the next if it is further from that than `doubt`. A
+ * short block may do better to name a usual level, and may have no room for any other. */
+static struct levels levels_for(const struct model *model, const struct candidate *candidate,
+                                float doubt)
 {
-    const struct method method = nearest_method(contest, candidate);
-    const struct allocation *allocation = &candidate->allocation;
+    const struct method_model *methods = &model->head->methods;
+    const double level = level_of(candidate->energy);
+    const int nearest = (int)floor(level + 0.5);
+    struct levels levels = {0};
 
-    if (method.basis == BASIS_BEAMS || !contest_prepare(contest, method))
-        return;
-    allocation_copy(&candidate->allocation, &contest->trial->report.allocation);
+    if (!is_predicted(candidate))
+        return (struct levels){1, {0}};
+    add_level(&levels, methods, nearest);
+    if (fabs(level - nearest) > doubt)
+        add_level(&levels, methods, nearest + (level > nearest ? 1 : -1));
+    if (layout_bits(&model->layout, 0) < SHORT_BLOCK_BITS)
+        for (int offset = LOWEST_OFFSET; offset <= HIGHEST_OFFSET; offset++)
+            add_level(&levels, methods, method_usual_level(methods) + offset);
+    return levels;
+}
 
-    const float scale = block_scale(contest->forecast->model, &method);
+LANEWISE double loss_with(const struct allocation *allocation, float scale,
+                          const struct candidate *candidate)
+{
     float kept = 0;
+
     for (size_t stage = 0; stage < allocation->stage_count; stage++) {
         const size_t i = allocation->order[stage];
         const float energy = cfloat_energy(candidate->coefficients[i]);
@@ -64,8 +88,28 @@ VECTORIZED void gaussian_guess(struct contest *contest, struct candidate *candid
                     (VARIANCE_WEIGHT * variance + ENERGY_WEIGHT * energy) -
                 OVERLOAD_WEIGHT * excess * (excess + fabsf(excess)) / 2 / (energy + variance);
     }
-    candidate->guesses[QUANTIZE_GAUSSIAN] =
-        fmax(candidate->energy - kept, 0) / whole_energy(candidate);
+    return fmax(candidate->energy - kept, 0) / whole_energy(candidate);
+}
+
+VECTORIZED void gaussian_guess(struct contest *contest, struct candidate *candidate)
+{
+    const struct model *model = contest->forecast->model;
+    const struct allocation *allocation = &contest->trial->report.allocation;
+    const struct levels levels = levels_for(model, candidate, 1);
+
+    for (size_t i = 0; i < levels.count && candidate->method.basis != BASIS_BEAMS; i++) {
+        const struct method method =
+            contest_method(contest, candidate, QUANTIZE_GAUSSIAN, levels.of[i]);
+        const double loss = contest_prepare(contest, method)
+                                ? loss_with(allocation, block_scale(model, &method), candidate)
+                                : INFINITY;
+
+        if (loss < candidate->guesses[QUANTIZE_GAUSSIAN]) {
+            candidate->guesses[QUANTIZE_GAUSSIAN] = loss;
+            candidate->level = method.level;
+            allocation_copy(&candidate->allocation, allocation);
+        }
+    }
 }
 
 LANEWISE void gather(const struct allocation *allocation, const struct cfloat *coefficients,
@@ -164,31 +208,12 @@ VECTORIZED static void try_prepared(struct gaussian_search *search, const struct
     contest_judge(contest, candidate);
 }
 
-/* A short block may do better to name a usual level than the right one. */
-static size_t list_other_levels(const struct effort *effort, const struct model *model,
-                                double level, int levels[1 + HIGHEST_OFFSET - LOWEST_OFFSET + 1])
-{
-    const int nearest = (int)floor(level + 0.5);
-    const int next = nearest + (level > nearest ? 1 : -1);
-    const bool tries_next = fabs(level - nearest) > effort->level_doubt;
-    const bool is_short = layout_bits(&model->layout, 0) < SHORT_BLOCK_BITS;
-    size_t count = 0;
-
-    if (tries_next)
-        levels[count++] = next;
-    for (int offset = LOWEST_OFFSET; is_short && offset <= HIGHEST_OFFSET; offset++) {
-        levels[count] = method_usual_level(&model->head->methods) + offset;
-        count += levels[count] != nearest && !(tries_next && levels[count] == next);
-    }
-    return count;
-}
-
 void gaussian_try(struct gaussian_search *search, const struct effort *effort,
                   struct contest *contest, struct candidate *candidate)
 {
     const struct model *model = contest->forecast->model;
     const bool has_guess = isfinite(candidate->guesses[QUANTIZE_GAUSSIAN]);
-    int levels[1 + HIGHEST_OFFSET - LOWEST_OFFSET + 1];
+    const struct levels levels = levels_for(model, candidate, effort->level_doubt);
 
     if (is_predicted(candidate) && effort->shift_count > 0) {
         memcpy(candidate->prediction,
@@ -197,18 +222,15 @@ void gaussian_try(struct gaussian_search *search, const struct effort *effort,
         model_to_basis(model, &candidate->method, candidate->prediction);
         candidate->has_prediction = true;
     }
-    if (has_guess) {
-        contest->trial->report.method = nearest_method(contest, candidate);
-        allocation_copy(&contest->trial->report.allocation, &candidate->allocation);
-    }
-    if (has_guess || contest_prepare(contest, nearest_method(contest, candidate)))
-        try_prepared(search, effort, contest, candidate);
-    if (!is_predicted(candidate))
-        return;
+    for (size_t i = 0; i < levels.count; i++) {
+        const struct method method =
+            contest_method(contest, candidate, QUANTIZE_GAUSSIAN, levels.of[i]);
 
-    const size_t count = list_other_levels(effort, model, level_of(candidate->energy), levels);
-    for (size_t i = 0; i < count; i++)
-        if (contest_prepare(contest,
-                            contest_method(contest, candidate, QUANTIZE_GAUSSIAN, levels[i])))
-            try_prepared(search, effort, contest, candidate);
+        contest->trial->report.method = method;
+        if (has_guess && method.level == candidate->level)
+            allocation_copy(&contest->trial->report.allocation, &candidate->allocation);
+        else if (!contest_prepare(contest, method))
+            continue;
+        try_prepared(search, effort, contest, candidate);
+    }
 }

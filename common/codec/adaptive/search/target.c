@@ -1,5 +1,4 @@
-/* Subbands keep the phases and strengths that they came with where they can, since a physical
- * channel is sparse in delay only with those. */
+/* Gives a block's subbands the phases and strengths that suit each way of coding it. */
 #include "adaptive/search/target.h"
 
 /* A subband under this share of the mean energy is raised to it, as all count alike. */
@@ -8,8 +7,10 @@
 #define COHERENT 0.6F /* how well the phase steps between subbands must agree */
 
 #define ALIGNING_ROUNDS 4
-#define TURNING_GAIN                                                                               \
-    0.6F /* the share of what a prediction misses that turning each subband may leave */
+
+/* Each subband is turned toward its prediction if that leaves no more than this share of the loss.
+ */
+#define TURNING_GAIN 0.6F
 
 static size_t size_of(const struct target *target)
 {
@@ -49,6 +50,7 @@ VECTORIZED void target_take(struct target *restrict target, const struct layout 
         struct cfloat *direction = target->directions + i * count;
 
         total += energies[i] = energy_of(from, count);
+        target->counts[i] = i < left && energies[i] > 0;
         vector_direction(&direction->re, &from->re, energies[i] > 0 ? energies[i] : 1, count);
         for (size_t k = 0; k < count; k++)
             direction[k] = cfloat_snapped(direction[k]);
@@ -69,24 +71,22 @@ VECTORIZED void target_take(struct target *restrict target, const struct layout 
 VECTORIZED double target_loss(const struct target *target, const struct cfloat *block)
 {
     const size_t count = target->antenna_count;
+    size_t counted = 0;
     double sum = 0;
 
-    for (size_t first = 0; first < target->real_count * count; first += count)
-        sum += direction_loss(target->directions + first, block + first, count);
-    return sum / (double)target->real_count;
+    for (size_t i = 0; i < target->subband_count; i++) {
+        if (target->counts[i]) {
+            sum += direction_loss(target->directions + i * count, block + i * count, count);
+            counted++;
+        }
+    }
+    return counted > 0 ? sum / (double)counted : 0;
 }
 
 /* Turns x into phase with y. */
 LANEWISE void turn(struct cfloat *x, const struct cfloat *y, size_t count)
 {
     pairs_multiply(x, cfloat_direction(pairs_inner(x, y, count)), x, count);
-}
-
-LANEWISE void target_flatten(const struct target *target, struct cfloat *block)
-{
-    memcpy(block, target->directions, size_of(target) * sizeof *block);
-    if (!normalize(block, size_of(target)))
-        block[0].re = 1;
 }
 
 /* Turns each subband toward the one before, and then toward the sum of all the others. */
@@ -96,7 +96,9 @@ VECTORIZED void target_align(const struct target *target, struct cfloat *block)
     struct cfloat *const end = block + size_of(target);
     struct cfloat sum[NTCQ_MAX_ANTENNAS];
 
-    target_flatten(target, block);
+    memcpy(block, target->directions, size_of(target) * sizeof *block);
+    if (!normalize(block, size_of(target)))
+        block[0].re = 1;
     memcpy(sum, block, count * sizeof *sum);
     for (struct cfloat *x = block + count; x < end; x += count) {
         turn(x, x - count, count);

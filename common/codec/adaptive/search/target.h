@@ -9,6 +9,7 @@
 struct target {
     size_t subband_count, antenna_count;
     size_t real_count; /* of the subbands, before the copies that fill up a frame's last block */
+    bool counts[MAX_BLOCK_SUBBANDS]; /* toward the loss: it is neither such a copy, nor zero */
 
     /* Each subband at unit norm, or zero. */
     ALIGNED struct cfloat directions[MAX_BLOCK];
@@ -31,7 +32,7 @@ LANEWISE float direction_loss(const struct cfloat *direction, const struct cfloa
            (pairs_energy(x, count) + 1e-12F);
 }
 
-/* 1 - J for a block at any norm, as a mean over the subbands. */
+/* 1 - J for a block at any norm, as a mean over the subbands that count. */
 double target_loss(const struct target *target, const struct cfloat *block);
 
 /* These three give a block of unit norm that has the target's directions. The first makes its
