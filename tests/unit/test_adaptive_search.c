@@ -54,7 +54,7 @@ TEST(the_phase_search_comes_near_an_exhaustive_one)
         double best = -INFINITY;
 
         fill(coefficients, SIZE, 1, &random);
-        assert_true(phases_allocate(&phases, magnitudes, SIZE, false, 7 + trial % 7));
+        phases_allocate(&phases, magnitudes, SIZE, false, 7 + trial % 7);
         memset(phases.symbols, 0, sizeof phases.symbols);
         do
             best = fmax(best, match_of(&phases, magnitudes, coefficients, SIZE));

@@ -45,7 +45,7 @@ LANEWISE void list_coefficients(struct phases *phases, const uint16_t *magnitude
     phases->reference = reference;
 }
 
-VECTORIZED bool phases_allocate(struct phases *phases, const uint16_t *magnitudes, size_t size,
+VECTORIZED void phases_allocate(struct phases *phases, const uint16_t *magnitudes, size_t size,
                                 bool has_free_phase, double room)
 {
     struct logs logs;
@@ -56,8 +56,6 @@ VECTORIZED bool phases_allocate(struct phases *phases, const uint16_t *magnitude
     list_coefficients(phases, magnitudes, size, has_free_phase);
     for (size_t i = 0; i < phases->count; i++)
         log_sum += log_of(&logs, magnitudes[phases->indexes[i]]);
-
-    const bool fits = room >= (double)phases->count;
     for (size_t i = 0; i < phases->count; i++) {
         const double left = (double)(phases->count - i);
         const double log_radius = log_of(&logs, magnitudes[phases->indexes[i]]);
@@ -70,7 +68,6 @@ VECTORIZED bool phases_allocate(struct phases *phases, const uint16_t *magnitude
         room -= log_of(&logs, phases->sizes[i]);
         log_sum -= log_radius;
     }
-    return fits;
 }
 
 void phases_code(struct coder *coder, struct phases *phases)

@@ -26,9 +26,9 @@ struct phases {
     uint16_t symbols[MAX_BLOCK];
 };
 
-/* Fails if the room is too small. Where a block's common phase is free, its largest coefficient is
- * the reference. */
-bool phases_allocate(struct phases *phases, const uint16_t *magnitudes, size_t size,
+/* Each gets at least a bit, even if the room is too small. Where a block's common phase is free,
+ * its largest coefficient is the reference. */
+void phases_allocate(struct phases *phases, const uint16_t *magnitudes, size_t size,
                      bool has_free_phase, double room);
 
 void phases_code(struct coder *coder, struct phases *phases);

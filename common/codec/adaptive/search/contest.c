@@ -35,6 +35,14 @@ bool contest_prepare(struct contest *contest, struct method method)
     return room >= 0;
 }
 
+double contest_spare_bits(struct contest *contest)
+{
+    struct block_report *report = &contest->trial->report;
+    const struct coder coder = block_begin_writing(contest->forecast, report, NULL, 0);
+
+    return coder_room(&coder) - (double)report->phases.count;
+}
+
 VECTORIZED void contest_decode(const struct contest *contest, const struct entry *entry,
                                struct cfloat *block)
 {

@@ -30,6 +30,10 @@ struct method contest_method(const struct contest *contest, const struct candida
 /* Makes the trial's report ready for its symbols. Fails if the method alone is over the budget. */
 bool contest_prepare(struct contest *contest, struct method method);
 
+/* For a polar trial with its magnitudes: the bits that are left once each phase has one, as the
+ * coder counts them. The phases get their sizes. */
+double contest_spare_bits(struct contest *contest);
+
 /* The block that a decoder would make of an entry that has been judged, at any norm. */
 void contest_decode(const struct contest *contest, const struct entry *entry, struct cfloat *block);
 

@@ -9,6 +9,7 @@
 #define MOST_WALKS  4     /* while the best lane is the first or the last */
 #define PHASE_ERROR 0.1F  /* in squared steps, for a phase that is as fine as the step */
 
+#define CLOSE_CALL        12    /* bits; a lane that mistakes a context may be several off */
 #define LEVELS_PER_THRIFT 0.35F /* for each octave of it */
 
 struct walk_result {
@@ -84,17 +85,26 @@ static size_t best_lane(const struct walk_result *result)
     return best;
 }
 
+/* Gives the trial's phases their sizes, and fails if they do not fit. A lane counts bits only
+ * roughly, so a close call is put to the coder. */
+static bool size_phases(struct contest *contest, double room)
+{
+    struct block_report *report = &contest->trial->report;
+
+    phases_allocate(&report->phases, report->magnitudes, contest_size(contest),
+                    report->method.predictor == PREDICT_NOTHING, room);
+    return room >= (double)report->phases.count + CLOSE_CALL || contest_spare_bits(contest) >= 0;
+}
+
 static void try_lane(struct contest *contest, const struct candidate *candidate,
                      const struct walk_result *result, size_t lane)
 {
     struct block_report *report = &contest->trial->report;
-    const size_t size = contest_size(contest);
 
     report->method = result->methods[lane];
-    for (size_t i = 0; i < size; i++)
+    for (size_t i = 0; i < contest_size(contest); i++)
         report->magnitudes[i] = (uint16_t)result->trials.magnitudes[i][lane];
-    if (!phases_allocate(&report->phases, report->magnitudes, size, !is_predicted(candidate),
-                         result->trials.rooms[lane] - result->trials.bits[lane]))
+    if (!size_phases(contest, result->trials.rooms[lane] - result->trials.bits[lane]))
         return;
     phases_search(&report->phases, report->magnitudes, candidate->coefficients);
     contest_judge(contest, candidate);
@@ -128,9 +138,12 @@ VECTORIZED void polar_try(const struct effort *effort, struct contest *contest,
     for (size_t i = 0; i < size; i++)
         sizes[i] = sqrtf(cfloat_energy(candidate->coefficients[i]));
 
-    const double finest = 2 * greatest(sizes, size) / MAX_MAGNITUDE;
-    float middle = (float)level_of(fmax(candidate->squared_step, finest * finest) / (unit * unit)) -
-                   LEVELS_PER_THRIFT * rough_log(thrift);
+    /* The levels at which the largest magnitude is 1, and half of the most. */
+    const double peak = greatest(sizes, size) / unit;
+    const float coarsest = (float)level_of(peak * peak + 1e-20);
+    const float finest = coarsest - (float)level_of(MAX_MAGNITUDE * MAX_MAGNITUDE / 4.);
+    const float guessed = (float)level_of(candidate->squared_step / (unit * unit));
+    float middle = clamped(guessed, finest, INFINITY) - LEVELS_PER_THRIFT * rough_log(thrift);
     for (int round = 0, heading = 0; round < MOST_WALKS; round++) {
         walk(contest, candidate, sizes, middle, thrift, &result);
 
@@ -140,6 +153,9 @@ VECTORIZED void polar_try(const struct effort *effort, struct contest *contest,
             break;
         heading = side;
         middle += (float)side * (LANES - 3) * SPACING;
+        if (isinf(result.losses[lane]) && middle < coarsest)
+            middle +=
+                (coarsest - middle) * (float)round / (MOST_WALKS - 2); /* none has fitted yet */
     }
     try_lanes(effort, contest, candidate, &result);
 }

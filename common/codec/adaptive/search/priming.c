@@ -44,15 +44,6 @@ static struct block_report *ones(struct contest *contest, struct method method, 
     return report;
 }
 
-/* The bits that are left once each of the trial's phases has one. */
-static double spare_bits(struct contest *contest)
-{
-    struct block_report *report = &contest->trial->report;
-    const struct coder coder = block_begin_writing(contest->forecast, report, NULL, 0);
-
-    return coder_room(&coder) - (double)report->phases.count;
-}
-
 /* For a trial that has no phases, in a short block. */
 static bool reads_back(struct contest *contest)
 {
@@ -103,7 +94,7 @@ static void prime_wide(struct contest *contest, const struct candidate *candidat
 
     unsigned *step =
         ones(contest, contest_method(contest, candidate, QUANTIZE_POLAR, 0), 1)->method.aim.steps;
-    if (spare_bits(contest) < -MOST_WIDE_OVERFLOW)
+    if (contest_spare_bits(contest) < -MOST_WIDE_OVERFLOW)
         return;
     for (unsigned left = step_count; left > 0; left--, *step = (*step + 1) % step_count) {
         if (reads_back(contest)) {
@@ -139,9 +130,9 @@ static void prime_pair(struct contest *contest, const struct candidate *candidat
         ones(contest, contest_method(contest, candidate, QUANTIZE_POLAR, 0), 0)->magnitudes;
     magnitudes[0] = PAIR_MAGNITUDE;
     magnitudes[other] = 1;
-    if (spare_bits(contest) < 0)
+    if (contest_spare_bits(contest) < 0)
         magnitudes[other] = 0;
-    if (spare_bits(contest) >= 0)
+    if (contest_spare_bits(contest) >= 0)
         enter(contest, candidate, is_lesson);
 }
 
@@ -187,7 +178,7 @@ void prime_antennas(struct contest *contest, const struct candidate *candidate)
         return;
     for (size_t count = size; count >= (is_lesson ? size / 4 : size); count -= 1 + size / 32) {
         ones(contest, method, count);
-        if (spare_bits(contest) >= 0) {
+        if (contest_spare_bits(contest) >= 0) {
             enter(contest, candidate, is_lesson);
             return;
         }
