@@ -23,7 +23,7 @@ static bool load_own(struct covariances *covariances, const char *pattern, uint3
 
     struct own_matrix *own = &covariances->own[covariances->own_count++];
     own->ue = ue;
-    return covariance_file_read(path.text, 0, &own->covariance, error);
+    return covariance_file_read(path.text, &own->covariance, error);
 }
 
 bool covariances_load(struct covariances *covariances, const char *path,
@@ -32,7 +32,7 @@ bool covariances_load(struct covariances *covariances, const char *path,
     if (!path)
         return true;
     if (!strstr(path, PATH_UE_MARK))
-        return covariance_file_read(path, 0, &covariances->shared, error);
+        return covariance_file_read(path, &covariances->shared, error);
 
     covariances->own = calloc(users->count, sizeof *covariances->own);
     if (!covariances->own)

@@ -18,7 +18,7 @@ static const struct option options[] = {
      "user's complex64. It may be repeated",
      parse_text_list, FIELD(outputs), .letter = 'o', .is_required = true},
     {"covariance", "FILE",
-     "the matrix for users of the spatial scheme: R.npy for all, or R-{ue}.npy for each",
+     "the matrix or mixture for users that encode with one: R.npy for all, or R-{ue}.npy for each",
      parse_text, FIELD(covariance_path)},
     {"expire", "TIME", "drop the state of a user that has been silent for this long",
      parse_duration, FIELD(expiry), SECONDS_TEXT(LINK_DEFAULT_EXPIRY_SECONDS), .min = 2},

@@ -3,7 +3,7 @@ list(FILTER sources EXCLUDE REGEX "/scripts/[^/]+$")
 add_executable(ntcq_command ${sources})
 set_target_properties(ntcq_command PROPERTIES OUTPUT_NAME ntcq)
 target_include_directories(ntcq_command PRIVATE .)
-target_link_libraries(ntcq_command PRIVATE ntcq_cli ntcq_eval PkgConfig::json_c)
+target_link_libraries(ntcq_command PRIVATE ntcq_cli ntcq_eval lapacke PkgConfig::json_c)
 
 # For scripts/train.sh. It works on the codec's own search, so it is not among the programs.
 add_executable(train EXCLUDE_FROM_ALL scripts/train.c)

@@ -1,4 +1,4 @@
-/* ntcq covariance: estimates the covariance matrix of a trace's directions. */
+/* ntcq covariance: estimates the covariance matrix of a trace's directions, or a mixture. */
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
@@ -7,6 +7,7 @@
 #include "cli/input_options.h"
 #include "commands.h"
 #include "io/output_file.h"
+#include "mixture/learn.h"
 #include "runtime/log.h"
 #include "runtime/progress.h"
 #include "sim/channel.h"
@@ -17,9 +18,30 @@ struct estimate {
     double complex *sums;   /* only the lower triangle, so the result is exactly Hermitian */
 };
 
+struct arguments {
+    struct source_config input;
+    const char *output;
+    unsigned component_count;  /* 0 for a plain matrix */
+    struct codec_config codec; /* that a mixture is for */
+};
+
+#define FIELD(name) offsetof(struct arguments, name)
+
 static const struct option options[] = {
-    {"output", "FILE.npy", "the matrix, antennas x antennas", parse_text, 0, .letter = 'o',
-     .is_required = true},
+    {"output", "FILE.npy", "the matrix, antennas x antennas, or the mixture", parse_text,
+     FIELD(output), .letter = 'o', .is_required = true},
+    {0},
+};
+
+static const struct option mixture_options[] = {
+    {"mixture", "K",
+     "learn a mixture of K covariances in place of the matrix. A little under a power of 2 is "
+     "best, such as 13, 26 or 52",
+     parse_count, FIELD(component_count), .min = 1, .max = NTCQ_MAX_COMPONENTS},
+    {"bits", "B", "the bits per antenna, subband and layer that it is fitted for (default: 2)",
+     parse_real, FIELD(codec.bits), .min = 0.001, .max = NTCQ_MAX_BITS},
+    {"budget", "N", "the bits of a whole report, in place of --bits", parse_count,
+     FIELD(codec.settings.budget), .min = 2, .max = 1 << 26},
     {0},
 };
 
@@ -83,35 +105,54 @@ static bool add_frames(struct estimate *estimate, struct source *source, struct 
     return true;
 }
 
+static void estimate_matrix(struct source *source, const char *output, struct error *error)
+{
+    const size_t count = source->shape.antenna_count;
+    struct estimate estimate = {count, 0, calloc(count * count, sizeof *estimate.sums)};
+
+    if (!estimate.sums)
+        fail(error, "out of memory");
+    else if (add_frames(&estimate, source, error))
+        covariance_file_write(output, count, mean_entry, &estimate, error);
+    free(estimate.sums);
+}
+
+static bool check_arguments(const struct arguments *arguments, struct error *error)
+{
+    const struct codec_config *codec = &arguments->codec;
+
+    if (!arguments->component_count && (codec->bits > 0 || codec->settings.budget))
+        return reject(error, "--bits and --budget need --mixture; a matrix suits every rate");
+    return output_spares_input(arguments->output, arguments->input.path, error);
+}
+
 void run_covariance(int argc, char **argv, struct error *error)
 {
-    struct source_config input = {0};
+    struct arguments arguments = {.codec.settings = ntcq_default_settings(NTCQ_MIN_ANTENNAS)};
     struct source source = {0};
-    struct estimate estimate = {0};
-    const char *output = NULL;
     const struct option_group groups[] = {
-        {"Files", input_options, &input},
-        {"", options, &output},
+        {"Files", input_options, &arguments.input},
+        {"", options, &arguments},
+        {"For the adaptive mode", mixture_options, &arguments},
         {0},
     };
     const struct command_line line = {
         "ntcq covariance",
         "Writes the mean of h h^H over a trace's frames and subbands, each scaled to unit norm.\n"
-        "Layers count by their strengths. Give that file to both ends as --covariance.",
+        "Layers count by their strengths. With --mixture, it writes a mixture of covariances for\n"
+        "the adaptive mode instead. Give either file to both ends as --covariance.",
         "ntcq covariance -i trace.npy -o R.npy",
         groups,
     };
 
-    if (options_parse(&line, argc, argv, error) && output_spares_input(output, input.path, error) &&
-        open_trace(&source, input, error)) {
-        estimate.antenna_count = source.shape.antenna_count;
-        estimate.sums =
-            calloc(source.shape.antenna_count * source.shape.antenna_count, sizeof *estimate.sums);
-        if (!estimate.sums)
-            fail(error, "out of memory");
-        else if (add_frames(&estimate, &source, error))
-            covariance_file_write(output, estimate.antenna_count, mean_entry, &estimate, error);
+    arguments.codec.settings.mode = NTCQ_MODE_ADAPTIVE;
+    if (options_parse(&line, argc, argv, error) && check_arguments(&arguments, error) &&
+        open_trace(&source, arguments.input, error)) {
+        if (!arguments.component_count)
+            estimate_matrix(&source, arguments.output, error);
+        else if (settle_codec(&arguments.codec, source.shape, error))
+            learn_mixture(&source, &arguments.codec.settings, arguments.component_count,
+                          arguments.output, error);
     }
-    free(estimate.sums);
     source_close(&source);
 }

@@ -24,7 +24,7 @@ static const struct option options[] = {
      parse_text, offsetof(struct arguments, output), .letter = 'o', .is_required = true},
     {"strengths", "FILE.npy", "also write each layer's share of the power, frames x layers",
      parse_text, offsetof(struct arguments, strengths)},
-    {"covariance", "FILE", "the matrix, if the file was encoded with one", parse_text,
+    {"covariance", "FILE", "the matrix or mixture, if the file was encoded with one", parse_text,
      offsetof(struct arguments, covariance)},
     {0},
 };
@@ -102,8 +102,7 @@ void run_decode(int argc, char **argv, struct error *error)
         return;
     if (check_outputs(&arguments, error) &&
         input_file_read(&file, arguments.input, ".ntcq file", MAX_ARCHIVE_SIZE, error) &&
-        (!arguments.covariance ||
-         covariance_file_read(arguments.covariance, 0, &covariance, error)) &&
+        (!arguments.covariance || covariance_file_read(arguments.covariance, &covariance, error)) &&
         playback_open(&playback, arguments.input, file.bytes, file.size, covariance, error)) {
         if (covariance && !playback.settings.covariance)
             log_warning("%s was encoded with no covariance matrix, so the one given is not used",

@@ -17,7 +17,7 @@ static const struct subcommand {
     {"eval", run_eval, "measure the gain and the bits on a trace"},
     {"encode", run_encode, "quantize a trace into a .ntcq file"},
     {"decode", run_decode, "rebuild the beams of a .ntcq file"},
-    {"covariance", run_covariance, "estimate a trace's covariance matrix, for the spatial scheme"},
+    {"covariance", run_covariance, "learn a trace's covariance matrix, or a mixture of them"},
     {"link", run_link, "emulate delay and loss between ntcq-ue and ntcq-bs"},
     {"load", run_load, "play many users at ntcq-bs, to size its host"},
     {0},

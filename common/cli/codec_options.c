@@ -6,11 +6,12 @@
 #include <string.h>
 
 #include "cli/covariance_file.h"
+#include "cli/mixture_file.h"
 #include "runtime/log.h"
 
 #define CODEBOOK_OPTIONS                                                                           \
-    "--codebook, --states, --start, --scales, --covariance, --eta, --refresh-bits, --weight-bits " \
-    "and --phase-bits"
+    "--codebook, --states, --start, --scales, --eta, --refresh-bits, --weight-bits and "           \
+    "--phase-bits"
 #define FEW_BITS       12 /* in a report, under which the adaptive mode's side information weighs */
 #define TRAINED_STATES 64 /* by default */
 
@@ -82,6 +83,14 @@ const struct option codec_options[] = {
     {0},
 };
 
+const struct option covariance_options[] = {
+    {"covariance", "FILE",
+     "from 'ntcq covariance': a mixture for the adaptive mode, or for the other two a matrix, "
+     "which turns on the spatial scheme. Without --mode, a matrix selects the differential one",
+     parse_text, FIELD(covariance_path)},
+    {0},
+};
+
 const struct option adaptive_options[] = {
     {"budget", "N", "the bits of a whole report, with all its layers, in place of --bits",
      parse_count, SETTING(budget), .min = 2, .max = 1 << 26},
@@ -117,8 +126,6 @@ const struct option codebook_options[] = {
      "1", .max = NTCQ_MAX_WEIGHT_BITS},
     {"phase-bits", "N", "bits for the phase of a correction", parse_count, SETTING(phase_bits), "3",
      .max = NTCQ_MAX_PHASE_BITS},
-    {"covariance", "FILE", "the channel's covariance matrix, which turns on the spatial scheme",
-     parse_text, FIELD(covariance_path)},
     {"scales", "K", "scales to search, for 16QAM and trained codebooks", parse_count,
      SETTING(scale_count), "1", .min = 1, .max = NTCQ_MAX_SCALES},
     {0},
@@ -161,7 +168,10 @@ static bool settle_codebook(struct codec_config *codec, double bits, struct erro
     const double frame_eta = settings->eta;
     const bool is_trained = strcmp(codebooks[codec->codebook], "trained") == 0;
     const bool needs_array = codec->has_baselines || codec->has_ahead;
-    const char *advice = codec->has_mode ? "is the default" : "takes none of " CODEBOOK_OPTIONS;
+    const char *advice = codec->has_mode ? "is the default"
+                         : codec->has_codebook_option
+                             ? "takes none of " CODEBOOK_OPTIONS
+                             : "takes a mixture as --covariance, and not a matrix";
 
     if (settings->budget || (codec->array[0] && !needs_array) || bits != settings->bits)
         return reject(
@@ -179,12 +189,47 @@ static bool settle_codebook(struct codec_config *codec, double bits, struct erro
     return true;
 }
 
+/* Without --mode, what only the paper's modes take selects the differential one. */
+static bool settle_mode(struct codec_config *codec, bool has_mixture, struct error *error)
+{
+    const char *path = codec->covariance_path;
+    const bool has_matrix = path && !has_mixture;
+
+    if (!codec->has_mode && (codec->has_codebook_option || has_matrix))
+        codec->settings.mode = NTCQ_MODE_DIFFERENTIAL;
+    return !has_mixture || !mode_of(&codec->settings)->takes_codebook ||
+           reject(error,
+                  "%s has three axes, so it is read as a mixture, which is for the adaptive mode; "
+                  "the %s mode takes a matrix of antennas x antennas",
+                  path, mode_names[codec->settings.mode]);
+}
+
+static bool read_covariance(struct codec_config *codec, bool has_mixture, struct error *error)
+{
+    struct ntcq_settings *settings = &codec->settings;
+    const char *path = codec->covariance_path;
+
+    if (has_mixture ? !mixture_file_read(path, settings, &codec->covariance, error)
+                    : !matrix_file_read(path, settings->antenna_count, &codec->covariance, error))
+        return false;
+    if (!has_mixture && !mode_of(settings)->takes_codebook)
+        return reject(error,
+                      "%s is a matrix, which is for the differential and memoryless modes; the "
+                      "adaptive mode takes a mixture, from 'ntcq covariance --mixture K'",
+                      path);
+    settings->covariance = codec->covariance;
+
+    const char *fault = ntcq_check_settings(settings);
+    return !fault || reject(error, "%s: %s", path, fault);
+}
+
 bool settle_codec(struct codec_config *codec, struct frame_shape shape, struct error *error)
 {
     struct ntcq_settings *settings = &codec->settings;
     const struct ntcq_settings defaults = ntcq_default_settings((unsigned)shape.antenna_count);
     const unsigned *array = codec->array;
     const double bits = codec->bits > 0 ? codec->bits : defaults.bits;
+    const bool has_mixture = codec->covariance_path && is_mixture_file(codec->covariance_path);
 
     settings->antenna_count = (unsigned)shape.antenna_count;
     settings->subband_count = (unsigned)shape.subband_count;
@@ -195,9 +240,8 @@ bool settle_codec(struct codec_config *codec, struct frame_shape shape, struct e
     codec->forecast.every = codec->every;
     codec->forecast.row_count = array[0] ? array[0] : 1;
     codec->forecast.polarization_count = array[0] ? array[2] : 1;
-    if (!codec->has_mode && codec->has_codebook_option)
-        settings->mode = NTCQ_MODE_DIFFERENTIAL;
-    if (!(mode_of(settings)->takes_codebook ? settle_codebook : settle_adaptive)(codec, bits,
+    if (!settle_mode(codec, has_mixture, error) ||
+        !(mode_of(settings)->takes_codebook ? settle_codebook : settle_adaptive)(codec, bits,
                                                                                  error))
         return false;
     if (array[0] && array[0] * array[1] * array[2] != settings->antenna_count)
@@ -207,10 +251,5 @@ bool settle_codec(struct codec_config *codec, struct frame_shape shape, struct e
     const char *fault = ntcq_check_settings(settings);
     if (fault)
         return reject(error, "%s", fault);
-    if (codec->covariance_path &&
-        !covariance_file_read(codec->covariance_path, settings->antenna_count, &codec->covariance,
-                              error))
-        return false;
-    settings->covariance = codec->covariance;
-    return true;
+    return !codec->covariance_path || read_covariance(codec, has_mixture, error);
 }

@@ -24,12 +24,13 @@ option_parser parse_array; /* unsigned[3], from ROWSxCOLS or ROWSxCOLSxPOLS */
 
 /* These fill struct codec_config. */
 extern const struct option mode_options[], codec_options[], adaptive_options[], codebook_options[];
-extern const struct option effort_options[], ahead_options[];
+extern const struct option effort_options[], covariance_options[], ahead_options[];
 
 /* clang-format off */
 #define CODEC_GROUPS(config)                                                                       \
     {"Codec", mode_options, (config), .given = &(config)->has_mode},                               \
     {"", codec_options, (config)},                                                                 \
+    {"", covariance_options, (config)},                                                            \
     {"For the adaptive mode", adaptive_options, (config)},                                         \
     {"", effort_options, (config), .given = &(config)->has_effort},                                \
     {"For the other two; without --mode, these select the differential one", codebook_options,     \

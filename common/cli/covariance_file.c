@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/mixture_file.h"
 #include "io/source/formats.h"
 #include "io/trace_file.h"
 #include "runtime/log.h"
@@ -39,8 +40,8 @@ static bool prepare(struct source *source, ntcq_complex *matrix, ntcq_covariance
     return true;
 }
 
-bool covariance_file_read(const char *path, size_t antenna_count, ntcq_covariance **covariance,
-                          struct error *error)
+bool matrix_file_read(const char *path, size_t antenna_count, ntcq_covariance **covariance,
+                      struct error *error)
 {
     const struct source_config config = {path, 0, NTCQ_MIN_ANTENNAS, NTCQ_MAX_ANTENNAS, true};
     struct source source;
@@ -59,6 +60,12 @@ bool covariance_file_read(const char *path, size_t antenna_count, ntcq_covarianc
     free(matrix);
     source_close(&source);
     return is_read;
+}
+
+bool covariance_file_read(const char *path, ntcq_covariance **covariance, struct error *error)
+{
+    return is_mixture_file(path) ? mixture_file_read(path, NULL, covariance, error)
+                                 : matrix_file_read(path, 0, covariance, error);
 }
 
 bool covariance_file_write(const char *path, size_t antenna_count, matrix_entry *entry,

@@ -9,8 +9,11 @@
 
 /* `antenna_count` is the size that it must have, or 0 for any. Logs a notice if the matrix had to
  * be regularized. */
-bool covariance_file_read(const char *path, size_t antenna_count, ntcq_covariance **covariance,
-                          struct error *error);
+bool matrix_file_read(const char *path, size_t antenna_count, ntcq_covariance **covariance,
+                      struct error *error);
+
+/* For a decoder, which does not know the settings yet: a matrix or a mixture, of any shape. */
+bool covariance_file_read(const char *path, ntcq_covariance **covariance, struct error *error);
 
 typedef double complex matrix_entry(const void *context, size_t row, size_t column);
 

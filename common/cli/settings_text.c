@@ -47,5 +47,7 @@ struct settings_text settings_text(const struct ntcq_settings *settings)
     if (mode_of(settings)->takes_codebook)
         append(&result, ", start %s%s", start_names[settings->start],
                settings->covariance ? ", spatial" : "");
+    else if (settings->covariance)
+        append(&result, " with a mixture");
     return result;
 }
