@@ -7,20 +7,34 @@ import numpy as np
 from programs import PATIENCE, ROOT
 
 VECTORS = ROOT / "tests" / "vectors"
+MIXTURE = VECTORS / "mixture.npy"
 SCALAR = 1
+ADAPTIVE = 2
 FIELDS = ("antennas subbands bits mode budget rows polarizations states start refresh_bits "
           "weight_bits phase_bits layers").split()
 
 Archive = collections.namedtuple("Archive", "settings reports trailer")
 
 
+def covariance_option(name):
+    """What `ntcq decode` needs for the stored file of this name."""
+    if "mixture" in name:
+        return "--covariance", MIXTURE
+    return ("--covariance", VECTORS / "R.npy") if "spatial" in name else ()
+
+
+def stored_covariances(settings):
+    if not settings.HasField("covariance"):
+        return np.empty(0)
+    return np.load(MIXTURE) if settings.mode == ADAPTIVE else np.load(VECTORS / "R.npy")[None]
+
+
 def replay(program, job, settings, data, bit_count=0, search=(16, 1, SCALAR)):
-    has_covariance = settings.HasField("covariance")
-    matrix = np.load(VECTORS / "R.npy").astype("<c8").tobytes() if has_covariance else b""
+    covariances = stored_covariances(settings).astype("<c8")
     arguments = [job, bit_count, repr(settings.eta), *(getattr(settings, name) for name in FIELDS),
-                 *search, int(has_covariance)]
-    return subprocess.run([*program, *map(str, arguments)], input=matrix + data, check=True,
-                          stdout=subprocess.PIPE, timeout=PATIENCE).stdout
+                 *search, len(covariances)]
+    return subprocess.run([*program, *map(str, arguments)], input=covariances.tobytes() + data,
+                          check=True, stdout=subprocess.PIPE, timeout=PATIENCE).stdout
 
 
 def open_archive(path, wire):

@@ -26,3 +26,13 @@ def gains(trace, beams):
 def save(trace, name="trace.npy"):
     np.save(name, trace)
     return name
+
+
+def few_sites(frames, subbands, antennas, sites=6):
+    """Each frame is another user at one of a few sites, each of which has two paths of its own."""
+    random = np.random.default_rng(1)
+    delays = np.exp(2j * np.pi * random.random((sites, 2, 1)) * np.arange(subbands) / 4)
+    directions = iid(2 * sites, antennas, 2).reshape(sites, 2, antennas)
+    site = random.integers(sites, size=frames)
+    paths = np.einsum("fp,fps,fpm->fsm", iid(frames, 2, 3), delays[site], directions[site])
+    return np.complex64(paths + 0.05 * iid(frames, subbands * antennas, 4).reshape(paths.shape))

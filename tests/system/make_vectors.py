@@ -13,8 +13,8 @@ import tempfile
 
 import numpy as np
 
-from archives import VECTORS, Archive, replay_archive
-from channels import gauss_markov, iid, save
+from archives import MIXTURE, VECTORS, Archive, covariance_option, replay_archive
+from channels import few_sites, gauss_markov, iid, save
 from programs import BIN, ROOT, ntcq
 from schemas import load_schemas
 
@@ -104,6 +104,16 @@ def encode(make_trace, *options):
     return ntcq("encode", "-i", save(np.complex64(make_trace())), "-o", "-", *options).stdout
 
 
+def encode_with_mixture():
+    """Strangers, whom the mixture suits, and then one user, whom the mode comes to know."""
+    strangers = few_sites(640, 3, 8)
+    if not MIXTURE.exists():
+        ntcq("covariance", "-i", save(strangers[:600]), "--mixture", 3, "--budget", 30,
+             "-o", MIXTURE)
+    return encode(lambda: np.vstack([strangers[600:], rays(30, 8, 3), strangers[:10]]),
+                  "--budget", 30, "--covariance", MIXTURE)
+
+
 def noise(antennas, subbands, budget, frames):
     random = np.random.default_rng([antennas, subbands, budget])
     return np.packbits(random.integers(2, size=budget * frames)).tobytes()
@@ -132,7 +142,7 @@ def add(name, make, *recipe):
     if path.exists():
         return
     data = make(*recipe)
-    beams = ntcq("decode", "-i", "-", "-o", "-", stdin=data).stdout
+    beams = ntcq("decode", "-i", "-", "-o", "-", *covariance_option(name), stdin=data).stdout
     path.write_bytes(data)
     with open(VECTORS / "beams.sha256", "a") as sums:
         print(f"{hashlib.sha256(beams).hexdigest()}  {path.name}", file=sums)
@@ -148,6 +158,7 @@ def main(tree):
         add(f"layers-{name}", encode, *recipe)
     for name, recipe in NOISE.items():
         add(f"adaptive-{name}", pack, wire, noise, *recipe)
+    add("adaptive-mixture", encode_with_mixture)
     add("adaptive-starved", pack, wire, starvation, 8, 1, 80, 2000)
 
 

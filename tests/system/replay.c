@@ -1,7 +1,8 @@
 /* Runs the codec alone between standard input and output, for builds that have nothing else.
  *
  * Usage: replay encode|decode|predict BIT_COUNT ETA SETTING... with the settings in the order of
- * read_settings(). The input begins with the covariance matrix, if the last setting is 1. Encoding
+ * read_settings(). The input begins with as many covariances as the last setting says: one matrix,
+ * or in the adaptive mode the components of a mixture for frames of one block. Encoding
  * turns raw frames into reports, each padded to whole bytes, and decoding turns BIT_COUNT bits of
  * unpadded reports into raw beams, followed by the last fingerprint. Predicting turns raw
  * frames into the two layers for ETA frames later, in subbands of two.
@@ -16,13 +17,12 @@
 #define SETTING_COUNT 17
 #define MOST_WEIGHTS  65536
 
-static struct ntcq_settings read_settings(char **texts, bool *has_covariance)
+static struct ntcq_settings read_settings(char **texts, unsigned *covariance_count)
 {
     struct ntcq_settings made = ntcq_default_settings(2);
     unsigned mode = 0;
     unsigned start = 0;
     unsigned kernel = 0;
-    unsigned covariance = 0;
     unsigned *const fields[SETTING_COUNT] = {&made.antenna_count,
                                              &made.subband_count,
                                              &made.bits,
@@ -39,7 +39,7 @@ static struct ntcq_settings read_settings(char **texts, bool *has_covariance)
                                              &made.phase_count,
                                              &made.scale_count,
                                              &kernel,
-                                             &covariance};
+                                             covariance_count};
 
     made.eta = strtod(*texts++, NULL);
     for (size_t i = 0; i < SETTING_COUNT; i++)
@@ -47,13 +47,26 @@ static struct ntcq_settings read_settings(char **texts, bool *has_covariance)
     made.mode = (enum ntcq_mode)mode;
     made.start = (enum ntcq_start)start;
     made.kernel = (enum ntcq_kernel)kernel;
-    *has_covariance = covariance;
     return made;
 }
 
 static size_t weight_count(const struct ntcq_settings *settings)
 {
     return (size_t)settings->subband_count * settings->layer_count * settings->antenna_count;
+}
+
+static bool read_covariance(const struct ntcq_settings *settings, unsigned count,
+                            ntcq_complex *entries, ntcq_covariance **covariance)
+{
+    const bool is_mixture = settings->mode == NTCQ_MODE_ADAPTIVE;
+    const unsigned antennas = settings->antenna_count;
+    const size_t side = antennas + (is_mixture ? settings->subband_count : 0);
+
+    if (fread(entries, side * side * sizeof *entries, count, stdin) != count)
+        return false;
+    return (is_mixture ? ntcq_covariance_create_mixture(entries, count, settings->subband_count,
+                                                        antennas, covariance)
+                       : ntcq_covariance_create(entries, antennas, covariance)) == NTCQ_OK;
 }
 
 static bool encode(const struct ntcq_settings *settings, ntcq_complex *frame, uint8_t *report)
@@ -106,16 +119,13 @@ int main(int argc, char **argv)
     static ntcq_complex weights[MOST_WEIGHTS];
     static uint8_t bits[MOST_WEIGHTS];
     ntcq_covariance *covariance = NULL;
-    bool has_covariance;
+    unsigned covariance_count;
 
     if (argc != 4 + SETTING_COUNT)
         return 2;
 
-    struct ntcq_settings settings = read_settings(argv + 3, &has_covariance);
-    const size_t entry_count = (size_t)settings.antenna_count * settings.antenna_count;
-    if (has_covariance &&
-        (fread(weights, sizeof *weights, entry_count, stdin) != entry_count ||
-         ntcq_covariance_create(weights, settings.antenna_count, &covariance) != NTCQ_OK))
+    struct ntcq_settings settings = read_settings(argv + 3, &covariance_count);
+    if (covariance_count && !read_covariance(&settings, covariance_count, weights, &covariance))
         return 1;
     settings.covariance = covariance;
 

@@ -7,7 +7,8 @@ import subprocess
 import numpy as np
 import pytest
 
-from archives import SCALAR, VECTORS, open_archive, replay, replay_archive, reported_frames
+from archives import (SCALAR, VECTORS, covariance_option, open_archive, replay, replay_archive,
+                      reported_frames)
 from channels import gauss_markov, iid, save
 from programs import BIN, PATIENCE, ROOT, command, ntcq
 
@@ -42,7 +43,7 @@ def check_vectors(program, wire):
     assert paths
     for path in paths:
         archive = open_archive(path, wire)
-        ntcq("decode", "-i", path, "-o", "beams.npy", "--covariance", VECTORS / "R.npy")
+        ntcq("decode", "-i", path, "-o", "beams.npy", *covariance_option(path.name))
         expected = np.load("beams.npy")[reported_frames(archive.trailer)].tobytes()
         assert replay_archive(program, archive) == (expected, archive.trailer.fingerprint), path
 
