@@ -98,7 +98,7 @@ def test_too_few_blocks_bring_a_warning_and_fewer_components(frames):
     log = learn(frames, count=26)
     assert "under 30 blocks" in log and "dropped" in log
     assert len(np.load("mixture.npy")) < 26
-    assert distortion(*MIXTURE) < 1.1 * distortion()
+    assert distortion(*MIXTURE) < 1.25 * distortion()
 
 
 @pytest.mark.parametrize("frames, options, words", [

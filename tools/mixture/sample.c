@@ -31,7 +31,7 @@ static void offer_block(struct reservoir *reservoir, const struct source *source
 {
     struct sample *sample = reservoir->sample;
     const struct block_shape shape = sample->shape;
-    double scales[MOST_SUBBANDS];
+    double scales[MOST_SUBBANDS] = {0};
     bool is_empty = true;
 
     for (size_t u = 0; u < shape.subband_count; u++) {
