@@ -14,6 +14,10 @@
 #define LEAST_BLOCKS     6   /* in a cluster */
 #define METHOD_BITS      0.2 /* what a block pays to say that it uses the mixture */
 
+/* Clusters are fitted for this many times a block's bits, which on average suits other users a
+ * little better than the rate itself does. */
+#define RATE_MARGIN 1.5
+
 struct clusters {
     struct trained_mixture *mixture;
     struct sample *sample;
@@ -105,7 +109,7 @@ static bool fit_all(struct clusters *clusters, double block_bits, bool keeps_sma
     mixture->count = kept;
     for (unsigned k = 0; k < kept; k++)
         component_allot(&mixture->components[k],
-                        (size_t)fmax(1, block_bits - METHOD_BITS - log2(kept)));
+                        (size_t)fmax(1, RATE_MARGIN * (block_bits - METHOD_BITS - log2(kept))));
     return true;
 }
 

@@ -31,8 +31,7 @@ static bool train(struct trained_mixture *mixture, struct sample *sample,
     if (mixture->count < wanted)
         log_info("dropped %u of %u components, which too few blocks chose", wanted - mixture->count,
                  wanted);
-    log_info("%u component%s for blocks of %zu x %zu (subbands x antennas), fitted at %.0f bits a "
-             "block",
+    log_info("%u component%s for blocks of %zu x %zu (subbands x antennas), of %.0f bits each",
              mixture->count, mixture->count == 1 ? "" : "s", length, sample->shape.antenna_count,
              block_bits);
     return true;
