@@ -101,33 +101,41 @@ static void assert_same_method(const struct method *read, const struct method *c
     assert_memory_equal(&read->aim, &chosen->aim, sizeof read->aim);
 }
 
-/* The choice is noted before it is written, as writing sets its fields again. Only the phases are
- * searched anew then, for their final sizes. */
-static void check_block(struct writer *writer, size_t block, const ntcq_complex *estimate,
-                        struct tally *tally)
+/* The search rebuilt its choice before that was written. Only the phases are searched anew then,
+ * for their final sizes, so with those the magnitudes alone are compared. */
+static void assert_same_choice(const struct block_report *read, const struct entry *chosen,
+                               size_t size)
 {
-    const size_t size = writer->model->layout.block_size;
-    const size_t start = layout_start(&writer->model->layout, block);
-    static struct block_report chosen;
     struct cfloat written[MAX_BLOCK];
     struct cfloat decoded[MAX_BLOCK];
 
+    assert_same_method(&read->method, &chosen->report.method);
+    block_rebuild(&chosen->report, size, written);
+    block_rebuild(read, size, decoded);
+    assert_memory_equal(decoded, written, size * sizeof *written);
+    if (read->method.quantizer == QUANTIZE_GAUSSIAN)
+        assert_memory_equal(decoded, chosen->rebuilt, size * sizeof *decoded);
+    for (size_t i = 0; read->method.quantizer == QUANTIZE_POLAR && i < size; i++)
+        assert_between(sqrtf(cfloat_energy(chosen->rebuilt[i])), 0.67 * read->magnitudes[i],
+                       1.001 * read->magnitudes[i]);
+}
+
+static void check_block(struct writer *writer, size_t block, const ntcq_complex *estimate,
+                        struct tally *tally)
+{
+    const struct layout *layout = &writer->model->layout;
+
     forecast_make(&writer->forecast, writer->model, block);
-    const struct block_report *report =
-        block_search_run(writer->search, &writer->forecast, (const struct cfloat *)estimate);
-    if (report) {
-        chosen = *report;
-        block_search_write(writer->search, writer->bits);
-        block_read(&writer->forecast, writer->bits, start, &writer->read);
-        assert_same_method(&writer->read.method, &chosen.method);
-        if (chosen.method.quantizer == QUANTIZE_POLAR)
-            assert_memory_equal(writer->read.magnitudes, chosen.magnitudes,
-                                size * sizeof(uint16_t));
-        block_rebuild(chosen.method.quantizer == QUANTIZE_POLAR ? report : &chosen, size, written);
-        block_rebuild(&writer->read, size, decoded);
-        assert_memory_equal(decoded, written, size * sizeof *written);
-        tally->predictors[chosen.method.quantizer][chosen.method.predictor]++;
-        tally->bases[chosen.method.quantizer][chosen.method.basis]++;
+
+    const struct entry *chosen = block_search_run(writer->search, &writer->forecast,
+                                                  (const struct cfloat *)estimate, writer->bits);
+    if (chosen) {
+        const struct method *method = &chosen->report.method;
+
+        block_read(&writer->forecast, writer->bits, layout_start(layout, block), &writer->read);
+        assert_same_choice(&writer->read, chosen, layout->block_size);
+        tally->predictors[method->quantizer][method->predictor]++;
+        tally->bases[method->quantizer][method->basis]++;
     }
     decode_block(writer->model, &writer->forecast, writer->bits, 0, &writer->beam->re,
                  2 * writer->model->layout.frame.antenna_count);

@@ -164,8 +164,7 @@ static double mean_gain(struct frame_shape shape, const float *estimate, const f
 }
 
 /* The mirror learns from the very bits, as the other end will. So the two agree even on a block
- * that had no room for a report and was left as zeros, or whose report was cut short. The search
- * keeps a margin against the second. */
+ * that had no room for a report and was left as zeros. */
 static void encode(ntcq_encoder *encoder, const float *estimate, double energy, uint8_t *bits,
                    struct ntcq_outcome *outcome)
 {
@@ -177,8 +176,7 @@ static void encode(ntcq_encoder *encoder, const float *estimate, double energy, 
     memset(bits, 0, (model->layout.budget + 7) / 8);
     for (size_t block = 0; block < model->layout.block_count; block++) {
         forecast_make(&forecast, model, block);
-        if (block_search_run(search_of(encoder), &forecast, (const struct cfloat *)estimate))
-            block_search_write(search_of(encoder), bits);
+        block_search_run(search_of(encoder), &forecast, (const struct cfloat *)estimate, bits);
         decode_block(model, &forecast, bits, 0, mirror->beam, mirror->beam_stride);
     }
     outcome->bit_count = model->layout.budget;

@@ -97,30 +97,37 @@ static void search_block(struct block_search *search, const struct effort *effor
         prime_antennas(contest, antennas);
 }
 
-const struct block_report *block_search_run(struct block_search *search,
-                                            const struct forecast *forecast,
-                                            const struct cfloat *estimate)
+/* The search counted bits by logarithms, but the phases' sizes hang on the coder's count. Fails,
+ * leaving the bits zero, if the count was so far off that the phases do not fit. */
+static bool write_best(struct contest *contest, uint8_t *bits)
+{
+    struct block_report *report = &contest->best->report;
+    const struct forecast *forecast = contest->forecast;
+    const size_t start = layout_start(&forecast->model->layout, forecast->block);
+    struct coder coder = block_begin_writing(forecast, report, bits, start);
+
+    if (report->method.quantizer == QUANTIZE_POLAR)
+        phases_search(&report->phases, report->magnitudes, contest->best->coefficients);
+    if (block_end_writing(&coder, report) || contest->best->reads_back)
+        return true;
+    for (size_t i = coder.start; i < coder.end; i++)
+        bits[i / 8] &= (uint8_t) ~(0x80U >> i % 8);
+    return false;
+}
+
+const struct entry *block_search_run(struct block_search *search, const struct forecast *forecast,
+                                     const struct cfloat *estimate, uint8_t *bits)
 {
     struct contest *contest = &search->contest;
 
     contest_begin(contest, forecast, estimate);
     search_block(search, &search->effort);
-    if (isinf(contest->best->loss))
-        search_block(search, effort_of_last_resort());
-    if (isinf(contest->best->loss))
-        return NULL;
-    return &contest->best->report;
-}
+    if (isfinite(contest->best->loss) && write_best(contest, bits))
+        return contest->best;
 
-/* The search counted bits by logarithms, but the phases' sizes hang on the coder's count. */
-bool block_search_write(struct block_search *search, uint8_t *bits)
-{
-    struct entry *best = search->contest.best;
-    const struct forecast *forecast = search->contest.forecast;
-    struct coder coder = block_begin_writing(
-        forecast, &best->report, bits, layout_start(&forecast->model->layout, forecast->block));
-
-    if (best->report.method.quantizer == QUANTIZE_POLAR)
-        phases_search(&best->report.phases, best->report.magnitudes, best->coefficients);
-    return block_end_writing(&coder, &best->report);
+    const struct effort last_resort = effort_on_all_methods();
+    contest->best->loss = INFINITY;
+    contest->is_careful = true;
+    search_block(search, &last_resort);
+    return isfinite(contest->best->loss) && write_best(contest, bits) ? contest->best : NULL;
 }

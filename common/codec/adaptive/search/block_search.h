@@ -18,13 +18,10 @@ struct block_search *block_search_create(const struct ntcq_settings *settings,
                                          const struct model *model);
 void block_search_destroy(struct block_search *search);
 
-/* The estimate is a whole frame, and finite. The report lasts until the next search, and is NULL if
- * not even a method fits the block's bits. */
-const struct block_report *block_search_run(struct block_search *search,
-                                            const struct forecast *forecast,
-                                            const struct cfloat *estimate);
-
-/* Writes that report to its place among the frame's bits, and returns whether it fitted. */
-bool block_search_write(struct block_search *search, uint8_t *bits);
+/* Writes the best report that it finds to its place among the frame's bits, which must be zero
+ * there. The estimate is a whole frame, and finite. The result lasts until the next search, and is
+ * NULL, with nothing written, if not even a method fits the block's bits. */
+const struct entry *block_search_run(struct block_search *search, const struct forecast *forecast,
+                                     const struct cfloat *estimate, uint8_t *bits);
 
 #endif

@@ -10,6 +10,7 @@ void contest_begin(struct contest *contest, const struct forecast *forecast,
     contest->trial = &contest->entries[0];
     contest->best = &contest->entries[1];
     contest->best->loss = INFINITY;
+    contest->is_careful = contest->trial->reads_back = false;
     target_take(&contest->target, &forecast->model->layout, forecast->block, estimate);
 }
 
@@ -100,4 +101,5 @@ VECTORIZED void contest_judge(struct contest *contest, const struct candidate *c
         contest->trial = contest->best;
         contest->best = trial;
     }
+    contest->trial->reads_back = false;
 }

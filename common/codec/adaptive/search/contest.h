@@ -8,6 +8,7 @@
 
 struct entry {
     struct block_report report;
+    bool reads_back;                          /* it is known to, though it may be over the budget */
     double loss;                              /* 1 - J */
     ALIGNED struct cfloat rebuilt[MAX_BLOCK]; /* by block_rebuild() */
     struct cfloat coefficients[MAX_BLOCK];    /* that it was made from */
@@ -16,6 +17,7 @@ struct entry {
 struct contest {
     const struct forecast *forecast;
     struct target target;
+    bool is_careful;            /* every polar trial is put to the coder, to see that it fits */
     struct entry *trial, *best; /* the best has an infinite loss until there is one */
     struct entry entries[2];
 };

@@ -84,10 +84,9 @@ struct effort effort_for(enum ntcq_effort effort, const struct layout *layout)
 
     /* The guesses hold on average, so they tell little of a few weights or a few bits. Those are
      * also quick to search. */
-    if (effort == NTCQ_EFFORT_NORMAL && layout->block_size <= TINY_BLOCK) {
-        chosen = efforts[NTCQ_EFFORT_BEST];
-        chosen.polishing_rounds = 0;
-    } else if (effort != NTCQ_EFFORT_BEST && layout_bits(layout, 0) < SHORT_BLOCK_BITS) {
+    if (effort == NTCQ_EFFORT_NORMAL && layout->block_size <= TINY_BLOCK)
+        return effort_on_all_methods();
+    if (effort != NTCQ_EFFORT_BEST && layout_bits(layout, 0) < SHORT_BLOCK_BITS) {
         chosen.most_left = 1;
         chosen.polar_count *= 2;
         chosen.gaussian_count *= 2;
@@ -96,7 +95,10 @@ struct effort effort_for(enum ntcq_effort effort, const struct layout *layout)
     return chosen;
 }
 
-const struct effort *effort_of_last_resort(void)
+struct effort effort_on_all_methods(void)
 {
-    return &efforts[NTCQ_EFFORT_BEST];
+    struct effort chosen = efforts[NTCQ_EFFORT_BEST];
+
+    chosen.polishing_rounds = 0;
+    return chosen;
 }

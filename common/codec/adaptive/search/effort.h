@@ -36,7 +36,7 @@ struct effort {
 
 struct effort effort_for(enum ntcq_effort effort, const struct layout *layout);
 
-/* For a block in which an effort has found nothing that fits. It passes over no method. */
-const struct effort *effort_of_last_resort(void);
+/* It passes over no method, but does not polish. */
+struct effort effort_on_all_methods(void);
 
 #endif

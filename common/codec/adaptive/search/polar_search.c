@@ -9,7 +9,7 @@
 #define MOST_WALKS  4     /* while the best lane is the first or the last */
 #define PHASE_ERROR 0.1F  /* in squared steps, for a phase that is as fine as the step */
 
-#define CLOSE_CALL        12    /* bits; a lane that mistakes a context may be several off */
+#define CLOSE_CALL        4     /* bits */
 #define LEVELS_PER_THRIFT 0.35F /* for each octave of it */
 
 struct walk_result {
@@ -93,7 +93,8 @@ static bool size_phases(struct contest *contest, double room)
 
     phases_allocate(&report->phases, report->magnitudes, contest_size(contest),
                     report->method.predictor == PREDICT_NOTHING, room);
-    return room >= (double)report->phases.count + CLOSE_CALL || contest_spare_bits(contest) >= 0;
+    return (!contest->is_careful && room >= (double)report->phases.count + CLOSE_CALL) ||
+           contest_spare_bits(contest) >= 0;
 }
 
 static void try_lane(struct contest *contest, const struct candidate *candidate,

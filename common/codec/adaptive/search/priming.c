@@ -54,9 +54,10 @@ static bool reads_back(struct contest *contest)
 
     block_end_writing(&coder, written);
     block_read(contest->forecast, bits, 0, &read);
-    return memcmp(&read.method, &written->method, sizeof read.method) == 0 &&
-           memcmp(read.magnitudes, written->magnitudes,
-                  contest_size(contest) * sizeof *read.magnitudes) == 0;
+    return contest->trial->reads_back =
+               memcmp(&read.method, &written->method, sizeof read.method) == 0 &&
+               memcmp(read.magnitudes, written->magnitudes,
+                      contest_size(contest) * sizeof *read.magnitudes) == 0;
 }
 
 /* For a polar trial whose phases have their sizes. A lesson wins whatever it loses. */
