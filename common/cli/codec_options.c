@@ -152,7 +152,10 @@ static bool settle_adaptive(struct codec_config *codec, double bits, struct erro
 
     if (bits != settings->bits)
         settings->budget = (unsigned)fmax(1, bit_count + 1e-6);
-    if ((settings->budget ? settings->budget : bit_count) < FEW_BITS)
+
+    /* A trained codebook takes at least a bit for each weight. */
+    const double length = settings->budget ? settings->budget : bit_count;
+    if (length < FEW_BITS && length >= (double)shape_weights(shape_of(settings)))
         log_warning(
             "with under %d bits in a report, --mode memoryless --codebook trained may gain more, "
             "unless the channel changes slowly",

@@ -5,8 +5,6 @@
 #include "ntcq_private.h"
 #include "runtime/error.h"
 
-#define MIXTURE_MAX_ANTENNAS 96
-
 /* Whether it is a .npy file with three axes. One that cannot be read is not. */
 bool is_mixture_file(const char *path);
 

@@ -95,8 +95,13 @@ def main(folder, words):
             if words and not any(word in name or word in line for word in words):
                 continue
             decoder.write(name, changed)
-            decoder.build()
-            failures.append(first_failure(decoder, cases))
+            try:
+                decoder.build()
+                failures.append(first_failure(decoder, cases))
+            except subprocess.CalledProcessError as error:
+                if "static assertion" not in error.stderr:
+                    raise
+                failures.append("a static assertion")
             print(f"{name}:{line_number} {value}: {failures[-1] or 'SURVIVES'}", flush=True)
             decoder.write(name, text)
     print(f"{len(failures)} changes, of which {failures.count(None)} survived")

@@ -231,3 +231,14 @@ def test_the_manuals_example_is_what_the_decoder_gives(wire):
     turns = np.outer(np.arange(4), aim / aims + np.array([0, 1, -1, 2]) / 4)
     beam = np.exp(2j * np.pi * turns) @ coefficients
     assert np.allclose(decoded, beam / np.linalg.norm(beam), atol=1e-6)
+
+
+def test_a_better_option_is_named_only_where_there_may_be_one():
+    def said(antennas, *options):
+        result = ntcq("eval", "-i", save(iid(20, antennas)), *options)
+        return result.stdout + result.stderr
+
+    assert "--covariance" in said(97)
+    assert "--covariance" not in said(96) + said(97, "--mode", "memoryless") + said(97, "--bits", 6)
+    assert "--codebook trained" in said(2)
+    assert "--codebook trained" not in said(16, "--budget", 8)  # which no codebook can meet

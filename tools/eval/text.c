@@ -6,6 +6,8 @@
 #include "cli/settings_text.h"
 #include "output.h"
 
+#define ROOM_TO_GAIN 0.95 /* the mean J under which a hint is worth giving */
+
 /* So that a loss of next to nothing is not shown as -0.00. */
 static double shown(double decibels)
 {
@@ -242,6 +244,18 @@ static const char *why_no_share(const struct measurement *measurement)
                : "every frame of --truth is all zero, or holds NaN or Inf";
 }
 
+/* The format leaves the default mode no way to pick this by itself. */
+static void print_hint(const struct results *results, struct method_results codec)
+{
+    const struct ntcq_settings *settings = &results->plan.settings;
+
+    if (!mode_of(settings)->takes_codebook && settings->antenna_count > ADAPTIVE_MAX_LEARNED &&
+        codec.mean_j < ROOM_TO_GAIN)
+        printf("hint         above %d antennas this mode learns no basis; if the channel has a "
+               "lasting covariance, 'ntcq covariance' and --covariance may gain more\n",
+               ADAPTIVE_MAX_LEARNED);
+}
+
 void print_text(const struct results *results)
 {
     const struct measurement *measurement = &results->measurement;
@@ -259,6 +273,7 @@ void print_text(const struct results *results)
         return;
 
     print_gains(results, codec);
+    print_hint(results, codec);
     if (results->plan.compares)
         print_comparison(results, codec);
     if (results->shows_layers)

@@ -5,7 +5,7 @@
 #include "cli/mixture_file.h"
 #include "sample.h"
 
-#define MOST_ANTENNAS MIXTURE_MAX_ANTENNAS
+#define MOST_ANTENNAS ADAPTIVE_MAX_LEARNED
 
 /* Sums of x x^H over some blocks' subbands and over their antennas: lower triangles, by columns. */
 struct moments {

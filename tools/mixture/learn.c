@@ -67,9 +67,9 @@ bool learn_mixture(struct source *source, const struct ntcq_settings *settings,
 
     if (!path_has_extension(path, ".npy"))
         return reject(error, "%s: a mixture's name must end in .npy", path);
-    if (settings->antenna_count > MIXTURE_MAX_ANTENNAS)
+    if (settings->antenna_count > ADAPTIVE_MAX_LEARNED)
         return reject(error, "%s has %u antennas, and a mixture takes at most %d", source->name,
-                      settings->antenna_count, MIXTURE_MAX_ANTENNAS);
+                      settings->antenna_count, ADAPTIVE_MAX_LEARNED);
 
     const bool is_done = output_file_open(&file, path, error) &&
                          sample_read(&sample, source, block_subbands, error) &&

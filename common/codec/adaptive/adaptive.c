@@ -9,6 +9,8 @@
 #define MAX_BUDGET_RATE 16 /* bits for each weight */
 #define MIN_BLOCK_BITS  2
 
+_Static_assert(ADAPTIVE_MAX_LEARNED == MAX_LEARNED, "the programs tell their users this limit");
+
 struct adaptive_encoder {
     struct ntcq_encoder base;
     struct block_search *search;

@@ -15,6 +15,9 @@ bool settings_agree(const struct ntcq_settings *a, const struct ntcq_settings *b
 /* The memory that a decoder takes, for valid settings. */
 size_t decoder_bytes(const struct ntcq_settings *settings);
 
+/* The most antennas that the adaptive mode learns a basis for, or takes a mixture for. */
+#define ADAPTIVE_MAX_LEARNED 96
+
 /* The subbands in a block, for valid settings of the adaptive mode. */
 size_t adaptive_block_subbands(const struct ntcq_settings *settings);
 

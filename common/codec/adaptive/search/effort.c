@@ -28,7 +28,7 @@ static const struct effort efforts[] = {
         },
     [NTCQ_EFFORT_NORMAL] =
         {
-            .predictor_hope = 1.1F,
+            .predictor_hope = 1.2F,
             .unpredicted_hope = 6,
             .most_left = 1,
             .least_share = 0.02F,
@@ -42,11 +42,11 @@ static const struct effort efforts[] = {
             .polar_hope_against_gaussian = 1.6F,
             .phase_searches = 2,
             .lane_hope = 1.07F,
-            .gaussian_count = 3,
+            .gaussian_count = 4,
             .gaussian_hope = 1.15F,
             .phase_divisor = 1,
-            .shift_count = 3,
-            .level_doubt = 0.35F,
+            .shift_count = 4,
+            .level_doubt = 0.33F,
             .patience = 0.63F,
             .polishing_rounds = 2,
         },
