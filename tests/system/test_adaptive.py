@@ -236,7 +236,7 @@ def test_the_manuals_example_is_what_the_decoder_gives(wire):
 def test_a_better_option_is_named_only_where_there_may_be_one():
     def said(antennas, *options):
         result = ntcq("eval", "-i", save(iid(20, antennas)), *options)
-        return result.stdout + result.stderr
+        return result.stdout.decode() + result.stderr
 
     assert "--covariance" in said(97)
     assert "--covariance" not in said(96) + said(97, "--mode", "memoryless") + said(97, "--bits", 6)

@@ -151,20 +151,20 @@ static void shape_the_best(const struct listing *listing)
     }
 }
 
-/* A search keeps no count of its blocks, so the estimate's own bits throw the die. */
-static bool is_rare_turn(const struct contest *contest, const struct effort *effort)
+/* A search keeps no count of its blocks, so parts of the state that change with each one throw the
+ * die. The estimate must not, or its mere rounding would change the report. */
+static bool is_rare_turn(const struct forecast *forecast, const struct effort *effort)
 {
-    const struct target *target = &contest->target;
+    const struct cfloat *last = forecast->predictions.of[PREDICT_LAST];
+    const struct cfloat parts[] = {last[0], last[1], {forecast->model->head->methods.methods.total}};
 
-    return vector_hash(&target->given->re, target->antenna_count < 4 ? 2 : 4) %
-               effort->rare_period ==
-           0;
+    return vector_hash(&parts->re, sizeof parts / sizeof *parts) % effort->rare_period == 0;
 }
 
 void shortlist_make(struct shortlist *shortlist, const struct effort *effort,
                     struct contest *contest)
 {
-    const struct listing listing = {shortlist, effort, contest, is_rare_turn(contest, effort)};
+    const struct listing listing = {shortlist, effort, contest, is_rare_turn(contest->forecast, effort)};
     ALIGNED struct cfloat missed[PREDICTOR_COUNT][MAX_BLOCK];
     bool have_own_phases[PREDICTOR_COUNT];
     double losses[PREDICTOR_COUNT] = {1};
