@@ -16,6 +16,17 @@ def iid(frames, antennas, seed=1):
     return gauss_markov(frames, antennas, 0, seed)
 
 
+def random_phases(frames, antennas):
+    """Every entry has a magnitude of 1."""
+    return np.exp(1j * np.angle(iid(frames, antennas)))
+
+
+def one_path(frames, antennas):
+    """A plane wave on a line array, from a new direction in each frame."""
+    steps = np.random.default_rng(1).uniform(-np.pi, np.pi, (frames, 1))
+    return np.complex64(np.exp(1j * steps * np.arange(antennas)))
+
+
 def gains(trace, beams):
     """J for each frame."""
     trace, beams = np.complex128(trace), np.complex128(beams)

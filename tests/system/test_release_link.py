@@ -8,8 +8,8 @@ import re
 import numpy as np
 import pytest
 
-from channels import gains, gauss_markov, save
-from programs import BIN, HTTP, all_weights, run
+from channels import gains, gauss_markov, iid, one_path, random_phases, save
+from programs import BIN, HTTP, all_weights, round_trip, run
 from reference_client import MAX_DATAGRAM
 
 pytestmark = pytest.mark.release
@@ -79,6 +79,23 @@ def test_both_decoders_make_the_same_beams_of_a_file(ends, case):
     beams = case.decode(ends[1])
     assert np.array_equal(beams, case.decode(ends[0]))
     assert gains(case.trace, beams).mean() > 0.65
+
+
+@pytest.mark.parametrize("effort", ["fast", "normal", "best"])
+@pytest.mark.parametrize("trace, options", [
+    pytest.param(gauss_markov(150, 32), "--bits 2", id="slow"),
+    pytest.param(random_phases(150, 32), "--bits 2", id="constant-magnitude"),
+    pytest.param(iid(150, 2), "--bits 2", id="two-antennas"),
+    *(pytest.param(one_path(150, 16), f"--budget {budget}", id=f"one-path-{budget}")
+      for budget in (2, 6, 8, 12, 16)),
+    *(pytest.param(one_path(30, 13 * 32).reshape(30, 13, 32) + iid(30, 13 * 32).reshape(30, 13, 32),
+                   f"--array 2x8x2 --budget {budget}", id=f"subbands-{budget}")
+      for budget in (16, 31, 111)),
+])
+def test_the_released_decoder_reads_a_file_of_each_effort(release, trace, options, effort):
+    ours = round_trip(save(trace), *options.split(), "--effort", effort)
+    run(release.bin / "ntcq", "decode", "-i", "round-trip.ntcq", "-o", "released.npy")
+    assert np.array_equal(np.load("released.npy"), ours)
 
 
 def test_a_replay_gives_every_beam_that_the_released_decoder_gives(lab, release, ends, case):
