@@ -88,7 +88,7 @@ def nr_codebooks(ntcq: Ntcq, figure: Any) -> None:
     figure.supxlabel("bits in a report")
     figure.supylabel("power share on the true channel (%)")
     figure.legend(*grid[0, 1].get_legend_handles_labels(), frameon=False, ncol=2, fontsize=9,
-                  loc="center", bbox_to_anchor=(0.225, 0.15), columnspacing=0.6)
+                  loc="center", bbox_to_anchor=(0.225, 0.125), columnspacing=0.6)
 
 
 def save_wifi_trace(ntcq: Ntcq) -> None:
