@@ -4,7 +4,7 @@
 #include "adaptive/format/method.h"
 
 #define TINY_BLOCK  8  /* weights */
-#define SMALL_BLOCK 32 /* likewise */
+#define SMALL_BLOCK 48 /* likewise */
 
 static const struct effort efforts[] = {
     [NTCQ_EFFORT_FAST] =
@@ -74,23 +74,44 @@ static const struct effort efforts[] = {
         },
 };
 
+static bool is_short(const struct layout *layout)
+{
+    return layout_bits(layout, 0) < SHORT_BLOCK_BITS;
+}
+
+/* The guesses hold on average, so they tell less the fewer the weights are. Those are also quick to
+ * search. */
+static struct effort normal_effort_for(const struct layout *layout)
+{
+    struct effort chosen = efforts[NTCQ_EFFORT_NORMAL];
+
+    if (layout->block_size <= TINY_BLOCK)
+        return effort_on_all_methods();
+    if (layout->block_size <= SMALL_BLOCK) {
+        chosen.predictor_hope = 1.5F;
+        chosen.least_share = 0;
+        chosen.gaussian_count = 6;
+        chosen.gaussian_hope = 1.5F;
+        chosen.patience = 1;
+        chosen.polishing_rounds *= is_short(layout) ? 3 : 1;
+    }
+    return chosen;
+}
+
 struct effort effort_for(enum ntcq_effort effort, const struct layout *layout)
 {
-    struct effort chosen = efforts[effort];
+    struct effort chosen =
+        effort == NTCQ_EFFORT_NORMAL ? normal_effort_for(layout) : efforts[effort];
 
     /* Without the subbands' phases to play with, polishing soon has nothing left to find. */
     if (effort == NTCQ_EFFORT_BEST && layout->block_subbands > 1)
         chosen.polishing_rounds *= 4;
 
-    /* The guesses hold on average, so they tell little of a few weights or a few bits. Those are
-     * also quick to search. */
-    if (effort == NTCQ_EFFORT_NORMAL && layout->block_size <= TINY_BLOCK)
-        return effort_on_all_methods();
-    if (effort != NTCQ_EFFORT_BEST && layout_bits(layout, 0) < SHORT_BLOCK_BITS) {
+    /* In a short block, what a method costs to name matters more than the guesses allow for. */
+    if (is_short(layout)) {
         chosen.most_left = 1;
         chosen.polar_count *= 2;
         chosen.gaussian_count *= 2;
-        chosen.polishing_rounds *= layout->block_size <= SMALL_BLOCK ? 3 : 1;
     }
     return chosen;
 }
