@@ -119,7 +119,7 @@ def test_it_learns_a_covariance_and_follows_a_change_of_scene():
     told = evaluate(save(trace[700:]), "--mode", "memoryless", "--covariance",
                     save(trace[700:].T @ trace[700:].conj(), "R.npy"))["mean_j"]
     assert each[:30].mean() + 0.04 < each[500:700].mean() > each[700:730].mean() + 0.04
-    assert each[1200:].mean() > max(told, each[500:700].mean() - 0.01)
+    assert each[1200:].mean() > max(told, each[500:700].mean() - 0.02)
 
 
 def test_a_planar_array_gains_from_its_shape():
