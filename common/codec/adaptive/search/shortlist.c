@@ -156,7 +156,8 @@ static void shape_the_best(const struct listing *listing)
 static bool is_rare_turn(const struct forecast *forecast, const struct effort *effort)
 {
     const struct cfloat *last = forecast->predictions.of[PREDICT_LAST];
-    const struct cfloat parts[] = {last[0], last[1], {forecast->model->head->methods.methods.total}};
+    const struct cfloat parts[] = {
+        last[0], last[1], {forecast->model->head->methods.methods.total}};
 
     return vector_hash(&parts->re, sizeof parts / sizeof *parts) % effort->rare_period == 0;
 }
@@ -164,7 +165,8 @@ static bool is_rare_turn(const struct forecast *forecast, const struct effort *e
 void shortlist_make(struct shortlist *shortlist, const struct effort *effort,
                     struct contest *contest)
 {
-    const struct listing listing = {shortlist, effort, contest, is_rare_turn(contest->forecast, effort)};
+    const struct listing listing = {shortlist, effort, contest,
+                                    is_rare_turn(contest->forecast, effort)};
     ALIGNED struct cfloat missed[PREDICTOR_COUNT][MAX_BLOCK];
     bool have_own_phases[PREDICTOR_COUNT];
     double losses[PREDICTOR_COUNT] = {1};
