@@ -102,9 +102,10 @@ const char *settings_from_wire(const wire_settings *message, const ntcq_covarian
     if (message->base.n_unknown_fields > 0)
         return "they include one that only a newer version of ntcq knows";
     if (message->has_covariance && !covariance)
-        return "the encoder has a covariance matrix and the decoder has none; "
+        return "the encoder has a covariance matrix or mixture and the decoder has none; "
                "give both the same --covariance";
     if (message->has_covariance && message->covariance != ntcq_covariance_digest(covariance))
-        return "the two ends' covariance matrices differ; give both the same --covariance";
+        return "the two ends' covariance matrices or mixtures differ; give both the same "
+               "--covariance";
     return ntcq_check_settings(settings);
 }

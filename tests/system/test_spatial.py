@@ -141,7 +141,7 @@ def test_each_user_may_have_its_own_and_a_mismatch_is_refused_in_both_logs(lab):
         save(random_covariance(16, 30, seed=ue), f"R-{ue}.npy")
     bs = lab.bs("--covariance", "R-{ue}.npy")
 
-    for ue, words in (2, "covariance matrices differ"), (3, "the decoder has none"):
+    for ue, words in (2, "mixtures differ"), (3, "the decoder has none"):
         assert words in lab.ue(bs.address, ue, trace, "--covariance", "R-1.npy").wait(status=1)
         bs.wait_for_log(f"refused ue {ue} .*{words}")
 

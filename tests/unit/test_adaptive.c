@@ -222,6 +222,27 @@ TEST(a_still_channel_is_closed_in_on_with_six_bits_a_report)
     }
 }
 
+TEST(no_lesson_spoils_a_beam_that_was_exact)
+{
+    enum { ANTENNAS = 13 };
+    struct ntcq_settings settings = ntcq_default_settings(ANTENNAS);
+    ntcq_complex estimate[ANTENNAS];
+    struct ntcq_outcome outcome;
+    ntcq_encoder *encoder;
+
+    for (size_t i = 0; i < ANTENNAS; i++)
+        estimate[i] = 1;
+    settings.budget = 20;
+    for (settings.effort = 0; settings.effort <= NTCQ_EFFORT_BEST; settings.effort++) {
+        assert_int_equal(ntcq_encoder_create(&settings, &encoder), NTCQ_OK);
+        for (unsigned frame = 0; frame < 50; frame++) {
+            ntcq_encode(encoder, estimate, (uint8_t[3]){0}, &outcome);
+            assert_between(outcome.gain, 0.999, 1);
+        }
+        ntcq_encoder_destroy(encoder);
+    }
+}
+
 TEST(any_bits_give_unit_beams)
 {
     struct ntcq_settings settings = ntcq_default_settings(6);
@@ -251,6 +272,7 @@ int main(void)
         cmocka_unit_test(the_learner_finds_a_subspace_and_keeps_its_basis_orthonormal),
         cmocka_unit_test(both_ends_agree_whatever_the_kernel_and_the_treatment_of_subnormals),
         cmocka_unit_test(a_still_channel_is_closed_in_on_with_six_bits_a_report),
+        cmocka_unit_test(no_lesson_spoils_a_beam_that_was_exact),
         cmocka_unit_test(any_bits_give_unit_beams),
     };
 

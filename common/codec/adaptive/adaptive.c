@@ -172,14 +172,15 @@ static void encode(ntcq_encoder *encoder, const float *estimate, double energy, 
 {
     ntcq_decoder *mirror = encoder->mirror;
     struct model *model = model_of(mirror);
-    struct forecast forecast;
 
     (void)energy;
     memset(bits, 0, (model->layout.budget + 7) / 8);
     for (size_t block = 0; block < model->layout.block_count; block++) {
-        forecast_make(&forecast, model, block);
-        block_search_run(search_of(encoder), &forecast, (const struct cfloat *)estimate, bits);
-        decode_block(model, &forecast, bits, 0, mirror->beam, mirror->beam_stride);
+        struct forecast *forecast = &search_of(encoder)->forecast;
+
+        forecast_make(forecast, model, block);
+        block_search_run(search_of(encoder), forecast, (const struct cfloat *)estimate, bits);
+        decode_block(model, forecast, bits, 0, mirror->beam, mirror->beam_stride);
     }
     outcome->bit_count = model->layout.budget;
     outcome->gain = mean_gain(model->layout.frame, estimate, mirror->beam, mirror->beam_stride);

@@ -1,7 +1,8 @@
 /* libntcq: channel estimates in, a few bits per antenna out, and beamformers back from the bits.
  *
  * The method is that of Choi, Chance, Love and Madhow, "Noncoherent Trellis Coded Quantization".
- * Only the create functions allocate. Each object may live on its own thread.
+ * Only the create functions allocate. Each object may live on its own thread. A call takes up
+ * to about 120 KiB of its stack.
  */
 #ifndef NTCQ_H
 #define NTCQ_H

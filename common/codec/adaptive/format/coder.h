@@ -41,10 +41,9 @@ struct coder coder_from(const uint8_t *bytes, size_t start, size_t bit_count);
 /* How many more bits are sure to fit. It is the same at both ends, and negative once too many. */
 double coder_room(const struct coder *coder);
 
-/* A value under `count`. */
+/* A value under `count`, or under 2^bit_count. */
 unsigned code_uniform(struct coder *coder, unsigned value, unsigned count);
-unsigned code_bits(struct coder *coder, unsigned value,
-                   unsigned bit_count); /* the same, for 2^bit_count */
+unsigned code_bits(struct coder *coder, unsigned value, unsigned bit_count);
 unsigned code_symbol(struct coder *coder, unsigned value, const struct symbol_counts *table);
 
 /* Writes the last bits. Returns whether all fitted; if not, the bits stand for other values. */

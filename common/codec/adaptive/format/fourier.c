@@ -121,31 +121,23 @@ VECTORIZED static struct cfloat *transform(const struct axis *axis, size_t width
     return rows;
 }
 
-void axis_steer(const struct axis *axis, unsigned step, struct cfloat *weights)
-{
-    const struct phasor turn = turn_of(step, aim_step_count(axis));
-    struct phasor weight = {1 / sqrt(axis->length), 0};
-
-    for (size_t i = 0; i < axis->length; i++, weight = phasor_product(weight, turn))
-        weights[i] = cfloat_snapped(cfloat_conjugate(cfloat_of(weight)));
-}
-
-/* Multiplies each row by its steering weight. At step 0 those are real, and all the same. */
+/* Multiplies each row by the conjugate of a steering vector at unit norm. At step 0 its entries are
+ * real, and all the same. */
 LANEWISE void steer_rows(const struct axis *axis, unsigned step, size_t width,
                          const struct cfloat *from, struct cfloat *restrict to)
 {
-    struct cfloat weights[MAX_BLOCK];
+    struct phasor weight = {1 / sqrt(axis->length), 0};
 
     if (step == 0) {
-        const float weight = snapped((float)(1 / sqrt(axis->length)));
-
         for (size_t i = 0; i < axis->length * width; i++)
-            to[i] = cfloat_scaled(from[i], weight);
+            to[i] = cfloat_scaled(from[i], snapped((float)weight.re));
         return;
     }
-    axis_steer(axis, step, weights);
-    for (size_t row = 0; row < axis->length; row++)
-        pairs_multiply(to + row * width, weights[row], from + row * width, width);
+
+    const struct phasor turn = turn_of(step, aim_step_count(axis));
+    for (size_t row = 0; row < axis->length; row++, weight = phasor_product(weight, turn))
+        pairs_multiply(to + row * width, cfloat_snapped(cfloat_conjugate(cfloat_of(weight))),
+                       from + row * width, width);
 }
 
 /* Makes row `place`, or that of the bin which lies at that place, a column. */

@@ -40,9 +40,6 @@ static inline size_t axis_bin(const struct axis *axis, size_t place)
     return place % 2 == 1 || place == 0 ? (place + 1) / 2 : axis->length - place / 2;
 }
 
-/* The conjugate of a steering vector, at unit norm. */
-void axis_steer(const struct axis *axis, unsigned step, struct cfloat *weights);
-
 /* In place. */
 void fourier_to_beams(const struct grid *grid, const struct aim *aim, struct cfloat *block);
 void fourier_from_beams(const struct grid *grid, const struct aim *aim, struct cfloat *block);

@@ -13,8 +13,8 @@
 #define COUNT_STEP FORMAT(1000)
 #define COUNT_LEAK FORMAT(4)
 
-#define COMPONENT_SHARE                                                                            \
-    FORMAT(20) /* at first, where a method has 1; it leans as the plain ones do */
+/* At first, where a method has 1. It leans as the plain ones do. */
+#define COMPONENT_SHARE FORMAT(20)
 
 #define MOST_LEANING FORMAT(60)
 

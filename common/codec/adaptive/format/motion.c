@@ -15,6 +15,7 @@
 #define MOMENTUM_FLOOR FORMAT(1e-9)
 #define DRIFT_FLOOR    FORMAT(1.F) /* times a mean entry's energy */
 
+static const struct cfloat zeros[MAX_BLOCK];
 static const struct method learned = {.basis = BASIS_LEARNED};
 
 VECTORIZED void motion_predict(const struct model *model, size_t block,
@@ -22,11 +23,11 @@ VECTORIZED void motion_predict(const struct model *model, size_t block,
 {
     const size_t size = model->layout.block_size;
     const struct track track = model_track(model, block);
-    struct cfloat *paths = predictions->of[PREDICT_PATHS];
-    struct cfloat *antennas = predictions->of[PREDICT_ANTENNAS];
+    struct cfloat *paths = predictions->moved[0];
+    struct cfloat *antennas = predictions->moved[PREDICT_ANTENNAS - PREDICT_PATHS];
 
-    memset(predictions->of[PREDICT_NOTHING], 0, size * sizeof *paths);
-    memcpy(predictions->of[PREDICT_LAST], track.last, size * sizeof *paths);
+    predictions->of[PREDICT_NOTHING] = zeros;
+    predictions->of[PREDICT_LAST] = track.last;
     for (size_t i = 0; i < size; i++)
         paths[i] = cfloat_sum(track.last[i], track.path_step[i]);
     for (size_t i = 0; i < size; i++)
@@ -34,12 +35,13 @@ VECTORIZED void motion_predict(const struct model *model, size_t block,
             cfloat_sum(track.last[i], cfloat_product(track.antenna_drifts[i], track.last[i]));
     for (enum predictor predictor = PREDICT_PATHS; predictor < PREDICTOR_COUNT; predictor++) {
         const struct cfloat momentum = model->head->momenta[predictor];
-        struct cfloat *prediction = predictions->of[predictor];
+        struct cfloat *prediction = predictions->moved[predictor - PREDICT_PATHS];
 
         for (size_t i = 0; i < size; i++)
             prediction[i] = cfloat_sum(prediction[i], cfloat_product(momentum, track.change[i]));
         if (!normalize(prediction, size))
             memcpy(prediction, track.last, size * sizeof *prediction);
+        predictions->of[predictor] = prediction;
     }
 }
 
@@ -109,19 +111,19 @@ VECTORIZED void motion_learn(const struct predictions *predictions, const float 
 {
     const size_t size = model->layout.block_size;
     const struct track track = model_track(model, block);
-    ALIGNED struct cfloat before[MAX_BLOCK];
+    struct cfloat *before = track.path_step; /* which the predictions have used up */
 
     memcpy(before, track.last, size * sizeof *before);
     model_to_basis(model, &learned, before);
     if (model->head->has_last)
         adjust(predictions, model, block, decoded, before);
+    memcpy(track.change, before, size * sizeof *before);
 
     memcpy(track.path_step, decoded, size * sizeof *decoded);
     const float kept = turn_toward(track.path_step, track.last, size);
     memcpy(track.last, track.path_step, size * sizeof *decoded);
     model_to_basis(model, &learned, track.path_step);
 
-    memcpy(track.change, before, size * sizeof *before);
     add_multiple(track.change, (struct cfloat){-kept, 0}, track.path_step, size);
     remove_noise(variances, track.change, size);
     model_from_basis(model, &learned, track.change);

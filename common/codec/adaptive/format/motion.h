@@ -6,7 +6,8 @@
 
 /* At unit norm, or zeros for PREDICT_NOTHING and before the first report. */
 struct predictions {
-    ALIGNED struct cfloat of[PREDICTOR_COUNT][MAX_BLOCK];
+    const struct cfloat *of[PREDICTOR_COUNT]; /* that of PREDICT_LAST lies in the model */
+    ALIGNED struct cfloat moved[PREDICTOR_COUNT - PREDICT_PATHS][MAX_BLOCK];
 };
 
 void motion_predict(const struct model *model, size_t block, struct predictions *predictions);

@@ -6,13 +6,12 @@
 
 /* The highest order of a basis. Two models with such a learner fit in 256 KiB. */
 #define MAX_LEARNED FORMAT(96)
-* /
 
 #define BASIS_STRANDS FORMAT(8) /* partial sums in a product with one of its vectors */
 
-    /* An orthonormal basis: each vector's real parts, and then its imaginary parts. LANES more
-     * numbers may be read after the last. */
-    struct unitary {
+/* An orthonormal basis: each vector's real parts, and then its imaginary parts. LANES more
+ * numbers may be read after the last. */
+struct unitary {
     const float *vectors;
     size_t order;
 };

@@ -9,6 +9,7 @@
 struct block_search {
     struct effort effort;
     struct gaussian_search gaussian;
+    struct forecast forecast; /* room for the caller's, which is large for a stack */
     struct contest contest;
     struct shortlist shortlist;
 };

@@ -2,8 +2,8 @@
  * phases, and a small part of the time of a whole block's projection. */
 #include "adaptive/search/components.h"
 
-#define SAMPLE_COUNT 3    /* subbands */
-#define FLOOR_SHARE  0.1F /* of a mean variance: what is weaker gets no bits in any component */
+#define SAMPLE_COUNT   3    /* subbands */
+#define UNSERVED_SHARE 0.1F /* of a mean variance: what is weaker gets no bits in any component */
 
 /* Less the logarithm of the likelihood. */
 LANEWISE float surprise_at(struct component component, const struct cfloat *samples, size_t count)
@@ -16,7 +16,7 @@ LANEWISE float surprise_at(struct component component, const struct cfloat *samp
     memcpy(coefficients, samples, count * order * sizeof *samples);
     rows_to_basis(component.across_antennas, coefficients, count);
     for (size_t i = 0; i < order; i++) {
-        variances[i] = FLOOR_SHARE / (float)order;
+        variances[i] = UNSERVED_SHARE / (float)order;
         terms[i] = 0;
     }
     for (size_t row = 0; row < component.across_subbands.order; row++)

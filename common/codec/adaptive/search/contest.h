@@ -4,6 +4,7 @@
 
 #include "adaptive/format/block.h"
 #include "adaptive/search/candidate.h"
+#include "adaptive/search/magnitude_search.h"
 #include "adaptive/search/target.h"
 
 struct entry {
@@ -20,6 +21,10 @@ struct contest {
     bool is_careful;            /* every polar trial is put to the coder, to see that it fits */
     struct entry *trial, *best; /* the best has an infinite loss until there is one */
     struct entry entries[2];
+
+    /* Room that the searches work in, which is large for a stack. */
+    struct candidate polished;
+    struct magnitude_trials magnitude_trials;
 };
 
 void contest_begin(struct contest *contest, const struct forecast *forecast,

@@ -6,6 +6,12 @@
 #define TINY_BLOCK  8  /* weights */
 #define SMALL_BLOCK 48 /* likewise */
 
+#define SHORT_HOPE 1.3F
+
+/* Times the rounds in the table. */
+#define WIDE_POLISHING  4
+#define SHORT_POLISHING 3
+
 static const struct effort efforts[] = {
     [NTCQ_EFFORT_FAST] =
         {
@@ -93,7 +99,7 @@ static struct effort normal_effort_for(const struct layout *layout)
         chosen.gaussian_count = 6;
         chosen.gaussian_hope = 1.5F;
         chosen.patience = 1;
-        chosen.polishing_rounds *= is_short(layout) ? 3 : 1;
+        chosen.polishing_rounds *= is_short(layout) ? SHORT_POLISHING : 1;
     }
     return chosen;
 }
@@ -105,10 +111,14 @@ struct effort effort_for(enum ntcq_effort effort, const struct layout *layout)
 
     /* Without the subbands' phases to play with, polishing soon has nothing left to find. */
     if (effort == NTCQ_EFFORT_BEST && layout->block_subbands > 1)
-        chosen.polishing_rounds *= 4;
+        chosen.polishing_rounds *= WIDE_POLISHING;
 
-    /* In a short block, what a method costs to name matters more than the guesses allow for. */
+    /* In a short block, what a method costs to name matters more than the guesses allow for, and
+     * one that is passed over for a while no longer fits. */
     if (is_short(layout)) {
+        chosen.least_share = 0;
+        chosen.gaussian_hope = fmaxf(chosen.gaussian_hope, SHORT_HOPE);
+        chosen.predictor_hope = fmaxf(chosen.predictor_hope, SHORT_HOPE);
         chosen.most_left = 1;
         chosen.polar_count *= 2;
         chosen.gaussian_count *= 2;

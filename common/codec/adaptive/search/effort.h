@@ -36,7 +36,7 @@ struct effort {
 
 struct effort effort_for(enum ntcq_effort effort, const struct layout *layout);
 
-/* It passes over no method, but does not polish. */
+/* The best effort, which looks at every method, but without its polishing. */
 struct effort effort_on_all_methods(void);
 
 #endif

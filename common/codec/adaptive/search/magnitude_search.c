@@ -110,12 +110,12 @@ VECTORIZED void magnitudes_choose(const struct magnitude_setting *setting, const
     const float *class_bits = (const float *)model->class_bits;
     const size_t stride = walk_stride(setting->grid);
     const float least_size = LEAST_SIZE / floats_greatest(trials->scales);
-    const floats prices = BIT_PRICE * trials->thrifts;
+    const floats prices = BIT_PRICE * trials->price_factors;
     const floats first_rooms = trials->rooms + (setting->has_free_phase ? FREE_PHASE_BITS : 0);
     float expected = floats_sum(model->means, setting->grid->size);
     struct walks walks = {.rooms = first_rooms,
                           .room_features = room_features(model, first_rooms, expected)};
-    floats deviations[MAX_BLOCK];
+    floats *deviations = trials->deviations;
     floats most_phase_bits = {0};
 
     trials->phase_bits = trials->counts = trials->matches = trials->energies = (floats){0};

@@ -8,16 +8,17 @@
 
 /* Each lane is one trial. */
 struct magnitude_trials {
-    floats scales;  /* from a size to steps */
-    floats thrifts; /* the price of a bit, over the usual one */
-    floats rooms;   /* in place of the setting's */
+    floats scales;        /* from a size to steps */
+    floats price_factors; /* the price of a bit, over the usual one */
+    floats rooms;         /* in place of the setting's */
 
     floats bits;       /* of the magnitudes */
     floats phase_bits; /* if each phase is as fine as the step */
     floats counts;     /* of the phases */
     floats matches;    /* the sum of magnitude times size, in squared steps */
     floats energies;   /* of the magnitudes */
-    floats magnitudes[MAX_BLOCK];
+    ALIGNED floats magnitudes[MAX_BLOCK];
+    floats deviations[MAX_BLOCK]; /* of their classes from the means */
 };
 
 /* The caller has set the first three fields. */

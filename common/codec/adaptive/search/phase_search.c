@@ -57,23 +57,23 @@ LANEWISE void score_points(const struct phases *phases, const uint16_t *magnitud
         phases->reference == NO_REFERENCE
             ? (struct cfloat){1, 0}
             : cfloat_direction(cfloat_conjugate(coefficients[phases->reference]));
-    float re[MAX_BLOCK], im[MAX_BLOCK], radii[MAX_BLOCK], counts[MAX_BLOCK];
 
-    for (size_t i = 0; i < (phases->count + LANES - 1) / LANES * LANES; i++) {
-        const size_t own = i < phases->count ? i : 0; /* to fill up the last vector */
-        const struct cfloat x = cfloat_product(coefficients[phases->indexes[own]], turn);
+    for (size_t first = 0; first < phases->count; first += LANES) {
+        floats re = {0};
+        floats im = {0};
+        floats radii = {0};
+        floats counts = {0};
 
-        re[i] = x.re;
-        im[i] = x.im;
-        radii[i] = magnitudes[phases->indexes[own]];
-        counts[i] = 2 * (float)phases->sizes[own];
-    }
-    for (size_t i = 0; i < phases->count; i += LANES) {
-        const floats x = floats_load(re + i);
-        const floats y = floats_load(im + i);
+        for (size_t lane = 0; lane < LANES; lane++) {
+            const size_t i = first + lane < phases->count ? first + lane : first; /* to fill up */
+            const struct cfloat x = cfloat_product(coefficients[phases->indexes[i]], turn);
 
-        find_nearest(x, y, floats_root(x * x + y * y) * floats_load(radii + i),
-                     floats_load(counts + i), i, nearest);
+            re[lane] = x.re;
+            im[lane] = x.im;
+            radii[lane] = magnitudes[phases->indexes[i]];
+            counts[lane] = 2 * (float)phases->sizes[i];
+        }
+        find_nearest(re, im, floats_root(re * re + im * im) * radii, counts, first, nearest);
     }
 }
 

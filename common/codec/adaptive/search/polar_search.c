@@ -9,13 +9,18 @@
 #define MOST_WALKS  4     /* while the best lane is the first or the last */
 #define PHASE_ERROR 0.1F  /* in squared steps, for a phase that is as fine as the step */
 
-#define CLOSE_CALL        4     /* bits */
-#define LEVELS_PER_THRIFT 0.35F /* for each octave of it */
+#define CLOSE_CALL 4        /* bits */
+#define SAME_LOSS  1.00001F /* as a ratio */
+
+/* That the phases' error is taken to be from PHASE_ERROR. */
+#define LEAST_OCTAVES (-16)
+#define MOST_OCTAVES  4
+
+#define LEVELS_PER_PRICE 0.35F /* for each octave of it */
 
 struct walk_result {
     struct method methods[LANES];
     floats losses;
-    struct magnitude_trials trials;
 };
 
 /* At level 0. */
@@ -29,8 +34,8 @@ LANEWISE floats losses_of(const struct magnitude_trials *trials, const struct ca
 {
     const floats spare = trials->rooms - trials->bits;
     const floats extra = (spare - trials->phase_bits) / (trials->counts + 1e-3F);
-    const floats errors =
-        trials->counts * PHASE_ERROR * floats_power(floats_clamped(-2 * extra, -16, 4));
+    const floats errors = trials->counts * PHASE_ERROR *
+                          floats_power(floats_clamped(-2 * extra, LEAST_OCTAVES, MOST_OCTAVES));
     floats losses;
 
     for (size_t lane = 0; lane < LANES; lane++) {
@@ -47,11 +52,11 @@ LANEWISE floats losses_of(const struct magnitude_trials *trials, const struct ca
 /* Without a prediction the step is not sent, and may be any. With one, the price of a bit makes up
  * for the rounding of the level. */
 VECTORIZED static void walk(struct contest *contest, const struct candidate *candidate,
-                            const float *sizes, float middle, float thrift,
+                            const float *sizes, float middle, float price_factor,
                             struct walk_result *result)
 {
     const struct forecast *forecast = contest->forecast;
-    struct magnitude_trials *trials = &result->trials;
+    struct magnitude_trials *trials = &contest->magnitude_trials;
     float hints[MAX_BLOCK];
     floats rounded;
     const floats levels = middle + SPACING * ((floats){0, 1, 2, 3, 4, 5, 6, 7} - (LANES - 1) / 2.F);
@@ -66,7 +71,8 @@ VECTORIZED static void walk(struct contest *contest, const struct candidate *can
                                   : (float)block_room(forecast, method);
     }
     trials->scales = floats_power(-rounded / LEVELS_PER_OCTAVE) / (float)unit_step(forecast->model);
-    trials->thrifts = thrift * floats_power(floats_clamped(2 * (levels - rounded), -4, 4));
+    trials->price_factors =
+        price_factor * floats_power(floats_clamped(2 * (levels - rounded), -4, 4));
     block_hint(forecast, candidate->method.basis, hints);
 
     const struct magnitude_setting setting = {forecast->model->magnitudes[candidate->method.basis],
@@ -100,12 +106,13 @@ static bool size_phases(struct contest *contest, double room)
 static void try_lane(struct contest *contest, const struct candidate *candidate,
                      const struct walk_result *result, size_t lane)
 {
+    const struct magnitude_trials *trials = &contest->magnitude_trials;
     struct block_report *report = &contest->trial->report;
 
     report->method = result->methods[lane];
     for (size_t i = 0; i < contest_size(contest); i++)
-        report->magnitudes[i] = (uint16_t)result->trials.magnitudes[i][lane];
-    if (!size_phases(contest, result->trials.rooms[lane] - result->trials.bits[lane]))
+        report->magnitudes[i] = (uint16_t)trials->magnitudes[i][lane];
+    if (!size_phases(contest, trials->rooms[lane] - trials->bits[lane]))
         return;
     phases_search(&report->phases, report->magnitudes, candidate->coefficients);
     contest_judge(contest, candidate);
@@ -123,13 +130,13 @@ static void try_lanes(const struct effort *effort, struct contest *contest,
             return;
         try_lane(contest, candidate, result, lane);
         result->losses =
-            floats_where(result->losses <= loss * 1.00001F, floats_all(INFINITY), result->losses);
+            floats_where(result->losses <= loss * SAME_LOSS, floats_all(INFINITY), result->losses);
     }
 }
 
 /* A dearer bit takes the place of a coarser step, so the walk then begins at a finer one. */
 VECTORIZED void polar_try(const struct effort *effort, struct contest *contest,
-                          const struct candidate *candidate, float thrift)
+                          const struct candidate *candidate, float price_factor)
 {
     const size_t size = contest_size(contest);
     const double unit = unit_step(contest->forecast->model);
@@ -144,9 +151,9 @@ VECTORIZED void polar_try(const struct effort *effort, struct contest *contest,
     const float coarsest = (float)level_of(peak * peak + 1e-20);
     const float finest = coarsest - (float)level_of(MAX_MAGNITUDE * MAX_MAGNITUDE / 4.);
     const float guessed = (float)level_of(candidate->squared_step / (unit * unit));
-    float middle = clamped(guessed, finest, INFINITY) - LEVELS_PER_THRIFT * rough_log(thrift);
+    float middle = clamped(guessed, finest, INFINITY) - LEVELS_PER_PRICE * rough_log(price_factor);
     for (int round = 0, heading = 0; round < MOST_WALKS; round++) {
-        walk(contest, candidate, sizes, middle, thrift, &result);
+        walk(contest, candidate, sizes, middle, price_factor, &result);
 
         const size_t lane = best_lane(&result);
         const int side = (lane == LANES - 1) - (lane == 0);
@@ -154,9 +161,8 @@ VECTORIZED void polar_try(const struct effort *effort, struct contest *contest,
             break;
         heading = side;
         middle += (float)side * (LANES - 3) * SPACING;
-        if (isinf(result.losses[lane]) && middle < coarsest)
-            middle +=
-                (coarsest - middle) * (float)round / (MOST_WALKS - 2); /* none has fitted yet */
+        if (isinf(result.losses[lane]) && middle < coarsest) /* none has fitted yet */
+            middle += (coarsest - middle) * (float)round / (MOST_WALKS - 2);
     }
     try_lanes(effort, contest, candidate, &result);
 }

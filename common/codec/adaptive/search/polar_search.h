@@ -5,9 +5,10 @@
 #include "adaptive/search/contest.h"
 #include "adaptive/search/effort.h"
 
-/* The candidate has been through polar_guess(). `thrift` is the price of a bit, over the usual one.
+/* The candidate has been through polar_guess(). `price_factor` is the price of a bit, over the
+ * usual one.
  */
 void polar_try(const struct effort *effort, struct contest *contest,
-               const struct candidate *candidate, float thrift);
+               const struct candidate *candidate, float price_factor);
 
 #endif

@@ -16,8 +16,8 @@
 #define AIMING_ROUNDS  2     /* of shaping, once it has moved */
 
 /* In octaves, of the price of a bit. */
-#define LEAST_THRIFT (-2.F)
-#define THRIFT_RANGE 3.F
+#define LEAST_PRICE (-2.F)
+#define PRICE_RANGE 3.F
 
 #define TURN_STEPS 1024
 
@@ -63,7 +63,7 @@ VECTORIZED void polishing_run(struct gaussian_search *gaussian, const struct eff
 {
     const bool has_subbands = contest->target.subband_count > 1;
     struct effort brief = *effort;
-    struct candidate candidate;
+    struct candidate *candidate = &contest->polished;
     ALIGNED struct cfloat block[MAX_BLOCK];
     uint32_t chance = 1;
 
@@ -78,21 +78,21 @@ VECTORIZED void polishing_run(struct gaussian_search *gaussian, const struct eff
 
         if (!is_polar && !has_subbands)
             return; /* the Gaussian search has tried all that is free */
-        candidate.method = method;
+        candidate->method = method;
         contest_decode(contest, contest->best, block);
         if (round > 0)
             sway(&contest->target, &chance, block);
         if (moves_aim)
-            move_aim(&contest->forecast->model->grid, &chance, &candidate.method.aim);
-        if (!shaping_approach(contest, MOST_FOLLOWING * draw(&chance), block, &candidate))
+            move_aim(&contest->forecast->model->grid, &chance, &candidate->method.aim);
+        if (!shaping_approach(contest, MOST_FOLLOWING * draw(&chance), block, candidate))
             continue;
         if (!is_polar) {
-            gaussian_try(gaussian, &brief, contest, &candidate);
+            gaussian_try(gaussian, &brief, contest, candidate);
             continue;
         }
-        polar_guess(contest, &candidate);
-        shaping_run(contest, moves_aim && has_subbands ? AIMING_ROUNDS : 0, &candidate);
-        polar_try(&brief, contest, &candidate,
-                  round > 0 ? (float)binary_power(LEAST_THRIFT + THRIFT_RANGE * draw(&chance)) : 1);
+        polar_guess(contest, candidate);
+        shaping_run(contest, moves_aim && has_subbands ? AIMING_ROUNDS : 0, candidate);
+        polar_try(&brief, contest, candidate,
+                  round > 0 ? (float)binary_power(LEAST_PRICE + PRICE_RANGE * draw(&chance)) : 1);
     }
 }

@@ -1,5 +1,7 @@
-/* A report that is n bits too long is cut short, and then still reads back right with a chance of
- * 2^-n. The first two lessons here count on that. */
+/* Sends lessons, which are reports that are chosen for what the model learns from them.
+ *
+ * A report that is n bits too long is cut short, and then still reads back right with a chance of
+ * 2^-n. The bare beam and the wide block count on that. */
 #include "adaptive/search/priming.h"
 
 #include "adaptive/search/phase_search.h"
@@ -20,6 +22,8 @@
 #define FLAT_LESSONS   100
 #define LEAST_FLAT     8    /* weights; fewer may be equally strong by chance */
 #define LEAST_FLATNESS 0.97 /* J of the phases alone */
+#define LEAST_PART     4    /* one in so many must fit */
+#define FLAT_TRIES     32
 #define FLAT_HOPE      0.8
 #define PSK_LOSS       2.3 /* over the square of the number of points */
 
@@ -130,7 +134,7 @@ static void prime_pair(struct contest *contest, const struct candidate *candidat
     uint16_t *magnitudes =
         ones(contest, contest_method(contest, candidate, QUANTIZE_POLAR, 0), 0)->magnitudes;
     magnitudes[0] = PAIR_MAGNITUDE;
-    magnitudes[other] = 1;
+    magnitudes[other] = 4 * PAIR_MAGNITUDE * PAIR_MAGNITUDE * energies[other] > energies[0];
     if (contest_spare_bits(contest) < 0)
         magnitudes[other] = 0;
     if (contest_spare_bits(contest) >= 0)
@@ -177,7 +181,8 @@ void prime_antennas(struct contest *contest, const struct candidate *candidate)
 
     if (promised > contest->best->loss)
         return;
-    for (size_t count = size; count >= (is_lesson ? size / 4 : size); count -= 1 + size / 32) {
+    for (size_t count = size; count >= (is_lesson ? size / LEAST_PART : size);
+         count -= 1 + size / FLAT_TRIES) {
         ones(contest, method, count);
         if (contest_spare_bits(contest) >= 0) {
             enter(contest, candidate, is_lesson);

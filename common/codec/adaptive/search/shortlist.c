@@ -155,11 +155,11 @@ static void shape_the_best(const struct listing *listing)
  * die. The estimate must not, or its mere rounding would change the report. */
 static bool is_rare_turn(const struct forecast *forecast, const struct effort *effort)
 {
-    const struct cfloat *last = forecast->predictions.of[PREDICT_LAST];
-    const struct cfloat parts[] = {
-        last[0], last[1], {forecast->model->head->methods.methods.total}};
+    const struct model *model = forecast->model;
+    const uint64_t hash =
+        vector_hash(&forecast->predictions.of[PREDICT_LAST]->re, model->layout.block_size);
 
-    return vector_hash(&parts->re, sizeof parts / sizeof *parts) % effort->rare_period == 0;
+    return (hash + model->head->methods.methods.total % 251) % effort->rare_period == 0;
 }
 
 void shortlist_make(struct shortlist *shortlist, const struct effort *effort,
@@ -167,7 +167,7 @@ void shortlist_make(struct shortlist *shortlist, const struct effort *effort,
 {
     const struct listing listing = {shortlist, effort, contest,
                                     is_rare_turn(contest->forecast, effort)};
-    ALIGNED struct cfloat missed[PREDICTOR_COUNT][MAX_BLOCK];
+    struct cfloat(*missed)[MAX_BLOCK] = shortlist->missed;
     bool have_own_phases[PREDICTOR_COUNT];
     double losses[PREDICTOR_COUNT] = {1};
     enum predictor best = PREDICT_NOTHING;

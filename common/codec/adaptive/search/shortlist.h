@@ -9,6 +9,7 @@
 
 struct shortlist {
     struct aimer aimer;
+    ALIGNED struct cfloat missed[PREDICTOR_COUNT][MAX_BLOCK]; /* by each predictor */
     size_t count;
     struct candidate list[(PREDICTOR_COUNT + 1) * BASIS_COUNT + MOST_PICKED];
 };

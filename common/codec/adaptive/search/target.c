@@ -50,7 +50,7 @@ VECTORIZED void target_take(struct target *restrict target, const struct layout 
         struct cfloat *direction = target->directions + i * count;
 
         total += energies[i] = energy_of(from, count);
-        target->counts[i] = i < left && energies[i] > 0;
+        target->is_zero[i] = energies[i] == 0;
         vector_direction(&direction->re, &from->re, energies[i] > 0 ? energies[i] : 1, count);
         for (size_t k = 0; k < count; k++)
             direction[k] = cfloat_snapped(direction[k]);
@@ -74,8 +74,8 @@ VECTORIZED double target_loss(const struct target *target, const struct cfloat *
     size_t counted = 0;
     double sum = 0;
 
-    for (size_t i = 0; i < target->subband_count; i++) {
-        if (target->counts[i]) {
+    for (size_t i = 0; i < target->real_count; i++) {
+        if (!target->is_zero[i]) {
             sum += direction_loss(target->directions + i * count, block + i * count, count);
             counted++;
         }
@@ -133,6 +133,9 @@ VECTORIZED bool target_follow(const struct target *target, const struct cfloat *
     for (size_t i = 0; i < target->subband_count; i++)
         pairs_multiply(block + i * count, cfloat_direction(turns_each ? matches[i] : match),
                        target->given + i * count, count);
+    for (size_t i = 0; i < target->subband_count; i++)
+        if (target->is_zero[i])
+            memcpy(block + i * count, prediction + i * count, count * sizeof *block);
     return turns_each;
 }
 
@@ -147,8 +150,9 @@ VECTORIZED void target_approach(const struct target *target, float following, st
         const struct cfloat match = pairs_inner(target->directions + first, block + first, count);
         const float strength = 1 + following * (sqrtf(cfloat_energy(match) / mean) - 1);
 
-        pairs_multiply(block + first, cfloat_scaled(cfloat_direction(match), strength),
-                       target->directions + first, count);
+        if (!target->is_zero[first / count])
+            pairs_multiply(block + first, cfloat_scaled(cfloat_direction(match), strength),
+                           target->directions + first, count);
     }
 
     const float energy = pairs_energy(block, size_of(target));

@@ -9,7 +9,7 @@
 struct target {
     size_t subband_count, antenna_count;
     size_t real_count; /* of the subbands, before the copies that fill up a frame's last block */
-    bool counts[MAX_BLOCK_SUBBANDS]; /* toward the loss: it is neither such a copy, nor zero */
+    bool is_zero[MAX_BLOCK_SUBBANDS]; /* any beam serves such a subband */
 
     /* Each subband at unit norm, or zero. */
     ALIGNED struct cfloat directions[MAX_BLOCK];
@@ -32,10 +32,11 @@ LANEWISE float direction_loss(const struct cfloat *direction, const struct cfloa
            (pairs_energy(x, count) + 1e-12F);
 }
 
-/* 1 - J for a block at any norm, as a mean over the subbands that count. */
+/* 1 - J for a block at any norm, as a mean over the subbands that are neither copies nor zero. */
 double target_loss(const struct target *target, const struct cfloat *block);
 
-/* These three give a block of unit norm that has the target's directions. The first makes its
+/* These three give a block of unit norm that has the target's directions, and may have anything
+ * where it has none. The first makes its
  * subbands as alike as they can be, and the second brings them near a prediction. That
  * one returns whether it has turned each subband by itself, and so given up their own phases. */
 void target_align(const struct target *target, struct cfloat *block);
