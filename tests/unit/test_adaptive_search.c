@@ -92,7 +92,7 @@ TEST(each_lane_counts_about_the_bits_that_the_coder_takes)
         for (size_t i = 0; i < SIZE; i++)
             sizes[i] = (float)(cabs(random_gaussian(&random)) * 30 / (double)(1 + i));
         trials.scales = (floats){0.1F, 0.2F, 0.3F, 0.5F, 0.7F, 1, 1.4F, 2};
-        trials.thrifts = floats_all(1);
+        trials.price_factors = floats_all(1);
         trials.rooms = floats_all((float)room);
         magnitudes_choose(&report.setting, sizes, &trials);
         for (size_t lane = 0; lane < LANES; lane++) {
