@@ -9,6 +9,11 @@ target_link_libraries(ntcq PUBLIC m)
 # products even so, wherever -march has the instructions, so those are taken away too.
 target_compile_options(ntcq PRIVATE -ffp-contract=off -fno-math-errno)
 
+# Many of the adaptive mode's loops are a few instructions long.
+if(NOT NTCQ_SANITIZE)
+  target_compile_options(ntcq PRIVATE -funroll-loops)
+endif()
+
 # Vectors wider than the baseline CPU's are passed only to functions that are inlined.
 target_compile_options(ntcq PRIVATE -Wno-psabi)
 

@@ -1,14 +1,14 @@
 """The adaptive mode's CPU time, beside the released version's.
 
 One program loads either version's libntcq, and both are built with CMake's Release flags and no
-hardening. The two run in alternation. A time is a frame's mean, as the median of the rounds.
+hardening. The two run in alternation. A time is a frame's mean, in the fastest of the rounds,
+since other work on a shared host only ever adds to it.
 """
 import argparse
 import collections
 import functools
 import os
 import pathlib
-import statistics
 import subprocess
 
 import numpy as np
@@ -111,11 +111,11 @@ class Bench:
         return lambda: Result(*Rig.numbers_from("speed", *arguments)[0])
 
     def alternate(self, jobs, most_rounds=None):
-        """Each job's result, with the median of its times."""
+        """Each job's result, with the least of its times."""
         count = min(self.rounds, most_rounds or self.rounds)
         rounds = [{name: job() for name, job in jobs.items()} for _ in range(count)]
         return {name: rounds[0][name]._replace(
-            seconds=statistics.median(one[name].seconds for one in rounds)) for name in jobs}
+            seconds=min(one[name].seconds for one in rounds)) for name in jobs}
 
     @staticmethod
     def matrices(shape, frames, *options):
@@ -283,7 +283,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART",
                         help=f"any of {', '.join(PARTS)} (default: all)")
-    parser.add_argument("--rounds", type=int, default=5,
+    parser.add_argument("--rounds", type=int, default=9,
                         help="5 by default; ue and largest take at most 3")
     parser.add_argument("--length", type=float, default=1, help="a factor on each trace's frames")
     arguments = parser.parse_args()

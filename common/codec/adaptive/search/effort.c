@@ -15,7 +15,7 @@
 static const struct effort efforts[] = {
     [NTCQ_EFFORT_FAST] =
         {
-            .predictor_hope = 1.02F,
+            .predictor_hope = 1,
             .unpredicted_hope = 4,
             .most_left = 0.85F,
             .least_share = 0.03F,
@@ -28,7 +28,7 @@ static const struct effort efforts[] = {
             .lane_hope = 1,
             .gaussian_count = 2,
             .gaussian_hope = 1,
-            .phase_divisor = 8,
+            .phase_divisor = 16,
             .level_doubt = 1,
             .patience = 0.1F,
         },
@@ -45,13 +45,13 @@ static const struct effort efforts[] = {
             .predicted_shaping_rounds = 1,
             .polar_count = 2,
             .polar_hope = 1.25F,
-            .polar_hope_against_gaussian = 1.6F,
+            .polar_hope_against_gaussian = 1.4F,
             .phase_searches = 2,
             .lane_hope = 1.07F,
             .gaussian_count = 4,
             .gaussian_hope = 1.15F,
             .phase_divisor = 1,
-            .shift_count = 4,
+            .shift_count = 3,
             .level_doubt = 0.33F,
             .patience = 0.63F,
             .polishing_rounds = 2,
@@ -98,6 +98,8 @@ static struct effort normal_effort_for(const struct layout *layout)
         chosen.least_share = 0;
         chosen.gaussian_count = 6;
         chosen.gaussian_hope = 1.5F;
+        chosen.polar_hope_against_gaussian = 2;
+        chosen.shift_count = 4;
         chosen.patience = 1;
         chosen.polishing_rounds *= is_short(layout) ? SHORT_POLISHING : 1;
     }
