@@ -11,7 +11,8 @@ target_compile_options(ntcq PRIVATE -ffp-contract=off -fno-math-errno)
 
 # Many of the adaptive mode's loops are a few instructions long.
 if(NOT NTCQ_SANITIZE)
-  target_compile_options(ntcq PRIVATE -funroll-loops)
+  list(FILTER sources INCLUDE REGEX "/codec/(adaptive|numeric)/")
+  set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS -funroll-loops)
 endif()
 
 # Vectors wider than the baseline CPU's are passed only to functions that are inlined.

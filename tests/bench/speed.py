@@ -284,7 +284,7 @@ def main():
     parser.add_argument("parts", nargs="*", metavar="PART",
                         help=f"any of {', '.join(PARTS)} (default: all)")
     parser.add_argument("--rounds", type=int, default=9,
-                        help="5 by default; ue and largest take at most 3")
+                        help="9 by default; ue and largest take at most 3")
     parser.add_argument("--length", type=float, default=1, help="a factor on each trace's frames")
     arguments = parser.parse_args()
     if not set(arguments.parts) <= set(PARTS):
