@@ -16,6 +16,9 @@
 typedef float floats __attribute__((vector_size(LANES * sizeof(float))));
 typedef int32_t ints __attribute__((vector_size(LANES * sizeof(int32_t))));
 
+/* States what always holds, for compilers and analyzers. The sanitizers check it. */
+#define ASSUME(condition) ((condition) ? (void)0 : __builtin_unreachable())
+
 /* For an array, so that no vector of it is split between two cache lines. */
 #define ALIGNED _Alignas(sizeof(floats))
 
@@ -175,8 +178,8 @@ LANEWISE float floats_sum(const float *x, size_t count)
     return sum + floats_total(sums);
 }
 
-/* These two take numbers that are not negative. Those compare as their bits do, which compilers
- * are free to vectorize. */
+/* These take at least one number, and only numbers that are not negative. Those compare as their
+ * bits do, which compilers are free to vectorize. */
 LANEWISE float greatest(const float *x, size_t count)
 {
     int32_t most = 0;
@@ -195,6 +198,7 @@ LANEWISE size_t first_place_of(float value, const float *x, size_t count)
 
         first = place < first ? place : first;
     }
+    ASSUME((size_t)first < count);
     return (size_t)first;
 }
 

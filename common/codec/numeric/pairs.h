@@ -75,7 +75,7 @@ LANEWISE struct cfloat pairs_inner(const struct cfloat *x, const struct cfloat *
     }
 
     struct cfloat sum = {floats_total(re), floats_total(im)};
-    for (size_t k = 0; k < count % PAIRS; k++, i++)
+    for (; i < count; i++)
         sum = cfloat_sum(sum, cfloat_product(cfloat_conjugate(x[i]), y[i]));
     return sum;
 }
@@ -94,7 +94,7 @@ LANEWISE float pairs_distance(const struct cfloat *x, struct cfloat factor, cons
     }
 
     float sum = floats_total(sums);
-    for (size_t k = 0; k < count % PAIRS; k++, i++)
+    for (; i < count; i++)
         sum += cfloat_energy(cfloat_difference(x[i], cfloat_product(factor, y[i])));
     return sum;
 }

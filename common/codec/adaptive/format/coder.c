@@ -37,7 +37,7 @@ static void add_bits(const struct coder *coder, size_t end, uint64_t number)
         const unsigned mask = (1U << count) - 1;
         uint8_t *byte = &coder->to[(end - 1) / 8];
 
-        number += *byte >> below & mask;
+        number += (unsigned)*byte >> below & mask;
         *byte = (uint8_t)((*byte & ~(mask << below)) | (number & mask) << below);
         number >>= count;
         end -= count;

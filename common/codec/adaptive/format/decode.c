@@ -14,12 +14,12 @@
 #define EMPTY_SUBBAND FORMAT(1e-9) /* its energy, in a block of unit norm */
 
 struct decoding {
-    const struct forecast *forecast;
-    struct block_report report;
     ALIGNED struct cfloat novelty[MAX_BLOCK]; /* what was coded */
     float errors[MAX_BLOCK]; /* the energy that its coefficients are thought to miss */
     struct cfloat block[MAX_BLOCK];
     double novel_energy, error_energy;
+    const struct forecast *forecast;
+    struct block_report report;
 };
 
 LANEWISE float polar_error(unsigned magnitude, float hint)

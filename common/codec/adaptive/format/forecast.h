@@ -7,10 +7,10 @@
 #include "adaptive/format/variances.h"
 
 struct forecast {
-    const struct model *model;
-    size_t block;
     struct predictions predictions;
     struct variances variances;
+    const struct model *model;
+    size_t block;
 };
 
 static inline void forecast_make(struct forecast *forecast, const struct model *model, size_t block)

@@ -101,6 +101,7 @@ LANEWISE struct walk walk_begin(const struct magnitude_setting *setting, float *
         .deviations = deviations + BEFORE,
     };
 
+    ASSUME(walk.stride > 0);
     deviations[0] = deviations[1] = 0;
     for (size_t i = 0; i < grid->size; i++)
         walk.expected += setting->model->means[i];

@@ -42,6 +42,7 @@ LANEWISE void collapse(const struct aimer *aimer, const struct grid *grid, const
         memcpy(line, rows, axis->length * sizeof *line);
         return;
     }
+    memset(beam, 0, axis->stride * sizeof *beam);
     beam[0] = (struct cfloat){1, 0};
     for (size_t a = grid->axis_count - 1; a > kept; a--) {
         const size_t stride = grid->axes[a].stride;

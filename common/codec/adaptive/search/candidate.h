@@ -6,8 +6,6 @@
 #include "adaptive/format/gaussian.h"
 
 struct candidate {
-    struct method method; /* but for the quantizer and the level */
-    float energy;
     ALIGNED struct cfloat coefficients[MAX_BLOCK];
 
     /* In the same basis, once the Gaussian search has had need of it. The decoder takes out the
@@ -15,6 +13,8 @@ struct candidate {
     ALIGNED struct cfloat prediction[MAX_BLOCK];
     bool has_prediction;
 
+    struct method method; /* but for the quantizer and the level */
+    float energy;
     bool has_own_phases; /* of the subbands, as they were given */
 
     /* The loss, 1 - J, that each quantizer seems to promise; infinite if there is no guess. */

@@ -16,15 +16,16 @@ struct entry {
 };
 
 struct contest {
-    const struct forecast *forecast;
     struct target target;
-    bool is_careful;            /* every polar trial is put to the coder, to see that it fits */
-    struct entry *trial, *best; /* the best has an infinite loss until there is one */
     struct entry entries[2];
 
     /* Room that the searches work in, which is large for a stack. */
     struct candidate polished;
     struct magnitude_trials magnitude_trials;
+
+    const struct forecast *forecast;
+    struct entry *trial, *best; /* the best has an infinite loss until there is one */
+    bool is_careful;            /* every polar trial is put to the coder, to see that it fits */
 };
 
 void contest_begin(struct contest *contest, const struct forecast *forecast,

@@ -130,9 +130,10 @@ LANEWISE void set_stages(struct trellis *trellis, const struct allocation *alloc
 }
 
 /* From samples to the size of the trellis's points, as far as its range allows. */
-LANEWISE struct phasor factor_for(const struct attempt *attempt, const struct cfloat *samples)
+LANEWISE struct phasor factor_for(const struct attempt *attempt, const struct cfloat *samples,
+                                  size_t count)
 {
-    const float norm = sqrtf(pairs_energy(samples, attempt->allocation->stage_count) + 1e-12F);
+    const float norm = sqrtf(pairs_energy(samples, count) + 1e-12F);
 
     return (struct phasor){clamped(1 / attempt->scale, 0, TRELLIS_MAX_NORM / norm), 0};
 }
@@ -141,7 +142,7 @@ LANEWISE struct phasor factor_for(const struct attempt *attempt, const struct cf
 LANEWISE void search_phases(struct attempt *attempt, unsigned phase_count)
 {
     const struct phasor turn = turn_of(1, phase_count);
-    struct phasor factor = factor_for(attempt, attempt->samples);
+    struct phasor factor = factor_for(attempt, attempt->samples, attempt->allocation->stage_count);
 
     for (unsigned phase = 0; phase < phase_count; phase++, factor = phasor_product(factor, turn))
         trellis_race(attempt->trellis, &attempt->samples->re, factor, &attempt->race);
@@ -169,7 +170,8 @@ LANEWISE void search_shifts(struct attempt *attempt, const struct cfloat *predic
 
         memcpy(shifted, attempt->samples, count * sizeof *shifted);
         pairs_add(shifted, cfloat_scaled(turn, attempt->scale * sqrtf(variance)), along, count);
-        trellis_race(attempt->trellis, &shifted->re, factor_for(attempt, shifted), &attempt->race);
+        trellis_race(attempt->trellis, &shifted->re, factor_for(attempt, shifted, count),
+                     &attempt->race);
     }
 }
 

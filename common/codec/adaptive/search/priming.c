@@ -122,6 +122,7 @@ static void prime_pair(struct contest *contest, const struct candidate *candidat
         room -= binary_log(aim_step_count(&grid->axes[a]));
     if (room < beam_bits || room >= 2 * beam_bits)
         return;
+    ASSUME(grid->size >= NTCQ_MIN_ANTENNAS);
     for (size_t i = 0; i < grid->size; i++)
         energies[i] = cfloat_energy(candidate->coefficients[i]);
 

@@ -7,16 +7,16 @@
 #include "numeric/pairs.h"
 
 struct target {
-    size_t subband_count, antenna_count;
-    size_t real_count; /* of the subbands, before the copies that fill up a frame's last block */
-    bool is_zero[MAX_BLOCK_SUBBANDS]; /* any beam serves such a subband */
-
     /* Each subband at unit norm, or zero. */
     ALIGNED struct cfloat directions[MAX_BLOCK];
 
     /* With the strengths and phases that they came with, at unit norm. */
     ALIGNED struct cfloat given[MAX_BLOCK];
     bool is_coherent; /* those phases run on from one subband to the next */
+
+    size_t subband_count, antenna_count;
+    size_t real_count; /* of the subbands, before the copies that fill up a frame's last block */
+    bool is_zero[MAX_BLOCK_SUBBANDS]; /* any beam serves such a subband */
 };
 
 /* One block of a finite estimate. */
