@@ -32,7 +32,8 @@ LANEWISE void pairs_conjugate(struct cfloat *x, size_t count)
 
     for (; i + PAIRS <= count; i += PAIRS)
         floats_store(x + i, floats_load(x + i) * (floats){1, -1, 1, -1, 1, -1, 1, -1});
-    for (size_t k = 0; k < count % PAIRS; k++, i++)
+    ASSUME(count - i < PAIRS);
+    for (; i < count; i++)
         x[i] = cfloat_conjugate(x[i]);
 }
 
@@ -44,7 +45,8 @@ LANEWISE void pairs_multiply(struct cfloat *out, struct cfloat factor, const str
 
     for (; i + PAIRS <= count; i += PAIRS)
         floats_store(out + i, pairs_product(factor, floats_load(x + i)));
-    for (size_t k = 0; k < count % PAIRS; k++, i++)
+    ASSUME(count - i < PAIRS);
+    for (; i < count; i++)
         out[i] = cfloat_product(factor, x[i]);
 }
 
@@ -56,7 +58,8 @@ LANEWISE void pairs_add(struct cfloat *sum, struct cfloat factor, const struct c
 
     for (; i + PAIRS <= count; i += PAIRS)
         floats_store(sum + i, floats_load(sum + i) + pairs_product(factor, floats_load(x + i)));
-    for (size_t k = 0; k < count % PAIRS; k++, i++)
+    ASSUME(count - i < PAIRS);
+    for (; i < count; i++)
         sum[i] = cfloat_sum(sum[i], cfloat_product(factor, x[i]));
 }
 

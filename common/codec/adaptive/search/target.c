@@ -146,11 +146,11 @@ VECTORIZED void target_approach(const struct target *target, float following, st
     const size_t count = target->antenna_count;
     const float mean = pairs_energy(block, size_of(target)) / (float)target->subband_count + 1e-20F;
 
-    for (size_t first = 0; first < size_of(target); first += count) {
+    for (size_t i = 0, first = 0; i < target->subband_count; i++, first += count) {
         const struct cfloat match = pairs_inner(target->directions + first, block + first, count);
         const float strength = 1 + following * (sqrtf(cfloat_energy(match) / mean) - 1);
 
-        if (!target->is_zero[first / count])
+        if (!target->is_zero[i])
             pairs_multiply(block + first, cfloat_scaled(cfloat_direction(match), strength),
                            target->directions + first, count);
     }
