@@ -13,19 +13,19 @@ struct candidate {
     ALIGNED struct cfloat prediction[MAX_BLOCK];
     bool has_prediction;
 
-    struct method method; /* but for the quantizer and the level */
+    bool has_own_phases;             /* of the subbands, as they were given */
+    bool is_wanted[QUANTIZER_COUNT]; /* each quantizer is to make a guess */
+    struct method method;            /* but for the quantizer and the level */
     float energy;
-    bool has_own_phases; /* of the subbands, as they were given */
 
     /* The loss, 1 - J, that each quantizer seems to promise; infinite if there is no guess. */
-    bool is_wanted[QUANTIZER_COUNT];
     double guesses[QUANTIZER_COUNT];
 
     /* What the guesses were made with. */
-    int level; /* of the Gaussian quantizer, with its allocation */
     struct allocation allocation;
-    double squared_step;
+    int level;       /* of the Gaussian quantizer, with that allocation */
     float threshold; /* the least energy that the polar quantizer keeps */
+    double squared_step;
 };
 
 /* Makes a unit-norm block into what must be added to a unit-norm prediction, at right angles, to
