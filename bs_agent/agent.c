@@ -46,13 +46,13 @@ static void send_datagram(void *context, const uint8_t *bytes, size_t size,
                           const struct link_address *to)
 {
     struct agent *agent = context;
-    union address address = from_link_address(to);
+    struct udp_route route = route_of(to);
 
-    udp_queue(&agent->udp, bytes, size, &address);
+    udp_queue(&agent->udp, bytes, size, &route);
 }
 
 static void on_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
-                        const union address *from)
+                        const struct udp_route *from)
 {
     struct agent *agent = udp->context;
     struct link_address address = to_link_address(from);
@@ -61,7 +61,7 @@ static void on_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
         return;
     const int64_t now = clock_now();
     journal_datagram(&agent->journal, link_bs_receive(agent->link, bytes, size, &address, now),
-                     bytes, size, from);
+                     bytes, size, &from->remote);
     if (agent->monitor.server)
         histogram_add(&agent->metrics.handling, clock_now() - now);
 }

@@ -20,7 +20,7 @@ struct arguments {
 
 /* One UE. It has a socket of its own toward the base station, which tells the answers apart. */
 struct flow {
-    union address ue; /* first, so that a flow can be looked up as its address */
+    struct udp_route ue; /* first, so that a flow can be looked up as its address */
     struct relay *relay;
     struct udp udp;
     struct network_port port;
@@ -30,7 +30,7 @@ struct flow {
 struct relay {
     struct loop loop;
     struct udp udp;
-    union address base_station;
+    struct udp_route base_station;
     struct network network;
     int64_t began_at;
     struct flow *flows[MAX_FLOWS];
@@ -55,7 +55,7 @@ static int compare_addresses(const void *a, const void *b)
 }
 
 static void on_downlink(struct udp *udp, const uint8_t *bytes, size_t size,
-                        const union address *from)
+                        const struct udp_route *from)
 {
     struct flow *flow = udp->context;
     struct relay *relay = flow->relay;
@@ -79,7 +79,7 @@ static struct flow *open_flow(struct relay *relay)
     /* A flow that fails stays in the list too, as the loop may know its handle. */
     relay->flows[relay->flow_count++] = flow;
     relay->is_full = relay->flow_count == MAX_FLOWS;
-    if (udp_open_toward(&flow->udp, &relay->loop, &relay->base_station, &error))
+    if (udp_open_toward(&flow->udp, &relay->loop, &relay->base_station.remote, &error))
         return flow;
     log_warning("%s", error.text);
     flow->heard_at = NEVER;
@@ -108,22 +108,24 @@ static struct flow *find_flow(struct relay *relay, const union address *ue, int6
     struct flow *flow = relay->is_full ? take_stale_flow(relay, now) : open_flow(relay);
     if (!flow)
         return NULL;
-    flow->ue = *ue;
+    flow->ue.remote = *ue;
     relay->ue_count++;
     return tsearch(flow, &relay->flows_by_address, compare_addresses) ? flow : NULL;
 }
 
-static void on_uplink(struct udp *udp, const uint8_t *bytes, size_t size, const union address *from)
+static void on_uplink(struct udp *udp, const uint8_t *bytes, size_t size,
+                      const struct udp_route *from)
 {
     struct relay *relay = udp->context;
     int64_t now = clock_now();
-    struct flow *flow = find_flow(relay, from, now);
+    struct flow *flow = find_flow(relay, &from->remote, now);
 
     if (flow) {
+        flow->ue.local = from->local;
         flow->heard_at = now;
         network_send(&relay->network, &flow->port, UPLINK, bytes, size, now - relay->began_at);
     } else if (log_limit_allows(&relay->refusal_limit, now)) {
-        log_warning("no room for the UE at %s beside %zu others", address_text(from).text,
+        log_warning("no room for the UE at %s beside %zu others", address_text(&from->remote).text,
                     relay->flow_count);
     }
 }
@@ -174,13 +176,13 @@ static bool serve(struct relay *relay, const struct arguments *arguments, struct
         return false;
 
     union address local = udp_local_address(&relay->udp);
-    relay->base_station = list.addresses[0];
-    if (address_reaches(&relay->base_station, &local))
+    relay->base_station.remote = list.addresses[0];
+    if (address_reaches(&relay->base_station.remote, &local))
         return reject(error, "--to %s is the emulator's own address; give the base station's",
                       arguments->to);
 
     log_info("listening on %s for %s", address_text(&local).text,
-             address_text(&relay->base_station).text);
+             address_text(&relay->base_station.remote).text);
     relay->began_at = clock_now();
     loop_run(&relay->loop, step, relay);
     print_summary(relay);

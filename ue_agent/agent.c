@@ -49,7 +49,8 @@ static void send_datagram(void *context, const uint8_t *bytes, size_t size)
     agent->send_fault = UV_UNKNOWN;
     for (struct peer *peer = agent->peers; peer < agent->peers + agent->peer_count; peer++) {
         if (peer->is_open && (is_searching || peer == agent->answering)) {
-            int fault = udp_send(&peer->udp, bytes, size, &peer->address);
+            int fault =
+                udp_send(&peer->udp, bytes, size, &(struct udp_route){.remote = peer->address});
 
             agent->send_fault = agent->send_fault ? fault : 0;
         }
@@ -57,7 +58,7 @@ static void send_datagram(void *context, const uint8_t *bytes, size_t size)
 }
 
 static void on_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
-                        const union address *from)
+                        const struct udp_route *from)
 {
     struct agent *agent = udp->context;
     bool was_connecting = link_ue_phase(agent->link) == LINK_UE_CONNECTING;

@@ -10,7 +10,7 @@
 
 /* Whatever the caller needs to answer a datagram. The link only copies and compares it. */
 struct link_address {
-    uint8_t bytes[28];
+    uint8_t bytes[56];
 };
 
 struct link_run_counts {

@@ -3,18 +3,15 @@
 
 #include <string.h>
 
-void outbox_add(struct outbox *outbox, const void *bytes, size_t size, const union address *to)
+void outbox_add(struct outbox *outbox, const void *bytes, size_t size,
+                const struct udp_route *route)
 {
     const size_t i = outbox->count++;
 
-    outbox->addresses[i] = *to;
+    outbox->routes[i] = *route;
     outbox->pieces[i] = (struct iovec){memcpy(outbox->bytes + outbox->used, bytes, size), size};
-    outbox->messages[i].msg_hdr = (struct msghdr){
-        .msg_name = &outbox->addresses[i],
-        .msg_namelen = address_size(to),
-        .msg_iov = &outbox->pieces[i],
-        .msg_iovlen = 1,
-    };
+    outbox->messages[i].msg_hdr =
+        route_message(&outbox->routes[i], &outbox->pieces[i], &outbox->controls[i]);
     outbox->used += size;
 }
 

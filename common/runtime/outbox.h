@@ -5,7 +5,7 @@
 #include <stdint.h>
 #include <sys/socket.h>
 
-#include "runtime/address.h"
+#include "runtime/route.h"
 
 #define OUTBOX_DATAGRAMS 64
 #define OUTBOX_BYTES     65536
@@ -15,7 +15,8 @@ struct outbox {
     size_t count, used;
     struct mmsghdr messages[OUTBOX_DATAGRAMS];
     struct iovec pieces[OUTBOX_DATAGRAMS];
-    union address addresses[OUTBOX_DATAGRAMS];
+    struct udp_route routes[OUTBOX_DATAGRAMS];
+    struct route_control controls[OUTBOX_DATAGRAMS];
     uint8_t bytes[OUTBOX_BYTES];
 };
 
@@ -29,7 +30,8 @@ static inline void outbox_clear(struct outbox *outbox)
     outbox->count = outbox->used = 0;
 }
 
-void outbox_add(struct outbox *outbox, const void *bytes, size_t size, const union address *to);
+void outbox_add(struct outbox *outbox, const void *bytes, size_t size,
+                const struct udp_route *route);
 
 /* Never waits: what the kernel does not take is lost, as on the wire. */
 void outbox_send(struct outbox *outbox, int fd);

@@ -15,6 +15,7 @@
 struct slot {
     union address from;
     struct iovec room;
+    struct route_control control;
     _Alignas(64) uint8_t bytes[SLOT_SIZE + 128];
 };
 
@@ -26,9 +27,11 @@ static void on_readable(uv_poll_t *poll, int status, int events)
     (void)status, (void)events; /* a socket that is not connected has no errors to report */
     for (int i = 0; i < count; i++) {
         struct slot *slot = &udp->slots[i];
-        const union address from = address_of(&slot->from.any);
+        struct msghdr *message = &udp->messages[i].msg_hdr;
+        const struct udp_route route = route_read(message);
 
-        udp->receive(udp, slot->bytes, udp->messages[i].msg_len, &from);
+        message->msg_controllen = sizeof slot->control; /* the kernel left what it used */
+        udp->receive(udp, slot->bytes, udp->messages[i].msg_len, &route);
     }
 }
 
@@ -49,20 +52,24 @@ static bool make_slots(struct udp *udp)
             .msg_namelen = sizeof slot->from,
             .msg_iov = &slot->room,
             .msg_iovlen = 1,
+            .msg_control = &slot->control,
+            .msg_controllen = sizeof slot->control,
         };
     }
     return true;
 }
 
 /* Returns 0 or an errno. */
-static int open_socket(struct udp *udp, struct loop *loop, const union address *local)
+static int open_socket(struct udp *udp, struct loop *loop, const union address *local,
+                       bool is_listener)
 {
     udp->fd = -1;
     if (!make_slots(udp))
         return ENOMEM;
 
     udp->fd = socket(local->any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    if (udp->fd < 0 || bind(udp->fd, &local->any, address_size(local)) != 0)
+    if (udp->fd < 0 || (is_listener && !route_ask_for_local(udp->fd, local->any.sa_family)) ||
+        bind(udp->fd, &local->any, address_size(local)) != 0)
         return errno;
     if (udp->is_busy) {
         setsockopt(udp->fd, SOL_SOCKET, SO_RCVBUF, &(int){BUSY_QUEUE_BYTES}, sizeof(int));
@@ -82,7 +89,7 @@ bool udp_listen(struct udp *udp, struct loop *loop, const char *host_and_port, s
         return false;
 
     udp->is_busy = true;
-    const int fault = open_socket(udp, loop, &list.addresses[0]);
+    const int fault = open_socket(udp, loop, &list.addresses[0], true);
     return fault == 0 ||
            fail(error, "cannot listen on %s: %s%s", host_and_port, uv_strerror(-fault),
                 fault == EADDRINUSE ? "; stop what holds the port, or pick another" : "");
@@ -92,7 +99,7 @@ bool udp_open_toward(struct udp *udp, struct loop *loop, const union address *pe
                      struct error *error)
 {
     const union address any_port = {.v6.sin6_family = peer->any.sa_family};
-    const int fault = open_socket(udp, loop, &any_port);
+    const int fault = open_socket(udp, loop, &any_port, false);
 
     return fault == 0 || fail(error, "cannot open a socket toward %s: %s", address_text(peer).text,
                               uv_strerror(-fault));
@@ -106,16 +113,20 @@ union address udp_local_address(const struct udp *udp)
     return address;
 }
 
-int udp_send(struct udp *udp, const uint8_t *bytes, size_t size, const union address *to)
+int udp_send(struct udp *udp, const uint8_t *bytes, size_t size, const struct udp_route *route)
 {
-    return sendto(udp->fd, bytes, size, 0, &to->any, address_size(to)) < 0 ? -errno : 0;
+    struct iovec piece = {(void *)bytes, size};
+    struct route_control control;
+    const struct msghdr message = route_message(route, &piece, &control);
+
+    return sendmsg(udp->fd, &message, 0) < 0 ? -errno : 0;
 }
 
-void udp_queue(struct udp *udp, const uint8_t *bytes, size_t size, const union address *to)
+void udp_queue(struct udp *udp, const uint8_t *bytes, size_t size, const struct udp_route *route)
 {
     if (!outbox_has_room(udp->outbox, size))
         udp_flush(udp);
-    outbox_add(udp->outbox, bytes, size, to);
+    outbox_add(udp->outbox, bytes, size, route);
 }
 
 void udp_flush(struct udp *udp)

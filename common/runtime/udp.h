@@ -5,11 +5,12 @@
 #include "runtime/address.h"
 #include "runtime/loop.h"
 #include "runtime/outbox.h"
+#include "runtime/route.h"
 
 struct udp;
 
 typedef void udp_receiver(struct udp *udp, const uint8_t *bytes, size_t size,
-                          const union address *from);
+                          const struct udp_route *route);
 
 struct udp {
     udp_receiver *receive;              /* the owner sets these before it opens the socket */
@@ -24,7 +25,7 @@ struct udp {
     struct outbox *outbox;
 };
 
-/* Binds HOST:PORT, as a busy socket. */
+/* Binds HOST:PORT, as a busy socket. What it receives has a route with both ends. */
 bool udp_listen(struct udp *udp, struct loop *loop, const char *host_and_port, struct error *error);
 
 /* Binds a free port that can reach `peer`. The socket is not connected, so it goes on working when
@@ -36,10 +37,10 @@ union address udp_local_address(const struct udp *udp);
 
 /* Never waits: what the kernel does not take is lost, as on the wire. Returns 0 or a
  * libuv error. */
-int udp_send(struct udp *udp, const uint8_t *bytes, size_t size, const union address *to);
+int udp_send(struct udp *udp, const uint8_t *bytes, size_t size, const struct udp_route *route);
 
 /* For a busy socket: as udp_send(), but the datagram may wait until udp_flush(). */
-void udp_queue(struct udp *udp, const uint8_t *bytes, size_t size, const union address *to);
+void udp_queue(struct udp *udp, const uint8_t *bytes, size_t size, const struct udp_route *route);
 void udp_flush(struct udp *udp);
 
 /* How many datagrams the kernel has dropped, as the socket's queue was full. It wraps around. */

@@ -48,7 +48,7 @@ static void welcome(struct floor *floor, const struct packet_header *header,
         &handshake, payload.bytes, payload.size,
         greeting_frame(&datagram, PACKET_WELCOME, LINK_VERSION, header->id, payload.size),
         &session->keys);
-    outbox_add(&floor->outbox, datagram.bytes, datagram.size, from);
+    outbox_add(&floor->outbox, datagram.bytes, datagram.size, &(struct udp_route){.remote = *from});
 }
 
 /* A report begins with its frame, as a varint after one byte of tag. */
@@ -82,7 +82,7 @@ static void acknowledge(struct floor *floor, const struct packet_header *header,
     ack.has_closed = ack.closed = !ack.has_latest && payload.size > 0;
     message_pack(&ack.base, &payload);
     session_seal(&peer->session, PACKET_ACK, &payload, &datagram);
-    outbox_add(&floor->outbox, datagram.bytes, datagram.size, from);
+    outbox_add(&floor->outbox, datagram.bytes, datagram.size, &(struct udp_route){.remote = *from});
 }
 
 int main(int argc, char **argv)

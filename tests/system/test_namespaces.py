@@ -19,6 +19,13 @@ LOSS = """table inet loss {
         meta l4proto udp numgen inc mod 5 == 2 counter drop
     }
 }"""
+# Lets in only what answers this host's own datagrams.
+FIREWALL = """table inet firewall {
+    chain in {
+        type filter hook input priority 0
+        meta l4proto udp ct state != established drop
+    }
+}"""
 BS_ADDRESS, UE_ADDRESS, UE_NEW_ADDRESS = "192.0.2.1", "192.0.2.2", "192.0.2.3"
 
 
@@ -30,6 +37,15 @@ class Host:
     def run(self, line, stdin=None):
         return subprocess.run(self.prefix + line.split(), input=stdin, check=True, text=True,
                               stdout=subprocess.PIPE).stdout
+
+    def add_address(self, address):
+        """It can be used at once. Of its IPv6 addresses, a host prefers the newest."""
+        self.run(f"ip address add {address}" + ("/64 dev air nodad" if ":" in address else
+                                                "/24 dev air"))
+
+
+def bracketed(address):
+    return f"[{address}]" if ":" in address else address
 
 
 @pytest.fixture
@@ -45,7 +61,7 @@ def hosts():
                     pytest.skip(f"root cannot use network namespaces here: {tried.stderr.strip()}")
         bs.run(f"ip link add air type veth peer name air netns {ue.name}")
         for host, address in (bs, BS_ADDRESS), (ue, UE_ADDRESS):
-            host.run(f"ip address add {address}/24 dev air")
+            host.add_address(address)
             host.run("ip link set air up")
             host.run("ip link set lo up")
         yield bs, ue
@@ -65,7 +81,7 @@ def test_beams_cross_a_lossy_wire_and_follow_a_new_address(lab, hosts):
     bs.wait_for_beams(1, 300)
 
     ue_host.run(f"ip address delete {UE_ADDRESS}/24 dev air")
-    ue_host.run(f"ip address add {UE_NEW_ADDRESS}/24 dev air")
+    ue_host.add_address(UE_NEW_ADDRESS)
     ue.feed(trace[300:])
     ue.wait()
     log = bs.stop()
@@ -75,6 +91,31 @@ def test_beams_cross_a_lossy_wire_and_follow_a_new_address(lab, hosts):
     assert int(re.search(r"(\d+) recovered from repeats", log)[1]) >= 100
     for host in hosts:
         assert int(re.search(r"counter packets (\d+)", host.run("nft list ruleset"))[1]) > 0
+
+
+@pytest.mark.parametrize("is_relayed", [False, True], ids=["bs", "link"])
+@pytest.mark.parametrize("wildcard, network", [
+    ("0.0.0.0", "198.51.100."), ("[::]", "198.51.100."), ("[::]", "2001:db8::"),
+    ("[::]", "fe80::")])
+def test_each_ue_is_answered_from_the_address_that_it_asked(lab, hosts, wildcard, network,
+                                                            is_relayed):
+    bs_host, ue_host = hosts
+    addresses = {1: f"{network}1", 2: f"{network}2"}
+    for address in addresses.values():
+        bs_host.add_address(address)
+    ue_host.add_address(f"{network}9")
+    ue_host.run("nft -f -", FIREWALL)
+    bs = lab.bs(listen="127.0.0.1:0" if is_relayed else f"{wildcard}:5200", prefix=bs_host.prefix)
+    if is_relayed:
+        assert lab.start("ntcq", "link", "--listen", f"{wildcard}:5200", "--to", bs.address,
+                         prefix=bs_host.prefix).address
+
+    trace, scope = save(gauss_markov(10, 8)), "%air" * (network == "fe80::")
+    ues = [lab.ue(f"{bracketed(address + scope)}:5200", ue, trace, "--interval", 0,
+                  "--timeout", "20s", prefix=ue_host.prefix) for ue, address in addresses.items()]
+    for ue in ues:
+        ue.wait()
+    assert "moved" not in bs.stop() and len(bs.beams) == 20
 
 
 def run_in(shell, commands):

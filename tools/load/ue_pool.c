@@ -54,7 +54,7 @@ static void send_datagram(void *context, const uint8_t *bytes, size_t size)
 
     if (packet_read_header(bytes, size, &header) && header.type == PACKET_STATUS)
         pool->by_session[header.session] = (uint32_t)(member - pool->members) + 1;
-    udp_queue(&pool->udp, bytes, size, &pool->base_station);
+    udp_queue(&pool->udp, bytes, size, &(struct udp_route){.remote = pool->base_station});
 }
 
 static struct member *find_member(const struct ue_pool *pool, const struct packet_header *header)
@@ -120,7 +120,7 @@ static void attend(struct member *member, int64_t now)
 }
 
 static void on_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
-                        const union address *from)
+                        const struct udp_route *from)
 {
     struct packet_header header;
     struct member *member =
