@@ -1,16 +1,19 @@
 """The daemons on two hosts: network namespaces joined by veth."""
+import concurrent.futures
+import ctypes
 import json
 import os
 import re
 import shutil
 import signal
+import socket
 import subprocess
 
 import numpy as np
 import pytest
 
 from channels import gains, gauss_markov, save
-from programs import BIN, ROOT, round_trip, weights
+from programs import BIN, PATIENCE, ROOT, round_trip, weights
 
 # Every fifth datagram that arrives, so that no luck is involved.
 LOSS = """table inet loss {
@@ -27,6 +30,7 @@ FIREWALL = """table inet firewall {
     }
 }"""
 BS_ADDRESS, UE_ADDRESS, UE_NEW_ADDRESS = "192.0.2.1", "192.0.2.2", "192.0.2.3"
+NETWORKS = ["198.51.100.", "2001:db8::"]
 
 
 class Host:
@@ -40,8 +44,28 @@ class Host:
 
     def add_address(self, address):
         """It can be used at once. Of its IPv6 addresses, a host prefers the newest."""
-        self.run(f"ip address add {address}" + ("/64 dev air nodad" if ":" in address else
-                                                "/24 dev air"))
+        self.run(f"ip address add {on_air(address)}" + " nodad" * (":" in address))
+
+    def delete_address(self, address):
+        self.run(f"ip address delete {on_air(address)}")
+
+    def udp_socket(self, address):
+        """It is bound on this host, where only the thread that makes it has to be."""
+        def make():
+            with open(f"/run/netns/{self.name}") as namespace:
+                assert ctypes.CDLL(None).setns(namespace.fileno(), 0) == 0
+            return socket.socket(socket.AF_INET6 if ":" in address else socket.AF_INET,
+                                 socket.SOCK_DGRAM)
+
+        with concurrent.futures.ThreadPoolExecutor(1) as thread:
+            udp = thread.submit(make).result()
+        udp.settimeout(PATIENCE)
+        udp.bind((address, 0))
+        return udp
+
+
+def on_air(address):
+    return f"{address}/{64 if ':' in address else 24} dev air"
 
 
 def bracketed(address):
@@ -80,7 +104,7 @@ def test_beams_cross_a_lossy_wire_and_follow_a_new_address(lab, hosts):
     ue.feed(trace[:300])
     bs.wait_for_beams(1, 300)
 
-    ue_host.run(f"ip address delete {UE_ADDRESS}/24 dev air")
+    ue_host.delete_address(UE_ADDRESS)
     ue_host.add_address(UE_NEW_ADDRESS)
     ue.feed(trace[300:])
     ue.wait()
@@ -116,6 +140,56 @@ def test_each_ue_is_answered_from_the_address_that_it_asked(lab, hosts, wildcard
     for ue in ues:
         ue.wait()
     assert "moved" not in bs.stop() and len(bs.beams) == 20
+
+
+@pytest.mark.parametrize("network", NETWORKS)
+def test_a_udp_sink_follows_its_host_to_a_new_address(lab, hosts, wire, network):
+    bs_host, other_host = hosts
+    old, new, there = (f"{network}{number}" for number in (1, 2, 9))
+    bs_host.add_address(old)
+    other_host.add_address(there)
+    with other_host.udp_socket(there) as consumer:
+        bs = lab.bs("--output", f"udp://{bracketed(there)}:{consumer.getsockname()[1]}",
+                    prefix=bs_host.prefix)
+        ue = lab.ue(bs.address, 1, "-", "--antennas", 2, prefix=bs_host.prefix)
+
+        def frame_and_sender():
+            ue.feed([[1, 1]])
+            datagram, sender = consumer.recvfrom(65536)
+            return wire.Beam.FromString(datagram).frame, sender[0]
+
+        assert frame_and_sender() == (0, old)
+        bs_host.delete_address(old)
+        ue.feed([[1, 1]])
+        bs.wait_for_log("the network cannot reach there")
+        bs_host.add_address(new)
+        assert frame_and_sender() == (2, new)
+    assert "1 of 3 beams were missed" in bs.stop()
+
+
+@pytest.mark.parametrize("network", NETWORKS)
+@pytest.mark.parametrize("program", ["ue", "link", "load"])
+def test_a_sender_follows_its_host_to_a_new_address(lab, hosts, network, program):
+    bs_host, host = hosts
+    old, new, there = (f"{network}{number}" for number in (1, 2, 9))
+    host.add_address(old)
+    bs_host.add_address(there)
+    to = (bs := lab.bs(listen=f"{bracketed(there)}:5200", prefix=bs_host.prefix)).address
+    if program == "link":
+        to = lab.start("ntcq", "link", "--listen", "127.0.0.1:0", "--to", to,
+                       prefix=host.prefix).address
+    if program == "load":
+        lab.start("ntcq", "load", "--bs", to, "--keys", "users.keys", "--users", 1, "--antennas", 2,
+                  "--interval", "50ms", "--duration", f"{PATIENCE}s", prefix=host.prefix)
+    else:
+        lab.ue(to, 1, save(gauss_markov(20 * PATIENCE, 2)), "--interval", "50ms",
+               prefix=host.prefix)
+    bs.wait_for_beams(1, 1)
+
+    host.delete_address(old)
+    host.add_address(new)
+    bs.wait_for_log(re.escape(f"{bracketed(new)}:"))
+    bs.wait_for_beams(1, len(bs.beams) + 2)
 
 
 def run_in(shell, commands):

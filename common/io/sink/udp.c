@@ -23,39 +23,55 @@ struct udp_sink {
 };
 
 /* Returns 0 or an errno. */
-static int send_segments(int fd, const void *bytes, size_t size, size_t count)
+static int send_segments(struct udp_sink *self, const void *bytes, size_t size, size_t count)
 {
+    union address *to = &self->live.url.address;
     _Alignas(struct cmsghdr) uint8_t control[CMSG_SPACE(sizeof(uint16_t))] = {0};
-    struct msghdr message = {.msg_iov = &(struct iovec){(void *)bytes, count * size},
+    struct msghdr message = {.msg_name = to,
+                             .msg_namelen = address_size(to),
+                             .msg_iov = &(struct iovec){(void *)bytes, count * size},
                              .msg_iovlen = 1,
                              .msg_control = control,
                              .msg_controllen = sizeof control};
 
     if (count == 1)
-        return send(fd, bytes, size, 0) < 0 ? errno : 0;
+        return sendto(self->fd, bytes, size, 0, &to->any, address_size(to)) < 0 ? errno : 0;
     *CMSG_FIRSTHDR(&message) = (struct cmsghdr){CMSG_LEN(sizeof(uint16_t)), SOL_UDP, UDP_SEGMENT};
     memcpy(CMSG_DATA(CMSG_FIRSTHDR(&message)), &(uint16_t){(uint16_t)size}, sizeof(uint16_t));
-    return sendmsg(fd, &message, 0) < 0 ? errno : 0;
+    return sendmsg(self->fd, &message, 0) < 0 ? errno : 0;
 }
 
-/* The socket is connected, so that it hears of a closed port. That word comes with the next send,
- * and in its place. Returns false if a batch has to go one by one. */
+static bool is_congestion(int fault)
+{
+    return fault == EAGAIN || fault == ENOBUFS;
+}
+
+static const char *cause_of(int fault)
+{
+    if (fault == ECONNREFUSED)
+        return "nothing listens there";
+    return is_congestion(fault) ? "the network is too slow" : "the network cannot reach there";
+}
+
+/* An ICMP error comes with the next send, and in its place. So a fault that a second try does not
+ * meet was an earlier datagram's. Returns false if a batch has to go one by one. */
 static bool send_now(struct udp_sink *self, const void *bytes, size_t size, size_t count,
                      struct beam_span beams)
 {
-    int fault = send_segments(self->fd, bytes, size, count);
+    int fault = send_segments(self, bytes, size, count);
 
-    if (fault == ECONNREFUSED) {
-        live_sink_miss(&self->live, self->last_sent, "nothing listens there");
-        fault = send_segments(self->fd, bytes, size, count);
+    if (fault != 0 && !is_congestion(fault)) {
+        const int first_fault = fault;
+
+        fault = send_segments(self, bytes, size, count);
+        if (fault == 0 || first_fault == ECONNREFUSED)
+            live_sink_miss(&self->live, self->last_sent, cause_of(first_fault));
     }
     self->last_sent = beams;
     if (count > 1 && (fault == EIO || fault == EINVAL || fault == EMSGSIZE))
         return false;
     if (fault != 0)
-        live_sink_miss(&self->live, beams,
-                       fault == EAGAIN ? "the network is too slow"
-                                       : "the network cannot reach there");
+        live_sink_miss(&self->live, beams, cause_of(fault));
     return true;
 }
 
@@ -100,8 +116,22 @@ static void close_sink(struct sink *sink, struct error *error)
         close(self->fd);
     }
     if (pending != 0)
-        live_sink_miss(&self->live, self->last_sent, "nothing listens there");
+        live_sink_miss(&self->live, self->last_sent, cause_of(pending));
     live_sink_destroy(&self->live);
+}
+
+/* The socket is connected only to check that there is a way there. If it stayed so, it would keep
+ * its source address after the host had lost it. RECVERR lets it hear ICMP errors all the same; the
+ * kernel also keeps a bounded queue of them, which need not be read. Returns false with errno set.
+ */
+static bool set_up_socket(int fd, const union address *to)
+{
+    return setsockopt(fd, SOL_SOCKET, SO_SNDBUF, &(int){QUEUE_BYTES}, sizeof(int)) == 0 &&
+           setsockopt(fd, IPPROTO_IP, IP_RECVERR, &(int){1}, sizeof(int)) == 0 &&
+           (to->any.sa_family == AF_INET ||
+            setsockopt(fd, IPPROTO_IPV6, IPV6_RECVERR, &(int){1}, sizeof(int)) == 0) &&
+           connect(fd, &to->any, address_size(to)) == 0 &&
+           connect(fd, &(struct sockaddr){.sa_family = AF_UNSPEC}, sizeof(struct sockaddr)) == 0;
 }
 
 bool sink_check_udp(const char *name, struct error *error)
@@ -123,9 +153,7 @@ struct sink *sink_open_udp(const char *name, struct error *error)
 
     const union address *address = &self->live.url.address;
     self->fd = socket(address->any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    if (self->fd >= 0 &&
-        setsockopt(self->fd, SOL_SOCKET, SO_SNDBUF, &(int){QUEUE_BYTES}, sizeof(int)) == 0 &&
-        connect(self->fd, &address->any, address_size(address)) == 0)
+    if (self->fd >= 0 && set_up_socket(self->fd, address))
         return &self->live.sink;
     fail(error, "%s: cannot send there: %s", name, strerror(errno));
     close_sink(&self->live.sink, error);
