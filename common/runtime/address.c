@@ -1,6 +1,8 @@
 /* Resolves and prints network addresses. */
 #include "runtime/address.h"
 
+#include <arpa/inet.h>
+#include <ctype.h>
 #include <netdb.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -23,6 +25,48 @@ static bool split(const char *text, char host[NI_MAXHOST], const char **port, st
     snprintf(host, NI_MAXHOST, "%.*s", length - 2 * has_brackets, text + has_brackets);
     *port = colon + 1;
     return true;
+}
+
+/* Labels between dots, of which the last is no number, as that is a mistyped IPv4 address. */
+static bool is_name(const char *host)
+{
+    bool is_number = true;
+
+    for (const char *at = host; *at; at++) {
+        if (*at == '.') {
+            if (at == host || at[-1] == '.')
+                return false;
+            is_number |= at[1] != '\0';
+        } else if (isalnum((unsigned char)*at) || *at == '-' || *at == '_') {
+            is_number &= isdigit((unsigned char)*at) != 0;
+        } else {
+            return false;
+        }
+    }
+    return !is_number;
+}
+
+/* As in fe80::1%wlan0. */
+static bool is_on_interface(const char *host)
+{
+    const size_t length = strcspn(host, "%");
+    char bare[INET6_ADDRSTRLEN];
+    struct in6_addr address;
+
+    snprintf(bare, sizeof bare, "%.*s", (int)length, host);
+    return host[length] && host[length + 1] && inet_pton(AF_INET6, bare, &address) == 1 &&
+           IN6_IS_ADDR_LINKLOCAL(&address);
+}
+
+/* Early in a boot, even a resolver's "no such name" may not last, and interfaces are still to come.
+ * So only a host that can never resolve is bad usage, which a service manager does not retry. */
+static bool explain_unresolved(const char *text, const char *host, int status, struct error *error)
+{
+    if (is_name(host))
+        return fail(error, "cannot resolve the host '%s': %s", host, gai_strerror(status));
+    if (is_on_interface(host))
+        return fail(error, "cannot resolve the host '%s': there is no such interface", host);
+    return reject(error, "'%s': the host is neither a name nor an IP address", text);
 }
 
 static void collect(struct address_list *list, const struct addrinfo *found, int family)
@@ -56,16 +100,20 @@ bool address_resolve(const char *text, enum address_use use, struct address_list
         return reject(error, "'%s': the port must be a number from %ld to 65535", text,
                       lowest_port);
 
-    int status = getaddrinfo(host, port, &hints, &found);
-    if (status == EAI_AGAIN || status == EAI_SYSTEM || status == EAI_MEMORY)
-        return fail(error, "cannot resolve the host '%s' for now: %s", host, gai_strerror(status));
+    const bool is_any = strcmp(host, "*") == 0; /* which glibc would take for loopback */
+    if (is_any && use == ADDRESS_TO_SEND_TO)
+        return reject(error,
+                      "'%s': * is only for listening; name the host to reach, as in 127.0.0.1:%s",
+                      text, port);
+
+    const int status = getaddrinfo(is_any ? "0.0.0.0" : host, port, &hints, &found);
     if (status != 0)
-        return reject(error, "cannot resolve the host '%s': %s", host, gai_strerror(status));
+        return explain_unresolved(text, host, status, error);
     list->count = 0;
     collect(list, found, AF_INET);
     collect(list, found, AF_INET6);
     freeaddrinfo(found);
-    return list->count > 0 || reject(error, "the host '%s' has no IP address", host);
+    return list->count > 0 || fail(error, "the host '%s' has no IP address", host);
 }
 
 union address address_of(const struct sockaddr *address)

@@ -27,7 +27,8 @@ struct address_text {
 
 enum address_use { ADDRESS_TO_SEND_TO, ADDRESS_TO_LISTEN_ON /* port 0 takes any free one */ };
 
-/* HOST is a name, an IPv4 address, or an IPv6 address in brackets. */
+/* HOST is a name, an IPv4 address, or an IPv6 address in brackets. To listen on, it may be *, for
+ * every IPv4 address. A name that does not resolve is a failure, and not bad usage. */
 bool address_resolve(const char *text, enum address_use use, struct address_list *list,
                      struct error *error);
 

@@ -3,6 +3,7 @@ import concurrent.futures
 import ctypes
 import json
 import os
+import pathlib
 import re
 import shutil
 import signal
@@ -190,6 +191,54 @@ def test_a_sender_follows_its_host_to_a_new_address(lab, hosts, network, program
     host.add_address(new)
     bs.wait_for_log(re.escape(f"{bracketed(new)}:"))
     bs.wait_for_beams(1, len(bs.beams) + 2)
+
+
+BS = "ntcq-bs --keys users.keys --output - "
+UE = "ntcq-ue --key 1.key --antennas 2 "
+LISTENERS = [BS + "--listen {}", BS + "--listen 127.0.0.1:0 --http {}",
+             BS + "--listen 127.0.0.1:0 --output zmq+tcp://{}",
+             UE + "--bs 127.0.0.1:9 --input udp://{}", UE + "--bs 127.0.0.1:9 --input - --http {}",
+             "ntcq link --to 127.0.0.1:9 --listen {}"]
+SENDERS = [BS + "--listen 127.0.0.1:0 --output udp://{}", UE + "--input - --bs {}",
+           UE + "--bs 127.0.0.1:9 --input zmq+tcp://{}", "ntcq link --listen 127.0.0.1:0 --to {}",
+           "ntcq load --keys users.keys --bs {}",
+           "ntcq encode --antennas 2 --output out.ntcq --input zmq+tcp://{}"]
+
+
+@pytest.fixture
+def start_with(lab, hosts):
+    """Starts a command line with an address in it, on a host whose resolver is sure that no name
+    exists. The mount is seen by that program alone."""
+    pathlib.Path("nsswitch.conf").write_text("hosts: files\n")
+    prefix = [*hosts[0].prefix, "sh", "-c",
+              'mount --bind nsswitch.conf /etc/nsswitch.conf && exec "$@"', "sh"]
+    return lambda line, address: lab.start(*line.format(address).split(), prefix=prefix)
+
+
+@pytest.mark.parametrize("line", LISTENERS)
+def test_a_star_listens_on_every_address(hosts, start_with, line):
+    program = start_with(line, "*:5200")
+    program.wait_for_log(":5200")
+    assert " 0.0.0.0:5200 " in hosts[0].run("ss --listening --numeric --tcp --udp")
+    program.stop()
+
+
+@pytest.mark.parametrize("line", SENDERS)
+def test_a_star_is_no_destination(start_with, line):
+    assert "* is only for listening" in start_with(line, "*:5200").wait(2)
+
+
+@pytest.mark.parametrize("line", [*LISTENERS, *SENDERS, "ntcq demo --http {}"])
+def test_a_name_that_does_not_resolve_is_a_failure_to_retry(start_with, line):
+    assert "cannot resolve the host 'roof.invalid'" in start_with(line, "roof.invalid:5200").wait(1)
+
+
+@pytest.mark.parametrize("host, status", [
+    ("roof_1-a.invalid.", 1), ("1.invalid", 1), ("[fe80::1%absent0]", 1), ("192.0.2.300", 2),
+    ("192.0.2.1.", 2), ("roof..invalid", 2), (".invalid", 2), ("*.invalid", 2), ("me@roof", 2),
+    ("[]", 2), ("[2001:db8:::1]", 2), ("[fe80::1%]", 2)])
+def test_only_a_host_that_can_never_resolve_is_bad_usage(start_with, host, status):
+    assert host.strip("[]") in start_with(UE + "--input - --bs {}", f"{host}:5200").wait(status)
 
 
 def run_in(shell, commands):
