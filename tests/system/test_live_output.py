@@ -93,6 +93,40 @@ def test_what_a_dead_consumer_missed_is_counted(lab, scheme, cause):
     assert missed(bs.stop()) == (20, 20) and cause in bs.text
 
 
+@pytest.mark.parametrize("topics", [[b""], [b"", b""], [b"", b"beams"]], ids=str)
+def test_beams_are_missed_once_the_subscriber_has_left(lab, wire, zeromq, topics):
+    bs = lab.bs("--output", "zmq+tcp://127.0.0.1:0")
+    ue = lab.ue(bs.address, 1, "-", "--antennas", 2)
+    subscriber = zeromq.socket(zmq.SUB)
+    subscriber.connect(bs.wait_for_log(r"publishing beams on zmq\+(\S+)")[1])
+    for topic in topics:
+        subscriber.subscribe(topic)
+    for _ in range(100 * PATIENCE):
+        ue.feed([[1, 1]])
+        if subscriber.poll(10):
+            break
+    missed_before = wire.Beam.FromString(subscriber.recv()).sequence
+    subscriber.close()
+
+    # Nothing shows when the base station has seen it go, but that is long before the last of these.
+    for done in range(len(bs.beams), len(bs.beams) + 1000):
+        ue.feed([[1, 1]])
+        bs.wait_until(lambda: len(bs.beams) > done)
+    assert missed(bs.stop())[0] > missed_before
+
+
+def test_a_subscriber_that_leaves_takes_nothing_from_another(lab, wire, zeromq):
+    bs = lab.bs("--output", "zmq+tcp://127.0.0.1:0")
+    stayer = subscribe(lab, bs, zeromq)
+    subscribe(lab, bs, zeromq).close()
+    replay(lab, bs, 1, TRACE)
+    frames = []
+    while len(frames) < 20:
+        message = wire.Beam.FromString(stayer.recv())
+        frames += [message.frame] * (message.ue == 1)
+    assert frames == list(range(20))
+
+
 @pytest.mark.parametrize("has_other", [False, True])
 def test_a_stalled_subscriber_holds_up_neither_the_link_nor_another(lab, wire, zeromq, has_other):
     bs = lab.start("ntcq-bs", "--listen", "127.0.0.1:0", "--keys", "users.keys", "--output",

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 from channels import gains, gauss_markov, save
-from programs import BIN, PATIENCE, ROOT, round_trip, weights
+from programs import BIN, PATIENCE, ROOT, eventually, round_trip, weights
 
 # Every fifth datagram that arrives, so that no luck is involved.
 LOSS = """table inet loss {
@@ -166,6 +166,28 @@ def test_a_udp_sink_follows_its_host_to_a_new_address(lab, hosts, wire, network)
         bs_host.add_address(new)
         assert frame_and_sender() == (2, new)
     assert "1 of 3 beams were missed" in bs.stop()
+
+
+@pytest.mark.parametrize("network", NETWORKS)
+def test_the_misses_of_a_consumer_on_another_host_are_called_a_lower_bound(lab, hosts, network):
+    bs_host, other_host = hosts
+    bs_host.add_address(f"{network}1")
+    other_host.add_address(there := f"{network}9")
+    bs = lab.bs("--output", f"udp://{bracketed(there)}:5300", prefix=bs_host.prefix)
+    ue = lab.ue(bs.address, 1, "-", "--antennas", 2, prefix=bs_host.prefix)
+
+    def send_frame():
+        count = len(bs.beams)
+        ue.feed([[1, 1]])
+        bs.wait_until(lambda: len(bs.beams) > count)
+        return bs.text
+
+    eventually(lambda: "nothing listens there" in send_frame())
+    other_host.run("nft -f -", FIREWALL)  # now there are no ICMP errors, as when over their limit
+    for _ in range(20):
+        send_frame()
+    count, total = map(int, re.search(r"at least (\d+) of (\d+) beams", bs.stop()).groups())
+    assert 0 < count < total == len(bs.beams)
 
 
 @pytest.mark.parametrize("network", NETWORKS)

@@ -75,7 +75,8 @@ void live_sink_miss(struct live_sink *sink, struct beam_span beams, const char *
     if (beams.end <= sink->missed_end)
         return;
     if (sink->missed_count == 0)
-        log_warning("%s: a beam was missed, as %s; such beams are counted", sink->name, cause);
+        log_warning("%s: a beam was missed, as %s; those known to be missed are counted",
+                    sink->name, cause);
     sink->missed_count +=
         beams.end - (beams.first > sink->missed_end ? beams.first : sink->missed_end);
     sink->missed_end = beams.end;
@@ -110,7 +111,8 @@ void *live_sink_create(size_t size, const char *name, enum address_use use, stru
 void live_sink_destroy(struct live_sink *sink)
 {
     if (sink->missed_count > 0)
-        log_warning("%s: %" PRIu64 " of %" PRIu64 " beams were missed", sink->name,
-                    sink->missed_count, sink->beam_count);
+        log_warning("%s: %s%" PRIu64 " of %" PRIu64 " beams were missed", sink->name,
+                    sink->missed_count < sink->beam_count ? "at least " : "", sink->missed_count,
+                    sink->beam_count);
     free(sink);
 }

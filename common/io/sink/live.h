@@ -43,7 +43,8 @@ static inline struct beam_span live_sink_in_hand(const struct live_sink *sink)
     return (struct beam_span){sink->beam_count, sink->beam_count + 1};
 }
 
-/* Counts those of the beams that are not counted yet. Spans come in order. */
+/* Counts those of the beams that are not counted yet. Spans come in order. The count is a lower
+ * bound, as neither UDP nor ZeroMQ tells of every loss. */
 void live_sink_miss(struct live_sink *sink, struct beam_span beams, const char *cause);
 
 /* Logs what was missed, and frees it. */

@@ -122,8 +122,7 @@ static void close_sink(struct sink *sink, struct error *error)
 
 /* The socket is connected only to check that there is a way there. If it stayed so, it would keep
  * its source address after the host had lost it. RECVERR lets it hear ICMP errors all the same; the
- * kernel also keeps a bounded queue of them, which need not be read. Returns false with errno set.
- */
+ * kernel also keeps a bounded queue of them, which need not be read. Failure sets errno. */
 static bool set_up_socket(int fd, const union address *to)
 {
     return setsockopt(fd, SOL_SOCKET, SO_SNDBUF, &(int){QUEUE_BYTES}, sizeof(int)) == 0 &&

@@ -11,15 +11,19 @@
 #define SUBSCRIPTIONS_AT_ONCE 64
 #define LINGER_MS             1000
 #define MAX_SUBSCRIPTION      4096 /* bytes; subscribers have no cause to send more */
+#define NO_SUBSCRIBER         "it has no subscriber"
 
 struct zmq_sink {
     struct live_sink live;
     struct zeromq zeromq;
-    size_t subscription_count;
+    size_t subscription_count; /* to all beams, since there was last none */
+    bool has_seen_topic;
     struct log_limit topic_limit;
 };
 
-/* A message that begins with 1 subscribes, and one with 0 unsubscribes or says that a peer left. */
+/* A message is 1 or 0 and then a topic. Each subscription brings a 1, even a peer's second, and a 0
+ * comes when the topic's last subscriber is gone. Counting every leaver would not do, as one that
+ * subscribed twice leaves only once. */
 static void count_subscriptions(struct zmq_sink *self)
 {
     for (int left = SUBSCRIPTIONS_AT_ONCE; left > 0; left--) {
@@ -28,24 +32,26 @@ static void count_subscriptions(struct zmq_sink *self)
 
         if (size < 0)
             return;
+        if (size == 1 && first == 0)
+            self->subscription_count = 0;
+        self->subscription_count += size == 1 && first == 1;
+        self->has_seen_topic |= size > 1 && first == 1;
         if (size > 1 && first == 1 && log_limit_allows(&self->topic_limit, clock_now()))
             log_warning("%s: a subscriber asks for a topic, and beams have none; subscribe to \"\"",
                         self->live.name);
-        self->subscription_count += first == 1;
-        self->subscription_count -= first == 0 && self->subscription_count > 0;
     }
 }
 
-/* ZeroMQ tells of a full queue only by refusing the message for all. Where there are others, they
- * get it at a second try, and the slow one is then passed over in silence until it has room. */
+/* ZeroMQ tells of a full queue only by refusing the message for all. Any others get it at a
+ * second try, and the slow one is then passed over in silence until it has room. */
 static const char *try_to_publish(struct zmq_sink *self, const void *bytes, size_t size)
 {
     count_subscriptions(self);
-    if (self->subscription_count == 0)
-        return "it has no subscriber";
+    if (self->subscription_count == 0 && !self->has_seen_topic)
+        return NO_SUBSCRIBER;
     if (zmq_send(self->zeromq.socket, bytes, size, ZMQ_DONTWAIT) >= 0)
-        return NULL;
-    if (self->subscription_count > 1) {
+        return self->subscription_count > 0 ? NULL : NO_SUBSCRIBER;
+    if (self->subscription_count > 1 || self->has_seen_topic) {
         zeromq_set(&self->zeromq, ZMQ_XPUB_NODROP, false);
         zmq_send(self->zeromq.socket, bytes, size, ZMQ_DONTWAIT);
         zeromq_set(&self->zeromq, ZMQ_XPUB_NODROP, true);
@@ -78,8 +84,7 @@ static bool bind_publisher(struct zmq_sink *self, struct error *error)
 
     if (!zeromq_open(zeromq, ZMQ_XPUB, &self->live.url.address, LINGER_MS, error))
         return false;
-    if (!zeromq_set(zeromq, ZMQ_XPUB_VERBOSER, true) ||
-        !zeromq_set(zeromq, ZMQ_XPUB_NODROP, true) ||
+    if (!zeromq_set(zeromq, ZMQ_XPUB_VERBOSE, true) || !zeromq_set(zeromq, ZMQ_XPUB_NODROP, true) ||
         zmq_setsockopt(zeromq->socket, ZMQ_MAXMSGSIZE, &limit, sizeof limit) != 0 ||
         zmq_bind(zeromq->socket, zeromq->endpoint) != 0 ||
         zmq_getsockopt(zeromq->socket, ZMQ_LAST_ENDPOINT, zeromq->endpoint, &size) != 0)
