@@ -3,6 +3,7 @@
 
 #include "cli/key_file.h"
 #include "covariances.h"
+#include "decoding.h"
 #include "link_address.h"
 #include "metrics.h"
 #include "runtime/clock.h"
@@ -21,6 +22,7 @@ struct agent {
     struct loop loop;
     struct udp udp;
     uv_signal_t hangup;
+    struct decoding decoding;
     struct precoding precoding;
     struct outputs outputs;
     struct covariances covariances;
@@ -62,8 +64,7 @@ static void on_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
     const int64_t now = clock_now();
     journal_datagram(&agent->journal, link_bs_receive(agent->link, bytes, size, &address, now),
                      bytes, size, &from->remote);
-    if (agent->monitor.server)
-        histogram_add(&agent->metrics.handling, clock_now() - now);
+    decoding_take_arrival(&agent->decoding, now);
 }
 
 static struct sink_run sink_run_of(const struct link_run *run)
@@ -76,8 +77,8 @@ static bool make_room(void *context, const struct link_run *run, uint64_t frame,
     struct agent *agent = context;
     const struct sink_run output = sink_run_of(run);
 
-    if (is_end)
-        rounds_settle(&agent->precoding.rounds, &output, clock_now());
+    if (is_end && !precoding_settle(&agent->precoding, &output))
+        return false;
     return outputs_make_room(&agent->outputs, &output, frame, is_end);
 }
 
@@ -100,10 +101,12 @@ static void on_beam(void *context, const struct link_beam *beam)
     };
 
     agent->journal.beam_count++;
-    if (agent->monitor.server)
-        histogram_add(&agent->metrics.latency, output.latency_us * MICROSECOND);
     if (!rounds_take(&agent->precoding.rounds, &output, clock_now()))
         fail(agent->error, "out of memory");
+    if (agent->monitor.server) {
+        histogram_add(&agent->metrics.latency, output.latency_us * MICROSECOND);
+        histogram_add(&agent->metrics.handling, clock_now() - beam->arrived_at);
+    }
 }
 
 static void on_acknowledge(void *context, const struct link_run *run)
@@ -117,7 +120,7 @@ static void end_run(struct agent *agent, const struct link_run *run)
 {
     const struct sink_run output = sink_run_of(run);
 
-    rounds_end_run(&agent->precoding.rounds, &output, clock_now());
+    precoding_end_run(&agent->precoding, &output);
     outputs_end_run(&agent->outputs, &output);
 }
 
@@ -147,6 +150,7 @@ static void watch_overflow(struct agent *agent, int64_t now)
 static int64_t step(void *context, int64_t now)
 {
     struct agent *agent = context;
+    const bool has_more = decoding_step(&agent->decoding, &now);
     int64_t due = link_bs_tick(agent->link, now);
 
     due += due == NEVER ? 0 : LINK_SLACK;
@@ -154,9 +158,10 @@ static int64_t step(void *context, int64_t now)
     udp_flush(&agent->udp);
     due = earlier(due, agent->outputs_due);
     watch_overflow(agent, now);
+    journal_load(&agent->journal, link_bs_load(agent->link));
     if (agent->error->status != STATUS_DONE)
         loop_stop(&agent->loop);
-    return due;
+    return has_more ? 0 : due;
 }
 
 static bool load_keys(struct agent *agent, struct key_list *list, struct error *error)
@@ -206,6 +211,7 @@ static bool open_link(struct agent *agent, size_t *key_count)
         .on_acknowledge = on_acknowledge,
         .make_room = make_room,
         .find_covariance = find_covariance,
+        .hands_out_jobs = true,
     };
 
     agent->link = link_bs_create(&config);
@@ -226,10 +232,14 @@ static void serve(struct agent *agent, size_t key_count)
 {
     const struct agent_config *config = agent->config;
 
-    agent->metrics = (struct metrics){agent->link, &agent->journal, clock_now()};
+    agent->metrics = (struct metrics){agent->link, &agent->journal, &agent->decoding, clock_now()};
     agent->monitor = metrics_monitor(&agent->metrics);
     if (!udp_listen(&agent->udp, &agent->loop, config->listen, agent->error) ||
         !monitor_open(&agent->monitor, &agent->loop, config->service.http, agent->error) ||
+        !decoding_open(&agent->decoding, agent->link, config->thread_count, &agent->loop,
+                       agent->error) ||
+        !precoding_open(&agent->precoding, config->precoding, &agent->outputs, &agent->loop,
+                        agent->error) ||
         !outputs_open(&agent->outputs, &config->outputs, agent->error))
         return;
 
@@ -239,6 +249,7 @@ static void serve(struct agent *agent, size_t key_count)
     notify_systemd("READY=1");
     loop_run(&agent->loop, step, agent);
     notify_systemd("STOPPING=1");
+    decoding_finish(&agent->decoding);
     journal_overflow(&agent->journal, udp_overflow_count(&agent->udp));
     journal_summary(&agent->journal, agent->link);
 }
@@ -249,7 +260,6 @@ bool agent_run(const struct agent_config *config, struct error *error)
     size_t key_count;
 
     agent.udp = (struct udp){.receive = on_datagram, .may_flush = flush_outputs, .context = &agent};
-    precoding_open(&agent.precoding, config->precoding, &agent.outputs);
     if (loop_open(&agent.loop, error) && open_link(&agent, &key_count) &&
         outputs_check(&config->outputs, error)) {
         if (!config->service.only_checks)
@@ -260,7 +270,8 @@ bool agent_run(const struct agent_config *config, struct error *error)
     }
 
     monitor_close(&agent.monitor);
-    precoding_close(&agent.precoding, clock_now());
+    decoding_close(&agent.decoding);
+    precoding_close(&agent.precoding);
     outputs_close(&agent.outputs);
     loop_close(&agent.loop);
     udp_free(&agent.udp);

@@ -11,6 +11,7 @@ struct agent_config {
     const char *covariance_path; /* may be NULL */
     struct text_list outputs;
     int64_t expiry;
+    unsigned thread_count; /* 0 for one on each core */
     struct rounds_config precoding;
     struct service_config service;
 };

@@ -117,6 +117,28 @@ void journal_overflow(struct journal *journal, uint32_t count)
                     journal->shed_count);
 }
 
+void journal_load(struct journal *journal, struct link_load load)
+{
+    if (load.shed_count > journal->shed_reports && !load.is_overloaded &&
+        log_limit_allows(&journal->unserved_limit, clock_now()))
+        log_warning("reports grew old before they could be decoded, and %" PRIu64
+                    " were shed so far",
+                    load.shed_count);
+    if (load.is_overloaded && !journal->has_told_overload &&
+        log_limit_allows(&journal->overload_limit, clock_now())) {
+        log_warning("overloaded: reports come faster than they can be decoded, so the users share "
+                    "the time, and the busiest are asked to report less often");
+        journal->has_told_overload = true;
+    }
+    if (!load.is_overloaded && journal->has_told_overload) {
+        log_info("no longer overloaded: all users may report at their full rate; %" PRIu64
+                 " reports were shed so far",
+                 load.shed_count);
+        journal->has_told_overload = false;
+    }
+    journal->shed_reports = load.shed_count;
+}
+
 static void log_open_run(void *unused, const struct link_run *run)
 {
     (void)unused;
@@ -126,7 +148,9 @@ static void log_open_run(void *unused, const struct link_run *run)
 
 void journal_summary(struct journal *journal, const struct link_bs *link)
 {
+    const uint64_t shed_reports = link_bs_load(link).shed_count;
     char reasons[512] = "";
+    char unserved[64] = "";
     uint64_t dropped = 0;
     size_t used = 0;
 
@@ -138,8 +162,10 @@ void journal_summary(struct journal *journal, const struct link_bs *link)
                                  dropped ? ", " : ": ", verdict_names[i], journal->verdicts[i]);
         dropped += journal->verdicts[i];
     }
+    if (shed_reports > 0)
+        snprintf(unserved, sizeof unserved, "; %" PRIu64 " reports shed", shed_reports);
     log_info("summary: %" PRIu64 " beams from %" PRIu64 " run%s; %" PRIu64
-             " datagrams accepted, %" PRIu64 " dropped%s; %" PRIu64 " shed unread",
+             " datagrams accepted, %" PRIu64 " dropped%s; %" PRIu64 " shed unread%s",
              journal->beam_count, journal->run_count, journal->run_count == 1 ? "" : "s",
-             journal->verdicts[LINK_ACCEPTED], dropped, reasons, journal->shed_count);
+             journal->verdicts[LINK_ACCEPTED], dropped, reasons, journal->shed_count, unserved);
 }

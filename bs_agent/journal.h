@@ -15,6 +15,9 @@ struct journal {
     struct log_limit mismatch_limit, refusal_limit, move_limit;
     uint64_t shed_count;
     struct log_limit shed_limit;
+    uint64_t shed_reports;
+    struct log_limit overload_limit, unserved_limit;
+    bool has_told_overload;
 };
 
 void journal_event(struct journal *journal, const struct link_event *event);
@@ -24,6 +27,8 @@ void journal_datagram(struct journal *journal, enum link_verdict verdict, const 
 
 /* Takes the socket's count of overflows, which wraps around. */
 void journal_overflow(struct journal *journal, uint32_t count);
+
+void journal_load(struct journal *journal, struct link_load load);
 
 void journal_summary(struct journal *journal, const struct link_bs *link);
 

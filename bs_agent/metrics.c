@@ -14,13 +14,16 @@
 
 _Static_assert(SNAPSHOT_WEIGHTS >= NTCQ_MAX_LAYERS * NTCQ_MAX_ANTENNAS, "any subband can be shown");
 
-enum { UPTIME, CONNECTED_USERS, ACCEPTED, SHED };
+enum { UPTIME, CONNECTED_USERS, ACCEPTED, SHED, OVERLOADED, UNSERVED, THREADS };
 
 static const struct metric daemon_metrics[] = {
     [UPTIME] = {"uptime_seconds", METRIC_GAUGE, "Time since the start."},
     [CONNECTED_USERS] = {"connected_users", METRIC_GAUGE, "Users whose run has not ended."},
     [ACCEPTED] = {"accepted_packets", METRIC_COUNTER, "Datagrams that were genuine."},
     [SHED] = {"shed_packets", METRIC_COUNTER, "Datagrams that found the socket's queue full."},
+    [OVERLOADED] = {"overloaded", METRIC_FLAG, "Whether UEs are asked to report less often."},
+    [UNSERVED] = {"shed_reports", METRIC_COUNTER, "Reports that there was no time to decode."},
+    [THREADS] = {"decoding_threads", METRIC_GAUGE, "Those that the load has called for so far."},
     {0},
 };
 
@@ -38,6 +41,8 @@ enum {
     GAPS,
     MISMATCHES,
     FRESH_STARTS,
+    SHED_REPORTS,
+    PERIOD,
     AGE,
     J,
     J_SUM,
@@ -69,6 +74,9 @@ static const struct metric user_metrics[] = {
     [MISMATCHES] = {"mismatches", METRIC_COUNTER,
                     "Reports that were malformed or of another state."},
     [FRESH_STARTS] = {"fresh_starts", METRIC_COUNTER, "Reports that built on nothing."},
+    [SHED_REPORTS] = {"shed_reports", METRIC_COUNTER, "Its reports that there was no time for."},
+    [PERIOD] = {"asked_period_seconds", METRIC_GAUGE,
+                "The least time between reports that it is asked for, or 0."},
     [AGE] = {"beam_age_seconds", METRIC_GAUGE, "Time since its last beam was decoded."},
     [J] = {"j", METRIC_GAUGE, "The J of its last beam, as the UE states it."},
     [J_SUM] = {"j_sum", METRIC_COUNTER, "The sum of J over its reports."},
@@ -91,6 +99,8 @@ static const struct metric user_metrics[] = {
     {"layer_4_strength", METRIC_GAUGE, "The fourth layer's share, if it sends so many."},
     {0},
 };
+
+_Static_assert(STRENGTHS + NTCQ_MAX_LAYERS <= SNAPSHOT_METRICS, "a row holds them all");
 
 static const struct metric histograms[] = {
     {"handling_seconds", METRIC_GAUGE, "Time from a datagram to its beams in the sinks."},
@@ -160,6 +170,8 @@ static void add_run(void *context, const struct link_run *run)
             [GAPS] = (double)counts->gaps,
             [MISMATCHES] = (double)counts->mismatches,
             [FRESH_STARTS] = (double)counts->fresh_starts,
+            [SHED_REPORTS] = (double)counts->shed,
+            [PERIOD] = run->is_active ? in_seconds(run->period) : 0,
             [AGE] = counts->beams ? in_seconds(age) : NAN,
             [J] = counts->beams ? run->gain : NAN,
             [J_SUM] = counts->gain_sum,
@@ -184,12 +196,16 @@ static void fill(void *context, struct snapshot *snapshot)
 {
     const struct metrics *metrics = context;
     const uint64_t *verdicts = metrics->journal->verdicts;
+    const struct link_load load = link_bs_load(metrics->link);
     struct visit visit = {snapshot, clock_now()};
 
     snapshot->metrics[UPTIME] = in_seconds(visit.now - metrics->began);
     snapshot->metrics[CONNECTED_USERS] = 0;
     snapshot->metrics[ACCEPTED] = (double)verdicts[LINK_ACCEPTED];
     snapshot->metrics[SHED] = (double)metrics->journal->shed_count;
+    snapshot->metrics[OVERLOADED] = load.is_overloaded;
+    snapshot->metrics[UNSERVED] = (double)load.shed_count;
+    snapshot->metrics[THREADS] = (double)decoding_thread_count(metrics->decoding);
     memcpy(snapshot->rejected, verdicts + 1, (LINK_VERDICT_COUNT - 1) * sizeof *verdicts);
     snapshot->histograms[0] = metrics->handling;
     snapshot->histograms[1] = metrics->latency;

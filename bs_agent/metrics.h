@@ -2,12 +2,14 @@
 #ifndef BS_METRICS_H
 #define BS_METRICS_H
 
+#include "decoding.h"
 #include "journal.h"
 #include "monitor/monitor.h"
 
 struct metrics {
     const struct link_bs *link;
     const struct journal *journal;
+    const struct decoding *decoding;
     int64_t began;
     struct histogram handling, latency;
 };

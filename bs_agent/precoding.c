@@ -1,10 +1,12 @@
-/* Passes each round's weights to the outputs, and its troubles to the log. */
+/* Holds the rounds, and passes their weights to the outputs and their troubles to the log. */
 #include "precoding.h"
 
 #include <inttypes.h>
 
 #include "algebra/precoder.h"
 #include "runtime/clock.h"
+
+#define LARGE_ROUND (500 * MICROSECOND) /* a shorter one is computed on the event loop */
 
 static void put_out(void *context, const struct sink_beam *beam, int64_t heard_at)
 {
@@ -59,30 +61,93 @@ static bool log_trouble(void *context, const struct trouble *trouble)
     return true;
 }
 
-void precoding_open(struct precoding *precoding, struct rounds_config config,
-                    const struct outputs *outputs)
+static void compute(void *rounds)
+{
+    rounds_compute(rounds);
+}
+
+bool precoding_open(struct precoding *precoding, struct rounds_config config,
+                    struct outputs *outputs, struct loop *loop, struct error *error)
 {
     *precoding =
         (struct precoding){{config, put_out, log_silence, log_trouble, precoding}, outputs};
+    return workers_open(&precoding->worker, loop, "ntcq-precode", 1, compute, error);
 }
 
-/* Rounds leave the link at least as much time as they take. */
-int64_t precoding_tick(struct precoding *precoding, int64_t now)
+/* Rounds take at most half a core, and so leave the reports time on a host with just one. */
+static void conclude(struct precoding *precoding, int64_t duration)
 {
     struct rounds *rounds = &precoding->rounds;
-    const uint64_t count_before = rounds->count;
-    const int64_t due = rounds_tick(rounds, now);
 
-    if (rounds->count == count_before)
+    rounds_conclude(rounds);
+    rounds->due = later(rounds->due, precoding->began_at + 2 * duration);
+}
+
+static void collect(struct precoding *precoding, bool waits)
+{
+    struct task task;
+
+    if (precoding->rounds.under_way && workers_collect(&precoding->worker, &task, waits))
+        conclude(precoding, task.duration);
+}
+
+/* Returns when to begin again if no beam comes. */
+static int64_t begin(struct precoding *precoding, int64_t now)
+{
+    struct rounds *rounds = &precoding->rounds;
+    const int64_t due = rounds_begin(rounds, now);
+
+    precoding->began_at = now;
+    precoding->is_awaited = false;
+    if (!rounds->under_way)
         return due;
-    rounds->due = later(rounds->due, now + 2 * (clock_now() - now));
+    if (rounds_expected_cost(rounds) >= LARGE_ROUND) {
+        workers_put(&precoding->worker, rounds);
+        return NEVER;
+    }
+    rounds_compute(rounds);
+    conclude(precoding, clock_now() - now);
     return rounds->due;
 }
 
-void precoding_close(struct precoding *precoding, int64_t now)
+int64_t precoding_tick(struct precoding *precoding, int64_t now)
 {
-    precoding->rounds.due = now;
-    rounds_tick(&precoding->rounds, now);
+    const struct rounds *rounds = &precoding->rounds;
+
+    collect(precoding, false);
+    if (rounds->under_way || !rounds->groups)
+        return NEVER;
+    return now >= rounds->due || precoding->is_awaited ? begin(precoding, now) : rounds->due;
+}
+
+bool precoding_settle(struct precoding *precoding, const struct sink_run *run)
+{
+    if (rounds_owe(&precoding->rounds, run) && !precoding->rounds.under_way)
+        begin(precoding, clock_now());
+
+    const bool is_owed = rounds_owe(&precoding->rounds, run);
+    precoding->is_awaited |= is_owed;
+    return !is_owed;
+}
+
+static void hold_round_now(struct precoding *precoding)
+{
+    collect(precoding, true);
+    begin(precoding, clock_now());
+    collect(precoding, true);
+}
+
+void precoding_end_run(struct precoding *precoding, const struct sink_run *run)
+{
+    if (rounds_owe(&precoding->rounds, run))
+        hold_round_now(precoding);
+    rounds_end_run(&precoding->rounds, run);
+}
+
+void precoding_close(struct precoding *precoding)
+{
+    hold_round_now(precoding);
+    workers_close(&precoding->worker);
     rounds_free(&precoding->rounds);
     if (precoding->rounds.count > 0)
         log_info("precoding: %" PRIu64 " rounds of weights", precoding->rounds.count);

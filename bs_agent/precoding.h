@@ -5,21 +5,30 @@
 #include "outputs.h"
 #include "precoding/rounds.h"
 #include "runtime/log.h"
+#include "runtime/workers.h"
 
 struct precoding {
     struct rounds rounds;
-    const struct outputs *outputs;
+    struct outputs *outputs;
+    struct workers worker;
+    int64_t began_at; /* the last round */
+    bool is_awaited;  /* the next, by a goodbye, so it does not wait for its time */
     struct log_limit trouble_limit, silence_limit;
 };
 
 /* It must then stay where it is. */
-void precoding_open(struct precoding *precoding, struct rounds_config config,
-                    const struct outputs *outputs);
+bool precoding_open(struct precoding *precoding, struct rounds_config config,
+                    struct outputs *outputs, struct loop *loop, struct error *error);
 
 /* Does what is due by `now`, and returns when next to call it. */
 int64_t precoding_tick(struct precoding *precoding, int64_t now);
 
-/* Holds a last round for the beams that have not been in one. */
-void precoding_close(struct precoding *precoding, int64_t now);
+/* Returns whether the run's last beam has been put out, and hurries a round along if not. */
+bool precoding_settle(struct precoding *precoding, const struct sink_run *run);
+
+/* These two wait for a last round, if there are beams that have not been in one. The second is safe
+ * on a zeroed struct. */
+void precoding_end_run(struct precoding *precoding, const struct sink_run *run);
+void precoding_close(struct precoding *precoding);
 
 #endif

@@ -7,9 +7,11 @@ function(add_module folder)
   target_link_libraries(ntcq_${name} PUBLIC ${ARGN})
 endfunction()
 
+find_package(Threads REQUIRED)
+
 add_module(link ntcq ntcq_proto PkgConfig::sodium)
 add_module(sim ntcq)
-add_module(runtime PkgConfig::uv PkgConfig::inih m)
+add_module(runtime PkgConfig::uv PkgConfig::inih Threads::Threads m)
 add_module(monitor ntcq_runtime PkgConfig::microhttpd)
 add_module(algebra lapacke m)
 add_module(io ntcq ntcq_runtime ntcq_proto PkgConfig::sodium PkgConfig::zmq)

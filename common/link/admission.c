@@ -13,6 +13,10 @@
  * that it yields to any, so that a UE whose clock was set back is not locked out. */
 #define OFFER_GUARD (5 * SECOND)
 
+/* A UE sends at least once a second, so one that is silent for this long is gone. */
+#define SIGN_OF_LIFE (1500 * MILLISECOND)
+#define IN_FLIGHT    (500 * MILLISECOND) /* in which a killed UE's last packets may still come */
+
 /* A hello that has been authenticated. */
 struct caller {
     struct user *user;
@@ -138,6 +142,29 @@ static bool is_hello_of(const struct caller *caller, const struct session *sessi
            memcmp(caller->handshake.peer_public, ephemeral, NOISE_KEY_SIZE) == 0;
 }
 
+/* After two UEs were seen to share a key, the one that has it keeps it for as long as it lives.
+ * Otherwise two services that restart when they are replaced would take turns for ever. */
+static bool is_contested(const struct user *user, const wire_hello *hello, int64_t now)
+{
+    return user->has_conflict && user->receiver.run.is_active && hello->run != user->run_id &&
+           now < user->heard_at + SIGN_OF_LIFE;
+}
+
+/* The newcomer may be the holder itself after a restart, so it waits until that is clear. */
+static enum link_verdict hold_off(struct admission *admission, struct caller *caller,
+                                  const wire_hello *hello, int64_t now)
+{
+    struct user *user = caller->user;
+    char reason[] = "another UE is using the same key; give each UE its own key";
+
+    if (hello->run != user->rival_run_id) {
+        user->rival_run_id = hello->run;
+        user->rival_since = now;
+    }
+    return user->heard_at > user->rival_since + IN_FLIGHT ? refuse(admission, caller, reason, now)
+                                                          : LINK_OVERLOADED;
+}
+
 static enum link_verdict answer(struct admission *admission, struct caller *caller, int64_t now)
 {
     struct user *user = caller->user;
@@ -175,6 +202,8 @@ static enum link_verdict answer(struct admission *admission, struct caller *call
                  "a newer UE with the same key has taken over; give each UE its own key");
         return refuse(admission, caller, reason, now);
     }
+    if (is_contested(user, hello, now))
+        return hold_off(admission, caller, hello, now);
     return make_offer(admission, caller, hello, &settings, now);
 }
 

@@ -1,30 +1,14 @@
-/* The base station's sessions: their packets, acknowledgements and life cycle. */
+/* The base station's sessions: their packets and their life cycle. */
 #include "link/bs.h"
 
 #include <sodium.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "link/admission.h"
-#include "link/round_trip.h"
+#include "link/station.h"
 
-#define ACK_BATCH 16 /* packets */
-
-TAILQ_HEAD(user_queue, user);
-
-/* Every wait of one kind is equally long, so a queue in order of arrival is in order
- * of deadline. */
-struct link_bs {
-    struct link_bs_config config;
-    struct admission admission;
-    struct user_queue by_silence;
-    struct user_queue by_ack_due;
-    uint64_t run_count;
-    struct roster roster;
-};
-
-static void announce(const struct link_bs *bs, const struct user *user, enum link_event_type type,
-                     const struct link_address *address)
+void station_announce(const struct link_bs *bs, const struct user *user, enum link_event_type type,
+                      const struct link_address *address)
 {
     struct link_event event = {
         .type = type,
@@ -36,57 +20,12 @@ static void announce(const struct link_bs *bs, const struct user *user, enum lin
     bs->config.on_event(bs->config.context, &event);
 }
 
-static void send_ack_message(struct link_bs *bs, struct session *session, wire_ack *ack,
-                             const struct link_address *to)
-{
-    struct buffer payload;
-    struct buffer datagram;
-
-    ack->counter = session->newest_counter;
-    message_pack(&ack->base, &payload);
-    if (session_seal(session, PACKET_ACK, &payload, &datagram))
-        bs->config.send(bs->config.context, datagram.bytes, datagram.size, to);
-}
-
-static void cancel_ack(struct link_bs *bs, struct user *user)
-{
-    if (user->unacked_count > 0)
-        TAILQ_REMOVE(&bs->by_ack_due, user, by_ack_due);
-    user->unacked_count = 0;
-}
-
-static void acknowledge(struct link_bs *bs, struct user *user, int64_t now)
-{
-    const struct receiver *receiver = &user->receiver;
-    wire_ack ack = NTCQ__WIRE__ACK__INIT;
-
-    ack.delay_us = (uint32_t)earlier((now - user->newest_at) / MICROSECOND, UINT32_MAX);
-    ack.has_latest = receiver->next_frame > 0;
-    ack.latest = receiver->next_frame - 1;
-    ack.has_gap = ack.gap = receiver->has_gap;
-    ack.has_fresh = ack.fresh = receiver->needs_fresh;
-    ack.has_closed = ack.closed = user->is_finished;
-    cancel_ack(bs, user);
-    if (bs->config.on_acknowledge)
-        bs->config.on_acknowledge(bs->config.context, &receiver->run);
-    send_ack_message(bs, &user->session, &ack, &user->address);
-}
-
-static void acknowledge_soon(struct link_bs *bs, struct user *user, int64_t now)
-{
-    if (user->unacked_count++ == 0) {
-        user->ack_due = now + ACK_DELAY;
-        TAILQ_INSERT_TAIL(&bs->by_ack_due, user, by_ack_due);
-    }
-    if (user->unacked_count == ACK_BATCH)
-        acknowledge(bs, user, now);
-}
-
 static void end_run(struct link_bs *bs, struct user *user, enum link_event_type why)
 {
     if (user->receiver.run.is_active)
-        announce(bs, user, why, &user->address);
-    user->receiver.run.is_active = false;
+        station_announce(bs, user, why, &user->address);
+    user->receiver.run.is_active = user->is_leaving = false;
+    dispatch_withdraw(bs, user);
     receiver_sleep(&user->receiver);
 }
 
@@ -94,16 +33,15 @@ static void close_session(struct link_bs *bs, struct user *user)
 {
     if (user->session.is_open)
         TAILQ_REMOVE(&bs->by_silence, user, by_silence);
-    cancel_ack(bs, user);
+    ack_cancel(bs, user);
     session_wipe(&user->session);
 }
 
 static void begin_run(struct link_bs *bs, struct user *user)
 {
-    if (user->receiver.run.is_active) {
+    if (user->receiver.run.is_active)
         user->displaced = user->session;
-        user->has_conflict = false;
-    }
+    user->has_conflict = false;
     end_run(bs, user, LINK_EVENT_REPLACED);
     if (user->receiver.run.serial != 0 && user->run_id != user->offer.run_id) {
         user->has_superseded = true;
@@ -111,6 +49,7 @@ static void begin_run(struct link_bs *bs, struct user *user)
     }
     user->run_id = user->offer.run_id;
     user->is_finished = false;
+    user->counted_shed = 0;
     user->receiver = (struct receiver){
         .run = {.ue = user->key.id,
                 .serial = ++bs->run_count,
@@ -130,9 +69,10 @@ static bool take_up_offer(struct link_bs *bs, struct user *user, const struct li
     if (!user->receiver.run.is_active) {
         if (!receiver_wake(&user->receiver))
             return false;
+        dispatch_enter(user);
         user->receiver.run.is_active = true;
         user->address = *from;
-        announce(bs, user, LINK_EVENT_STARTED, from);
+        station_announce(bs, user, LINK_EVENT_STARTED, from);
     }
     user->session = user->offer.session;
     memcpy(user->session_ephemeral, user->offer.ephemeral, NOISE_KEY_SIZE);
@@ -144,12 +84,9 @@ static bool take_up_offer(struct link_bs *bs, struct user *user, const struct li
 static void dismiss_displaced(struct link_bs *bs, struct user *user,
                               const struct link_address *from)
 {
-    wire_ack ack = NTCQ__WIRE__ACK__INIT;
-
-    ack.has_replaced = ack.replaced = true;
-    send_ack_message(bs, &user->displaced, &ack, from);
+    ack_replaced(bs, &user->displaced, from);
     if (!user->has_conflict)
-        announce(bs, user, LINK_EVENT_CONFLICT, from);
+        station_announce(bs, user, LINK_EVENT_CONFLICT, from);
     user->has_conflict = true;
 }
 
@@ -166,7 +103,7 @@ static void note_packet(struct link_bs *bs, struct user *user, bool is_newest,
     user->newest_at = now;
     if (memcmp(&user->address, from, sizeof *from) != 0) {
         user->address = *from;
-        announce(bs, user, LINK_EVENT_MOVED, from);
+        station_announce(bs, user, LINK_EVENT_MOVED, from);
     }
 }
 
@@ -179,6 +116,20 @@ static void take_share(struct link_share *share, const wire_status *status)
         status->recent_share >= 0 && status->recent_share <= 1)
         *share =
             (struct link_share){status->scored_frames, status->share_sum, status->recent_share};
+}
+
+void station_see_off(struct link_bs *bs, struct user *user)
+{
+    struct link_run *run = &user->receiver.run;
+
+    if (user->final_frame_count > run->frame_count)
+        run->frame_count = user->final_frame_count;
+    if (receiver_is_busy(&user->receiver) ||
+        (run->frame_count > 0 && bs->config.make_room &&
+         !bs->config.make_room(bs->config.context, run, run->frame_count, true)))
+        return;
+    end_run(bs, user, LINK_EVENT_FINISHED);
+    user->is_finished = true; /* the session stays, to answer the goodbye if it comes again */
 }
 
 static void take_status(struct link_bs *bs, struct user *user, const struct buffer *payload)
@@ -197,40 +148,25 @@ static void take_status(struct link_bs *bs, struct user *user, const struct buff
         return;
     if (status->frame_count > run->frame_count && status->frame_count <= FRAME_LIMIT)
         run->frame_count = status->frame_count;
-    if (run->frame_count > 0 && bs->config.make_room &&
-        !bs->config.make_room(bs->config.context, run, run->frame_count, true))
-        return;
-    end_run(bs, user, LINK_EVENT_FINISHED);
-    user->is_finished = true; /* the session stays, to answer the goodbye if it comes again */
+    user->is_leaving = true;
+    user->final_frame_count = run->frame_count;
+    station_see_off(bs, user);
 }
 
 static void take_payload(struct link_bs *bs, struct user *user, enum packet_type type,
                          const struct buffer *payload, int64_t now)
 {
     struct link_run *run = &user->receiver.run;
-    const uint64_t beams_before = run->counts.beams;
-    bool can_wait = false;
 
     run->counts.packets++;
     run->counts.bytes += DATA_OVERHEAD + payload->size;
     if (run->is_active && type == PACKET_REPORT) {
-        enum receiver_result result = receiver_take(&user->receiver, payload, &bs->config);
-
-        if (result == RECEIVER_MISMATCH)
-            announce(bs, user, LINK_EVENT_MISMATCH, &user->address);
-        can_wait = result == RECEIVER_OK || result == RECEIVER_NO_ROOM;
-    } else if (run->is_active) {
+        dispatch_report(bs, user, payload, now);
+        return;
+    }
+    if (run->is_active)
         take_status(bs, user, payload);
-    }
-    if (run->counts.beams > beams_before) {
-        run->beam_interval = beams_before ? now - run->beam_at : 0;
-        run->beam_at = now;
-    }
-
-    if (can_wait)
-        acknowledge_soon(bs, user, now);
-    else
-        acknowledge(bs, user, now);
+    ack_now(bs, user, now);
 }
 
 static enum link_verdict receive_data(struct link_bs *bs, const struct packet_header *header,
@@ -291,11 +227,12 @@ int64_t link_bs_tick(struct link_bs *bs, int64_t now)
         end_run(bs, user, LINK_EVENT_EXPIRED);
         close_session(bs, user);
     }
-    int64_t next_expiry = user ? user->heard_at + bs->config.expiry : NEVER;
+    const int64_t due =
+        earlier(dispatch_tick(bs, now), user ? user->heard_at + bs->config.expiry : NEVER);
 
     while ((user = TAILQ_FIRST(&bs->by_ack_due)) && now >= user->ack_due)
-        acknowledge(bs, user, now);
-    return earlier(next_expiry, user ? user->ack_due : NEVER);
+        dispatch_review(bs, user, now);
+    return earlier(due, user ? user->ack_due : NEVER);
 }
 
 static void revoke_user(void *context, struct user *user)

@@ -19,6 +19,7 @@ struct link_run_counts {
     uint64_t gaps;         /* times that the chain broke */
     uint64_t fresh_starts; /* beams that followed no other, the first included */
     uint64_t mismatches;   /* reports that were malformed, or whose fingerprint differed */
+    uint64_t shed;         /* reports that came, and were given up for lack of time */
     uint64_t feedback_bits;
     double gain_sum;
     uint64_t packets, bytes; /* of UDP payload, received in its sessions */
@@ -38,6 +39,7 @@ struct link_run {
     struct link_run_counts counts;
     int64_t round_trip;      /* as the UE last stated it, or 0 */
     struct link_share share; /* likewise */
+    int64_t period;          /* the least between reports that the UE was last asked for, or 0 */
 
     /* Of its last beam. */
     const ntcq_complex *beam;         /* NULL if that is not kept */
@@ -56,6 +58,7 @@ struct link_beam {
     double gain;
     double ahead; /* the frames after `frame` that it is meant for; NaN if it was not predicted */
     uint32_t time_us;
+    int64_t arrived_at;
     size_t bit_count;
     size_t datagram_size; /* or that of all the pieces that it was joined from */
     bool is_repeat;       /* a newer report came in the same datagram */
@@ -107,17 +110,37 @@ struct link_bs_config {
     const ntcq_covariance *(*find_covariance)(void *context, uint32_t ue);
 
     /* May be NULL. It is asked before each beam, and with the frame count before a goodbye. If it
-     * says no, that report or goodbye is as good as lost, and the UE goes on trying. */
+     * says no, that report is as good as lost, and that goodbye waits. */
     bool (*make_room)(void *context, const struct link_run *run, uint64_t frame, bool is_end);
 
     /* May be NULL. It comes before anything is sent that tells the UE how far the run has got. */
     void (*on_acknowledge)(void *context, const struct link_run *run);
+
+    /* If set, a report waits for link_bs_take_job(). If not, it is decoded as it is received. */
+    bool hands_out_jobs;
 };
+
+/* Users wait in one of two lines, by how long their reports take to decode. */
+enum link_lane { LINK_SMALL, LINK_LARGE, LINK_LANE_COUNT };
+
+struct link_load {
+    bool is_overloaded; /* UEs are being asked to report less often */
+    uint64_t shed_count;
+    struct link_lane_load {
+        size_t waiting_users, jobs_out;
+        int64_t cost_out; /* the time that those jobs are expected to take */
+    } lanes[LINK_LANE_COUNT];
+};
+
+/* The decoding of one report. */
+struct link_job;
 
 struct link_bs;
 
 /* NULL if memory is short. */
 struct link_bs *link_bs_create(const struct link_bs_config *config);
+
+/* Every job must have been finished. */
 void link_bs_destroy(struct link_bs *bs);
 
 /* Replaces the keys, which are at most LINK_MAX_USERS in strictly rising order of id. Users whose
@@ -130,6 +153,21 @@ enum link_verdict link_bs_receive(struct link_bs *bs, const uint8_t *bytes, size
 
 /* Does what is due by `now`, and returns when next to call it. Any other call may move that. */
 int64_t link_bs_tick(struct link_bs *bs, int64_t now);
+
+/* The report whose turn it is, or NULL. A user has one job at a time. Take few more than can run at
+ * once: a job that is out can be neither overtaken nor shed. */
+struct link_job *link_bs_take_job(struct link_bs *bs, enum link_lane lane, int64_t now);
+
+/* The one function that may run on another thread, beside any call on the link or another job. */
+void link_job_run(struct link_job *job);
+
+/* Takes back a job that has run for `duration`, and passes its beam on. */
+void link_bs_finish_job(struct link_bs *bs, struct link_job *job, int64_t duration, int64_t now);
+
+/* NULL if the run has ended since the job was taken. */
+const struct link_run *link_job_owner(const struct link_job *job);
+
+struct link_load link_bs_load(const struct link_bs *bs);
 
 /* Shows each user's last run, by rising id. */
 void link_bs_each_run(const struct link_bs *bs, void (*visit)(void *, const struct link_run *),

@@ -20,6 +20,7 @@
 #define LINK_MAX_REPORT   65536 /* bytes */
 #define LINK_MAX_REPEAT   16
 #define LINK_MAX_USERS    65536
+#define LINK_MAX_PERIOD   SECOND /* between reports, that a base station may ask for */
 
 struct link_key {
     uint32_t id;

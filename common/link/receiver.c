@@ -1,11 +1,19 @@
 /* Decodes one run's reports. A beam is passed on only if its fingerprint is the UE's. */
 #include "link/receiver.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "link/round_trip.h"
 #include "sizes.h"
+
+/* In datagrams, what an inbox holds: a report with all its repeats, or a lossless UE's window. */
+#define INBOX_DATAGRAMS          (LINK_MAX_REPEAT + 4)
+#define LOSSLESS_INBOX_DATAGRAMS 65
+#define MIN_INBOX_REPORTS        4
+
+/* A lossless run takes a missing report for late, and not for lost, until it is this overdue. */
+#define REORDER_TIME ACK_DELAY
 
 size_t receiver_state_count(const struct ntcq_settings *settings)
 {
@@ -14,36 +22,75 @@ size_t receiver_state_count(const struct ntcq_settings *settings)
     return fitting < 2 ? 2 : fewer(fitting, RECEIVER_STATES);
 }
 
+static void free_workspace(struct workspace *workspace)
+{
+    for (size_t i = 0; i < workspace->state_count; i++)
+        ntcq_decoder_destroy(workspace->states[i].decoder);
+    free(workspace->inbox);
+    free(workspace->assembly);
+    free(workspace);
+}
+
+static bool fill_workspace(struct workspace *workspace, const struct link_run *run)
+{
+    const size_t longest = ntcq_max_report_bytes(&run->settings);
+    const size_t capacity =
+        (run->is_lossless ? LOSSLESS_INBOX_DATAGRAMS : INBOX_DATAGRAMS) / pieces_needed(longest);
+
+    workspace->longest = longest;
+    workspace->state_count = receiver_state_count(&run->settings);
+    for (size_t i = 0; i < workspace->state_count; i++)
+        if (ntcq_decoder_create(&run->settings, &workspace->states[i].decoder) != NTCQ_OK)
+            return false;
+    if (longest > LONGEST_REPEATABLE) {
+        workspace->assembly = assembly_create(longest, run->is_lossless);
+        if (!workspace->assembly)
+            return false;
+    }
+    workspace->inbox =
+        inbox_create(capacity > MIN_INBOX_REPORTS ? capacity : MIN_INBOX_REPORTS, longest);
+    return workspace->inbox != NULL;
+}
+
 bool receiver_wake(struct receiver *receiver)
 {
-    const struct ntcq_settings *settings = &receiver->run.settings;
-    bool is_awake = true;
-
-    receiver->state_count = (unsigned)receiver_state_count(settings);
-    for (size_t i = 0; is_awake && i < receiver->state_count; i++)
-        is_awake = ntcq_decoder_create(settings, &receiver->states[i].decoder) == NTCQ_OK;
-    if (is_awake && ntcq_max_report_bytes(settings) > LONGEST_REPEATABLE) {
-        receiver->assembly =
-            assembly_create(ntcq_max_report_bytes(settings), receiver->run.is_lossless);
-        is_awake = receiver->assembly != NULL;
-    }
-    if (!is_awake)
+    receiver->workspace = calloc(1, sizeof *receiver->workspace);
+    if (receiver->workspace && !fill_workspace(receiver->workspace, &receiver->run))
         receiver_sleep(receiver);
     receiver->has_gap = false;
     receiver->needs_fresh = true;
-    return is_awake;
+    receiver->missing_since = NEVER;
+    return receiver->workspace != NULL;
 }
 
 void receiver_sleep(struct receiver *receiver)
 {
-    for (size_t i = 0; i < RECEIVER_STATES; i++) {
-        ntcq_decoder_destroy(receiver->states[i].decoder);
-        receiver->states[i] = (struct kept_state){0};
-    }
-    free(receiver->assembly);
-    receiver->assembly = NULL;
+    struct workspace *workspace = receiver->workspace;
+
+    if (workspace && workspace->job.pending)
+        workspace->job.receiver = NULL; /* it is freed when the job comes back */
+    else if (workspace)
+        free_workspace(workspace);
+    receiver->workspace = NULL;
     receiver->run.beam = NULL;
     receiver->needs_fresh = true;
+    receiver->missing_since = NEVER;
+}
+
+enum receiver_result receiver_note(struct receiver *receiver, enum receiver_result result)
+{
+    if (result == RECEIVER_GAP) {
+        receiver->run.counts.gaps += !receiver->has_gap;
+        receiver->held_through = receiver->next_frame;
+    }
+    if (result == RECEIVER_MISMATCH) {
+        receiver->run.counts.mismatches++;
+        receiver->needs_fresh = true;
+    }
+    if (result == RECEIVER_NO_ROOM || result == RECEIVER_MISMATCH)
+        inbox_clear(receiver->workspace->inbox);
+    receiver->has_gap |= result == RECEIVER_GAP || result == RECEIVER_MISMATCH;
+    return result;
 }
 
 static bool make_room(const struct receiver *receiver, uint64_t frame,
@@ -55,15 +102,99 @@ static bool make_room(const struct receiver *receiver, uint64_t frame,
 static const struct kept_state *find_base(const struct receiver *receiver,
                                           const wire_report *report)
 {
-    for (size_t i = 0; report->step != 0 && i < RECEIVER_STATES; i++)
-        if (receiver->states[i].frames_through == report->frame - report->step + 1)
-            return &receiver->states[i];
+    const struct workspace *workspace = receiver->workspace;
+
+    for (size_t i = 0; report->step != 0 && i < workspace->state_count; i++)
+        if (workspace->states[i].frames_through == report->frame - report->step + 1)
+            return &workspace->states[i];
     return NULL;
+}
+
+/* A lossless run may not leave a frame out. */
+static bool is_early(const struct receiver *receiver, const wire_report *report)
+{
+    return receiver->run.is_lossless && report->step != 0 &&
+           report->frame - report->step + 1 != receiver->next_frame;
+}
+
+/* Early reports stay, since a repair sends them again just as they are. A fresh start does not. */
+static enum receiver_result await_missing(struct receiver *receiver,
+                                          const struct link_bs_config *config, int64_t now)
+{
+    const bool awaits_fresh = receiver->needs_fresh && receiver->has_gap;
+
+    receiver->missing_since = earlier(receiver->missing_since, now);
+    if (!awaits_fresh && now < receiver->missing_since + REORDER_TIME)
+        return RECEIVER_OK;
+    receiver->missing_since = NEVER;
+    if (receiver->needs_fresh)
+        inbox_clear(receiver->workspace->inbox);
+
+    /* Do not call for a whole window again while there is no room for its first report. */
+    return receiver_note(receiver, make_room(receiver, receiver->next_frame, config)
+                                       ? RECEIVER_GAP
+                                       : RECEIVER_NO_ROOM);
+}
+
+/* A repeat that is of no use breaks nothing: the report after it may stand alone. */
+static enum receiver_result note_gap(struct receiver *receiver, const struct pending *pending)
+{
+    receiver->run.counts.shed +=
+        pending->report.frame < receiver->shed_through && pending->receipt.at <= receiver->shed_at;
+    return pending->receipt.is_repeat ? RECEIVER_OK : receiver_note(receiver, RECEIVER_GAP);
+}
+
+/* Without its state, a report's bits would decode to the wrong beam, unless they say so. */
+static bool may_decode(const struct receiver *receiver, const wire_report *report)
+{
+    return report->step == 0 || find_base(receiver, report) ||
+           mode_of(&receiver->run.settings)->is_self_marking;
+}
+
+enum receiver_result receiver_skim(struct receiver *receiver, const struct link_bs_config *config,
+                                   int64_t now)
+{
+    struct workspace *workspace = receiver->workspace;
+    enum receiver_result result = RECEIVER_OK;
+    struct pending *first;
+
+    while (!workspace->job.pending && (first = inbox_first(workspace->inbox))) {
+        if (first->report.frame >= receiver->next_frame) {
+            if (is_early(receiver, &first->report))
+                return await_missing(receiver, config, now);
+            if (may_decode(receiver, &first->report))
+                break;
+            result = receiver_worse(result, note_gap(receiver, first));
+        }
+        inbox_drop(workspace->inbox, first);
+    }
+    receiver->missing_since = NEVER;
+    return result;
+}
+
+const struct pending *receiver_next(const struct receiver *receiver)
+{
+    const struct workspace *workspace = receiver->workspace;
+    const struct pending *first = workspace->job.pending ? NULL : inbox_first(workspace->inbox);
+
+    return first && !is_early(receiver, &first->report) ? first : NULL;
+}
+
+bool receiver_is_busy(const struct receiver *receiver)
+{
+    return receiver->workspace && (receiver->workspace->job.pending || receiver_next(receiver));
+}
+
+/* A report that waits its turn may be the repair. */
+bool receiver_calls_for_repair(const struct receiver *receiver)
+{
+    return receiver->has_gap && receiver->missing_since == NEVER && !receiver_is_busy(receiver);
 }
 
 static uint64_t worth_of(const struct receiver *receiver, const struct kept_state *state)
 {
-    const bool is_held = receiver->state_count < RECEIVER_STATES && state->frames_through != 0 &&
+    const bool is_held = receiver->workspace->state_count < RECEIVER_STATES &&
+                         state->frames_through != 0 &&
                          state->frames_through == receiver->held_through;
 
     return is_held ? UINT64_MAX : state->frames_through;
@@ -72,12 +203,41 @@ static uint64_t worth_of(const struct receiver *receiver, const struct kept_stat
 /* The oldest state, but for one that is held back. It may be the very one that a report follows. */
 static struct kept_state *find_spare(struct receiver *receiver)
 {
-    struct kept_state *spare = &receiver->states[0];
+    struct workspace *workspace = receiver->workspace;
+    struct kept_state *spare = &workspace->states[0];
 
-    for (size_t i = 1; i < receiver->state_count; i++)
-        if (worth_of(receiver, &receiver->states[i]) < worth_of(receiver, spare))
-            spare = &receiver->states[i];
+    for (size_t i = 1; i < workspace->state_count; i++)
+        if (worth_of(receiver, &workspace->states[i]) < worth_of(receiver, spare))
+            spare = &workspace->states[i];
     return spare;
+}
+
+struct link_job *receiver_begin(struct receiver *receiver, const struct link_bs_config *config)
+{
+    struct workspace *workspace = receiver->workspace;
+    const wire_report *report = &receiver_next(receiver)->report;
+    const struct kept_state *base = find_base(receiver, report);
+
+    if (!base && report->step != 0)
+        receiver->held_through = receiver->next_frame;
+
+    /* A state that is still needed is given up only once the report is sure of room. */
+    struct kept_state *spare = find_spare(receiver);
+    const bool is_newest =
+        receiver->next_frame > 0 && spare->frames_through == receiver->next_frame;
+    const bool is_needed = is_newest || spare == base;
+    if (is_needed && !make_room(receiver, report->frame, config)) {
+        receiver_note(receiver, RECEIVER_NO_ROOM);
+        return NULL;
+    }
+
+    if (is_newest)
+        receiver->run.beam = NULL;
+    spare->frames_through = 0;
+    workspace->job = (struct link_job){
+        workspace, receiver, inbox_take(workspace->inbox), base, spare, .has_room = is_needed,
+    };
+    return &workspace->job;
 }
 
 static bool is_padded_with_zeros(ProtobufCBinaryData bits, size_t bit_count)
@@ -86,174 +246,95 @@ static bool is_padded_with_zeros(ProtobufCBinaryData bits, size_t bit_count)
            (uint8_t)(bits.data[bits.len - 1] << ((bit_count - 1) % 8 + 1)) == 0;
 }
 
-static bool is_sane(const wire_report *report)
+void link_job_run(struct link_job *job)
 {
-    return report && report->frame < FRAME_LIMIT && report->step <= report->frame &&
-           isfinite(report->norm) && report->norm >= 0 && report->gain <= GAIN_UNIT;
-}
+    const wire_report *report = &job->pending->report;
+    ntcq_decoder *decoder = job->spare->decoder;
 
-/* Leaves the spare state holding nothing, until the caller takes the beam. */
-static enum receiver_result try_report(const wire_report *report, const struct kept_state *base,
-                                       struct kept_state *spare, size_t *bit_count)
-{
-    if (base)
-        ntcq_decoder_copy(spare->decoder, base->decoder);
+    if (job->base)
+        ntcq_decoder_copy(decoder, job->base->decoder);
     else
-        ntcq_decoder_reset(spare->decoder);
-    spare->frames_through = 0;
+        ntcq_decoder_reset(decoder);
 
     const enum ntcq_status status =
-        ntcq_decode(spare->decoder, report->bits.data, 8 * report->bits.len, bit_count);
+        ntcq_decode(decoder, report->bits.data, 8 * report->bits.len, &job->bit_count);
     if (status == NTCQ_NO_STATE && report->step != 0)
-        return RECEIVER_GAP;
-    return status == NTCQ_OK && is_padded_with_zeros(report->bits, *bit_count) &&
-                   ntcq_decoder_fingerprint(spare->decoder) == report->fingerprint
-               ? RECEIVER_OK
-               : RECEIVER_MISMATCH;
+        job->result = RECEIVER_GAP;
+    else if (status == NTCQ_OK && is_padded_with_zeros(report->bits, job->bit_count) &&
+             ntcq_decoder_fingerprint(decoder) == report->fingerprint)
+        job->result = RECEIVER_OK;
+    else
+        job->result = RECEIVER_MISMATCH;
 }
 
-static void pass_on(struct receiver *receiver, const wire_report *report, struct link_beam *beam,
-                    const struct link_bs_config *config)
+static struct link_beam beam_of(const struct link_job *job)
 {
+    const wire_report *report = &job->pending->report;
+    const struct receipt *receipt = &job->pending->receipt;
+
+    return (struct link_beam){
+        .run = &job->receiver->run,
+        .frame = report->frame,
+        .weights = ntcq_decoder_beam(job->spare->decoder),
+        .norm = report->norm,
+        .gain = (double)report->gain / GAIN_UNIT,
+        .ahead = report->has_ahead ? (double)report->ahead / AHEAD_UNIT : NAN,
+        .time_us = report->time_us,
+        .arrived_at = receipt->at,
+        .bit_count = job->bit_count,
+        .datagram_size = receipt->datagram_size,
+        .is_repeat = receipt->is_repeat,
+    };
+}
+
+static void pass_on(const struct link_job *job, const struct link_bs_config *config)
+{
+    const struct link_beam beam = beam_of(job);
+    struct receiver *receiver = job->receiver;
     struct link_run *run = &receiver->run;
 
-    receiver->next_frame = run->frame_count = report->frame + 1;
+    job->spare->frames_through = receiver->next_frame = run->frame_count = beam.frame + 1;
     receiver->has_gap = receiver->needs_fresh = false;
-    beam->frame = report->frame;
-    beam->norm = report->norm;
-    beam->gain = (double)report->gain / GAIN_UNIT;
-    beam->ahead = report->has_ahead ? (double)report->ahead / AHEAD_UNIT : NAN;
-    beam->time_us = report->time_us;
 
-    run->beam = beam->weights;
-    run->gain = beam->gain;
-    run->ahead = beam->ahead;
+    run->beam = beam.weights;
+    memcpy(run->strengths, ntcq_decoder_strengths(job->spare->decoder),
+           shape_of(&run->settings).layer_count * sizeof *run->strengths);
+    run->gain = beam.gain;
+    run->ahead = beam.ahead;
+    if (beam.arrived_at > run->beam_at || run->counts.beams == 0) {
+        run->beam_interval = run->counts.beams ? beam.arrived_at - run->beam_at : 0;
+        run->beam_at = beam.arrived_at;
+    }
     run->counts.beams++;
-    run->counts.fresh_starts += report->step == 0;
-    run->counts.recovered += beam->is_repeat;
-    run->counts.feedback_bits += beam->bit_count;
-    run->counts.gain_sum += beam->gain;
-    config->on_beam(config->context, beam);
+    run->counts.fresh_starts += job->pending->report.step == 0;
+    run->counts.recovered += beam.is_repeat;
+    run->counts.feedback_bits += beam.bit_count;
+    run->counts.gain_sum += beam.gain;
+    config->on_beam(config->context, &beam);
 }
 
-/* `beam` comes with what is known of the datagram. */
-static enum receiver_result decode(struct receiver *receiver, const wire_report *report,
-                                   struct link_beam *beam, const struct link_bs_config *config)
+static enum receiver_result take_result(const struct link_job *job,
+                                        const struct link_bs_config *config)
 {
-    const struct kept_state *base = find_base(receiver, report);
-    bool is_next = report->step == 0 || report->frame - report->step + 1 == receiver->next_frame;
-    size_t bit_count = 0;
-
-    if (report->frame >= receiver->run.heard_through)
-        receiver->run.heard_through = report->frame + 1;
-
-    /* Do not call for a whole window again while there is no room for its first report. */
-    if (receiver->run.is_lossless && !is_next)
-        return make_room(receiver, receiver->next_frame, config) ? RECEIVER_GAP : RECEIVER_NO_ROOM;
-    if (!base && report->step != 0) {
-        receiver->held_through = receiver->next_frame;
-        if (!mode_of(&receiver->run.settings)->is_self_marking)
-            return RECEIVER_GAP; /* its bits would decode, but to the wrong beam */
-    }
-
-    /* A state that is still needed is given up only once the report is sure of room. */
-    struct kept_state *spare = find_spare(receiver);
-    const bool is_newest =
-        receiver->next_frame > 0 && spare->frames_through == receiver->next_frame;
-    const bool is_needed = is_newest || (base && spare->frames_through == base->frames_through);
-    if (is_needed && !make_room(receiver, report->frame, config))
-        return RECEIVER_NO_ROOM;
-    if (is_newest)
-        receiver->run.beam = NULL;
-    const enum receiver_result result = try_report(report, base, spare, &bit_count);
-    if (result != RECEIVER_OK)
-        return result;
-    if (!is_needed && !make_room(receiver, report->frame, config))
-        return RECEIVER_NO_ROOM;
-
-    spare->frames_through = report->frame + 1;
-    beam->weights = ntcq_decoder_beam(spare->decoder);
-    memcpy(receiver->run.strengths, ntcq_decoder_strengths(spare->decoder),
-           shape_of(&receiver->run.settings).layer_count * sizeof *receiver->run.strengths);
-    beam->bit_count = bit_count;
-    pass_on(receiver, report, beam, config);
-    return RECEIVER_OK;
+    if (job->result == RECEIVER_GAP)
+        return note_gap(job->receiver, job->pending);
+    if (job->result == RECEIVER_MISMATCH)
+        return receiver_note(job->receiver, RECEIVER_MISMATCH);
+    if (!job->has_room && !make_room(job->receiver, job->pending->report.frame, config))
+        return receiver_note(job->receiver, RECEIVER_NO_ROOM);
+    pass_on(job, config);
+    return job->pending->receipt.is_joined ? RECEIVER_JOINED : RECEIVER_OK;
 }
 
-static enum receiver_result take_report(struct receiver *receiver, const wire_report *report,
-                                        struct link_beam *beam, const struct link_bs_config *config)
+enum receiver_result receiver_finish(struct link_job *job, const struct link_bs_config *config)
 {
-    if (!is_sane(report) || report->has_piece || report->has_size)
-        return RECEIVER_MISMATCH;
-    if (report->frame < receiver->next_frame)
-        return RECEIVER_OK; /* decoded before, or passed over for good */
-    return decode(receiver, report, beam, config);
-}
-
-/* Returns the worst that befell a repeat, but for gaps: a later report may stand alone. */
-static enum receiver_result take_repeats(struct receiver *receiver, const wire_report *report,
-                                         struct link_beam *beam,
-                                         const struct link_bs_config *config)
-{
-    struct arena arena;
-
-    if (report->frame - report->step + 1 <= receiver->next_frame)
-        return RECEIVER_OK; /* nothing is missing before this report */
-    for (size_t i = 0; i < report->n_repeats; i++) {
-        const wire_report *repeat =
-            message_unpack(&ntcq__wire__report__descriptor, report->repeats[i].data,
-                           report->repeats[i].len, &arena);
-        enum receiver_result result = take_report(receiver, repeat, beam, config);
-
-        if (result != RECEIVER_OK && result != RECEIVER_GAP)
-            return result;
-    }
-    return RECEIVER_OK;
-}
-
-static enum receiver_result take_whole(struct receiver *receiver, const wire_report *report,
-                                       struct link_beam *beam, const struct link_bs_config *config)
-{
-    beam->is_repeat = true;
-    enum receiver_result result = take_repeats(receiver, report, beam, config);
-
-    beam->is_repeat = false;
-    return result == RECEIVER_OK ? take_report(receiver, report, beam, config) : result;
-}
-
-static enum receiver_result take_piece(struct receiver *receiver, const wire_report *piece,
-                                       struct link_beam *beam, const struct link_bs_config *config)
-{
-    wire_report whole;
-
-    if (!receiver->assembly || !assembly_can_take(receiver->assembly, piece))
-        return RECEIVER_MISMATCH;
-    if (!assembly_add(receiver->assembly, piece, receiver->next_frame, &whole))
+    if (!job->receiver) {
+        free_workspace(job->workspace);
         return RECEIVER_OK;
-
-    beam->datagram_size *= pieces_needed(piece->size);
-    enum receiver_result result = decode(receiver, &whole, beam, config);
-    return result == RECEIVER_OK ? RECEIVER_JOINED : result;
-}
-
-enum receiver_result receiver_take(struct receiver *receiver, const struct buffer *payload,
-                                   const struct link_bs_config *config)
-{
-    struct arena arena;
-    const wire_report *report =
-        message_unpack(&ntcq__wire__report__descriptor, payload->bytes, payload->size, &arena);
-    struct link_beam beam = {.run = &receiver->run, .datagram_size = DATA_OVERHEAD + payload->size};
-    enum receiver_result result = RECEIVER_MISMATCH;
-
-    if (is_sane(report))
-        result = (report->has_piece ? take_piece : take_whole)(receiver, report, &beam, config);
-
-    if (result == RECEIVER_GAP && !receiver->has_gap)
-        receiver->run.counts.gaps++;
-    if (result == RECEIVER_MISMATCH) {
-        receiver->run.counts.mismatches++;
-        receiver->needs_fresh = true;
     }
-    receiver->has_gap |= result == RECEIVER_GAP || result == RECEIVER_MISMATCH;
+
+    const enum receiver_result result = take_result(job, config);
+    inbox_release(job->workspace->inbox);
+    job->pending = NULL;
     return result;
 }

@@ -1,11 +1,15 @@
-/* One run's chain of reports at the base station: which can be decoded, and what to ask for. */
+/* One run's chain of reports at the base station: which can be decoded, and what to ask for.
+ *
+ * A report is admitted to the inbox when it arrives, and decoded in a job when its turn comes.
+ * A run has one job at a time.
+ */
 #ifndef LINK_RECEIVER_H
 #define LINK_RECEIVER_H
 
 #include "link/assembly.h"
 #include "link/bs.h"
+#include "link/inbox.h"
 #include "link/kept_state.h"
-#include "link/message.h"
 
 /* The UE chains on a state that it was told of a round trip ago, and late packets may have moved
  * the newest state on since. One more than the 8 that are kept decodes the next report. Large
@@ -15,33 +19,90 @@
 
 #define FRAME_LIMIT (UINT64_C(1) << 53) /* any JSON reader holds a frame below this exactly */
 
-struct receiver {
-    struct link_run run;
-    bool has_gap;     /* the last new report could not be decoded */
-    bool needs_fresh; /* and no state here is any use */
-    unsigned state_count;
-    uint64_t next_frame;
-    struct kept_state states[RECEIVER_STATES];
-    uint64_t held_through;     /* as frames_through, of the state that is held back */
-    struct assembly *assembly; /* NULL if its reports are too short to be split */
-};
-
+/* From the least urgent to the most. */
 enum receiver_result {
     RECEIVER_OK,
     RECEIVER_NO_ROOM,
-    RECEIVER_JOINED, /* as OK, for the piece that completes a split report */
+    RECEIVER_JOINED, /* as OK, for a split report */
     RECEIVER_GAP,
     RECEIVER_MISMATCH,
 };
 
+struct link_job {
+    struct workspace *workspace;
+    struct receiver *receiver;     /* NULL if the run has ended meanwhile */
+    const struct pending *pending; /* NULL unless the job is out */
+    const struct kept_state *base; /* NULL if there is none */
+    struct kept_state *spare;      /* holds nothing until the job is finished */
+    bool has_room;                 /* the outputs have said so already */
+    enum link_lane lane;
+    int64_t cost; /* as expected */
+
+    enum receiver_result result;
+    size_t bit_count;
+};
+
+/* What takes memory only while the run is active, or its last job is out. */
+struct workspace {
+    struct link_job job;
+    struct inbox *inbox;
+    struct assembly *assembly; /* NULL if its reports are too short to be split */
+    size_t longest;            /* of its reports, in bytes */
+    size_t state_count;
+    struct kept_state states[RECEIVER_STATES];
+};
+
+struct receiver {
+    struct link_run run;
+    struct workspace *workspace; /* NULL while it sleeps */
+    bool has_gap;                /* the last new report could not be decoded */
+    bool needs_fresh;            /* and no state here is any use */
+    uint64_t next_frame;
+    uint64_t held_through; /* as frames_through, of the state that is held back */
+    int64_t missing_since; /* of the report that a lossless run's inbox waits for, or NEVER */
+    uint64_t shed_through; /* as heard_through, when a report was last shed */
+    int64_t shed_at;
+};
+
 size_t receiver_state_count(const struct ntcq_settings *settings);
 
-/* States take memory only while the run is active. What is known of its frames stays. */
+/* What is known of a sleeping run's frames stays. */
 bool receiver_wake(struct receiver *receiver);
 void receiver_sleep(struct receiver *receiver);
 
-/* Decodes what it can of a Report message and its repeats, and passes each new beam on. */
-enum receiver_result receiver_take(struct receiver *receiver, const struct buffer *payload,
-                                   const struct link_bs_config *config);
+/* The functions below are for a receiver that is awake. */
+
+/* Puts what is new in a Report message and its repeats into the inbox. */
+enum receiver_result receiver_admit(struct receiver *receiver, const struct buffer *payload,
+                                    int64_t now);
+
+/* Drops reports from the front of the inbox until one may be worth decoding. Call it after each of
+ * the other changes, and again while missing_since is set. */
+enum receiver_result receiver_skim(struct receiver *receiver, const struct link_bs_config *config,
+                                   int64_t now);
+
+/* The report that a job would decode. NULL if there is none, or a job is out. */
+const struct pending *receiver_next(const struct receiver *receiver);
+
+/* Gives up the oldest report that waits, as if it had been lost. */
+enum receiver_result receiver_shed(struct receiver *receiver, int64_t now);
+
+/* For the next report. NULL if the outputs have no room, and the inbox is then emptied. */
+struct link_job *receiver_begin(struct receiver *receiver, const struct link_bs_config *config);
+
+/* Passes on the beam of a job that has run, if its run is still there. */
+enum receiver_result receiver_finish(struct link_job *job, const struct link_bs_config *config);
+
+/* These two also hold while it sleeps. */
+bool receiver_is_busy(const struct receiver *receiver); /* a job is out, or can begin */
+bool receiver_calls_for_repair(const struct receiver *receiver);
+
+static inline enum receiver_result receiver_worse(enum receiver_result a, enum receiver_result b)
+{
+    return a > b ? a : b;
+}
+
+/* Records what befell a report, and returns it. */
+enum receiver_result receiver_note(struct receiver *receiver, enum receiver_result result);
 
 #endif

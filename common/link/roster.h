@@ -4,6 +4,7 @@
 
 #include <sys/queue.h>
 
+#include "link/fair_queue.h"
 #include "link/receiver.h"
 
 #define MAX_WELCOME (GREETING_OVERHEAD + 24)
@@ -34,17 +35,26 @@ struct user {
     uint8_t session_ephemeral[NOISE_KEY_SIZE];
     struct session displaced;   /* of the run before, to tell it so if it is still there */
     uint64_t superseded_run_id; /* which may not come back and take over again */
+    uint64_t rival_run_id;      /* of another that wants to, after a conflict */
+    int64_t rival_since;
 
     uint64_t run_id;
     struct receiver receiver;
-    bool is_finished; /* the run ended with a goodbye */
+    bool is_leaving;            /* it has said goodbye, and its last beams are not out yet */
+    bool is_finished;           /* the run ended with a goodbye */
+    uint64_t final_frame_count; /* as the goodbye states it */
     struct link_address address;
+
+    struct turn turn;
+    enum link_lane lane;
+    uint64_t counted_shed; /* of the run's shed reports, those that the station knows of */
 
     int64_t heard_at, newest_at;
     TAILQ_ENTRY(user) by_silence; /* while the session is open */
     unsigned unacked_count;
+    bool is_ack_owed;
     int64_t ack_due;
-    TAILQ_ENTRY(user) by_ack_due; /* while unacked_count is not 0 */
+    TAILQ_ENTRY(user) by_ack_due; /* while one is owed */
 };
 
 struct roster {

@@ -224,8 +224,6 @@ void sender_add(struct sender *sender, const ntcq_complex *estimate, double ahea
     uint64_t number = sender->report_count;
     uint64_t frame = sender->counts->frames++;
 
-    if (sender->config->every > 1 && frame % sender->config->every != 0)
-        return;
     if (!encode(sender, number, frame, estimate, time_us)) {
         sender->counts->skipped++;
         return;

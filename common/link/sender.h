@@ -49,7 +49,7 @@ bool sender_init(struct sender *sender, const struct link_ue_config *config,
                  struct link_ue_counts *counts);
 void sender_free(struct sender *sender);
 
-/* Encodes the next frame if it is one to report, or counts it as skipped. */
+/* Encodes the next frame, or counts it as skipped. */
 void sender_add(struct sender *sender, const ntcq_complex *estimate, double ahead,
                 uint32_t time_us);
 

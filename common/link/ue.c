@@ -14,6 +14,7 @@
 #define TELLING_PERIOD   SECOND
 #define GOODBYE_PERIOD   (250 * MILLISECOND) /* at most */
 #define GOODBYE_COUNT    8
+#define GOLDEN_RATIO     1.618033988749895
 #define REKEY_COUNTER    (UINT32_C(1) << 31)
 
 struct link_ue {
@@ -35,6 +36,7 @@ struct link_ue {
     uint32_t repair_counter; /* acks of packets before this one predate the last repair */
 
     struct sender sender;
+    int64_t paced_from; /* the next report is due a period after this */
     bool is_finishing;
     unsigned goodbyes_sent;
 };
@@ -160,7 +162,21 @@ bool link_ue_is_ready(const struct link_ue *ue)
 
 void link_ue_encode(struct link_ue *ue, const ntcq_complex *estimate, double ahead, int64_t now)
 {
-    sender_add(&ue->sender, estimate, ahead, (uint32_t)wall_us(ue, now));
+    const int64_t period = ue->counts.period;
+    const uint64_t reports_before = ue->counts.reports;
+
+    if (ue->config.every > 1 && ue->counts.frames % ue->config.every != 0) {
+        ue->counts.frames++;
+    } else if (period > 0 && now < ue->paced_from + period) {
+        ue->counts.frames++;
+        ue->counts.withheld++;
+    } else {
+        sender_add(&ue->sender, estimate, ahead, (uint32_t)wall_us(ue, now));
+    }
+
+    /* A report that had to wait for its frame does not put off the next. */
+    if (ue->counts.reports > reports_before)
+        ue->paced_from = later(ue->paced_from + period, now - period);
 }
 
 void link_ue_send(struct link_ue *ue, int64_t now)
@@ -255,6 +271,17 @@ static bool receive_welcome(struct link_ue *ue, const struct packet_header *head
     return welcome || drop(ue, LINK_UE_FORGED);
 }
 
+/* UEs that are slowed down together must not then report together. Multiples of the golden ratio
+ * spread their ids evenly over the period. */
+static void take_period(struct link_ue *ue, int64_t period, int64_t now)
+{
+    period = ue->config.is_lossless ? 0 : earlier(period, LINK_MAX_PERIOD);
+    if (ue->counts.period == 0 && period > 0)
+        ue->paced_from =
+            now - (int64_t)(fmod(ue->config.key.id * GOLDEN_RATIO, 1) * (double)period);
+    ue->counts.period = period;
+}
+
 static void apply_ack(struct link_ue *ue, const wire_ack *ack, int64_t now)
 {
     ue->waiting_since = NEVER;
@@ -263,6 +290,7 @@ static void apply_ack(struct link_ue *ue, const wire_ack *ack, int64_t now)
     ue->counts.round_trip_sample = round_trip_note_acked(
         &ue->round_trip, ack->counter, ue->session.send_counter, ack->delay_us * MICROSECOND, now);
     ue->counts.round_trip = ue->round_trip.smoothed;
+    take_period(ue, ack->period_us * MICROSECOND, now);
 
     if (ue->phase == LINK_UE_CLOSING) {
         if (ack->closed || ack->replaced)

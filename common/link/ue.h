@@ -44,6 +44,7 @@ enum link_ue_reason {
 
 struct link_ue_counts {
     uint64_t frames, skipped;
+    uint64_t withheld; /* frames left out, as the base station asked for fewer reports */
     uint64_t reports;
     uint64_t encodings; /* one for each report, and more where a report had to be coded again */
     uint64_t feedback_bits;
@@ -55,6 +56,7 @@ struct link_ue_counts {
     uint64_t bytes_sent, bytes_received; /* of UDP payload */
     int64_t round_trip;                  /* smoothed; 0 until measured */
     int64_t round_trip_sample;           /* that the last datagram gave, or 0 */
+    int64_t period;                      /* the least between reports that it asks for, or 0 */
     int64_t acked_at;                    /* when a report was last acknowledged, or 0 */
 };
 

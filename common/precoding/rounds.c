@@ -2,32 +2,29 @@
  * their layers. */
 #include "precoding/rounds.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "algebra/precoder.h"
 #include "nanoseconds.h"
+#include "precoding/round.h"
 
-/* J between two beams. To null one then leaves the other a tenth of its gain. */
-#define NEARLY_PARALLEL 0.9
-
+/* A user, with its newest beam. */
 struct member {
-    struct sink_beam beam; /* whose weights are the second half of `arrays` */
+    struct sink_beam beam;
     int64_t heard_at;
     float strengths[NTCQ_MAX_LAYERS];
-    bool is_new;            /* it has not been in a round */
-    float complex arrays[]; /* its own beam, and then the weights */
+    bool is_new; /* it has not been in a round */
+    struct seat *seat;
+    float complex weights[];
 };
 
 struct group {
     struct group *next;
     struct frame_shape shape; /* with the layers of all its members, empty or not */
-    struct precoder *precoder;
     bool has_changed;
-    enum trouble_kind told;
     size_t count;
     struct member *members[PRECODER_MAX_BEAMS];
+    struct round round;
 };
 
 static bool tell(const struct rounds *rounds, struct trouble trouble)
@@ -58,7 +55,7 @@ static struct group *add_group(struct rounds *rounds, const struct sink_run *run
     if (rounds->groups)
         tell(rounds, (struct trouble){TROUBLE_OTHER_SHAPE, run->shape, .ue = run->ue,
                                       .other_shape = rounds->groups->shape});
-    *group = (struct group){rounds->groups, run->shape, precoder};
+    *group = (struct group){rounds->groups, run->shape, .round.precoder = precoder};
     group->shape.layer_count = 0;
     rounds->groups = group;
     return group;
@@ -76,21 +73,32 @@ static size_t find_place(const struct group *group, uint32_t ue)
 
 static struct member *add_member(struct group *group, struct frame_shape shape)
 {
-    struct member *member = malloc(sizeof *member + 2 * shape_bytes(shape));
+    struct member *member = malloc(sizeof *member + shape_bytes(shape));
+    struct seat *seat = calloc(1, sizeof *seat + 2 * shape_bytes(shape));
 
-    if (member) {
-        group->members[group->count++] = member;
-        group->shape.layer_count += shape.layer_count;
+    if (!member || !seat) {
+        free(member);
+        free(seat);
+        return NULL;
     }
+    member->seat = seat;
+    group->members[group->count++] = member;
+    group->shape.layer_count += shape.layer_count;
     return member;
 }
 
 static void remove_member(struct group *group, size_t place)
 {
-    group->shape.layer_count -= group->members[place]->beam.run.shape.layer_count;
-    free(group->members[place]);
+    struct member *member = group->members[place];
+
+    group->shape.layer_count -= member->beam.run.shape.layer_count;
     group->members[place] = group->members[--group->count];
     group->has_changed = true;
+    if (member->seat->is_taken)
+        member->seat->has_left = true; /* it is freed at the round's end */
+    else
+        free(member->seat);
+    free(member);
 }
 
 /* NULL for a new user. One that comes back with other layers is new too. */
@@ -110,13 +118,10 @@ static void keep_beam(struct member *member, const struct sink_beam *beam, int64
 {
     const struct frame_shape shape = beam->run.shape;
 
-    *member = (struct member){*beam, now, .is_new = true};
-    member->beam.is_outdated = false;
-    member->beam.weights = member->arrays + shape_weights(shape);
-    memcpy(member->arrays, beam->weights, shape_bytes(shape));
+    *member = (struct member){*beam, now, .is_new = true, .seat = member->seat};
+    memcpy(member->weights, beam->weights, shape_bytes(shape));
     if (beam->strengths)
-        member->beam.strengths =
-            memcpy(member->strengths, beam->strengths, shape.layer_count * sizeof *beam->strengths);
+        memcpy(member->strengths, beam->strengths, shape.layer_count * sizeof *beam->strengths);
 }
 
 bool rounds_take(struct rounds *rounds, const struct sink_beam *beam, int64_t now)
@@ -145,156 +150,6 @@ bool rounds_take(struct rounds *rounds, const struct sink_beam *beam, int64_t no
     return true;
 }
 
-/* Where a layer begins, in the member's own beam and in its weights alike. */
-static size_t offset_of(const struct member *member, size_t subband, size_t layer)
-{
-    const struct frame_shape shape = member->beam.run.shape;
-
-    return (subband * shape.layer_count + layer) * shape.antenna_count;
-}
-
-/* J between two vectors of unit norm. */
-static double unit_gain(const float complex *a, const float complex *b, size_t count)
-{
-    double complex match = 0;
-
-    for (size_t i = 0; i < count; i++)
-        match += conjf(a[i]) * b[i];
-    return creal(match * conj(match));
-}
-
-/* The highest J between a layer of each, as a mean over the subbands. */
-static double closeness(const struct member *a, const struct member *b)
-{
-    const struct frame_shape shape = a->beam.run.shape;
-    double sum = 0;
-
-    for (size_t subband = 0; subband < shape.subband_count; subband++) {
-        double highest = 0;
-
-        for (size_t i = 0; i < shape.layer_count; i++)
-            for (size_t k = 0; k < b->beam.run.shape.layer_count; k++)
-                highest = fmax(highest, unit_gain(a->arrays + offset_of(a, subband, i),
-                                                  b->arrays + offset_of(b, subband, k),
-                                                  shape.antenna_count));
-        sum += highest;
-    }
-    return sum / (double)shape.subband_count;
-}
-
-/* Returns their closeness. */
-static double find_closest_pair(const struct group *group, uint32_t ids[2])
-{
-    double highest = 0;
-
-    for (size_t a = 0; a < group->count; a++) {
-        for (size_t b = 0; b < a; b++) {
-            const double gain = closeness(group->members[a], group->members[b]);
-
-            if (gain > highest) {
-                highest = gain;
-                ids[0] = group->members[b]->beam.run.ue;
-                ids[1] = group->members[a]->beam.run.ue;
-            }
-        }
-    }
-    return highest;
-}
-
-static void look_for_trouble(struct rounds *rounds, struct group *group, size_t layer_count,
-                             bool are_dependent)
-{
-    enum trouble_kind kind = are_dependent ? TROUBLE_DEPENDENT : TROUBLE_NONE;
-    uint32_t ids[2] = {0};
-
-    if (layer_count > group->shape.antenna_count)
-        kind = TROUBLE_FEW_ANTENNAS;
-    else if (find_closest_pair(group, ids) > NEARLY_PARALLEL)
-        kind = TROUBLE_PARALLEL;
-    if (kind != group->told &&
-        (kind == TROUBLE_NONE || tell(rounds, (struct trouble){kind, group->shape, group->count,
-                                                               layer_count, ids[0], ids[1]})))
-        group->told = kind;
-}
-
-/* One subband's layers, of all the members. */
-struct columns {
-    size_t count;
-    const float complex *beams[PRECODER_MAX_BEAMS];
-    float complex *weights[PRECODER_MAX_BEAMS];
-};
-
-static bool is_zero(const float complex *vector, size_t count)
-{
-    while (count > 0 && vector[count - 1] == 0)
-        count--;
-    return count == 0;
-}
-
-/* An empty layer takes no column, and its weights are zeros. The first never counts as empty. */
-static void add_columns(struct columns *columns, struct member *member, size_t subband)
-{
-    const struct frame_shape shape = member->beam.run.shape;
-
-    for (size_t layer = 0; layer < shape.layer_count; layer++) {
-        float complex *beam = member->arrays + offset_of(member, subband, layer);
-        float complex *weights = beam + shape_weights(shape);
-
-        if (layer > 0 && is_zero(beam, shape.antenna_count)) {
-            memset(weights, 0, shape.antenna_count * sizeof *weights);
-        } else {
-            columns->beams[columns->count] = beam;
-            columns->weights[columns->count++] = weights;
-        }
-    }
-}
-
-/* Returns whether the columns are independent. */
-static bool precode(const struct rounds_config *config, const struct group *group,
-                    const struct columns *columns)
-{
-    const double regularization =
-        config->kind == PRECODER_RZF
-            ? precoder_regularization(group->shape.antenna_count, columns->count,
-                                      pow(10, config->snr_db / 10))
-            : 0;
-    const size_t rank = precoder_load(group->precoder, columns->beams, columns->count);
-
-    for (size_t i = 0; i < columns->count; i++)
-        precoder_weights(group->precoder, i, regularization, columns->weights[i]);
-    return rank == columns->count;
-}
-
-static void hold_round(struct rounds *rounds, struct group *group)
-{
-    struct columns columns;
-    size_t most_columns = 0;
-    size_t dependent_count = 0; /* subbands; a guard band always is one */
-
-    for (size_t subband = 0; subband < group->shape.subband_count; subband++) {
-        columns.count = 0;
-        for (size_t i = 0; i < group->count; i++)
-            add_columns(&columns, group->members[i], subband);
-        dependent_count += !precode(&rounds->config, group, &columns);
-        most_columns = columns.count > most_columns ? columns.count : most_columns;
-    }
-
-    rounds->count++;
-    for (size_t i = 0; i < group->count; i++) {
-        struct member *member = group->members[i];
-        struct sink_beam beam = member->beam;
-
-        beam.round = rounds->count;
-        beam.user_count = group->count;
-        rounds->put_out(rounds->context, &beam, member->heard_at);
-        member->is_new = false;
-    }
-    group->has_changed = false;
-    if (rounds->on_trouble)
-        look_for_trouble(rounds, group, most_columns,
-                         2 * dependent_count > group->shape.subband_count);
-}
-
 /* Returns when the next member would be too old. */
 static int64_t remove_silent(struct rounds *rounds, struct group *group, int64_t now)
 {
@@ -314,23 +169,20 @@ static int64_t remove_silent(struct rounds *rounds, struct group *group, int64_t
     return due;
 }
 
-void rounds_settle(struct rounds *rounds, const struct sink_run *run, int64_t now)
+bool rounds_owe(const struct rounds *rounds, const struct sink_run *run)
 {
-    struct group *group = find_group(rounds, run);
+    const struct group *group = find_group(rounds, run);
     const size_t place = group ? find_place(group, run->ue) : 0;
 
-    if (group && place < group->count && group->members[place]->is_new) {
-        remove_silent(rounds, group, now);
-        hold_round(rounds, group);
-    }
+    return group && place < group->count &&
+           (group->members[place]->is_new || group->members[place]->seat->is_new);
 }
 
-void rounds_end_run(struct rounds *rounds, const struct sink_run *run, int64_t now)
+void rounds_end_run(struct rounds *rounds, const struct sink_run *run)
 {
-    rounds_settle(rounds, run, now);
-
     struct group *group = find_group(rounds, run);
     const size_t place = group ? find_place(group, run->ue) : 0;
+
     if (group && place < group->count)
         remove_member(group, place);
 }
@@ -342,17 +194,44 @@ static void remove_group(struct group **link)
     *link = group->next;
     while (group->count > 0)
         remove_member(group, 0);
-    precoder_destroy(group->precoder);
+    precoder_destroy(group->round.precoder);
     free(group);
 }
 
-int64_t rounds_tick(struct rounds *rounds, int64_t now)
+static struct seat *take_seat(struct member *member)
 {
-    const uint64_t count_before = rounds->count;
+    const struct frame_shape shape = member->beam.run.shape;
+    struct seat *seat = member->seat;
+
+    *seat = (struct seat){member->beam, member->heard_at, .is_taken = true, member->is_new};
+    memcpy(seat->arrays, member->weights, shape_bytes(shape));
+    memcpy(seat->strengths, member->strengths, sizeof seat->strengths);
+    seat->beam.is_outdated = false;
+    seat->beam.weights = seat->arrays + shape_weights(shape);
+    seat->beam.strengths = member->beam.strengths ? seat->strengths : NULL;
+    member->is_new = false;
+    return seat;
+}
+
+static struct round *begin_round(struct group *group)
+{
+    struct round *round = &group->round;
+
+    round->next = NULL;
+    round->shape = group->shape;
+    round->count = group->count;
+    for (size_t i = 0; i < group->count; i++)
+        round->seats[i] = take_seat(group->members[i]);
+    group->has_changed = false;
+    return round;
+}
+
+int64_t rounds_begin(struct rounds *rounds, int64_t now)
+{
+    const int64_t period = rounds->config.period;
+    struct round **last = &rounds->under_way;
     int64_t due = NEVER;
 
-    if (now < rounds->due)
-        return rounds->groups ? rounds->due : NEVER;
     for (struct group **link = &rounds->groups; *link;) {
         struct group *group = *link;
 
@@ -361,17 +240,64 @@ int64_t rounds_tick(struct rounds *rounds, int64_t now)
             remove_group(link);
             continue;
         }
-        if (group->has_changed)
-            hold_round(rounds, group);
+        if (group->has_changed) {
+            *last = begin_round(group);
+            last = &group->round.next;
+        }
         link = &group->next;
     }
-    if (rounds->count == count_before)
-        return due;
+    if (rounds->under_way && now >= rounds->due) /* rounds keep to their grid */
+        rounds->due = now - (now - rounds->due) % period + period;
+    return rounds->under_way ? rounds->due : due;
+}
 
-    /* Rounds keep to their grid. */
-    const int64_t period = rounds->config.period;
-    rounds->due = now - (now - rounds->due) % period + period;
-    return rounds->due;
+int64_t rounds_expected_cost(const struct rounds *rounds)
+{
+    int64_t cost = 0;
+
+    for (const struct round *round = rounds->under_way; round; round = round->next)
+        cost += round_expected_cost(round);
+    return cost;
+}
+
+void rounds_compute(struct rounds *rounds)
+{
+    for (struct round *round = rounds->under_way; round; round = round->next)
+        round_compute(round, &rounds->config, rounds->on_trouble != NULL);
+}
+
+static void conclude_round(struct rounds *rounds, struct round *round)
+{
+    rounds->count++;
+    for (size_t i = 0; i < round->count; i++) {
+        struct seat *seat = round->seats[i];
+
+        seat->is_taken = seat->is_new = false;
+        seat->beam.round = rounds->count;
+        seat->beam.user_count = round->count;
+        if (seat->has_left)
+            free(seat);
+        else
+            rounds->put_out(rounds->context, &seat->beam, seat->heard_at);
+    }
+    if (round->trouble.kind != round->told &&
+        (round->trouble.kind == TROUBLE_NONE || tell(rounds, round->trouble)))
+        round->told = round->trouble.kind;
+}
+
+void rounds_conclude(struct rounds *rounds)
+{
+    for (; rounds->under_way; rounds->under_way = rounds->under_way->next)
+        conclude_round(rounds, rounds->under_way);
+}
+
+void rounds_tick(struct rounds *rounds, int64_t now)
+{
+    if (now < rounds->due)
+        return;
+    rounds_begin(rounds, now);
+    rounds_compute(rounds);
+    rounds_conclude(rounds);
 }
 
 void rounds_free(struct rounds *rounds)

@@ -45,8 +45,9 @@ struct rounds {
     bool (*on_trouble)(void *context, const struct trouble *trouble);
     void *context;
 
-    struct group *groups; /* a list, with one for each count of subbands and antennas */
-    int64_t due;          /* no round is held before this, which the owner may put off */
+    struct group *groups;    /* a list, with one for each count of subbands and antennas */
+    struct round *under_way; /* a list */
+    int64_t due;             /* no round is held before this, which the owner may put off */
     uint64_t count;
 };
 
@@ -54,13 +55,26 @@ struct rounds {
  * functions have nothing to do. */
 bool rounds_take(struct rounds *rounds, const struct sink_beam *beam, int64_t now);
 
-/* Holds a round at once if this run's last beam has not been in one. */
-void rounds_settle(struct rounds *rounds, const struct sink_run *run, int64_t now);
-void rounds_end_run(struct rounds *rounds, const struct sink_run *run, int64_t now);
+/* Whether this run's last beam has yet to be put out in a round. */
+bool rounds_owe(const struct rounds *rounds, const struct sink_run *run);
 
-/* Does what is due by `now`, and returns when next to call it. */
-int64_t rounds_tick(struct rounds *rounds, int64_t now);
+/* The run gets no more weights, not even from a round under way. */
+void rounds_end_run(struct rounds *rounds, const struct sink_run *run);
 
+/* Begins a round for each group that has changed, whether or not one is due. None may be under way.
+ * Returns when to call it again if no beam comes. */
+int64_t rounds_begin(struct rounds *rounds, int64_t now);
+
+/* These three are for the rounds under way. The second may run on another thread, beside
+ * rounds_take(), rounds_owe() and rounds_end_run(). The third puts the weights out. */
+int64_t rounds_expected_cost(const struct rounds *rounds);
+void rounds_compute(struct rounds *rounds);
+void rounds_conclude(struct rounds *rounds);
+
+/* Holds whole rounds, if they are due by `now`. */
+void rounds_tick(struct rounds *rounds, int64_t now);
+
+/* None may be under way. */
 void rounds_free(struct rounds *rounds);
 
 #endif

@@ -31,12 +31,13 @@ static struct lead_timing find_timing(struct reporter *reporter, uint64_t frame)
 {
     const struct reporter_config *config = &reporter->config;
     const int64_t round_trip = link_ue_counts(reporter->link)->round_trip;
+    const int64_t period = later(config->least_period, link_ue_counts(reporter->link)->period);
     const int64_t pace = find_pace(reporter, frame);
 
     return (struct lead_timing){
         .pace = pace,
         .delay = round_trip ? reporter->handling + round_trip / 2 + config->radio_delay : NEVER,
-        .span = fmax(config->forecast.every, (double)config->least_period / (double)pace),
+        .span = fmax(config->forecast.every, (double)period / (double)pace),
         .is_sampled = config->is_sampled,
     };
 }

@@ -98,6 +98,8 @@ static void exchange(struct ends *ends, int64_t now)
     link_ue_receive(ends->ue, ends->down.bytes, ends->down.size, now);
 }
 
+#define INBOX_BYTES 4096 /* beside the bits of the reports in it */
+
 static void check_memory(struct ntcq_settings settings, size_t most_bytes)
 {
     const size_t weight_count = shape_weights(shape_of(&settings));
@@ -135,8 +137,8 @@ TEST(a_user_takes_its_stated_memory_and_packets_take_none)
     static const unsigned sizes[] = {2, 64, 96, 97, 1024};
 
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
-        check_memory(differential_settings(sizes[i]), 3584 + 72 * sizes[i]);
-        check_memory(ntcq_default_settings(sizes[i]), (256 << 10) - 1280);
+        check_memory(differential_settings(sizes[i]), INBOX_BYTES + 3584 + 78 * sizes[i]);
+        check_memory(ntcq_default_settings(sizes[i]), (264 << 10) - 1280);
     }
 }
 
@@ -147,7 +149,8 @@ TEST(each_layer_takes_its_stated_memory)
 
     for (unsigned count = 2; count <= NTCQ_MAX_LAYERS; count++) {
         differential.layer_count = adaptive.layer_count = count;
-        check_memory(differential, (size_t)(count + 1) * 3584 + (size_t)count * 72 * 64);
+        check_memory(differential,
+                     INBOX_BYTES + (size_t)(count + 1) * 3584 + (size_t)count * 78 * 64);
         check_memory(adaptive, (size_t)count * (256 << 10));
     }
 }

@@ -1,0 +1,36 @@
+/* One round of weights for users of one shape. It has its own copy of their beams, so that it can
+ * be computed while newer ones arrive. */
+#ifndef PRECODING_ROUND_H
+#define PRECODING_ROUND_H
+
+#include "algebra/precoder.h"
+#include "precoding/rounds.h"
+
+/* A user's place in the rounds. */
+struct seat {
+    struct sink_beam beam; /* whose weights are the second half of `arrays` */
+    int64_t heard_at;
+    float strengths[NTCQ_MAX_LAYERS];
+    bool is_taken;          /* by the round under way */
+    bool is_new;            /* its beam has been in no round before that */
+    bool has_left;          /* the user has, since that round began */
+    float complex arrays[]; /* its own beam, and then the weights */
+};
+
+struct round {
+    struct round *next;       /* that is under way with it */
+    struct frame_shape shape; /* with the layers of all its seats, empty or not */
+    struct precoder *precoder;
+    struct trouble trouble;
+    enum trouble_kind told;
+    size_t count;
+    struct seat *seats[PRECODER_MAX_BEAMS];
+};
+
+/* Fills in the seats' weights. */
+void round_compute(struct round *round, const struct rounds_config *config, bool looks_for_trouble);
+
+/* The time that this takes, to within a few times. */
+int64_t round_expected_cost(const struct round *round);
+
+#endif
