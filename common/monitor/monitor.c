@@ -11,7 +11,7 @@
 #include "runtime/address.h"
 #include "runtime/log.h"
 
-#define MAX_CLIENTS  32 /* each may hold a whole answer in memory */
+#define MAX_SOCKETS  (MAX_CLIENTS + 8) /* with those that gave way, and are about to be closed */
 #define IDLE_SECONDS 10
 #define NICENESS     10 /* a tenth of a core that it has to share */
 #define PLAIN_TEXT   "text/plain; charset=utf-8"
@@ -124,6 +124,18 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *client, 
     return say(client, MHD_HTTP_NOT_FOUND, "there are /metrics, /status and /healthz\n");
 }
 
+static void on_connection(void *context, struct MHD_Connection *client, void **socket_context,
+                          enum MHD_ConnectionNotificationCode event)
+{
+    const int fd = MHD_get_connection_info(client, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+
+    (void)socket_context;
+    if (event == MHD_CONNECTION_NOTIFY_STARTED)
+        clients_add(context, fd);
+    else
+        clients_remove(context, fd);
+}
+
 /* Returns -1 with errno set, or the socket, and its address in place of the one asked for. */
 static int listen_on(union address *address)
 {
@@ -155,7 +167,8 @@ bool monitor_open(struct monitor *monitor, struct loop *loop, const char *host_a
     if (fd >= 0)
         monitor->server = MHD_start_daemon(
             MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC, 0, NULL, NULL, on_request, monitor,
-            MHD_OPTION_LISTEN_SOCKET, fd, MHD_OPTION_CONNECTION_LIMIT, (unsigned)MAX_CLIENTS,
+            MHD_OPTION_LISTEN_SOCKET, fd, MHD_OPTION_CONNECTION_LIMIT, (unsigned)MAX_SOCKETS,
+            MHD_OPTION_NOTIFY_CONNECTION, on_connection, &monitor->clients,
             MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_SECONDS, MHD_OPTION_END);
     if (!monitor->server)
         return fail(error, "--http %s: cannot listen there: %s", host_and_port, strerror(errno));

@@ -3,6 +3,7 @@
 #ifndef MONITOR_MONITOR_H
 #define MONITOR_MONITOR_H
 
+#include "monitor/clients.h"
 #include "monitor/handover.h"
 #include "monitor/snapshot.h"
 
@@ -21,6 +22,7 @@ struct monitor {
     const struct asset *assets; /* may be NULL */
 
     struct MHD_Daemon *server; /* NULL unless it is open */
+    struct clients clients;
     struct handover handover;
     bool wants_metrics;
     struct snapshot snapshot;

@@ -1,5 +1,6 @@
 """/status, /metrics and /healthz, against what is known to have happened."""
 import contextlib
+import http.client
 import json
 import re
 import socket
@@ -110,3 +111,53 @@ def test_clients_that_stall_in_a_large_answer_hold_up_nothing():
         users = json.loads(bs.get("/status"))["users"]
         assert len(users) == 1001 and users[0]["reports"] == 100
         bs.stop()
+
+
+def connect(daemon, clients):
+    host, port = daemon.http_address.split(":")
+    client = clients.enter_context(socket.socket())
+    client.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
+    client.setsockopt(socket.IPPROTO_TCP, socket.TCP_MAXSEG, 536)  # keeps the sender's buffer small
+    client.settimeout(PATIENCE)
+    client.connect((host, int(port)))
+    return client
+
+
+def is_established(client):
+    return client.getsockopt(socket.IPPROTO_TCP, socket.TCP_INFO, 1) == b"\1"
+
+
+@pytest.mark.parametrize("sent", [b"", b"GET /status HTTP/1.1\r\nHost: ",
+                                  b"GET /metrics HTTP/1.1\r\nHost: x\r\n\r\n"],
+                         ids=["silent", "slow to ask", "never reading"])
+def test_stalled_clients_give_way_to_a_new_one(sent):
+    """The first of them are gone and the last 63 are not, so none was waited out."""
+    with contextlib.closing(Lab(400)) as lab, contextlib.ExitStack() as clients:
+        bs = lab.bs(*HTTP)
+        run("ntcq", "load", "--bs", bs.address, "--keys", "users.keys", "--interval", "1s",
+            "--duration", "1ms", "--mode", "memoryless", "--antennas", 2)
+        stalled = []
+        for _ in range(80):
+            stalled.append(connect(bs, clients))
+            stalled[-1].sendall(sent)
+        assert bs.get("/healthz") == "ok\n"
+        eventually(lambda: sum(map(is_established, stalled)) <= 63)
+        assert sum(map(is_established, stalled)) == 63
+        assert len(bs.status()["users"]) == 400
+        bs.stop()
+
+
+def test_a_client_that_reads_outlasts_newer_ones_that_stall():
+    with contextlib.closing(Lab(1001)) as lab, contextlib.ExitStack() as clients:
+        bs = lab.bs(*HTTP)
+        run("ntcq", "load", "--bs", bs.address, "--keys", "users.keys", "--interval", "1s",
+            "--duration", "1ms", "--mode", "memoryless", "--antennas", 2)
+        reader = connect(bs, clients)
+        reader.sendall(b"GET /metrics HTTP/1.1\r\nHost: x\r\n\r\n")
+        answer = http.client.HTTPResponse(reader)
+        answer.begin()
+        for _ in range(12):
+            for _ in range(8):
+                connect(bs, clients)
+            assert bs.status() and len(answer.read(30000)) == 30000
+        assert answer.read().endswith(b"\n")  # it checks the length
