@@ -1,4 +1,6 @@
 /* ntcq decode: rebuilds the beams of a .ntcq file. */
+#include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 
 #include "cli/covariance_file.h"
@@ -12,10 +14,18 @@
 #include "runtime/progress.h"
 
 #define MAX_ARCHIVE_SIZE ((size_t)4 << 30)
+#define GIB              ((double)(1 << 30))
+
+/* A few bytes can state any number of frames with no report, and an honest file may have many.
+ * Where no disk's size bounds their rows, this does. */
+#define MAX_UNREPORTED_GIB 256
 
 struct arguments {
     const char *input, *output, *strengths, *covariance;
+    double max_mib; /* 0 if it is not given */
 };
+
+static const struct unit size_units[] = {{"MiB", 1}, {"GiB", 1 << 10}, {"TiB", 1 << 20}, {0}};
 
 static const struct option options[] = {
     {"input", "FILE.ntcq", "from 'ntcq encode', or - for standard input", parse_text,
@@ -26,6 +36,10 @@ static const struct option options[] = {
      parse_text, offsetof(struct arguments, strengths)},
     {"covariance", "FILE", "the matrix or mixture, if the file was encoded with one", parse_text,
      offsetof(struct arguments, covariance)},
+    {"max-size", "SIZE",
+     "refuse a file whose beams take more than this, such as 100GiB. Without it the limit is the "
+     "disk's free space, or for a pipe 256GiB of frames with no report",
+     parse_real, offsetof(struct arguments, max_mib), .min = 1, .max = 1e16, .units = size_units},
     {0},
 };
 
@@ -51,7 +65,35 @@ static bool open_strengths(struct output_file *file, const char *path, uint64_t 
 
     npy_format_real_header(header, frame_count, layer_count);
     return output_file_open(file, path, error) &&
+           output_file_check_room(file, frame_count, layer_count * sizeof(float), error) &&
            output_file_write(file, header, sizeof header, error);
+}
+
+static double gib_of(const struct playback *playback, uint64_t frame_count)
+{
+    return (double)frame_count * (double)shape_bytes(shape_of(&playback->settings)) / GIB;
+}
+
+static bool check_size(const struct playback *playback, double max_mib, struct error *error)
+{
+    const uint64_t count = playback->archive.trailer->frame_count;
+
+    return max_mib == 0 || 1024 * gib_of(playback, count) <= max_mib ||
+           reject(error, "%s: its %" PRIu64 " frames take %.3g GiB, which is over --max-size",
+                  playback->name, count, gib_of(playback, count));
+}
+
+static bool check_unreported(const struct playback *playback, const struct output_file *beams,
+                             struct error *error)
+{
+    const uint64_t count = archive_unreported_count(&playback->archive);
+
+    return isfinite(disk_room(fileno(beams->stream))) ||
+           gib_of(playback, count) <= MAX_UNREPORTED_GIB ||
+           reject(error,
+                  "%s: %" PRIu64 " frames with no report would repeat beams for %.3g GiB, over the "
+                  "limit of %d GiB; if that is meant, pass --max-size",
+                  playback->name, count, gib_of(playback, count), MAX_UNREPORTED_GIB);
 }
 
 /* Neither file appears until both are whole. */
@@ -64,7 +106,9 @@ static void write_frames(struct playback *playback, const struct arguments *argu
     struct output_file beams = {0};
     struct output_file strengths = {0};
 
-    if (trace_file_open(&beams, arguments->output, frame_count, shape, 0, error) &&
+    if (check_size(playback, arguments->max_mib, error) &&
+        trace_file_open(&beams, arguments->output, frame_count, shape, 0, error) &&
+        (arguments->max_mib > 0 || check_unreported(playback, &beams, error)) &&
         arguments->strengths)
         open_strengths(&strengths, arguments->strengths, frame_count, shape.layer_count, error);
     while (error->status == STATUS_DONE && playback_next(playback, error)) {

@@ -175,6 +175,16 @@ bool archive_parse(struct archive *archive, const char *name, const uint8_t *byt
         error, "%s is malformed, or from a newer ntcq: its trailer does not fit its content", name);
 }
 
+uint64_t archive_unreported_count(const struct archive *archive)
+{
+    const Ntcq__Wire__Trailer *trailer = archive->trailer;
+    uint64_t count = trailer->frame_count - slot_count(trailer);
+
+    for (size_t i = 1; i < trailer->n_skips; i += 2)
+        count += trailer->skips[i];
+    return count;
+}
+
 void archive_free(struct archive *archive)
 {
     if (archive->trailer)

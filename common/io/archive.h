@@ -44,6 +44,9 @@ struct archive {
 bool archive_parse(struct archive *archive, const char *name, const uint8_t *bytes, size_t size,
                    struct error *error);
 
+/* The frames that have no report, and so take up none of the file. */
+uint64_t archive_unreported_count(const struct archive *archive);
+
 void archive_free(struct archive *archive);
 
 #endif

@@ -4,12 +4,26 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #define OPEN_FLAGS (O_WRONLY | O_CLOEXEC)
+
+double disk_room(int fd)
+{
+    struct stat status;
+    struct statvfs disk;
+
+    if (fstat(fd, &status) != 0 || !S_ISREG(status.st_mode) || fstatvfs(fd, &disk) != 0 ||
+        disk.f_blocks == 0)
+        return INFINITY;
+    return (double)disk.f_bfree * (double)disk.f_frsize;
+}
 
 bool output_spares_input(const char *output, const char *input, struct error *error)
 {
@@ -57,6 +71,17 @@ bool output_file_open(struct output_file *file, const char *path, struct error *
 
     file->stream = fd < 0 ? NULL : fdopen(fd, "wb");
     return file->stream || reject(error, "%s: cannot create it: %s", file->name, strerror(errno));
+}
+
+bool output_file_check_room(const struct output_file *file, uint64_t frame_count, size_t frame_size,
+                            struct error *error)
+{
+    const double size = (double)frame_count * (double)frame_size;
+    const double room = disk_room(fileno(file->stream));
+
+    return size <= room ||
+           fail(error, "%s: %" PRIu64 " frames take %.3g GiB, and %.3g GiB are free", file->name,
+                frame_count, size / (1 << 30), room / (1 << 30));
 }
 
 static bool fail_to_write(const struct output_file *file, struct error *error)

@@ -2,6 +2,7 @@
 #ifndef IO_OUTPUT_FILE_H
 #define IO_OUTPUT_FILE_H
 
+#include <stdint.h>
 #include <stdio.h>
 
 #include "io/path.h"
@@ -15,11 +16,19 @@ struct output_file {
     bool draft_exists;
 };
 
+/* The bytes that are free on an open file's disk. Infinite where that is not known, as of a pipe.
+ */
+double disk_room(int fd);
+
 /* Fails if writing the output would replace the input. */
 bool output_spares_input(const char *output, const char *input, struct error *error);
 
 /* Call output_file_close() even if this fails. */
 bool output_file_open(struct output_file *file, const char *path, struct error *error);
+
+/* So that a count which cannot be meant does not fill the disk first. */
+bool output_file_check_room(const struct output_file *file, uint64_t frame_count, size_t frame_size,
+                            struct error *error);
 
 bool output_file_write(struct output_file *file, const void *bytes, size_t size,
                        struct error *error);

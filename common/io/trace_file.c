@@ -1,9 +1,7 @@
 /* Begins a file of frames in the format that its name calls for. */
 #include "io/trace_file.h"
 
-#include <inttypes.h>
 #include <string.h>
-#include <sys/statvfs.h>
 
 #include "io/npy.h"
 
@@ -20,22 +18,6 @@ static bool names_raw_samples(const char *path)
     return strcmp(path, "-") == 0 || strncmp(path, "/dev/", strlen("/dev/")) == 0;
 }
 
-/* So that a count which cannot be meant does not fill the disk first. */
-static bool check_room(const struct output_file *file, const char *path, uint64_t frame_count,
-                       size_t frame_size, struct error *error)
-{
-    const double size = (double)frame_count * (double)frame_size;
-    struct statvfs disk;
-
-    if (!file->target.text[0] || fstatvfs(fileno(file->stream), &disk) != 0 || disk.f_blocks == 0)
-        return true;
-
-    const double room = (double)disk.f_bfree * (double)disk.f_frsize;
-    return size <= room ||
-           fail(error, "%s: %" PRIu64 " frames take %.3g GiB, and %.3g GiB are free", path,
-                frame_count, size / (1 << 30), room / (1 << 30));
-}
-
 bool trace_file_open(struct output_file *file, const char *path, uint64_t frame_count,
                      struct frame_shape shape, size_t rx_count, struct error *error)
 {
@@ -46,7 +28,7 @@ bool trace_file_open(struct output_file *file, const char *path, uint64_t frame_
         return reject(error, "%s: end the name in .npy, or in .cf32 for raw complex64", path);
     npy_format_header(header, frame_count, shape, rx_count);
     return output_file_open(file, path, error) &&
-           check_room(file, path, frame_count, shape_bytes(shape) * (rx_count ? rx_count : 1),
-                      error) &&
+           output_file_check_room(file, frame_count, shape_bytes(shape) * (rx_count ? rx_count : 1),
+                                  error) &&
            (!is_npy || output_file_write(file, header, sizeof header, error));
 }

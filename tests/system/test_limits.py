@@ -4,12 +4,14 @@ import os
 import pathlib
 import resource
 import struct
+import subprocess
 
 import numpy as np
 import pytest
 
+from archives import open_archive
 from channels import iid, save
-from programs import BIN, ntcq
+from programs import BIN, PATIENCE, command, fill_disk_at_10_kb, ntcq, round_trip
 
 pytestmark = pytest.mark.skipif("sanitize" in str(BIN), reason="ASan needs terabytes of addresses")
 
@@ -51,14 +53,76 @@ def test_a_stored_file():
                                    "x.npy", status=2, preexec_fn=cap).stderr
 
 
+def with_trailer(wire, **fields):
+    """A real file of one report and 64 antennas, which states other counts."""
+    ntcq("encode", "-i", save(iid(1, 64)), "-o", "one.ntcq")
+    data = pathlib.Path("one.ntcq").read_bytes()
+    trailer = open_archive(pathlib.Path("one.ntcq"), wire).trailer
+    start = data[:-20 - trailer.ByteSize()]
+    trailer.MergeFrom(wire.Trailer(**fields))
+    body = start + trailer.SerializeToString() + struct.pack(">I", trailer.ByteSize())
+    pathlib.Path("long.ntcq").write_bytes(body + hashlib.blake2b(body, digest_size=16).digest())
+    return "long.ntcq"
+
+
+def skipping(count):
+    return {"frame_count": 1 + count, "skips": [1, count]}
+
+
 def test_a_stored_file_of_more_beams_than_the_disk_holds(wire):
-    settings = wire.Settings(antennas=64, bits=2, mode=0, start=0, eta=1).SerializeToString()
-    trailer = wire.Trailer(frame_count=2 ** 60, bit_count=0, fingerprint=0,
-                           skips=[0, 2 ** 60]).SerializeToString()
-    body = b"NTCQ\1" + bytes([len(settings)]) + settings + trailer + struct.pack(">I", len(trailer))
-    log = ntcq("decode", "-i", "-", "-o", "x.npy", status=1, preexec_fn=cap,
-               stdin=body + hashlib.blake2b(body, digest_size=16).digest()).stderr
-    assert "GiB are free" in log and not os.listdir()
+    name = with_trailer(wire, **skipping(2 ** 60))
+    log = ntcq("decode", "-i", name, "-o", "x.npy", status=1, preexec_fn=cap).stderr
+    assert "GiB are free" in log and not [name for name in os.listdir() if name.startswith("x.")]
+
+
+@pytest.mark.parametrize("outputs", [("-o", "-"), ("-o", "/dev/null", "--strengths", "x.npy")])
+def test_the_disk_also_bounds_a_redirected_output_and_the_strengths(wire, outputs):
+    def cap_files():
+        cap()
+        fill_disk_at_10_kb()
+
+    name = with_trailer(wire, **skipping(2 ** 60))
+    with open("x.cf32", "wb") as file:
+        result = subprocess.run(
+            command("ntcq", "decode", "-i", name, *outputs, "--max-size", "1e9TiB"), stdout=file,
+            stderr=subprocess.PIPE, timeout=PATIENCE, preexec_fn=cap_files)
+    assert result.returncode == 1 and b"GiB are free" in result.stderr
+    assert os.path.getsize("x.cf32") == 0
+
+
+@pytest.mark.parametrize("fields", [
+    skipping(2 ** 29 + 1),
+    {"frame_count": 2 ** 64 - 1, "skips": [0, 2 ** 64 - 2]},
+    {"frame_count": 2 ** 32 - 1, "every": 2 ** 32 - 1},
+    {"frame_count": 2 ** 30, "skips": [0, 2 ** 20] * 1023},
+])
+def test_a_stored_file_that_would_repeat_a_beam_without_end_where_no_disk_bounds_it(wire, fields):
+    log = ntcq("decode", "-i", with_trailer(wire, **fields), "-o", "/dev/null", status=2,
+               preexec_fn=cap).stderr
+    assert "frames with no report" in log and "pass --max-size" in log
+
+
+def test_a_stored_file_that_counts_reports_which_it_lacks(wire):
+    log = ntcq("decode", "-i", with_trailer(wire, frame_count=2 ** 60), "-o", "/dev/null", status=2,
+               preexec_fn=cap).stderr
+    assert "malformed at frame 1:" in log
+
+
+@pytest.mark.parametrize("count, options", [(2 ** 29, ()), (2 ** 40, ("--max-size", "513TiB"))])
+def test_a_long_silence_within_the_limit_goes_into_a_pipe(wire, count, options):
+    name = with_trailer(wire, **skipping(count))
+    with subprocess.Popen(command("ntcq", "decode", "-i", name, "-o", "-", *options),
+                          stdout=subprocess.PIPE, preexec_fn=cap) as decode:
+        assert decode.stdout.read(100 * 512) == 100 * round_trip("trace.npy").tobytes()
+        decode.kill()
+
+
+def test_max_size_bounds_a_file_too(wire):
+    options = "-o", "x.npy", "--max-size", "1MiB"
+    log = ntcq("decode", "-i", with_trailer(wire, **skipping(2048)), *options, status=2).stderr
+    assert "over --max-size" in log and not os.path.exists("x.npy")
+    ntcq("decode", "-i", with_trailer(wire, **skipping(2047)), *options)
+    assert np.load("x.npy").shape == (2048, 64)
 
 
 def test_a_long_or_wide_trace_within_the_limits_fits_the_cap():
