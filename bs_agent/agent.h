@@ -15,7 +15,7 @@ struct agent_config {
     struct service_config service;
 };
 
-/* Runs until a signal comes or a sink fails, unless it is only to check its configuration. */
+/* Runs until a signal comes or no sink works, unless it is only to check its configuration. */
 bool agent_run(const struct agent_config *config, struct error *error);
 
 #endif

@@ -29,7 +29,7 @@ struct jsonl_sink {
     struct sink sink;
     const char *name;
     int fd;
-    bool is_file;
+    bool is_file, has_failed;
     int64_t write_by; /* for a file; NEVER while no line waits */
     uint64_t dropped_count;
     size_t start, end;
@@ -76,8 +76,10 @@ static void drain(struct jsonl_sink *self, int timeout_ms, struct error *error)
         if (count < 0) {
             fail(error, "%s: cannot write beams: %s", self->name, strerror(errno));
             drop_partial_line(self);
+            self->has_failed = true;
+            return;
         }
-        size = count < 0 ? self->end - self->start : (size_t)count;
+        size = (size_t)count;
         self->start += size;
         self->owed -= size < self->owed ? size : self->owed;
     }
@@ -125,7 +127,7 @@ static bool make_room(struct sink *sink, const struct sink_run *run, uint64_t fr
     if (!is_end)
         return self->end - self->start < CONGESTED;
     drain(self, 0, error);
-    return self->owed == 0;
+    return self->owed == 0 || self->has_failed;
 }
 
 PRINTF_LIKE(2) static void append(struct jsonl_sink *self, const char *format, ...)
@@ -195,8 +197,9 @@ static void close_sink(struct sink *sink, struct error *error)
 {
     struct jsonl_sink *self = (struct jsonl_sink *)sink;
 
-    drain(self, PATIENCE_MS, error);
-    for (size_t i = self->start; i < self->end; i++)
+    if (!self->has_failed)
+        drain(self, PATIENCE_MS, error);
+    for (size_t i = self->start; !self->has_failed && i < self->end; i++)
         self->dropped_count += self->queue[i] == '\n';
     if (self->dropped_count > 0)
         log_warning("%s: %" PRIu64 " beams were left out, as its reader was too slow", self->name,

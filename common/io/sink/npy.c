@@ -2,6 +2,7 @@
  *
  * The header is rewritten after the rows that it counts, so the file loads at every moment. Both
  * wait for the rows' acknowledgement, so that two writes serve several rows.
+ * A file that cannot be written ends at its last header, and the other users' files go on.
  */
 #include <errno.h>
 #include <fcntl.h>
@@ -14,6 +15,7 @@
 #include <unistd.h>
 
 #include "io/npy.h"
+#include "io/output_file.h"
 #include "io/path.h"
 #include "io/sink/record_file.h"
 #include "io/sink/sink.h"
@@ -32,10 +34,12 @@
 struct user_file {
     uint32_t ue; /* first, so that a file can be looked up as its id */
     unsigned backup_number;
-    uint64_t serial;     /* of the run in the file; 0 before the first */
-    int fd;              /* -1 while the run is not active */
-    struct stat as_left; /* when it was last closed */
+    uint64_t serial;        /* of the run in the file; 0 before the first */
+    uint64_t missed_serial; /* of the last run that lost beams, as its file could not be opened */
+    int fd;                 /* -1 while the run is not active, and once it has failed */
+    struct stat as_left;    /* when it was last closed */
     bool is_given_up, has_failed;
+    bool cannot_open;
     struct frame_shape shape;
     size_t row_size;
     uint64_t row_count;
@@ -50,6 +54,8 @@ struct npy_sink {
     struct sink sink;
     const char *pattern;
     void *files; /* a tsearch() tree of struct user_file */
+    size_t open_count;
+    bool has_lost_beams;
     struct log_limit open_limit;
 };
 
@@ -93,7 +99,7 @@ static off_t row_offset(const struct user_file *file, uint64_t row)
     return (off_t)(NPY_HEADER_SIZE + row * file->row_size);
 }
 
-/* These four leave errno set when they fail. */
+/* These five leave errno set when they fail. */
 
 static bool write_at(const struct user_file *file, const void *bytes, size_t size, off_t offset)
 {
@@ -117,13 +123,20 @@ static bool write_held(struct user_file *file)
                     row_offset(file, file->last_frame + 1 - count));
 }
 
-static bool write_rows_and_header(struct user_file *file)
+static bool write_header(struct user_file *file, uint64_t row_count)
 {
     uint8_t header[NPY_HEADER_SIZE];
 
-    file->rows_in_header = file->row_count;
-    npy_format_header(header, file->row_count, file->shape, 0);
-    return write_held(file) && write_at(file, header, sizeof header, 0);
+    npy_format_header(header, row_count, file->shape, 0);
+    if (!write_at(file, header, sizeof header, 0))
+        return false;
+    file->rows_in_header = row_count;
+    return true;
+}
+
+static bool write_rows_and_header(struct user_file *file)
+{
+    return write_held(file) && write_header(file, file->row_count);
 }
 
 /* Repeats the last beam for one slice toward this many rows. */
@@ -136,6 +149,13 @@ static bool fill_toward(struct user_file *file, uint64_t row_count)
     if (!file->last_beam) {
         file->row_count = row_count;
         return ftruncate(file->fd, row_offset(file, row_count)) == 0;
+    }
+
+    /* A long fill that cannot be finished would only take the disk from the other users. */
+    const uint64_t size = (row_count - file->row_count) * file->row_size;
+    if (size > FILL_BLOCK_SIZE && (double)size > disk_room(file->fd)) {
+        errno = ENOSPC;
+        return false;
     }
     for (size_t done = 0, rows; file->row_count < row_count && done < FILL_SLICE;
          done += rows * file->row_size) {
@@ -152,12 +172,38 @@ static bool fill_toward(struct user_file *file, uint64_t row_count)
     return true;
 }
 
-static bool fail_to_write(const struct npy_sink *self, struct user_file *file, struct error *error)
+static void release(struct npy_sink *self, struct user_file *file)
+{
+    fstat(file->fd, &file->as_left);
+    close(file->fd);
+    file->fd = -1;
+    self->open_count--;
+}
+
+/* Takes back the rows that no header counts. A file with no room even for a header is removed. */
+static void cut_to_header(struct user_file *file, const char *path)
+{
+    struct stat own;
+    struct stat named;
+
+    if (ftruncate(file->fd, row_offset(file, file->rows_in_header)) == 0 &&
+        write_header(file, file->rows_in_header))
+        return;
+    if (file->rows_in_header == 0 && fstat(file->fd, &own) == 0 && lstat(path, &named) == 0 &&
+        S_ISREG(own.st_mode) && own.st_dev == named.st_dev && own.st_ino == named.st_ino)
+        unlink(path);
+}
+
+/* Ends the file for the rest of its run. */
+static void fail_to_write(struct npy_sink *self, struct user_file *file, struct error *error)
 {
     const char *cause = strerror(errno);
+    const struct path_text path = path_of(self, file);
 
-    file->has_failed = true;
-    return fail(error, "%s: cannot write beams: %s", path_of(self, file).text, cause);
+    fail(error, "%s: cannot write beams: %s", path.text, cause);
+    cut_to_header(file, path.text);
+    release(self, file);
+    file->has_failed = self->has_lost_beams = true;
 }
 
 /* While it was closed, another recording may have taken its name. Locks it if not. */
@@ -192,65 +238,89 @@ static bool open_file(const struct npy_sink *self, struct user_file *file,
     free(file->held);
     file->last_beam = file->held = NULL;
     file->serial = run->serial;
-    file->is_given_up = false;
+    file->is_given_up = file->has_failed = false;
+    file->held_count = 0;
     file->shape = run->shape;
     file->row_size = shape_bytes(run->shape);
     file->row_count = file->rows_in_header = 0;
     return true;
 }
 
-/* A file that cannot be opened holds up its own user, and no other. */
+/* It is tried again at each of the user's reports. */
+static bool try_to_open(struct npy_sink *self, struct user_file *file, const struct sink_run *run)
+{
+    struct error cause = {0};
+
+    file->cannot_open = !open_file(self, file, run, &cause);
+    if (!file->cannot_open)
+        self->open_count++;
+    else if (file->missed_serial != run->serial && log_limit_allows(&self->open_limit, clock_now()))
+        log_warning("%s; ue %" PRIu32 " gets no beams there until that is mended", cause.text,
+                    run->ue);
+    return !file->cannot_open;
+}
+
+static bool is_too_far(const struct user_file *file, uint64_t frame)
+{
+    return frame > file->row_count &&
+           frame - file->row_count > (file->last_beam ? MAX_FILL : MAX_LEADING) / file->row_size;
+}
+
+/* A file that cannot be opened holds up its own user, if that one can wait, and no other. */
 static bool make_room(struct sink *sink, const struct sink_run *run, uint64_t frame, bool is_end,
                       struct error *error)
 {
     struct npy_sink *self = (struct npy_sink *)sink;
     struct user_file *file = find_file(self, run->ue);
-    struct error cause = {0};
 
-    (void)is_end;
     if (!file)
         file = add_file(self, run->ue);
     if (!file)
         return fail(error, "out of memory");
-    if (file->fd < 0 && !open_file(self, file, run, &cause)) {
-        if (log_limit_allows(&self->open_limit, clock_now()))
-            log_warning("%s; ue %" PRIu32 " gets no beams until that is mended", cause.text,
-                        run->ue);
-        return false;
-    }
-    if (file->is_given_up || frame <= file->row_count)
+    if (file->has_failed && file->serial == run->serial)
+        return true;
+    if (file->fd < 0 && !try_to_open(self, file, run))
+        return !run->can_wait;
+    if (file->is_given_up)
         return true;
 
-    if (frame - file->row_count > (file->last_beam ? MAX_FILL : MAX_LEADING) / file->row_size) {
+    if (is_too_far(file, frame)) {
         log_warning("%s ends at row %" PRIu64 ": ue %" PRIu32 " jumped to frame %" PRIu64
                     ", too far to fill",
                     path_of(self, file).text, file->row_count, run->ue, frame);
         file->is_given_up = true;
         return true;
     }
-    return fill_toward(file, frame) ? file->row_count == frame : fail_to_write(self, file, error);
+    if ((frame > file->row_count && !fill_toward(file, frame)) ||
+        (is_end && !write_rows_and_header(file)))
+        fail_to_write(self, file, error);
+    return file->has_failed || file->row_count >= frame;
 }
 
-static void write_beam(struct sink *sink, const struct sink_beam *beam, struct error *error)
+static bool takes(const struct sink *sink, const struct sink_run *run)
 {
-    const struct npy_sink *self = (struct npy_sink *)sink;
-    struct user_file *file = find_file(self, beam->run.ue);
+    const struct npy_sink *self = (const struct npy_sink *)sink;
 
-    if (!file || file->is_given_up)
-        return;
+    if (!run)
+        return !self->has_lost_beams || self->open_count > 0;
 
+    const struct user_file *file = find_file(self, run->ue);
+    return file && file->fd >= 0;
+}
+
+/* Leaves errno set when it fails. */
+static bool add_row(struct user_file *file, const struct sink_beam *beam)
+{
     if (!file->held)
         file->held = malloc(HELD_BYTES + file->row_size);
-    if (!file->held) {
-        fail(error, "out of memory");
-        return;
-    }
+    if (!file->held)
+        return false;
 
     const bool is_first = !file->last_beam;
     const bool can_join =
         beam->frame == file->last_frame + 1 && file->held_count * file->row_size <= HELD_BYTES;
     if (!can_join && !write_held(file))
-        fail_to_write(self, file, error);
+        return false;
     if (is_first || beam->frame != file->last_frame)
         file->row_count = beam->frame + 1; /* room may have been made for a later one */
     file->last_frame = beam->frame;
@@ -258,35 +328,50 @@ static void write_beam(struct sink *sink, const struct sink_beam *beam, struct e
         memcpy(file->held + file->held_count++ * file->row_size, beam->weights, file->row_size);
 
     /* A round of precoding may come after the last acknowledgement. */
-    if ((is_first || beam->round) && !write_rows_and_header(file))
+    return !(is_first || beam->round) || write_rows_and_header(file);
+}
+
+static void write_beam(struct sink *sink, const struct sink_beam *beam, struct error *error)
+{
+    struct npy_sink *self = (struct npy_sink *)sink;
+    struct user_file *file = find_file(self, beam->run.ue);
+
+    if (!file)
+        return;
+    if (file->cannot_open && file->missed_serial != beam->run.serial) {
+        file->missed_serial = beam->run.serial;
+        self->has_lost_beams = true;
+        fail(error, "%s: beams are lost while it cannot be opened", path_of(self, file).text);
+    }
+    if (file->fd >= 0 && file->serial == beam->run.serial && !file->is_given_up &&
+        !add_row(file, beam))
         fail_to_write(self, file, error);
 }
 
 static void settle(struct sink *sink, const struct sink_run *run, struct error *error)
 {
-    const struct npy_sink *self = (struct npy_sink *)sink;
+    struct npy_sink *self = (struct npy_sink *)sink;
     struct user_file *file = find_file(self, run->ue);
 
-    if (file && file->fd >= 0 && !file->has_failed &&
+    if (file && file->fd >= 0 &&
         (file->held_count > 0 || file->rows_in_header != file->row_count) &&
         !write_rows_and_header(file))
         fail_to_write(self, file, error);
 }
 
-static void close_file(const struct npy_sink *self, struct user_file *file, struct error *error)
+static void close_file(struct npy_sink *self, struct user_file *file, struct error *error)
 {
     if (!file || file->fd < 0)
         return;
-    if (!file->has_failed && !write_rows_and_header(file))
+    if (write_rows_and_header(file))
+        release(self, file);
+    else
         fail_to_write(self, file, error);
-    fstat(file->fd, &file->as_left);
-    close(file->fd);
-    file->fd = -1;
 }
 
 static void end_run(struct sink *sink, const struct sink_run *run, struct error *error)
 {
-    const struct npy_sink *self = (struct npy_sink *)sink;
+    struct npy_sink *self = (struct npy_sink *)sink;
 
     close_file(self, find_file(self, run->ue), error);
 }
@@ -326,6 +411,7 @@ struct sink *sink_open_npy(const char *name, struct error *error)
                                                 .write = write_beam,
                                                 .settle = settle,
                                                 .end_run = end_run,
+                                                .takes = takes,
                                                 .close = close_sink};
 
     struct npy_sink *self = malloc(sizeof *self);

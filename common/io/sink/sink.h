@@ -39,7 +39,8 @@ struct sink_beam {
 
 struct sink;
 
-/* Any but `write` and `close` may be NULL. They set the error only if the sink cannot go on. */
+/* Any but `write` and `close` may be NULL. They set the error only if the sink cannot go on, and
+ * it is then closed. But one that has `takes` sets it when it fails one user, and stays open. */
 struct sink_methods {
     /* Does a bounded share of what must come before this frame, or before the end of a run of that
      * many frames. Returns whether that is all done; `write` is called only then. */
@@ -52,6 +53,10 @@ struct sink_methods {
 
     /* It comes before the user's next run. A run that expired may still come back. */
     void (*end_run)(struct sink *sink, const struct sink_run *run, struct error *error);
+
+    /* For a sink that can fail user by user: whether this run's beams would be kept. With NULL, it
+     * is false if some user's have been lost, and nobody's are being kept. */
+    bool (*takes)(const struct sink *sink, const struct sink_run *run);
 
     /* Never blocks on a reader. Returns when to call it again, or NEVER. */
     int64_t (*flush)(struct sink *sink, struct error *error);
