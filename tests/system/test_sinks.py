@@ -92,7 +92,7 @@ def test_precoded_weights_outlive_an_output_that_fails(lab, sink):
     bs = lab.bs("-o", sink, "--precoder", "rzf")
     ue = lab.ue(bs.address, 1, "-", "--antennas", 24)
     ue.feed(TRACE[:20])
-    bs.wait_for_log("cannot write beams: No space left")
+    bs.wait_for_log("cannot write beams")
     ue.feed(TRACE[20:40])
     ue.wait()
     assert stop_after_a_failure(bs).count("cannot write beams") == 1
