@@ -8,7 +8,8 @@
 
 #define SEPARATORS ",&"
 
-static const char *const word_names[] = {"seq", "pull", "raw", "ue=ID"}; /* by their bits */
+/* By their bits. */
+static const char *const word_names[] = {"seq", "pull", "raw", "ue=ID", "split"};
 
 #define WORD_COUNT (sizeof word_names / sizeof *word_names)
 

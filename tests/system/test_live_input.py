@@ -129,6 +129,77 @@ def test_frames_may_be_split_or_merged_over_zeromq(lab, zeromq, expected, form, 
     assert np.array_equal(all_weights(bs.wait_for_beams(1, 60)), expected)
 
 
+def through(lab, zeromq, form, messages, word=""):
+    """As through_udp()."""
+    if form in ("udp", "seq"):
+        words = ",".join(filter(None, ["seq" * (form == "seq"), word]))
+        return through_udp(lab, numbered(messages) if form == "seq" else messages,
+                           words and "?" + words)
+    producer, source = bound(zeromq, zmq.PUSH)
+    bs = lab.bs()
+    ue = lab.ue(bs.address, 1, source + "?pull" + (word and "," + word), *OPTIONS, *EVERY_FRAME)
+    for message in *messages, b"":
+        producer.send_multipart([message[:40], message[40:]] if form == "parts" and message
+                                else [message])
+    log = ue.wait()
+    bs.stop()
+    return [line["frame"] for line in bs.beams], all_weights(bs.beams), log
+
+
+FORMS = "udp", "seq", "push", "parts"
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("packed, sizes", [
+    (1, {9: 40}), (1, {9: 100}), (1, {9: 200}), (1, {0: 40}), (1, {1: 95, 59: 8}),
+    (1, {9: 48, 11: 48, 13: 48}), (1, {9: 60, 10: 60, 11: 130}), (3, {5: 250, 9: 300})])
+def test_a_message_of_the_wrong_size_costs_only_its_own_frames(lab, zeromq, expected, form, packed,
+                                                               sizes):
+    messages = [(3 * message)[:sizes.get(index, len(message))]
+                for index, message in enumerate(cut(packed * FRAME_SIZE))]
+    frames, beams, log = through(lab, zeromq, form, messages)
+    assert frames == [frame for frame in range(60) if frame // packed not in sizes]
+    assert np.array_equal(beams, expected[frames])
+    assert f"{packed * len(sizes)} were lost" in log and "add ?split" in log
+
+
+def cut_at(sizes):
+    """Messages of these sizes, and then the rest."""
+    edges = np.cumsum([0, *sizes]).tolist()
+    return [TRACE.tobytes()[first:last] for first, last in zip(edges, [*edges[1:], None])]
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("sizes, word", [
+    ([96, 96, 40, 56, 96, 100, 92, 192], ""), ([96] * 5 + [61] * 70, ""), ([96] * 5 + [1000], ""),
+    ([960, 952, 960, 960, 960], ""), ([96, 96, 40] + [96] * 20, "split")])
+def test_a_producer_may_begin_to_split_frames(lab, zeromq, expected, form, sizes, word):
+    _, beams, log = through(lab, zeromq, form, cut_at(sizes), word)
+    assert np.array_equal(beams, expected) and "0 were lost" in log
+
+
+def test_frames_are_found_again_after_a_long_run_of_wrong_sizes(lab, expected):
+    messages = cut(FRAME_SIZE)
+    _, beams, _ = through_udp(lab, messages[:9] + [messages[9][:8]] * 11 + messages[20:])
+    assert np.array_equal(beams[-37:], expected[-37:])
+
+
+def test_a_loss_is_no_harder_to_bear_after_a_short_datagram(lab, expected):
+    datagrams = numbered(cut(FRAME_SIZE))
+    for short in 9, 20, 31:
+        datagrams[short] = datagrams[short][:48]
+    del datagrams[40], datagrams[30], datagrams[21]
+    frames, beams, _ = through_udp(lab, datagrams, "?seq")
+    assert frames == sorted(set(range(60)) - {9, 20, 21, 30, 31, 40})
+    assert np.array_equal(beams, expected[frames])
+
+
+def test_pieces_after_a_loss_are_not_joined_into_a_frame(lab, expected):
+    datagrams = numbered(cut_at([96, 96, 40, 56, 40, 56]))
+    _, beams, _ = through_udp(lab, datagrams[:2] + datagrams[3:], "?seq")
+    assert np.array_equal(beams, expected[[0, 1, *range(4, 60)]])
+
+
 def test_stream_tags_and_the_wrong_kind_of_socket_are_named(lab, zeromq):
     producer, source = bound(zeromq, zmq.PUSH)
     bs = lab.bs()

@@ -54,19 +54,6 @@ void stream_realign(struct source *source, uint64_t offset)
     stream->discard = (stream->frame_size - offset % stream->frame_size) % stream->frame_size;
 }
 
-void stream_expect_whole_frames(struct source *source, const char *remedy)
-{
-    struct stream *stream = source->reader;
-
-    if (stream->has_warned || stream->left % stream->frame_size == 0)
-        return;
-    log_warning("%s: a message of %zu bytes is not whole frames of %zu, so a lost message, a "
-                "restart or a late "
-                "start would shift all later frames unnoticed; %s",
-                source->name, stream->left, stream->frame_size, remedy);
-    stream->has_warned = true;
-}
-
 static bool check_end(struct source *source, const struct stream *stream, struct error *error)
 {
     const uint64_t whole_count = stream->position / stream->frame_size;
@@ -83,7 +70,8 @@ static enum source_result refill(struct source *source, struct stream *stream, s
     if (stream->has_ended)
         return SOURCE_END;
 
-    enum source_result result = stream->receive(source, error);
+    enum source_result result =
+        stream->has_last_bytes ? SOURCE_END : stream->receive(source, error);
     if (result == SOURCE_END && !check_end(source, stream, error))
         result = SOURCE_ERROR;
     if (result == SOURCE_FRAME && !stream->has_looked) {

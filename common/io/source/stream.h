@@ -4,7 +4,8 @@
 
 #include "io/source/samples.h"
 
-/* Never blocks. It returns SOURCE_FRAME once it has pointed the stream at more bytes. */
+/* Never blocks. It returns SOURCE_FRAME once it has pointed the stream at more bytes, or
+ * at none if it keeps those that came. */
 typedef enum source_result stream_receiver(struct source *source, struct error *error);
 
 /* The first member of each kind of stream's reader. */
@@ -13,6 +14,7 @@ struct stream {
     const uint8_t *next;
     size_t left;
     bool may_end_anywhere; /* or else to end inside a frame is an error */
+    bool has_last_bytes;   /* it ends after those at `next` */
 
     struct number_format format;
     size_t frame_size;
@@ -20,7 +22,7 @@ struct stream {
     size_t discard;    /* bytes to come, before that position, of a frame that is not whole */
     uint8_t *filling, *held;
     uint64_t held_index;
-    bool has_ended, has_looked, has_warned;
+    bool has_ended, has_looked;
 };
 
 /* Checks the options and sets the source's shape, for a stream that will not be read. */
@@ -35,9 +37,6 @@ void stream_lose(struct source *source, uint64_t size);
 
 /* The producer has started anew, and the next byte is this far into what it sends. */
 void stream_realign(struct source *source, uint64_t offset);
-
-/* For transports that may lose a message unnoticed: warns once if this one is not whole frames. */
-void stream_expect_whole_frames(struct source *source, const char *remedy);
 
 /* Reads on in a stream, and holds just the newest frame whose index is a multiple of `every`. The
  * work is bounded: SOURCE_FRAME says that there is more to read. */

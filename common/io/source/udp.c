@@ -4,7 +4,9 @@
 #include <inttypes.h>
 #include <string.h>
 #include <sys/socket.h>
+#include <unistd.h>
 
+#include "io/source/messages.h"
 #include "io/source/reader.h"
 #include "io/source/sequence.h"
 #include "io/source/stream.h"
@@ -19,6 +21,7 @@
 
 struct udp_reader {
     struct stream stream;
+    struct messages messages;
     bool has_numbers;
     struct sequence sequence;
     uint64_t datagram_count, stray_count;
@@ -38,10 +41,9 @@ static uint64_t leading_number(const struct stream *stream)
     return le64toh(number);
 }
 
-/* Takes a datagram after `count` lost ones. Their length is known only if the sender keeps to one,
- * but for a short last datagram, and it matters only if frames are split. */
-static enum source_result take_after_loss(struct source *source, uint64_t count,
-                                          struct error *error)
+/* The length of lost datagrams is known only if the sender keeps to one, but for a short last
+ * datagram, and it matters only if frames are split. */
+static bool lose_bytes(struct source *source, uint64_t count, struct error *error)
 {
     struct udp_reader *reader = source->reader;
     const size_t size = reader->stream.left;
@@ -49,18 +51,43 @@ static enum source_result take_after_loss(struct source *source, uint64_t count,
 
     reader->has_varied |= reader->payload_size && size != reader->payload_size && !may_be_last;
     reader->has_split |= size % reader->stream.frame_size != 0;
-    if (count > 0 && reader->has_varied && reader->has_split) {
-        fail(error,
-             "%s: a datagram was lost, and as their sizes vary, the next frame cannot be found; "
-             "send datagrams of one size, or whole frames",
-             source->name);
-        return SOURCE_ERROR;
-    }
+    if (count > 0 && reader->has_varied && reader->has_split)
+        return fail(
+            error,
+            "%s: a datagram was lost, and as their sizes vary, the next frame cannot be found; "
+            "send datagrams of one size, or whole frames",
+            source->name);
     stream_lose(source, count * (reader->payload_size ? reader->payload_size : size));
     reader->has_varied |= may_be_last;
-    reader->payload_size = size;
+    return true;
+}
+
+/* Takes a datagram after `count` lost ones. */
+static enum source_result take_after_loss(struct source *source, uint64_t count,
+                                          struct error *error)
+{
+    struct udp_reader *reader = source->reader;
+
+    if (reader->messages.habit == HABIT_WHOLE) {
+        messages_lose(&reader->messages, source, count);
+        reader->has_varied = reader->has_split = true; /* by the time that it has another habit */
+    } else if (!lose_bytes(source, count, error)) {
+        return SOURCE_ERROR;
+    }
+    reader->payload_size = reader->stream.left;
     reader->datagram_count++;
-    return SOURCE_FRAME;
+    return messages_take(&reader->messages, source, error);
+}
+
+static enum source_result end_after_loss(struct source *source, uint64_t count)
+{
+    struct udp_reader *reader = source->reader;
+
+    if (reader->messages.habit == HABIT_WHOLE)
+        messages_lose(&reader->messages, source, count);
+    else
+        stream_lose(source, count * reader->payload_size);
+    return messages_end(&reader->messages, source);
 }
 
 static bool check_first_header(const struct source *source, const struct stream *stream,
@@ -92,6 +119,7 @@ static void start_anew(struct source *source, uint64_t number)
             source->name, number);
     reader->payload_size = 0;
     reader->has_varied = reader->has_split = false;
+    messages_restart(&reader->messages, source);
     stream_realign(source, (number - first) * reader->stream.left);
 }
 
@@ -133,7 +161,6 @@ static enum source_result take_plain(struct source *source, uint32_t lost_count,
                source->name);
         return SOURCE_ERROR;
     }
-    stream_expect_whole_frames(source, "send whole frames, or a sequence number and add ?seq");
     return take_after_loss(source, lost_count, error);
 }
 
@@ -159,19 +186,26 @@ static enum source_result receive(struct source *source, struct error *error)
         memcpy(&overflow_count, CMSG_DATA(CMSG_FIRSTHDR(&message)), sizeof overflow_count);
     const uint32_t lost_count = overflow_count - reader->overflow_count;
     reader->overflow_count = overflow_count;
-    if (size == 0) {
-        stream_lose(source, lost_count * reader->payload_size);
-        return SOURCE_END;
-    }
+    if (size == 0)
+        return end_after_loss(source, lost_count);
     reader->stream.next = reader->bytes;
     reader->stream.left = (size_t)size;
     return reader->has_numbers ? take_numbered(source, error)
                                : take_plain(source, lost_count, error);
 }
 
+static void close_reader(struct source *source)
+{
+    struct udp_reader *reader = source->reader;
+
+    messages_free(&reader->messages);
+    if (source->fd >= 0)
+        close(source->fd);
+}
+
 static bool parse_url(const struct source_config *config, struct url *url, struct error *error)
 {
-    return url_parse(config->path, URL_SEQ, ADDRESS_TO_LISTEN_ON, url, error);
+    return url_parse(config->path, URL_SEQ | URL_SPLIT, ADDRESS_TO_LISTEN_ON, url, error);
 }
 
 bool source_check_udp(struct source *source, const struct source_config *config,
@@ -191,7 +225,11 @@ bool source_open_udp(struct source *source, const struct source_config *config, 
 
     struct udp_reader *reader = source->reader;
     reader->has_numbers = url.words & URL_SEQ;
+    reader->messages.always_split = url.words & URL_SPLIT;
+    if (!reader->has_numbers)
+        reader->messages.remedy = "send whole frames, or a sequence number and add ?seq";
     reader->stream.may_end_anywhere = true;
+    source->close = close_reader;
     source->is_live = true;
     source->advice = "check that the producer sends to this address and port";
 

@@ -1,8 +1,10 @@
 /* Raw samples in ZeroMQ messages, as GNU Radio's PUB and PUSH sinks send them. An empty one ends
  * the input. */
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 
+#include "io/source/messages.h"
 #include "io/source/reader.h"
 #include "io/source/stream.h"
 #include "io/url.h"
@@ -13,46 +15,77 @@
 struct zmq_reader {
     struct stream stream;
     struct zeromq zeromq;
-    zmq_msg_t message;
+    struct messages messages;
+    zmq_msg_t part;
+    struct bundle parts; /* of a message that has several */
     bool is_subscriber;
-    bool is_within_message, has_begun;
+    bool has_begun;
 };
 
-/* Of a published message in several parts, the first is its topic. */
-static bool receive_part(struct zmq_reader *reader)
+static enum source_result receive_part(struct source *source, struct error *error)
 {
-    for (;;) {
-        if (zmq_msg_recv(&reader->message, reader->zeromq.socket, ZMQ_DONTWAIT) < 0) {
-            if (errno == EINTR)
-                continue;
-            return false;
+    struct zmq_reader *reader = source->reader;
+
+    while (zmq_msg_recv(&reader->part, reader->zeromq.socket, ZMQ_DONTWAIT) < 0) {
+        if (errno == EAGAIN)
+            return SOURCE_WAIT;
+        if (errno != EINTR) {
+            fail(error, "%s: cannot read it: %s", source->name, zmq_strerror(errno));
+            return SOURCE_ERROR;
+        }
+    }
+    reader->stream.next = zmq_msg_data(&reader->part);
+    reader->stream.left = zmq_msg_size(&reader->part);
+    return SOURCE_FRAME;
+}
+
+/* The parts of a message all arrive together. Of a published one, the first is its topic. */
+static enum source_result join_parts(struct source *source, struct error *error)
+{
+    struct zmq_reader *reader = source->reader;
+    struct stream *stream = &reader->stream;
+
+    reader->parts.size = 0;
+    if (reader->is_subscriber)
+        stream->left = 0;
+    while (bundle_append(&reader->parts, stream->next, stream->left, error)) {
+        if (!zmq_msg_more(&reader->part)) {
+            stream->next = reader->parts.bytes;
+            stream->left = reader->parts.size;
+            return SOURCE_FRAME;
         }
 
-        const bool is_first = !reader->is_within_message;
-        reader->is_within_message = zmq_msg_more(&reader->message);
-        const bool is_topic = reader->is_subscriber && is_first && reader->is_within_message;
-        const bool is_end = is_first && !reader->is_within_message && reader->has_begun;
-        if (!is_topic && (zmq_msg_size(&reader->message) > 0 || is_end))
-            return true;
+        const enum source_result result = receive_part(source, error);
+        if (result != SOURCE_FRAME)
+            return result;
     }
+    return SOURCE_ERROR;
+}
+
+/* Points the stream at the next message that has any bytes. */
+static enum source_result receive_message(struct source *source, struct error *error)
+{
+    const struct zmq_reader *reader = source->reader;
+    enum source_result result;
+
+    do {
+        result = receive_part(source, error);
+        if (result == SOURCE_FRAME && zmq_msg_more(&reader->part))
+            result = join_parts(source, error);
+        else if (result == SOURCE_FRAME && reader->stream.left == 0 && reader->has_begun)
+            result = SOURCE_END;
+    } while (result == SOURCE_FRAME && reader->stream.left == 0);
+    return result;
 }
 
 static enum source_result receive(struct source *source, struct error *error)
 {
     struct zmq_reader *reader = source->reader;
-    struct stream *stream = &reader->stream;
+    const struct stream *stream = &reader->stream;
+    const enum source_result result = receive_message(source, error);
 
-    if (!receive_part(reader)) {
-        if (errno == EAGAIN)
-            return SOURCE_WAIT;
-        fail(error, "%s: cannot read it: %s", source->name, zmq_strerror(errno));
-        return SOURCE_ERROR;
-    }
-    stream->next = zmq_msg_data(&reader->message);
-    stream->left = zmq_msg_size(&reader->message);
-    if (stream->left == 0)
-        return SOURCE_END;
-
+    if (result != SOURCE_FRAME)
+        return result == SOURCE_END ? messages_end(&reader->messages, source) : result;
     if (!reader->has_begun && stream->left > strlen(TAGS_HEADER) &&
         memcmp(stream->next, TAGS_HEADER, strlen(TAGS_HEADER)) == 0) {
         reject(error, "%s: the messages begin with GNU Radio's stream tags; set Pass Tags to No",
@@ -60,21 +93,22 @@ static enum source_result receive(struct source *source, struct error *error)
         return SOURCE_ERROR;
     }
     reader->has_begun = true;
-    stream_expect_whole_frames(source, "send vectors of a frame's length");
-    return SOURCE_FRAME;
+    return messages_take(&reader->messages, source, error);
 }
 
 static void close_reader(struct source *source)
 {
     struct zmq_reader *reader = source->reader;
 
-    zmq_msg_close(&reader->message);
+    zmq_msg_close(&reader->part);
+    free(reader->parts.bytes);
+    messages_free(&reader->messages);
     zeromq_close(&reader->zeromq);
 }
 
 static bool parse_url(const struct source_config *config, struct url *url, struct error *error)
 {
-    return url_parse(config->path, URL_PULL, ADDRESS_TO_SEND_TO, url, error);
+    return url_parse(config->path, URL_PULL | URL_SPLIT, ADDRESS_TO_SEND_TO, url, error);
 }
 
 bool source_check_zmq(struct source *source, const struct source_config *config,
@@ -95,7 +129,9 @@ bool source_open_zmq(struct source *source, const struct source_config *config, 
     struct zmq_reader *reader = source->reader;
     reader->is_subscriber = !(url.words & URL_PULL);
     reader->stream.may_end_anywhere = true;
-    zmq_msg_init(&reader->message);
+    reader->messages.always_split = url.words & URL_SPLIT;
+    reader->messages.remedy = "send vectors of a frame's length";
+    zmq_msg_init(&reader->part);
     source->close = close_reader;
     source->is_live = true;
     source->advice = reader->is_subscriber
