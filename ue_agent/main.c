@@ -58,6 +58,7 @@ static bool parse_arguments(struct arguments *arguments, int argc, char **argv, 
 
     const bool goes_on = service_parse(&arguments->agent.service, command, argc, argv, error);
     arguments->input.only_checks = arguments->agent.service.only_checks;
+    arguments->input.is_drained = arguments->agent.player.interval != 0;
     return goes_on;
 }
 

@@ -3,12 +3,10 @@
 
 #include "io/source/stream.h"
 #include "runtime/clock.h"
-#include "runtime/log.h"
 
 #define FRAMES_PER_STEP 16 /* then acknowledgements, signals and the backlog get their turn, */
 #define TIME_PER_STEP   MILLISECOND        /* or after this long */
 #define BURST_PATIENCE  (20 * MILLISECOND) /* for frames that come merged, or in a burst */
-#define ADVICE_AFTER    (3 * SECOND)
 
 bool player_is_lossless(const struct source *source, int64_t interval)
 {
@@ -60,8 +58,9 @@ bool player_open(struct player *player, const struct player_config *config, stru
         .interval = interval,
         .patience = NEVER,
         .backlog_since = now,
-        .advice_due = source->advice ? now + ADVICE_AFTER : NEVER,
+        .skips = {source, link_ue_counts(link), &player->progress},
     };
+    source->silence.progress = &player->progress;
     if (interval == INTERVAL_NOT_GIVEN)
         player->interval = source->is_stream ? 0 : FILE_INTERVAL;
     if (source->is_live && interval != 0)
@@ -125,6 +124,7 @@ static void submit(struct player *player, int64_t began, int64_t now)
         histogram_add(player->handling, ended - began);
     player->frame_due = later(player->frame_due + player->interval, now - MAX_LAG);
     player->busy_for = ended - now;
+    skips_note(&player->skips, ended);
     progress_update(&player->progress, source->frames_read);
     if (source->frames_read == source->frame_count)
         link_ue_finish(player->link);
@@ -152,23 +152,15 @@ static int64_t play(struct player *player, int64_t now)
     return NEVER;
 }
 
-static int64_t advise(struct player *player, int64_t now)
-{
-    const struct source *source = player->source;
-
-    if (now < player->advice_due)
-        return player->advice_due;
-    if (source->frames_read == 0 && !source->holds_frame && player->backlog_since == NEVER)
-        log_warning("no frame from %s yet; %s", source->name, source->advice);
-    player->advice_due = NEVER;
-    return NEVER;
-}
-
 int64_t player_step(struct player *player, int64_t now)
 {
     int64_t due = drop_backlog(player, now);
 
     due = earlier(due, play(player, now));
     audit_settle(player->audit, now); /* after the frames, whose reports should not wait for it */
-    return earlier(due, advise(player, now));
+    due = earlier(due, skips_watch(&player->skips, now));
+    if (player->source->is_live)
+        due = earlier(due,
+                      silence_watch(&player->source->silence, player->backlog_since == NEVER, now));
+    return due;
 }

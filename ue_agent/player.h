@@ -8,6 +8,7 @@
 #include "reporting/reporter.h"
 #include "runtime/loop.h"
 #include "runtime/progress.h"
+#include "skips.h"
 
 struct player_config {
     struct forecast_config forecast;
@@ -30,7 +31,7 @@ struct player {
     int64_t backlog_since; /* NEVER while it waits for input */
     int64_t busy_for;      /* in the last step that sent a frame */
     int64_t frame_due;
-    int64_t advice_due;         /* if no frame has come by then */
+    struct skips skips;
     struct histogram *handling; /* NULL, or set after player_open() to time each frame */
 };
 

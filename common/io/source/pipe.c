@@ -49,5 +49,6 @@ bool source_open_pipe(struct source *source, const struct source_config *config,
                       struct error *error)
 {
     source->is_live = strcmp(config->path, "-") != 0 && is_named_fifo(source->fd);
+    source->silence.advice = "check that the producer has opened it, and flushes each frame";
     return stream_open(source, config, sizeof(struct pipe_reader), receive, error);
 }

@@ -2,12 +2,15 @@
 #include "io/source/source.h"
 
 #include <errno.h>
+#include <limits.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/signalfd.h>
 #include <unistd.h>
+
+#include "runtime/clock.h"
 
 struct ntcq_matrix_settings source_matrix(const struct source *source)
 {
@@ -123,6 +126,15 @@ static int watch_signals(void)
     return fd;
 }
 
+/* In milliseconds, or -1. */
+static int time_to_wait(struct source *source)
+{
+    const int64_t now = clock_now();
+    const int64_t due = source->is_live ? silence_watch(&source->silence, true, now) : NEVER;
+
+    return due == NEVER ? -1 : (int)earlier((due - now) / MILLISECOND + 1, INT_MAX);
+}
+
 bool source_next(struct source *source, struct error *error)
 {
     enum source_result result = SOURCE_WAIT;
@@ -134,9 +146,11 @@ bool source_next(struct source *source, struct error *error)
     if (source->is_live)
         poll(events, 1, 0);
     while (!events[0].revents && (result = source_poll(source, error)) == SOURCE_WAIT)
-        poll(events, 2, -1);
+        poll(events, 2, time_to_wait(source));
     if (events[0].revents && source->frames_read == 0)
         fail(error, "%s: stopped before the first frame", source->name);
+    if (source->is_live)
+        silence_watch(&source->silence, false, clock_now());
     return result == SOURCE_FRAME;
 }
 

@@ -7,6 +7,7 @@
 #include <stdint.h>
 
 #include "frame_shape.h"
+#include "io/source/silence.h"
 #include "runtime/error.h"
 #include "sizes.h"
 
@@ -31,6 +32,7 @@ struct source_config {
     const char *variable;
     const char *sample_type; /* of raw samples: one of sample_type_names */
     bool conjugates;
+    bool is_drained;  /* if it is live, it will always be read as fast as it comes */
     bool only_checks; /* it will not be read, so a stream and its producer are left alone */
 };
 
@@ -44,7 +46,6 @@ struct source {
     int fd, signal_fd;
     bool is_stream; /* a pipe or a socket: it may have to be waited for, and has no known length */
     bool is_live;   /* a stream whose producer should not be held up */
-    const char *advice; /* for a user whose live source stays silent */
     bool conjugates;
     bool has_layer_axis;
     bool leaves_unreduced; /* set by a reader that needs only `vectors`, to save the time */
@@ -60,6 +61,7 @@ struct source {
     /* Only in a stream. A frame that was lost on its way is read as zeros. */
     bool holds_frame; /* which can be read without waiting */
     uint64_t dropped_count, lost_count;
+    struct silence silence;
 
     enum source_result (*read)(struct source *source, struct error *error);
     void (*close)(struct source *source); /* in place of closing `fd`; may be NULL */

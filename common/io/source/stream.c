@@ -72,6 +72,7 @@ static enum source_result refill(struct source *source, struct stream *stream, s
 
     enum source_result result =
         stream->has_last_bytes ? SOURCE_END : stream->receive(source, error);
+    source->silence.piece_count += result == SOURCE_FRAME;
     if (result == SOURCE_END && !check_end(source, stream, error))
         result = SOURCE_ERROR;
     if (result == SOURCE_FRAME && !stream->has_looked) {
@@ -103,8 +104,10 @@ static enum source_result fill(struct source *source, struct stream *stream, str
         memcpy(stream->filling + filled, stream->next, size);
         stream->position += size;
         advance(stream, size);
-        if (filled + size == stream->frame_size)
+        if (filled + size == stream->frame_size) {
+            source->silence.frame_count++;
             return SOURCE_FRAME;
+        }
     }
 }
 
@@ -180,6 +183,7 @@ bool stream_open(struct source *source, const struct source_config *config, size
     struct number_format format = {0};
 
     source->is_stream = true;
+    source->silence.name = source->name;
     if (!raw_find_type(config, &format.type, error) || !raw_check_shape(source, config, error) ||
         !raw_set_shape(source, config, config->antenna_count, error))
         return false;

@@ -139,6 +139,7 @@ static enum source_result take_numbered(struct source *source, struct error *err
         if (reader->stray_count++ == 0)
             log_warning("%s: passing over datagrams that are late, doubled or foreign",
                         source->name);
+        source->silence.piece_count++;
         reader->stream.left = 0;
         return SOURCE_WAIT;
     }
@@ -231,7 +232,7 @@ bool source_open_udp(struct source *source, const struct source_config *config, 
     reader->stream.may_end_anywhere = true;
     source->close = close_reader;
     source->is_live = true;
-    source->advice = "check that the producer sends to this address and port";
+    source->silence.advice = "check that the producer sends to this address and port";
 
     source->fd = socket(url.address.any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
     if (source->fd < 0 ||

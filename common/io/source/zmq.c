@@ -12,6 +12,9 @@
 
 #define TAGS_HEADER "\xf0\x5f\x01" /* GNU Radio's magic number and version */
 
+#define HEARTBEAT_PERIOD_MS  1000
+#define HEARTBEAT_TIMEOUT_MS 5000
+
 struct zmq_reader {
     struct stream stream;
     struct zeromq zeromq;
@@ -106,6 +109,14 @@ static void close_reader(struct source *source)
     zeromq_close(&reader->zeromq);
 }
 
+/* These also see through a tunnel or a proxy, which TCP's probes do not. But their answers queue
+ * behind the frames, so a reader that holds its producer up would take it for dead. */
+static bool send_heartbeats(const struct zeromq *zeromq)
+{
+    return zeromq_set(zeromq, ZMQ_HEARTBEAT_IVL, HEARTBEAT_PERIOD_MS) &&
+           zeromq_set(zeromq, ZMQ_HEARTBEAT_TIMEOUT, HEARTBEAT_TIMEOUT_MS);
+}
+
 static bool parse_url(const struct source_config *config, struct url *url, struct error *error)
 {
     return url_parse(config->path, URL_PULL | URL_SPLIT, ADDRESS_TO_SEND_TO, url, error);
@@ -134,15 +145,16 @@ bool source_open_zmq(struct source *source, const struct source_config *config, 
     zmq_msg_init(&reader->part);
     source->close = close_reader;
     source->is_live = true;
-    source->advice = reader->is_subscriber
-                         ? "check that a PUB socket is bound there; for PUSH, add ?pull"
-                         : "check that a PUSH socket is bound there; for PUB, drop ?pull";
+    source->silence.advice = reader->is_subscriber
+                                 ? "check that a PUB socket is bound there; for PUSH, add ?pull"
+                                 : "check that a PUSH socket is bound there; for PUB, drop ?pull";
     if (!zeromq_open(&reader->zeromq, reader->is_subscriber ? ZMQ_SUB : ZMQ_PULL, &url.address, 0,
                      error))
         return false;
 
     void *socket = reader->zeromq.socket;
     return ((!reader->is_subscriber || zmq_setsockopt(socket, ZMQ_SUBSCRIBE, "", 0) == 0) &&
+            (!config->is_drained || send_heartbeats(&reader->zeromq)) &&
             zmq_getsockopt(socket, ZMQ_FD, &source->fd, &size) == 0 &&
             zmq_connect(socket, reader->zeromq.endpoint) == 0) ||
            fail(error, "%s: cannot connect: %s", source->name, zmq_strerror(errno));
