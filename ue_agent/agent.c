@@ -6,6 +6,7 @@
 
 #include "cli/settings_text.h"
 #include "cli/share_text.h"
+#include "key.h"
 #include "metrics.h"
 #include "runtime/clock.h"
 #include "runtime/log.h"
@@ -28,6 +29,7 @@ struct agent {
     struct error *error;
     struct link_ue *link;
     struct loop loop;
+    uv_signal_t hangup;
     struct player player;
     struct metrics metrics;
     struct monitor monitor;
@@ -163,6 +165,25 @@ static bool open_link(struct agent *agent, const struct source *source)
     return agent->link || fail(agent->error, "out of memory");
 }
 
+static void on_hangup(uv_signal_t *handle, int number)
+{
+    struct agent *agent = handle->data;
+
+    (void)number;
+    progress_clear(&agent->player.progress);
+    key_reload(agent->link, agent->config->link.key.id, agent->config->key_path);
+}
+
+static bool watch_hangup(struct agent *agent)
+{
+    int status = uv_signal_init(&agent->loop.uv, &agent->hangup);
+
+    agent->hangup.data = agent;
+    if (status == 0)
+        status = uv_signal_start(&agent->hangup, on_hangup, SIGHUP);
+    return status == 0 || fail(agent->error, "cannot watch for SIGHUP: %s", uv_strerror(status));
+}
+
 static void conclude(struct agent *agent)
 {
     const uint32_t id = agent->config->link.key.id;
@@ -204,6 +225,7 @@ bool agent_run(const struct agent_config *config, struct source *source, struct 
     agent.metrics = (struct metrics){&config->link, &agent.player, clock_now()};
     agent.monitor = metrics_monitor(&agent.metrics);
     if (loop_open(&agent.loop, error) && open_peers(&agent) && open_link(&agent, source) &&
+        watch_hangup(&agent) &&
         player_open(&agent.player, &config->player, source, agent.link, &agent.loop, error) &&
         monitor_open(&agent.monitor, &agent.loop, config->service.http, error)) {
         agent.player.handling = agent.monitor.server ? &agent.metrics.handling : NULL;

@@ -7,13 +7,15 @@
 
 struct agent_config {
     const char *base_station; /* HOST:PORT */
+    const char *key_path;
     struct player_config player;
     int64_t timeout;            /* 0: never give up */
     struct link_ue_config link; /* the key, the settings, `every` and the repeats */
     struct service_config service;
 };
 
-/* Runs until the source's last report is acknowledged, a signal comes, or something fails. */
+/* Runs until the source's last report is acknowledged, SIGINT or SIGTERM comes, or something fails.
+ */
 bool agent_run(const struct agent_config *config, struct source *source, struct error *error);
 
 #endif

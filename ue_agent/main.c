@@ -1,15 +1,16 @@
 /* ntcq-ue: quantizes channel estimates and sends them to a base station. */
+#include <signal.h>
+
 #include "agent.h"
 #include "cli/input_options.h"
-#include "cli/key_file.h"
 #include "cli/link_options.h"
+#include "key.h"
 #include "runtime/address.h"
 
 struct arguments {
     struct agent_config agent;
     struct source_config input;
     struct codec_config codec;
-    const char *key_path;
 };
 
 #define FIELD(name) offsetof(struct arguments, name)
@@ -17,8 +18,8 @@ struct arguments {
 static const struct option options[] = {
     {"bs", "HOST:PORT", "where ntcq-bs listens", parse_text, FIELD(agent.base_station),
      .is_required = true},
-    {"key", "FILE", "this user's line from 'ntcq keygen'", parse_text, FIELD(key_path),
-     .is_required = true},
+    {"key", "FILE", "this user's line from 'ntcq keygen'; SIGHUP reads it again", parse_text,
+     FIELD(agent.key_path), .is_required = true},
     {"interval", "TIME",
      "the time between frames; 0 is as fast as the link delivers every one "
      "(default: 5ms for a file, 0 for a pipe, and as they come for a FIFO, UDP or ZeroMQ)",
@@ -62,21 +63,6 @@ static bool parse_arguments(struct arguments *arguments, int argc, char **argv, 
     return goes_on;
 }
 
-static bool read_key(struct link_key *key, const char *path, struct error *error)
-{
-    struct key_list list;
-    bool is_read = key_file_read(&list, path, error);
-
-    if (is_read && list.count != 1)
-        is_read = reject(error,
-                         "%s holds %zu keys, and a UE's key file holds one line from 'ntcq keygen'",
-                         path, list.count);
-    if (is_read)
-        *key = list.keys[0];
-    key_list_free(&list);
-    return is_read;
-}
-
 static void run(const struct agent_config *config, struct source *source, struct error *error)
 {
     if (!player_check(&config->player, source, error))
@@ -95,8 +81,9 @@ int main(int argc, char **argv)
     struct source source = {0};
     struct error error = {0};
 
+    signal(SIGHUP, SIG_IGN); /* until the loop watches for it */
     if (parse_arguments(&arguments, argc, argv, &error) &&
-        read_key(&config->link.key, arguments.key_path, &error) &&
+        key_read(&config->link.key, config->key_path, &error) &&
         open_input(&source, arguments.input, &arguments.codec, &error) &&
         check_width(&source, &arguments.codec.settings, &error)) {
         config->link.settings = arguments.codec.settings;

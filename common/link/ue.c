@@ -152,6 +152,15 @@ void link_ue_destroy(struct link_ue *ue)
     free(ue);
 }
 
+void link_ue_set_key(struct link_ue *ue, const struct link_key *key, int64_t now)
+{
+    const bool is_new = sodium_memcmp(key->secret, ue->config.key.secret, sizeof key->secret) != 0;
+
+    ue->config.key = *key;
+    if (is_new && ue->hello.size)
+        begin_handshake(ue, now);
+}
+
 bool link_ue_is_ready(const struct link_ue *ue)
 {
     return ue->phase == LINK_UE_RUNNING && !ue->is_finishing &&
