@@ -47,6 +47,7 @@ add_executable(round_trip EXCLUDE_FROM_ALL ../examples/round_trip.c)
 target_link_libraries(round_trip PRIVATE ntcq)
 add_executable(library_user EXCLUDE_FROM_ALL system/library_user.c)
 target_link_libraries(library_user PRIVATE ntcq)
+add_library(stepped_clock MODULE EXCLUDE_FROM_ALL system/stepped_clock.c)
 
 # For test_portability.py, which also builds it in other ways.
 add_executable(replay system/replay.c)

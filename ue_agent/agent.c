@@ -123,8 +123,10 @@ static int64_t watch_silence(struct agent *agent, int64_t now)
 static int64_t step(void *context, int64_t now)
 {
     struct agent *agent = context;
-    int64_t due = player_step(&agent->player, now);
 
+    link_ue_set_wall_offset(agent->link, clock_wall_offset());
+
+    int64_t due = player_step(&agent->player, now);
     due = earlier(due, link_ue_tick(agent->link, clock_now()));
     if (link_ue_phase(agent->link) >= LINK_UE_DONE)
         loop_stop(&agent->loop);
@@ -157,7 +159,7 @@ static bool open_link(struct agent *agent, const struct source *source)
     struct link_ue_config config = agent->config->link;
 
     config.is_lossless = player_is_lossless(source, agent->config->player.interval);
-    config.wall_offset = clock_wall() - clock_now();
+    config.wall_offset = clock_wall_offset();
     config.tells_round_trip = true;
     config.context = agent;
     config.send = send_datagram;

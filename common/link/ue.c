@@ -152,6 +152,11 @@ void link_ue_destroy(struct link_ue *ue)
     free(ue);
 }
 
+void link_ue_set_wall_offset(struct link_ue *ue, int64_t wall_offset)
+{
+    ue->config.wall_offset = wall_offset;
+}
+
 void link_ue_set_key(struct link_ue *ue, const struct link_key *key, int64_t now)
 {
     const bool is_new = sodium_memcmp(key->secret, ue->config.key.secret, sizeof key->secret) != 0;

@@ -74,6 +74,9 @@ struct link_ue;
 struct link_ue *link_ue_create(const struct link_ue_config *config, int64_t now);
 void link_ue_destroy(struct link_ue *ue);
 
+/* For a caller whose wall clock may be set while it runs. */
+void link_ue_set_wall_offset(struct link_ue *ue, int64_t wall_offset);
+
 /* Another secret for the same id. A session goes on for as long as the base station keeps it. */
 void link_ue_set_key(struct link_ue *ue, const struct link_key *key, int64_t now);
 

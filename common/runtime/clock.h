@@ -33,4 +33,18 @@ static inline int64_t clock_wall(void)
     return clock_read(CLOCK_REALTIME);
 }
 
+/* What to add to clock_now() for the wall clock's time. It changes when that clock is set, and
+ * when the host sleeps. A reading that the scheduler cut in two is taken again. */
+static inline int64_t clock_wall_offset(void)
+{
+    for (int tries_left = 3;; tries_left--) {
+        const int64_t before = clock_now();
+        const int64_t wall = clock_wall();
+        const int64_t after = clock_now();
+
+        if (after - before < 10 * MICROSECOND || tries_left == 1)
+            return wall - before - (after - before) / 2;
+    }
+}
+
 #endif

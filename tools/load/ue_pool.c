@@ -41,6 +41,7 @@ struct ue_pool {
     size_t next_swept;
     int64_t sweep_began;
 
+    int64_t wall_offset; /* as of this step */
     int64_t began;
     int64_t ends_at;         /* NEVER until all are up */
     uint64_t reports_before; /* that were sent until then */
@@ -101,6 +102,7 @@ static void attend(struct member *member, int64_t now)
     const uint32_t id = config->keys[member - pool->members].id;
 
     note_wait(member, now);
+    link_ue_set_wall_offset(member->link, pool->wall_offset);
     member->due = link_ue_tick(member->link, now);
 
     const enum link_ue_phase phase = link_ue_phase(member->link);
@@ -153,6 +155,7 @@ static int64_t take_turns(struct ue_pool *pool, int64_t now)
             pool->result->has_slipped |= pool->ends_at != NEVER;
         }
         if (due < pool->ends_at && link_ue_is_ready(member->link)) {
+            link_ue_set_wall_offset(member->link, pool->wall_offset);
             link_ue_submit(member->link, NULL, now);
             attend(member, now);
         }
@@ -187,8 +190,10 @@ static int64_t step(void *context, int64_t now)
 {
     struct ue_pool *pool = context;
     const struct ue_pool_config *config = pool->config;
-    const int64_t due = earlier(take_turns(pool, now), sweep(pool, now));
 
+    pool->wall_offset = clock_wall_offset();
+
+    const int64_t due = earlier(take_turns(pool, now), sweep(pool, now));
     udp_flush(&pool->udp);
     if (pool->ends_at == NEVER && now - pool->began > config->timeout)
         fail(pool->error,
@@ -213,7 +218,7 @@ static bool gather(struct ue_pool *pool)
         return fail(pool->error, "out of memory");
 
     link.send = send_datagram;
-    link.wall_offset = clock_wall() - clock_now();
+    link.wall_offset = pool->wall_offset = clock_wall_offset();
     for (size_t i = 0; i < pool->config->user_count; i++) {
         link.key = pool->config->keys[i];
         link.context = &pool->members[i];
