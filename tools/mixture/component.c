@@ -5,15 +5,12 @@
 #include <math.h>
 #include <string.h>
 
+#include "ntcq_private.h"
 #include "phases.h"
 
 #define PRIOR_BLOCKS   1.0F  /* the weight of the pooled statistics in each component */
 #define LEAST_VARIANCE 1e-5F /* of a coefficient, where a subband has unit norm */
 #define LEVEL_STEPS    40    /* of bisection */
-
-/* Of the trained trellis code on a unit Gaussian, by its bits. */
-static const float distortions[NTCQ_MAX_BITS + 1] = {1,      0.548F, 0.288F, 0.148F,
-                                                     0.076F, 0.038F, 0.0194F};
 
 void moments_add(struct moments *moments, const float complex *block, struct block_shape shape)
 {
@@ -150,7 +147,7 @@ static size_t allot_above(struct component *component, double level)
             uint8_t bits = 0;
 
             while (bits < NTCQ_MAX_BITS &&
-                   variance * (distortions[bits] - distortions[bits + 1]) > level)
+                   variance * (adaptive_distortion(bits) - adaptive_distortion(bits + 1U)) > level)
                 bits++;
             component->bits[i][t] = bits;
             component->coded_count = bits ? i + 1 : component->coded_count;
@@ -160,10 +157,11 @@ static size_t allot_above(struct component *component, double level)
     return total;
 }
 
+/* The codec rounds what a bit saves to a rank, as its format demands. Training need not. */
 void component_allot(struct component *component, size_t bit_count)
 {
-    double low = LEAST_VARIANCE * distortions[NTCQ_MAX_BITS] / 2; /* every bit saves more */
-    double high = (double)component->shape.subband_count;         /* and none this much */
+    double low = LEAST_VARIANCE * adaptive_distortion(NTCQ_MAX_BITS) / 2; /* every bit saves more */
+    double high = (double)component->shape.subband_count;                 /* and none this much */
 
     for (int step = 0; step < LEVEL_STEPS; step++) {
         const double middle = sqrt(low * high);
@@ -191,7 +189,8 @@ float component_gain(const struct component *component, const float complex *blo
             if (bits > 0) {
                 const float power = power_of(dot(component->subbands[t], parts, count));
 
-                gain += power - distortions[bits] * (power + component->variances[i][t]) / 2;
+                gain +=
+                    power - adaptive_distortion(bits) * (power + component->variances[i][t]) / 2;
             }
         }
     }
@@ -212,7 +211,7 @@ void component_rephase(const struct component *component, float complex *block)
             if (bits > 0) {
                 const float complex *vector = component->subbands[t];
                 const float complex captured =
-                    (1 - distortions[bits]) * dot(vector, parts, shape.subband_count);
+                    (1 - adaptive_distortion(bits)) * dot(vector, parts, shape.subband_count);
 
                 for (size_t u = 0; u < shape.subband_count; u++)
                     overlaps[u] += conjf(parts[u]) * vector[u] * captured;

@@ -6,7 +6,8 @@
 
 #define DOT_LANES 4 /* floats that are summed side by side, so that the compiler can vectorize */
 
-/* The sum of conj(a) b. Most of the training's time is spent here. */
+/* The sum of conj(a) b. Most of the training's time is spent here, on vectors as short as
+ * a block's subbands, so it is inlined and has fewer lanes than the codec's vector_inner(). */
 static inline float complex dot(const float complex *a, const float complex *b, size_t count)
 {
     const float *left = (const float *)a;

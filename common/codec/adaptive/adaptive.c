@@ -16,6 +16,11 @@ struct adaptive_encoder {
     struct block_search *search;
 };
 
+float adaptive_distortion(unsigned bits)
+{
+    return gaussian_distortion(bits);
+}
+
 size_t adaptive_block_subbands(const struct ntcq_settings *settings)
 {
     return layout_of(settings).block_subbands;

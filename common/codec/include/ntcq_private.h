@@ -21,6 +21,9 @@ size_t decoder_bytes(const struct ntcq_settings *settings);
 /* The subbands in a block, for valid settings of the adaptive mode. */
 size_t adaptive_block_subbands(const struct ntcq_settings *settings);
 
+/* What the adaptive mode leaves of a Gaussian coefficient's unit variance after so many bits. */
+float adaptive_distortion(unsigned bits);
+
 /* How many eigenvalues were under a hundredth of their mean, and were raised to that. */
 unsigned covariance_raised_count(const ntcq_covariance *covariance);
 
