@@ -54,19 +54,6 @@ void stream_realign(struct source *source, uint64_t offset)
     stream->discard = (stream->frame_size - offset % stream->frame_size) % stream->frame_size;
 }
 
-void stream_expect_whole_frames(struct source *source, const char *remedy)
-{
-    struct stream *stream = source->reader;
-
-    if (stream->has_warned || stream->left % stream->frame_size == 0)
-        return;
-    log_warning("%s: a message of %zu bytes is not whole frames of %zu, so a lost message, a "
-                "restart or a late "
-                "start would shift all later frames unnoticed; %s",
-                source->name, stream->left, stream->frame_size, remedy);
-    stream->has_warned = true;
-}
-
 static bool check_end(struct source *source, const struct stream *stream, struct error *error)
 {
     const uint64_t whole_count = stream->position / stream->frame_size;
@@ -83,7 +70,9 @@ static enum source_result refill(struct source *source, struct stream *stream, s
     if (stream->has_ended)
         return SOURCE_END;
 
-    enum source_result result = stream->receive(source, error);
+    enum source_result result =
+        stream->has_last_bytes ? SOURCE_END : stream->receive(source, error);
+    source->silence.piece_count += result == SOURCE_FRAME;
     if (result == SOURCE_END && !check_end(source, stream, error))
         result = SOURCE_ERROR;
     if (result == SOURCE_FRAME && !stream->has_looked) {
@@ -115,8 +104,10 @@ static enum source_result fill(struct source *source, struct stream *stream, str
         memcpy(stream->filling + filled, stream->next, size);
         stream->position += size;
         advance(stream, size);
-        if (filled + size == stream->frame_size)
+        if (filled + size == stream->frame_size) {
+            source->silence.frame_count++;
             return SOURCE_FRAME;
+        }
     }
 }
 
@@ -192,6 +183,7 @@ bool stream_open(struct source *source, const struct source_config *config, size
     struct number_format format = {0};
 
     source->is_stream = true;
+    source->silence.name = source->name;
     if (!raw_find_type(config, &format.type, error) || !raw_check_shape(source, config, error) ||
         !raw_set_shape(source, config, config->antenna_count, error))
         return false;
