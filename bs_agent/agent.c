@@ -232,7 +232,8 @@ static void serve(struct agent *agent, size_t key_count)
 {
     const struct agent_config *config = agent->config;
 
-    agent->metrics = (struct metrics){agent->link, &agent->journal, &agent->decoding, clock_now()};
+    agent->metrics = (struct metrics){agent->link, &agent->journal, &agent->decoding,
+                                      &agent->outputs, clock_now()};
     agent->monitor = metrics_monitor(&agent->metrics);
     if (!udp_listen(&agent->udp, &agent->loop, config->listen, agent->error) ||
         !monitor_open(&agent->monitor, &agent->loop, config->service.http, agent->error) ||

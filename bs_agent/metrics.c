@@ -14,7 +14,7 @@
 
 _Static_assert(SNAPSHOT_WEIGHTS >= NTCQ_MAX_LAYERS * NTCQ_MAX_ANTENNAS, "any subband can be shown");
 
-enum { UPTIME, CONNECTED_USERS, ACCEPTED, SHED, OVERLOADED, UNSERVED, THREADS };
+enum { UPTIME, CONNECTED_USERS, ACCEPTED, SHED, OVERLOADED, UNSERVED, THREADS, FAILED_OUTPUTS };
 
 static const struct metric daemon_metrics[] = {
     [UPTIME] = {"uptime_seconds", METRIC_GAUGE, "Time since the start."},
@@ -24,6 +24,7 @@ static const struct metric daemon_metrics[] = {
     [OVERLOADED] = {"overloaded", METRIC_FLAG, "Whether UEs are asked to report less often."},
     [UNSERVED] = {"shed_reports", METRIC_COUNTER, "Reports that there was no time to decode."},
     [THREADS] = {"decoding_threads", METRIC_GAUGE, "Those that the load has called for so far."},
+    [FAILED_OUTPUTS] = {"failed_outputs", METRIC_GAUGE, "Sinks that failed, for any user or all."},
     {0},
 };
 
@@ -206,6 +207,7 @@ static void fill(void *context, struct snapshot *snapshot)
     snapshot->metrics[OVERLOADED] = load.is_overloaded;
     snapshot->metrics[UNSERVED] = (double)load.shed_count;
     snapshot->metrics[THREADS] = (double)decoding_thread_count(metrics->decoding);
+    snapshot->metrics[FAILED_OUTPUTS] = (double)outputs_failed_count(metrics->outputs);
     memcpy(snapshot->rejected, verdicts + 1, (LINK_VERDICT_COUNT - 1) * sizeof *verdicts);
     snapshot->histograms[0] = metrics->handling;
     snapshot->histograms[1] = metrics->latency;

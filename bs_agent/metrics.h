@@ -5,11 +5,13 @@
 #include "decoding.h"
 #include "journal.h"
 #include "monitor/monitor.h"
+#include "outputs.h"
 
 struct metrics {
     const struct link_bs *link;
     const struct journal *journal;
     const struct decoding *decoding;
+    const struct outputs *outputs;
     int64_t began;
     struct histogram handling, latency;
 };

@@ -67,7 +67,7 @@ static void compute(void *rounds)
 }
 
 bool precoding_open(struct precoding *precoding, struct rounds_config config,
-                    struct outputs *outputs, struct loop *loop, struct error *error)
+                    const struct outputs *outputs, struct loop *loop, struct error *error)
 {
     *precoding =
         (struct precoding){{config, put_out, log_silence, log_trouble, precoding}, outputs};

@@ -9,7 +9,7 @@
 
 struct precoding {
     struct rounds rounds;
-    struct outputs *outputs;
+    const struct outputs *outputs;
     struct workers worker;
     int64_t began_at; /* the last round */
     bool is_awaited;  /* the next, by a goodbye, so it does not wait for its time */
@@ -18,7 +18,7 @@ struct precoding {
 
 /* It must then stay where it is. */
 bool precoding_open(struct precoding *precoding, struct rounds_config config,
-                    struct outputs *outputs, struct loop *loop, struct error *error);
+                    const struct outputs *outputs, struct loop *loop, struct error *error);
 
 /* Does what is due by `now`, and returns when next to call it. */
 int64_t precoding_tick(struct precoding *precoding, int64_t now);

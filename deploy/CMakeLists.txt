@@ -20,7 +20,7 @@ install(PROGRAMS systemd/ntcq-user-generator DESTINATION lib/systemd/system-gene
 
 # The manual pages are made from --help, so an option is still declared once.
 find_program(HELP2MAN help2man)
-if(HELP2MAN AND NOT CMAKE_CROSSCOMPILING AND NOT NTCQ_SANITIZE)
+if(HELP2MAN AND NOT CMAKE_CROSSCOMPILING AND NOT sanitizers)
   add_custom_command(OUTPUT man1/ntcq.1.gz
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/manual-pages.sh ${CMAKE_RUNTIME_OUTPUT_DIRECTORY} man1
     DEPENDS manual-pages.sh ntcq_command ntcq-ue ntcq-bs)

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Installs what is missing, builds, and runs the tests.
 # With --sanitize, it does so in build-sanitize/ under AddressSanitizer and UBSan.
+# With --threads, it runs the tests of the threads in build-threads/ under ThreadSanitizer.
 # Four groups need much time or large packages, and run only when they are asked for:
 #   --long runs the C tests that have the label "long";
 #   --release builds the released versions in build-release/, and tests this one against them;
@@ -9,13 +10,14 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-build=build sanitize=OFF group=
+build=build sanitize=OFF threads=OFF group= targets=()
 case "$*" in
 "" | --long) ;;
 --sanitize) build=build-sanitize sanitize=ON ;;
+--threads) build=build-threads threads=ON targets=(ntcq_command ntcq-ue ntcq-bs) ;;
 --release | --portability | --deployment) group=${1#--} ;;
 *)
-    echo "Usage: tests/run.sh [--sanitize | --long | --release | --portability | --deployment]" >&2
+    echo "Usage: tests/run.sh [--sanitize | --threads | --long | --release | --portability | --deployment]" >&2
     exit 2
     ;;
 esac
@@ -31,10 +33,13 @@ system_tests() {
 }
 
 deploy/install-packages.sh build test ${group:+"$group"}
-cmake -B "$build" --log-level=WARNING -DNTCQ_TESTS=ON -DNTCQ_SANITIZE="$sanitize"
-cmake --build "$build" --parallel "$(nproc)"
+cmake -B "$build" --log-level=WARNING -DNTCQ_TESTS=ON -DNTCQ_SANITIZE="$sanitize" \
+    -DNTCQ_SANITIZE_THREADS="$threads"
+cmake --build "$build" --parallel "$(nproc)" ${targets:+--target "${targets[@]}"}
 
-if [[ $* == --long ]]; then
+if [[ $* == --threads ]]; then
+    system_tests threads
+elif [[ $* == --long ]]; then
     c_tests --label-regex '^long$'
 elif [[ $group ]]; then
     system_tests "$group"

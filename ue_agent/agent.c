@@ -40,6 +40,9 @@ struct agent {
     int send_fault;               /* libuv's error for the last datagram, or 0 */
 
     unsigned complaint_count; /* about the present silence */
+    struct log_limit overload_limit;
+    bool has_told_overload;
+    uint64_t withheld_count; /* as last seen */
 };
 
 static void send_datagram(void *context, const uint8_t *bytes, size_t size)
@@ -121,6 +124,27 @@ static int64_t watch_silence(struct agent *agent, int64_t now)
     return earlier(give_up_at, complain_at);
 }
 
+static void watch_overload(struct agent *agent, int64_t now)
+{
+    const struct link_ue_counts *counts = link_ue_counts(agent->link);
+    const bool is_slowed = counts->period > 0 && counts->withheld > agent->withheld_count;
+
+    agent->withheld_count = counts->withheld;
+    if (is_slowed && !agent->has_told_overload && log_limit_allows(&agent->overload_limit, now)) {
+        progress_clear(&agent->player.progress);
+        log_warning(
+            "the base station is overloaded, and asks for fewer reports: one in %.1f ms for "
+            "now",
+            1e3 * in_seconds(counts->period));
+        agent->has_told_overload = true;
+    } else if (counts->period == 0 && agent->has_told_overload) {
+        progress_clear(&agent->player.progress);
+        log_info("reporting at the full rate again; %" PRIu64 " frames were withheld so far",
+                 counts->withheld);
+        agent->has_told_overload = false;
+    }
+}
+
 static int64_t step(void *context, int64_t now)
 {
     struct agent *agent = context;
@@ -131,6 +155,7 @@ static int64_t step(void *context, int64_t now)
     due = earlier(due, link_ue_tick(agent->link, clock_now()));
     if (link_ue_phase(agent->link) >= LINK_UE_DONE)
         loop_stop(&agent->loop);
+    watch_overload(agent, now);
     return earlier(due, watch_silence(agent, now));
 }
 
@@ -212,6 +237,9 @@ static void print_summary(const struct link_ue_counts *counts, const struct sour
         log_info("%s: %" PRIu64 " frames were dropped for newer ones, and %" PRIu64
                  " were lost on their way here",
                  source->name, source->dropped_count, source->lost_count);
+    if (counts->withheld > 0)
+        log_info("%" PRIu64 " frames were withheld, as the base station was overloaded",
+                 counts->withheld);
     log_info("summary: %" PRIu64 " frames, %" PRIu64 " skipped, mean J %.4f, "
              "%.1f feedback bits per report; %" PRIu64 " bytes sent, %" PRIu64 " received; "
              "sessions %" PRIu64 ", repairs %" PRIu64 ", round trip %.2f ms; %s",

@@ -41,6 +41,8 @@ enum {
     SCORED,
     AHEAD,
     LAYERS,
+    WITHHELD,
+    PERIOD,
 };
 
 static const struct metric user_metrics[] = {
@@ -69,6 +71,10 @@ static const struct metric user_metrics[] = {
     [AHEAD] = {"ahead_frames", METRIC_GAUGE,
                "How far ahead its last report is meant, if it predicts."},
     [LAYERS] = {"layers", METRIC_GAUGE, "In its frames."},
+    [WITHHELD] = {"withheld_frames", METRIC_COUNTER,
+                  "Frames that it left out, as the base station was overloaded."},
+    [PERIOD] = {"asked_period_seconds", METRIC_GAUGE,
+                "The least time between reports that it is asked for, or 0."},
     {0},
 };
 
@@ -118,6 +124,8 @@ static void fill(void *context, struct snapshot *snapshot)
             [SCORED] = (double)counts->share.frame_count,
             [AHEAD] = counts->ahead,
             [LAYERS] = settings->layer_count,
+            [WITHHELD] = (double)counts->withheld,
+            [PERIOD] = in_seconds(counts->period),
         },
     };
 

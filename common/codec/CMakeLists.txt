@@ -10,7 +10,7 @@ target_link_libraries(ntcq PUBLIC m)
 target_compile_options(ntcq PRIVATE -ffp-contract=off -fno-math-errno)
 
 # Many of the adaptive mode's loops are a few instructions long.
-if(NOT NTCQ_SANITIZE)
+if(NOT sanitizers)
   list(FILTER sources INCLUDE REGEX "/codec/(adaptive|numeric)/")
   set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS -funroll-loops)
 endif()

@@ -96,12 +96,15 @@ bool testbed_start_bs(struct testbed *testbed)
 {
     testbed_stop_bs(testbed);
     testbed->bs = link_bs_create(&(struct link_bs_config){
-        testbed->expiry, testbed, send_down, on_bs_beam, on_event, find_covariance, make_room});
+        testbed->expiry, testbed, send_down, on_bs_beam, on_event, find_covariance, make_room,
+        .hands_out_jobs = testbed->hooks.serve_jobs != NULL});
     return testbed->bs && link_bs_set_keys(testbed->bs, testbed->keys, testbed->user_count);
 }
 
 void testbed_stop_bs(struct testbed *testbed)
 {
+    if (testbed->bs && testbed->hooks.serve_jobs)
+        testbed->hooks.serve_jobs(testbed->hooks.context, true);
     link_bs_destroy(testbed->bs);
     testbed->bs = NULL;
 }
@@ -135,8 +138,12 @@ static void deliver(struct testbed *testbed, const struct datagram *datagram)
 /* Returns when something next happens. */
 static int64_t tick(struct testbed *testbed)
 {
-    int64_t due = testbed->bs ? link_bs_tick(testbed->bs, testbed->now) : NEVER;
+    int64_t due = NEVER;
 
+    if (testbed->bs && testbed->hooks.serve_jobs)
+        due = testbed->hooks.serve_jobs(testbed->hooks.context, false);
+    if (testbed->bs)
+        due = earlier(due, link_bs_tick(testbed->bs, testbed->now));
     for (size_t i = 0; i < testbed->user_count; i++)
         if (testbed->users[i].ue)
             due = earlier(due, link_ue_tick(testbed->users[i].ue, testbed->now));

@@ -17,6 +17,10 @@ struct testbed_hooks {
     void (*on_send)(void *context, size_t user, enum direction direction, const uint8_t *bytes,
                     size_t size);
     bool (*has_room)(void *context);
+
+    /* Takes and finishes the base station's jobs, and returns when it next would. Without it,
+     * decoding takes no time. A base station that `is_stopping` needs all its jobs back. */
+    int64_t (*serve_jobs)(void *context, bool is_stopping);
 };
 
 struct testbed_user {

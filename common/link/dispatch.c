@@ -8,6 +8,7 @@
 #define SMALL_COST (250 * MICROSECOND)
 
 #define GUESSED_COST   150 /* nanoseconds for a weight, until reports have been timed */
+#define FIRST_TIMED    4   /* reports */
 #define COST_SMOOTHING 8   /* reports */
 #define COST_MARGIN    (20 * MICROSECOND)
 
@@ -25,6 +26,7 @@ void dispatch_enter(struct user *user)
     const size_t weight_count = shape_weights(shape_of(&user->receiver.run.settings));
 
     user->turn = (struct turn){.cost = GUESSED_COST * (int64_t)weight_count};
+    user->timed_count = 0;
     user->lane = user->turn.cost >= LARGE_COST ? LINK_LARGE : LINK_SMALL;
 }
 
@@ -57,7 +59,7 @@ static void advance(struct link_bs *bs, struct user *user, enum receiver_result 
         result = receiver_worse(result, receiver_shed(receiver, now));
         receiver_skim(receiver, &bs->config, now);
     }
-    lane->governor.has_shed |= receiver->run.counts.shed > user->counted_shed;
+    lane->governor.epoch.has_shed |= receiver->run.counts.shed > user->counted_shed;
     bs->shed_count += receiver->run.counts.shed - user->counted_shed;
     user->counted_shed = receiver->run.counts.shed;
 
@@ -84,7 +86,10 @@ void dispatch_report(struct link_bs *bs, struct user *user, const struct buffer 
                      int64_t now)
 {
     const enum receiver_result result = receiver_admit(&user->receiver, payload, now);
+    struct governor *governor = &bs->lanes[user->lane].governor;
 
+    governor->epoch.user_count += user->counted_epoch != governor->due;
+    user->counted_epoch = governor->due;
     user->unacked_count += !receiver_is_busy(&user->receiver);
     advance(bs, user, result, now);
     if (!bs->config.hands_out_jobs)
@@ -112,7 +117,7 @@ struct link_job *link_bs_take_job(struct link_bs *bs, enum link_lane which, int6
             advance(bs, user, RECEIVER_OK, now);
             continue;
         }
-        if (turn->served > lane->queue.clock)
+        if (turn->served > lane->queue.clock || lane->cost == 0)
             lane->cost = turn->cost;
         fair_queue_serve_first(&lane->queue);
         job->lane = which;
@@ -124,16 +129,31 @@ struct link_job *link_bs_take_job(struct link_bs *bs, enum link_lane which, int6
     return NULL;
 }
 
-/* The thread may have been stopped for a while. A real rise shows again and again. A report that
- * was of no use says nothing of the others, but its time counts. */
+static int64_t believed(const struct turn *turn, int64_t duration)
+{
+    return earlier(duration, 2 * turn->cost + COST_MARGIN);
+}
+
+/* The thread may have been stopped for a while. So the first reports count by the quickest, and
+ * later a real rise must show again and again. */
+static void time_report(struct user *user, int64_t duration)
+{
+    struct turn *turn = &user->turn;
+
+    if (user->timed_count < FIRST_TIMED)
+        turn->cost = user->timed_count++ == 0 ? duration : earlier(turn->cost, duration);
+    else
+        turn->cost += (believed(turn, duration) - turn->cost) / COST_SMOOTHING;
+}
+
+/* A report that was of no use says nothing of the others' cost, but its time counts. */
 static void charge(struct user *user, const struct link_job *job, int64_t duration)
 {
     struct turn *turn = &user->turn;
-    const int64_t sample = earlier(duration, 2 * turn->cost + COST_MARGIN);
 
     if (job->result == RECEIVER_OK)
-        turn->cost += (sample - turn->cost) / COST_SMOOTHING;
-    turn->served += sample;
+        time_report(user, duration);
+    turn->served += believed(turn, duration);
 
     const enum link_lane lane = turn->cost >= (user->lane == LINK_LARGE ? SMALL_COST : LARGE_COST)
                                     ? LINK_LARGE
@@ -150,9 +170,10 @@ void link_bs_finish_job(struct link_bs *bs, struct link_job *job, int64_t durati
 
     lane->jobs_out--;
     lane->cost_out -= job->cost;
-    lane->busy_work += earlier(duration, job->cost);
     if (user) {
         charge(user, job, duration);
+        lane->busy_work += believed(&user->turn, duration);
+        lane->governor.epoch.work += believed(&user->turn, duration);
         user->unacked_count += !job->pending->receipt.is_repeat;
     }
 

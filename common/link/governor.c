@@ -3,53 +3,53 @@
  * it would go on causing reports to be shed, and drive the others to nothing. */
 #include "link/governor.h"
 
-#define EPOCH    (200 * MILLISECOND)
+/* A UE learns of a change only after a report, and follows it with the next. So an epoch lasts for
+ * some of its periods. */
+#define EPOCH_PERIODS  2
+#define SHORTEST_EPOCH (200 * MILLISECOND)
+
 #define HEADROOM 0.85 /* of the fair share */
 #define GROWTH   0.02 /* in the first calm epoch; twice that in the second, and so on */
 #define UNUSED   3    /* an allowance of so many times what anyone takes holds nobody back */
 
-/* The clock moves in steps of a report, so it is timed over a few of them. */
-#define METERED_REPORTS 3
-#define LONGEST_METERED (2 * SECOND)
-
-static void meter(struct governor *governor, int64_t clock, int64_t cost, int64_t now)
+/* `top_share` is what the busiest users got, and `load` what all got together. */
+static void adjust(struct governor *governor, double top_share, double load)
 {
-    const int64_t progress = clock - governor->metered_clock;
-    const int64_t elapsed = now - governor->metered_since;
+    const bool has_shed = governor->epoch.has_shed;
 
-    if (elapsed < EPOCH || (progress < METERED_REPORTS * cost && elapsed < LONGEST_METERED))
-        return;
-    governor->fair_share = (double)progress / (double)elapsed;
-    governor->metered_since = now;
-    governor->metered_clock = clock;
-}
+    governor->calm_count = has_shed ? 0 : governor->calm_count + 1;
+    if (!has_shed && governor->allowance > UNUSED * top_share) {
+        governor->allowance = 0;
+    } else if (!has_shed) {
+        const bool has_slack = 2 * load < governor->full_load;
 
-/* One epoch with shed reports may be a stall of the host's, and sets no limit. */
-static void adjust(struct governor *governor, int64_t cost)
-{
-    const double least = (double)later(cost, 1) / LINK_MAX_PERIOD;
-
-    governor->calm_epochs = governor->has_shed ? 0 : governor->calm_epochs + 1;
-    if (!governor->has_shed) {
-        governor->allowance *= 1 + GROWTH * governor->calm_epochs;
-        if (governor->allowance > UNUSED * governor->fair_share)
-            governor->allowance = 0;
-    } else if (governor->allowance > 0 || governor->had_shed) {
-        governor->allowance = fmax(HEADROOM * governor->fair_share, least);
+        governor->allowance *= has_slack ? 2 : 1 + GROWTH * governor->calm_count;
+    } else if (governor->had_shed || governor->allowance > 0) { /* once may be the host's stall */
+        governor->allowance = fmax(HEADROOM * top_share, governor->allowance / 2);
+        governor->full_load = load;
     }
-    governor->had_shed = governor->has_shed;
-    governor->has_shed = false;
+    governor->had_shed = has_shed;
 }
 
 int64_t governor_tick(struct governor *governor, int64_t clock, int64_t cost, int64_t now)
 {
-    if (now >= governor->epoch_due) {
-        meter(governor, clock, cost, now);
-        adjust(governor, cost);
-        governor->epoch_due = now + EPOCH;
+    const struct epoch *epoch = &governor->epoch;
+
+    if (now >= governor->due) {
+        const double length = (double)later(now - governor->began, 1);
+        const double load = (double)epoch->work / length;
+
+        /* The clock moves in steps of a report, and not at all while users spend their credit. */
+        const double mean_share = load / fmax((double)epoch->user_count, 1);
+        adjust(governor, fmax((double)(clock - governor->clock) / length, mean_share), load);
+
+        governor->epoch = (struct epoch){0};
+        governor->clock = clock;
+        governor->began = now;
+        governor->due =
+            now + later(SHORTEST_EPOCH, EPOCH_PERIODS * governor_period(governor, cost));
     }
-    return governor->allowance > 0 || governor->has_shed || governor->had_shed ? governor->epoch_due
-                                                                               : NEVER;
+    return governor->allowance > 0 || governor->had_shed || epoch->has_shed ? governor->due : NEVER;
 }
 
 int64_t governor_period(const struct governor *governor, int64_t cost)

@@ -4,17 +4,23 @@
 
 #include "link/link.h"
 
+/* What has happened since the governor last looked. Its owner fills this in. */
+struct epoch {
+    int64_t work;      /* the time spent decoding */
+    size_t user_count; /* who sent reports */
+    bool has_shed;
+};
+
 /* A zeroed one sets no limit. */
 struct governor {
     double allowance; /* the share of one thread that a user may take; 0 for any */
 
-    /* The share that the busiest users are getting, as the pace of the fair queue's clock. */
-    double fair_share;
-    int64_t metered_since, metered_clock;
-
-    int64_t epoch_due;
-    bool has_shed, had_shed; /* in this epoch, and in the one before */
-    unsigned calm_epochs;    /* in a row */
+    struct epoch epoch;
+    int64_t began, due;  /* that epoch */
+    int64_t clock;       /* the fair queue's, when it began */
+    bool had_shed;       /* in the epoch before */
+    unsigned calm_count; /* epochs in a row in which nothing was shed */
+    double full_load;    /* the threads' worth of work that was done while reports were shed */
 };
 
 /* `clock` is the fair queue's, and `cost` that of a recent report. Returns when next to call it,

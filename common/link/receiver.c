@@ -144,11 +144,14 @@ static enum receiver_result note_gap(struct receiver *receiver, const struct pen
     return pending->receipt.is_repeat ? RECEIVER_OK : receiver_note(receiver, RECEIVER_GAP);
 }
 
-/* Without its state, a report's bits would decode to the wrong beam, unless they say so. */
+/* Without its state, a report is tried only if its bits tell whether they stand alone. Each try
+ * takes a turn, so that is not done for those that waited behind one that was shed. */
 static bool may_decode(const struct receiver *receiver, const wire_report *report)
 {
-    return report->step == 0 || find_base(receiver, report) ||
-           mode_of(&receiver->run.settings)->is_self_marking;
+    const struct mode *mode = mode_of(&receiver->run.settings);
+
+    return report->step == 0 || !mode->has_memory || find_base(receiver, report) ||
+           (mode->is_self_marking && report->frame >= receiver->shed_through);
 }
 
 enum receiver_result receiver_skim(struct receiver *receiver, const struct link_bs_config *config,

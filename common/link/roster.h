@@ -47,6 +47,8 @@ struct user {
 
     struct turn turn;
     enum link_lane lane;
+    unsigned timed_count;  /* of its first reports */
+    int64_t counted_epoch; /* the end of the last in which it sent a report */
     uint64_t counted_shed; /* of the run's shed reports, those that the station knows of */
 
     int64_t heard_at, newest_at;

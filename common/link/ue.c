@@ -14,7 +14,6 @@
 #define TELLING_PERIOD   SECOND
 #define GOODBYE_PERIOD   (250 * MILLISECOND) /* at most */
 #define GOODBYE_COUNT    8
-#define GOLDEN_RATIO     1.618033988749895
 #define REKEY_COUNTER    (UINT32_C(1) << 31)
 
 struct link_ue {
@@ -174,6 +173,16 @@ bool link_ue_is_ready(const struct link_ue *ue)
            (!ue->config.is_lossless || sender_unacked_count(&ue->sender) < ue->sender.window);
 }
 
+/* UEs that are slowed down together must not then report together. This gives each a different part
+ * of a span for each report, by multiples of the golden ratio. */
+static int64_t scatter(const struct link_ue *ue, int64_t span)
+{
+    const uint32_t fraction =
+        (ue->config.key.id + 1) * (uint32_t)(ue->counts.reports + 1) * UINT32_C(0x9E3779B9);
+
+    return (span * fraction) >> 32;
+}
+
 void link_ue_encode(struct link_ue *ue, const ntcq_complex *estimate, double ahead, int64_t now)
 {
     const int64_t period = ue->counts.period;
@@ -190,7 +199,8 @@ void link_ue_encode(struct link_ue *ue, const ntcq_complex *estimate, double ahe
 
     /* A report that had to wait for its frame does not put off the next. */
     if (ue->counts.reports > reports_before)
-        ue->paced_from = later(ue->paced_from + period, now - period);
+        ue->paced_from =
+            later(ue->paced_from + period, now - period) + scatter(ue, period / 2) - period / 4;
 }
 
 void link_ue_send(struct link_ue *ue, int64_t now)
@@ -285,14 +295,13 @@ static bool receive_welcome(struct link_ue *ue, const struct packet_header *head
     return welcome || drop(ue, LINK_UE_FORGED);
 }
 
-/* UEs that are slowed down together must not then report together. Multiples of the golden ratio
- * spread their ids evenly over the period. */
 static void take_period(struct link_ue *ue, int64_t period, int64_t now)
 {
-    period = ue->config.is_lossless ? 0 : earlier(period, LINK_MAX_PERIOD);
+    if (ue->config.is_lossless || ue->config.keeps_its_rate)
+        return;
+    period = earlier(period, LINK_MAX_PERIOD);
     if (ue->counts.period == 0 && period > 0)
-        ue->paced_from =
-            now - (int64_t)(fmod(ue->config.key.id * GOLDEN_RATIO, 1) * (double)period);
+        ue->paced_from = now - scatter(ue, period);
     ue->counts.period = period;
 }
 
@@ -385,10 +394,12 @@ static int64_t tick_handshake(struct link_ue *ue, int64_t now)
     return ue->hello_due;
 }
 
-/* With nothing new to send, the newest report goes again, or else a keepalive. */
+/* With nothing new to send, the newest report goes again, or else a keepalive. A base station that
+ * is overloaded may have shed it, and is better served by the next. */
 static int64_t tick_idle(struct link_ue *ue, int64_t now)
 {
-    bool may_resend = ue->config.repeat > 0 || ue->config.is_lossless || ue->is_finishing;
+    bool may_resend = (ue->config.repeat > 0 && ue->counts.period == 0) || ue->config.is_lossless ||
+                      ue->is_finishing;
     bool resends = may_resend && sender_unacked_count(&ue->sender) > 0;
     int64_t period =
         earlier(resends ? round_trip_resend_after(&ue->round_trip) : NEVER, KEEPALIVE_PERIOD);

@@ -13,6 +13,7 @@ struct link_ue_config {
     unsigned repeat;       /* earlier reports in a datagram, or parity in their place */
     bool is_lossless;      /* deliver every frame, however long it takes */
     bool tells_round_trip; /* to the base station, now and then */
+    bool keeps_its_rate;   /* whatever the base station asks, as version 0.1.0 does */
     int64_t wall_offset;   /* turns the caller's time into time since 1970 */
 
     /* If not NULL, these are sent round and round, and estimates are not looked at. */

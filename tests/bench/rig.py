@@ -10,8 +10,11 @@ import time
 
 sys.path.insert(0, str(pathlib.Path(__file__).resolve().parents[1] / "system"))
 from programs import BIN, Lab, command, free_port, ntcq  # noqa: E402
+from releases import Release  # noqa: E402
+from schemas import load_schemas  # noqa: E402
 
-__all__ = ["Rig", "command", "count_in", "cpu_seconds", "free_port", "helper", "memory_kib", "ntcq"]
+__all__ = ["BIN", "Release", "Rig", "command", "count_in", "cpu_seconds", "free_port", "helper",
+           "load_schemas", "memory_kib", "ntcq"]
 
 
 def helper(name):
@@ -48,9 +51,9 @@ class Rig(Lab):
         os.chdir("/")
         self._folder.cleanup()
 
-    def base_station(self, sink, *options):
-        bs = self.start("ntcq-bs", "--listen", "127.0.0.1:0", "--keys", "users.keys",
-                        "--output", sink, *options)
+    def base_station(self, sink, *options, folder=BIN, **more):
+        bs = self.start(folder / "ntcq-bs", "--listen", "127.0.0.1:0", "--keys", "users.keys",
+                        "--output", sink, *options, **more)
         assert bs.address
         return bs
 

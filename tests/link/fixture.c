@@ -135,6 +135,21 @@ void fixture_destroy(struct fixture *fixture)
     free(fixture);
 }
 
+static int64_t serve_jobs(void *context, bool is_stopping)
+{
+    struct fixture *fixture = context;
+
+    return slow_cpu_serve(&fixture->cpu, &fixture->testbed, is_stopping);
+}
+
+void fixture_slow_down(struct fixture *fixture, size_t thread_count, int64_t weight_cost)
+{
+    testbed_stop_bs(&fixture->testbed);
+    fixture->cpu = (struct slow_cpu){thread_count, weight_cost};
+    fixture->testbed.hooks.serve_jobs = serve_jobs;
+    assert_true(testbed_start_bs(&fixture->testbed));
+}
+
 struct link_ue_config fixture_config(const struct fixture *fixture, size_t user)
 {
     struct link_ue_config config = {

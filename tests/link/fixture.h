@@ -7,6 +7,7 @@
 #include "eval/testbed.h"
 #include "link/receiver.h"
 #include "sim/channel.h"
+#include "slow_cpu.h"
 
 #define TESTBED_USERS 4
 #define MAX_FRAMES    32768
@@ -41,6 +42,7 @@ struct fixture {
     double refusal_share; /* of the times that the base station asks its outputs for room */
     uint64_t layered_beams;
     uint64_t beams_by_states[RECEIVER_STATES + 1]; /* that their receiver keeps */
+    struct slow_cpu cpu;
     struct random random;
     ntcq_complex estimate[LINK_MAX_WEIGHTS];
     struct watched_user users[TESTBED_USERS];
@@ -49,6 +51,9 @@ struct fixture {
 /* The base station is running, and frames are 5 ms apart. */
 struct fixture *fixture_create(struct impairment both_ways, uint64_t seed);
 void fixture_destroy(struct fixture *fixture);
+
+/* Restarts the base station on such a CPU. */
+void fixture_slow_down(struct fixture *fixture, size_t thread_count, int64_t weight_cost);
 
 /* 64 antennas, 1 bit, differential, 3 repeats, and this user's key. */
 struct link_ue_config fixture_config(const struct fixture *fixture, size_t user);

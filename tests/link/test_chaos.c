@@ -1,5 +1,6 @@
 /* Random mixes of every impairment, with restarts and moves. The fixture checks each beam; this
- * checks that the link also comes through. With the argument "long", it runs a million reports. */
+ * checks that the link also comes through. With the argument "long", it runs a million reports, and
+ * with "cheap" 20 million small ones. */
 #include <inttypes.h>
 #include <string.h>
 
@@ -7,11 +8,15 @@
 
 #define SHORT_RUN 40000 /* reports */
 #define LONG_RUN  1200000
+#define CHEAP_RUN 20000000
+
+/* Stands for a place in a run of mixes, where all users have few antennas. */
+#define CHEAP UINT64_MAX
 
 #define LAYERED_USER 1
 
 struct tally {
-    uint64_t reports, beams, layered_beams;
+    uint64_t reports, beams, layered_beams, shed, withheld;
     uint64_t beams_by_states[RECEIVER_STATES + 1]; /* that their receiver kept */
 };
 
@@ -80,6 +85,8 @@ static struct link_ue_config placed_config(struct fixture *fixture, size_t user,
 
     if (user == 0 && (place == 1 || place == 2))
         config.settings = ntcq_default_settings(place == 1 ? 72 : 80);
+    if (place == CHEAP && config.settings.antenna_count > 8)
+        config.settings.antenna_count = 8;
     return config;
 }
 
@@ -105,7 +112,7 @@ static uint64_t cause_trouble(struct fixture *fixture, uint64_t place)
     }
 }
 
-static void run_mix(uint64_t seed, struct tally *tally)
+static void run_mix(uint64_t seed, uint64_t place, struct tally *tally)
 {
     struct fixture *fixture = fixture_create((struct impairment){0}, seed);
     struct testbed *testbed = &fixture->testbed;
@@ -114,12 +121,14 @@ static void run_mix(uint64_t seed, struct tally *tally)
         testbed->network.config.impairments[direction] = random_impairment(&fixture->random);
     testbed->expiry = 3 * SECOND;
     assert_true(testbed_start_bs(testbed));
+    if (seed % 3 == 0) /* from ample to many times too slow */
+        fixture_slow_down(fixture, 1 + seed % 2, (512 * MICROSECOND) >> (seed / 3 % 8));
     for (size_t user = 0; user < TESTBED_USERS; user++)
-        fixture_start(fixture, user, placed_config(fixture, user, seed % 10));
+        fixture_start(fixture, user, placed_config(fixture, user, place));
 
     for (unsigned second = 0; second < 12; second++) {
         fixture_play(fixture, SECOND);
-        tally->reports += cause_trouble(fixture, seed % 10);
+        tally->reports += cause_trouble(fixture, place);
     }
 
     /* However bad the link, each input's last frame gets through. */
@@ -134,6 +143,8 @@ static void run_mix(uint64_t seed, struct tally *tally)
         assert_int_equal(fixture->users[user].next_frame, ue_counts(fixture, user)->frames);
         tally->reports += ue_counts(fixture, user)->reports;
         tally->beams += fixture->users[user].beam_count;
+        tally->shed += fixture->users[user].counts.shed;
+        tally->withheld += ue_counts(fixture, user)->withheld;
     }
     tally->layered_beams += fixture->layered_beams;
     for (size_t count = 0; count <= RECEIVER_STATES; count++)
@@ -141,31 +152,42 @@ static void run_mix(uint64_t seed, struct tally *tally)
     fixture_destroy(fixture);
 }
 
-static void run_mixes(uint64_t report_count)
+static void run_mixes(uint64_t report_count, bool is_cheap)
 {
     struct tally tally = {0};
     uint64_t seed = 0;
 
-    while (tally.reports < report_count)
-        run_mix(++seed, &tally);
+    while (tally.reports < report_count) {
+        seed++;
+        run_mix(seed, is_cheap ? CHEAP : seed % 10, &tally);
+    }
     print_message("%" PRIu64 " mixes, %" PRIu64 " reports, %" PRIu64 " beams; %" PRIu64
-                  " with 2 states, and %" PRIu64 " with 3\n",
+                  " with 2 states, and %" PRIu64 " with 3; %" PRIu64 " reports shed, and %" PRIu64
+                  " withheld\n",
                   seed, tally.reports, tally.beams, tally.beams_by_states[2],
-                  tally.beams_by_states[3]);
+                  tally.beams_by_states[3], tally.shed, tally.withheld);
     assert_in_range(tally.beams, tally.reports / 3, tally.reports);
     assert_in_range(tally.layered_beams, report_count / 50, tally.beams);
+    assert_in_range(tally.shed, report_count / 1000, tally.reports);
+    if (is_cheap)
+        return;
     assert_in_range(tally.beams_by_states[2], report_count / 400, tally.beams);
     assert_in_range(tally.beams_by_states[3], report_count / 400, tally.beams);
 }
 
 TEST(no_mix_of_impairments_gives_a_wrong_beam)
 {
-    run_mixes(SHORT_RUN);
+    run_mixes(SHORT_RUN, false);
 }
 
 TEST(a_million_reports_give_no_wrong_beam)
 {
-    run_mixes(LONG_RUN);
+    run_mixes(LONG_RUN, false);
+}
+
+TEST(twenty_million_small_reports_give_no_wrong_beam)
+{
+    run_mixes(CHEAP_RUN, true);
 }
 
 TEST(a_lossless_link_delivers_every_frame_through_any_mix)
@@ -177,6 +199,8 @@ TEST(a_lossless_link_delivers_every_frame_through_any_mix)
 
         config.is_lossless = true;
         fixture->interval = MILLISECOND;
+        if (seed % 3 == 0)
+            fixture_slow_down(fixture, 1, 50 * MICROSECOND);
         fixture_start(fixture, 0, config);
         while (ue_counts(fixture, 0)->frames < 1000)
             fixture_play(fixture, fixture->interval);
@@ -211,6 +235,8 @@ TEST(a_lossless_link_delivers_every_frame_through_restarts_and_expiry)
 int main(int argc, char **argv)
 {
     const struct CMUnitTest long_tests[] = {cmocka_unit_test(a_million_reports_give_no_wrong_beam)};
+    const struct CMUnitTest cheap_tests[] = {
+        cmocka_unit_test(twenty_million_small_reports_give_no_wrong_beam)};
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(no_mix_of_impairments_gives_a_wrong_beam),
         cmocka_unit_test(a_lossless_link_delivers_every_frame_through_any_mix),
@@ -219,5 +245,7 @@ int main(int argc, char **argv)
 
     if (argc > 1 && strcmp(argv[1], "long") == 0)
         return cmocka_run_group_tests(long_tests, NULL, NULL);
+    if (argc > 1 && strcmp(argv[1], "cheap") == 0)
+        return cmocka_run_group_tests(cheap_tests, NULL, NULL);
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

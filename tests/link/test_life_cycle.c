@@ -196,6 +196,47 @@ TEST(a_ue_that_comes_back_does_not_evict_its_replacement)
     fixture_destroy(fixture);
 }
 
+/* Services restart a UE that was replaced or refused. Users 0 and 2 here have one key. */
+TEST(two_services_with_one_key_do_not_take_turns)
+{
+    struct fixture *fixture = running_link((struct impairment){DELAY}, 1);
+    struct testbed *testbed = &fixture->testbed;
+
+    fixture_start(fixture, 2, fixture_config(fixture, 0));
+    for (unsigned restart = 0; restart < 5; restart++) {
+        testbed_run_until(testbed, testbed->now + 3 * SECOND);
+        assert_int_equal(link_ue_phase(testbed->users[0].ue),
+                         restart == 0 ? LINK_UE_REPLACED : LINK_UE_REFUSED);
+        assert_int_equal(link_ue_phase(testbed->users[2].ue), LINK_UE_RUNNING);
+        fixture_start(fixture, 0, fixture_config(fixture, 0));
+    }
+
+    testbed_stop_ue(testbed, 2);
+    assert_in_range(fixture_await_beam(fixture, 0), 0, 2 * SECOND);
+    fixture_destroy(fixture);
+}
+
+TEST(a_lossless_ue_sends_nothing_again_for_reordering_alone)
+{
+    struct fixture *fixture =
+        fixture_create((struct impairment){DELAY, .jitter = 3 * MILLISECOND, .reorder = 0.2,
+                                           .reorder_delay = 8 * MILLISECOND},
+                       1);
+    struct link_ue_config config = fixture_config(fixture, 0);
+
+    config.is_lossless = true;
+    config.repeat = 0;
+    fixture->interval = 100 * MICROSECOND;
+    fixture_start(fixture, 0, config);
+    while (ue_counts(fixture, 0)->frames < 2000)
+        fixture_play(fixture, fixture->interval);
+    fixture_finish(fixture, 0);
+    assert_int_equal(fixture->users[0].unbroken_frames, 2000);
+    assert_in_range(fixture->users[0].counts.late_packets, 400, 2000);
+    assert_in_range(fixture->users[0].sent[UPLINK], 2000, 2020);
+    fixture_destroy(fixture);
+}
+
 TEST(an_ack_that_waited_out_a_pause_does_not_slow_recovery)
 {
     struct fixture *fixture = fixture_create((struct impairment){DELAY}, 1);
@@ -252,6 +293,8 @@ int main(void)
         cmocka_unit_test(a_removed_or_changed_key_ends_its_session_alone),
         cmocka_unit_test(of_two_ues_with_one_key_the_older_is_told_to_stop),
         cmocka_unit_test(a_ue_that_comes_back_does_not_evict_its_replacement),
+        cmocka_unit_test(two_services_with_one_key_do_not_take_turns),
+        cmocka_unit_test(a_lossless_ue_sends_nothing_again_for_reordering_alone),
         cmocka_unit_test(an_ack_that_waited_out_a_pause_does_not_slow_recovery),
         cmocka_unit_test(the_last_report_is_resent_until_it_is_acknowledged),
     };

@@ -127,10 +127,10 @@ static void print_json(const struct ue_pool_result *result)
 {
     printf("{\"users\":%zu,\"connect_s\":%.3f,\"reports\":%" PRIu64 ",\"reports_per_s\":%.1f,"
            "\"repairs\":%" PRIu64 ",\"reconnections\":%" PRIu64 ",\"round_trip_ms\":%.3f,"
-           "\"longest_wait_ms\":%.3f}\n",
+           "\"longest_wait_ms\":%.3f,\"withheld\":%" PRIu64 "}\n",
            result->user_count, in_seconds(result->connect_time), result->reports, result->rate,
            result->repairs, result->reconnections, 1e3 * in_seconds(result->round_trip),
-           1e3 * in_seconds(result->longest_wait));
+           1e3 * in_seconds(result->longest_wait), result->withheld);
 }
 
 static void print_result(const struct arguments *arguments, const struct ue_pool_result *result)
@@ -150,6 +150,10 @@ static void print_result(const struct arguments *arguments, const struct ue_pool
                result->user_count, in_seconds(result->connect_time), result->reports, result->rate,
                result->repairs, result->reconnections, 1e3 * in_seconds(result->round_trip),
                1e3 * in_seconds(result->longest_wait));
+    if (result->withheld > 0)
+        log_warning("the base station was overloaded, and had the users withhold %" PRIu64
+                    " reports",
+                    result->withheld);
     if (result->has_slipped)
         log_warning("this host could not keep up %.0f reports a second; share the keys out among "
                     "more copies of ntcq load",

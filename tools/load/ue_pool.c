@@ -245,6 +245,7 @@ static void conclude(struct ue_pool *pool, int64_t now)
 
         if (note_wait(&pool->members[i], now) > LONG_SILENCE)
             fail(pool->error, "%s has stopped answering", pool->config->base_station);
+        result->withheld += counts->withheld;
         result->repairs += counts->repairs;
         result->reconnections += counts->sessions - 1;
         result->round_trip += counts->round_trip / (int64_t)result->user_count;

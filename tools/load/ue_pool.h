@@ -18,7 +18,7 @@ struct ue_pool_config {
 struct ue_pool_result {
     size_t user_count;
     int64_t connect_time;
-    uint64_t reports, repairs, reconnections;
+    uint64_t reports, withheld, repairs, reconnections;
     double rate;          /* reports a second, while all were up */
     int64_t round_trip;   /* the users' mean */
     int64_t longest_wait; /* of any user that was up, for any answer */
