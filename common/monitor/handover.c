@@ -8,7 +8,7 @@
 #define PATIENCE    (2 * SECOND)
 #define REST_FACTOR 20
 
-enum { IDLE, ASKED, TAKEN, CLOSED };
+enum { IDLE, ASKED, TAKEN, DONE, CLOSED };
 
 static bool move(struct handover *handover, int from, int to)
 {
@@ -25,6 +25,7 @@ static void on_bell(uv_async_t *bell)
     handover->job(handover->context);
     handover->rests_until =
         clock_now() + REST_FACTOR * (clock_read(CLOCK_THREAD_CPUTIME_ID) - began);
+    atomic_store(&handover->state, DONE); /* ThreadSanitizer does not know sem_clockwait() */
     sem_post(&handover->done);
 }
 
@@ -57,7 +58,7 @@ bool handover_ask(struct handover *handover)
         }
         break;
     }
-    return move(handover, TAKEN, IDLE);
+    return move(handover, DONE, IDLE);
 }
 
 void handover_close(struct handover *handover)

@@ -4,7 +4,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
-all=(encode loops speed layers predict files latency cpu capacity recovery endurance)
+all=(encode loops speed layers predict files latency cpu capacity freshness recovery endurance)
 for name in "$@"; do
     if [[ " ${all[*]} " != *" $name "* ]]; then
         echo "Usage: tests/bench/run.sh [NAME...], with names from: ${all[*]}" >&2

@@ -2,14 +2,16 @@
 
 How fresh and how fair its beams then are is tested in simulated time, in tests/link.
 """
+import contextlib
 import pathlib
 import signal
+import threading
 
 import numpy as np
 import pytest
 
 from channels import gauss_markov, iid, save
-from programs import HTTP, Lab, eventually, free_port, round_trip, run
+from programs import HTTP, PATIENCE, Lab, eventually, free_port, round_trip, run
 from test_precoding import FOR_GOOD, connect, own_beams, precode, round_of
 
 pytestmark = pytest.mark.threads
@@ -37,6 +39,12 @@ def quiet_bs(lab, *options):
 def crowd_at(lab, bs, *options):
     return lab.start("ntcq", "load", "--bs", bs.address, "--keys", "crowd.keys", "--json",
                      "--duration", "10min", *options)
+
+
+def feed_for_ever(ue, frame):
+    with contextlib.suppress(OSError, ValueError):
+        while True:
+            ue.feed(frame)
 
 
 def thread_names(bs):
@@ -69,9 +77,8 @@ def test_a_light_load_starts_no_thread(lab):
 def test_an_overload_is_told_slows_the_ues_and_ends_by_itself(crowded_lab):
     lab = crowded_lab
     bs = quiet_bs(lab, "--threads", 1)
-    np.save("wide.npy", gauss_markov(8, 64 * 64).reshape(8, 64, 64))
-    ue = lab.ue(bs.address, 1, "wide.npy", "--loop", "--interval", "20ms", *WIDE[4:], *HTTP,
-                "--axes", "frame,subband,antenna")
+    ue = lab.ue(bs.address, 1, "-", "--interval", "20ms", *WIDE, *HTTP)
+    threading.Thread(target=feed_for_ever, args=(ue, iid(64, 64)), daemon=True).start()
     bs.wait_for_log("ue 1 connected")
     crowd = crowd_at(lab, bs, *WIDE)
 
@@ -88,7 +95,8 @@ def test_an_overload_is_told_slows_the_ues_and_ends_by_itself(crowded_lab):
     bs.wait_for_log("no longer overloaded")
     ue.process.send_signal(signal.SIGCONT)
     ue.wait_for_log("full rate again")
-    ue.stop()
+    ue.process.terminate()
+    assert ue.process.wait(PATIENCE) == 0
     log = bs.stop()
     assert log.count(" 0 mismatches") == 101 and "reports shed" in log
 
