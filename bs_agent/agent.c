@@ -28,6 +28,7 @@ struct agent {
     struct covariances covariances;
     struct journal journal;
     int64_t outputs_due, overflow_due;
+    uint32_t skimmed_count;
     struct metrics metrics;
     struct monitor monitor;
 };
@@ -65,6 +66,17 @@ static void on_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
     journal_datagram(&agent->journal, link_bs_receive(agent->link, bytes, size, &address, now),
                      bytes, size, &from->remote);
     decoding_take_arrival(&agent->decoding, now);
+}
+
+static void on_old_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
+                            const struct udp_route *from)
+{
+    struct agent *agent = udp->context;
+
+    if (link_bs_shed(agent->link, bytes, size))
+        agent->skimmed_count++;
+    else
+        on_datagram(udp, bytes, size, from);
 }
 
 static struct sink_run sink_run_of(const struct link_run *run)
@@ -138,13 +150,18 @@ static const ntcq_covariance *find_covariance(void *context, uint32_t ue)
     return covariances_find(&((const struct agent *)context)->covariances, ue);
 }
 
+static void count_unread(struct agent *agent)
+{
+    journal_overflow(&agent->journal, udp_overflow_count(&agent->udp) + agent->skimmed_count);
+}
+
 /* A queue overflows only while there is traffic, so an idle daemon need not wake for this. */
 static void watch_overflow(struct agent *agent, int64_t now)
 {
     if (now < agent->overflow_due)
         return;
     agent->overflow_due = now + OVERFLOW_PERIOD;
-    journal_overflow(&agent->journal, udp_overflow_count(&agent->udp));
+    count_unread(agent);
 }
 
 static int64_t step(void *context, int64_t now)
@@ -251,7 +268,7 @@ static void serve(struct agent *agent, size_t key_count)
     loop_run(&agent->loop, step, agent);
     notify_systemd("STOPPING=1");
     decoding_finish(&agent->decoding);
-    journal_overflow(&agent->journal, udp_overflow_count(&agent->udp));
+    count_unread(agent);
     journal_summary(&agent->journal, agent->link);
 }
 
@@ -260,7 +277,7 @@ bool agent_run(const struct agent_config *config, struct error *error)
     struct agent agent = {.config = config, .error = error};
     size_t key_count;
 
-    agent.udp = (struct udp){.receive = on_datagram, .may_flush = flush_outputs, .context = &agent};
+    agent.udp = (struct udp){on_datagram, on_old_datagram, flush_outputs, .context = &agent};
     if (loop_open(&agent.loop, error) && open_link(&agent, &key_count) &&
         outputs_check(&config->outputs, error)) {
         if (!config->service.only_checks)

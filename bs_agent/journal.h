@@ -25,7 +25,7 @@ void journal_event(struct journal *journal, const struct link_event *event);
 void journal_datagram(struct journal *journal, enum link_verdict verdict, const uint8_t *bytes,
                       size_t size, const union address *from);
 
-/* Takes the socket's count of overflows, which wraps around. */
+/* Takes the count of datagrams that were dropped unread, which wraps around. */
 void journal_overflow(struct journal *journal, uint32_t count);
 
 void journal_load(struct journal *journal, struct link_load load);

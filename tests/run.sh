@@ -10,7 +10,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-build=build sanitize=OFF threads=OFF group= targets=()
+build=build sanitize=OFF threads=OFF group='' targets=()
 case "$*" in
 "" | --long) ;;
 --sanitize) build=build-sanitize sanitize=ON ;;

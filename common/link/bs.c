@@ -219,6 +219,21 @@ enum link_verdict link_bs_receive(struct link_bs *bs, const uint8_t *bytes, size
     return admission_greet(&bs->admission, user, &header, bytes, size, from, now);
 }
 
+bool link_bs_shed(struct link_bs *bs, const uint8_t *bytes, size_t size)
+{
+    struct packet_header header;
+    struct user *user;
+
+    if (!packet_read_header(bytes, size, &header) || header.type != PACKET_REPORT)
+        return false;
+
+    const struct session *session = roster_find_session(&bs->roster, header.session, &user);
+    if (!session || session != &user->session || user->receiver.run.is_lossless)
+        return false;
+    bs->lanes[user->lane].governor.epoch.has_shed = true;
+    return true;
+}
+
 int64_t link_bs_tick(struct link_bs *bs, int64_t now)
 {
     struct user *user;

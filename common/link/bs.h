@@ -151,6 +151,10 @@ bool link_bs_set_keys(struct link_bs *bs, const struct link_key *keys, size_t co
 enum link_verdict link_bs_receive(struct link_bs *bs, const uint8_t *bytes, size_t size,
                                   const struct link_address *from, int64_t now);
 
+/* For a caller that cannot keep up with the datagrams. Returns true if this one may be dropped
+ * unread, and then takes that as a sign of overload. */
+bool link_bs_shed(struct link_bs *bs, const uint8_t *bytes, size_t size);
+
 /* Does what is due by `now`, and returns when next to call it. Any other call may move that. */
 int64_t link_bs_tick(struct link_bs *bs, int64_t now);
 

@@ -7,9 +7,15 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "runtime/clock.h"
+
 #define SLOT_SIZE        65536
 #define BUSY_SLOTS       64
 #define BUSY_QUEUE_BYTES (4 << 20) /* the kernel grants at most net.core.rmem_max and wmem_max */
+
+#define LONGEST_BACKLOG (40 * MILLISECOND)
+#define LONGEST_ROUND   (10 * MILLISECOND) /* of the loop; the rest was idle time or a stall */
+#define LONGEST_SKIM    (20 * MILLISECOND)
 
 /* Slots are a little over their size apart, so that their first bytes share no cache set. */
 struct slot {
@@ -19,20 +25,45 @@ struct slot {
     _Alignas(64) uint8_t bytes[SLOT_SIZE + 128];
 };
 
-static void on_readable(uv_poll_t *poll, int status, int events)
+/* Returns whether more may be waiting. */
+static bool read_batch(struct udp *udp, udp_receiver *receive)
 {
-    struct udp *udp = poll->data;
     const int count = recvmmsg(udp->fd, udp->messages, udp->is_busy ? BUSY_SLOTS : 1, 0, NULL);
 
-    (void)status, (void)events; /* a socket that is not connected has no errors to report */
     for (int i = 0; i < count; i++) {
         struct slot *slot = &udp->slots[i];
         struct msghdr *message = &udp->messages[i].msg_hdr;
         const struct udp_route route = route_read(message);
 
         message->msg_controllen = sizeof slot->control; /* the kernel left what it used */
-        udp->receive(udp, slot->bytes, udp->messages[i].msg_len, &route);
+        receive(udp, slot->bytes, udp->messages[i].msg_len, &route);
     }
+    return count == BUSY_SLOTS;
+}
+
+/* No datagram has waited for longer than it is since the queue was last empty. */
+static void bound_backlog(struct udp *udp)
+{
+    const int64_t now = clock_now();
+
+    udp->backlog_time += earlier(now - udp->backlog_seen_at, LONGEST_ROUND);
+    udp->backlog_seen_at = now;
+    if (udp->backlog_time <= LONGEST_BACKLOG)
+        return;
+    while (read_batch(udp, udp->skim) && clock_now() < now + LONGEST_SKIM)
+        continue;
+    udp->backlog_time = 0;
+}
+
+static void on_readable(uv_poll_t *poll, int status, int events)
+{
+    struct udp *udp = poll->data;
+
+    (void)status, (void)events; /* a socket that is not connected has no errors to report */
+    if (read_batch(udp, udp->receive) && udp->skim)
+        bound_backlog(udp);
+    else
+        udp->backlog_time = 0;
 }
 
 static bool make_slots(struct udp *udp)

@@ -14,6 +14,7 @@ typedef void udp_receiver(struct udp *udp, const uint8_t *bytes, size_t size,
 
 struct udp {
     udp_receiver *receive;              /* the owner sets these before it opens the socket */
+    udp_receiver *skim;                 /* NULL, or a quick one to empty a queue that has stood */
     bool (*may_flush)(struct udp *udp); /* NULL, or asked first; on false, the queue is dropped */
     void *context;
     bool is_busy; /* it gets large queues, and takes datagrams in batches */
@@ -23,6 +24,7 @@ struct udp {
     struct slot *slots;
     struct mmsghdr *messages;
     struct outbox *outbox;
+    int64_t backlog_time, backlog_seen_at; /* how long it has been read without running empty */
 };
 
 /* Binds HOST:PORT, as a busy socket. What it receives has a route with both ends. */

@@ -1,9 +1,8 @@
 """The base station's CPU time for a report, beside a loop that only decrypts and acknowledges."""
-import socket
 import statistics
 import time
 
-from rig import Rig, cpu_seconds, free_port, helper
+from rig import Rig, cpu_seconds, free_port, helper, unread_sink
 
 ROUNDS = 5
 SETTLING, SECONDS = 0.7, 1.5
@@ -26,9 +25,7 @@ def time_per_report(rig, daemon, mode, users):
 
 def main():
     print("CPU a report  users  floor us  ratio:   none    udp   .npy  .jsonl")
-    with socket.socket(type=socket.SOCK_DGRAM) as consumer:
-        consumer.bind(("127.0.0.1", 0))
-        udp = f"udp://127.0.0.1:{consumer.getsockname()[1]}"
+    with unread_sink() as udp:
         sinks = (f"{udp}?ue=0", udp, "beams-{ue}.npy", "beams.jsonl")  # there is no user 0
         for mode, users in LOADS:
             rounds = []

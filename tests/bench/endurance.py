@@ -1,12 +1,15 @@
-"""Memory over ten minutes of users that come and go, and the CPU time of idle daemons."""
+"""Memory over ten minutes, of users that come and go and of a precoded cell under loss, and the
+CPU time of idle daemons."""
 import itertools
+import os
 import time
 
-from rig import Rig, cpu_seconds, free_port, memory_kib, ntcq
+from rig import STANDARD, Rig, cpu_seconds, free_port, helper, memory_kib, ntcq, unread_sink
 
 MINUTES = 10
 IDLE_SECONDS = 10
 USERS = 1000
+CELL_USERS = 32
 
 
 def idle():
@@ -34,8 +37,7 @@ def churn(rig, bs):
         yield
 
 
-def main():
-    idle()
+def coming_and_going():
     with Rig(USERS + 1) as rig:
         with open("users.keys") as keys, open("group.keys", "w") as group:
             *lines, last = keys
@@ -54,5 +56,32 @@ def main():
             print(f"{minute:6} {memory_kib(bs, 'VmHWM'):17} {memory_kib(ue):12}")
 
 
+def start_cell(rig, sink, environment):
+    bs = rig.base_station(sink, "--precoder", "rzf", "--http", "127.0.0.1:0", env=environment)
+    link = rig.link(bs.address, "--loss", "10%")
+    rig.start("ntcq", "load", "--bs", link.address, "--keys", "users.keys", *STANDARD,
+              "--interval", "20ms", "--duration", f"{MINUTES + 1}min")
+    return bs
+
+
+def precoded_cells():
+    """Two at once: one with this host's socket queue, and one with Linux's default."""
+    environments = None, {**os.environ, "LD_PRELOAD": str(helper("default_queue"))}
+    with Rig(CELL_USERS) as rig, unread_sink() as sink:
+        cells = [start_cell(rig, sink, environment) for environment in environments]
+        print("minute  ntcq-bs KiB  with the default queue")
+        for minute in range(1, MINUTES + 1):
+            time.sleep(60)
+            print(f"{minute:6} {memory_kib(cells[0]):12} {memory_kib(cells[1]):23}")
+        for bs in cells:
+            status = bs.status()
+            total = {name: sum(user[name] for user in status["users"])
+                     for name in ("frames", "reports", "gaps", "mismatches")}
+            print(f"{total}, {status['shed_packets']} datagrams and {status['shed_reports']} "
+                  f"reports shed, {cpu_seconds(bs) / status['uptime_seconds']:.0%} of a core")
+
+
 if __name__ == "__main__":
-    main()
+    idle()
+    coming_and_going()
+    precoded_cells()

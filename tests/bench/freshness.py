@@ -10,11 +10,10 @@ import time
 
 import numpy as np
 
-from rig import BIN, Release, Rig, free_port, load_schemas, ntcq
+from rig import BIN, STANDARD, Release, Rig, free_port, load_schemas, ntcq, unread_sink
 
 RELEASED = Release("0.1.0").bin
 HTTP = "--http", "127.0.0.1:0"
-STANDARD = "--subbands", 13, "--antennas", 32, "--budget", 250
 WIDE = "--subbands", 273, "--antennas", 64, "--budget", 4000
 HUGE = "--subbands", 1024, "--antennas", 64
 FRAMES, PACE = 800, 0.005
@@ -32,7 +31,9 @@ def start_crowd(rig, bs, ids, *options, folder=BIN):
     share_keys(name, ids)
     crowd = rig.start(folder / "ntcq", "load", "--bs", bs.address, "--keys", name, "--json",
                       "--duration", "10min", *options)
-    bs.wait_for_log(f"ue {ids[-1]} connected")
+    while not set(ids) <= set(map(int, re.findall(r"ue (\d+) connected", bs.text))):
+        assert crowd.process.poll() is None, crowd.text
+        time.sleep(0.1)
     return crowd
 
 
@@ -84,8 +85,8 @@ def serve_for_a_while(bs):
 
 
 def serve(shape, new_count, released_count, *options, interval="5ms"):
-    with Rig(new_count + released_count) as rig:
-        bs = rig.base_station(f"udp://127.0.0.1:{free_port()}?ue=0", *HTTP, *options)
+    with Rig(new_count + released_count) as rig, unread_sink() as sink:
+        bs = rig.base_station(sink, *HTTP, *options)
         ids = range(1, 1 + new_count + released_count)
         for folder, share in (RELEASED, ids[new_count:]), (BIN, ids[:new_count]):
             if share:

@@ -1,8 +1,10 @@
 """What the benchmarks of the real programs share."""
+import contextlib
 import json
 import os
 import pathlib
 import re
+import socket
 import subprocess
 import sys
 import tempfile
@@ -13,8 +15,10 @@ from programs import BIN, Lab, command, free_port, ntcq  # noqa: E402
 from releases import Release  # noqa: E402
 from schemas import load_schemas  # noqa: E402
 
-__all__ = ["BIN", "Release", "Rig", "command", "count_in", "cpu_seconds", "free_port", "helper",
-           "load_schemas", "memory_kib", "ntcq"]
+__all__ = ["BIN", "STANDARD", "Release", "Rig", "command", "count_in", "cpu_seconds", "free_port",
+           "helper", "load_schemas", "memory_kib", "ntcq", "unread_sink"]
+
+STANDARD = "--subbands", 13, "--antennas", 32, "--budget", 250
 
 
 def helper(name):
@@ -33,6 +37,14 @@ def count_in(text, pattern):
 def memory_kib(daemon, field="VmRSS"):
     status = pathlib.Path(f"/proc/{daemon.process.pid}/status").read_text()
     return count_in(status, field + r":\s*(\d+)")
+
+
+@contextlib.contextmanager
+def unread_sink():
+    """The URL of a UDP port that takes beams, and wakes no consumer."""
+    with socket.socket(type=socket.SOCK_DGRAM) as consumer:
+        consumer.bind(("127.0.0.1", 0))
+        yield f"udp://127.0.0.1:{consumer.getsockname()[1]}"
 
 
 class Rig(Lab):

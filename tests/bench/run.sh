@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds and runs the benchmarks, or those that are named. All take 25 minutes, ten of them
+# Builds and runs the benchmarks, or those that are named. All take 50 minutes, twenty of them
 # in the last. Leave the machine idle meanwhile.
 set -euo pipefail
 cd "$(dirname "$0")/../.."

@@ -279,6 +279,37 @@ TEST(the_last_report_is_resent_until_it_is_acknowledged)
     }
 }
 
+static bool sheds(struct fixture *fixture, size_t user, size_t datagram)
+{
+    const struct buffer *sent = &fixture->users[user].capture[UPLINK][datagram];
+
+    return link_bs_shed(fixture->testbed.bs, sent->bytes, sent->size);
+}
+
+TEST(only_reports_in_real_time_are_shed_unread_and_their_ues_slow_down)
+{
+    struct fixture *fixture = fixture_create((struct impairment){0}, 1);
+    struct link_ue_config lossless = fixture_config(fixture, 1);
+
+    lossless.is_lossless = true;
+    fixture_slow_down(fixture, 1, MICROSECOND);
+    fixture_start(fixture, 0, fixture_config(fixture, 0));
+    fixture_start(fixture, 1, lossless);
+    fixture_play(fixture, SECOND);
+    assert_false(sheds(fixture, 0, 0)); /* the hello */
+    assert_false(sheds(fixture, 1, 9));
+
+    for (int i = 0; i < 10; i++) {
+        assert_true(sheds(fixture, 0, 9));
+        fixture_play(fixture, 100 * MILLISECOND);
+    }
+    assert_in_range(ue_counts(fixture, 0)->withheld, 5, 150);
+    assert_int_equal(ue_counts(fixture, 1)->withheld, 0);
+    fixture_play(fixture, 5 * SECOND);
+    assert_int_equal(ue_counts(fixture, 0)->period, 0);
+    fixture_destroy(fixture);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -297,6 +328,7 @@ int main(void)
         cmocka_unit_test(a_lossless_ue_sends_nothing_again_for_reordering_alone),
         cmocka_unit_test(an_ack_that_waited_out_a_pause_does_not_slow_recovery),
         cmocka_unit_test(the_last_report_is_resent_until_it_is_acknowledged),
+        cmocka_unit_test(only_reports_in_real_time_are_shed_unread_and_their_ues_slow_down),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
