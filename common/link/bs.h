@@ -160,7 +160,7 @@ int64_t link_bs_tick(struct link_bs *bs, int64_t now);
 
 /* The report whose turn it is, or NULL. A user has one job at a time. Take few more than can run at
  * once: a job that is out can be neither overtaken nor shed. */
-struct link_job *link_bs_take_job(struct link_bs *bs, enum link_lane lane, int64_t now);
+struct link_job *link_bs_take_job(struct link_bs *bs, enum link_lane which, int64_t now);
 
 /* The one function that may run on another thread, beside any call on the link or another job. */
 void link_job_run(struct link_job *job);

@@ -228,7 +228,7 @@ struct link_job *receiver_begin(struct receiver *receiver, const struct link_bs_
     struct kept_state *spare = find_spare(receiver);
     const bool is_newest =
         receiver->next_frame > 0 && spare->frames_through == receiver->next_frame;
-    const bool is_needed = is_newest || spare == base;
+    const bool is_needed = is_newest || (base && spare == base);
     if (is_needed && !make_room(receiver, report->frame, config)) {
         receiver_note(receiver, RECEIVER_NO_ROOM);
         return NULL;
