@@ -3,10 +3,11 @@
 
 #include <inttypes.h>
 
-#include "algebra/precoder.h"
+#include "precoding/round.h"
 #include "runtime/clock.h"
 
-#define LARGE_ROUND (500 * MICROSECOND) /* a shorter one is computed on the event loop */
+#define LARGE_ROUND  (500 * MICROSECOND) /* a shorter one is computed on the event loop */
+#define MOST_THREADS 4                   /* for rounds of as many shapes at once */
 
 static void put_out(void *context, const struct sink_beam *beam, int64_t heard_at)
 {
@@ -61,9 +62,9 @@ static bool log_trouble(void *context, const struct trouble *trouble)
     return true;
 }
 
-static void compute(void *rounds)
+static void compute(void *round)
 {
-    rounds_compute(rounds);
+    round_compute(round);
 }
 
 bool precoding_open(struct precoding *precoding, struct rounds_config config,
@@ -71,83 +72,68 @@ bool precoding_open(struct precoding *precoding, struct rounds_config config,
 {
     *precoding =
         (struct precoding){{config, put_out, log_silence, log_trouble, precoding}, outputs};
-    return workers_open(&precoding->worker, loop, "ntcq-precode", 1, compute, error);
+    return workers_open(&precoding->workers, loop, "ntcq-precode", MOST_THREADS, compute, error);
 }
 
-/* Rounds take at most half a core, and so leave the reports time on a host with just one. */
-static void conclude(struct precoding *precoding, int64_t duration)
+/* A shape's rounds and their output take at most half the time, so the reports get the rest even on
+ * a host with one core. */
+static void conclude(struct precoding *precoding, struct round *round)
 {
-    struct rounds *rounds = &precoding->rounds;
-
-    rounds_conclude(rounds);
-    rounds->due = later(rounds->due, precoding->began_at + 2 * duration);
+    rounds_conclude(&precoding->rounds, round);
+    rounds_put_off(round, round->began_at + 2 * (clock_now() - round->began_at));
 }
 
-static void collect(struct precoding *precoding, bool waits)
+static bool collect(struct precoding *precoding, bool waits)
 {
     struct task task;
 
-    if (precoding->rounds.under_way && workers_collect(&precoding->worker, &task, waits))
-        conclude(precoding, task.duration);
-}
-
-/* Returns when to begin again if no beam comes. */
-static int64_t begin(struct precoding *precoding, int64_t now)
-{
-    struct rounds *rounds = &precoding->rounds;
-    const int64_t due = rounds_begin(rounds, now);
-
-    precoding->began_at = now;
-    precoding->is_awaited = false;
-    if (!rounds->under_way)
-        return due;
-    if (rounds_expected_cost(rounds) >= LARGE_ROUND) {
-        workers_put(&precoding->worker, rounds);
-        return NEVER;
-    }
-    rounds_compute(rounds);
-    conclude(precoding, clock_now() - now);
-    return rounds->due;
+    if (precoding->rounds_out == 0 || !workers_collect(&precoding->workers, &task, waits))
+        return false;
+    precoding->rounds_out--;
+    conclude(precoding, task.item);
+    return true;
 }
 
 int64_t precoding_tick(struct precoding *precoding, int64_t now)
 {
-    const struct rounds *rounds = &precoding->rounds;
+    int64_t due = NEVER;
 
-    collect(precoding, false);
-    if (rounds->under_way || !rounds->groups)
-        return NEVER;
-    return now >= rounds->due || precoding->is_awaited ? begin(precoding, now) : rounds->due;
+    while (collect(precoding, false))
+        continue;
+    for (struct round *round; precoding->rounds_out < WORKERS_MAX_TASKS &&
+                              (round = rounds_begin(&precoding->rounds, now, &due));) {
+        if (round_expected_cost(round) >= LARGE_ROUND) {
+            precoding->rounds_out++;
+            workers_put(&precoding->workers, round);
+        } else {
+            round_compute(round);
+            conclude(precoding, round);
+        }
+    }
+    return due;
 }
 
 bool precoding_settle(struct precoding *precoding, const struct sink_run *run)
 {
-    if (rounds_owe(&precoding->rounds, run) && !precoding->rounds.under_way)
-        begin(precoding, clock_now());
-
-    const bool is_owed = rounds_owe(&precoding->rounds, run);
-    precoding->is_awaited |= is_owed;
-    return !is_owed;
-}
-
-static void hold_round_now(struct precoding *precoding)
-{
-    collect(precoding, true);
-    begin(precoding, clock_now());
-    collect(precoding, true);
+    if (rounds_hurry(&precoding->rounds, run))
+        precoding_tick(precoding, clock_now());
+    return !rounds_hurry(&precoding->rounds, run);
 }
 
 void precoding_end_run(struct precoding *precoding, const struct sink_run *run)
 {
-    if (rounds_owe(&precoding->rounds, run))
-        hold_round_now(precoding);
+    while (!precoding_settle(precoding, run))
+        collect(precoding, true);
     rounds_end_run(&precoding->rounds, run);
 }
 
 void precoding_close(struct precoding *precoding)
 {
-    hold_round_now(precoding);
-    workers_close(&precoding->worker);
+    rounds_hurry_all(&precoding->rounds);
+    do
+        precoding_tick(precoding, clock_now());
+    while (collect(precoding, true));
+    workers_close(&precoding->workers);
     rounds_free(&precoding->rounds);
     if (precoding->rounds.count > 0)
         log_info("precoding: %" PRIu64 " rounds of weights", precoding->rounds.count);

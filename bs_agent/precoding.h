@@ -10,9 +10,8 @@
 struct precoding {
     struct rounds rounds;
     const struct outputs *outputs;
-    struct workers worker;
-    int64_t began_at; /* the last round */
-    bool is_awaited;  /* the next, by a goodbye, so it does not wait for its time */
+    struct workers workers;
+    size_t rounds_out; /* that the workers have */
     struct log_limit trouble_limit, silence_limit;
 };
 

@@ -31,6 +31,7 @@ target_link_options(test_predictor PRIVATE -Wl,--wrap=malloc,--wrap=calloc)
 add_cmocka_test(unit network ntcq_sim)
 add_cmocka_test(unit float_text ntcq_sink)
 add_cmocka_test(unit session ntcq_link)
+add_cmocka_test(unit rounds ntcq_precoding)
 add_cmocka_test(unit udp ntcq_cli)
 
 add_library(link_fixture STATIC link/fixture.c link/slow_cpu.c)

@@ -102,9 +102,9 @@ static void add_columns(struct columns *columns, struct seat *seat, size_t subba
 }
 
 /* Returns whether the columns are independent. */
-static bool precode(const struct rounds_config *config, const struct round *round,
-                    const struct columns *columns)
+static bool precode(const struct round *round, const struct columns *columns)
 {
+    const struct rounds_config *config = round->config;
     const double regularization =
         config->kind == PRECODER_RZF
             ? precoder_regularization(round->shape.antenna_count, columns->count,
@@ -130,7 +130,7 @@ static struct trouble find_trouble(const struct round *round, size_t layer_count
     return (struct trouble){kind, round->shape, round->count, layer_count, ids[0], ids[1]};
 }
 
-void round_compute(struct round *round, const struct rounds_config *config, bool looks_for_trouble)
+void round_compute(struct round *round)
 {
     struct columns columns;
     size_t most_columns = 0;
@@ -140,10 +140,10 @@ void round_compute(struct round *round, const struct rounds_config *config, bool
         columns.count = 0;
         for (size_t i = 0; i < round->count; i++)
             add_columns(&columns, round->seats[i], subband);
-        dependent_count += !precode(config, round, &columns);
+        dependent_count += !precode(round, &columns);
         most_columns = columns.count > most_columns ? columns.count : most_columns;
     }
-    if (looks_for_trouble)
+    if (round->looks_for_trouble)
         round->trouble =
             find_trouble(round, most_columns, 2 * dependent_count > round->shape.subband_count);
 }

@@ -18,17 +18,21 @@ struct seat {
 };
 
 struct round {
-    struct round *next;       /* that is under way with it */
-    struct frame_shape shape; /* with the layers of all its seats, empty or not */
+    struct group *group;
+    const struct rounds_config *config;
     struct precoder *precoder;
+    bool looks_for_trouble;
+
+    int64_t began_at;
+    struct frame_shape shape; /* with the layers of all its seats, empty or not */
     struct trouble trouble;
     enum trouble_kind told;
     size_t count;
     struct seat *seats[PRECODER_MAX_BEAMS];
 };
 
-/* Fills in the seats' weights. */
-void round_compute(struct round *round, const struct rounds_config *config, bool looks_for_trouble);
+/* Fills in the seats' weights. It may run on another thread, beside any call on the rounds. */
+void round_compute(struct round *round);
 
 /* The time that this takes, to within a few times. */
 int64_t round_expected_cost(const struct round *round);

@@ -21,7 +21,9 @@ struct member {
 struct group {
     struct group *next;
     struct frame_shape shape; /* with the layers of all its members, empty or not */
-    bool has_changed;
+    bool has_changed, is_under_way;
+    bool is_awaited; /* its next round, which then does not wait for its time */
+    int64_t due;     /* no other round begins before this */
     size_t count;
     struct member *members[PRECODER_MAX_BEAMS];
     struct round round;
@@ -55,7 +57,8 @@ static struct group *add_group(struct rounds *rounds, const struct sink_run *run
     if (rounds->groups)
         tell(rounds, (struct trouble){TROUBLE_OTHER_SHAPE, run->shape, .ue = run->ue,
                                       .other_shape = rounds->groups->shape});
-    *group = (struct group){rounds->groups, run->shape, .round.precoder = precoder};
+    *group = (struct group){rounds->groups, run->shape, .due = rounds->last_due};
+    group->round = (struct round){group, &rounds->config, precoder, rounds->on_trouble != NULL};
     group->shape.layer_count = 0;
     rounds->groups = group;
     return group;
@@ -169,13 +172,21 @@ static int64_t remove_silent(struct rounds *rounds, struct group *group, int64_t
     return due;
 }
 
-bool rounds_owe(const struct rounds *rounds, const struct sink_run *run)
+bool rounds_hurry(struct rounds *rounds, const struct sink_run *run)
 {
-    const struct group *group = find_group(rounds, run);
+    struct group *group = find_group(rounds, run);
     const size_t place = group ? find_place(group, run->ue) : 0;
 
-    return group && place < group->count &&
-           (group->members[place]->is_new || group->members[place]->seat->is_new);
+    if (!group || place == group->count)
+        return false;
+    group->is_awaited |= group->members[place]->is_new;
+    return group->members[place]->is_new || group->members[place]->seat->is_new;
+}
+
+void rounds_hurry_all(struct rounds *rounds)
+{
+    for (struct group *group = rounds->groups; group; group = group->next)
+        group->is_awaited = true;
 }
 
 void rounds_end_run(struct rounds *rounds, const struct sink_run *run)
@@ -213,61 +224,44 @@ static struct seat *take_seat(struct member *member)
     return seat;
 }
 
-static struct round *begin_round(struct group *group)
+static struct round *begin_round(struct rounds *rounds, struct group *group, int64_t now)
 {
+    const int64_t period = rounds->config.period;
     struct round *round = &group->round;
 
-    round->next = NULL;
+    round->began_at = now;
     round->shape = group->shape;
     round->count = group->count;
     for (size_t i = 0; i < group->count; i++)
         round->seats[i] = take_seat(group->members[i]);
-    group->has_changed = false;
+    group->has_changed = group->is_awaited = false;
+    group->is_under_way = true;
+    if (now >= group->due) /* rounds keep to their grid */
+        rounds->last_due = group->due = now - (now - group->due) % period + period;
     return round;
 }
 
-int64_t rounds_begin(struct rounds *rounds, int64_t now)
+struct round *rounds_begin(struct rounds *rounds, int64_t now, int64_t *due)
 {
-    const int64_t period = rounds->config.period;
-    struct round **last = &rounds->under_way;
-    int64_t due = NEVER;
+    *due = NEVER;
+    for (struct group **link = &rounds->groups, *group; (group = *link);) {
+        const bool is_due = !group->is_under_way && (now >= group->due || group->is_awaited);
 
-    for (struct group **link = &rounds->groups; *link;) {
-        struct group *group = *link;
-
-        due = earlier(due, remove_silent(rounds, group, now));
-        if (group->count == 0) {
+        if (!group->is_under_way)
+            *due = earlier(*due, is_due ? remove_silent(rounds, group, now) : group->due);
+        if (is_due && group->count == 0)
             remove_group(link);
-            continue;
-        }
-        if (group->has_changed) {
-            *last = begin_round(group);
-            last = &group->round.next;
-        }
-        link = &group->next;
+        else if (is_due && group->has_changed)
+            return begin_round(rounds, group, now);
+        else
+            link = &group->next;
     }
-    if (rounds->under_way && now >= rounds->due) /* rounds keep to their grid */
-        rounds->due = now - (now - rounds->due) % period + period;
-    return rounds->under_way ? rounds->due : due;
+    return NULL;
 }
 
-int64_t rounds_expected_cost(const struct rounds *rounds)
+void rounds_conclude(struct rounds *rounds, struct round *round)
 {
-    int64_t cost = 0;
-
-    for (const struct round *round = rounds->under_way; round; round = round->next)
-        cost += round_expected_cost(round);
-    return cost;
-}
-
-void rounds_compute(struct rounds *rounds)
-{
-    for (struct round *round = rounds->under_way; round; round = round->next)
-        round_compute(round, &rounds->config, rounds->on_trouble != NULL);
-}
-
-static void conclude_round(struct rounds *rounds, struct round *round)
-{
+    round->group->is_under_way = false;
     rounds->count++;
     for (size_t i = 0; i < round->count; i++) {
         struct seat *seat = round->seats[i];
@@ -285,19 +279,19 @@ static void conclude_round(struct rounds *rounds, struct round *round)
         round->told = round->trouble.kind;
 }
 
-void rounds_conclude(struct rounds *rounds)
+void rounds_put_off(const struct round *round, int64_t due)
 {
-    for (; rounds->under_way; rounds->under_way = rounds->under_way->next)
-        conclude_round(rounds, rounds->under_way);
+    round->group->due = later(round->group->due, due);
 }
 
 void rounds_tick(struct rounds *rounds, int64_t now)
 {
-    if (now < rounds->due)
-        return;
-    rounds_begin(rounds, now);
-    rounds_compute(rounds);
-    rounds_conclude(rounds);
+    int64_t due;
+
+    for (struct round *round; (round = rounds_begin(rounds, now, &due));) {
+        round_compute(round);
+        rounds_conclude(rounds, round);
+    }
 }
 
 void rounds_free(struct rounds *rounds)

@@ -45,9 +45,8 @@ struct rounds {
     bool (*on_trouble)(void *context, const struct trouble *trouble);
     void *context;
 
-    struct group *groups;    /* a list, with one for each count of subbands and antennas */
-    struct round *under_way; /* a list */
-    int64_t due;             /* no round is held before this, which the owner may put off */
+    struct group *groups; /* a list, with one for each count of subbands and antennas */
+    int64_t last_due;     /* that any group was given; a new one starts from it */
     uint64_t count;
 };
 
@@ -55,21 +54,22 @@ struct rounds {
  * functions have nothing to do. */
 bool rounds_take(struct rounds *rounds, const struct sink_beam *beam, int64_t now);
 
-/* Whether this run's last beam has yet to be put out in a round. */
-bool rounds_owe(const struct rounds *rounds, const struct sink_run *run);
+/* Returns whether this run's last beam has yet to be put out. If so, its round is due at once. */
+bool rounds_hurry(struct rounds *rounds, const struct sink_run *run);
+void rounds_hurry_all(struct rounds *rounds);
 
 /* The run gets no more weights, not even from a round under way. */
 void rounds_end_run(struct rounds *rounds, const struct sink_run *run);
 
-/* Begins a round for each group that has changed, whether or not one is due. None may be under way.
- * Returns when to call it again if no beam comes. */
-int64_t rounds_begin(struct rounds *rounds, int64_t now);
+/* Each group has its own times, and one round under way at most. This begins one that is due. If
+ * there is none, it returns NULL, and says when to call again if no beam comes. */
+struct round *rounds_begin(struct rounds *rounds, int64_t now, int64_t *due);
 
-/* These three are for the rounds under way. The second may run on another thread, beside
- * rounds_take(), rounds_owe() and rounds_end_run(). The third puts the weights out. */
-int64_t rounds_expected_cost(const struct rounds *rounds);
-void rounds_compute(struct rounds *rounds);
-void rounds_conclude(struct rounds *rounds);
+/* Puts the weights out, after round_compute(). */
+void rounds_conclude(struct rounds *rounds, struct round *round);
+
+/* The group of a round that was just concluded has its next one no sooner than this. */
+void rounds_put_off(const struct round *round, int64_t due);
 
 /* Holds whole rounds, if they are due by `now`. */
 void rounds_tick(struct rounds *rounds, int64_t now);
