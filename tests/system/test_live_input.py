@@ -163,6 +163,13 @@ def test_a_message_of_the_wrong_size_costs_only_its_own_frames(lab, zeromq, expe
     assert f"{packed * len(sizes)} were lost" in log and "add ?split" in log
 
 
+def test_two_packed_datagrams_show_that_a_producer_sends_whole_frames(lab, expected):
+    messages = cut(2 * FRAME_SIZE)
+    messages[2] = messages[2][:40]
+    frames, beams, _ = through_udp(lab, messages)
+    assert frames == [*range(4), *range(6, 60)] and np.array_equal(beams, expected[frames])
+
+
 def cut_at(sizes):
     """Messages of these sizes, and then the rest."""
     edges = np.cumsum([0, *sizes]).tolist()

@@ -7,9 +7,10 @@
 #include "io/source/stream.h"
 #include "runtime/clock.h"
 
-/* A message of just one frame shows the habit at once. One of several frames may be a stream's
- * buffer, whose size is round by chance, so it takes this many of them. */
-#define PACKED_EVIDENCE 3
+/* A message of just one frame shows the habit at once. One of several frames may be a piece of a
+ * stream, whose size is round by chance, so it takes more of them. */
+#define PACKED_EVIDENCE 2
+#define BUFFER_EVIDENCE 3
 #define SINGLE_EVIDENCE 4 /* messages of one frame in a row, after frames were split */
 #define MOST_HELD       8 /* odd messages in a row: then the producer has begun to split frames */
 
@@ -45,7 +46,7 @@ static void begin_splitting(struct messages *messages, const struct source *sour
                     source->name, size, stream->frame_size, messages->remedy);
     messages->has_warned = true;
     messages->habit = HABIT_SPLIT;
-    messages->evidence = 0;
+    messages->singles_wanted = SINGLE_EVIDENCE;
 }
 
 /* Each stood for as many frames as the producer's last good message had. */
@@ -97,24 +98,25 @@ static enum source_result hold(struct messages *messages, struct source *source,
 static void learn_habit(struct messages *messages, struct source *source)
 {
     const struct stream *stream = source->reader;
-    const bool is_first = messages->evidence == 0;
+    const unsigned wanted = messages->may_be_buffers ? BUFFER_EVIDENCE : PACKED_EVIDENCE;
 
     if (is_whole(stream, stream->left)) {
-        if (stream->left == stream->frame_size || ++messages->evidence == PACKED_EVIDENCE)
+        if (stream->left == stream->frame_size || ++messages->whole_count == wanted)
             messages->habit = HABIT_WHOLE;
         return;
     }
     begin_splitting(messages, source, stream->left);
-    if (is_first) /* it may be a stray, which the next message will show */
-        messages->evidence = SINGLE_EVIDENCE - 1;
+    if (messages->whole_count == 0) /* it may be a stray, which the next message will show */
+        messages->singles_wanted = 1;
 }
 
 static void watch_for_whole_frames(struct messages *messages, struct source *source)
 {
     const struct stream *stream = source->reader;
 
-    messages->evidence = stream->left == stream->frame_size ? messages->evidence + 1 : 0;
-    if (messages->evidence < SINGLE_EVIDENCE)
+    messages->singles_wanted =
+        stream->left == stream->frame_size ? messages->singles_wanted - 1 : SINGLE_EVIDENCE;
+    if (messages->singles_wanted > 0)
         return;
     if (stream->position % stream->frame_size != 0 &&
         log_limit_allows(&messages->warning_limit, clock_now()))
@@ -160,7 +162,7 @@ void messages_restart(struct messages *messages, struct source *source)
 {
     drop_held(messages, source);
     messages->habit = HABIT_UNKNOWN;
-    messages->evidence = 0;
+    messages->whole_count = 0;
 }
 
 /* A producer's last messages may well end anywhere. */

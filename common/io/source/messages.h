@@ -21,12 +21,14 @@ enum producer_habit {
 };
 
 struct messages {
-    const char *remedy; /* for the user of a producer that splits frames; NULL if that is safe */
-    bool always_split;  /* the user has said so */
+    const char *remedy;  /* for the user of a producer that splits frames; NULL if that is safe */
+    bool always_split;   /* the user has said so */
+    bool may_be_buffers; /* such as GNU Radio sends over ZeroMQ, whose sizes are often round */
 
     enum producer_habit habit;
-    unsigned evidence;  /* toward HABIT_WHOLE */
-    size_t whole_size;  /* of the last message that was whole frames */
+    unsigned whole_count;    /* of the first messages */
+    unsigned singles_wanted; /* messages of one frame in a row, to leave HABIT_SPLIT */
+    size_t whole_size;       /* of the last message that was whole frames */
     struct bundle held; /* messages in a row that are not, until the next ones tell what they are */
     unsigned held_count;
     bool has_gap; /* a message was lost since the last whole one */

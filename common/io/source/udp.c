@@ -70,7 +70,8 @@ static enum source_result take_after_loss(struct source *source, uint64_t count,
 
     if (reader->messages.habit == HABIT_WHOLE) {
         messages_lose(&reader->messages, source, count);
-        reader->has_varied = reader->has_split = true; /* by the time that it has another habit */
+        /* Should it split frames later, its datagrams will have had more than one size. */
+        reader->has_varied = reader->has_split = true;
     } else if (!lose_bytes(source, count, error)) {
         return SOURCE_ERROR;
     }

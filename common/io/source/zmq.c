@@ -142,6 +142,7 @@ bool source_open_zmq(struct source *source, const struct source_config *config, 
     reader->stream.may_end_anywhere = true;
     reader->messages.always_split = url.words & URL_SPLIT;
     reader->messages.remedy = "send vectors of a frame's length";
+    reader->messages.may_be_buffers = true;
     zmq_msg_init(&reader->part);
     source->close = close_reader;
     source->is_live = true;
