@@ -28,7 +28,7 @@ struct agent {
     struct covariances covariances;
     struct journal journal;
     int64_t outputs_due, overflow_due;
-    uint32_t skimmed_count;
+    uint32_t unread_count; /* beside those that the kernel drops */
     struct metrics metrics;
     struct monitor monitor;
 };
@@ -62,21 +62,16 @@ static void on_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
 
     if (agent->error->status != STATUS_DONE)
         return;
+    if (udp->pace == UDP_SWAMPED && link_bs_shed(agent->link, bytes, size)) {
+        agent->unread_count++;
+        return;
+    }
+
     const int64_t now = clock_now();
     journal_datagram(&agent->journal, link_bs_receive(agent->link, bytes, size, &address, now),
                      bytes, size, &from->remote);
-    decoding_take_arrival(&agent->decoding, now);
-}
-
-static void on_old_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
-                            const struct udp_route *from)
-{
-    struct agent *agent = udp->context;
-
-    if (link_bs_shed(agent->link, bytes, size))
-        agent->skimmed_count++;
-    else
-        on_datagram(udp, bytes, size, from);
+    if (udp->pace == UDP_KEEPING_UP)
+        decoding_take_arrival(&agent->decoding, now);
 }
 
 static struct sink_run sink_run_of(const struct link_run *run)
@@ -152,7 +147,7 @@ static const ntcq_covariance *find_covariance(void *context, uint32_t ue)
 
 static void count_unread(struct agent *agent)
 {
-    journal_overflow(&agent->journal, udp_overflow_count(&agent->udp) + agent->skimmed_count);
+    journal_overflow(&agent->journal, udp_overflow_count(&agent->udp) + agent->unread_count);
 }
 
 /* A queue overflows only while there is traffic, so an idle daemon need not wake for this. */
@@ -228,6 +223,7 @@ static bool open_link(struct agent *agent, size_t *key_count)
         .on_acknowledge = on_acknowledge,
         .make_room = make_room,
         .find_covariance = find_covariance,
+        .read_clock = clock_now,
         .hands_out_jobs = true,
     };
 
@@ -277,7 +273,7 @@ bool agent_run(const struct agent_config *config, struct error *error)
     struct agent agent = {.config = config, .error = error};
     size_t key_count;
 
-    agent.udp = (struct udp){on_datagram, on_old_datagram, flush_outputs, .context = &agent};
+    agent.udp = (struct udp){.receive = on_datagram, .may_flush = flush_outputs, .context = &agent};
     if (loop_open(&agent.loop, error) && open_link(&agent, &key_count) &&
         outputs_check(&config->outputs, error)) {
         if (!config->service.only_checks)

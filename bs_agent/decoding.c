@@ -53,10 +53,8 @@ void decoding_take_arrival(struct decoding *decoding, int64_t now)
         link_job_run(job);
         now = clock_now();
         link_bs_finish_job(decoding->link, job, now - began, now);
-        note_work(decoding, began, now);
-        if (load_of(decoding, LINK_SMALL).waiting_users == 0)
-            break;
         now = clock_now();
+        note_work(decoding, began, now);
     }
 }
 
@@ -106,9 +104,9 @@ bool decoding_step(struct decoding *decoding, int64_t *now)
         if (load_of(decoding, LINK_SMALL).jobs_out == 0 ||
             !workers_help(&decoding->workers[LINK_SMALL]))
             return false;
+        exchange_jobs(decoding, clock_now());
         *now = clock_now();
         note_work(decoding, began, *now);
-        exchange_jobs(decoding, *now);
     }
     return true;
 }

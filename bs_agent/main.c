@@ -23,7 +23,7 @@ static const struct option options[] = {
     {"expire", "TIME", "drop the state of a user that has been silent for this long",
      parse_duration, FIELD(expiry), SECONDS_TEXT(LINK_DEFAULT_EXPIRY_SECONDS), .min = 2},
     {"threads", "N",
-     "decode on up to this many cores once the load calls for them; 0 is all that there are",
+     "the most threads for small reports, and as many for large ones; 0 is one for each core",
      parse_count, FIELD(thread_count), "0", .max = WORKERS_MAX_THREADS},
     {"precoder", "NAME",
      "matched gives each user's own beam; zf and rzf null the users at each other", parse_choice,

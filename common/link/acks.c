@@ -20,7 +20,7 @@ void ack_cancel(struct link_bs *bs, struct user *user)
 {
     if (user->is_ack_owed)
         TAILQ_REMOVE(&bs->by_ack_due, user, by_ack_due);
-    user->is_ack_owed = false;
+    user->is_ack_owed = user->has_asked = false;
     user->unacked_count = 0;
 }
 
@@ -60,7 +60,7 @@ void ack_now(struct link_bs *bs, struct user *user, int64_t now)
 
 void ack_soon(struct link_bs *bs, struct user *user, int64_t now)
 {
-    if (user->unacked_count >= ACK_BATCH)
+    if (user->unacked_count >= ACK_BATCH || (user->has_asked && !receiver_is_busy(&user->receiver)))
         ack_now(bs, user, now);
     else
         owe_ack(bs, user, now);

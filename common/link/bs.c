@@ -166,7 +166,8 @@ static void take_payload(struct link_bs *bs, struct user *user, enum packet_type
     }
     if (run->is_active)
         take_status(bs, user, payload);
-    ack_now(bs, user, now);
+    user->has_asked = true;
+    ack_soon(bs, user, now);
 }
 
 static enum link_verdict receive_data(struct link_bs *bs, const struct packet_header *header,
@@ -228,9 +229,10 @@ bool link_bs_shed(struct link_bs *bs, const uint8_t *bytes, size_t size)
         return false;
 
     const struct session *session = roster_find_session(&bs->roster, header.session, &user);
-    if (!session || session != &user->session || user->receiver.run.is_lossless)
+    if (!session || session != &user->session || user->receiver.run.is_lossless ||
+        user->lane == LINK_LARGE) /* whose reading is a small part of its time */
         return false;
-    bs->lanes[user->lane].governor.epoch.has_shed = true;
+    bs->lanes[LINK_SMALL].governor.epoch.has_shed = true;
     return true;
 }
 

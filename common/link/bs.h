@@ -116,6 +116,9 @@ struct link_bs_config {
     /* May be NULL. It comes before anything is sent that tells the UE how far the run has got. */
     void (*on_acknowledge)(void *context, const struct link_run *run);
 
+    /* May be NULL. With it, the time in make_room() and on_beam() counts toward a user's share. */
+    int64_t (*read_clock)(void);
+
     /* If set, a report waits for link_bs_take_job(). If not, it is decoded as it is received. */
     bool hands_out_jobs;
 };

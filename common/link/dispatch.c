@@ -63,14 +63,20 @@ static void advance(struct link_bs *bs, struct user *user, enum receiver_result 
     bs->shed_count += receiver->run.counts.shed - user->counted_shed;
     user->counted_shed = receiver->run.counts.shed;
 
-    (receiver_next(receiver) ? fair_queue_join : fair_queue_leave)(&lane->queue, &user->turn);
+    if (receiver_next(receiver))
+        fair_queue_join(&lane->queue, &user->turn);
+    else
+        fair_queue_leave(&lane->queue, &user->turn);
     if (lane->queue.count == 0 && lane->jobs_out == 0)
         lane->busy_work = 0;
     if (result == RECEIVER_MISMATCH)
         station_announce(bs, user, LINK_EVENT_MISMATCH, &user->address);
     if (user->is_leaving)
         station_see_off(bs, user);
-    (result >= RECEIVER_JOINED || user->is_finished ? ack_now : ack_soon)(bs, user, now);
+    if ((result == RECEIVER_OK || result == RECEIVER_NO_ROOM) && !user->is_finished)
+        ack_soon(bs, user, now);
+    else
+        ack_now(bs, user, now);
 }
 
 static void decode_all(struct link_bs *bs, enum link_lane lane, int64_t now)
@@ -163,6 +169,11 @@ static void charge(struct user *user, const struct link_job *job, int64_t durati
     user->lane = lane;
 }
 
+static int64_t read_clock(const struct link_bs *bs)
+{
+    return bs->config.read_clock ? bs->config.read_clock() : 0;
+}
+
 void link_bs_finish_job(struct link_bs *bs, struct link_job *job, int64_t duration, int64_t now)
 {
     struct lane *lane = &bs->lanes[job->lane];
@@ -170,16 +181,19 @@ void link_bs_finish_job(struct link_bs *bs, struct link_job *job, int64_t durati
 
     lane->jobs_out--;
     lane->cost_out -= job->cost;
-    if (user) {
-        charge(user, job, duration);
-        lane->busy_work += believed(&user->turn, duration);
-        lane->governor.epoch.work += believed(&user->turn, duration);
-        user->unacked_count += !job->pending->receipt.is_repeat;
-    }
-
-    const enum receiver_result result = receiver_finish(job, &bs->config);
     if (user)
-        advance(bs, user, result, now);
+        user->unacked_count += !job->pending->receipt.is_repeat;
+
+    const int64_t began = read_clock(bs);
+    const enum receiver_result result = receiver_finish(job, &bs->config);
+    if (!user)
+        return;
+    if (user->timed_count == FIRST_TIMED) /* the first beams may open files */
+        duration += read_clock(bs) - began;
+    charge(user, job, duration);
+    lane->busy_work += believed(&user->turn, duration);
+    lane->governor.epoch.work += believed(&user->turn, duration);
+    advance(bs, user, result, now);
 }
 
 int64_t dispatch_tick(struct link_bs *bs, int64_t now)

@@ -12,10 +12,22 @@
 #define GROWTH   0.02 /* in the first calm epoch; twice that in the second, and so on */
 #define UNUSED   3    /* an allowance of so many times what anyone takes holds nobody back */
 
-/* `top_share` is what the busiest users got, and `load` what all got together. */
-static void adjust(struct governor *governor, double top_share, double load)
+/* One greedy user takes whatever the others leave, so the top share may be far over a fair one. */
+static double after_shedding(double allowance, double top_share, double mean_share)
+{
+    const double most = fmax(allowance * (1 + GROWTH), HEADROOM * mean_share);
+
+    return fmax(fmin(HEADROOM * top_share, allowance > 0 ? most : INFINITY), allowance / 2);
+}
+
+/* `clock_rate` is that of the fair queue's clock, and `load` the share that all got together. */
+static void adjust(struct governor *governor, double clock_rate, double load)
 {
     const bool has_shed = governor->epoch.has_shed;
+    const double mean_share = load / fmax((double)governor->epoch.user_count, 1);
+
+    /* The clock moves in steps of a report, and not at all while users spend their credit. */
+    const double top_share = fmax(clock_rate, mean_share);
 
     governor->calm_count = has_shed ? 0 : governor->calm_count + 1;
     if (!has_shed && governor->allowance > UNUSED * top_share) {
@@ -25,7 +37,7 @@ static void adjust(struct governor *governor, double top_share, double load)
 
         governor->allowance *= has_slack ? 2 : 1 + GROWTH * governor->calm_count;
     } else if (governor->had_shed || governor->allowance > 0) { /* once may be the host's stall */
-        governor->allowance = fmax(HEADROOM * top_share, governor->allowance / 2);
+        governor->allowance = after_shedding(governor->allowance, top_share, mean_share);
         governor->full_load = load;
     }
     governor->had_shed = has_shed;
@@ -37,12 +49,8 @@ int64_t governor_tick(struct governor *governor, int64_t clock, int64_t cost, in
 
     if (now >= governor->due) {
         const double length = (double)later(now - governor->began, 1);
-        const double load = (double)epoch->work / length;
 
-        /* The clock moves in steps of a report, and not at all while users spend their credit. */
-        const double mean_share = load / fmax((double)epoch->user_count, 1);
-        adjust(governor, fmax((double)(clock - governor->clock) / length, mean_share), load);
-
+        adjust(governor, (double)(clock - governor->clock) / length, (double)epoch->work / length);
         governor->epoch = (struct epoch){0};
         governor->clock = clock;
         governor->began = now;

@@ -110,6 +110,6 @@ enum receiver_result receiver_admit(struct receiver *receiver, const struct buff
 
     if (!is_sane(report))
         return receiver_note(receiver, RECEIVER_MISMATCH);
-    return receiver_note(
-        receiver, (report->has_piece ? admit_piece : admit_whole)(receiver, report, receipt));
+    return receiver_note(receiver, report->has_piece ? admit_piece(receiver, report, receipt)
+                                                     : admit_whole(receiver, report, receipt));
 }

@@ -55,6 +55,7 @@ struct user {
     TAILQ_ENTRY(user) by_silence; /* while the session is open */
     unsigned unacked_count;
     bool is_ack_owed;
+    bool has_asked; /* with a status, whose answer waits only for the reports before it */
     int64_t ack_due;
     TAILQ_ENTRY(user) by_ack_due; /* while one is owed */
 };

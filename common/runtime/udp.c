@@ -13,9 +13,10 @@
 #define BUSY_SLOTS       64
 #define BUSY_QUEUE_BYTES (4 << 20) /* the kernel grants at most net.core.rmem_max and wmem_max */
 
-#define LONGEST_BACKLOG (40 * MILLISECOND)
-#define LONGEST_ROUND   (10 * MILLISECOND) /* of the loop; the rest was idle time or a stall */
-#define LONGEST_SKIM    (20 * MILLISECOND)
+#define LONGEST_BACKLOG (20 * MILLISECOND)
+#define LONGEST_ROUND   (5 * MILLISECOND) /* of the loop; the rest was idle time or a stall */
+#define BEHIND_BATCHES  16
+#define SWAMPED_BATCHES 256
 
 /* Slots are a little over their size apart, so that their first bytes share no cache set. */
 struct slot {
@@ -26,7 +27,7 @@ struct slot {
 };
 
 /* Returns whether more may be waiting. */
-static bool read_batch(struct udp *udp, udp_receiver *receive)
+static bool read_batch(struct udp *udp)
 {
     const int count = recvmmsg(udp->fd, udp->messages, udp->is_busy ? BUSY_SLOTS : 1, 0, NULL);
 
@@ -36,7 +37,7 @@ static bool read_batch(struct udp *udp, udp_receiver *receive)
         const struct udp_route route = route_read(message);
 
         message->msg_controllen = sizeof slot->control; /* the kernel left what it used */
-        receive(udp, slot->bytes, udp->messages[i].msg_len, &route);
+        udp->receive(udp, slot->bytes, udp->messages[i].msg_len, &route);
     }
     return count == BUSY_SLOTS;
 }
@@ -50,8 +51,12 @@ static void bound_backlog(struct udp *udp)
     udp->backlog_seen_at = now;
     if (udp->backlog_time <= LONGEST_BACKLOG)
         return;
-    while (read_batch(udp, udp->skim) && clock_now() < now + LONGEST_SKIM)
-        continue;
+
+    udp->pace = UDP_BEHIND;
+    for (size_t count = 1; read_batch(udp) && count < BEHIND_BATCHES + SWAMPED_BATCHES; count++)
+        if (count == BEHIND_BATCHES)
+            udp->pace = UDP_SWAMPED;
+    udp->pace = UDP_KEEPING_UP;
     udp->backlog_time = 0;
 }
 
@@ -60,7 +65,7 @@ static void on_readable(uv_poll_t *poll, int status, int events)
     struct udp *udp = poll->data;
 
     (void)status, (void)events; /* a socket that is not connected has no errors to report */
-    if (read_batch(udp, udp->receive) && udp->skim)
+    if (read_batch(udp))
         bound_backlog(udp);
     else
         udp->backlog_time = 0;

@@ -12,13 +12,20 @@ struct udp;
 typedef void udp_receiver(struct udp *udp, const uint8_t *bytes, size_t size,
                           const struct udp_route *route);
 
+/* A busy socket whose queue has not been empty for 20 ms reads all of it at once. */
+enum udp_pace {
+    UDP_KEEPING_UP,
+    UDP_BEHIND,  /* the receiver should put off what it can */
+    UDP_SWAMPED, /* that was not enough, so it should drop what it can */
+};
+
 struct udp {
     udp_receiver *receive;              /* the owner sets these before it opens the socket */
-    udp_receiver *skim;                 /* NULL, or a quick one to empty a queue that has stood */
     bool (*may_flush)(struct udp *udp); /* NULL, or asked first; on false, the queue is dropped */
     void *context;
     bool is_busy; /* it gets large queues, and takes datagrams in batches */
 
+    enum udp_pace pace;
     int fd;
     uv_poll_t poll;
     struct slot *slots;

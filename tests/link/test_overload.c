@@ -289,6 +289,30 @@ TEST(ues_slow_down_keep_their_state_and_return_to_the_full_rate)
     crowd_destroy(crowd);
 }
 
+TEST(one_greedy_user_does_not_make_the_others_lose_reports)
+{
+    for (int is_lossless = 0; is_lossless < 2; is_lossless++) {
+        const struct kind kinds[] = {{60, 1, 8, FRAME_TIME},
+                                     {1, 1, 8, 2 * STEP, true, is_lossless}};
+        struct crowd *crowd = crowd_create(kinds, 400 * MICROSECOND / 8, (struct impairment){0});
+        double shed = 0;
+        double beams = 0;
+
+        play_all(crowd, 2 * SECOND);
+        for (size_t user = 0; user < kinds[0].count; user++)
+            shed -= (double)crowd->records[user].counts.shed;
+        play_all(crowd, 5 * SECOND);
+        for (size_t user = 0; user < kinds[0].count; user++) {
+            shed += (double)crowd->records[user].counts.shed;
+            beams += (double)crowd->records[user].beams;
+        }
+        print_message("%.0f beams, and %.0f shed\n", beams, shed);
+        assert_between(shed / beams, 0, 0.1);
+        assert_between(beams, 0.75 * 5 * SECOND / (400 * MICROSECOND), INFINITY);
+        crowd_destroy(crowd);
+    }
+}
+
 TEST(a_station_near_its_capacity_sheds_nothing)
 {
     const struct kind kinds[2] = {{19, 1, 8, FRAME_TIME}};
@@ -338,6 +362,7 @@ int main(void)
         cmocka_unit_test(a_small_user_loses_nothing_beside_a_huge_one),
         cmocka_unit_test(past_capacity_beams_are_fresh_and_shares_are_fair),
         cmocka_unit_test(ues_slow_down_keep_their_state_and_return_to_the_full_rate),
+        cmocka_unit_test(one_greedy_user_does_not_make_the_others_lose_reports),
         cmocka_unit_test(a_station_near_its_capacity_sheds_nothing),
         cmocka_unit_test(lossless_users_take_the_time_that_is_left_and_lose_nothing),
         cmocka_unit_test(a_goodbye_waits_for_the_report_before_it),

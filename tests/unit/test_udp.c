@@ -1,58 +1,71 @@
 /* A busy socket whose owner is too slow for it. Each datagram takes so long that the outcome does
  * not depend on the host. */
+#include <string.h>
+
 #include "check.h"
 #include "runtime/clock.h"
 #include "runtime/udp.h"
 
-#define BATCH 64
+#define BATCH    ((size_t)64)
+#define AT_FIRST (5 * BATCH) /* datagrams, until the queue has stood for 20 ms */
 
 struct reader {
     struct loop loop;
     struct udp udp;
-    size_t received_count, skimmed_count;
+    size_t counts[UDP_SWAMPED + 1];
+    size_t sent_count, wanted_count;
 };
 
+static void send_to_itself(struct reader *reader)
+{
+    const struct udp_route route = {.remote = udp_local_address(&reader->udp)};
+
+    if (reader->sent_count == reader->wanted_count)
+        return;
+    reader->sent_count++;
+    assert_int_equal(udp_send(&reader->udp, (const uint8_t *)"x", 1, &route), 0);
+}
+
+/* Each datagram brings another, so a short queue stays as long as it is. */
 static void receive_slowly(struct udp *udp, const uint8_t *bytes, size_t size,
                            const struct udp_route *route)
 {
-    const int64_t ends = clock_now() + 200 * MICROSECOND;
+    struct reader *reader = udp->context;
+    const int64_t ends = clock_now() + 150 * MICROSECOND;
 
     (void)bytes, (void)size, (void)route;
-    ((struct reader *)udp->context)->received_count++;
+    reader->counts[udp->pace]++;
+    send_to_itself(reader);
     while (clock_now() < ends)
         continue;
 }
 
-static void skim(struct udp *udp, const uint8_t *bytes, size_t size, const struct udp_route *route)
+static void check_paces(struct reader *reader, size_t keeping_up, size_t behind, size_t swamped)
 {
-    (void)bytes, (void)size, (void)route;
-    ((struct reader *)udp->context)->skimmed_count++;
-}
+    const size_t expected[] = {keeping_up, behind, swamped};
+    const size_t *counts = reader->counts;
 
-static void queue_and_read(struct reader *reader, size_t count)
-{
-    const struct udp_route to_itself = {.remote = udp_local_address(&reader->udp)};
-
-    reader->received_count = reader->skimmed_count = 0;
-    for (size_t i = 0; i < count; i++)
-        assert_int_equal(udp_send(&reader->udp, (const uint8_t *)"x", 1, &to_itself), 0);
-    assert_int_equal(udp_overflow_count(&reader->udp), 0);
-    while (reader->received_count + reader->skimmed_count < count)
+    memset(reader->counts, 0, sizeof reader->counts);
+    reader->sent_count = 0;
+    reader->wanted_count = keeping_up + behind + swamped;
+    for (size_t i = 0; i < 2 * BATCH; i++)
+        send_to_itself(reader);
+    while (counts[UDP_KEEPING_UP] + counts[UDP_BEHIND] + counts[UDP_SWAMPED] < reader->wanted_count)
         uv_run(&reader->loop.uv, UV_RUN_ONCE);
+    assert_memory_equal(counts, expected, sizeof expected);
 }
 
-TEST(a_burst_is_read_whole_and_a_standing_queue_is_skimmed)
+TEST(a_burst_is_read_as_usual_and_a_standing_queue_in_a_hurry)
 {
-    struct reader reader = {.udp = {receive_slowly, skim, .context = &reader}};
+    struct reader reader = {.udp = {receive_slowly, .context = &reader}};
     struct error error = {0};
 
     assert_true(loop_open(&reader.loop, &error));
     assert_true(udp_listen(&reader.udp, &reader.loop, "127.0.0.1:0", &error));
     for (int round = 0; round < 2; round++) {
-        queue_and_read(&reader, 4 * BATCH + 1);
-        assert_int_equal(reader.skimmed_count, 0);
-        queue_and_read(&reader, 6 * BATCH - 1);
-        assert_int_equal(reader.skimmed_count, BATCH - 1);
+        check_paces(&reader, AT_FIRST - 1, 0, 0);
+        check_paces(&reader, AT_FIRST, 100, 0);
+        check_paces(&reader, AT_FIRST, 16 * BATCH, 100);
     }
     loop_close(&reader.loop);
     udp_free(&reader.udp);
@@ -61,7 +74,7 @@ TEST(a_burst_is_read_whole_and_a_standing_queue_is_skimmed)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_burst_is_read_whole_and_a_standing_queue_is_skimmed),
+        cmocka_unit_test(a_burst_is_read_as_usual_and_a_standing_queue_in_a_hurry),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
