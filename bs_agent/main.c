@@ -15,7 +15,8 @@ static const struct option options[] = {
     {"output", "SINK",
      "where beams go: FILE.jsonl, - for JSON Lines on standard output, NAME-{ue}.npy, "
      "udp://HOST:PORT or zmq+tcp://HOST:PORT. The last two send protobuf, or with ?raw,ue=ID one "
-     "user's complex64. It may be repeated",
+     "user's complex64, or with ?raw,ci16,ue=ID its 16-bit integers, where 32767 is 1. It may be "
+     "repeated",
      parse_text_list, FIELD(outputs), .letter = 'o', .is_required = true},
     {"covariance", "FILE",
      "the matrix or mixture for users that encode with one: R.npy for all, or R-{ue}.npy for each",

@@ -10,11 +10,12 @@ other=aarch64 other_port=arm64
 declare -A groups=(
     [build]="gcc libc6-dev make cmake pkgconf|pkg-config libuv1-dev libprotobuf-c-dev
              protobuf-c-compiler libsodium-dev libjson-c-dev libmatio-dev zlib1g-dev libzmq3-dev
-             liblapacke-dev libinih-dev libmicrohttpd-dev help2man dpkg-dev"
+             libhdf5-dev libarchive-dev liblapacke-dev libinih-dev libmicrohttpd-dev
+             help2man dpkg-dev"
     [package]="file"
     [test]="libcmocka-dev libvolk-dev|libvolk2-dev python3 python3-numpy python3-pytest
-            python3-protobuf python3-scipy python3-h5py python3-zmq protobuf-compiler
-            python3-dissononce python3-pytest-xdist iproute2 nftables"
+            python3-protobuf python3-scipy python3-h5py python3-hdf5storage python3-zmq
+            protobuf-compiler python3-dissononce python3-pytest-xdist iproute2 nftables"
     [portability]="clang qemu-user gcc-$other-linux-gnu libc6-dev-$other_port-cross"
     [deployment]="file lintian g++ curl systemd prometheus chromium chromium-driver
                   python3-selenium"

@@ -6,9 +6,8 @@
 #include "cli/covariance_file.h"
 #include "cli/playback.h"
 #include "commands.h"
-#include "io/input_file.h"
-#include "io/npy.h"
 #include "io/trace_file.h"
+#include "runtime/input_file.h"
 #include "runtime/log.h"
 #include "runtime/options.h"
 #include "runtime/progress.h"
@@ -29,11 +28,13 @@ static const struct unit size_units[] = {{"MiB", 1}, {"GiB", 1 << 10}, {"TiB", 1
 
 static const struct option options[] = {
     {"input", "FILE.ntcq", "from 'ntcq encode', or - for standard input", parse_text,
-     offsetof(struct arguments, input), .letter = 'i', .is_required = true},
-    {"output", "FILE.npy", "the beams; FILE.cf32, or - for standard output, gives raw complex64",
+     offsetof(struct arguments, input), .letter = 'i', .is_required = true, .is_single = true},
+    {"output", "FILE",
+     "the beams: FILE.npy, FILE.mat, or raw complex64 to FILE.cf32 or - for standard output",
      parse_text, offsetof(struct arguments, output), .letter = 'o', .is_required = true},
-    {"strengths", "FILE.npy", "also write each layer's share of the power, frames x layers",
-     parse_text, offsetof(struct arguments, strengths)},
+    {"strengths", "FILE",
+     "also write each layer's share of the power, frames x layers, as .npy or .mat", parse_text,
+     offsetof(struct arguments, strengths)},
     {"covariance", "FILE", "the matrix or mixture, if the file was encoded with one", parse_text,
      offsetof(struct arguments, covariance)},
     {"max-size", "SIZE",
@@ -47,8 +48,9 @@ static bool check_outputs(const struct arguments *arguments, struct error *error
 {
     const char *const outputs[] = {arguments->output, arguments->strengths, NULL};
 
-    if (arguments->strengths && !path_has_extension(arguments->strengths, ".npy"))
-        return reject(error, "--strengths %s: end the name in .npy", arguments->strengths);
+    if (arguments->strengths && !path_has_extension(arguments->strengths, ".npy") &&
+        !path_has_extension(arguments->strengths, ".mat"))
+        return reject(error, "--strengths %s: end the name in .npy or .mat", arguments->strengths);
     if (arguments->strengths && paths_are_one_file(arguments->strengths, arguments->output))
         return reject(error, "--output and --strengths name the same file");
     for (const char *const *output = outputs; *output; output++)
@@ -56,17 +58,6 @@ static bool check_outputs(const struct arguments *arguments, struct error *error
             (arguments->covariance && !output_spares_input(*output, arguments->covariance, error)))
             return false;
     return true;
-}
-
-static bool open_strengths(struct output_file *file, const char *path, uint64_t frame_count,
-                           size_t layer_count, struct error *error)
-{
-    uint8_t header[NPY_HEADER_SIZE];
-
-    npy_format_real_header(header, frame_count, layer_count);
-    return output_file_open(file, path, error) &&
-           output_file_check_room(file, frame_count, layer_count * sizeof(float), error) &&
-           output_file_write(file, header, sizeof header, error);
 }
 
 static double gib_of(const struct playback *playback, uint64_t frame_count)
@@ -103,27 +94,28 @@ static void write_frames(struct playback *playback, const struct arguments *argu
     const struct frame_shape shape = shape_of(&playback->settings);
     const uint64_t frame_count = playback->archive.trailer->frame_count;
     struct progress progress = progress_begin(frame_count);
-    struct output_file beams = {0};
-    struct output_file strengths = {0};
+    struct trace_file beams = {0};
+    struct trace_file strengths = {0};
 
     if (check_size(playback, arguments->max_mib, error) &&
-        trace_file_open(&beams, arguments->output, frame_count, shape, 0, error) &&
-        (arguments->max_mib > 0 || check_unreported(playback, &beams, error)) &&
+        trace_file_open(&beams, arguments->output, "beams", trace_array(frame_count, shape, 0),
+                        error) &&
+        (arguments->max_mib > 0 || check_unreported(playback, &beams.output, error)) &&
         arguments->strengths)
-        open_strengths(&strengths, arguments->strengths, frame_count, shape.layer_count, error);
+        trace_file_open(&strengths, arguments->strengths, "strengths",
+                        table_array(frame_count, shape.layer_count), error);
     while (error->status == STATUS_DONE && playback_next(playback, error)) {
-        output_file_write(&beams, ntcq_decoder_beam(playback->decoder), shape_bytes(shape), error);
+        trace_file_write(&beams, ntcq_decoder_beam(playback->decoder), error);
         if (arguments->strengths)
-            output_file_write(&strengths, ntcq_decoder_strengths(playback->decoder),
-                              shape.layer_count * sizeof(float), error);
+            trace_file_write(&strengths, ntcq_decoder_strengths(playback->decoder), error);
         progress_update(&progress, playback->frames_read);
     }
     progress_clear(&progress);
     if (error->status == STATUS_DONE &&
-        (!arguments->strengths || output_file_commit(&strengths, error)))
-        output_file_commit(&beams, error);
-    output_file_close(&strengths);
-    output_file_close(&beams);
+        (!arguments->strengths || trace_file_commit(&strengths, error)))
+        trace_file_commit(&beams, error);
+    trace_file_close(&strengths);
+    trace_file_close(&beams);
 }
 
 void run_decode(int argc, char **argv, struct error *error)

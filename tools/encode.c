@@ -63,12 +63,14 @@ static bool encode_frames(struct encoding *encoding, struct error *error)
     }
     progress_clear(&progress);
 
+    if (writer->trailer.bit_count == 0)
+        reject(error,
+               "%s: every frame to report was skipped, as it is all zero, or holds NaN or Inf",
+               source->name);
     if (error->status != STATUS_DONE ||
         !archive_commit(writer, source->frames_read,
                         ntcq_decoder_fingerprint(ntcq_encoder_mirror(encoding->encoder)), error))
         return false;
-    if (writer->trailer.bit_count == 0)
-        log_warning("every frame is all zero, or holds NaN or Inf; make unused subcarriers zero");
     log_info("%" PRIu64 " frames, %" PRIu64 " skipped, %" PRIu64 " feedback bits",
              source->frames_read, skipped, writer->trailer.bit_count);
     return true;

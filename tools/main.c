@@ -14,6 +14,7 @@ static const struct subcommand {
     {"demo", run_demo, "run the whole link on this host, and print what it achieves"},
     {"keygen", run_keygen, "make keys for users"},
     {"gen", run_gen, "make a trace of a simulated channel"},
+    {"inspect", run_inspect, "say what a file holds, and how it would be read"},
     {"eval", run_eval, "measure the gain and the bits on a trace"},
     {"encode", run_encode, "quantize a trace into a .ntcq file"},
     {"decode", run_decode, "rebuild the beams of a .ntcq file"},

@@ -114,6 +114,7 @@ static void submit(struct player *player, int64_t began, int64_t now)
 {
     const struct source *source = player->source;
 
+    link_ue_set_wall_offset(player->link, clock_wall_offset()); /* also between a step's frames */
     reporter_encode(&player->reporter, source->frames_read - 1, began);
     reporter_send(&player->reporter, clock_now());
     if (player->reporter.config.pace != 0) /* in a replay, no beam is in force at any frame */

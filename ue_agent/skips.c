@@ -12,7 +12,7 @@ static const char *find_cause(const struct source *source)
     const float *parts = (const float *)source->vectors;
     bool is_zero = true;
 
-    for (size_t i = 0; i < 2 * source_vector_count(source) * source->shape.antenna_count; i++) {
+    for (size_t i = 0; i < 2 * source_entry_count(source); i++) {
         if (!isfinite(parts[i]))
             return "holds NaN or Inf; check the estimator, and --samples";
         is_zero &= parts[i] == 0;

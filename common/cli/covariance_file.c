@@ -43,7 +43,8 @@ static bool prepare(struct source *source, ntcq_complex *matrix, ntcq_covariance
 bool matrix_file_read(const char *path, size_t antenna_count, ntcq_covariance **covariance,
                       struct error *error)
 {
-    const struct source_config config = {path, 0, NTCQ_MIN_ANTENNAS, NTCQ_MAX_ANTENNAS, true};
+    const struct source_config config = {path, 0, NTCQ_MIN_ANTENNAS, NTCQ_MAX_ANTENNAS,
+                                         CONTENT_MATRIX};
     struct source source;
     ntcq_complex *matrix = NULL;
     bool is_read = source_open(&source, &config, error);
@@ -71,18 +72,21 @@ bool covariance_file_read(const char *path, ntcq_covariance **covariance, struct
 bool covariance_file_write(const char *path, size_t antenna_count, matrix_entry *entry,
                            const void *context, struct error *error)
 {
-    struct output_file file = {0};
+    const struct array array =
+        trace_array(antenna_count, (struct frame_shape){1, antenna_count, 1}, 0);
+    struct trace_file file = {0};
     bool is_written = path_has_extension(path, ".npy")
-                          ? trace_file_open(&file, path, antenna_count,
-                                            (struct frame_shape){1, antenna_count, 1}, 0, error)
+                          ? trace_file_open(&file, path, NULL, array, error)
                           : reject(error, "%s: a matrix's name must end in .npy", path);
 
-    for (size_t i = 0; is_written && i < antenna_count * antenna_count; i++) {
-        float complex value = (float complex)entry(context, i / antenna_count, i % antenna_count);
+    for (size_t row = 0; is_written && row < antenna_count; row++) {
+        float complex values[NTCQ_MAX_ANTENNAS];
 
-        is_written = output_file_write(&file, &value, sizeof value, error);
+        for (size_t i = 0; i < antenna_count; i++)
+            values[i] = (float complex)entry(context, row, i);
+        is_written = trace_file_write(&file, values, error);
     }
-    is_written = is_written && output_file_commit(&file, error);
-    output_file_close(&file);
+    is_written = is_written && trace_file_commit(&file, error);
+    trace_file_close(&file);
     return is_written;
 }

@@ -1,15 +1,19 @@
 /* Declares the input options, and opens what they name. */
 #include "cli/input_options.h"
 
+#include "io/number.h"
 #include "io/source/formats.h"
+#include "io/source/reading.h"
+#include "runtime/log.h"
 
 #define INPUT(name) offsetof(struct source_config, name)
 
 const struct option input_options[] = {
     {"input", "SOURCE",
-     "channel estimates: a .npy, .mat, SigMF or text file, or raw samples from a file, a FIFO, - "
+     "channel estimates: a .npy, .npz, .mat, HDF5, SigMF or text file, or raw samples from a file, "
+     "a FIFO, - "
      "for standard input, udp://HOST:PORT[?seq] or zmq+tcp://HOST:PORT[?pull]",
-     parse_text, INPUT(path), .letter = 'i', .is_required = true},
+     parse_text, INPUT(path), .letter = 'i', .is_required = true, .is_single = true},
     {"antennas", "M", "the antennas in a raw frame; in an array, picks the axis of that length",
      parse_count, INPUT(antenna_count), .min = NTCQ_MIN_ANTENNAS, .max = NTCQ_MAX_ANTENNAS},
     {"subbands", "S", "the subbands or subcarriers in a raw frame or a table's row, before --group",
@@ -25,12 +29,20 @@ const struct option input_options[] = {
      parse_count, INPUT(layer_count), .min = 1, .max = NTCQ_MAX_LAYERS},
     {"axes", "NAMES",
      "an array's axes in its own order, if not frame,antenna or frame,subband,antenna; rx is one "
-     "of receive antennas, layer one of vectors to send as they are, and iq one of real and "
-     "imaginary parts",
+     "of receive antennas, layer one of vectors to send as they are, symbol one to average over, "
+     "and iq one of real and "
+     "imaginary parts. Several may be antenna",
      parse_text, INPUT(axes)},
-    {"variable", "NAME", "the array in a .mat file that has several", parse_text, INPUT(variable)},
-    {"samples", "TYPE", "raw samples are cf32, cf64 or ci16 (default: by the extension, or cf32)",
-     parse_text, INPUT(sample_type)},
+    {"subcarriers", "LIST",
+     "the bins in use, counted from 0, as in 4-31,33-60; the others count as zero", parse_text,
+     INPUT(used_bins)},
+    {"variable", "NAME",
+     "the array in a .mat, .npz or HDF5 file that has several, such as data.channel; RE,IM names "
+     "two that hold the real and the imaginary parts",
+     parse_text, INPUT(variable)},
+    {"samples", "TYPE",
+     "raw samples are " SAMPLE_TYPE_NAMES " (default: by the extension, or cf32)", parse_text,
+     INPUT(sample_type)},
     {"conjugate", NULL,
      "the estimates are for y = h^T f, as most receivers give them, and not y = h^H f",
      parse_switch, INPUT(conjugates)},
@@ -41,7 +53,11 @@ bool open_trace(struct source *source, struct source_config config, struct error
 {
     config.min_antennas = NTCQ_MIN_ANTENNAS;
     config.max_antennas = NTCQ_MAX_ANTENNAS;
-    return source_open(source, &config, error);
+    if (!source_open(source, &config, error))
+        return false;
+    if (!config.is_quiet && !config.is_like_another)
+        log_info("reading %s: %s", source->name, reading_text(source).text);
+    return true;
 }
 
 bool open_input(struct source *source, struct source_config config, struct codec_config *codec,

@@ -10,12 +10,13 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "io/input_file.h"
+#include "runtime/input_file.h"
 #include "runtime/log.h"
+#include "runtime/unicode.h"
 
 #define BASE64        sodium_base64_VARIANT_ORIGINAL
 #define MAX_FILE_SIZE (16 << 20)
-#define SPACE         " \t"
+#define SPACE         " "
 
 /* NULL, or what is wrong with a line that is not blank. */
 static const char *parse_line(const char *line, struct link_key *key)
@@ -40,15 +41,14 @@ static const char *parse_line(const char *line, struct link_key *key)
     return text[length + strspn(text + length, SPACE)] ? "there is more after the key" : NULL;
 }
 
-/* Cuts the first line, without its comment, off *text. A line ends with LF, CRLF or CR. */
+/* Cuts the first line off *text, and gives it with plain spaces and no comment. */
 static char *take_line(char **text)
 {
-    char *line = *text;
-    char *end = line + strcspn(line, "\r\n");
+    char *line = input_file_take_line(text);
 
-    *text = end + (*end != '\0') + (end[0] == '\r' && end[1] == '\n');
-    *end = '\0';
     line[strcspn(line, "#")] = '\0';
+    for (char *c = line; *c; c++)
+        memset(c, ' ', space_length(c));
     return line + strspn(line, SPACE);
 }
 
@@ -113,11 +113,9 @@ bool key_file_read(struct key_list *list, const char *path, struct error *error)
     struct input_file file;
 
     *list = (struct key_list){0};
-    bool is_read = input_file_read(&file, path, "key file", MAX_FILE_SIZE, error);
-    if (is_read && memchr(file.bytes, '\0', file.size))
-        is_read = reject(error, "%s: the key file is binary or UTF-16; save it as UTF-8", path);
-    is_read = is_read && parse_lines(list, input_file_text(&file), path, error) &&
-              sort_keys(list, path, error);
+    const bool is_read = input_file_read_text(&file, path, "key file", MAX_FILE_SIZE, error) &&
+                         parse_lines(list, (char *)file.bytes, path, error) &&
+                         sort_keys(list, path, error);
 
     if (is_read)
         check_mode(path);

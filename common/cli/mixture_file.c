@@ -37,7 +37,7 @@ static bool read_header(const char *path, struct npy_header *header)
     const ssize_t size = read(fd, head.bytes, sizeof head.bytes);
     close(fd);
     return size > 0 && !npy_parse_header(head.bytes, (size_t)size, header) &&
-           header->axis_count == 3;
+           header->array.axis_count == 3;
 }
 
 bool is_mixture_file(const char *path)
@@ -54,9 +54,9 @@ static bool read_shape(const char *path, struct components *components, struct e
     if (!read_header(path, &header))
         return reject(error, "%s is not a mixture; " ADVICE, path);
 
-    const unsigned long long count = header.shape[0];
-    const unsigned long long rows = header.shape[1];
-    const unsigned long long columns = header.shape[2];
+    const unsigned long long count = header.array.shape[0];
+    const unsigned long long rows = header.array.shape[1];
+    const unsigned long long columns = header.array.shape[2];
     if (rows != columns || rows < LEAST_SIDE || rows > MOST_SIDE)
         return reject(error,
                       "%s: the array is %llu x %llu x %llu; a matrix must be antennas x antennas, "
@@ -82,6 +82,7 @@ static bool read_entries(const char *path, struct components *components, struct
         .min_antennas = LEAST_SIDE,
         .max_antennas = MOST_SIDE,
         .axes = "frame,subband,antenna",
+        .content = CONTENT_MATRICES,
     };
     struct source source;
 

@@ -68,5 +68,5 @@ bool playback_next(struct playback *playback, struct error *error)
 void playback_close(struct playback *playback)
 {
     ntcq_decoder_destroy(playback->decoder);
-    archive_free(&playback->archive);
+    archive_release(&playback->archive);
 }

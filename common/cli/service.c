@@ -26,9 +26,12 @@ bool service_parse(struct service_config *service, struct command_line command, 
                    char **argv, struct error *error)
 {
     command.file = &service->file;
+    command.defers_warnings = true; /* until the log has its format */
 
     const bool goes_on = options_parse(&command, argc, argv, error);
     log_configure(service->log);
+    if (goes_on)
+        options_warn_of_repeats(&command, argv);
     return goes_on;
 }
 

@@ -11,7 +11,7 @@
 
 struct reception reception_of(const struct source *source)
 {
-    const size_t count = source_vector_count(source) * source->shape.antenna_count;
+    const size_t count = source_entry_count(source);
     const double scale = (double)count / channel_energy(source->vectors, count);
     struct reception reception = {NULL,
                                   source->rx_count,

@@ -185,7 +185,7 @@ uint64_t archive_unreported_count(const struct archive *archive)
     return count;
 }
 
-void archive_free(struct archive *archive)
+void archive_release(struct archive *archive)
 {
     if (archive->trailer)
         ntcq__wire__trailer__free_unpacked(archive->trailer, NULL);

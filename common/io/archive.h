@@ -40,13 +40,14 @@ struct archive {
     Ntcq__Wire__Trailer *trailer; /* its counts agree with each other and with the file */
 };
 
-/* Call archive_free() even if this fails. */
+/* Call archive_release() even if this fails. */
 bool archive_parse(struct archive *archive, const char *name, const uint8_t *bytes, size_t size,
                    struct error *error);
 
 /* The frames that have no report, and so take up none of the file. */
 uint64_t archive_unreported_count(const struct archive *archive);
 
-void archive_free(struct archive *archive);
+/* Its name is not archive_free(), since libarchive has that one and would call this instead. */
+void archive_release(struct archive *archive);
 
 #endif

@@ -4,7 +4,10 @@
 #include <ctype.h>
 #include <inttypes.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+
+#include "runtime/text.h"
 
 #define MAGIC_SIZE   (sizeof NPY_MAGIC - 1)
 #define LENGTH_AT    (MAGIC_SIZE + 2) /* after the major and minor version */
@@ -64,13 +67,13 @@ static bool take_number(struct cursor *cursor, uint64_t *number)
     return true;
 }
 
-static bool take_shape(struct cursor *cursor, struct npy_header *header)
+static bool take_shape(struct cursor *cursor, struct array *array)
 {
     if (!take(cursor, "("))
         return false;
-    for (header->axis_count = 0; !take(cursor, ")");) {
-        if (header->axis_count == NPY_MAX_AXES ||
-            !take_number(cursor, &header->shape[header->axis_count++]))
+    for (array->axis_count = 0; !take(cursor, ")");) {
+        if (array->axis_count == MAX_AXES ||
+            !take_number(cursor, &array->shape[array->axis_count++]))
             return false;
         if (!take(cursor, ","))
             return take(cursor, ")");
@@ -88,11 +91,11 @@ static unsigned take_entry(struct cursor *cursor, struct npy_header *header)
     if (strcmp(key, "descr") == 0)
         return take_string(cursor, header->type, sizeof header->type) ? KEY_TYPE : 0;
     if (strcmp(key, "shape") == 0)
-        return take_shape(cursor, header) ? KEY_SHAPE : 0;
+        return take_shape(cursor, &header->array) ? KEY_SHAPE : 0;
     if (strcmp(key, "fortran_order") != 0)
         return 0;
-    header->is_fortran_order = take(cursor, "True");
-    return header->is_fortran_order || take(cursor, "False") ? KEY_ORDER : 0;
+    header->array.is_column_major = take(cursor, "True");
+    return header->array.is_column_major || take(cursor, "False") ? KEY_ORDER : 0;
 }
 
 static const char *parse_body(struct cursor cursor, struct npy_header *header)
@@ -116,6 +119,25 @@ static const char *parse_body(struct cursor cursor, struct npy_header *header)
     return keys == ALL_KEYS && cursor.next == cursor.end ? NULL : damaged;
 }
 
+/* A byte order, a letter for the kind, and an entry's size. One byte has no order. */
+static bool read_type(const char *type, struct array *array)
+{
+    if (strlen(type) < 3 || !strchr("cfi", type[1]) ||
+        !(strchr("<>", type[0]) || strcmp(type, "|i1") == 0))
+        return false;
+
+    char *end;
+    const bool is_complex = type[1] == 'c';
+    const size_t size = strtoul(type + 2, &end, 10);
+    enum number_type found;
+    if (*end || (is_complex && size % 2) ||
+        !number_type_of_size(type[1] != 'i', is_complex ? size / 2 : size, &found))
+        return false;
+    array->format = (struct number_format){found, type[0] == '>'};
+    array_lay_out(array, is_complex);
+    return true;
+}
+
 const char *npy_parse_header(const uint8_t *bytes, size_t size, struct npy_header *header)
 {
     static const char truncated[] = "its .npy header is truncated, or longer than any channel's";
@@ -134,46 +156,27 @@ const char *npy_parse_header(const uint8_t *bytes, size_t size, struct npy_heade
     if (length > size - body_at)
         return truncated;
 
-    *header = (struct npy_header){.size = body_at + length};
-    return parse_body((struct cursor){bytes + body_at, bytes + header->size}, header);
+    *header = (struct npy_header){.array.offset = body_at + length};
+
+    const char *fault =
+        parse_body((struct cursor){bytes + body_at, bytes + body_at + length}, header);
+    header->is_numeric = !fault && read_type(header->type, &header->array);
+    return fault;
 }
 
-/* `rest` is the shape after its first axis. */
-static void format_header(uint8_t bytes[NPY_HEADER_SIZE], const char *type, uint64_t row_count,
-                          const char *rest)
+void npy_format_header(uint8_t bytes[NPY_HEADER_SIZE], const struct array *array)
 {
     const uint8_t version_and_length[] = {1, 0, NPY_HEADER_SIZE - V1_BODY_AT, 0};
-    size_t used = V1_BODY_AT;
+    char body[NPY_HEADER_SIZE - V1_BODY_AT] = "";
+
+    TEXT_APPEND(body, "{'descr': '%s', 'fortran_order': False, 'shape': (",
+                array->part_stride ? "<c8" : "<f4");
+    for (size_t i = 0; i < array->axis_count; i++)
+        TEXT_APPEND(body, "%s%" PRIu64, i ? ", " : "", array->shape[i]);
+    TEXT_APPEND(body, "), }%*s", NPY_HEADER_SIZE, "");
+    body[sizeof body - 1] = '\n';
 
     memcpy(bytes, NPY_MAGIC, MAGIC_SIZE);
     memcpy(bytes + MAGIC_SIZE, version_and_length, sizeof version_and_length);
-    used += (size_t)snprintf((char *)bytes + used, NPY_HEADER_SIZE - used,
-                             "{'descr': '%s', 'fortran_order': False, "
-                             "'shape': (%" PRIu64 ", %s), }",
-                             type, row_count, rest);
-    memset(bytes + used, ' ', NPY_HEADER_SIZE - used);
-    bytes[NPY_HEADER_SIZE - 1] = '\n';
-}
-
-void npy_format_header(uint8_t bytes[NPY_HEADER_SIZE], uint64_t frame_count,
-                       struct frame_shape shape, size_t rx_count)
-{
-    char rest[40];
-
-    if (rx_count > 0 || shape.layer_count > 1)
-        snprintf(rest, sizeof rest, "%zu, %zu, %zu", shape.subband_count,
-                 rx_count ? rx_count : shape.layer_count, shape.antenna_count);
-    else if (shape.subband_count > 1)
-        snprintf(rest, sizeof rest, "%zu, %zu", shape.subband_count, shape.antenna_count);
-    else
-        snprintf(rest, sizeof rest, "%zu", shape.antenna_count);
-    format_header(bytes, "<c8", frame_count, rest);
-}
-
-void npy_format_real_header(uint8_t bytes[NPY_HEADER_SIZE], uint64_t row_count, size_t column_count)
-{
-    char rest[24];
-
-    snprintf(rest, sizeof rest, "%zu", column_count);
-    format_header(bytes, "<f4", row_count, rest);
+    memcpy(bytes + V1_BODY_AT, body, sizeof body);
 }

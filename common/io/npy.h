@@ -2,34 +2,21 @@
 #ifndef IO_NPY_H
 #define IO_NPY_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-
-#include "frame_shape.h"
+#include "io/array.h"
 
 #define NPY_MAGIC       "\x93NUMPY"
-#define NPY_MAX_AXES    32
 #define NPY_HEADER_SIZE 128 /* as we write it: fixed, so that it can be rewritten in place */
 
 struct npy_header {
-    size_t size; /* where the data begins */
-    char type[16];
-    bool is_fortran_order;
-    size_t axis_count;
-    uint64_t shape[NPY_MAX_AXES];
+    char type[16];      /* as the file has it, such as "<c8" */
+    bool is_numeric;    /* of a type that is read; if not, the array has only its shape */
+    struct array array; /* whose offset is the header's size */
 };
 
 /* Reads header versions 1 to 3. Returns NULL, or what is wrong. */
 const char *npy_parse_header(const uint8_t *bytes, size_t size, struct npy_header *header);
 
-/* For complex64 frames. They are subband, rx, antenna; or with an rx_count of 0, subband, layer,
- * antenna. A single layer has no axis, and then a single subband has none either. */
-void npy_format_header(uint8_t bytes[NPY_HEADER_SIZE], uint64_t frame_count,
-                       struct frame_shape shape, size_t rx_count);
-
-/* For a table of float32. */
-void npy_format_real_header(uint8_t bytes[NPY_HEADER_SIZE], uint64_t row_count,
-                            size_t column_count);
+/* For an array of float32 or complex64, row after row. */
+void npy_format_header(uint8_t bytes[NPY_HEADER_SIZE], const struct array *array);
 
 #endif

@@ -95,6 +95,11 @@ bool output_file_write(struct output_file *file, const void *bytes, size_t size,
     return fwrite(bytes, 1, size, file->stream) == size || fail_to_write(file, error);
 }
 
+bool output_file_seek(struct output_file *file, uint64_t offset, struct error *error)
+{
+    return fseeko(file->stream, (off_t)offset, SEEK_SET) == 0 || fail_to_write(file, error);
+}
+
 static bool name_draft(struct output_file *file)
 {
     char descriptor[32];

@@ -33,6 +33,8 @@ bool output_file_check_room(const struct output_file *file, uint64_t frame_count
 bool output_file_write(struct output_file *file, const void *bytes, size_t size,
                        struct error *error);
 
+bool output_file_seek(struct output_file *file, uint64_t offset, struct error *error);
+
 /* Puts the file in place, over any older one. */
 bool output_file_commit(struct output_file *file, struct error *error);
 

@@ -6,10 +6,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "runtime/text.h"
+
 #define SEPARATORS ",&"
 
 /* By their bits. */
-static const char *const word_names[] = {"seq", "pull", "raw", "ue=ID", "split"};
+static const char *const word_names[] = {"seq", "pull", "raw", "ue=ID", "split", "ci16"};
 
 #define WORD_COUNT (sizeof word_names / sizeof *word_names)
 
@@ -35,12 +37,14 @@ static bool reject_word(const char *text, const char *word, size_t length, unsig
                         struct error *error)
 {
     char names[64] = "";
-    size_t used = 0;
 
     for (size_t i = 0; i < WORD_COUNT; i++)
         if (allowed >> i & 1)
-            used += (size_t)snprintf(names + used, sizeof names - used, "%s%s", used ? " and " : "",
-                                     word_names[i]);
+            TEXT_APPEND(names, "%s%s",
+                        !names[0]          ? ""
+                        : allowed >> i > 1 ? ", "
+                                           : " and ",
+                        word_names[i]);
     return reject(error, "%s: '%.*s' is unknown here, or given twice; after the ? it takes %s",
                   text, (int)length, word, names);
 }

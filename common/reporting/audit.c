@@ -26,15 +26,9 @@ struct audit {
     float complex beam[]; /* in force; and after it the ring, with a slot for each frame */
 };
 
-static size_t vector_entries(const struct source *source)
-{
-    return source_vector_count(source) * source->shape.antenna_count;
-}
-
-/* A slot holds the frame's vectors, and then its subbands if those are not the same. */
 static size_t slot_entries(const struct source *source)
 {
-    return vector_entries(source) + (source->reducer ? shape_weights(source->shape) : 0);
+    return source_entry_count(source) + (source->reducer ? shape_weights(source->shape) : 0);
 }
 
 struct audit *audit_create(const struct source *source, struct link_ue *link, int64_t radio_delay)
@@ -61,7 +55,7 @@ static struct source view_of(struct audit *audit, size_t slot)
     struct source view = *audit->source;
 
     view.vectors = audit->beam + shape_weights(view.shape) + slot * slot_entries(&view);
-    view.frame = view.vectors + (view.reducer ? vector_entries(&view) : 0);
+    view.frame = view.vectors + (view.reducer ? source_entry_count(&view) : 0);
     return view;
 }
 
@@ -76,7 +70,7 @@ void audit_keep(struct audit *audit, int64_t taken_at)
     const size_t slot = (audit->oldest + audit->count++) % audit->capacity;
     const struct source view = view_of(audit, slot);
     audit->taken_at[slot] = taken_at;
-    memcpy(view.vectors, source->vectors, vector_entries(source) * sizeof *source->vectors);
+    memcpy(view.vectors, source->vectors, source_entry_count(source) * sizeof *source->vectors);
     if (source->reducer)
         memcpy(view.frame, source->frame, shape_bytes(source->shape));
 }

@@ -1,19 +1,20 @@
 /* Feeds inih a line at a time, to know each entry's line and to keep it from guessing. */
 #include "runtime/config_file.h"
 
-#include <errno.h>
 #include <ini.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
-#include "runtime/safe_text.h"
+#include "runtime/input_file.h"
+#include "runtime/unicode.h"
 
-#define SPACE     " \t"
-#define MAX_LINES 10000
+#define MAX_LINES     10000
+#define MAX_FILE_SIZE (16 << 20)
 
 struct reading {
     struct config_file *file;
-    FILE *stream;
+    char *rest;
     unsigned line;
     struct error *error;
 };
@@ -23,40 +24,42 @@ static bool reject_line(const struct reading *reading, const char *fault)
     return reject(reading->error, "%s, line %u: %s", reading->file->path, reading->line, fault);
 }
 
-/* A line ends with LF, CRLF or CR. */
-static int next_byte(FILE *stream)
+/* Without its indent, which inih takes to continue the line before, and without its comment. */
+static char *trim(char *line)
 {
-    const int byte = getc(stream);
-    const int after = byte == '\r' ? getc(stream) : '\n';
+    char *start = line + spaces_length(line);
+    char *end = start;
 
-    if (after != '\n')
-        ungetc(after, stream);
-    return byte == '\r' ? '\n' : byte;
+    for (char *c = start; *c && !((c == start || c > end) && strchr("#;", *c));) {
+        const size_t space = space_length(c);
+
+        c += space ? space : 1;
+        end = space ? end : c;
+    }
+    *end = '\0';
+    return start;
 }
 
-/* Without its indent, which inih takes to continue the line before, and without its comment. */
+/* Up to the value, spaces of every kind become those that inih knows. Within it they are its own.
+ */
+static void make_spaces_plain(char *line)
+{
+    char *mark = line + strcspn(line, "=:");
+    const char *value = *mark ? mark + 1 + spaces_length(mark + 1) : mark;
+
+    for (char *c = line; c < value; c++)
+        memset(c, ' ', space_length(c));
+}
+
 static bool take_line(struct reading *reading, char *line, size_t size)
 {
-    size_t length = 0;
-    bool is_comment = false;
+    char *text = trim(input_file_take_line(&reading->rest));
 
-    for (int byte; (byte = next_byte(reading->stream)) != EOF && byte != '\n';) {
-        if (byte == 0 || byte == 0xff)
-            return reject_line(reading, "the file is binary or UTF-16; save it as UTF-8");
-        is_comment |=
-            (byte == '#' || byte == ';') && (length == 0 || strchr(SPACE, line[length - 1]));
-        if (is_comment || (length == 0 && strchr(SPACE, byte)))
-            continue;
-        if (length + 1 == size)
-            return reject_line(reading, "it is over 199 bytes long; give this option as a flag");
-        line[length++] = (char)byte;
-        if (length == strlen(UTF8_MARK) && memcmp(line, UTF8_MARK, length) == 0)
-            length = 0;
-    }
-    while (length > 0 && strchr(SPACE, line[length - 1]))
-        length--;
-    line[length] = '\0';
-    return line[0] != '[' || strcspn(line, "]=") + 1 == length ||
+    if (strlen(text) >= size)
+        return reject_line(reading, "it is over 199 bytes long; give this option as a flag");
+    make_spaces_plain(text);
+    snprintf(line, size, "%s", text);
+    return line[0] != '[' || strcspn(line, "]=") + 1 == strlen(line) ||
            reject_line(reading, "a [heading] has a line to itself, and sets nothing");
 }
 
@@ -64,7 +67,7 @@ static char *read_line(char *line, int size, void *context)
 {
     struct reading *reading = context;
 
-    if (feof(reading->stream) || ferror(reading->stream) || reading->error->status != STATUS_DONE)
+    if (!*reading->rest || reading->error->status != STATUS_DONE)
         return NULL;
     if (++reading->line > MAX_LINES) {
         reject_line(reading, "the file is too long to be a configuration");
@@ -99,19 +102,17 @@ static int take_entry(void *context, const char *section, const char *name, cons
 
 bool config_file_read(struct config_file *file, const char *path, struct error *error)
 {
-    struct reading reading = {file, fopen(path, "re"), .error = error};
+    struct input_file text;
 
     file->path = path;
     file->count = 0;
-    const int bad_line =
-        reading.stream ? ini_parse_stream(read_line, &reading, take_entry, &reading) : 0;
-    if (!reading.stream || ferror(reading.stream))
-        reject(error, "%s: cannot read the configuration: %s", path, strerror(errno));
-    if (reading.stream)
-        fclose(reading.stream);
+    if (input_file_read_text(&text, path, "configuration", MAX_FILE_SIZE, error)) {
+        struct reading reading = {file, (char *)text.bytes, .error = error};
 
-    reading.line = (unsigned)bad_line;
-    if (bad_line != 0)
-        reject_line(&reading, "expected 'name = value', a [heading] or a # comment");
+        reading.line = (unsigned)ini_parse_stream(read_line, &reading, take_entry, &reading);
+        if (reading.line != 0)
+            reject_line(&reading, "expected 'name = value', a [heading] or a # comment");
+    }
+    free(text.bytes);
     return error->status == STATUS_DONE;
 }

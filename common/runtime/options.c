@@ -4,6 +4,7 @@
 #include <ctype.h>
 #include <string.h>
 
+#include "runtime/log.h"
 #include "runtime/options_file.h"
 
 /* One option as the user wrote it: -i FILE, --input FILE or --input=FILE. */
@@ -111,6 +112,56 @@ static void settle_option(const struct command_line *command, const struct optio
         store(group, option, fallback, error);
 }
 
+static bool is_repeatable(const struct command_line *command, const struct argument *argument)
+{
+    for (const struct option_group *group = command->groups; group->options; group++)
+        for (const struct option *option = group->options; option->name; option++)
+            if (is_named(argument, group, option) && option->parse == parse_text_list)
+                return true;
+    return false;
+}
+
+/* Whether a later argument gives this option another value. `values` get an earlier one and the
+ * last. */
+static bool is_overridden(const struct command_line *command, const struct option_group *group,
+                          const struct option *option, char **words, const char *values[2])
+{
+    struct argument argument;
+
+    values[0] = values[1] = NULL;
+    while (*words && take_argument(command, &words, &argument, &(struct error){0})) {
+        const char *value = argument.text ? argument.text : "yes";
+
+        if (!is_named(&argument, group, option) || is_repeatable(command, &argument))
+            continue;
+        if (!values[0] || (values[1] && strcmp(values[0], value) == 0))
+            values[0] = values[1] ? values[1] : value;
+        values[1] = value;
+    }
+    return values[0] && strcmp(values[0], values[1]) != 0;
+}
+
+static void check_single(const struct command_line *command, const struct option_group *group,
+                         const struct option *option, char **words, struct error *error)
+{
+    const char *values[2];
+
+    if (option->is_single && is_overridden(command, group, option, words, values))
+        reject(error, "--%s is given as both '%s' and '%s', and there can be only one",
+               option->name, values[0], values[1]);
+}
+
+void options_warn_of_repeats(const struct command_line *command, char **argv)
+{
+    const char *values[2];
+
+    for (const struct option_group *group = command->groups; group->options; group++)
+        for (const struct option *option = group->options; group->title && option->name; option++)
+            if (is_overridden(command, group, option, argv + 1, values))
+                log_warning("--%s%s is given more than once; '%s' counts, and '%s' is ignored",
+                            group->prefix ? group->prefix : "", option->name, values[1], values[0]);
+}
+
 static bool read_any_file(const struct command_line *command, char **words, struct error *error)
 {
     const char *path = NULL;
@@ -145,8 +196,13 @@ bool options_parse(const struct command_line *command, int argc, char **argv, st
     /* The first error stands. The rest is still taken, as it may say how to log that error. */
     if (command->file)
         read_any_file(command, argv + 1, error);
-    for (const struct option_group *group = command->groups; group->options; group++)
-        for (const struct option *option = group->options; option->name; option++)
+    for (const struct option_group *group = command->groups; group->options; group++) {
+        for (const struct option *option = group->options; option->name; option++) {
+            check_single(command, group, option, argv + 1, error);
             settle_option(command, group, option, argv + 1, error);
+        }
+    }
+    if (error->status == STATUS_DONE && !command->defers_warnings)
+        options_warn_of_repeats(command, argv);
     return error->status == STATUS_DONE;
 }

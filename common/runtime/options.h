@@ -36,6 +36,7 @@ struct option {
     const char *implied;        /* if not NULL, the value may be left out, and is then this */
     char letter;
     bool is_required;
+    bool is_single;    /* to give it two values is refused, and not just warned of */
     bool is_flag_only; /* a configuration file may not set it */
 };
 
@@ -55,10 +56,15 @@ struct command_line {
     const char *example;
     const struct option_group *groups; /* ended by one with no options */
     struct config_file *file;          /* room for one, which texts will point into; or NULL */
+    bool defers_warnings;
 };
 
 /* False if the program should stop: after an error, or with none after --help or --version. */
 bool options_parse(const struct command_line *command, int argc, char **argv, struct error *error);
+
+/* Of each option that is given with two values, of which the last counts. options_parse() does this
+ * itself, unless it is deferred. */
+void options_warn_of_repeats(const struct command_line *command, char **argv);
 
 const char *option_default(const struct option_group *group, const struct option *option);
 void options_print_help(const struct command_line *command);

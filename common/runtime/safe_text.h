@@ -2,8 +2,6 @@
 #ifndef RUNTIME_SAFE_TEXT_H
 #define RUNTIME_SAFE_TEXT_H
 
-#define UTF8_MARK "\xef\xbb\xbf" /* that some editors begin a file with */
-
 /* Puts '?' for control characters and for bytes that are not UTF-8, and '*' over any key. */
 void make_text_safe(char *text);
 

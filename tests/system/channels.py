@@ -47,3 +47,16 @@ def few_sites(frames, subbands, antennas, sites=6):
     site = random.integers(sites, size=frames)
     paths = np.einsum("fp,fps,fpm->fsm", iid(frames, 2, 3), delays[site], directions[site])
     return np.complex64(paths + 0.05 * iid(frames, subbands * antennas, 4).reshape(paths.shape))
+
+
+def wideband(frames, subcarriers, antennas, seed=1):
+    """Eight slow paths from any direction, with delays that are short beside the band."""
+    random = np.random.default_rng(seed)
+    steps = random.uniform(-1, 1, (3, 8, 1)) * np.array([0.02, 0.05, np.pi])[:, None, None]
+    time, band, array = (np.exp(1j * step * np.arange(count))
+                         for step, count in zip(steps, (frames, subcarriers, antennas)))
+    return np.complex64(np.einsum("p,pf,ps,pm->fsm", iid(1, 8, seed)[0], time, band, array))
+
+
+def parts_of(trace, axis=-1):
+    return np.stack([trace.real, trace.imag], axis)

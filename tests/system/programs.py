@@ -87,6 +87,28 @@ def shared_beams(trace, *options):
     return beams
 
 
+def warnings_of(path, *options, **more):
+    """The lines of warning that `ntcq encode` gives, as one text."""
+    log = ntcq("encode", "-i", path, "-o", "warned.ntcq", *QUICK_CODEC, *options, **more).stderr
+    return warnings_in(log)
+
+
+def warnings_in(log):
+    return "".join(line for line in log.splitlines(True) if ": warning: " in line)
+
+
+def inspection(path, *options):
+    return json_from("ntcq", "inspect", "-i", path, "--json", *options)
+
+
+def assert_reads_as(path, values, *options):
+    """The file gives just the beams and the norms that the plain array does."""
+    np.save("plain.npy", np.ascontiguousarray(values, np.complex64))
+    plain = "plain.npy", "--axes", {2: "frame,antenna", 3: "frame,subband,antenna"}[values.ndim]
+    assert np.array_equal(quick_round_trip(path, *options), quick_round_trip(*plain))
+    assert evaluate(path, *options, *QUICK_CODEC) == evaluate(*plain, *QUICK_CODEC)
+
+
 def refusal(path, *options, stdin=b""):
     log = ntcq("encode", "-i", path, "-o", "out.ntcq", *options, stdin=stdin, status=2).stderr
     assert not [name for name in os.listdir() if name.startswith("out.ntcq")]

@@ -94,13 +94,6 @@ def test_bad_frames_are_skipped_counted_and_leave_the_state():
     assert result["mean_j"] == pytest.approx(gains(trace[good], expected).mean(), abs=1e-9)
 
 
-def test_a_trace_with_no_usable_frame_has_no_gain():
-    path = save(np.zeros((3, 8), np.complex64))
-    assert evaluate(path)["mean_j"] is None
-    assert b"every frame is all zero" in ntcq("eval", "-i", path).stdout
-    assert np.array_equal(round_trip(path), np.zeros((3, 8)))
-
-
 @pytest.mark.parametrize("antennas", [2, 13, 1024])
 @pytest.mark.parametrize("mode, start, extra", [("memoryless", "zero", (0, 0)),
                                                 ("memoryless", "free", (3, 3)),

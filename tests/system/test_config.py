@@ -53,6 +53,14 @@ def test_an_effort_that_does_not_fit_is_named(lab, text, words):
                           f"bs = 127.0.0.1:1\nkey = 1.key\ninput = {save(iid(1, 4))}\n{text}")
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-be"])
+def test_a_file_may_be_utf_16_and_have_no_break_spaces(lab, encoding):
+    name = save(iid(1, 4), "Süd\xa0\N{SATELLITE ANTENNA}.npy")
+    text = (f"bs\xa0=\xa0127.0.0.1:1\xa0# here\r\n\xa0\r\n"
+            f"\xa0key = 1.key\r\ninput =\u202f{name}\xa0\r\n")
+    assert "sound" in check("ntcq-ue", text.encode(encoding), status=0)
+
+
 def test_a_flag_replaces_the_files_whole_list(lab):
     assert "sound" in check("ntcq-bs", BS + "output = absent/a.jsonl", "-o", "b.jsonl", status=0)
 
@@ -70,7 +78,7 @@ def test_a_flag_replaces_the_files_whole_list(lab):
     (BS + "precoder zf", "line 4: expected 'name = value'"),
     (BS + "covariance = " + "x" * 200, "line 4: it is over 199 bytes"),
     (BS + "output = 'a #1.jsonl'", "line 4: its quote does not end"),
-    (BS.encode("utf-16"), "UTF-16"),
+    (BS.encode() + BS.encode("utf-16"), "UTF-16"),
     ("", "--listen HOST:PORT is required"),
     (BS + "output = absent/a.jsonl", "cannot create files in absent"),
     (BS + "output = udp://127.0.0.1:1?raw", "pick a user"),

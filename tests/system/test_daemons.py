@@ -144,7 +144,7 @@ def test_a_port_in_use_is_named_and_the_output_is_spared(lab):
     ("1\n", "line 1: there is no key"),
     ("1 {key:.40}\n", "line 1: the key is not 32 bytes"),
     ("1 {key} 2\n", "line 1: there is more"),
-    ("1\0 \0", "UTF-16"),
+    ("1\0 \0x", "UTF-16"),
 ])
 def test_a_bad_key_file_is_named_but_never_quoted(lab, content, words):
     key = lab.keys[1].split()[1]
@@ -154,9 +154,11 @@ def test_a_bad_key_file_is_named_but_never_quoted(lab, content, words):
         assert "bad.key" in log.stderr and words in log.stderr and key[:8] not in log.stderr
 
 
-def test_a_key_file_may_come_from_another_editor(lab):
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
+def test_a_key_file_may_come_from_another_editor(lab, encoding):
     ue, key = lab.keys[1].split()
-    pathlib.Path("1.key").write_bytes(f"\ufeff# mine\r\n\r\n {ue}\t{key}  # rover".encode())
+    pathlib.Path("1.key").write_bytes(
+        f"\ufeff# mine\r\n\r\n {ue}\t\xa0{key}\u202f # rover".encode(encoding))
     bs = lab.bs()
     lab.ue(bs.address, 1, save(TRACE[:3])).wait()
     assert "3 beams" in bs.stop()

@@ -5,12 +5,16 @@ import pathlib
 import resource
 import struct
 import subprocess
+import zipfile
+import zlib
 
+import h5py
 import numpy as np
 import pytest
 
 from archives import open_archive
 from channels import iid, save
+from containers import MAT_HEADER, element, mat_73, mat_array, write_packed_mat
 from programs import BIN, PATIENCE, command, fill_disk_at_10_kb, ntcq, round_trip
 
 pytestmark = pytest.mark.skipif("sanitize" in str(BIN), reason="ASan needs terabytes of addresses")
@@ -41,6 +45,71 @@ def test_an_array(shape, options, words):
             file, {"descr": "<c8", "fortran_order": False, "shape": shape})
         file.truncate(1 << 36)
     assert words in ntcq("eval", "-i", "big.npy", *options, status=2, preexec_fn=cap).stderr
+
+
+def refused(name):
+    return ntcq("eval", "-i", name, status=2, preexec_fn=cap).stderr
+
+
+def test_a_npz_file_that_unpacks_to_a_huge_size():
+    with zipfile.ZipFile("big.npz", "w", zipfile.ZIP_DEFLATED) as archive:
+        with archive.open("H.npy", "w") as member:
+            np.lib.format.write_array(member, np.zeros((10000, 1024), "c8"))
+    assert "times its own size" in refused("big.npz")
+
+
+def test_a_mat_file_that_does():
+    packed = zlib.compress(struct.pack("<II", 14, 1 << 31) + bytes(1 << 20))
+    pathlib.Path("big.mat").write_bytes(MAT_HEADER + struct.pack("<II", 15, len(packed)) + packed)
+    assert "times its own size" in refused("big.mat")
+
+
+@pytest.mark.parametrize("variable, words", [
+    (mat_array(6, (2 ** 30, 1024), element(9, bytes(64)), b"H"), "damaged"),
+    (mat_array(1, (2 ** 30, 1024), b"", b"cells"), "cells and fields"),
+    (mat_array(1, (2 ** 22, 1), 2 ** 22 * element(14, b""), b"cells"), "cells and fields"),
+], ids=range(3))
+def test_a_mat_file_that_declares_one(variable, words):
+    assert words in refused(write_packed_mat("big.mat", variable))
+
+
+def test_cells_that_are_nearly_all_empty_beside_a_large_one():
+    large = mat_array(7, (4096, 64), element(7, iid(2048, 64).tobytes()))
+    cells = mat_array(1, (2 ** 17, 1), large + (2 ** 17 - 1) * element(14, b""), b"cells")
+    assert "times its own size" in refused(write_packed_mat("big.mat", cells))
+
+
+@pytest.mark.parametrize("array_class", [1, 16])
+def test_a_mat_file_that_nests_deeply(array_class):
+    variable = element(14, b"")
+    for _ in range(3000):
+        variable = mat_array(array_class, (1, 1), variable, b"c")
+    assert "32 deep" in refused(write_packed_mat("deep.mat", variable))
+
+
+@pytest.mark.parametrize("shape, chunks", [((2 ** 40, 64), (1, 64)), ((4, 64), (2 ** 22, 64))])
+def test_a_dataset_that_declares_a_huge_size(shape, chunks):
+    with h5py.File("big.h5", "w") as file:
+        file.create_dataset("H", shape, "c8", chunks=chunks, maxshape=(None, 64))
+    assert "times its own size" in refused("big.h5")
+
+
+def test_groups_and_cells_without_end():
+    with h5py.File("deep.h5", "w") as file:
+        file["self"] = file
+    assert "32 deep" in refused("deep.h5")
+
+    with h5py.File("wide.h5", "w") as file:
+        group = file.create_group("z")
+        for level in range(20):
+            inner, group = group, file.create_group(f"a{level}")
+            group.update({str(i): inner for i in range(4)})
+    assert "more objects than it has room for" in refused("wide.h5")
+
+    with mat_73("deep.mat") as file:
+        cell = file.create_dataset("cell", (1, 1), h5py.ref_dtype)
+        cell[0, 0] = cell.ref
+    assert "32 deep" in refused("deep.mat")
 
 
 def test_a_line_of_text():

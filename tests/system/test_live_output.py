@@ -61,6 +61,14 @@ def test_raw_weights_of_one_user(lab, consumer):
         assert consumer.recv(65536) == row.tobytes()
 
 
+def test_raw_weights_as_16_bit_integers(lab, consumer):
+    bs = lab.bs("--output", sink_of(consumer) + "?raw,ci16,ue=1")
+    replay(lab, bs, 1, TRACE)
+    for row in round_trip("trace.npy"):
+        parts = np.float64(row.view("f4"))
+        assert consumer.recv(65536) == np.rint(32767 * parts).astype("<i2").tobytes()
+
+
 def test_a_beam_too_long_for_a_datagram_is_split_between_subbands(lab, wire, consumer):
     bs = lab.bs("--output", sink_of(consumer))
     replay(lab, bs, 1, iid(1, 140 * 64).reshape(1, 140, 64))
@@ -149,7 +157,8 @@ def test_a_stalled_subscriber_holds_up_neither_the_link_nor_another(lab, wire, z
 
 
 @pytest.mark.parametrize("sink, words", [
-    ("udp://127.0.0.1:9?raw", "?raw,ue=1"), ("udp://127.0.0.1:9?ue=x", "raw and ue=ID"),
+    ("udp://127.0.0.1:9?raw", "?raw,ue=1"), ("udp://127.0.0.1:9?ue=x", "raw, ue=ID and ci16"),
+    ("udp://127.0.0.1:9?ci16,ue=1", "?raw,ci16,ue=1"),
     ("zmq+tcp://127.0.0.1:0?ue=1,ue=2", "given twice"), ("tcp://127.0.0.1:9/x.jsonl", "zmq+tcp")])
 def test_a_bad_address_is_named(lab, sink, words):
     bs = lab.start("ntcq-bs", "--listen", "127.0.0.1:0", "--keys", "users.keys", "--output", sink)

@@ -10,7 +10,8 @@ import scipy.io
 
 from channels import gains, gauss_markov, save
 from programs import (
-    QUICK_CODEC, evaluate, ntcq, quick_round_trip, refusal, round_trip, shared_beams)
+    QUICK_CODEC, assert_reads_as, evaluate, ntcq, quick_round_trip, refusal, round_trip,
+    shared_beams, warnings_of)
 
 TRACE = gauss_markov(600, 12)  # more than two of the reader's blocks
 
@@ -98,7 +99,7 @@ def test_raw_input_that_does_not_fit_is_refused():
 
 def test_other_formats_are_not_taken_for_raw_samples():
     np.savez("trace.npz", TRACE)
-    assert ".npz" in refusal("trace.npz", "--antennas", 12)
+    assert ".npz" in refusal("-", "--antennas", 2, stdin=pathlib.Path("trace.npz").read_bytes())
     assert "text" in refusal("-", "--antennas", 12, stdin=b"1.5,2.5\n" * 24)
     assert ".npy" in refusal("-", "--antennas", 2, stdin=pathlib.Path(save(TRACE)).read_bytes())
 
@@ -127,8 +128,8 @@ def test_axes_of_length_1_do_not_count(expected):
 
 
 def test_a_file_that_seems_to_have_antennas_first_gets_a_warning():
-    assert "--axes antenna,frame" in ntcq("eval", "-i", save(TRACE.T), *QUICK_CODEC).stderr
-    assert not ntcq("eval", "-i", "trace.npy", "--axes", "frame,antenna", *QUICK_CODEC).stderr
+    assert "--axes antenna,frame" in warnings_of(save(TRACE.T))
+    assert not warnings_of("trace.npy", "--axes", "frame,antenna")
 
 
 def test_conjugate_gives_the_full_gain_for_a_transposed_model():
@@ -139,7 +140,8 @@ def test_conjugate_gives_the_full_gain_for_a_transposed_model():
 
 
 WHOLE = np.round(TRACE * 2000)
-RAW = {"cf32": WHOLE, "cf64": np.complex128(WHOLE), "ci16": WHOLE.view("f4").astype("<i2")}
+RAW = {"cf32": WHOLE, "cf64": np.complex128(WHOLE), "ci16": WHOLE.view("f4").astype("<i2"),
+       "ci32": WHOLE.view("f4").astype("<i4")}
 
 
 @pytest.mark.parametrize("kind", RAW)
@@ -165,7 +167,7 @@ def write_sigmf(fields):
 
 
 @pytest.mark.parametrize("fields, words", [
-    ({"core:datatype": "rf32_le"}, "must be cf32, cf64 or ci16"),
+    ({"core:datatype": "rf32_le"}, "must be cf32, cf64, cf16"),
     ({}, "missing"),
     ({"core:datatype": "cf32_le"}, "--antennas"),
     ({"core:datatype": "cf32_le", "core:num_channels": 7}, "truncated"),
@@ -199,7 +201,7 @@ def test_mat_files(expected, compression):
     parts = write(H=np.stack([TRACE.real, TRACE.imag], -1))
     assert np.array_equal(quick_round_trip(parts, "--variable", "H", "--axes", "frame,antenna,iq"),
                           expected)
-    assert "no complex arrays" in refusal(parts)
+    assert "--axes frame,antenna,iq" in refusal(parts)
 
     several = write(G=TRACE[:5], H=TRACE)
     assert "'G' (complex, 5 x 12), 'H' (complex, 600 x 12)" in refusal(several)
@@ -238,11 +240,6 @@ def test_a_mat_file_of_version_7_3():
     assert "damaged" in refusal(path, *QUICK_CODEC)
     path.write_bytes(whole[:900000])
     assert "truncated" in refusal(path)
-
-
-def assert_reads_as(path, values, *options):
-    assert np.array_equal(quick_round_trip(path, *options), quick_round_trip(save(values)))
-    assert evaluate(path, *options, *QUICK_CODEC) == evaluate("trace.npy", *QUICK_CODEC)
 
 
 def test_other_peoples_files_are_read_or_refused_for_the_right_reason(shared_data):

@@ -78,7 +78,7 @@ def test_a_rank_deficient_matrix_is_regularized_with_a_notice():
     for rank, has_notice in (3, True), (200, False):
         matrix = save(random_covariance(16, rank), "R.npy")
         log = ntcq("eval", "-i", trace, "--covariance", matrix).stderr
-        assert ("regularized it by raising 13 of 16" in log) == has_notice == bool(log)
+        assert ("regularized it by raising 13 of 16" in log) == has_notice == ("R.npy" in log)
 
 
 def test_a_matrix_may_be_real_and_in_any_width_or_order():
@@ -104,7 +104,7 @@ def test_a_matrix_may_be_real_and_in_any_width_or_order():
     (np.zeros((8, 8)), "zero"),
     (np.eye(9), "9 x 9, and the input has 8 antennas"),
     (np.ones((8, 9)), "antennas x antennas"),
-    (np.eye(8, dtype=int), "float32"),
+    (np.eye(8, dtype=bool), "signed integers"),
 ])
 def test_a_bad_matrix_is_refused(matrix, words):
     save(matrix, "R.npy")

@@ -87,8 +87,12 @@ def test_a_terminal_is_shown_which_point_is_under_way():
     ("--sweep bits=1 --by-frame 4", "use --json"),
     ("--sweep bits=1,2 --sweep every=1,2", "one option"),
     ("--json --csv", "either"),
-    ("--sweep bits=1,2 -i - --antennas 4", "only once"),
 ])
 def test_a_sweep_that_cannot_be_run_prints_nothing_but_why(path, options, words):
     result = ntcq("eval", "-i", path, *options.split(), status=2)
     assert words in result.stderr and not result.stdout
+
+
+def test_a_pipe_cannot_be_swept():
+    result = ntcq("eval", "-i", "-", "--antennas", 4, "--sweep", "bits=1,2", status=2)
+    assert "only once" in result.stderr and not result.stdout

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from channels import gauss_markov
-from programs import ntcq, round_trip, shared_beams
+from programs import ntcq, round_trip, shared_beams, warnings_of
 
 TRACE = np.complex128(gauss_markov(5, 3))
 TRACE[2, 1] = 0
@@ -22,6 +22,16 @@ def indexed(text):
 
 def spaced(text):
     return text.replace("|+", " + ").replace("|-", " - ")
+
+
+def picked(text, *columns):
+    return "".join(",".join(line.split(",")[i] for i in columns) + "\n"
+                   for line in text.splitlines())
+
+
+def noted(text, *notes):
+    """With a last column, whose cells are empty once the notes run out."""
+    return "".join(f"{line},{note}\n" for line, note in zip(text.splitlines(), [*notes, *[""] * 9]))
 
 
 def write(text, encoding="utf-8", name="trace.csv"):
@@ -55,6 +65,21 @@ FORMS = {
     "a title with numbers": "Run 3 of 2024\n" + PLAIN,
     "a time named in a comment": "# time,a,b,c\n" + indexed(PLAIN),
     "named halves": "real 1,real 2,real 3,imag 1,imag 2,imag 3\n" + HALVES,
+    "antennas in another order": picked("ant0,ant1,ant2\n" + PLAIN, 2, 0, 1),
+    "antennas in the alphabet's order": picked("Rx 2,Rx 9,Rx 10\n" + PLAIN, 2, 0, 1),
+    "the same in a comment": "# " + picked("ant0,ant1,ant2\n" + PLAIN, 1, 2, 0),
+    "a row in a comment": "# 3.0e+00,1.0e+00,2.0e+00\n" + PLAIN,
+    "parts in another order": picked("re0,im0,re1,im1,re2,im2\n" + PARTS, 5, 2, 1, 3, 4, 0),
+    "imaginary parts first": picked("re,im,re,im,re,im\n" + PARTS, 1, 0, 3, 2, 5, 4),
+    "parts as pandas renames them": "re,im,re.1,im.1,re.2,im.2\n" + PARTS,
+    "parts by letter": picked("a_re,a_im,b_re,b_im,c_re,c_im\n" + PARTS, 0, 2, 4, 5, 1, 3),
+    "notes": noted("a,b,c\n" + PLAIN, "notes", "door open", '"moved, 2 m"', "", "7"),
+    "notes that begin empty": noted("ant0,ant1,ant2\n" + PLAIN, "why", "", "", "rain"),
+    "notes beside numbered names": noted("0,1,2\n" + PLAIN, "comment", "ok"),
+    "notes among parts": picked(noted("re0,im0,re1,im1,re2,im2\n" + PARTS, "site", "roof"),
+                                0, 1, 6, 2, 3, 4, 5),
+    "a date as the index": "time,a,b,c\n" + "".join(f"2024-05-01 12:00:00,{line}\n"
+                                                    for line in PLAIN.splitlines()),
 }
 
 
@@ -83,12 +108,12 @@ def test_text_is_known_by_its_look_and_axes_can_be_named(expected):
 def test_axes_may_not_contradict_the_header():
     path = write(FORMS["named halves"])
     assert "not agree" in ntcq("eval", "-i", path, "--axes", "frame,antenna,iq", status=2).stderr
-    assert "3 axes" in ntcq("eval", "-i", path, "--axes", "antenna,iq,frame", status=2).stderr
+    assert "not agree" in ntcq("eval", "-i", path, "--axes", "antenna,iq,frame", status=2).stderr
 
 
 def test_a_row_of_empty_cells_among_the_numbers_gets_a_warning():
     assert "line 6: a row of empty" in ntcq("eval", "-i", write(PLAIN + ",,\n" + PLAIN)).stderr
-    assert not ntcq("eval", "-i", write(PLAIN + ",,\n"), "--bits", 4).stderr
+    assert not warnings_of(write(PLAIN + ",,\n"))
 
 
 def test_nan_makes_a_skipped_frame():
@@ -98,8 +123,12 @@ def test_nan_makes_a_skipped_frame():
 
 @pytest.mark.parametrize("text, words", [
     (PARTS, "5 x 6 real numbers"),
-    ("im,re,im,re,im,re\n" + PARTS, "as in re0,im0"),
-    ("re0,re1,re2,im2,im1,im0\n" + HALVES, "as in re0,im0"),
+    ("re,im,re,im,re,re\n" + PARTS, "as in re0,im0"),
+    ("re0,re1,re2,im0,im1,im3\n" + HALVES, "as in re0,im0"),
+    ("mag0,phase0,mag1,phase1,mag2,phase2\n" + PARTS, "as in re0,im0"),
+    ("re0,im0,re1,im1\n1,2,3,4\n1,2+3i,3,4\n", "headed as one part"),
+    ("a,b,c,notes\n1+i,2+i,3+i,\n1+i,2+i,3+i,4+i\n", "line 3, column 4"),
+    ("ant0,ant1,ant2\n1+i,oops,3+i\n", "line 2, column 2"),
     ("".join(f"0.5,{line}\n" for line in PLAIN.splitlines()), "column 1 is real in every row"),
     ("1,2,3\n" + PLAIN, "like a header"),
     ("NA,NA,NA\n" + PLAIN, "line 1, column 1"),

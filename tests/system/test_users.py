@@ -92,5 +92,5 @@ def test_traces_that_do_not_fit_the_users_are_named(channels, line, words):
     assert words in ntcq("eval", *line.split(), status=2).stderr
 
 
-def test_several_inputs_without_users_draw_a_warning(channels):
-    assert "pass --users 2" in ntcq("eval", "-i", "ue-1.npy", "-i", "ue-2.npy").stderr
+def test_several_inputs_without_users_are_refused(channels):
+    assert "pass --users 2" in ntcq("eval", "-i", "ue-1.npy", "-i", "ue-2.npy", status=2).stderr

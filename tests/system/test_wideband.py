@@ -111,10 +111,10 @@ def test_groups_and_receive_antennas_become_their_dominant_eigenvector(lab, rx, 
 
 
 @pytest.mark.parametrize("group", [1, 2])
-def test_a_guard_band_costs_no_frame_but_a_nan_does(group):
+def test_a_guard_band_costs_no_frame_but_nan_in_every_subcarrier_does(group):
     trace = TRACE.copy()
     trace[:, :2] = 0
-    trace[7, 4, 0] = np.nan
+    trace[7, :, 0] = np.nan
     beams = round_trip(save(trace), "--group", group)
     result = evaluate("trace.npy", "--group", group)
     assert result["skipped"] == 1 and result["mean_j"] > 0.95

@@ -134,10 +134,15 @@ bool parse_arguments(struct arguments *arguments, int argc, char **argv, struct 
         "holds at that moment.",
         "ntcq eval -i trace.npy --bits 1 --delay 10ms --loss 10%",
         groups,
+        .defers_warnings = true,
     };
 
     if (!options_parse(&line, argc, argv, error))
         return false;
+    if (!arguments->sweeps.count || arguments->is_first_point)
+        options_warn_of_repeats(&line, argv);
+    else
+        arguments->input.is_quiet = true;
     plan->has_link |= arguments->has_interval && !is_interval_for_lead(arguments);
     if (!check_arguments(arguments, error))
         return false;

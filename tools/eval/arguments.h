@@ -6,6 +6,7 @@
 #include "eval/plan.h"
 
 struct arguments {
+    bool is_first_point; /* of a sweep, which alone logs what all its points share */
     struct source_config input;
     struct text_list inputs, truths, sweeps;
     struct codec_config codec;

@@ -4,27 +4,6 @@
 
 #include "output.h"
 
-static void add_count(json_object *object, const char *key, uint64_t value)
-{
-    json_object_object_add(object, key, json_object_new_uint64(value));
-}
-
-static json_object *real_or_null(double value)
-{
-    return isfinite(value) ? json_object_new_double(value) : NULL;
-}
-
-static void add_real(json_object *object, const char *key, double value)
-{
-    json_object_object_add(object, key, real_or_null(value));
-}
-
-static json_object *add_part(json_object *object, const char *key, json_object *part)
-{
-    json_object_object_add(object, key, part);
-    return part;
-}
-
 static json_object *add_gains(json_object *object, struct method_results method)
 {
     add_real(object, "power_share", method.power_share);
@@ -145,9 +124,4 @@ json_object *results_as_json(const struct results *results)
     if (plan->run_length)
         add_frames(add_part(object, "by_frame", json_object_new_array()), results);
     return object;
-}
-
-void print_json(json_object *object)
-{
-    puts(json_object_to_json_string_ext(object, JSON_C_TO_STRING_PLAIN));
 }

@@ -2,9 +2,9 @@
 #ifndef TOOLS_EVAL_OUTPUT_H
 #define TOOLS_EVAL_OUTPUT_H
 
-#include <json.h>
 #include <stdio.h>
 
+#include "json_output.h"
 #include "results.h"
 
 void print_text(const struct results *results);
@@ -14,8 +14,6 @@ void print_remarks(const struct results *results, FILE *out);
 
 /* For the caller to release. */
 json_object *results_as_json(const struct results *results);
-
-void print_json(json_object *object);
 
 /* A row for each method, at one value of a sweep. Without a sweep, the two texts are NULL. */
 struct table_part {

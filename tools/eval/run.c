@@ -67,6 +67,17 @@ static bool complete_plan(struct arguments *arguments, const struct traces *trac
     return !plan->has_link || check_width(source, &plan->settings, error);
 }
 
+/* A source with no usable frame has failed by itself, but a part of one may be measured. */
+static bool check_skipped(const struct traces *traces, const struct measurement *measurement,
+                          struct error *error)
+{
+    return measurement->frames > measurement->skipped ||
+           reject(error,
+                  "%s: every frame that is measured was skipped, as it is all zero, or holds NaN "
+                  "or Inf",
+                  traces->list[0].input.name);
+}
+
 bool run_once(struct arguments *arguments, struct results *results, struct error *error)
 {
     struct traces traces = {0};
@@ -76,7 +87,8 @@ bool run_once(struct arguments *arguments, struct results *results, struct error
     const bool is_measured = traces_open(&traces, arguments, error) &&
                              (!arguments->sweeps.count || check_rereadable(&traces, error)) &&
                              complete_plan(arguments, &traces, results, error) &&
-                             measure(&results->plan, traces.list, &results->measurement, error);
+                             measure(&results->plan, traces.list, &results->measurement, error) &&
+                             check_skipped(&traces, &results->measurement, error);
     traces_close(&traces);
     if (is_measured && results->measurement.skipped_truths > 0)
         log_warning("%" PRIu64 " of the frames of --truth are all zero, or hold NaN or Inf, and "

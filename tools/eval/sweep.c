@@ -67,7 +67,6 @@ static bool parse_point(struct sweep *sweep, size_t index, struct arguments *arg
         return reject(error, "--sweep: a value is over %d characters long", LONGEST_VALUE);
     snprintf(sweep->value, sizeof sweep->value, "%.*s", (int)length, value);
     snprintf(sweep->word, sizeof sweep->word, "--%s=%s", sweep->swept->option, sweep->value);
-    *arguments = (struct arguments){0};
     return parse_arguments(arguments, sweep->argc, sweep->argv, error);
 }
 
@@ -93,7 +92,7 @@ static bool carry_baselines(struct sweep *sweep, struct results *results)
 
 static bool run_point(struct sweep *sweep, size_t index, struct error *error)
 {
-    struct arguments arguments;
+    struct arguments arguments = {.is_first_point = index == 0};
     struct results results;
     char title[4 * LONGEST_VALUE];
 

@@ -233,8 +233,6 @@ static void print_frames(const struct results *results)
 /* NULL if there is one. */
 static const char *why_no_share(const struct measurement *measurement)
 {
-    if (measurement->frames == measurement->skipped)
-        return "every frame is all zero, or holds NaN or Inf; make unused subcarriers zero";
     if (measurement->score.subbands.count == 0 || measurement->feedback.reports == 0)
         return "no frame has a beam: those to report were skipped, or the delay is too long";
     if (measurement->score.subbands.j == 0 && measurement->feedback.beams > 0)

@@ -20,8 +20,10 @@ static bool check_names(const struct arguments *arguments, const char *option,
     if (names->count == 1 && !arguments->plan.has_sum_rate && strstr(names->texts[0], PATH_UE_MARK))
         log_warning("%s: " PATH_UE_MARK " stands for each user's number only with --users", option);
     else if (names->count > 1 && !arguments->plan.has_sum_rate)
-        log_warning("only the last %s is read; to serve one user for each, pass --users %zu",
-                    option, names->count);
+        return reject(error,
+                      "%s is given %zu times. Files are not joined, so put a trace's antennas in "
+                      "one; or if each is a user's, pass --users %zu",
+                      option, names->count, names->count);
     else if (names->count > 1 && names->count != arguments->plan.user_count)
         return reject(error, "%s is given %zu times, and --users is %u", option, names->count,
                       arguments->plan.user_count);
@@ -34,7 +36,8 @@ static bool open_named(struct source *source, struct path_text *path,
 {
     struct source_config config = arguments->input;
 
-    config.path = names->texts[names->count - 1];
+    config.path = names->texts[0];
+    config.is_like_another = user > 0;
     if (has_one_for_each(arguments, names) && names->count > 1) {
         config.path = names->texts[user];
     } else if (has_one_for_each(arguments, names)) {

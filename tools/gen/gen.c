@@ -38,7 +38,9 @@ static const struct option options[] = {
      FIELD(antenna_count), .min = NTCQ_MIN_ANTENNAS, .max = NTCQ_MAX_ANTENNAS},
     {"frames", "N", "frames in the trace", parse_uint64, ARGUMENT(job.frame_count), .min = 1,
      .is_required = true},
-    {"output", "FILE", "FILE.npy, or raw complex64 to FILE.cf32 or - for standard output",
+    {"output", "FILE",
+     "FILE.npy, FILE.mat with the variable H, or raw complex64 to FILE.cf32 or - for standard "
+     "output",
      parse_text, ARGUMENT(job.path), .letter = 'o', .is_required = true},
     {0},
 };

@@ -30,7 +30,7 @@ struct frames frames_of_channel(struct channel *channel)
 }
 
 static bool write_frames(const struct frames *frames, struct trace_job *job,
-                         struct output_file *estimates, struct output_file *truth,
+                         struct trace_file *estimates, struct trace_file *truth,
                          struct error *error)
 {
     const size_t rx_count = frames->rx_count ? frames->rx_count : 1;
@@ -41,9 +41,9 @@ static bool write_frames(const struct frames *frames, struct trace_job *job,
 
     for (uint64_t index = 0; frame && is_written && index < job->frame_count; index++) {
         frames->next(frames->model, frame);
-        is_written = !job->truth_path || output_file_write(truth, frame, size, error);
+        is_written = !job->truth_path || trace_file_write(truth, frame, error);
         estimator_spoil(&job->estimator, frames->shape, rx_count, frame);
-        is_written = is_written && output_file_write(estimates, frame, size, error);
+        is_written = is_written && trace_file_write(estimates, frame, error);
         progress_update(&progress, index);
     }
     progress_clear(&progress);
@@ -53,18 +53,17 @@ static bool write_frames(const struct frames *frames, struct trace_job *job,
 
 bool write_trace(struct frames frames, struct trace_job job, struct error *error)
 {
-    struct output_file estimates = {0};
-    struct output_file truth = {0};
+    const struct array array = trace_array(job.frame_count, frames.shape, frames.rx_count);
+    struct trace_file estimates = {0};
+    struct trace_file truth = {0};
     const bool is_written =
-        trace_file_open(&estimates, job.path, job.frame_count, frames.shape, frames.rx_count,
-                        error) &&
-        (!job.truth_path || trace_file_open(&truth, job.truth_path, job.frame_count, frames.shape,
-                                            frames.rx_count, error)) &&
+        trace_file_open(&estimates, job.path, "H", array, error) &&
+        (!job.truth_path || trace_file_open(&truth, job.truth_path, "H", array, error)) &&
         write_frames(&frames, &job, &estimates, &truth, error) &&
-        (!job.truth_path || output_file_commit(&truth, error)) &&
-        output_file_commit(&estimates, error);
+        (!job.truth_path || trace_file_commit(&truth, error)) &&
+        trace_file_commit(&estimates, error);
 
-    output_file_close(&truth);
-    output_file_close(&estimates);
+    trace_file_close(&truth);
+    trace_file_close(&estimates);
     return is_written;
 }

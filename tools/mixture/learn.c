@@ -5,7 +5,7 @@
 
 #include "clusters.h"
 #include "io/npy.h"
-#include "io/output_file.h"
+#include "io/trace_file.h"
 #include "runtime/log.h"
 
 #define ENOUGH_BLOCKS 30 /* for each component */
@@ -41,9 +41,10 @@ static bool write_mixture(struct output_file *file, const struct trained_mixture
                           struct block_shape shape, struct error *error)
 {
     const size_t side = shape.antenna_count + shape.subband_count;
+    const struct array array = trace_array(mixture->count, (struct frame_shape){side, side, 1}, 0);
     uint8_t header[NPY_HEADER_SIZE];
 
-    npy_format_header(header, mixture->count, (struct frame_shape){side, side, 1}, 0);
+    npy_format_header(header, &array);
 
     bool is_written = output_file_write(file, header, sizeof header, error);
     for (unsigned k = 0; k < mixture->count; k++) {

@@ -2,7 +2,9 @@
 #include "io/sink/live.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "beam.pb-c.h"
 #include "runtime/log.h"
@@ -12,12 +14,27 @@ static size_t subband_weights(struct frame_shape shape)
     return shape.layer_count * shape.antenna_count;
 }
 
+/* No part of a unit-norm beam is over 1, but for rounding. */
+static void send_integers(struct live_sink *self, const float *parts, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        const int16_t whole = (int16_t)lrint(INT16_MAX * fmax(-1, fmin(parts[i], 1)));
+
+        memcpy(self->packed + i * sizeof whole, &whole, sizeof whole);
+    }
+    self->send(self, self->packed, count * sizeof(int16_t));
+}
+
 static void send_message(struct live_sink *self, const struct sink_beam *beam, size_t first_subband,
                          size_t weight_count)
 {
     const float complex *weights = beam->weights + first_subband * subband_weights(beam->run.shape);
     Ntcq__Wire__Beam message = NTCQ__WIRE__BEAM__INIT;
 
+    if (self->url.words & URL_CI16) {
+        send_integers(self, (const float *)weights, 2 * weight_count);
+        return;
+    }
     if (self->url.words & URL_RAW) {
         self->send(self, weights, weight_count * sizeof *weights);
         return;
@@ -84,11 +101,14 @@ void live_sink_miss(struct live_sink *sink, struct beam_span beams, const char *
 
 bool live_sink_parse(const char *name, enum address_use use, struct url *url, struct error *error)
 {
-    return url_parse(name, URL_RAW | URL_UE, use, url, error) &&
-           (url->words != URL_RAW ||
-            reject(error,
-                   "%s: raw weights do not say whose they are, so pick a user, as in ?raw,ue=1",
-                   name));
+    if (!url_parse(name, URL_RAW | URL_UE | URL_CI16, use, url, error))
+        return false;
+    if (url->words & URL_CI16 && !(url->words & URL_RAW))
+        return reject(error, "%s: ci16 is a form of raw weights, as in ?raw,ci16,ue=1", name);
+    return !(url->words & URL_RAW) || url->words & URL_UE ||
+           reject(error,
+                  "%s: raw weights do not say whose they are, so pick a user, as in ?raw,ue=1",
+                  name);
 }
 
 void *live_sink_create(size_t size, const char *name, enum address_use use, struct error *error)

@@ -19,6 +19,7 @@
 #include "io/path.h"
 #include "io/sink/record_file.h"
 #include "io/sink/sink.h"
+#include "io/trace_file.h"
 #include "runtime/clock.h"
 #include "runtime/log.h"
 
@@ -127,7 +128,9 @@ static bool write_header(struct user_file *file, uint64_t row_count)
 {
     uint8_t header[NPY_HEADER_SIZE];
 
-    npy_format_header(header, row_count, file->shape, 0);
+    const struct array array = trace_array(row_count, file->shape, 0);
+
+    npy_format_header(header, &array);
     if (!write_at(file, header, sizeof header, 0))
         return false;
     file->rows_in_header = row_count;

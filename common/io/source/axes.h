@@ -1,58 +1,55 @@
-/* An array in a file, and the roles of its axes. */
+/* The roles of an array's axes. */
 #ifndef IO_SOURCE_AXES_H
 #define IO_SOURCE_AXES_H
 
-#include "io/source/samples.h"
+#include "io/array.h"
 
-#define MAX_AXES 32
-
-/* An array of numbers in the source's file. */
-struct array {
-    const char *title; /* for messages, such as "the array" */
-    size_t axis_count;
-    uint64_t shape[MAX_AXES];
-    bool is_fortran_order;
-    bool is_complex; /* each entry is a real and then an imaginary part */
-    bool is_padded;  /* each entry is real, and a number of no meaning follows it */
-    struct number_format format;
-    uint64_t offset;
+enum axis_role {
+    AXIS_NONE, /* its length is 1 */
+    AXIS_FRAME,
+    AXIS_SYMBOL,
+    AXIS_SUBBAND,
+    AXIS_RX,
+    AXIS_LAYER,
+    AXIS_ANTENNA, /* the only role that several may have, of which the first varies slowest */
+    AXIS_IQ,
+    ROLE_COUNT,
 };
-
-enum axis_role { AXIS_FRAME, AXIS_SUBBAND, AXIS_RX, AXIS_LAYER, AXIS_ANTENNA, AXIS_IQ, ROLE_COUNT };
 
 #define NO_AXIS SIZE_MAX
 
+extern const char *const role_names[ROLE_COUNT];
+
 struct axes {
-    size_t of[ROLE_COUNT]; /* the array's axis in each role, or NO_AXIS */
-    size_t fold;           /* subbands that lie one after another along the antenna axis */
-    size_t layer_count;    /* that are read from the start of the layer axis, if there is one */
+    struct array array;
+    enum axis_role roles[MAX_AXES];
+    size_t layer_count; /* that are read from the start of the layer axis, if there is one */
 };
 
-/* The axis along which a subcarrier's vectors lie. An array has at most one of the two. */
-static inline enum axis_role vector_role(const struct axes *axes)
-{
-    return axes->of[AXIS_LAYER] == NO_AXIS ? AXIS_RX : AXIS_LAYER;
-}
+/* The last one in this role, or NO_AXIS. */
+size_t axis_in_role(const struct axes *axes, enum axis_role role);
 
-static inline uint64_t axis_length(const struct array *array, const struct axes *axes,
-                                   enum axis_role role)
-{
-    const uint64_t length = axes->of[role] == NO_AXIS ? 1 : array->shape[axes->of[role]];
+/* Of all in this role together, at most UINT64_MAX. It is 1 if there is none. */
+uint64_t axis_length(const struct axes *axes, enum axis_role role);
 
-    if (role == AXIS_ANTENNA)
-        return length / axes->fold;
-    return role == AXIS_SUBBAND ? length * axes->fold : length;
-}
+/* Of the last one in this role, or 0. */
+uint64_t axis_stride(const struct axes *axes, enum axis_role role);
 
-struct shape_text {
-    char text[MAX_AXES * 24];
+/* From a real part to its imaginary one, be that beside it or along an iq axis; or 0. */
+uint64_t axes_part_stride(const struct axes *axes);
+
+/* The role along which a subcarrier's vectors lie. An array has at most one of the two. */
+enum axis_role vector_role(const struct axes *axes);
+
+/* Cuts an axis in two, as NumPy's reshape does. The second has this length and this role. There
+ * must be room for one more. */
+void axes_split(struct axes *axes, size_t axis, uint64_t length, enum axis_role role);
+
+struct axes_text {
+    char text[MAX_AXES * sizeof "antenna"];
 };
 
-/* Such as "32 x 2048". */
-struct shape_text array_shape_text(const struct array *array);
-
-/* Goes by the options and the shape, and refuses what they leave in doubt. */
-bool array_find_axes(const struct array *array, const char *name,
-                     const struct source_config *config, struct axes *axes, struct error *error);
+/* As --axes takes them. */
+struct axes_text axes_text(const struct axes *axes);
 
 #endif

@@ -3,18 +3,28 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "io/mat_format.h"
 #include "io/npy.h"
 #include "io/path.h"
+#include "io/source/container/hdf5_file.h"
+#include "io/source/findings.h"
+#include "io/source/foreign.h"
 #include "io/source/reader.h"
 #include "io/source/stream.h"
 #include "io/source/text/lines.h"
 #include "runtime/log.h"
 
-enum { TAKES_AXES = 1, TAKES_VARIABLE = 2, TAKES_SAMPLES = 4 };
+enum {
+    TAKES_AXES = 1,
+    TAKES_VARIABLE = 2,
+    TAKES_SAMPLES = 4,
+    CONTAINER = TAKES_AXES | TAKES_VARIABLE,
+};
 
 /* The two that a file may be without saying so. */
 enum { FORMAT_RAW, FORMAT_TEXT };
@@ -22,45 +32,80 @@ enum { FORMAT_RAW, FORMAT_TEXT };
 static const struct format {
     const char *title;
     const char *magic;
-    const char *extensions[4];
+    size_t places[5]; /* where else than at the start the magic may be */
+    const char *extensions[5];
     unsigned options;
     format_opener *open;
 } formats[] = {
-    [FORMAT_RAW] = {"raw samples", NULL, {NULL}, TAKES_SAMPLES, source_open_raw},
-    [FORMAT_TEXT] = {"text", NULL, {".csv", ".tsv", ".txt"}, TAKES_AXES, source_open_text},
-    {"a .npy file", NPY_MAGIC, {".npy"}, TAKES_AXES, source_open_npy},
-    {"a MAT-file", "MATLAB ", {".mat"}, TAKES_AXES | TAKES_VARIABLE, source_open_mat},
-    {"a SigMF recording", NULL, {".sigmf-meta", ".sigmf-data"}, 0, source_open_sigmf},
+    [FORMAT_RAW] = {"raw samples", NULL, {0}, {NULL}, TAKES_SAMPLES, source_open_raw},
+    [FORMAT_TEXT] = {"text", NULL, {0}, {".csv", ".tsv", ".txt"}, TAKES_AXES, source_open_text},
+    {"a .npy file", NPY_MAGIC, {0}, {".npy"}, TAKES_AXES, source_open_npy},
+    {"a MAT-file", MAT_MAGIC, {0}, {".mat"}, CONTAINER, source_open_mat},
+    {"an HDF5 file", HDF5_MAGIC, {512, 1024, 2048}, {".h5", ".hdf5"}, CONTAINER, source_open_hdf5},
+    {"a SigMF recording",
+     NULL,
+     {0},
+     {".sigmf-meta", ".sigmf-data"},
+     TAKES_SAMPLES,
+     source_open_sigmf},
+    {"a SigMF archive",
+     NULL,
+     {0},
+     {".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip"},
+     TAKES_SAMPLES,
+     source_open_sigmf_archive},
+    {"a .npz file", ZIP_MAGIC, {0}, {".npz"}, CONTAINER, source_open_npz},
 };
 
 #define FORMATS_END (formats + sizeof formats / sizeof *formats)
 
-/* By its magic number, or else by its extension, or else by its look. */
-static const struct format *find_format(const char *path, const struct file_head *head)
+static bool has_magic(const struct format *format, const struct file_head *head)
 {
-    for (const struct format *format = formats; format < FORMATS_END; format++)
-        if (format->magic && memcmp(head->bytes, format->magic, strlen(format->magic)) == 0)
-            return format;
+    for (size_t i = 0; format->magic && i < sizeof format->places / sizeof *format->places; i++)
+        if (memcmp(head->bytes + format->places[i], format->magic, strlen(format->magic)) == 0)
+            return true;
+    return false;
+}
+
+static const struct format *format_of_name(const char *path)
+{
     for (const struct format *format = formats; format < FORMATS_END; format++)
         for (const char *const *extension = format->extensions; *extension; extension++)
             if (path_has_extension(path, *extension))
                 return format;
-    return &formats[looks_like_text(head->bytes, head->size) ? FORMAT_TEXT : FORMAT_RAW];
+    return NULL;
+}
+
+/* By its magic number, or else by its extension, or else by its look. A SigMF archive may be a zip
+ * file, and is known by its name alone. */
+static const struct format *find_format(const char *path, const struct file_head *head)
+{
+    const struct format *named = format_of_name(path);
+
+    if (named && named->open == source_open_sigmf_archive)
+        return named;
+    for (const struct format *format = formats; format < FORMATS_END; format++)
+        if (has_magic(format, head))
+            return format;
+    return named ? named
+                 : &formats[looks_like_text(head->bytes, head->size) ? FORMAT_TEXT : FORMAT_RAW];
 }
 
 /* An option that does nothing is a sign that the file is not what the user thinks. */
-static bool check_options(const struct source *source, const struct source_config *config,
-                          const struct format *format, struct error *error)
+static bool adopt_format(const struct source *source, const struct source_config *config,
+                         const struct format *format, struct error *error)
 {
     const char *idle = NULL;
 
+    source->findings->format = format->title;
+    source->findings->takes_axes = format->options & TAKES_AXES;
     if (config->axes && !(format->options & TAKES_AXES))
         idle = "--axes";
     if (config->variable && !(format->options & TAKES_VARIABLE))
         idle = "--variable";
     if (config->sample_type && !(format->options & TAKES_SAMPLES))
         idle = "--samples";
-    if (config->is_matrix && !(format->options & TAKES_AXES))
+    if (!source->is_trace && !(format->options & TAKES_AXES))
         return reject(error, "%s is read as %s; save a matrix as .npy, .mat or text", source->name,
                       format->title);
     return !idle || reject(error, "%s is read as %s, so %s does not apply", source->name,
@@ -81,7 +126,9 @@ static bool open_file(struct source *source, const struct source_config *config,
     head.size = (size_t)size;
 
     const struct format *format = find_format(config->path, &head);
-    return check_options(source, config, format, error) &&
+    return (has_magic(format, &head) ||
+            foreign_check_file(source->name, head.bytes, head.size, error)) &&
+           adopt_format(source, config, format, error) &&
            format->open(source, config, &head, error);
 }
 
@@ -95,7 +142,7 @@ static bool open_url(struct source *source, const struct source_config *config, 
 
     for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++)
         if (strncmp(config->path, kinds[i].scheme, strlen(kinds[i].scheme)) == 0)
-            return check_options(source, config, &formats[FORMAT_RAW], error) &&
+            return adopt_format(source, config, &formats[FORMAT_RAW], error) &&
                    (config->only_checks ? kinds[i].check : kinds[i].open)(source, config, error);
     return reject(error,
                   "%s: a source is a file, a pipe, '-', udp://HOST:PORT or zmq+tcp://HOST:PORT",
@@ -109,7 +156,7 @@ static bool open_path(struct source *source, const struct source_config *config,
 
     if (config->only_checks && (strcmp(config->path, "-") == 0 ||
                                 (stat(config->path, &status) == 0 && S_ISFIFO(status.st_mode))))
-        return check_options(source, config, &formats[FORMAT_RAW], error) &&
+        return adopt_format(source, config, &formats[FORMAT_RAW], error) &&
                stream_check(source, config, error);
 
     /* Without O_NONBLOCK, opening a FIFO would wait for its writer. */
@@ -125,7 +172,7 @@ static bool open_path(struct source *source, const struct source_config *config,
 
     if (S_ISREG(status.st_mode))
         return open_file(source, config, (uint64_t)status.st_size, error);
-    return check_options(source, config, &formats[FORMAT_RAW], error) &&
+    return adopt_format(source, config, &formats[FORMAT_RAW], error) &&
            source_open_pipe(source, config, error);
 }
 
@@ -155,15 +202,34 @@ static bool settle_layers(struct source *source, const struct source_config *con
     return true;
 }
 
+static bool settle_bins(struct source *source, const struct source_config *config,
+                        struct error *error)
+{
+    struct bin_set used;
+
+    if (!config->used_bins)
+        return true;
+    if (!bins_parse(config->used_bins, source->name, source->subcarrier_count, &used, error))
+        return false;
+    source->unused = bins_complement(&used, source->subcarrier_count);
+    return true;
+}
+
 bool source_open(struct source *source, const struct source_config *config, struct error *error)
 {
     *source = (struct source){
         .name = strcmp(config->path, "-") == 0 ? "standard input" : config->path,
         .fd = -1,
         .signal_fd = -1,
+        .is_trace = config->content == CONTENT_TRACE,
         .conjugates = config->conjugates,
         .group = config->group ? config->group : 1,
+        .findings = calloc(1, sizeof *source->findings),
     };
+    if (!source->findings)
+        return fail(error, "out of memory");
+    source->findings->is_quiet = config->is_quiet;
+    source->has_usable_frame = !source->is_trace;
     if (!(strstr(config->path, "://") ? open_url : open_path)(source, config, error))
         return false;
 
@@ -171,5 +237,6 @@ bool source_open(struct source *source, const struct source_config *config, stru
         return reject(error, "%s has one subband, so --group has none to join%s", source->name,
                       source->is_stream ? "; --subbands S says how many a raw frame has" : "");
     source->shape.subband_count = (source->subcarrier_count + source->group - 1) / source->group;
-    return settle_layers(source, config, error) && source_make_frame(source, error);
+    return settle_layers(source, config, error) && settle_bins(source, config, error) &&
+           source_make_frame(source, error) && (!source->is_trace || source_survey(source, error));
 }

@@ -1,66 +1,44 @@
-/* Raw little-endian complex samples in a file, and the checks that streams of them share.
- *
- * Any bytes can pass for samples, so what is plainly something else is turned away here.
- */
+/* Raw little-endian complex samples in a file, and the checks that streams of them share. */
 #include "io/source/raw.h"
 
 #include <inttypes.h>
 #include <string.h>
 
-#include "io/npy.h"
 #include "io/path.h"
-#include "io/source/array.h"
+#include "io/source/array_reader.h"
+#include "io/source/findings.h"
+#include "io/source/foreign.h"
 #include "io/source/reader.h"
-#include "io/source/text/lines.h"
 
-#define WHAT_IS_READ "files are .npy, .mat, SigMF, text or raw samples, and a pipe is raw samples"
-
-static const char *foreign_content(const uint8_t *bytes, size_t size)
-{
-    static const char *const magics[][2] = {
-        {NPY_MAGIC, "a .npy file, which must be given by its path"},
-        {"MATLAB ", "a MAT-file, which must be given by its path"},
-        {"\x89HDF\r\n", "an HDF5 file"},
-        {"PK\3\4", "a .npz or .zip archive"},
-        {"NTCQ\1", "a .ntcq file, which 'ntcq decode' reads"},
-    };
-
-    for (size_t i = 0; i < sizeof magics / sizeof *magics; i++)
-        if (size >= strlen(magics[i][0]) && memcmp(bytes, magics[i][0], strlen(magics[i][0])) == 0)
-            return magics[i][1];
-
-    return looks_like_text(bytes, size) ? "text" : NULL;
-}
-
-bool raw_check_content(const struct source *source, enum sample_type type, const uint8_t *bytes,
+bool raw_check_content(const struct source *source, enum number_type type, const uint8_t *bytes,
                        size_t size, struct error *error)
 {
-    const char *content = foreign_content(bytes, size);
-
-    if (content)
-        return reject(error, "%s looks like %s; " WHAT_IS_READ, source->name, content);
-    samples_check_look(source->name, type, bytes, size);
+    if (!foreign_check_samples(source->name, bytes, size, error))
+        return false;
+    samples_check_look(source, type, bytes, size);
     return true;
 }
 
-bool raw_find_type(const struct source_config *config, enum sample_type *type, struct error *error)
+bool raw_parse_type(const char *name, enum number_type *type, struct error *error)
 {
-    static const char *const foreign[] = {".h5",  ".npz",  ".json",  ".jsonl", ".gz",
-                                          ".wav", ".xlsx", ".sigmf", ".cs8",   ".cu8"};
+    return number_type_of_samples(name, strlen(name), type) ||
+           reject(error, "--samples '%s': expected " SAMPLE_TYPE_NAMES, name);
+}
+
+bool raw_find_type(const struct source_config *config, enum number_type *type, struct error *error)
+{
+    static const char *const foreign[] = {".json", ".jsonl", ".gz", ".wav", ".xlsx", ".cu8"};
     static const struct {
         const char *extension;
-        enum sample_type type;
-    } known[] = {{".cf64", SAMPLES_CF64}, {".fc64", SAMPLES_CF64}, {".c128", SAMPLES_CF64},
-                 {".ci16", SAMPLES_CI16}, {".cs16", SAMPLES_CI16}, {".sc16", SAMPLES_CI16}};
+        enum number_type type;
+    } known[] = {{".cf64", NUMBER_F64}, {".fc64", NUMBER_F64}, {".c128", NUMBER_F64},
+                 {".ci16", NUMBER_I16}, {".cs16", NUMBER_I16}, {".sc16", NUMBER_I16},
+                 {".ci8", NUMBER_I8},   {".cs8", NUMBER_I8},   {".sc8", NUMBER_I8},
+                 {".ci32", NUMBER_I32}, {".cs32", NUMBER_I32}, {".cf16", NUMBER_F16}};
 
-    *type = SAMPLES_CF32;
-    if (config->sample_type) {
-        while (sample_type_names[*type] &&
-               strcmp(config->sample_type, sample_type_names[*type]) != 0)
-            ++*type;
-        return sample_type_names[*type] ||
-               reject(error, "--samples '%s': expected cf32, cf64 or ci16", config->sample_type);
-    }
+    *type = NUMBER_F32;
+    if (config->sample_type)
+        return raw_parse_type(config->sample_type, type, error);
     for (size_t i = 0; i < sizeof foreign / sizeof *foreign; i++)
         if (path_has_extension(config->path, foreign[i]))
             return reject(error, "%s: %s files are not read; " WHAT_IS_READ, config->path,
@@ -100,26 +78,25 @@ bool raw_reject_partial_frame(const struct source *source, uint64_t frame_count,
                               size_t frame_size, struct error *error)
 {
     return reject(error,
-                  "%s is truncated: after %" PRIu64 " frames, it ends %" PRIu64 " bytes into one "
+                  "%s is truncated, or not of this shape: after %" PRIu64
+                  " frames, it ends %" PRIu64 " bytes into one "
                   "of %zu; check --antennas, --subbands, --rx and the type of the samples",
                   source->name, frame_count, extra, frame_size);
 }
 
 bool source_read_samples(struct source *source, const struct source_config *config,
-                         size_t antenna_count, struct number_format format, uint64_t offset,
-                         uint64_t size, struct error *error)
+                         struct number_format format, uint64_t offset, uint64_t size,
+                         struct error *error)
 {
-    if (!raw_set_shape(source, config, antenna_count, error))
-        return false;
-
-    const size_t frame_size = source_vector_count(source) * antenna_count * 2 * number_size(format);
-    const struct axes axes = {{0, 1, 2, NO_AXIS, 3, NO_AXIS}, .fold = 1};
-    const struct array array = {
-        .axis_count = 4,
-        .shape = {size / frame_size, source->subcarrier_count, source->rx_count, antenna_count},
-        .is_complex = true,
-        .format = format,
-        .offset = offset,
+    const size_t frame_size = source_entry_count(source) * 2 * number_size(format);
+    struct findings *findings = source->findings;
+    struct axes axes = {
+        .array = {4,
+                  {size / frame_size, source->subcarrier_count, source->rx_count,
+                   source->shape.antenna_count},
+                  .format = format,
+                  .offset = offset},
+        .roles = {AXIS_FRAME, AXIS_SUBBAND, AXIS_RX, AXIS_ANTENNA},
     };
 
     if (size == 0)
@@ -127,7 +104,12 @@ bool source_read_samples(struct source *source, const struct source_config *conf
     if (size % frame_size != 0)
         return raw_reject_partial_frame(source, size / frame_size, size % frame_size, frame_size,
                                         error);
-    return source_read_array(source, &array, &axes, error);
+    array_lay_out(&axes.array, true);
+    findings->axes = axes;
+    findings->type = array_type_name(&axes.array);
+    if (config->is_inspected)
+        likeness_measure(source->fd, &axes, findings->likeness);
+    return array_reader_open(source, &axes, error);
 }
 
 bool source_open_raw(struct source *source, const struct source_config *config,
@@ -138,6 +120,7 @@ bool source_open_raw(struct source *source, const struct source_config *config,
     return raw_find_type(config, &format.type, error) &&
            raw_check_content(source, format.type, head->bytes, head->size, error) &&
            raw_check_shape(source, config, error) &&
-           source_read_samples(source, config, config->antenna_count, format, head->start,
-                               head->file_size - head->start, error);
+           raw_set_shape(source, config, config->antenna_count, error) &&
+           source_read_samples(source, config, format, head->start, head->file_size - head->start,
+                               error);
 }

@@ -18,8 +18,8 @@ struct file_head {
 typedef bool format_opener(struct source *source, const struct source_config *config,
                            const struct file_head *head, struct error *error);
 
-format_opener source_open_npy, source_open_mat, source_open_sigmf, source_open_text,
-    source_open_raw;
+format_opener source_open_npy, source_open_npz, source_open_mat, source_open_hdf5,
+    source_open_sigmf, source_open_sigmf_archive, source_open_text, source_open_raw;
 
 typedef bool stream_opener(struct source *source, const struct source_config *config,
                            struct error *error);

@@ -8,77 +8,46 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "runtime/log.h"
+#include "io/source/findings.h"
 
 #define MIN_EVIDENCE 32 /* words that are not zero */
 #define MAX_EVIDENCE 1024
 #define MAX_OCTAVES  20 /* binary orders of magnitude from the median, within a real signal */
-
-const char *const sample_type_names[] = {"cf32", "cf64", "ci16", NULL};
-
-size_t number_size(struct number_format format)
-{
-    static const size_t sizes[] = {[SAMPLES_CF32] = 4, [SAMPLES_CF64] = 8, [SAMPLES_CI16] = 2};
-
-    return sizes[format.type];
-}
-
-static double read_number(struct number_format format, const uint8_t *bytes)
-{
-    union {
-        uint16_t bits16;
-        uint32_t bits32;
-        uint64_t bits64;
-        float narrow;
-        double wide;
-    } number;
-
-    switch (format.type) {
-    case SAMPLES_CI16:
-        memcpy(&number, bytes, sizeof number.bits16);
-        return (int16_t)(format.is_big_endian ? be16toh(number.bits16) : le16toh(number.bits16));
-    case SAMPLES_CF64:
-        memcpy(&number, bytes, sizeof number.bits64);
-        number.bits64 = format.is_big_endian ? be64toh(number.bits64) : le64toh(number.bits64);
-        return number.wide;
-    default:
-        memcpy(&number, bytes, sizeof number.bits32);
-        number.bits32 = format.is_big_endian ? be32toh(number.bits32) : le32toh(number.bits32);
-        return number.narrow;
-    }
-}
 
 /* The usual layouts, each with a loop that compilers vectorize. False for any other. */
 static bool read_packed(struct number_format format, const uint8_t *bytes,
                         const struct strides *strides, size_t count, float *restrict parts)
 {
     if (format.is_big_endian != (BYTE_ORDER == BIG_ENDIAN) ||
-        strides->part != number_size(format) || strides->antenna != 2 * strides->part)
+        strides->part != number_size(format) || strides->antenna != 2 * strides->part ||
+        strides->antenna_places)
         return false;
 
-    if (format.type == SAMPLES_CF32)
+    if (format.type == NUMBER_F32)
         memcpy(parts, bytes, count * sizeof *parts);
-    for (size_t i = 0; format.type == SAMPLES_CI16 && i < count; i++) {
+    for (size_t i = 0; format.type == NUMBER_I16 && i < count; i++) {
         int16_t part;
 
         memcpy(&part, bytes + i * sizeof part, sizeof part);
         parts[i] = part;
     }
-    for (size_t i = 0; format.type == SAMPLES_CF64 && i < count; i++) {
+    for (size_t i = 0; format.type == NUMBER_F64 && i < count; i++) {
         double part;
 
         memcpy(&part, bytes + i * sizeof part, sizeof part);
         parts[i] = (float)part;
     }
-    return true;
+    return format.type == NUMBER_F32 || format.type == NUMBER_I16 || format.type == NUMBER_F64;
 }
 
 static double read_part(struct number_format format, const uint8_t *vector,
                         const struct strides *strides, size_t index)
 {
-    const uint8_t *place = vector + index / 2 * strides->antenna + index % 2 * strides->part;
+    const size_t antenna = index / 2;
+    const uint8_t *entry = vector + (strides->antenna_places ? strides->antenna_places[antenna]
+                                                             : antenna * strides->antenna);
 
-    return index % 2 && !strides->part ? 0 : read_number(format, place);
+    return index % 2 && !strides->part ? 0 : number_read(format, entry + index % 2 * strides->part);
 }
 
 static const uint8_t *find_vector(const struct source *source, const uint8_t *frame,
@@ -119,12 +88,13 @@ static bool check_range(const struct source *source, struct number_format format
                   source->name, source->frames_read, peak);
 }
 
-bool samples_to_vectors(struct source *source, struct number_format format, const uint8_t *bytes,
-                        const struct strides *strides, struct error *error)
+bool samples_to_vectors(const struct source *source, struct number_format format,
+                        const uint8_t *bytes, const struct strides *strides, float complex *vectors,
+                        struct error *error)
 {
     const size_t count = 2 * source->shape.antenna_count;
     const size_t total = count * source_vector_count(source);
-    float *parts = (float *)source->vectors;
+    float *parts = (float *)vectors;
 
     for (size_t i = 0; i < source_vector_count(source); i++) {
         const uint8_t *vector = find_vector(source, bytes, strides, i);
@@ -135,7 +105,7 @@ bool samples_to_vectors(struct source *source, struct number_format format, cons
     }
     for (size_t i = 1; source->conjugates && i < total; i += 2)
         parts[i] = -parts[i];
-    return format.type != SAMPLES_CF64 || is_in_range(parts, total) ||
+    return format.type != NUMBER_F64 || is_in_range(parts, total) ||
            check_range(source, format, bytes, strides, error);
 }
 
@@ -146,7 +116,8 @@ static int ascending(const void *a, const void *b)
 
 /* Read as float32, a signal has exponents that lie close together, and other bytes do not. Zeros,
  * Inf and the usual NaN say nothing either way. */
-void samples_check_look(const char *name, enum sample_type type, const uint8_t *bytes, size_t size)
+void samples_check_look(const struct source *source, enum number_type type, const uint8_t *bytes,
+                        size_t size)
 {
     int exponents[MAX_EVIDENCE];
     size_t word_count = size / 4 < MAX_EVIDENCE ? size / 4 : MAX_EVIDENCE;
@@ -169,10 +140,14 @@ void samples_check_look(const char *name, enum sample_type type, const uint8_t *
                        abs(exponents[i] - exponents[count / 2]) <= MAX_OCTAVES;
 
     bool looks_like_cf32 = 10 * close_count >= 9 * count;
-    if (type == SAMPLES_CF32 && !looks_like_cf32)
-        log_warning("%s does not look like little-endian complex64; "
-                    "for cf64 (NumPy's default) or ci16, pass --samples",
-                    name);
-    if (type != SAMPLES_CF32 && looks_like_cf32 && 4 * count > 3 * word_count)
-        log_warning("%s looks like complex64, and not like its --samples or its extension", name);
+    if (type == NUMBER_F32 && !looks_like_cf32)
+        findings_doubt(source->findings,
+                       "%s does not look like little-endian complex64; "
+                       "for cf64 (NumPy's default) or ci16, pass --samples",
+                       source->name);
+    if (type != NUMBER_F32 && type != NUMBER_F16 && looks_like_cf32 && 4 * count > 3 * word_count)
+        findings_doubt(source->findings,
+                       "%s looks like complex64, and not like the %s that it is read as; if it is, "
+                       "pass --samples cf32",
+                       source->name, number_kinds[type].sample_name);
 }

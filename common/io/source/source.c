@@ -10,7 +10,10 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
+#include "io/source/survey.h"
 #include "runtime/clock.h"
+
+#define MOST_FRAMES_TO_SURVEY 256 /* of a file, usable or not */
 
 struct ntcq_matrix_settings source_matrix(const struct source *source)
 {
@@ -47,6 +50,8 @@ bool source_fork(struct source *fork, const struct source *source, uint64_t fram
 {
     *fork = *source;
     fork->frames_read = frame;
+    fork->findings = NULL;
+    fork->has_usable_frame = true; /* it sees too little of the file to tell */
     fork->fd = dup(source->fd);
     fork->reader = source->fork(source->reader);
     return source_make_frame(fork, error) &&
@@ -101,13 +106,80 @@ static void make_layers(struct source *source)
                     shape.antenna_count);
 }
 
+static enum source_result read_used_bins(struct source *source, struct error *error)
+{
+    const enum source_result result = source->read(source, error);
+
+    if (result == SOURCE_FRAME && source->subcarrier_count > 1 && source->is_trace)
+        bins_clear_unused(&source->unused, source->vectors, source->subcarrier_count,
+                          source->rx_count * source->shape.antenna_count);
+    source->frames_read += result == SOURCE_FRAME;
+    return result;
+}
+
+static void end_survey(struct source *source)
+{
+    survey_conclude(source->survey, source->name, source->findings);
+    free(source->survey);
+    source->survey = NULL;
+}
+
+bool source_survey(struct source *source, struct error *error)
+{
+    const struct survey_config config = {source_matrix(source), source->has_layer_axis,
+                                         !bins_are_none(&source->unused)};
+    struct error met_again = {0}; /* when its frame is reached */
+
+    source->survey = survey_create(config);
+    if (!source->survey)
+        return fail(error, "out of memory");
+    if (source->is_stream)
+        return true;
+    while (source->frames_read < MOST_FRAMES_TO_SURVEY &&
+           read_used_bins(source, &met_again) == SOURCE_FRAME &&
+           survey_add(source->survey, source->vectors)) {
+    }
+    source->frames_read = 0;
+    end_survey(source);
+    return true;
+}
+
+static bool reject_unusable(const struct source *source, struct error *error)
+{
+    if (source->has_unsound_frame)
+        return reject(error,
+                      "%s: every frame was skipped, as it holds NaN or Inf%s; a dead antenna's "
+                      "entries should be zeros",
+                      source->name, source->subcarrier_count > 1 ? " in every subcarrier" : "");
+    return reject(error, "%s: every frame was skipped, as it is all zero%s", source->name,
+                  bins_are_none(&source->unused) ? "" : " in the bins of --subcarriers");
+}
+
+static void look_for_use(struct source *source)
+{
+    const enum vector_state state = vector_state(source->vectors, source_entry_count(source));
+
+    source->has_usable_frame = state == VECTOR_USABLE;
+    source->has_unsound_frame |= state == VECTOR_UNSOUND;
+}
+
 enum source_result source_poll(struct source *source, struct error *error)
 {
-    enum source_result result = source->read(source, error);
+    const enum source_result result = read_used_bins(source, error);
+    const bool is_frame = result == SOURCE_FRAME;
 
-    if (result == SOURCE_FRAME && !source->leaves_unreduced)
+    if (source->survey &&
+        (result == SOURCE_END || (is_frame && !survey_add(source->survey, source->vectors))))
+        end_survey(source);
+    if (is_frame && !source->has_usable_frame)
+        look_for_use(source);
+    if (!source->has_usable_frame &&
+        (result == SOURCE_END || (is_frame && source->frames_read == source->frame_count))) {
+        reject_unusable(source, error);
+        return SOURCE_ERROR;
+    }
+    if (is_frame && !source->leaves_unreduced)
         make_layers(source);
-    source->frames_read += result == SOURCE_FRAME;
     return result;
 }
 
@@ -149,6 +221,8 @@ bool source_next(struct source *source, struct error *error)
         poll(events, 2, time_to_wait(source));
     if (events[0].revents && source->frames_read == 0)
         fail(error, "%s: stopped before the first frame", source->name);
+    else if (events[0].revents && !source->has_usable_frame)
+        reject_unusable(source, error);
     if (source->is_live)
         silence_watch(&source->silence, false, clock_now());
     return result == SOURCE_FRAME;
@@ -163,6 +237,8 @@ void source_close(struct source *source)
     if (source->name && source->signal_fd >= 0)
         close(source->signal_fd);
     free(source->reader);
+    free(source->findings);
+    free(source->survey);
     if (source->frame != source->vectors)
         free(source->frame);
     free(source->vectors);

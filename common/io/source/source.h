@@ -7,34 +7,11 @@
 #include <stdint.h>
 
 #include "frame_shape.h"
+#include "io/source/bins.h"
+#include "io/source/config.h"
 #include "io/source/silence.h"
 #include "runtime/error.h"
 #include "sizes.h"
-
-#define SOURCE_MAX_SUBCARRIERS 4096
-#define SOURCE_MAX_ENTRIES     (1 << 22) /* in a frame, over all its axes */
-
-enum sample_type { SAMPLES_CF32, SAMPLES_CF64, SAMPLES_CI16 };
-
-extern const char *const sample_type_names[]; /* ended by NULL */
-
-/* What the user did not say is 0 or NULL. */
-struct source_config {
-    const char *path; /* "-" is standard input */
-    unsigned antenna_count;
-    unsigned min_antennas, max_antennas;
-    bool is_matrix; /* not a trace: it must be square, and may be real */
-    unsigned subcarrier_count;
-    unsigned rx_count;
-    unsigned group; /* subcarriers to a subband */
-    unsigned layer_count;
-    const char *axes;
-    const char *variable;
-    const char *sample_type; /* of raw samples: one of sample_type_names */
-    bool conjugates;
-    bool is_drained;  /* if it is live, it will always be read as fast as it comes */
-    bool only_checks; /* it will not be read, so a stream and its producer are left alone */
-};
 
 enum source_result { SOURCE_FRAME, SOURCE_END, SOURCE_WAIT, SOURCE_ERROR };
 
@@ -46,6 +23,7 @@ struct source {
     int fd, signal_fd;
     bool is_stream; /* a pipe or a socket: it may have to be waited for, and has no known length */
     bool is_live;   /* a stream whose producer should not be held up */
+    bool is_trace;  /* as against matrices, whose entries are taken as they are */
     bool conjugates;
     bool has_layer_axis;
     bool leaves_unreduced; /* set by a reader that needs only `vectors`, to save the time */
@@ -57,6 +35,12 @@ struct source {
     float complex *vectors;   /* the last frame as it came: subcarrier, then rx, then antenna */
     float complex *frame;     /* and subband after subband; the same array if nothing is reduced */
     ntcq_reducer *reducer;    /* NULL if nothing is reduced */
+
+    struct bin_set unused;     /* subcarriers that the user left out, which are read as zeros */
+    struct findings *findings; /* how it was read, and what is in doubt; NULL in a fork */
+    struct survey *survey;     /* of a stream's first frames, until it is concluded */
+    bool has_usable_frame;     /* so far; a source that ends with none is an error */
+    bool has_unsound_frame;    /* before that one, with NaN or Inf */
 
     /* Only in a stream. A frame that was lost on its way is read as zeros. */
     bool holds_frame; /* which can be read without waiting */
@@ -72,8 +56,11 @@ struct source {
 /* Of its vectors and its frame. It says nothing of the array. */
 struct ntcq_matrix_settings source_matrix(const struct source *source);
 
-/* The last step of source_open(): makes room for frames, once a reader has set their shape. */
+/* A step of source_open(): makes room for frames, once a reader has set their shape. */
 bool source_make_frame(struct source *source, struct error *error);
+
+/* Surveys a trace's first frames: a file's at once, and a stream's as they come. */
+bool source_survey(struct source *source, struct error *error);
 
 /* Opens a second way into a source that is no stream, at this frame. */
 bool source_fork(struct source *fork, const struct source *source, uint64_t frame,
@@ -91,6 +78,11 @@ void source_close(struct source *source);
 static inline size_t source_vector_count(const struct source *source)
 {
     return source->subcarrier_count * source->rx_count;
+}
+
+static inline size_t source_entry_count(const struct source *source)
+{
+    return source_vector_count(source) * source->shape.antenna_count;
 }
 
 /* In this subband. The last one takes those that are left. */

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "io/source/findings.h"
 #include "io/source/raw.h"
 #include "runtime/log.h"
 #include "sizes.h"
@@ -144,13 +145,14 @@ static enum source_result read_frame(struct source *source, struct error *error)
             return result;
     }
     if (!source->holds_frame || source->frames_read < stream->held_index) {
-        memset(source->vectors, 0,
-               source_vector_count(source) * source->shape.antenna_count * sizeof *source->vectors);
+        memset(source->vectors, 0, source_entry_count(source) * sizeof *source->vectors);
         return SOURCE_FRAME;
     }
     source->holds_frame = false;
-    return samples_to_vectors(source, stream->format, stream->held, &strides, error) ? SOURCE_FRAME
-                                                                                     : SOURCE_ERROR;
+    return samples_to_vectors(source, stream->format, stream->held, &strides, source->vectors,
+                              error)
+               ? SOURCE_FRAME
+               : SOURCE_ERROR;
 }
 
 enum source_result stream_drop_backlog(struct source *source, unsigned every, struct error *error)
@@ -187,9 +189,9 @@ bool stream_open(struct source *source, const struct source_config *config, size
     if (!raw_find_type(config, &format.type, error) || !raw_check_shape(source, config, error) ||
         !raw_set_shape(source, config, config->antenna_count, error))
         return false;
+    source->findings->type = number_kinds[format.type].complex_name;
 
-    const size_t frame_size =
-        source_vector_count(source) * source->shape.antenna_count * 2 * number_size(format);
+    const size_t frame_size = source_entry_count(source) * 2 * number_size(format);
     uint8_t *bytes = source->reader = calloc(1, size + 2 * frame_size);
     if (!bytes)
         return fail(error, "out of memory");

@@ -4,58 +4,64 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "io/source/array.h"
+#include "io/source/array_source.h"
 #include "io/source/reader.h"
 #include "io/source/text/table.h"
 #include "io/spool.h"
 
-/* Columns of real and imaginary parts are two axes, if the header or --axes says in which order. */
-static bool split_columns(const struct table *table, struct array *array,
-                          struct source_config *config, struct error *error)
+/* A header that names the parts has joined them already. --axes may say so once more. */
+static bool drop_parts_axis(const struct table *table, struct source_config *config,
+                            struct error *error)
 {
-    static const char alternate[] = "frame,antenna,iq";
-    static const char in_halves[] = "frame,iq,antenna";
-    const enum part_order named = table->header.parts;
+    const enum part_order order = table->columns.parts;
 
-    if (!config->axes && (named == PARTS_ALTERNATE || named == PARTS_IN_HALVES))
-        config->axes = named == PARTS_ALTERNATE ? alternate : in_halves;
-    if (!config->axes)
-        return named != PARTS_MUDDLED ||
+    if (!config->axes || !strstr(config->axes, "iq"))
+        return true;
+    if (strcmp(config->axes, order == PARTS_IN_HALVES ? "frame,iq,antenna" : "frame,antenna,iq") !=
+        0)
+        return reject(error,
+                      "%s: its header does not agree with --axes %s; it names the parts itself, so "
+                      "leave out iq",
+                      table->name, config->axes);
+    config->axes = "frame,antenna";
+    return true;
+}
+
+static bool check_real_table(const struct table *table, struct source_config *config,
+                             struct error *error)
+{
+    switch (table->columns.parts) {
+    case PARTS_UNNAMED:
+        return true;
+    case PARTS_ABSENT:
+        return config->content != CONTENT_TRACE ||
+               reject(error,
+                      "%s has one real number for each antenna or bin that its header names, and "
+                      "amplitudes alone give no beam; save real and imaginary parts",
+                      table->name);
+    case PARTS_MUDDLED:
+        return (config->axes && !strstr(config->axes, "iq")) ||
                reject(error,
                       "%s: its columns must be real and imaginary parts, one name for each, as in "
                       "re0,im0,re1,im1 or re0,re1,im0,im1",
                       table->name);
-
-    const bool alternates = strcmp(config->axes, alternate) == 0;
-    if ((!alternates && strcmp(config->axes, in_halves) != 0) || array->shape[1] % 2 != 0)
-        return true;
-    if (named != PARTS_UNNAMED && named != (alternates ? PARTS_ALTERNATE : PARTS_IN_HALVES))
-        return reject(error, "%s: its header does not agree with --axes %s", table->name,
-                      config->axes);
-    array->axis_count = 3;
-    array->shape[2] = alternates ? 2 : array->shape[1] / 2;
-    array->shape[1] = alternates ? array->shape[1] / 2 : 2;
-    return true;
+    default:
+        return drop_parts_axis(table, config, error);
+    }
 }
 
 static bool adopt_table(struct source *source, struct source_config config,
                         const struct table *table, struct error *error)
 {
-    struct axes axes;
     struct array array = {
-        .title = "the table",
-        .axis_count = 2,
-        .shape = {table->row_count, table->column_count - table->header.has_index},
-        .is_complex = table->has_complex,
-        .is_padded = !table->has_complex,
-        .format = SPOOL_FORMAT,
-    };
+        2, {table->row_count, table->entry_count}, .format = native_format(NUMBER_F64)};
 
-    if (!table->has_complex && !split_columns(table, &array, &config, error))
-        return false;
-    return array_find_axes(&array, source->name, &config, &axes, error) &&
+    array_lay_out(&array, true);
+    if (!table->has_complex && !columns_join_parts(&table->columns))
+        array.part_stride = 0;
+    return (table->has_complex || check_real_table(table, &config, error)) &&
            spool_adopt(source->fd, table->spool, error) &&
-           source_read_array(source, &array, &axes, error);
+           source_read_array(source, &config, &array, "the table", error);
 }
 
 bool source_open_text(struct source *source, const struct source_config *config,
@@ -74,10 +80,6 @@ bool source_open_text(struct source *source, const struct source_config *config,
                    (table->lines.stream ||
                     fail(error, "%s: cannot read it: %s", source->name, strerror(errno))) &&
                    text_read_table(table, error) && adopt_table(source, *config, table, error);
-    if (table->lines.stream)
-        fclose(table->lines.stream);
-    if (table->spool)
-        fclose(table->spool);
-    free(table);
+    text_free_table(table);
     return is_read;
 }

@@ -157,8 +157,8 @@ static enum source_result take_plain(struct source *source, uint32_t lost_count,
     struct udp_reader *reader = source->reader;
     const uint64_t number = leading_number(&reader->stream);
 
-    if (reader->datagram_count < 2 && reader->stream.format.type != SAMPLES_CI16 && number > 0 &&
-        number < DENORMAL_LIMIT) {
+    if (reader->datagram_count < 2 && number_kinds[reader->stream.format.type].is_float &&
+        number > 0 && number < DENORMAL_LIMIT) {
         reject(error, "%s: the datagrams begin with a sequence number; add ?seq to the address",
                source->name);
         return SOURCE_ERROR;

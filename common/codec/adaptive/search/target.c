@@ -1,6 +1,8 @@
 /* Gives a block's subbands the phases and strengths that suit each way of coding it. */
 #include "adaptive/search/target.h"
 
+#include "adaptive/search/holes.h"
+
 /* A subband under this share of the mean energy is raised to it, as all count alike. */
 #define WEAKEST 0.25
 
@@ -33,6 +35,22 @@ LANEWISE bool are_phases_coherent(const struct target *target)
     return sqrtf(cfloat_energy(sum)) >= COHERENT * most;
 }
 
+static void fill_holes(struct target *target)
+{
+    const size_t count = target->antenna_count;
+
+    holes_fill(target->given, target->is_zero, target->subband_count, count);
+    for (size_t i = 0; i < target->subband_count; i++) {
+        struct cfloat *direction = target->directions + i * count;
+
+        if (!target->is_zero[i])
+            continue;
+        memcpy(direction, target->given + i * count, count * sizeof *direction);
+        target->is_free[i] = !normalize(direction, count);
+    }
+    normalize(target->given, size_of(target));
+}
+
 VECTORIZED void target_take(struct target *restrict target, const struct layout *layout,
                             size_t block, const struct cfloat *estimate)
 {
@@ -41,6 +59,7 @@ VECTORIZED void target_take(struct target *restrict target, const struct layout 
     const size_t left = layout->frame.subband_count - first;
     double energies[MAX_BLOCK_SUBBANDS];
     double total = 0;
+    bool has_hole = false;
 
     target->subband_count = layout->block_subbands;
     target->antenna_count = count;
@@ -50,7 +69,8 @@ VECTORIZED void target_take(struct target *restrict target, const struct layout 
         struct cfloat *direction = target->directions + i * count;
 
         total += energies[i] = energy_of(from, count);
-        target->is_zero[i] = energies[i] == 0;
+        target->is_free[i] = target->is_zero[i] = energies[i] == 0;
+        has_hole |= target->is_zero[i];
         vector_direction(&direction->re, &from->re, energies[i] > 0 ? energies[i] : 1, count);
         for (size_t k = 0; k < count; k++)
             direction[k] = cfloat_snapped(direction[k]);
@@ -64,6 +84,8 @@ VECTORIZED void target_take(struct target *restrict target, const struct layout 
     }
     if (!normalize(target->given, layout->block_size))
         target->given[0].re = 1; /* a guard band, which any beam serves */
+    else if (has_hole)
+        fill_holes(target);
     target->is_coherent = are_phases_coherent(target);
 }
 
@@ -134,7 +156,7 @@ VECTORIZED bool target_follow(const struct target *target, const struct cfloat *
         pairs_multiply(block + i * count, cfloat_direction(turns_each ? matches[i] : match),
                        target->given + i * count, count);
     for (size_t i = 0; i < target->subband_count; i++)
-        if (target->is_zero[i])
+        if (target->is_free[i])
             memcpy(block + i * count, prediction + i * count, count * sizeof *block);
     return turns_each;
 }
@@ -150,7 +172,7 @@ VECTORIZED void target_approach(const struct target *target, float following, st
         const struct cfloat match = pairs_inner(target->directions + first, block + first, count);
         const float strength = 1 + following * (sqrtf(cfloat_energy(match) / mean) - 1);
 
-        if (!target->is_zero[i])
+        if (!target->is_free[i])
             pairs_multiply(block + first, cfloat_scaled(cfloat_direction(match), strength),
                            target->directions + first, count);
     }

@@ -17,6 +17,7 @@ struct target {
     size_t subband_count, antenna_count;
     size_t real_count; /* of the subbands, before the copies that fill up a frame's last block */
     bool is_zero[MAX_BLOCK_SUBBANDS]; /* any beam serves such a subband */
+    bool is_free[MAX_BLOCK_SUBBANDS]; /* and its neighbours have given it no direction either */
 };
 
 /* One block of a finite estimate. */

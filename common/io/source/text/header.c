@@ -1,8 +1,7 @@
-/* Tells titles and headers from rows of numbers, and reads the columns' names. */
+/* Tells titles and headers from rows of numbers. */
 #include "io/source/text/header.h"
 
 #include <ctype.h>
-#include <stdint.h>
 #include <string.h>
 #include <strings.h>
 
@@ -93,67 +92,4 @@ bool text_counts_up(const char *line)
         if (cell.kind != CELL_REAL || cell.parts[0] != next || cell.has_point || cell.has_comma)
             return false;
     return next > 1;
-}
-
-/* Whether one of a name's runs of letters is among `words`, which ends with NULL. */
-static bool has_word(const char *name, const char *const *words)
-{
-    for (size_t length = 0; *name; name += length ? length : 1) {
-        for (length = 0; isalpha((unsigned char)name[length]);)
-            length++;
-        for (const char *const *word = words; *word; word++)
-            if (strlen(*word) == length && strncasecmp(name, *word, length) == 0)
-                return true;
-    }
-    return false;
-}
-
-static bool names_index(const struct cell *cell)
-{
-    static const char *const words[] = {"frame",     "index",   "idx", "time",
-                                        "timestamp", "unnamed", NULL};
-
-    return cell->kind == CELL_EMPTY || has_word(cell->text, words) ||
-           strcasecmp(cell->text + strspn(cell->text, " "), "t") == 0;
-}
-
-static uint64_t mix_digits(uint64_t hash, const char *name)
-{
-    for (; *name; name++)
-        if (isdigit((unsigned char)*name))
-            hash = 31 * hash + (unsigned char)*name;
-    return 31 * hash;
-}
-
-struct text_header text_read_header(const char *line, char separator)
-{
-    static const char *const part_words[2][4] = {{"re", "real", "i"}, {"im", "imag", "q"}};
-    static const char *const polar_words[] = {"mag", "abs",   "amp", "phase",
-                                              "ph",  "angle", "arg", NULL};
-    struct text_header header = {text_count_cells(line, separator)};
-    uint64_t numbering[2] = {0}; /* of the real and the imaginary columns, which must agree */
-    bool alternates = true;
-    bool is_in_halves = true;
-    bool names_parts = false;
-    size_t count = 0;
-
-    for (struct cell cell; text_next_cell(&line, separator, &cell);) {
-        if (count == 0 && !header.has_index && names_index(&cell)) {
-            header.has_index = true;
-            continue;
-        }
-        const bool is_imaginary = has_word(cell.text, part_words[1]);
-
-        alternates &= has_word(cell.text, part_words[count % 2]);
-        is_in_halves &=
-            has_word(cell.text, part_words[2 * count >= header.column_count - header.has_index]);
-        names_parts |= is_imaginary || has_word(cell.text, polar_words);
-        numbering[is_imaginary] = mix_digits(numbering[is_imaginary], cell.text);
-        count++;
-    }
-    if (count > 0 && count % 2 == 0 && (alternates || is_in_halves) && numbering[0] == numbering[1])
-        header.parts = alternates ? PARTS_ALTERNATE : PARTS_IN_HALVES;
-    else if (names_parts && separator != ' ')
-        header.parts = PARTS_MUDDLED;
-    return header;
 }

@@ -1,25 +1,11 @@
-/* What the rows above the numbers say about a table's columns. */
+/* Tells the rows above a table's numbers from those of its numbers. */
 #ifndef IO_SOURCE_TEXT_HEADER_H
 #define IO_SOURCE_TEXT_HEADER_H
 
 #include <stdbool.h>
 #include <stddef.h>
 
-enum part_order {
-    PARTS_UNNAMED,
-    PARTS_ALTERNATE, /* re, im, re, im */
-    PARTS_IN_HALVES,
-    PARTS_MUDDLED, /* they are named, but in neither order */
-};
-
-struct text_header {
-    size_t column_count; /* with the index */
-    bool has_index;      /* the first column counts the rows, or times them */
-    enum part_order parts;
-};
-
 size_t text_count_cells(const char *line, char separator);
-struct text_header text_read_header(const char *line, char separator);
 
 /* The separator under which the whole line is numbers, or '\0'. */
 char text_find_separator(const char *line);

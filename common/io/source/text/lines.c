@@ -7,17 +7,6 @@
 
 #define BYTE_ORDER_MARK 0xfeff
 
-enum text_encoding text_encoding_of(const uint8_t *bytes, size_t size)
-{
-    if (size < 4)
-        return TEXT_BYTES;
-    if ((bytes[0] == 0xff && bytes[1] == 0xfe) || (bytes[0] && !bytes[1] && bytes[2] && !bytes[3]))
-        return TEXT_UTF16_LE;
-    if ((bytes[0] == 0xfe && bytes[1] == 0xff) || (!bytes[0] && bytes[1] && !bytes[2] && bytes[3]))
-        return TEXT_UTF16_BE;
-    return TEXT_BYTES;
-}
-
 /* A byte that begins no UTF-8 sequence stands for itself, as in Latin-1. */
 static int next_of_bytes(FILE *stream)
 {

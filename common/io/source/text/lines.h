@@ -6,9 +6,9 @@
 #include <stdint.h>
 #include <stdio.h>
 
-#define MAX_LINE (1 << 20)
+#include "runtime/unicode.h"
 
-enum text_encoding { TEXT_BYTES, TEXT_UTF16_LE, TEXT_UTF16_BE };
+#define MAX_LINE (1 << 20)
 
 struct text_lines {
     FILE *stream;
@@ -19,9 +19,6 @@ struct text_lines {
     bool is_too_long; /* the last line was, and ended the reading */
     char text[MAX_LINE + 1];
 };
-
-/* UTF-16 shows by its byte-order mark, or by the zero bytes of its first characters. */
-enum text_encoding text_encoding_of(const uint8_t *bytes, size_t size);
 
 /* Typographic minus signs and spaces become plain ones, and what else is not ASCII becomes '?'. */
 bool text_lines_next(struct text_lines *lines);

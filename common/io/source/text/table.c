@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "io/source/text/cells.h"
+#include "io/source/text/header.h"
 #include "io/spool.h"
 #include "runtime/log.h"
 
@@ -51,6 +52,23 @@ static bool reject_cell(const struct table *table, size_t column, const struct c
                   table->lines.number, column + 1, cell->text, fault);
 }
 
+/* Where the header says. A column beyond it makes the row a ragged one. */
+static bool place_cell(struct table *table, size_t column, const struct cell *cell,
+                       struct error *error)
+{
+    if (column >= table->columns.count)
+        return true;
+
+    const struct column *own = &table->columns.list[column];
+    if (own->use == USE_WHOLE)
+        memcpy(table->row[own->entry], cell->parts, sizeof cell->parts);
+    else
+        table->row[own->entry][own->use == USE_IMAGINARY] = cell->parts[0];
+    return own->use == USE_WHOLE || cell->kind == CELL_REAL ||
+           reject_cell(table, column, cell, "is complex, but its column is headed as one part",
+                       error);
+}
+
 static bool add_cell(struct table *table, size_t column, const struct cell *cell, bool follows_real,
                      struct error *error)
 {
@@ -80,34 +98,72 @@ static bool add_cell(struct table *table, size_t column, const struct cell *cell
         table->begins_with_whole_numbers &=
             table->last_is_real && cell->parts[0] == floor(cell->parts[0]);
     table->begins_with_zeros &= table->row_count > 0 || cell->parts[0] == 0;
-    return spool_write(table->spool, cell->parts, 2, error);
+    if (!table->columns.list)
+        return spool_write(table->spool, cell->parts, sizeof cell->parts, error);
+    return place_cell(table, column, cell, error);
 }
 
 static bool add_row(struct table *table, const char *line, struct error *error)
 {
+    const struct columns *columns = &table->columns;
     bool follows_real = false;
     size_t column = 0;
 
     for (struct cell cell; text_next_cell(&line, table->separator, &cell); column++) {
-        const bool is_index = column == 0 && table->header.has_index;
+        const bool is_used = column_is_used(columns, column);
 
-        if (is_index && cell.kind == CELL_COMPLEX && cell.parts[1] != 0)
+        if (!is_used && cell.kind == CELL_COMPLEX && cell.parts[1] != 0)
             return reject_cell(table, column, &cell,
-                               "is complex, but its column is headed as an index; "
+                               "is complex, but its column is headed as an index or as notes; "
                                "give the column another name",
                                error);
-        if (!is_index && !add_cell(table, column, &cell, follows_real, error))
+        if (is_used && !add_cell(table, column, &cell, follows_real, error))
             return false;
-        follows_real = cell.kind == CELL_REAL && !is_index;
+        follows_real = cell.kind == CELL_REAL && is_used;
     }
+    while (!column_is_used(columns, column))
+        column++; /* over empty notes at the end */
+
     table->last_row_line = table->lines.number;
-    if (table->row_count++ == 0)
-        table->column_count = column;
-    return column == table->column_count ||
-           reject(error,
-                  "%s, line %" PRIu64 " has %zu values, and the rows above it have %zu; "
-                  "complete it or remove it",
-                  table->name, table->lines.number, column, table->column_count);
+    if (table->row_count++ == 0) {
+        table->column_count = columns->list ? columns->count : column;
+        table->entry_count = columns->list ? columns->entry_count : column;
+    }
+    if (column != table->column_count)
+        return reject(error,
+                      "%s, line %" PRIu64 " has %zu values, and the rows above it have %zu; "
+                      "complete it or remove it",
+                      table->name, table->lines.number, column, table->column_count);
+    return !columns->list ||
+           spool_write(table->spool, table->row, table->entry_count * sizeof *table->row, error);
+}
+
+/* Whether the last title heads this line, as a row of numbers with notes or a date among them. */
+static bool is_row_with_words(struct table *table, const char *line, struct error *error)
+{
+    const char separator = text_likely_separator(table->last_title);
+
+    if (separator == ' ' ||
+        !columns_read(&table->columns, table->last_title, line, separator, error))
+        return false;
+    if (table->columns.list && table->columns.has_numbers)
+        table->separator = separator;
+    return table->separator;
+}
+
+/* NumPy's savetxt() writes its header as a comment. Other comments are no header. */
+static bool read_header(struct table *table, const char *line, struct error *error)
+{
+    struct columns *columns = &table->columns;
+    const bool is_commented = !table->last_title[0];
+
+    if (!columns_read(columns, is_commented ? table->last_comment : table->last_title, line,
+                      table->separator, error))
+        return false;
+    if (is_commented && !columns->is_telling)
+        columns_free(columns);
+    table->row = columns->list ? calloc(columns->count, sizeof *table->row) : NULL;
+    return !columns->list || table->row || fail(error, "out of memory");
 }
 
 /* Passes over titles and the header. Returns the first row of numbers, or NULL. */
@@ -116,38 +172,26 @@ static const char *find_first_row(struct table *table, struct error *error)
     const char *line;
 
     while ((line = next_row(table))) {
-        table->separator = text_find_separator(line);
-        bool is_numbered_header = !table->last_title[0] && text_counts_up(line);
+        const bool is_header =
+            !table->last_title[0] && (text_counts_up(line) || columns_name_notes(line));
 
-        if (table->separator && !is_numbered_header)
+        table->separator = text_find_separator(line);
+        if (!is_header && (table->separator || is_row_with_words(table, line, error)))
             break;
-        if (!is_numbered_header && text_is_damaged_row(line)) {
+        if (!is_header && text_is_damaged_row(line)) {
             table->separator = text_likely_separator(line);
-            add_row(table, line, error); /* which names the cell that is wrong */
-            break;
+            break; /* and the row names the cell that is wrong */
         }
         snprintf(table->last_title, sizeof table->last_title, "%s", line);
     }
-    if (!line || error->status != STATUS_DONE)
-        return NULL;
-
-    struct text_header header = text_read_header(table->last_title, table->separator);
-    struct text_header commented = text_read_header(table->last_comment, table->separator);
-    if ((commented.parts != PARTS_UNNAMED || commented.has_index) && !table->last_title[0])
-        header = commented; /* as NumPy's savetxt() writes it */
-    if (header.column_count == text_count_cells(line, table->separator))
-        table->header = header;
-    else if (header.parts != PARTS_UNNAMED)
-        table->header.parts = PARTS_MUDDLED;
-    return line;
+    return line && error->status == STATUS_DONE && read_header(table, line, error) ? line : NULL;
 }
 
 /* Real numbers among complex ones are more likely something else than a channel's. */
 static bool check_complex_table(const struct table *table, struct error *error)
 {
-    for (size_t column = table->header.has_index;
-         table->row_count > 1 && column < table->column_count; column++)
-        if (!table->column_has_complex[column])
+    for (size_t column = 0; table->row_count > 1 && column < table->column_count; column++)
+        if (column_is_used(&table->columns, column) && !table->column_has_complex[column])
             return reject(error,
                           "%s: column %zu is real in every row, like an index or a time; "
                           "remove it, or write its values as a+0i",
@@ -176,6 +220,10 @@ static bool check_table(const struct table *table, struct error *error)
         log_warning("%s, line %" PRIu64 ": a row of empty cells is passed over; "
                     "if it stands for a frame, fill it with NaN",
                     table->name, table->hollow_line);
+    if (table->columns.left_out[0])
+        log_info("%s: leaving out %s", table->name, table->columns.left_out);
+    if (table->columns.is_sorted)
+        log_info("%s: taking its columns in the order of the numbers in their names", table->name);
     return !table->has_complex || check_complex_table(table, error);
 }
 
@@ -192,4 +240,15 @@ bool text_read_table(struct table *table, struct error *error)
     if (ferror(table->lines.stream))
         return fail(error, "%s: cannot read it: %s", table->name, strerror(errno));
     return error->status == STATUS_DONE && check_table(table, error);
+}
+
+void text_free_table(struct table *table)
+{
+    if (table->lines.stream)
+        fclose(table->lines.stream);
+    if (table->spool)
+        fclose(table->spool);
+    columns_free(&table->columns);
+    free(table->row);
+    free(table);
 }

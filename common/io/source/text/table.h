@@ -2,7 +2,7 @@
 #ifndef IO_SOURCE_TEXT_TABLE_H
 #define IO_SOURCE_TEXT_TABLE_H
 
-#include "io/source/text/header.h"
+#include "io/source/text/columns.h"
 #include "io/source/text/lines.h"
 #include "runtime/error.h"
 
@@ -10,12 +10,13 @@ struct table {
     const char *name;
     struct text_lines lines;
     char last_title[MAX_LINE + 1], last_comment[MAX_LINE + 1];
-    struct text_header header;
+    struct columns columns; /* with no list if no header names them */
     char separator;
 
-    FILE *spool; /* each cell as a complex number, be it real or not */
+    FILE *spool; /* each entry as a complex number of doubles, be it real or not */
+    double (*row)[2];
     uint64_t row_count, last_row_line;
-    size_t column_count; /* with any index */
+    size_t column_count, entry_count; /* in a row */
     bool has_complex, has_point, has_comma;
     bool column_has_complex[MAX_LINE / 2 + 1];
     bool begins_with_whole_numbers, begins_with_zeros, last_is_real;
@@ -26,5 +27,8 @@ struct table {
 
 /* Takes a zeroed table with its name, its lines' stream and encoding, and its spool. */
 bool text_read_table(struct table *table, struct error *error);
+
+/* Frees the table itself too, and closes its files. */
+void text_free_table(struct table *table);
 
 #endif

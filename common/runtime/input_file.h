@@ -1,6 +1,6 @@
 /* Reads a small file whole. */
-#ifndef IO_INPUT_FILE_H
-#define IO_INPUT_FILE_H
+#ifndef RUNTIME_INPUT_FILE_H
+#define RUNTIME_INPUT_FILE_H
 
 #include <stddef.h>
 #include <stdint.h>
@@ -17,7 +17,12 @@ struct input_file {
 bool input_file_read(struct input_file *file, const char *path, const char *what, size_t max_size,
                      struct error *error);
 
-/* The content as text, after any UTF-8 byte-order mark. */
-char *input_file_text(const struct input_file *file);
+/* The same for text, which becomes UTF-8 with no byte-order mark. It refuses a binary file, and
+ * wipes what it replaces, as that may hold keys. */
+bool input_file_read_text(struct input_file *file, const char *path, const char *what,
+                          size_t max_size, struct error *error);
+
+/* Cuts the first line off *text. A line ends with LF, CRLF or CR. */
+char *input_file_take_line(char **text);
 
 #endif

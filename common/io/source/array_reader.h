@@ -1,0 +1,12 @@
+/* Reads a source's frames from an array in its file. */
+#ifndef IO_SOURCE_ARRAY_READER_H
+#define IO_SOURCE_ARRAY_READER_H
+
+#include "io/source/axes.h"
+#include "io/source/source.h"
+
+/* Sets the source's shape and its reader, once the file is seen to hold the whole array. A frame
+ * must be within the limits. */
+bool array_reader_open(struct source *source, const struct axes *axes, struct error *error);
+
+#endif

@@ -1,0 +1,140 @@
+/* Sets the reading that the options give against the one that the data suggests. The options always
+ * win, so that how a file is read never depends on its numbers. */
+#include "io/source/array_source.h"
+
+#include <inttypes.h>
+
+#include "io/source/array_reader.h"
+#include "io/source/axis_guess.h"
+#include "io/source/axis_rules.h"
+#include "io/source/findings.h"
+#include "runtime/text.h"
+
+/* A real array's parts can lie only along an axis of length 2, which is usually the last such. */
+static struct axes find_parts(const struct array *array)
+{
+    struct axes axes = {*array};
+
+    for (size_t axis = array->axis_count; !array->part_stride && axis-- > 0;) {
+        if (array->shape[axis] == 2) {
+            axes.roles[axis] = AXIS_IQ;
+            break;
+        }
+    }
+    return axes;
+}
+
+static bool is_list_of_samples(const struct axes *axes)
+{
+    return axes->array.axis_count == 2 && axes->roles[1] == AXIS_IQ;
+}
+
+/* Whether the two read the other way round is as likely: neither axis tells time from frequency. */
+static bool swap_time_and_frequency(struct axes *axes, const struct source_config *config)
+{
+    const size_t frames = axis_in_role(axes, AXIS_FRAME);
+    const size_t subbands = axis_in_role(axes, AXIS_SUBBAND);
+
+    if (frames == NO_AXIS || axes->array.shape[frames] > SOURCE_MAX_SUBCARRIERS ||
+        config->subcarrier_count || axis_in_role(axes, AXIS_ANTENNA) > frames)
+        return false;
+    axes->roles[frames] = AXIS_SUBBAND;
+    if (subbands != NO_AXIS)
+        axes->roles[subbands] = AXIS_FRAME;
+    return true;
+}
+
+static void append_advice(struct error *message, struct axes likely,
+                          const struct source_config *config)
+{
+    const uint64_t frame_count = axis_length(&likely, AXIS_FRAME);
+
+    TEXT_APPEND(message->text, "pass --axes %s", axes_text(&likely).text);
+    if (swap_time_and_frequency(&likely, config))
+        TEXT_APPEND(message->text, ", or --axes %s if the %" PRIu64 " are subcarriers",
+                    axes_text(&likely).text, frame_count);
+}
+
+static void advise_on_refusal(struct source *source, const struct source_config *config,
+                              struct error *error)
+{
+    struct findings *findings = source->findings;
+    const struct array *array = &findings->array;
+    struct axes likely = find_parts(array);
+
+    likeness_measure(source->fd, &likely, findings->likeness);
+    if (is_list_of_samples(&likely)) {
+        TEXT_APPEND(error->text,
+                    "; if each row is one sample's real and imaginary part, pass --axes "
+                    "frame,antenna,iq, and --antennas M for the rows in a frame");
+    } else if (axes_guess(&likely, findings->likeness, config)) {
+        findings->likely_axes = axes_text(&likely);
+        TEXT_APPEND(error->text, array->part_stride
+                                     ? "; for the order that its data suggests, "
+                                     : "; if the axis of length 2 has real and imaginary parts, ");
+        append_advice(error, likely, config);
+    } else if (array->part_stride && array->axis_count > 3) {
+        TEXT_APPEND(error->text, "; 'ntcq inspect' helps to name them with --axes");
+    } else if (!array->part_stride && array->axis_count == 2 && array->shape[1] % 2 == 0 &&
+               array->shape[1] > 2) {
+        TEXT_APPEND(error->text, ". Only if its columns are real and imaginary parts, name their "
+                                 "order with an iq axis in --axes");
+    }
+}
+
+static void judge_by_data(struct source *source, const struct source_config *config,
+                          const char *subject)
+{
+    struct findings *findings = source->findings;
+    const struct axes *axes = &findings->axes;
+    struct axes likely = {axes->array};
+    struct error doubt = {0};
+
+    if (!axes_guess(&likely, findings->likeness, config))
+        return;
+
+    const size_t own = axis_in_role(axes, AXIS_ANTENNA);
+    const size_t other = axis_in_role(&likely, AXIS_ANTENNA);
+    if (own == other)
+        return;
+    TEXT_APPEND(doubt.text,
+                "%s, read as %" PRIu64 " antennas, but neighbours are more alike along that axis "
+                "(%.2f) than along axis %zu (%.2f), which looks like %" PRIu64 " antennas; if so, ",
+                subject, axes->array.shape[own], findings->likeness[own].any_phase, other + 1,
+                findings->likeness[other].any_phase, axes->array.shape[other]);
+    append_advice(&doubt, likely, config);
+    findings->likely_axes = axes_text(&likely);
+    findings_doubt(findings, "%s", doubt.text);
+}
+
+bool source_read_array(struct source *source, const struct source_config *config,
+                       const struct array *array, const char *title, struct error *error)
+{
+    const bool is_guess = source->is_trace && !config->axes;
+    const bool is_judged = is_guess && !config->antenna_count;
+    struct findings *findings = source->findings;
+    struct axes axes = {*array};
+    char subject[sizeof error->text / 2] = "";
+
+    TEXT_APPEND(subject, "%s: %s is %s", source->name, title, array_shape_text(array).text);
+    findings->has_array = true;
+    findings->array = *array;
+    findings->axes = axes;
+    findings->type = array_type_name(array);
+    if (!axes_find(&axes, config, subject, error)) {
+        if (is_guess)
+            advise_on_refusal(source, config, error);
+        else
+            likeness_measure(source->fd, &findings->axes, findings->likeness);
+        return false;
+    }
+
+    findings->axes = axes;
+    if (is_judged || config->is_inspected)
+        likeness_measure(source->fd, &axes, findings->likeness);
+    if (!array_reader_open(source, &axes, error))
+        return false;
+    if (is_judged)
+        judge_by_data(source, config, subject);
+    return true;
+}

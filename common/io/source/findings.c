@@ -1,0 +1,21 @@
+/* Keeps the doubts about a source. */
+#include "io/source/findings.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "runtime/log.h"
+
+void findings_doubt(struct findings *findings, const char *format, ...)
+{
+    struct error doubt = {0};
+    va_list values;
+
+    va_start(values, format);
+    vsnprintf(doubt.text, sizeof doubt.text, format, values);
+    va_end(values);
+    if (findings->doubt_count < MAX_DOUBTS)
+        findings->doubts[findings->doubt_count++] = doubt;
+    if (!findings->is_quiet)
+        log_warning("%s", doubt.text);
+}

@@ -1,0 +1,133 @@
+/* Reads a block of an array, and correlates its slices. */
+#include "io/source/likeness.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "io/source/overlap.h"
+
+#define MOST_ENTRIES (1 << 16)
+
+/* Its axes go from the one that varies fastest in the file to the slowest. */
+struct block {
+    size_t axis_count;
+    size_t axis[MAX_AXES]; /* the array's */
+    uint64_t length[MAX_AXES];
+    size_t entry_count;
+
+    uint64_t window_at, window_end; /* in the file */
+    uint8_t window[4096];
+    float complex entries[MOST_ENTRIES];
+};
+
+static void add_axis(struct block *block, const struct array *array, size_t axis)
+{
+    size_t i = block->axis_count++;
+
+    for (; i > 0 && array->stride[block->axis[i - 1]] > array->stride[axis]; i--)
+        block->axis[i] = block->axis[i - 1];
+    block->axis[i] = axis;
+}
+
+static void shape_block(struct block *block, const struct axes *axes)
+{
+    for (size_t i = 0; i < axes->array.axis_count; i++)
+        if (axes->array.shape[i] > 1 && axes->roles[i] != AXIS_IQ)
+            add_axis(block, &axes->array, i);
+    for (size_t i = 0; i < block->axis_count; i++)
+        block->length[i] = axes->array.shape[block->axis[i]];
+
+    for (;;) {
+        size_t longest = 0;
+
+        block->entry_count = 1;
+        for (size_t i = 0; i < block->axis_count; i++) {
+            block->entry_count *= block->length[i];
+            longest = block->length[i] >= block->length[longest] ? i : longest;
+        }
+        if (block->entry_count <= MOST_ENTRIES)
+            return;
+        block->length[longest] /= 2;
+    }
+}
+
+/* What is no number, or cannot be read, is 0. */
+static float read_part(struct block *block, int fd, struct number_format format, uint64_t at)
+{
+    if (at < block->window_at || at + number_size(format) > block->window_end) {
+        const ssize_t size = pread(fd, block->window, sizeof block->window, (off_t)at);
+
+        block->window_at = block->window_end = at;
+        if (size < (ssize_t)number_size(format))
+            return 0;
+        block->window_end += (size_t)size;
+    }
+
+    const float part = (float)number_read(format, block->window + (at - block->window_at));
+    return isfinite(part) ? part : 0;
+}
+
+static void read_block(struct block *block, int fd, const struct axes *axes)
+{
+    const struct array *array = &axes->array;
+    const uint64_t part_stride = axes_part_stride(axes);
+
+    for (size_t part = 0; part < (part_stride ? 2 : 1); part++) {
+        for (size_t entry = 0; entry < block->entry_count; entry++) {
+            uint64_t at = array->offset + part * part_stride;
+
+            for (size_t i = 0, rest = entry; i < block->axis_count; rest /= block->length[i++]) {
+                const size_t axis = block->axis[i];
+                const uint64_t start = (array->shape[axis] - block->length[i]) / 2;
+
+                at += (start + rest % block->length[i]) * array->stride[axis];
+            }
+            ((float *)block->entries)[2 * entry + part] = read_part(block, fd, array->format, at);
+        }
+    }
+}
+
+/* Along the axis whose neighbours are `step` entries apart. */
+static struct likeness correlate(const struct block *block, size_t step, size_t length)
+{
+    double magnitudes = 0;
+    double complex sum = 0;
+    size_t count = 0;
+
+    for (size_t slice = 0; slice + 1 < length; slice++) {
+        struct overlap pair = {0};
+
+        for (size_t run = slice * step; run < block->entry_count; run += length * step)
+            for (size_t i = run; i < run + step; i++)
+                overlap_add(&pair, block->entries[i], block->entries[i + step]);
+        if (pair.energy > 0 && pair.other_energy > 0) {
+            magnitudes += sqrt(overlap_share(pair));
+            sum += (pair.re + I * pair.im) / sqrt(pair.energy * pair.other_energy);
+            count++;
+        }
+    }
+
+    const double share = count ? 1 / (double)count : NAN;
+    return (struct likeness){share * magnitudes, share * cabs(sum), share * creal(sum)};
+}
+
+void likeness_measure(int fd, const struct axes *axes, struct likeness likeness[MAX_AXES])
+{
+    const double size = array_size(&axes->array);
+    struct block *block = calloc(1, sizeof *block);
+    struct stat status;
+
+    for (size_t i = 0; i < MAX_AXES; i++)
+        likeness[i] = (struct likeness){NAN, NAN, NAN};
+    if (block && size > 0 && fstat(fd, &status) == 0 && size <= (double)status.st_size) {
+        shape_block(block, axes);
+        read_block(block, fd, axes);
+        /* A lone axis has slices of one entry, which are all alike. */
+        for (size_t i = 0, step = 1; block->axis_count > 1 && i < block->axis_count;
+             step *= block->length[i++])
+            likeness[block->axis[i]] = correlate(block, step, block->length[i]);
+    }
+    free(block);
+}

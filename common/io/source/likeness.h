@@ -1,0 +1,18 @@
+/* How alike an array's neighbouring entries are, along each of its axes. */
+#ifndef IO_SOURCE_LIKENESS_H
+#define IO_SOURCE_LIKENESS_H
+
+#include "io/source/axes.h"
+
+/* Each is a mean of the correlations between one slice and the next, from 0 to 1. They forgive less
+ * and less of the phase. All are NaN where there is nothing to compare. */
+struct likeness {
+    double any_phase;  /* as between frames, each of which has a phase of its own */
+    double even_phase; /* as between subcarriers under a timing error, or along a line array */
+    double same_phase;
+};
+
+/* From a block in the middle of the array. Of the roles it heeds only iq. */
+void likeness_measure(int fd, const struct axes *axes, struct likeness likeness[MAX_AXES]);
+
+#endif

@@ -1,0 +1,48 @@
+/* Words a source's shape, and where it came from. */
+#include "io/source/reading.h"
+
+#include <inttypes.h>
+
+#include "io/source/findings.h"
+#include "runtime/text.h"
+
+static void append_frames(struct reading_text *line, const struct source *source)
+{
+    size_t unused_count = 0;
+
+    for (size_t bin = 0; bin < source->subcarrier_count; bin++)
+        unused_count +=
+            bins_have(&source->unused, bin) || bins_have(&source->findings->empty_bins, bin);
+    if (!source->is_stream)
+        TEXT_APPEND(line->text, "%" PRIu64 " ", source->frame_count);
+    TEXT_APPEND(line->text, "frame%s of ", plural(source->frame_count));
+    if (source->subcarrier_count > 1)
+        TEXT_APPEND(line->text, "%zu subcarriers ", source->subcarrier_count);
+    if (unused_count > 0)
+        TEXT_APPEND(line->text, "(%zu unused) ", unused_count);
+    if (source->subcarrier_count > 1)
+        TEXT_APPEND(line->text, "x ");
+    if (source->rx_count > 1)
+        TEXT_APPEND(line->text, "%zu %s x ", source->rx_count,
+                    source->has_layer_axis ? "layers" : "rx");
+    TEXT_APPEND(line->text, "%zu antennas", source->shape.antenna_count);
+}
+
+struct reading_text reading_text(const struct source *source)
+{
+    const struct findings *findings = source->findings;
+    struct reading_text line = {""};
+
+    append_frames(&line, source);
+    TEXT_APPEND(line.text, ", from ");
+    if (findings->variable[0])
+        TEXT_APPEND(line.text, "'%s', ", findings->variable);
+    if (findings->has_array)
+        TEXT_APPEND(line.text, "%s %s as %s", findings->type,
+                    array_shape_text(&findings->array).text, axes_text(&findings->axes).text);
+    else
+        TEXT_APPEND(line.text, "%s samples", findings->type);
+    if (source->conjugates)
+        TEXT_APPEND(line.text, ", conjugated");
+    return line;
+}
