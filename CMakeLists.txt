@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(ntcq VERSION 0.1.0 LANGUAGES C
+project(ntcq VERSION 0.2.0 LANGUAGES C
   DESCRIPTION "Channel feedback for massive MIMO testbeds, by trellis-coded quantization")
 include(GNUInstallDirs)
 
@@ -54,6 +54,9 @@ if(NTCQ_HARDEN AND CMAKE_BUILD_TYPE STREQUAL Release
 endif()
 
 add_subdirectory(common/codec)
+if(SKBUILD OR NTCQ_TESTS)
+  add_subdirectory(python)
+endif()
 if(NTCQ_CODEC_ONLY)
   return()
 endif()

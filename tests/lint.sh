@@ -16,7 +16,7 @@ deploy/install-packages.sh build test portability lint
 sources '*.c' '*.h' | xargs -0 clang-format --dry-run --Werror
 sources '*.sh' '*.bash' '*-generator' .ci/run | xargs -0 shellcheck
 sources '*.py' | xargs -0 /usr/bin/python3 -m flake8
-sources '*.py' ':!tests' | xargs -0 --no-run-if-empty /usr/bin/python3 -m mypy --strict
+sources '*.py' ':!tests' ':!python/tests' | xargs -0 --no-run-if-empty /usr/bin/python3 -m mypy --strict
 
 # Each kernel is read as for its own CPU.
 includes=(-I common/codec -I common/codec/include)

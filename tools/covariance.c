@@ -131,7 +131,7 @@ void run_covariance(int argc, char **argv, struct error *error)
     struct arguments arguments = {.codec.settings = ntcq_default_settings(NTCQ_MIN_ANTENNAS)};
     struct source source = {0};
     const struct option_group groups[] = {
-        {"Files", input_options, &arguments.input},
+        INPUT_GROUPS("Files", &arguments.input),
         {"", options, &arguments},
         {"For the adaptive mode", mixture_options, &arguments},
         {0},

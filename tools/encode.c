@@ -123,12 +123,9 @@ void run_encode(int argc, char **argv, struct error *error)
     struct arguments arguments = {.interval = INTERVAL_NOT_GIVEN};
     struct source source = {0};
     const struct option_group groups[] = {
-        {"Files", input_options, &arguments.input},
-        {"", file_options, &arguments},
-        CODEC_GROUPS(&arguments.codec),
-        AHEAD_GROUP(&arguments.codec),
-        {"", pace_options, &arguments},
-        {0},
+        INPUT_GROUPS("Files", &arguments.input), {"", file_options, &arguments},
+        CODEC_GROUPS(&arguments.codec),          AHEAD_GROUP(&arguments.codec),
+        {"", pace_options, &arguments},          {0},
     };
     const struct command_line line = {
         "ntcq encode",

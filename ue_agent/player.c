@@ -1,6 +1,7 @@
 /* Paces the frames of a source. */
 #include "player.h"
 
+#include "io/source/frames.h"
 #include "io/source/stream.h"
 #include "runtime/clock.h"
 

@@ -5,14 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/covariance_file.h"
-#include "cli/mixture_file.h"
-#include "runtime/log.h"
-
 #define CODEBOOK_OPTIONS                                                                           \
     "--codebook, --states, --start, --scales, --eta, --refresh-bits, --weight-bits and "           \
     "--phase-bits"
-#define FEW_BITS       12 /* in a report, under which the adaptive mode's side information weighs */
 #define TRAINED_STATES 64 /* by default */
 
 static const char *const codebooks[] = {"paper", "trained", NULL};
@@ -71,8 +66,7 @@ const struct option mode_options[] = {
 const struct option codec_options[] = {
     {"bits", "B",
      "bits per antenna, subband and layer: up to 6, with fractions in the adaptive mode, but 1, 2 "
-     "or 3 "
-     "with the paper's codebook (default: 2)",
+     "or 3 with the paper's codebook (default: 2)",
      parse_real, FIELD(bits), .min = 0.001, .max = NTCQ_MAX_BITS},
     {"every", "N", "report only every Nth frame", parse_count, FIELD(every), "1", .min = 1,
      .max = 1e6},
@@ -153,13 +147,6 @@ static bool settle_adaptive(struct codec_config *codec, double bits, struct erro
     if (bits != settings->bits)
         settings->budget = (unsigned)fmax(1, bit_count + 1e-6);
 
-    /* A trained codebook takes at least a bit for each weight. */
-    const double length = settings->budget ? settings->budget : bit_count;
-    if (length < FEW_BITS && length >= (double)shape_weights(shape_of(settings)))
-        log_warning(
-            "with under %d bits in a report, --mode memoryless --codebook trained may gain more, "
-            "unless the channel changes slowly",
-            FEW_BITS);
     settings->row_count = codec->forecast.row_count;
     settings->polarization_count = codec->forecast.polarization_count;
     return true;
@@ -207,32 +194,13 @@ static bool settle_mode(struct codec_config *codec, bool has_mixture, struct err
                   path, mode_names[codec->settings.mode]);
 }
 
-static bool read_covariance(struct codec_config *codec, bool has_mixture, struct error *error)
-{
-    struct ntcq_settings *settings = &codec->settings;
-    const char *path = codec->covariance_path;
-
-    if (has_mixture ? !mixture_file_read(path, settings, &codec->covariance, error)
-                    : !matrix_file_read(path, settings->antenna_count, &codec->covariance, error))
-        return false;
-    if (!has_mixture && !mode_of(settings)->takes_codebook)
-        return reject(error,
-                      "%s is a matrix, which is for the differential and memoryless modes; the "
-                      "adaptive mode takes a mixture, from 'ntcq covariance --mixture K'",
-                      path);
-    settings->covariance = codec->covariance;
-
-    const char *fault = ntcq_check_settings(settings);
-    return !fault || reject(error, "%s: %s", path, fault);
-}
-
-bool settle_codec(struct codec_config *codec, struct frame_shape shape, struct error *error)
+bool settle_settings(struct codec_config *codec, struct frame_shape shape, bool has_mixture,
+                     struct error *error)
 {
     struct ntcq_settings *settings = &codec->settings;
     const struct ntcq_settings defaults = ntcq_default_settings((unsigned)shape.antenna_count);
     const unsigned *array = codec->array;
     const double bits = codec->bits > 0 ? codec->bits : defaults.bits;
-    const bool has_mixture = codec->covariance_path && is_mixture_file(codec->covariance_path);
 
     settings->antenna_count = (unsigned)shape.antenna_count;
     settings->subband_count = (unsigned)shape.subband_count;
@@ -252,7 +220,20 @@ bool settle_codec(struct codec_config *codec, struct frame_shape shape, struct e
                       array[1], array[2], array[0] * array[1] * array[2], settings->antenna_count);
 
     const char *fault = ntcq_check_settings(settings);
-    if (fault)
-        return reject(error, "%s", fault);
-    return !codec->covariance_path || read_covariance(codec, has_mixture, error);
+    return !fault || reject(error, "%s", fault);
+}
+
+bool adopt_covariance(struct codec_config *codec, bool is_mixture, struct error *error)
+{
+    struct ntcq_settings *settings = &codec->settings;
+
+    if (!is_mixture && !mode_of(settings)->takes_codebook)
+        return reject(error,
+                      "%s is a matrix, which is for the differential and memoryless modes; the "
+                      "adaptive mode takes a mixture, from 'ntcq covariance --mixture K'",
+                      codec->covariance_path);
+    settings->covariance = codec->covariance;
+
+    const char *fault = ntcq_check_settings(settings);
+    return !fault || reject(error, "%s: %s", codec->covariance_path, fault);
 }

@@ -40,7 +40,11 @@ extern const struct option effort_options[], covariance_options[], ahead_options
 #define AHEAD_GROUP(config) {"Prediction", ahead_options, (config), .given = &(config)->has_ahead}
 /* clang-format on */
 
-/* Turns the options into settings for frames of this shape, and reads any covariance. */
-bool settle_codec(struct codec_config *codec, struct frame_shape shape, struct error *error);
+/* Turns the options into settings for frames of this shape, with no covariance yet. */
+bool settle_settings(struct codec_config *codec, struct frame_shape shape, bool has_mixture,
+                     struct error *error);
+
+/* Then puts `covariance` into those, if it fits them. */
+bool adopt_covariance(struct codec_config *codec, bool is_mixture, struct error *error);
 
 #endif

@@ -2,13 +2,18 @@
 #ifndef CLI_INPUT_OPTIONS_H
 #define CLI_INPUT_OPTIONS_H
 
-#include "cli/codec_options.h"
-#include "io/source/source.h"
+#include "cli/codec_setup.h"
+#include "cli/frame_options.h"
+#include "io/source/frames.h"
 
 #define INTERVAL_NOT_GIVEN (-1)
 #define FILE_INTERVAL      (5 * MILLISECOND) /* the default for a file */
 
 extern const struct option input_options[]; /* fills struct source_config */
+
+/* clang-format off */
+#define INPUT_GROUPS(title, config) {(title), input_options, (config)}, {"", frame_options, (config)}
+/* clang-format on */
 
 /* Opens a source whose frames the codec can take. */
 bool open_trace(struct source *source, struct source_config config, struct error *error);

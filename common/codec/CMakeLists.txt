@@ -4,6 +4,7 @@ list(FILTER sources EXCLUDE REGEX "/kernel_[a-z0-9]+\\.c$")
 add_library(ntcq STATIC ${sources})
 target_include_directories(ntcq PUBLIC include PRIVATE .)
 target_link_libraries(ntcq PUBLIC m)
+set_source_files_properties(version.c PROPERTIES COMPILE_DEFINITIONS NTCQ_VERSION="${PROJECT_VERSION}")
 
 # A fused multiply-add rounds differently, and would split the two ends' states. gcc 12 fuses complex
 # products even so, wherever -march has the instructions, so those are taken away too.

@@ -62,11 +62,16 @@ enum ntcq_status ntcq_decoder_copy(ntcq_decoder *to, const ntcq_decoder *from)
     return NTCQ_OK;
 }
 
+enum ntcq_status decoder_check(const ntcq_decoder *decoder, const uint8_t *bits, size_t bit_count,
+                               size_t *position)
+{
+    return decoder->methods->check(decoder, bits, bit_count, position);
+}
+
 enum ntcq_status ntcq_decode(ntcq_decoder *decoder, const uint8_t *bits, size_t bit_count,
                              size_t *position)
 {
-    const enum ntcq_status status =
-        decoder->methods->check(decoder, bits, bit_count, &(size_t){*position});
+    const enum ntcq_status status = decoder_check(decoder, bits, bit_count, &(size_t){*position});
 
     if (status == NTCQ_OK) {
         decoder->strengths[0] = 1; /* until several layers say otherwise */
@@ -78,6 +83,17 @@ enum ntcq_status ntcq_decode(ntcq_decoder *decoder, const uint8_t *bits, size_t 
 const ntcq_complex *ntcq_decoder_beam(const ntcq_decoder *decoder)
 {
     return (const ntcq_complex *)decoder->beam;
+}
+
+enum ntcq_status ntcq_decoder_read_beam(const ntcq_decoder *decoder, ntcq_complex *beam,
+                                        size_t room)
+{
+    const struct frame_shape shape = shape_of(&decoder->settings);
+
+    if (room < shape_weights(shape))
+        return NTCQ_BAD_LENGTH;
+    memcpy(beam, decoder->beam, shape_bytes(shape));
+    return NTCQ_OK;
 }
 
 const float *ntcq_decoder_strengths(const ntcq_decoder *decoder)

@@ -48,3 +48,14 @@ enum ntcq_status ntcq_encode(ntcq_encoder *encoder, const ntcq_complex *estimate
     encoder->methods->encode(encoder, parts, energy, report, outcome);
     return NTCQ_OK;
 }
+
+enum ntcq_status ntcq_encode_sized(ntcq_encoder *encoder, const ntcq_complex *estimate,
+                                   size_t entry_count, uint8_t *report, size_t room,
+                                   struct ntcq_outcome *outcome)
+{
+    const struct ntcq_settings *settings = &encoder->mirror->settings;
+
+    if (entry_count != shape_weights(shape_of(settings)) || room < ntcq_max_report_bytes(settings))
+        return NTCQ_BAD_LENGTH;
+    return ntcq_encode(encoder, estimate, report, outcome);
+}

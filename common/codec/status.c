@@ -24,8 +24,9 @@ const char *ntcq_status_text(enum ntcq_status status)
         return "the time is not after the last estimate's, or the lead is out of range";
     case NTCQ_BAD_MIXTURE:
         return "each of a mixture's components must have two orthonormal bases, positive "
-               "variances, "
-               "and zeros elsewhere";
+               "variances, and zeros elsewhere";
+    case NTCQ_BAD_LENGTH:
+        return "the estimate is not of a frame's length, or a buffer is too short";
     }
     return "unknown status";
 }

@@ -2,10 +2,8 @@
 #include "eval/comparison.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "eval/targets.h"
-#include "sim/channel.h"
 
 struct compared_user {
     struct targets targets;
@@ -68,18 +66,6 @@ struct comparison *comparison_create(const struct plan *plan,
     return NULL;
 }
 
-/* A baseline's rank is fixed, but like ntcq it should spend no power on a layer that is not there.
- */
-static void drop_empty_layers(struct frame_shape shape, const float complex *target,
-                              float complex *beams)
-{
-    const size_t length = shape.antenna_count;
-
-    for (size_t first = 0; first < shape_weights(shape); first += length)
-        if (first / length % shape.layer_count > 0 && channel_energy(target + first, length) == 0)
-            memset(beams + first, 0, length * sizeof *beams);
-}
-
 static void report(const struct comparison *comparison, struct compared_user *user,
                    const float complex *target)
 {
@@ -89,8 +75,7 @@ static void report(const struct comparison *comparison, struct compared_user *us
 
         if (!baseline)
             continue;
-        comparison->results[i].bits += baseline->feed_back(baseline, target, beams);
-        drop_empty_layers(comparison->shape, target, beams);
+        comparison->results[i].bits += baseline_report(baseline, comparison->shape, target, beams);
         comparison->results[i].report_count++;
     }
 }

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "eval/targets.h"
+#include "io/source/frames.h"
 #include "runtime/progress.h"
 
 struct trial {

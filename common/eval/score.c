@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "io/source/subbands.h"
 #include "reporting/power.h"
 #include "sim/channel.h"
 #include "sim/complex_math.h"
@@ -65,7 +66,8 @@ static void find_subcarrier_bests(struct scorer *scorer)
     const struct source *truth = scorer->truth;
     const size_t size = truth->shape.layer_count * truth->shape.antenna_count;
 
-    ntcq_reduce(scorer->reducer, truth->vectors, scorer->subcarrier_layers);
+    ntcq_reduce(scorer->reducer, truth->vectors, source_entry_count(truth),
+                scorer->subcarrier_layers, truth->subcarrier_count * size);
     for (size_t i = 0; i < truth->shape.subband_count; i++)
         scorer->subcarrier_bests[i] =
             (double)truth->rx_count *

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "io/part_names.h"
 #include "runtime/text.h"
 
 #define MAGIC_SIZE   (sizeof NPY_MAGIC - 1)
@@ -81,6 +82,33 @@ static bool take_shape(struct cursor *cursor, struct array *array)
     return true;
 }
 
+/* Records of a real and an imaginary part are complex numbers. */
+static bool take_fields(struct cursor *cursor, struct npy_header *header)
+{
+    char names[2][32];
+    char types[2][sizeof header->type] = {""};
+
+    for (size_t i = 0; i < 2; i++)
+        if (!take(cursor, i ? "," : "[") || !take(cursor, "(") ||
+            !take_string(cursor, names[i], sizeof names[i]) || !take(cursor, ",") ||
+            !take_string(cursor, types[i], sizeof types[i]) || !take(cursor, ")"))
+            return false;
+    memcpy(header->type, types[0], sizeof header->type);
+    header->has_pairs = true;
+    return take(cursor, "]") && strcmp(types[0], types[1]) == 0 &&
+           names_are_parts(names[0], names[1]);
+}
+
+static bool take_type(struct cursor *cursor, struct npy_header *header)
+{
+    struct cursor ahead = *cursor;
+
+    if (!take_fields(&ahead, header))
+        return take_string(cursor, header->type, sizeof header->type);
+    *cursor = ahead;
+    return true;
+}
+
 /* Returns the key, or 0 if the entry is not one of the three. */
 static unsigned take_entry(struct cursor *cursor, struct npy_header *header)
 {
@@ -89,7 +117,7 @@ static unsigned take_entry(struct cursor *cursor, struct npy_header *header)
     if (!take_string(cursor, key, sizeof key) || !take(cursor, ":"))
         return 0;
     if (strcmp(key, "descr") == 0)
-        return take_string(cursor, header->type, sizeof header->type) ? KEY_TYPE : 0;
+        return take_type(cursor, header) ? KEY_TYPE : 0;
     if (strcmp(key, "shape") == 0)
         return take_shape(cursor, &header->array) ? KEY_SHAPE : 0;
     if (strcmp(key, "fortran_order") != 0)
@@ -109,7 +137,8 @@ static const char *parse_body(struct cursor cursor, struct npy_header *header)
         unsigned key = take_entry(&cursor, header);
 
         if (!key && take(&cursor, "["))
-            return "it holds records, and a channel is an array of complex64 or complex128";
+            return "it holds records, and not of just a real and then an imaginary part of one "
+                   "type";
         if (!key || (keys & key))
             return damaged;
         keys |= key;
@@ -120,7 +149,7 @@ static const char *parse_body(struct cursor cursor, struct npy_header *header)
 }
 
 /* A byte order, a letter for the kind, and an entry's size. One byte has no order. */
-static bool read_type(const char *type, struct array *array)
+static bool read_type(const char *type, bool has_pairs, struct array *array)
 {
     if (strlen(type) < 3 || !strchr("cfi", type[1]) ||
         !(strchr("<>", type[0]) || strcmp(type, "|i1") == 0))
@@ -130,11 +159,11 @@ static bool read_type(const char *type, struct array *array)
     const bool is_complex = type[1] == 'c';
     const size_t size = strtoul(type + 2, &end, 10);
     enum number_type found;
-    if (*end || (is_complex && size % 2) ||
+    if (*end || (is_complex && (has_pairs || size % 2)) ||
         !number_type_of_size(type[1] != 'i', is_complex ? size / 2 : size, &found))
         return false;
     array->format = (struct number_format){found, type[0] == '>'};
-    array_lay_out(array, is_complex);
+    array_lay_out(array, is_complex || has_pairs);
     return true;
 }
 
@@ -160,7 +189,7 @@ const char *npy_parse_header(const uint8_t *bytes, size_t size, struct npy_heade
 
     const char *fault =
         parse_body((struct cursor){bytes + body_at, bytes + body_at + length}, header);
-    header->is_numeric = !fault && read_type(header->type, &header->array);
+    header->is_numeric = !fault && read_type(header->type, header->has_pairs, &header->array);
     return fault;
 }
 

@@ -9,6 +9,7 @@
 
 struct npy_header {
     char type[16];      /* as the file has it, such as "<c8" */
+    bool has_pairs;     /* of that type, as records */
     bool is_numeric;    /* of a type that is read; if not, the array has only its shape */
     struct array array; /* whose offset is the header's size */
 };

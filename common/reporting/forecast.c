@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "io/source/subbands.h"
+
 bool forecast_open(struct forecast *forecast, const struct forecast_config *config,
                    const struct source *source, struct error *error)
 {
@@ -34,15 +36,17 @@ void forecast_close(struct forecast *forecast)
 static const ntcq_complex *predict(const struct forecast *forecast, uint64_t frame,
                                    bool is_reported)
 {
+    const struct source *source = forecast->source;
     ntcq_complex *target = is_reported ? forecast->predicted : NULL;
 
     if (frame == 0)
         ntcq_predictor_reset(forecast->predictor);
 
-    const enum ntcq_status status = ntcq_predict(forecast->predictor, forecast->source->vectors,
-                                                 (double)frame, forecast->ahead, target);
+    const enum ntcq_status status =
+        ntcq_predict(forecast->predictor, source->vectors, source_entry_count(source),
+                     (double)frame, forecast->ahead, target, shape_weights(source->shape));
     if (status != NTCQ_OK && target) /* so that the encoder skips the frame too */
-        memset(target, 0, shape_bytes(forecast->source->shape));
+        memset(target, 0, shape_bytes(source->shape));
     return target;
 }
 

@@ -44,7 +44,8 @@ static void time_frame(struct ends *ends, const ntcq_complex *estimate, size_t f
     uint8_t report[sizeof layers / sizeof *layers];
     struct ntcq_outcome outcome;
 
-    if (ntcq_reduce(ends->reducer, estimate, layers))
+    if (ntcq_reduce(ends->reducer, estimate, SUBBANDS * 4 * ANTENNAS, layers,
+                    sizeof layers / sizeof *layers))
         abort();
 
     const double began = seconds_now();

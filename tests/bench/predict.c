@@ -59,7 +59,7 @@ static void measure(const struct ntcq_matrix_settings *shape)
             estimate[i] += NOISE * (ntcq_complex)random_gaussian(&random);
 
         const double began = seconds_now();
-        if (ntcq_predict(predictor, estimate, (double)k, 2, estimate + size) != NTCQ_OK)
+        if (ntcq_predict(predictor, estimate, size, (double)k, 2, estimate + size, size) != NTCQ_OK)
             abort();
         times[k % FRAME_COUNT] = seconds_now() - began;
     }

@@ -102,6 +102,11 @@ static void *find(void *object, const char *name)
     return needed(function, dlerror());
 }
 
+static size_t entry_count(const struct job *job)
+{
+    return (size_t)job->matrix.subcarrier_count * job->matrix.rx_count * job->matrix.antenna_count;
+}
+
 static void open_reduce(struct job *job)
 {
     check(FIND(job->library, ntcq_reducer_create)(&job->matrix, &job->reducer));
@@ -110,7 +115,7 @@ static void open_reduce(struct job *job)
 
 static void reduce(struct job *job)
 {
-    check(job->reduce(job->reducer, job->input, job->output));
+    check(job->reduce(job->reducer, job->input, entry_count(job), job->output, entry_count(job)));
 }
 
 static void open_lapack(struct job *job)
@@ -139,7 +144,8 @@ static void open_predict(struct job *job)
 
 static void predict(struct job *job)
 {
-    check(job->predict(job->predictor, job->input, (double)job->frame, LEAD, job->output));
+    check(job->predict(job->predictor, job->input, entry_count(job), (double)job->frame, LEAD,
+                       job->output, entry_count(job)));
 }
 
 static void open_encode(struct job *job)

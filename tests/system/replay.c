@@ -108,7 +108,8 @@ static bool predict(const struct ntcq_settings *settings, ntcq_complex *frame)
     bool is_good = ntcq_predictor_create(&shape, &predictor) == NTCQ_OK;
 
     for (unsigned k = 0; is_good && fread(frame, sizeof *frame, count, stdin) == count; k++)
-        is_good = ntcq_predict(predictor, frame, k, settings->eta, frame + count) != NTCQ_OK ||
+        is_good = ntcq_predict(predictor, frame, count, k, settings->eta, frame + count, count) !=
+                      NTCQ_OK ||
                   fwrite(frame + count, sizeof *frame, count, stdout) == count;
     ntcq_predictor_destroy(predictor);
     return is_good;

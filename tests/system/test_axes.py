@@ -41,6 +41,19 @@ def test_a_random_phase_and_timing_in_each_frame_do_not_hide_it():
     assert suggested_axes(warnings_of(save(trace.transpose(0, 2, 1)))) == ["frame,antenna,subband"]
 
 
+def test_nor_does_junk_in_the_guard_bands():
+    trace = wideband(40, 64, 4)
+    trace[:, np.r_[:6, 32, 59:64]] = 30 * iid(40 * 12, 4).reshape(40, 12, 4)
+    assert suggested_axes(warnings_of(save(trace.transpose(0, 2, 1)))) == ["frame,antenna,subband"]
+
+
+def test_a_row_that_holds_one_antenna_after_another_draws_a_warning():
+    lengths = "--subbands", 64, "--antennas", 8
+    assert not warnings_of(save(WIDE.reshape(24, -1)), *lengths)
+    path = save(WIDE.transpose(0, 2, 1).reshape(24, -1))
+    assert_reads_as(path, WIDE, *lengths, "--axes", *suggested_axes(warnings_of(path, *lengths)))
+
+
 def test_one_snapshot_with_its_antennas_first():
     snapshot = wideband(1, 100, 64)
     log = warnings_of(save(snapshot[0].T))

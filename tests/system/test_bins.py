@@ -28,6 +28,12 @@ def test_junk_draws_a_warning_with_the_bins_to_keep(junk):
     assert_reads_as(path, guarded(0), *IN_USE)
 
 
+def test_a_list_that_leaves_junk_in_draws_it_too_unless_it_names_every_bin():
+    path = save(guarded(NOISE))
+    assert "--subcarriers 5-31,33-60" in warnings_of(path, "--subcarriers", "5-62")
+    assert not warnings_of(path, "--subcarriers", "0-63")
+
+
 def test_guards_in_the_middle_as_an_fft_leaves_them():
     path = save(np.fft.ifftshift(guarded(NOISE), 1))
     assert "--subcarriers 1-28,36-63" in warnings_of(path)

@@ -14,7 +14,7 @@ import scipy.sparse
 
 from channels import gauss_markov, parts_of, save, wideband
 from containers import cells_of, compound, mat_73
-from programs import assert_reads_as, inspection, refusal, warnings_of
+from programs import assert_reads_as, command, inspection, refusal, warnings_of
 
 NARROW = gauss_markov(40, 8)
 WIDE = wideband(24, 12, 8)
@@ -75,8 +75,8 @@ def test_parts_in_two_variables(write):
     path = write(H_im=WIDE.imag.copy(), H_re=WIDE.real.copy(), t=np.arange(24.))
     assert "pass --variable H_re,H_im" in refusal(path)
     assert_reads_as(path, WIDE, "--variable", "H_re,H_im")
-    assert "one shape and type" in refusal(path, "--variable", "H_re,t")
-    assert "one shape and type" in refusal(path, "--variable", "H_re,H_re")
+    assert "one shape, type" in refusal(path, "--variable", "H_re,t")
+    assert "one shape, type" in refusal(path, "--variable", "H_re,H_re")
 
 
 @pytest.mark.parametrize("write, kind", [
@@ -86,6 +86,37 @@ def test_parts_in_two_variables(write):
 def test_parts_of_each_type(write, kind):
     path = write(H=parts_of(WHOLE).astype(kind))
     assert_reads_as(path, WHOLE, "--axes", "frame,antenna,iq")
+
+
+@pytest.mark.parametrize("parts, name", [({"H_re": WIDE.real, "H_im": WIDE.imag}, "H_re,H_im"),
+                                         ({"csi": parts_of(WIDE)}, "csi")])
+def test_pilots_beside_a_channel_in_parts_draw_a_warning(parts, name):
+    path = write_npz(pilots=NARROW[0], **parts)
+    assert f"pass --variable {name}\n" in warnings_of(path)
+    assert_reads_as(path, WIDE, *inspection(path)["options"])
+
+
+def test_parts_in_the_wrong_order_draw_a_warning():
+    path = write_npz(Hr=WIDE.real, Hi=WIDE.imag)
+    assert "real part first" in warnings_of(path, "--variable", "Hi,Hr")
+
+
+def test_records_of_two_parts_in_numpys_files():
+    assert_reads_as(save(compound(WIDE)), WIDE)
+    assert_reads_as(write_npz(H=compound(WHOLE, ("I", "Q"), "<i2")), WHOLE)
+
+
+def test_a_damaged_type_or_attribute_crashes_no_program():
+    with mat_73("whole.mat") as file:
+        file["H"] = compound(NARROW[:2].T)
+        file["H"].attrs["MATLAB_class"] = np.bytes_("single")
+    whole = pathlib.Path("whole.mat").read_bytes()
+    places = [*range(whole.index(b"imag"), whole.index(b"imag") + 12),
+              *range(whole.index(b"MATLAB_class") - 8, whole.index(b"MATLAB_class"))]
+    for place in places:
+        pathlib.Path("bad.mat").write_bytes(whole[:place] + b"\x7f" + whole[place + 1:])
+        assert subprocess.run(command("ntcq", "eval", "-i", "bad.mat"),
+                              capture_output=True).returncode in (0, 2)
 
 
 def test_every_finite_float16():

@@ -71,6 +71,14 @@ def test_a_sample_of_several_channels_is_a_whole_vector():
     assert_reads_as(path, meant)
 
 
+@pytest.mark.parametrize("start", [0, 1000])
+def test_captures_count_from_the_offset_or_from_the_files_start(start):
+    meant = TRACE.copy()
+    meant[50] = 0
+    assert_reads_as(record(np.delete(TRACE, 50, 0), [(start, 1000), (start + 50, 1051)],
+                           num_channels=16, offset=1000), meant)
+
+
 @pytest.mark.parametrize("captures, fields, words", [
     ((), {"sha512": hashlib.sha512(b"other").hexdigest()}, "do not match its core:sha512"),
     ((), {"sha512": "abc"}, "128 hexadecimal digits"),

@@ -51,7 +51,7 @@ def test_raw_samples_from_a_file_or_a_pipe(expected):
 
 @pytest.mark.parametrize("array, options, words", [
     (TRACE.real, (), "real numbers"),
-    (np.zeros(3, [("re", "f4"), ("im", "f4")]), (), "records"),
+    (np.zeros(3, [("im", "f4"), ("re", "f4")]), (), "records"),
     (np.array(["a"]), (), "complex64 or complex128"),
     (TRACE[:0], (), "no frames"),
     (TRACE[:, :1], ("--axes", "frame,antenna"), "limits of 2 to 1024"),

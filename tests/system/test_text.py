@@ -73,6 +73,10 @@ FORMS = {
     "imaginary parts first": picked("re,im,re,im,re,im\n" + PARTS, 1, 0, 3, 2, 5, 4),
     "parts as pandas renames them": "re,im,re.1,im.1,re.2,im.2\n" + PARTS,
     "parts by letter": picked("a_re,a_im,b_re,b_im,c_re,c_im\n" + PARTS, 0, 2, 4, 5, 1, 3),
+    "parts as r and i": picked("h0_r,h0_i,h1_r,h1_i,h2_r,h2_i\n" + PARTS, 1, 3, 5, 0, 2, 4),
+    "parts in camel case": picked("hRe0,hIm0,hRe1,hIm1,hRe2,hIm2\n" + PARTS, 1, 3, 5, 0, 2, 4),
+    "an index named i": "i,re0,im0,re1,im1,re2,im2\n" + indexed(PARTS),
+    "a note with a hash": picked(noted("a,b,c\n" + PLAIN, "note", "run # 2"), 3, 0, 1, 2),
     "notes": noted("a,b,c\n" + PLAIN, "notes", "door open", '"moved, 2 m"', "", "7"),
     "notes that begin empty": noted("ant0,ant1,ant2\n" + PLAIN, "why", "", "", "rain"),
     "notes beside numbered names": noted("0,1,2\n" + PLAIN, "comment", "ok"),
@@ -103,6 +107,8 @@ def test_text_is_known_by_its_look_and_axes_can_be_named(expected):
     assert np.array_equal(round_trip(write(table(rows=TRACE.T)), "--antennas", 3), expected)
     assert np.array_equal(round_trip(write(PARTS), "--axes", "frame,antenna,iq"), expected)
     assert np.array_equal(round_trip(write(HALVES), "--axes", "frame,iq,antenna"), expected)
+    even = write("".join(HALVES.splitlines(True)[:4]))
+    assert np.array_equal(round_trip(even, "--axes", "frame,iq,antenna"), expected[:4])
 
 
 def test_axes_may_not_contradict_the_header():
@@ -114,6 +120,24 @@ def test_axes_may_not_contradict_the_header():
 def test_a_row_of_empty_cells_among_the_numbers_gets_a_warning():
     assert "line 6: a row of empty" in ntcq("eval", "-i", write(PLAIN + ",,\n" + PLAIN)).stderr
     assert not warnings_of(write(PLAIN + ",,\n"))
+
+
+def test_numbers_as_names_may_be_in_the_alphabets_order():
+    trace = np.complex128(gauss_markov(5, 12))
+    text = ",".join(map(str, range(12))) + "\n" + table(rows=trace)
+    path = write(picked(text, *sorted(range(12), key=str)))
+    assert np.array_equal(round_trip(path), shared_beams(trace))
+
+
+def test_a_complex_column_beside_numbered_ones_gets_a_warning():
+    assert "'cfo' is not numbered" in warnings_of(write("ant0,ant1,cfo\n" + PLAIN))
+
+
+def test_named_parts_with_one_sample_in_each_row(expected):
+    path = write("re,im\n" + table("{0!r},{1!r}", rows=TRACE.reshape(-1, 1)))
+    assert "--axes frame,antenna, and --antennas M" in warnings_of(path)
+    for axes in "frame,antenna", "frame,antenna,iq":
+        assert np.array_equal(round_trip(path, "--axes", axes, "--antennas", 3), expected)
 
 
 def test_nan_makes_a_skipped_frame():

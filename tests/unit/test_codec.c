@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "check.h"
-#include "cli/codec_options.h"
+#include "cli/codec_setup.h"
 #include "sim/channel.h"
 
 #define ANTENNAS 37
@@ -325,6 +325,30 @@ static struct ntcq_settings *spoil(struct bad_case *bad, const char *word)
     return &bad->settings;
 }
 
+TEST(a_call_that_is_told_a_wrong_length_changes_nothing)
+{
+    const struct ntcq_settings settings = ntcq_default_settings(8);
+    const ntcq_complex estimate[8] = {1, I, 2};
+    ntcq_complex beam[8] = {0};
+    uint8_t report[2];
+    struct ntcq_outcome outcome;
+    ntcq_encoder *encoder;
+
+    assert_int_equal(ntcq_encoder_create(&settings, &encoder), NTCQ_OK);
+
+    const ntcq_decoder *mirror = ntcq_encoder_mirror(encoder);
+    assert_int_equal(ntcq_encode_sized(encoder, estimate, 7, report, 2, &outcome), NTCQ_BAD_LENGTH);
+    assert_int_equal(ntcq_encode_sized(encoder, estimate, 8, report, 1, &outcome), NTCQ_BAD_LENGTH);
+    assert_memory_equal(ntcq_decoder_beam(mirror), beam, sizeof beam);
+    assert_int_equal(ntcq_encode_sized(encoder, estimate, 8, report, 2, &outcome), NTCQ_OK);
+    assert_int_equal(ntcq_decoder_read_beam(mirror, beam, 7), NTCQ_BAD_LENGTH);
+    assert_true(beam[2] == 0);
+    assert_int_equal(ntcq_decoder_read_beam(mirror, beam, 8), NTCQ_OK);
+    assert_true(beam[2] != 0);
+    assert_memory_equal(ntcq_decoder_beam(mirror), beam, sizeof beam);
+    ntcq_encoder_destroy(encoder);
+}
+
 TEST(bad_settings_are_refused_by_name)
 {
     struct bad_case cases[17];
@@ -396,6 +420,7 @@ int main(void)
         cmocka_unit_test(a_report_that_cannot_be_decoded_changes_nothing),
         cmocka_unit_test(a_correction_that_cancels_the_beam_leaves_it_as_it_is),
         cmocka_unit_test(a_report_that_ends_in_a_later_subband_changes_no_earlier_one),
+        cmocka_unit_test(a_call_that_is_told_a_wrong_length_changes_nothing),
         cmocka_unit_test(bad_settings_are_refused_by_name),
         cmocka_unit_test(the_command_lines_defaults_are_the_librarys),
     };

@@ -134,8 +134,9 @@ static double play(struct run *run, size_t count)
         channel_at(run->scene, run->pace * run->time, estimate);
         channel_at(run->scene, run->pace * (run->time + run->ahead), future);
         spoil(run, estimate);
-        assert_int_equal(ntcq_predict(run->predictor, estimate, run->clock, run->ahead, target),
-                         NTCQ_OK);
+        assert_int_equal(
+            ntcq_predict(run->predictor, estimate, SIZE, run->clock, run->ahead, target, SIZE),
+            NTCQ_OK);
         sum += gain_on(future, target);
         run->held += gain_on(future, estimate) / (double)count;
         done++;
@@ -250,14 +251,28 @@ TEST(what_is_refused_changes_nothing_and_a_reset_forgets_all)
                                  {31, -1}, {31, NAN}, {31, 1001}};
     channel_at(3, 0, estimate);
     for (size_t i = 0; i < COUNT_OF(refused); i++)
-        assert_int_equal(
-            ntcq_predict(runs[1].predictor, estimate, refused[i][0], refused[i][1], target),
-            NTCQ_BAD_TIME);
+        assert_int_equal(ntcq_predict(runs[1].predictor, estimate, SIZE, refused[i][0],
+                                      refused[i][1], target, SIZE),
+                         NTCQ_BAD_TIME);
+    assert_int_equal(ntcq_predict(runs[1].predictor, estimate, SIZE - 1, 31, 2, target, SIZE),
+                     NTCQ_BAD_LENGTH);
+    assert_int_equal(ntcq_predict(runs[1].predictor, estimate, SIZE, 31, 2, target, SIZE - 1),
+                     NTCQ_BAD_LENGTH);
     estimate[7] = NAN;
-    assert_int_equal(ntcq_predict(runs[1].predictor, estimate, 31, 2, target), NTCQ_SKIPPED);
+    assert_int_equal(ntcq_predict(runs[1].predictor, estimate, SIZE, 31, 2, target, SIZE),
+                     NTCQ_SKIPPED);
     memset(estimate, 0, sizeof estimate);
-    assert_int_equal(ntcq_predict(runs[1].predictor, estimate, 31, 2, target), NTCQ_SKIPPED);
+    assert_int_equal(ntcq_predict(runs[1].predictor, estimate, SIZE, 31, 2, target, SIZE),
+                     NTCQ_SKIPPED);
 
+    assert_true(play(&runs[0], 30) == play(&runs[1], 30));
+
+    /* A copy goes on as its model does, whatever it had learned itself. */
+    ntcq_predictor *const other = runs[1].predictor;
+    play(&runs[1], 7);
+    assert_int_equal(ntcq_predictor_copy(other, runs[0].predictor), NTCQ_OK);
+    runs[1] = runs[0];
+    runs[1].predictor = other;
     assert_true(play(&runs[0], 30) == play(&runs[1], 30));
     ntcq_predictor_destroy(runs[0].predictor);
     ntcq_predictor_destroy(runs[1].predictor);
@@ -302,7 +317,9 @@ TEST(any_input_of_any_shape_gives_a_finite_target_that_is_not_zero)
                 make_awkward(&random, size, width, estimate);
             time += k % 7 ? 1 : 0.01 + 5 * random_uniform(&random);
             memset(target, 0, sizeof target);
-            assert_int_equal(ntcq_predict(predictor, estimate, time, ahead, target), NTCQ_OK);
+            assert_int_equal(
+                ntcq_predict(predictor, estimate, size, time, ahead, target, COUNT_OF(target)),
+                NTCQ_OK);
             for (size_t j = 0; j < COUNT_OF(target); j++)
                 energy += cabs(target[j]);
             assert_between(energy, DBL_MIN, DBL_MAX);
@@ -320,7 +337,8 @@ TEST(a_subband_keeps_its_strength_and_an_unused_one_stays_zero)
     for (size_t k = 0; k < 60; k++) {
         channel_at(1, (double)k, estimate);
         memset(estimate + 3 * ANTENNAS, 0, ANTENNAS * sizeof *estimate);
-        assert_int_equal(ntcq_predict(predictor, estimate, (double)k, 2, target), NTCQ_OK);
+        assert_int_equal(ntcq_predict(predictor, estimate, SIZE, (double)k, 2, target, SIZE),
+                         NTCQ_OK);
     }
     for (size_t first = 0; first < SIZE; first += ANTENNAS) {
         double energies[2] = {0};

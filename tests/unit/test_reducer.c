@@ -27,10 +27,12 @@ static void draw_orthonormal(struct random *random, size_t count, size_t length,
 static void reduce(const struct ntcq_matrix_settings *settings, const ntcq_complex *estimate,
                    ntcq_complex *layers)
 {
+    const size_t entry_count = (settings->subcarrier_count ? settings->subcarrier_count : 1) *
+                               (size_t)settings->rx_count * settings->antenna_count;
     ntcq_reducer *reducer;
 
     assert_int_equal(ntcq_reducer_create(settings, &reducer), NTCQ_OK);
-    assert_int_equal(ntcq_reduce(reducer, estimate, layers), NTCQ_OK);
+    assert_int_equal(ntcq_reduce(reducer, estimate, entry_count, layers, SIZE_MAX), NTCQ_OK);
     ntcq_reducer_destroy(reducer);
 }
 
@@ -104,11 +106,13 @@ TEST(the_last_subband_takes_the_rest_and_a_bad_estimate_writes_nothing)
     ntcq_reducer *reducer;
 
     assert_int_equal(ntcq_reducer_create(&settings, &reducer), NTCQ_OK);
-    assert_int_equal(ntcq_reduce(reducer, estimate, layers), NTCQ_OK);
+    assert_int_equal(ntcq_reduce(reducer, estimate, 10, layers, 6), NTCQ_OK);
+    assert_int_equal(ntcq_reduce(reducer, estimate, 9, layers, 6), NTCQ_BAD_LENGTH);
+    assert_int_equal(ntcq_reduce(reducer, estimate, 10, layers, 5), NTCQ_BAD_LENGTH);
     estimate[4] = INFINITY;
-    assert_int_equal(ntcq_reduce(reducer, estimate, layers), NTCQ_SKIPPED);
+    assert_int_equal(ntcq_reduce(reducer, estimate, 10, layers, 6), NTCQ_SKIPPED);
     memset(estimate, 0, sizeof estimate);
-    assert_int_equal(ntcq_reduce(reducer, estimate, layers), NTCQ_SKIPPED);
+    assert_int_equal(ntcq_reduce(reducer, estimate, 10, layers, 6), NTCQ_SKIPPED);
     for (size_t i = 0; i < COUNT_OF(layers); i++)
         assert_between(cabs(layers[i] - expected[i]), 0, 1e-6);
     ntcq_reducer_destroy(reducer);

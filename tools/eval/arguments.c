@@ -35,7 +35,7 @@ static const struct option measure_options[] = {
     {0},
 };
 
-static const struct option frame_options[] = {
+static const struct option timing_options[] = {
     {"delay-frames", "D", "use each beam D frames late", parse_count, FIELD(plan.delay_frames),
      .max = 1e4},
     {"by-frame", "N",
@@ -113,10 +113,10 @@ bool parse_arguments(struct arguments *arguments, int argc, char **argv, struct 
 {
     struct plan *plan = &arguments->plan;
     const struct option_group groups[] = {
-        {"Input", input_options, &arguments->input},
+        INPUT_GROUPS("Input", &arguments->input),
         {NULL, every_input, arguments},
         {"What to measure", measure_options, arguments},
-        {"", frame_options, arguments, .given = &arguments->has_frame_option},
+        {"", timing_options, arguments, .given = &arguments->has_frame_option},
         {"Output", output_options, arguments},
         CODEC_GROUPS(&arguments->codec),
         AHEAD_GROUP(&arguments->codec),

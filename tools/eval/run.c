@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "algebra/precoder.h"
+#include "cli/codec_setup.h"
 #include "cli/link_options.h"
 #include "runtime/log.h"
 #include "traces.h"

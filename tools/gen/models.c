@@ -185,7 +185,8 @@ static bool write_cdl(const struct scene *scene, struct trace_job job, struct er
                           error)
             : fail(error, "out of memory");
     cdl_destroy(cdl);
-    if (is_written && path_has_extension(job.path, ".npy"))
+    if (is_written &&
+        (path_has_extension(job.path, ".npy") || path_has_extension(job.path, ".mat")))
         log_info("read it with --axes frame,subband,rx,antenna --array %ux%ux%u", scene->array[0],
                  scene->array[1], scene->array[2]);
     else if (is_written)

@@ -19,7 +19,7 @@ void run_inspect(int argc, char **argv, struct error *error)
 {
     struct arguments arguments = {0};
     const struct option_group groups[] = {
-        {"Input", input_options, &arguments.input},
+        INPUT_GROUPS("Input", &arguments.input),
         {"Output", options, &arguments},
         {0},
     };

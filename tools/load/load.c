@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "cli/codec_options.h"
+#include "cli/codec_setup.h"
 #include "cli/key_file.h"
 #include "cli/link_options.h"
 #include "commands.h"

@@ -5,6 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "io/source/frames.h"
 #include "runtime/log.h"
 #include "runtime/progress.h"
 #include "sim/channel.h"

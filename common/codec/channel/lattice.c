@@ -57,6 +57,17 @@ void lattice_reset(struct lattice *lattice)
     memset(lattice->stages, 0, lattice->order * sizeof *lattice->stages);
 }
 
+void lattice_copy(struct lattice *to, const struct lattice *from)
+{
+    const struct lattice own = *to;
+
+    *to = *from;
+    to->stages = memcpy(own.stages, from->stages, own.order * sizeof *own.stages);
+    to->backward =
+        memcpy(own.backward, from->backward, (own.order + 1) * own.width * sizeof *own.backward);
+    to->innovation = memcpy(own.innovation, from->innovation, own.width * sizeof *own.innovation);
+}
+
 /* Only these hold anything. */
 static size_t stages_in_use(const struct lattice *lattice)
 {

@@ -33,6 +33,7 @@ struct lattice {
 
 void lattice_init(struct lattice *lattice, size_t order, size_t width, struct pool *pool);
 void lattice_reset(struct lattice *lattice);
+void lattice_copy(struct lattice *to, const struct lattice *from); /* of the same order and width */
 
 void lattice_learn(struct lattice *lattice, const struct cfloats *sample);
 

@@ -41,6 +41,12 @@ static inline size_t matrix_beam_size(const struct matrix_shape *shape)
     return shape->layer_count * shape->antenna_count;
 }
 
+/* The entries of all subbands' layers. */
+static inline size_t matrix_weights(const struct matrix_shape *shape)
+{
+    return matrix_subbands(shape) * matrix_beam_size(shape);
+}
+
 /* The vectors, of antenna_count entries each, in this subband. */
 static inline size_t matrix_rows_in(const struct matrix_shape *shape, size_t subband)
 {

@@ -81,6 +81,31 @@ void paths_reset(struct paths *paths)
     }
 }
 
+static struct path_bank *twin_of(const struct path_bank *bank, const struct paths *from,
+                                 const struct paths *to)
+{
+    return bank ? to->banks + (bank - from->banks) : NULL;
+}
+
+void paths_copy(struct paths *to, const struct paths *from)
+{
+    to->banks_in_use = from->banks_in_use;
+    for (size_t i = 0; i < to->grid.block_count; i++) {
+        to->blocks[i].strongest = twin_of(from->blocks[i].strongest, from, to);
+        to->blocks[i].bank_count = from->blocks[i].bank_count;
+        lattice_copy(&to->blocks[i].rest, &from->blocks[i].rest);
+    }
+    for (size_t i = 0; i < to->bank_count; i++) {
+        const struct path_bank *model = &from->banks[i];
+        struct path_bank *bank = &to->banks[i];
+
+        bank->weaker = twin_of(model->weaker, from, to);
+        bank->weight = model->weight;
+        memcpy(bank->direction, model->direction, to->subarrays.size * sizeof *bank->direction);
+        lattice_copy(&bank->lattice, &model->lattice);
+    }
+}
+
 /* Where a stream's first element lies in a block. */
 static size_t stream_start(const struct paths *paths, size_t stream)
 {

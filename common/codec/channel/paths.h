@@ -32,6 +32,7 @@ struct paths {
 void paths_init(struct paths *paths, const struct matrix_shape *shape, struct subarrays subarrays,
                 struct pool *pool);
 void paths_reset(struct paths *paths);
+void paths_copy(struct paths *to, const struct paths *from); /* of the same shape */
 
 /* Each of these takes one step in time. */
 void paths_learn(struct paths *paths, const struct cfloat *frame);

@@ -91,6 +91,21 @@ void ntcq_predictor_reset(ntcq_predictor *predictor)
     tracker_reset(&predictor->tracker);
 }
 
+enum ntcq_status ntcq_predictor_copy(ntcq_predictor *to, const ntcq_predictor *from)
+{
+    if (memcmp(&to->shape, &from->shape, sizeof to->shape) != 0 ||
+        memcmp(&to->tracker.paths.subarrays, &from->tracker.paths.subarrays,
+               sizeof(struct subarrays)) != 0)
+        return NTCQ_BAD_SETTINGS;
+    if (to != from) {
+        tracker_copy(&to->tracker, &from->tracker);
+        referee_copy(&to->referee, &from->referee);
+        beams_copy(&to->beams, &from->beams, &to->shape);
+        memcpy(to->subbands, from->subbands, matrix_subbands(&to->shape) * sizeof *to->subbands);
+    }
+    return NTCQ_OK;
+}
+
 static struct cfloat *beam_of(const ntcq_predictor *self, enum beam_kind kind, size_t subband)
 {
     return self->beams.of[kind] + subband * matrix_beam_size(&self->shape);
@@ -199,12 +214,16 @@ static void write_target(const ntcq_predictor *self, enum beam_kind kind, double
     }
 }
 
-enum ntcq_status ntcq_predict(ntcq_predictor *predictor, const ntcq_complex *estimate, double time,
-                              double ahead, ntcq_complex *target)
+enum ntcq_status ntcq_predict(ntcq_predictor *predictor, const ntcq_complex *estimate,
+                              size_t entry_count, double time, double ahead, ntcq_complex *target,
+                              size_t room)
 {
     const size_t size = matrix_size(&predictor->shape);
-    const double power = vector_energy((const float *)estimate, size) / (double)size;
 
+    if (entry_count != size || (target && room < matrix_weights(&predictor->shape)))
+        return NTCQ_BAD_LENGTH;
+
+    const double power = vector_energy((const float *)estimate, size) / (double)size;
     if (!(time > predictor->tracker.pace.last && isfinite(time) && ahead >= 0 &&
           ahead <= NTCQ_MAX_AHEAD))
         return NTCQ_BAD_TIME;

@@ -38,12 +38,15 @@ void ntcq_reducer_destroy(ntcq_reducer *reducer)
 }
 
 enum ntcq_status ntcq_reduce(ntcq_reducer *reducer, const ntcq_complex *estimate,
-                             ntcq_complex *layers)
+                             size_t entry_count, ntcq_complex *layers, size_t room)
 {
     const struct matrix_shape *shape = &reducer->shape;
-    const double energy = vector_energy((const float *)estimate, matrix_size(shape));
     double powers[NTCQ_MAX_LAYERS];
 
+    if (entry_count != matrix_size(shape) || room < matrix_weights(shape))
+        return NTCQ_BAD_LENGTH;
+
+    const double energy = vector_energy((const float *)estimate, entry_count);
     if (energy == 0 || !isfinite(energy))
         return NTCQ_SKIPPED;
     for (size_t i = 0; i < matrix_subbands(shape); i++) {

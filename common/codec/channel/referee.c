@@ -16,8 +16,13 @@
 void beams_init(struct beams *beams, const struct matrix_shape *shape, struct pool *pool)
 {
     for (size_t kind = 0; kind < BEAM_KIND_COUNT; kind++)
-        beams->of[kind] = pool_take(pool, matrix_subbands(shape) * matrix_beam_size(shape),
-                                    sizeof(struct cfloat));
+        beams->of[kind] = pool_take(pool, matrix_weights(shape), sizeof(struct cfloat));
+}
+
+void beams_copy(const struct beams *to, const struct beams *from, const struct matrix_shape *shape)
+{
+    for (size_t kind = 0; kind < BEAM_KIND_COUNT; kind++)
+        memcpy(to->of[kind], from->of[kind], matrix_weights(shape) * sizeof(struct cfloat));
 }
 
 void referee_init(struct referee *referee, const struct matrix_shape *shape, struct pool *pool)
@@ -33,6 +38,18 @@ void referee_reset(struct referee *referee)
         referee->trials[i].is_open = false;
     referee->last_entry = -INFINITY;
     referee->verdict = (struct verdict){.best = BEAM_HELD};
+}
+
+void referee_copy(struct referee *to, const struct referee *from)
+{
+    const struct referee own = *to;
+
+    *to = *from;
+    to->shape = own.shape;
+    for (size_t i = 0; i < TRIAL_COUNT; i++) {
+        to->trials[i].beams = own.trials[i].beams;
+        beams_copy(&to->trials[i].beams, &from->trials[i].beams, own.shape);
+    }
 }
 
 void referee_enter(struct referee *referee, const struct beams *beams, double time, double ahead,

@@ -38,10 +38,12 @@ struct referee {
 };
 
 void beams_init(struct beams *beams, const struct matrix_shape *shape, struct pool *pool);
+void beams_copy(const struct beams *to, const struct beams *from, const struct matrix_shape *shape);
 
 /* The shape must outlast it. */
 void referee_init(struct referee *referee, const struct matrix_shape *shape, struct pool *pool);
 void referee_reset(struct referee *referee);
+void referee_copy(struct referee *to, const struct referee *from); /* of the same shape */
 
 /* Offers beams that are meant for time + ahead, where frames are `step` apart. */
 void referee_enter(struct referee *referee, const struct beams *beams, double time, double ahead,

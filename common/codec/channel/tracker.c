@@ -45,6 +45,18 @@ void tracker_reset(struct tracker *tracker)
     tracker->age = 0;
 }
 
+void tracker_copy(struct tracker *to, const struct tracker *from)
+{
+    const struct tracker own = *to;
+
+    *to = *from;
+    to->fitter = own.fitter;
+    to->paths = own.paths;
+    to->last = memcpy(own.last, from->last, own.size * sizeof *own.last);
+    to->forecast = own.forecast;
+    paths_copy(&to->paths, &from->paths);
+}
+
 static enum tracking start(struct tracker *tracker, const struct cfloat *frame, double level,
                            double time)
 {

@@ -35,6 +35,7 @@ enum tracking {
 void tracker_init(struct tracker *tracker, const struct matrix_shape *shape,
                   struct subarrays subarrays, struct pool *pool);
 void tracker_reset(struct tracker *tracker);
+void tracker_copy(struct tracker *to, const struct tracker *from); /* of the same shape */
 
 /* Takes a frame that was divided by `level` to give its entries a mean power of 1. */
 enum tracking tracker_follow(struct tracker *tracker, const struct cfloat *frame, double level,

@@ -45,6 +45,7 @@ enum ntcq_status {
     NTCQ_INDEFINITE,    /* a covariance matrix is zero, or has a clearly negative eigenvalue */
     NTCQ_BAD_TIME,      /* a predictor's time does not grow, or its lead is out of range */
     NTCQ_BAD_MIXTURE,   /* a mixture's bases are not orthonormal, or its variances not positive */
+    NTCQ_BAD_LENGTH,    /* an estimate is not of a frame's length, or a buffer is too short */
 };
 
 enum ntcq_mode {
@@ -132,6 +133,9 @@ struct ntcq_outcome {
 typedef struct ntcq_encoder ntcq_encoder;
 typedef struct ntcq_decoder ntcq_decoder;
 
+/* Of the library that is running, such as "0.2.0". */
+const char *ntcq_version(void);
+
 struct ntcq_settings ntcq_default_settings(unsigned antenna_count);
 
 /* NULL if the settings are usable on this CPU, or else the constraint that they break. */
@@ -184,6 +188,12 @@ void ntcq_encoder_destroy(ntcq_encoder *encoder);
 enum ntcq_status ntcq_encode(ntcq_encoder *encoder, const ntcq_complex *estimate, uint8_t *report,
                              struct ntcq_outcome *outcome);
 
+/* The same, but told the estimate's entries and the report's room in bytes. It may also return
+ * NTCQ_BAD_LENGTH, with nothing changed. */
+enum ntcq_status ntcq_encode_sized(ntcq_encoder *encoder, const ntcq_complex *estimate,
+                                   size_t entry_count, uint8_t *report, size_t room,
+                                   struct ntcq_outcome *outcome);
+
 /* The encoder's state is a decoder that has seen every report. Read it for the beam and the
  * fingerprint, reset it to make the next report stand alone, or copy an earlier state into it to
  * chain the next report on that one. It belongs to the encoder. */
@@ -213,6 +223,11 @@ enum ntcq_status ntcq_decode(ntcq_decoder *decoder, const uint8_t *bits, size_t 
  * With layers, each subband has one after another. They are orthonormal, but for empty ones, which
  * are zeros and come last. */
 const ntcq_complex *ntcq_decoder_beam(const ntcq_decoder *decoder);
+
+/* Copies those beams to where there is room for so many weights. Returns NTCQ_OK, or
+ * NTCQ_BAD_LENGTH with nothing written. */
+enum ntcq_status ntcq_decoder_read_beam(const ntcq_decoder *decoder, ntcq_complex *beam,
+                                        size_t room);
 
 /* Each layer's share of their power over the whole band, by the last report. The shares fall, add
  * up to 1, and are 0 for empty layers and before the first report. The pointer stays the same. */
@@ -249,9 +264,10 @@ void ntcq_reducer_destroy(ntcq_reducer *reducer);
  * subcarriers and receive antennas, each with its eigenvalue as its energy. A layer that is not
  * there, or has under a millionth of the subband's energy, is zeros.
  *
- * Returns NTCQ_OK, or NTCQ_SKIPPED with nothing written. */
+ * `room` counts the weights that `layers` can take. Returns NTCQ_OK, or with nothing written
+ * NTCQ_SKIPPED or NTCQ_BAD_LENGTH. */
 enum ntcq_status ntcq_reduce(ntcq_reducer *reducer, const ntcq_complex *estimate,
-                             ntcq_complex *layers);
+                             size_t entry_count, ntcq_complex *layers, size_t room);
 
 /* A predictor takes a reducer's place. From noisy channel matrices, it gives the vectors to
  * quantize for the time at which the beam will be used. The decoder needs to know nothing of it. */
@@ -265,16 +281,20 @@ void ntcq_predictor_destroy(ntcq_predictor *predictor);
 /* Forgets every estimate. */
 void ntcq_predictor_reset(ntcq_predictor *predictor);
 
+/* Returns NTCQ_OK, or NTCQ_BAD_SETTINGS if the two were made for different frames. */
+enum ntcq_status ntcq_predictor_copy(ntcq_predictor *to, const ntcq_predictor *from);
+
 /* Learns from one estimate, and writes to `target` each subband's best layers at `time` + `ahead`.
- * `target` may be NULL for an estimate that will not be reported.
+ * `target` has room for so many weights, or is NULL for an estimate that will not be reported.
  *
  * Both times are in frames, and may have fractions. `time` grows by about 1 from one estimate to
  * the next, and by more where some are missing. `ahead` is from 0 to NTCQ_MAX_AHEAD, and may
  * change.
  *
- * Returns NTCQ_OK, or with nothing changed NTCQ_SKIPPED or NTCQ_BAD_TIME. */
-enum ntcq_status ntcq_predict(ntcq_predictor *predictor, const ntcq_complex *estimate, double time,
-                              double ahead, ntcq_complex *target);
+ * Returns NTCQ_OK, or with nothing changed NTCQ_SKIPPED, NTCQ_BAD_TIME or NTCQ_BAD_LENGTH. */
+enum ntcq_status ntcq_predict(ntcq_predictor *predictor, const ntcq_complex *estimate,
+                              size_t entry_count, double time, double ahead, ntcq_complex *target,
+                              size_t room);
 
 #ifdef __cplusplus
 }

@@ -15,6 +15,10 @@ bool settings_agree(const struct ntcq_settings *a, const struct ntcq_settings *b
 /* The memory that a decoder takes, for valid settings. */
 size_t decoder_bytes(const struct ntcq_settings *settings);
 
+/* What ntcq_decode() would return, and where it would move *position. */
+enum ntcq_status decoder_check(const ntcq_decoder *decoder, const uint8_t *bits, size_t bit_count,
+                               size_t *position);
+
 /* The most antennas that the adaptive mode learns a basis for, or takes a mixture for. */
 #define ADAPTIVE_MAX_LEARNED 96
 

@@ -24,6 +24,11 @@ struct baseline {
     double (*feed_back)(struct baseline *self, const float complex *targets, float complex *beams);
 };
 
+/* feed_back(), with zeros for a layer that the targets lack. A baseline's rank is fixed, but like
+ * ntcq it should spend no power on a layer that is not there. */
+double baseline_report(struct baseline *baseline, struct frame_shape shape,
+                       const float complex *targets, float complex *beams);
+
 /* With both NULL, the method is used just as it is defined. */
 struct baseline_fit {
     const char *refusal; /* why it cannot be used */

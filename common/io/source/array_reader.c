@@ -11,6 +11,7 @@
 
 #include "io/source/overlap.h"
 #include "io/source/samples.h"
+#include "io/source/subbands.h"
 #include "runtime/log.h"
 
 #define BLOCK_FRAMES 256 /* at most, and fewer if they are over */
@@ -86,7 +87,6 @@ static void add_to_mean(float complex *mean, const float complex *symbol, size_t
 static bool read_symbols(struct source *source, struct array_reader *reader, const uint8_t *bytes,
                          struct error *error)
 {
-    const size_t width = source->rx_count * source->shape.antenna_count;
     struct strides strides = reader->strides;
     size_t used_count = 0;
 
@@ -98,7 +98,7 @@ static bool read_symbols(struct source *source, struct array_reader *reader, con
             return false;
         if (reader->symbol_count == 1)
             break;
-        bins_clear_unused(&source->unused, vectors, source->subcarrier_count, width);
+        source_clear_unused(source, vectors);
         if (vector_state(vectors, reader->symbol_entries) == VECTOR_USABLE && used_count++ > 0)
             add_to_mean(source->vectors, vectors, reader->symbol_entries, used_count);
     }

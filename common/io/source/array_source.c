@@ -107,6 +107,27 @@ static void judge_by_data(struct source *source, const struct source_config *con
     findings_doubt(findings, "%s", doubt.text);
 }
 
+/* --subbands and --antennas cut a row in one order, and say nothing of whether that is the row's.
+ */
+static void judge_cut(struct findings *findings, const char *subject)
+{
+    struct axes likely = findings->axes;
+    const size_t antennas = axis_in_role(&likely, AXIS_ANTENNA);
+    const size_t subbands = axis_in_role(&likely, AXIS_SUBBAND);
+
+    if (!axis_gives_way(likely.array.shape[antennas], findings->likeness[antennas],
+                        findings->likeness[subbands].even_phase))
+        return;
+    likely.roles[antennas] = AXIS_SUBBAND;
+    likely.roles[subbands] = AXIS_ANTENNA;
+    findings->likely_axes = axes_text(&likely);
+    findings_doubt(
+        findings,
+        "%s, read as one subband after another, but neighbours are more alike than "
+        "antennas usually are (%.2f); if it holds one antenna after another, pass --axes %s",
+        subject, findings->likeness[antennas].any_phase, findings->likely_axes.text);
+}
+
 bool source_read_array(struct source *source, const struct source_config *config,
                        const struct array *array, const char *title, struct error *error)
 {
@@ -130,11 +151,15 @@ bool source_read_array(struct source *source, const struct source_config *config
     }
 
     findings->axes = axes;
-    if (is_judged || config->is_inspected)
+
+    const bool is_cut = is_guess && axes.array.axis_count > array->axis_count;
+    if (is_judged || is_cut || config->is_inspected)
         likeness_measure(source->fd, &axes, findings->likeness);
     if (!array_reader_open(source, &axes, error))
         return false;
     if (is_judged)
         judge_by_data(source, config, subject);
+    if (is_cut)
+        judge_cut(findings, subject);
     return true;
 }

@@ -44,22 +44,24 @@ static bool may_be_antennas(const struct guess *guess, size_t i)
                                         : length <= guess->config->max_antennas;
 }
 
-/* Whether an earlier axis is clearly more like antennas than this one. At a length that arrays
- * usually have, an even step of the phase counts as a direction, and not as a timing error. */
+/* At a length that arrays usually have, an even step of the phase counts as a direction, and not as
+ * a timing error. */
+bool axis_gives_way(uint64_t length, struct likeness own, double other)
+{
+    if (length <= LARGE_ARRAY && (length & (length - 1)) == 0)
+        return own.same_phase > VERY_ALIKE && 1 - other > 3 * (1 - own.same_phase) + 0.1;
+    return own.any_phase > (length > LARGE_ARRAY ? 0.6 : ALIKE) &&
+           1 - other > 2 * (1 - own.any_phase) + 0.05;
+}
+
+/* The first axis may be frames, and many frames that are unlike each other are just many users. */
 static bool gives_way(const struct guess *guess, size_t own, size_t earlier)
 {
-    const uint64_t length = length_of(guess, own);
-    const struct likeness mine = likeness_of(guess, own);
-    const double theirs = earlier == 0 ? likeness_of(guess, earlier).any_phase
-                                       : likeness_of(guess, earlier).even_phase;
+    const struct likeness other = likeness_of(guess, earlier);
 
-    /* Many frames that are unlike each other are just many users. */
-    if (earlier == 0 && length_of(guess, earlier) > length)
-        return false;
-    if (length <= LARGE_ARRAY && (length & (length - 1)) == 0)
-        return mine.same_phase > VERY_ALIKE && 1 - theirs > 3 * (1 - mine.same_phase) + 0.1;
-    return mine.any_phase > (length > LARGE_ARRAY ? 0.6 : ALIKE) &&
-           1 - theirs > 2 * (1 - mine.any_phase) + 0.05;
+    return (earlier > 0 || length_of(guess, earlier) <= length_of(guess, own)) &&
+           axis_gives_way(length_of(guess, own), likeness_of(guess, own),
+                          earlier > 0 ? other.even_phase : other.any_phase);
 }
 
 static bool take_antennas(struct guess *guess)

@@ -84,6 +84,10 @@ static bool cut_axis(struct axes *axes, size_t axis, const struct names *names, 
     }
     if (free_count > 1 || (free_count == 0 ? left != 1 : left < 2))
         return false;
+    /* Parts lie side by side in a row, unless the row is known to hold just the antennas. */
+    if (count == 2 && names->roles[first] == AXIS_FRAME && names->roles[first + 1] == AXIS_IQ &&
+        !config->antenna_count)
+        return false;
     axes->roles[axis] = names->roles[first];
     for (size_t i = count - 1; i > 0; i--)
         axes_split(axes, axis, lengths[i] ? lengths[i] : left, names->roles[first + i]);
@@ -116,6 +120,7 @@ static bool find_cut(struct axes *axes, const struct names *names,
                      const struct source_config *config)
 {
     const struct axes whole = *axes;
+    struct axes found = whole;
     size_t way_count = 0;
 
     if (names->count > MOST_TO_CUT || whole.array.axis_count + names->count > MAX_AXES)
@@ -124,8 +129,9 @@ static bool find_cut(struct axes *axes, const struct names *names,
         struct axes trial = whole;
 
         if (cut_axes(&trial, names, ends, config) && way_count++ == 0)
-            *axes = trial;
+            found = trial;
     }
+    *axes = way_count == 1 ? found : whole;
     return way_count == 1;
 }
 
@@ -141,18 +147,21 @@ bool axes_follow_names(struct axes *axes, const struct source_config *config, co
     for (size_t axis = 0; axis < array->axis_count; axis++)
         long_count += array->shape[axis] != 1;
 
+    /* The names for one column are more likely those of its cut than of its two axes. */
     const bool names_all = names.count == array->axis_count;
-    if (names_all || names.count == long_count) {
+    const bool may_cut =
+        names.count > long_count && (!names_all || (long_count == 1 && config->antenna_count));
+    if (!(may_cut && find_cut(axes, &names, config))) {
+        if (!names_all && names.count != long_count)
+            return reject(
+                error, "%s, and --axes names %zu ax%ss%s", subject, names.count,
+                names.count == 1 ? "i" : "e",
+                may_cut ? "; an axis is cut into several only where --antennas, --subbands and "
+                          "--rx give lengths that fit it in just one way"
+                        : "");
         for (size_t axis = 0, next = 0; axis < array->axis_count; axis++)
             if (names_all || array->shape[axis] != 1)
                 axes->roles[axis] = names.roles[next++];
-    } else if (names.count < long_count || !find_cut(axes, &names, config)) {
-        return reject(error, "%s, and --axes names %zu ax%ss%s", subject, names.count,
-                      names.count == 1 ? "i" : "e",
-                      names.count < long_count
-                          ? ""
-                          : "; an axis is cut into several only where --antennas, --subbands and "
-                            "--rx give lengths that fit it in just one way");
     }
     return has_role(&names, AXIS_ANTENNA) || reject(error, "--axes must name an antenna axis");
 }

@@ -112,8 +112,9 @@ static bool check_options(const struct question *question, struct error *error)
         return reject(
             error, "%s, so %s has the %u of --antennas%s", question->subject,
             config->axes ? "the antenna axis is not what" : "no axis", config->antenna_count,
-            antennas % config->antenna_count || axis_in_role(axes, AXIS_SUBBAND) != NO_AXIS
-                ? ""
+            antennas % config->antenna_count || axis_in_role(axes, AXIS_SUBBAND) != NO_AXIS ? ""
+            : axis_in_role(axes, AXIS_FRAME) == NO_AXIS
+                ? "; if it holds one frame after another, pass --axes frame,antenna too"
                 : "; if a row holds one subband after another, pass --subbands too");
     if (config->subcarrier_count && config->subcarrier_count != axis_length(axes, AXIS_SUBBAND))
         return reject(error, "%s, so no subband axis has the %u of --subbands%s", question->subject,

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "io/mat_format.h"
+#include "io/part_names.h"
 #include "io/source/array_source.h"
 #include "io/source/container/hdf5_file.h"
 #include "io/source/container/mat.h"
@@ -27,6 +28,15 @@ static bool adopt_array(struct source *source, const struct source_config *confi
                        "%s: reading %s, and not the %zu complex array%s inside its structs or "
                        "cells; 'ntcq inspect' lists them, and --variable picks one",
                        source->name, title, choice->passed_over, plural(choice->passed_over));
+    if (choice->likely[0])
+        findings_doubt(
+            findings,
+            "%s: reading %s; if the channel is in its larger real arrays, pass --variable %s",
+            source->name, title, choice->likely);
+    if (choice->parts[1] && names_are_parts(choice->parts[1]->name, choice->parts[0]->name))
+        findings_doubt(findings,
+                       "%s: --variable takes the real part first, and %s seems to have it last",
+                       source->name, title);
     return spool_adopt(source->fd, extraction->spool, error) &&
            source_read_array(source, config, &extraction->array, title, error);
 }
@@ -35,19 +45,16 @@ static bool open_container(struct source *source, const struct source_config *co
                            const struct file_head *head, container_reader *extract,
                            struct error *error)
 {
-    struct extraction extraction = {source->name,
-                                    config->path,
-                                    source->fd,
-                                    head->file_size,
-                                    config->variable,
-                                    &source->findings->catalog,
-                                    error};
-
     if (strcmp(config->path, "-") == 0)
         return reject(error, "%s is %s, which must be given by its path", source->name,
                       source->findings->format);
 
-    const bool is_open = extract(&extraction) && adopt_array(source, config, &extraction, error);
+    struct extraction extraction = {source->name,      config->path,
+                                    source->fd,        head->file_size,
+                                    config->variable,  &source->findings->catalog,
+                                    spool_open(error), error};
+    const bool is_open =
+        extraction.spool && extract(&extraction) && adopt_array(source, config, &extraction, error);
     TEXT_APPEND(source->findings->likely_variable, "%s", extraction.choice.likely);
     if (extraction.spool)
         fclose(extraction.spool);

@@ -16,8 +16,8 @@
 #include "io/source/foreign.h"
 #include "io/source/reader.h"
 #include "io/source/stream.h"
+#include "io/source/subbands.h"
 #include "io/source/text/lines.h"
-#include "runtime/log.h"
 
 enum {
     TAKES_AXES = 1,
@@ -176,45 +176,6 @@ static bool open_path(struct source *source, const struct source_config *config,
            source_open_pipe(source, config, error);
 }
 
-/* A subband has no more layers than it has vectors, or antennas. */
-static bool settle_layers(struct source *source, const struct source_config *config,
-                          struct error *error)
-{
-    const size_t usual = source->has_layer_axis ? source->rx_count : 1;
-    const size_t count = config->layer_count ? config->layer_count : usual;
-    const size_t vector_count = source_subcarriers_in(source, 0) * source->rx_count;
-
-    source->shape.layer_count = count;
-    if (count > source->shape.antenna_count)
-        return reject(error, "%s has %zu antennas, which cannot carry %zu layers", source->name,
-                      source->shape.antenna_count, count);
-    if (count > vector_count)
-        return reject(
-            error,
-            "%s has %zu receive antenna%s, too few for --layers %zu; ask for fewer, or if it has "
-            "more, say so with --rx R for a raw frame or with --axes for an array",
-            source->name, source->rx_count, source->rx_count == 1 ? "" : "s", count);
-    if (count > source->rx_count)
-        log_warning(
-            "%s has fewer receive antennas than --layers %zu; the layers span the subcarriers of a "
-            "--group, but the user cannot receive so many streams",
-            source->name, count);
-    return true;
-}
-
-static bool settle_bins(struct source *source, const struct source_config *config,
-                        struct error *error)
-{
-    struct bin_set used;
-
-    if (!config->used_bins)
-        return true;
-    if (!bins_parse(config->used_bins, source->name, source->subcarrier_count, &used, error))
-        return false;
-    source->unused = bins_complement(&used, source->subcarrier_count);
-    return true;
-}
-
 bool source_open(struct source *source, const struct source_config *config, struct error *error)
 {
     *source = (struct source){
@@ -223,20 +184,21 @@ bool source_open(struct source *source, const struct source_config *config, stru
         .signal_fd = -1,
         .is_trace = config->content == CONTENT_TRACE,
         .conjugates = config->conjugates,
-        .group = config->group ? config->group : 1,
         .findings = calloc(1, sizeof *source->findings),
     };
     if (!source->findings)
         return fail(error, "out of memory");
     source->findings->is_quiet = config->is_quiet;
     source->has_usable_frame = !source->is_trace;
-    if (!(strstr(config->path, "://") ? open_url : open_path)(source, config, error))
+    if (!(strstr(config->path, "://") ? open_url : open_path)(source, config, error) ||
+        !source_settle_shape(source, config, error))
         return false;
-
-    if (source->group > 1 && source->subcarrier_count == 1)
-        return reject(error, "%s has one subband, so --group has none to join%s", source->name,
-                      source->is_stream ? "; --subbands S says how many a raw frame has" : "");
-    source->shape.subband_count = (source->subcarrier_count + source->group - 1) / source->group;
-    return settle_layers(source, config, error) && settle_bins(source, config, error) &&
-           source_make_frame(source, error) && (!source->is_trace || source_survey(source, error));
+    if (source->shape.layer_count > source->rx_count)
+        findings_doubt(
+            source->findings,
+            "%s has fewer receive antennas than --layers %zu; the layers span the subcarriers of a "
+            "--group, but the user cannot receive so many streams",
+            source->name, source->shape.layer_count);
+    return source_make_frame(source, error) &&
+           (!source->is_trace || source_survey(source, config->used_bins, error));
 }

@@ -2,7 +2,7 @@
 #ifndef IO_SOURCE_FORMATS_H
 #define IO_SOURCE_FORMATS_H
 
-#include "io/source/source.h"
+#include "io/source/frames.h"
 
 /* A file's format is told by its content and extension. Close the source even if this fails. */
 bool source_open(struct source *source, const struct source_config *config, struct error *error);

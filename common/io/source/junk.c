@@ -4,8 +4,8 @@
 #include "io/source/junk.h"
 
 #include <math.h>
-#include <stdlib.h>
 
+#include "io/source/median.h"
 #include "io/source/overlap.h"
 
 #define LEAST_BINS  12   /* of a band that may have guards */
@@ -58,11 +58,6 @@ static double change_of(const struct bin_record *bin)
     return bin->frame_count > 1 ? (double)bin->has_changed : NAN;
 }
 
-static int ascending(const void *a, const void *b)
-{
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 static double median(const struct band *band, double (*measure)(const struct bin_record *))
 {
     double values[NTCQ_MAX_SUBCARRIERS];
@@ -72,8 +67,7 @@ static double median(const struct band *band, double (*measure)(const struct bin
         values[count] = measure(&band->bins[i]);
         count += isnan(values[count]) ? 0 : 1;
     }
-    qsort(values, count, sizeof *values, ascending);
-    return count ? values[count / 2] : NAN;
+    return median_of(values, count);
 }
 
 static struct band band_of(const struct bin_record *bins, size_t count, size_t width)
@@ -132,7 +126,8 @@ struct bin_set junk_find(const struct bin_record *bins, size_t count, size_t wid
         for (end = first; end < count && bins_have(&odd, end);)
             end++;
 
-        const bool is_guard = first == 0 || end == count || (first <= count / 2 && end > count / 2);
+        const bool is_guard =
+            first == 0 || end == count || (first <= count / 2 && end >= count / 2);
         for (size_t i = first; is_guard && end - first < count && i < end; i++)
             if (bins[i].frame_count > 0)
                 bins_add(&junk, i);

@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "io/source/median.h"
 #include "io/source/overlap.h"
 
 #define MOST_ENTRIES (1 << 16)
@@ -20,6 +21,10 @@ struct block {
     uint64_t window_at, window_end; /* in the file */
     uint8_t window[4096];
     float complex entries[MOST_ENTRIES];
+
+    /* Of the axis in hand, which is at most half the block. */
+    float complex correlations[MOST_ENTRIES / 2];
+    double values[MOST_ENTRIES / 2];
 };
 
 static void add_axis(struct block *block, const struct array *array, size_t axis)
@@ -89,11 +94,19 @@ static void read_block(struct block *block, int fd, const struct axes *axes)
     }
 }
 
-/* Along the axis whose neighbours are `step` entries apart. */
-static struct likeness correlate(const struct block *block, size_t step, size_t length)
+/* Of the correlations' parts along a phase, or for 0 of their magnitudes. */
+static double median_along(struct block *block, size_t count, float complex phase)
 {
-    double magnitudes = 0;
-    double complex sum = 0;
+    for (size_t i = 0; i < count; i++)
+        block->values[i] = phase == 0 ? cabsf(block->correlations[i])
+                                      : crealf(block->correlations[i] * conjf(phase));
+    return median_of(block->values, count);
+}
+
+/* Along the axis whose neighbours are `step` entries apart. */
+static struct likeness correlate(struct block *block, size_t step, size_t length)
+{
+    float complex sum = 0;
     size_t count = 0;
 
     for (size_t slice = 0; slice + 1 < length; slice++) {
@@ -102,15 +115,13 @@ static struct likeness correlate(const struct block *block, size_t step, size_t 
         for (size_t run = slice * step; run < block->entry_count; run += length * step)
             for (size_t i = run; i < run + step; i++)
                 overlap_add(&pair, block->entries[i], block->entries[i + step]);
-        if (pair.energy > 0 && pair.other_energy > 0) {
-            magnitudes += sqrt(overlap_share(pair));
-            sum += (pair.re + I * pair.im) / sqrt(pair.energy * pair.other_energy);
-            count++;
-        }
+        if (pair.energy > 0 && pair.other_energy > 0)
+            sum += block->correlations[count++] =
+                (float complex)((pair.re + I * pair.im) / sqrt(pair.energy * pair.other_energy));
     }
-
-    const double share = count ? 1 / (double)count : NAN;
-    return (struct likeness){share * magnitudes, share * cabs(sum), share * creal(sum)};
+    return (struct likeness){median_along(block, count, 0),
+                             median_along(block, count, cexpf(I * cargf(sum))),
+                             median_along(block, count, 1)};
 }
 
 void likeness_measure(int fd, const struct axes *axes, struct likeness likeness[MAX_AXES])

@@ -4,8 +4,9 @@
 
 #include "io/source/axes.h"
 
-/* Each is a mean of the correlations between one slice and the next, from 0 to 1. They forgive less
- * and less of the phase. All are NaN where there is nothing to compare. */
+/* Each is a median of the correlations between one slice and the next, so a few junk bins hide
+ * nothing. They forgive less and less of the phase. All are NaN where there is nothing to compare.
+ */
 struct likeness {
     double any_phase;  /* as between frames, each of which has a phase of its own */
     double even_phase; /* as between subcarriers under a timing error, or along a line array */

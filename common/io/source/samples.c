@@ -5,10 +5,10 @@
 #include <float.h>
 #include <inttypes.h>
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "io/source/findings.h"
+#include "io/source/median.h"
 
 #define MIN_EVIDENCE 32 /* words that are not zero */
 #define MAX_EVIDENCE 1024
@@ -109,17 +109,12 @@ bool samples_to_vectors(const struct source *source, struct number_format format
            check_range(source, format, bytes, strides, error);
 }
 
-static int ascending(const void *a, const void *b)
-{
-    return *(const int *)a - *(const int *)b;
-}
-
 /* Read as float32, a signal has exponents that lie close together, and other bytes do not. Zeros,
  * Inf and the usual NaN say nothing either way. */
 void samples_check_look(const struct source *source, enum number_type type, const uint8_t *bytes,
                         size_t size)
 {
-    int exponents[MAX_EVIDENCE];
+    double exponents[MAX_EVIDENCE];
     size_t word_count = size / 4 < MAX_EVIDENCE ? size / 4 : MAX_EVIDENCE;
     size_t count = 0;
     size_t close_count = 0;
@@ -130,14 +125,15 @@ void samples_check_look(const struct source *source, enum number_type type, cons
         memcpy(&word, bytes + 4 * i, sizeof word);
         word = le32toh(word) & INT32_MAX;
         if (word != 0 && (word | 0x00400000) != 0x7fc00000)
-            exponents[count++] = (int)(word >> 23);
+            exponents[count++] = word >> 23;
     }
     if (count < MIN_EVIDENCE)
         return;
-    qsort(exponents, count, sizeof *exponents, ascending);
+
+    const double usual = median_of(exponents, count);
     for (size_t i = 0; i < count; i++)
-        close_count += exponents[i] > 16 && exponents[i] < 240 &&
-                       abs(exponents[i] - exponents[count / 2]) <= MAX_OCTAVES;
+        close_count +=
+            exponents[i] > 16 && exponents[i] < 240 && fabs(exponents[i] - usual) <= MAX_OCTAVES;
 
     bool looks_like_cf32 = 10 * close_count >= 9 * count;
     if (type == NUMBER_F32 && !looks_like_cf32)

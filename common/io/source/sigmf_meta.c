@@ -77,18 +77,19 @@ static bool read_digest(const char *hex, const char *name, struct sigmf_meta *me
 
 /* A capture's global index is its first sample's in the stream, before any were lost. The first
  * capture's says only when the recording began. */
-static bool find_gaps(const json_object *captures, const char *name, struct sigmf_meta *meta,
-                      struct error *error)
+static bool find_gaps(const json_object *captures, int64_t offset, const char *name,
+                      struct sigmf_meta *meta, struct error *error)
 {
     int64_t last_start = 0;
-    int64_t last_lead = 0; /* of the global index over the dataset's */
+    int64_t last_lead = offset; /* of the global index over the dataset's */
 
     meta->gaps = calloc(length_of(captures) + 1, sizeof *meta->gaps);
     if (!meta->gaps)
         return fail(error, "out of memory");
     for (size_t i = 0; i < length_of(captures); i++) {
         const json_object *capture = json_object_array_get_idx(captures, i);
-        const int64_t start = count_of(capture, "core:sample_start");
+        const int64_t stated = count_of(capture, "core:sample_start");
+        const int64_t start = stated < offset ? -1 : stated - offset;
         const int64_t index = count_of(capture, "core:global_index");
 
         if (!member(capture, "core:global_index"))
@@ -105,6 +106,17 @@ static bool find_gaps(const json_object *captures, const char *name, struct sigm
         last_lead = index - start;
     }
     return true;
+}
+
+/* Samples are counted from the offset, but some writers count a capture's from the file's start. */
+static int64_t offset_of(const json_object *global, const json_object *captures)
+{
+    const int64_t offset = count_of(global, "core:offset");
+
+    return offset > 0 && length_of(captures) > 0 &&
+                   count_of(json_object_array_get_idx(captures, 0), "core:sample_start") >= offset
+               ? offset
+               : 0;
 }
 
 static bool describe(const json_object *top, const char *name, struct sigmf_meta *meta,
@@ -126,7 +138,7 @@ static bool describe(const json_object *top, const char *name, struct sigmf_meta
     meta->channel_count = channels ? (uint64_t)channels : 1;
     return check_extensions(member(global, "core:extensions"), name, error) &&
            read_digest(text_of(global, "core:sha512"), name, meta, error) &&
-           find_gaps(captures, name, meta, error);
+           find_gaps(captures, offset_of(global, captures), name, meta, error);
 }
 
 bool sigmf_parse_meta(const char *text, const char *name, struct sigmf_meta *meta,

@@ -53,28 +53,6 @@ struct source {
     void *reader;                         /* one allocation, which `read` owns the meaning of */
 };
 
-/* Of its vectors and its frame. It says nothing of the array. */
-struct ntcq_matrix_settings source_matrix(const struct source *source);
-
-/* A step of source_open(): makes room for frames, once a reader has set their shape. */
-bool source_make_frame(struct source *source, struct error *error);
-
-/* Surveys a trace's first frames: a file's at once, and a stream's as they come. */
-bool source_survey(struct source *source, struct error *error);
-
-/* Opens a second way into a source that is no stream, at this frame. */
-bool source_fork(struct source *fork, const struct source *source, uint64_t frame,
-                 struct error *error);
-
-/* Never blocks on a stream: after SOURCE_WAIT, wait for `fd` to be readable. */
-enum source_result source_poll(struct source *source, struct error *error);
-
-/* Waits for the next frame. False at the end, and after an error. SIGINT and SIGTERM are the end of
- * a live source. */
-bool source_next(struct source *source, struct error *error);
-
-void source_close(struct source *source);
-
 static inline size_t source_vector_count(const struct source *source)
 {
     return source->subcarrier_count * source->rx_count;

@@ -126,10 +126,12 @@ static void judge_bins(const struct survey *survey, const char *name, struct fin
     for (size_t bin = 0; bin < count; bin++)
         if (survey->bins[bin].frame_count == 0)
             bins_add(&findings->empty_bins, bin);
-    if (survey->config.has_named_bins || bins_are_none(&findings->junk_bins))
+    if (survey->config.names_all_bins || bins_are_none(&findings->junk_bins))
         return;
 
-    findings->likely_bins = bins_complement(&findings->junk_bins, count);
+    for (size_t bin = 0; bin < count; bin++)
+        if (!bins_have(&findings->junk_bins, bin) && !bins_have(&survey->config.unused, bin))
+            bins_add(&findings->likely_bins, bin);
     findings_doubt(findings,
                    "%s: subcarriers %.200s look like guard or DC bins that hold no channel; to "
                    "leave them out, pass --subcarriers %.200s",

@@ -7,7 +7,8 @@
 struct survey_config {
     struct ntcq_matrix_settings matrix;
     bool has_layer_axis;
-    bool has_named_bins; /* so the user has judged them already */
+    struct bin_set unused;
+    bool names_all_bins; /* as in use, so the user has judged them */
 };
 
 struct survey;

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "io/source/array_source.h"
+#include "io/source/findings.h"
 #include "io/source/reader.h"
 #include "io/source/text/table.h"
 #include "io/spool.h"
@@ -50,12 +51,29 @@ static bool check_real_table(const struct table *table, struct source_config *co
     }
 }
 
+static void doubt_columns(const struct source *source, const struct source_config *config,
+                          const struct table *table)
+{
+    if (table->columns.stray[0])
+        findings_doubt(
+            source->findings,
+            "%s: the column '%s' is not numbered as the others are, so all are read as the "
+            "channel in the file's order; if it is something else, remove it",
+            source->name, table->columns.stray);
+    if (columns_join_parts(&table->columns) && table->entry_count == 1 && !config->antenna_count)
+        findings_doubt(source->findings,
+                       "%s has one sample in each row, and all are read as one frame; if they are "
+                       "several, pass --axes frame,antenna, and --antennas M for the rows in each",
+                       source->name);
+}
+
 static bool adopt_table(struct source *source, struct source_config config,
                         const struct table *table, struct error *error)
 {
     struct array array = {
         2, {table->row_count, table->entry_count}, .format = native_format(NUMBER_F64)};
 
+    doubt_columns(source, &config, table);
     array_lay_out(&array, true);
     if (!table->has_complex && !columns_join_parts(&table->columns))
         array.part_stride = 0;

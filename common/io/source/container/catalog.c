@@ -2,8 +2,8 @@
 #include "io/source/container/catalog.h"
 
 #include <string.h>
-#include <strings.h>
 
+#include "io/part_names.h"
 #include "runtime/text.h"
 
 struct listing {
@@ -128,27 +128,6 @@ static struct listing list_variables(const struct catalog *catalog)
     return listing;
 }
 
-/* Whether the two differ only in that one has a word for the real part, and the other one for the
- * imaginary part. */
-static bool names_parts(const char *real, const char *imaginary)
-{
-    static const char *const words[][2] = {
-        {"re", "im"}, {"real", "imag"}, {"real", "imaginary"}, {"r", "i"}, {"i", "q"}};
-    size_t same = 0;
-
-    while (real[same] && real[same] == imaginary[same])
-        same++;
-    for (size_t i = 0; i < sizeof words / sizeof *words; i++) {
-        const size_t lengths[] = {strlen(words[i][0]), strlen(words[i][1])};
-
-        if (strncasecmp(real + same, words[i][0], lengths[0]) == 0 &&
-            strncasecmp(imaginary + same, words[i][1], lengths[1]) == 0 &&
-            strcmp(real + same + lengths[0], imaginary + same + lengths[1]) == 0)
-            return true;
-    }
-    return false;
-}
-
 static bool can_be_joined(const struct variable *real, const struct variable *imaginary)
 {
     return real != imaginary && !real->fault && !imaginary->fault && !real->is_complex &&
@@ -156,20 +135,45 @@ static bool can_be_joined(const struct variable *real, const struct variable *im
            arrays_are_alike(&real->stack, &imaginary->stack);
 }
 
-static bool find_pair(const struct catalog *catalog, struct choice *choice)
+static double entry_count(const struct variable *variable)
+{
+    const struct array array = variable_array(variable);
+
+    return variable->fault ? 0 : array_size(&array) / (double)array.entry_size;
+}
+
+/* Of over so many entries each. */
+static bool find_pair(const struct catalog *catalog, double least, struct choice *choice)
 {
     const struct variable *end = catalog->variables + catalog->count;
 
     for (const struct variable *real = catalog->variables; real < end; real++) {
         for (const struct variable *other = catalog->variables; other < end; other++) {
-            if (can_be_joined(real, other) && may_be_channel(real) &&
-                names_parts(real->name, other->name)) {
+            if (can_be_joined(real, other) && entry_count(real) > least &&
+                names_are_parts(real->name, other->name)) {
                 TEXT_APPEND(choice->likely, "%s,%s", real->name, other->name);
                 return true;
             }
         }
     }
     return false;
+}
+
+/* The only complex array may be pilots, beside a channel that is kept in parts. */
+static void find_rival(const struct catalog *catalog, struct choice *choice)
+{
+    const double count = entry_count(choice->parts[0]);
+
+    if (!choice->parts[0]->is_complex || find_pair(catalog, count, choice))
+        return;
+    for (size_t i = 0; i < catalog->count && !choice->likely[0]; i++) {
+        const struct variable *other = &catalog->variables[i];
+        const struct array array = variable_array(other);
+
+        if (!other->is_complex && entry_count(other) > 2 * count && array.axis_count > 2 &&
+            array.shape[array.axis_count - 1] == 2)
+            TEXT_APPEND(choice->likely, "%s", other->name);
+    }
 }
 
 struct census {
@@ -207,12 +211,13 @@ static bool choose_unasked(const struct catalog *catalog, const char *file_name,
                            : complex_ones.last ? complex_ones.last
                                                : all.last;
         choice->passed_over = complex_ones.count - (complex_ones.count > 0);
+        find_rival(catalog, choice);
         return true;
     }
     if (complex_ones.count > 1)
         return reject(error, "%s has several complex arrays, so pick one with --variable: %s",
                       file_name, list_variables(catalog).text);
-    if (find_pair(catalog, choice))
+    if (find_pair(catalog, 1, choice))
         return reject(error,
                       "%s has no complex arrays; to join real and imaginary parts, pass "
                       "--variable %s",
@@ -245,7 +250,8 @@ static bool choose_wanted(const struct catalog *catalog, const char *file_name, 
            find_variable(catalog, file_name, comma + 1, strlen(comma + 1), parts + 1, error) &&
            (can_be_joined(parts[0], parts[1]) ||
             reject(error,
-                   "%s: real and imaginary parts must be two real arrays of one shape and type, "
+                   "%s: real and imaginary parts must be two real arrays of one shape, type and "
+                   "memory order, "
                    "and it has %s",
                    file_name, list_variables(catalog).text));
 }

@@ -45,7 +45,7 @@ struct array variable_array(const struct variable *variable);
 struct choice {
     const struct variable *parts[2]; /* the second may be NULL */
     size_t passed_over;              /* complex arrays within structs or cells */
-    char likely[VARIABLES_SIZE];     /* after a refusal, a text for --variable, or empty */
+    char likely[VARIABLES_SIZE];     /* a text for --variable that may name the channel, or empty */
 };
 
 bool catalog_choose(const struct catalog *catalog, const char *file_name, const char *wanted,

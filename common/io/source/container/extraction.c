@@ -6,7 +6,7 @@
 #include "io/spool.h"
 
 /* Two variables become one array, with all the imaginary parts after the real ones. */
-static bool open_spool(struct extraction *extraction)
+static bool plan_spool(struct extraction *extraction)
 {
     struct array *array = &extraction->array;
 
@@ -20,8 +20,8 @@ static bool open_spool(struct extraction *extraction)
         array->part_stride = (uint64_t)part_size;
         array->entry_size *= 2;
     }
-    extraction->spool = spool_open(extraction->error);
-    return extraction->spool;
+    extraction->is_copying = true;
+    return true;
 }
 
 bool extraction_run(struct extraction *extraction, container_walk *walk, void *container)
@@ -31,7 +31,7 @@ bool extraction_run(struct extraction *extraction, container_walk *walk, void *c
     return walk(extraction, container) &&
            catalog_choose(extraction->catalog, extraction->name, extraction->wanted,
                           &extraction->choice, error) &&
-           open_spool(extraction) && walk(extraction, container) && error->status == STATUS_DONE &&
+           plan_spool(extraction) && walk(extraction, container) && error->status == STATUS_DONE &&
            spool_end_at(extraction->spool, (uint64_t)array_size(&extraction->array), error);
 }
 
@@ -41,9 +41,9 @@ bool extraction_meet(struct extraction *extraction, const struct place *place,
     const bool is_empty = !leaf->fault && array_size(&leaf->array) == 0;
 
     /* An empty cell stays zeros, and so is a skipped frame. */
-    if (!extraction->spool && !(is_empty && place->stack.axis_count > 0))
+    if (!extraction->is_copying && !(is_empty && place->stack.axis_count > 0))
         catalog_add(extraction->catalog, place, leaf, extraction->wanted);
-    for (size_t i = 0; extraction->spool && !is_empty && !leaf->fault && i < 2; i++) {
+    for (size_t i = 0; extraction->is_copying && !is_empty && !leaf->fault && i < 2; i++) {
         const struct variable *part = extraction->choice.parts[i];
 
         if (part && strcmp(part->name, place->name) == 0 &&

@@ -15,10 +15,11 @@ struct extraction {
     uint64_t file_size;
     const char *wanted; /* the text of --variable, or NULL */
     struct catalog *catalog;
+    FILE *spool;
     struct error *error;
 
     struct choice choice;
-    FILE *spool;        /* NULL in the first walk; the caller closes it */
+    bool is_copying;    /* in the second walk */
     struct array array; /* in the spool */
 };
 

@@ -2,8 +2,8 @@
 #include "io/source/container/hdf5_dataset.h"
 
 #include <stdlib.h>
-#include <strings.h>
 
+#include "io/part_names.h"
 #include "io/spool.h"
 #include "sizes.h"
 
@@ -27,15 +27,16 @@ static bool read_format(hid_t type, struct number_format *format)
 /* Which of a compound's two fields is the real part, or -1. */
 static int find_real_field(char *const names[2])
 {
-    static const char *const usual[][2] = {
-        {"r", "i"},       {"re", "im"},          {"i", "q"},
-        {"real", "imag"}, {"real", "imaginary"}, {"real", "img"}};
-
-    for (size_t i = 0; names[0] && names[1] && i < sizeof usual / sizeof *usual; i++)
-        for (int real = 0; real < 2; real++)
-            if (!strcasecmp(names[real], usual[i][0]) && !strcasecmp(names[!real], usual[i][1]))
-                return real;
+    for (int real = 0; names[0] && names[1] && real < 2; real++)
+        if (names_are_parts(names[real], names[!real]))
+            return real;
     return -1;
+}
+
+/* The library does not check this before it converts. */
+static bool holds_field(hid_t type, unsigned field, size_t size)
+{
+    return H5Tget_member_offset(type, field) + size <= H5Tget_size(type);
 }
 
 /* The compound as it is read, with the real part first and no gap; or -1. */
@@ -46,7 +47,8 @@ static hid_t pair_type(hid_t type, struct number_format *format)
     const int real = find_real_field(names);
     hid_t pair = -1;
 
-    if (real >= 0 && H5Tequal(parts[0], parts[1]) > 0 && read_format(parts[0], format)) {
+    if (real >= 0 && H5Tequal(parts[0], parts[1]) > 0 && read_format(parts[0], format) &&
+        holds_field(type, 0, number_size(*format)) && holds_field(type, 1, number_size(*format))) {
         pair = H5Tcreate(H5T_COMPOUND, 2 * number_size(*format));
         H5Tinsert(pair, names[real], 0, parts[0]);
         H5Tinsert(pair, names[!real], number_size(*format), parts[0]);

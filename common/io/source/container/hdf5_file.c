@@ -4,11 +4,16 @@
 
 #include <stdlib.h>
 
+#include "io/source/container/apart.h"
 #include "io/source/container/hdf5_dataset.h"
 
 /* Links and references can name one object many times over, and so make a small file endless. */
 #define FREE_VISITS   4096
 #define BYTES_A_VISIT 32
+
+#define OR_NEWER                                                                                   \
+    ". A newer HDF5 may also have written what this one cannot read: in h5py, leave out "          \
+    "libver='latest', and save complex numbers as NumPy has them"
 
 struct file {
     hid_t id;
@@ -164,7 +169,8 @@ static bool visit_group(struct visit *visit, hid_t group)
 static bool visit_object(struct visit visit, hid_t object)
 {
     if (object < 0)
-        return extraction_reject_damage(visit.extraction, &visit.place);
+        return reject(visit.extraction->error, "%s is damaged at '%s'" OR_NEWER,
+                      visit.extraction->name, visit.place.name);
 
     const H5I_type_t type = H5Iget_type(object);
     const bool is_sound = extraction_check_depth(visit.extraction, visit.place.depth) &&
@@ -185,27 +191,37 @@ static bool walk(struct extraction *extraction, void *container)
 
 static bool extract(struct extraction *extraction, bool is_matlab)
 {
-    H5dont_atexit();
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
     H5PLset_loading_state(0);
 
     struct file file = {H5Fopen(extraction->path, H5F_ACC_RDONLY, H5P_DEFAULT), is_matlab};
     if (file.id < 0)
-        return reject(extraction->error,
-                      "%s is truncated, damaged or no HDF5 file, or a writer still has it open",
-                      extraction->name);
+        return reject(
+            extraction->error,
+            "%s is truncated, damaged or no HDF5 file, or a writer still has it open" OR_NEWER,
+            extraction->name);
 
     const bool is_read = extraction_run(extraction, walk, &file);
     H5Fclose(file.id);
     return is_read;
 }
 
-bool hdf5_extract(struct extraction *extraction)
+static bool extract_plain(struct extraction *extraction)
 {
     return extract(extraction, false);
 }
 
-bool hdf5_extract_matlab(struct extraction *extraction)
+static bool extract_matlab(struct extraction *extraction)
 {
     return extract(extraction, true);
+}
+
+bool hdf5_extract(struct extraction *extraction)
+{
+    return extract_apart(extraction, extract_plain);
+}
+
+bool hdf5_extract_matlab(struct extraction *extraction)
+{
+    return extract_apart(extraction, extract_matlab);
 }

@@ -15,7 +15,7 @@ static struct leaf leaf_of(const struct npy_header *header, const char *fault)
 {
     if (fault)
         return (struct leaf){.type = "other", .fault = "has a header of no plain array"};
-    return (struct leaf){header->array, header->type[1] == 'c', header->type,
+    return (struct leaf){header->array, header->type[1] == 'c' || header->has_pairs, header->type,
                          header->is_numeric ? NULL : FAULT_TYPE};
 }
 

@@ -14,12 +14,20 @@ static bool is_among(const char *word, size_t length, const char *words)
     return false;
 }
 
+/* As in "csiReal", but not in "dB". */
+static bool begins_word(const char *word, size_t i)
+{
+    return isupper((unsigned char)word[i]) && islower((unsigned char)word[i - 1]) &&
+           strncmp(word, "dB", i + 1) != 0;
+}
+
 static const char *take_word(const char *word, struct column_name *name)
 {
     size_t length = 0;
 
-    while (isalpha((unsigned char)word[length]))
+    do
         length++;
+    while (isalpha((unsigned char)word[length]) && !begins_word(word, length));
     name->is_index |= is_among(word, length, "frame index idx time timestamp unnamed ");
     name->is_notes |= is_among(
         word, length, "note notes comment comments remark remarks label labels description ");
@@ -28,14 +36,11 @@ static const char *take_word(const char *word, struct column_name *name)
         is_among(word, length, "ant antenna bin sc subcarrier tone db dbm rssi power ");
 
     /* In "h_i_im", the i is a part no more. */
-    if (is_among(word, length, "im imag imaginary q "))
-        name->use = USE_IMAGINARY;
-    else if (is_among(word, length, "re real i "))
-        name->use = name->use == USE_IMAGINARY ? USE_IMAGINARY : USE_REAL;
-    else
-        for (size_t i = 0; i <= length; i++)
-            name->stem =
-                31 * name->stem + (i < length ? (unsigned)tolower((unsigned char)word[i]) : 0);
+    const enum part_word part = part_word_of(word, length);
+    if (part != WORD_OTHER && (name->part == WORD_OTHER || name->part == WORD_I))
+        name->part = part;
+    for (size_t i = 0; part == WORD_OTHER && i <= length; i++)
+        name->stem = 31 * name->stem + (i < length ? (unsigned)tolower((unsigned char)word[i]) : 0);
     return word + length;
 }
 

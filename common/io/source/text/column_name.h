@@ -4,16 +4,15 @@
 
 #include <stdint.h>
 
+#include "io/part_names.h"
 #include "io/source/text/cells.h"
 
 #define NAME_NUMBERS 4
 
-enum column_use { USE_WHOLE, USE_REAL, USE_IMAGINARY, USE_NONE };
-
-/* "sc3_ant12_re" has the stem of "sc ant", the numbers 3 and 12, and the use of a real part. */
+/* "sc3_ant12_re" has the stem of "sc ant", the numbers 3 and 12, and the word for a real part. */
 struct column_name {
-    enum column_use use; /* never USE_NONE */
-    uint64_t stem;       /* a hash of its other words */
+    enum part_word part;
+    uint64_t stem; /* a hash of its other words */
     size_t number_count;
     double numbers[NAME_NUMBERS];
     bool is_index, is_notes;

@@ -3,6 +3,7 @@
 #include "io/source/text/columns.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "io/source/text/header.h"
 #include "runtime/text.h"
@@ -14,7 +15,7 @@ struct group {
 };
 
 struct census {
-    size_t of_use[USE_NONE];
+    size_t of_part[WORD_I + 1];
     bool has_polar;
     const struct column_name *pattern; /* that at least half of the names follow, or NULL */
 };
@@ -27,7 +28,7 @@ static struct census take_census(const struct columns *columns)
     for (size_t i = 0; i < columns->count; i++) {
         const struct column_name *name = &columns->list[i].name;
 
-        census.of_use[name->use]++;
+        census.of_part[name->part]++;
         census.has_polar |= name->is_polar;
     }
     for (size_t i = 0, lead = 0; i < columns->count; i++) {
@@ -53,6 +54,18 @@ static bool has_complex_cell(const char *row, char separator)
     return false;
 }
 
+/* An i is whichever part lacks names, or else an index. */
+static enum column_use use_of_part(enum part_word part, const struct census *census)
+{
+    if (part == WORD_I && census->of_part[WORD_IMAGINARY] == 0)
+        return USE_IMAGINARY;
+    if (part == WORD_I)
+        return census->of_part[WORD_REAL] < census->of_part[WORD_IMAGINARY] ? USE_REAL : USE_NONE;
+    if (part == WORD_OTHER)
+        return USE_NONE;
+    return part == WORD_REAL ? USE_REAL : USE_IMAGINARY;
+}
+
 static enum column_use use_of(const struct column *column, enum cell_kind first_cell,
                               const struct census *census, bool has_parts)
 {
@@ -60,7 +73,7 @@ static enum column_use use_of(const struct column *column, enum cell_kind first_
     const bool is_kin = census->pattern && names_are_kin(census->pattern, name);
 
     if (has_parts)
-        return name->use == USE_WHOLE ? USE_NONE : name->use;
+        return use_of_part(name->part, census);
     if (first_cell == CELL_COMPLEX || is_kin)
         return USE_WHOLE;
     return name->is_notes || (census->pattern && name->number_count == 0) ? USE_NONE : USE_WHOLE;
@@ -84,6 +97,8 @@ static void choose_uses(struct columns *columns, const char *header, const char 
         column->use = is_index ? USE_NONE : use_of(column, cell.kind, &census, has_parts);
         columns->is_telling &= name.kind < CELL_REAL || columns->list[0].name.is_index;
         columns->has_numbers &= column->use == USE_NONE || cell.kind >= CELL_REAL;
+        if (column->use == USE_WHOLE && census.pattern && column->name.number_count == 0)
+            memcpy(columns->stray, name.text, sizeof columns->stray);
         if (column->use == USE_NONE && !is_index)
             TEXT_APPEND(columns->left_out, "%s'%s'", columns->left_out[0] ? ", " : "", name.text);
     }
@@ -178,7 +193,9 @@ static void plan(struct columns *columns, const char *header, const char *row, c
 {
     const struct census census = take_census(columns);
     const bool is_real = !has_complex_cell(row, separator);
-    const bool has_parts = is_real && census.of_use[USE_IMAGINARY] > 0;
+    const bool has_parts =
+        is_real && (census.of_part[WORD_IMAGINARY] > 0 ||
+                    (census.of_part[WORD_REAL] > 0 && census.of_part[WORD_I] > 0));
 
     choose_uses(columns, header, row, separator, has_parts);
     if (has_parts) {

@@ -13,6 +13,8 @@ enum part_order {
     PARTS_IN_HALVES,
 };
 
+enum column_use { USE_WHOLE, USE_REAL, USE_IMAGINARY, USE_NONE };
+
 struct column {
     struct column_name name;
     enum column_use use;
@@ -24,10 +26,11 @@ struct columns {
         *list; /* NULL if the header does not fit the rows, and all are used as they come */
     size_t count, entry_count;
     enum part_order parts;
-    bool has_numbers;   /* the first row does, in every column that is used */
-    bool is_telling;    /* the names are clearly a header's, and neither prose nor a row */
-    bool is_sorted;     /* by their numbers, into another order */
-    char left_out[200]; /* the names of unused columns beside an index, in quotes */
+    bool has_numbers;         /* the first row does, in every column that is used */
+    bool is_telling;          /* the names are clearly a header's, and neither prose nor a row */
+    bool is_sorted;           /* by their numbers, into another order */
+    char stray[MAX_CELL + 1]; /* a used column that is not numbered as the rest are */
+    char left_out[200];       /* the names of unused columns beside an index, in quotes */
 };
 
 /* Replaces what a zeroed or earlier struct holds. It fails only if memory is short. */

@@ -85,11 +85,17 @@ bool text_is_comment(const char *line)
 bool text_counts_up(const char *line)
 {
     const char separator = text_likely_separator(line);
-    double next = 0;
+    double sums[2] = {0}; /* of the numbers and their squares, less those of 0, 1, 2 and so on */
+    bool is_in_order = true;
+    double count = 0;
 
     line += *line == separator; /* over the index's empty name */
-    for (struct cell cell; text_next_cell(&line, separator, &cell); next++)
-        if (cell.kind != CELL_REAL || cell.parts[0] != next || cell.has_point || cell.has_comma)
+    for (struct cell cell; text_next_cell(&line, separator, &cell); count++) {
+        if (cell.kind != CELL_REAL || cell.has_point || cell.has_comma)
             return false;
-    return next > 1;
+        is_in_order &= cell.parts[0] == count;
+        sums[0] += cell.parts[0] - count;
+        sums[1] += cell.parts[0] * cell.parts[0] - count * count;
+    }
+    return is_in_order ? count > 1 : count > 10 && sums[0] == 0 && sums[1] == 0;
 }

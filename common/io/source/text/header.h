@@ -18,7 +18,8 @@ bool text_is_damaged_row(const char *line);
 
 bool text_is_comment(const char *line);
 
-/* Whether it is 0, 1, 2 and so on, as pandas heads columns that have no names. */
+/* Whether it is 0, 1, 2 and so on, as pandas heads columns that have no names. Over ten may be in
+ * any order, as after a sort by the alphabet. */
 bool text_counts_up(const char *line);
 
 #endif

@@ -38,7 +38,7 @@ static const char *next_row(struct table *table)
             note_comment(table, first);
             continue;
         }
-        if (remark)
+        if (remark && !columns_name_notes(table->last_title))
             *remark = '\0';
         return line;
     }

@@ -1,5 +1,5 @@
-/* Reads a source's frames, whatever its format, and reduces them to subbands. */
-#include "io/source/source.h"
+/* Reads a source's frames, whatever its format. */
+#include "io/source/frames.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -10,40 +10,11 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
+#include "io/source/subbands.h"
 #include "io/source/survey.h"
 #include "runtime/clock.h"
 
 #define MOST_FRAMES_TO_SURVEY 256 /* of a file, usable or not */
-
-struct ntcq_matrix_settings source_matrix(const struct source *source)
-{
-    return (struct ntcq_matrix_settings){
-        .antenna_count = (unsigned)source->shape.antenna_count,
-        .rx_count = (unsigned)source->rx_count,
-        .subcarrier_count = (unsigned)source->subcarrier_count,
-        .group = (unsigned)source->group,
-        .layer_count = (unsigned)source->shape.layer_count,
-    };
-}
-
-bool source_make_frame(struct source *source, struct error *error)
-{
-    const struct ntcq_matrix_settings matrix = source_matrix(source);
-
-    source->frame = source->vectors =
-        calloc(source_vector_count(source), source->shape.antenna_count * sizeof *source->frame);
-    source->reducer = NULL;
-    if (source->group == 1 && (source->rx_count == 1 || source->has_layer_axis))
-        return source->vectors || fail(error, "out of memory");
-
-    const char *fault = ntcq_check_matrix_settings(&matrix);
-    if (fault)
-        return reject(error, "%s: %s", source->name, fault);
-    source->frame = calloc(1, shape_bytes(source->shape));
-    return (source->vectors && source->frame &&
-            ntcq_reducer_create(&matrix, &source->reducer) == NTCQ_OK) ||
-           fail(error, "out of memory");
-}
 
 bool source_fork(struct source *fork, const struct source *source, uint64_t frame,
                  struct error *error)
@@ -59,60 +30,12 @@ bool source_fork(struct source *fork, const struct source *source, uint64_t fram
             fail(error, "%s: cannot open it again: %s", source->name, strerror(errno)));
 }
 
-/* A frame that cannot be reduced becomes zeros, which are skipped like it. */
-static void reduce(struct source *source)
-{
-    if (ntcq_reduce(source->reducer, source->vectors, source->frame) != NTCQ_OK)
-        memset(source->frame, 0, shape_bytes(source->shape));
-}
-
-static double energy_of(const float complex *vector, size_t length)
-{
-    double energy = 0;
-
-    for (size_t i = 0; i < length; i++)
-        energy += creal(vector[i] * conj(vector[i]));
-    return energy;
-}
-
-/* Puts the user's own layers in the encoder's order, so that all who read the frame mean the same
- * by a layer's number. */
-static void sort_layers(float complex *layers, size_t count, size_t length)
-{
-    for (float complex *next = layers + length; next < layers + count * length; next += length) {
-        for (float complex *own = next; own > layers; own -= length) {
-            float complex *before = own - length;
-
-            if (!(energy_of(own, length) > LAYER_ORDER_MARGIN * energy_of(before, length)))
-                break;
-            for (size_t i = 0; i < length; i++) {
-                const float complex held = own[i];
-
-                own[i] = before[i];
-                before[i] = held;
-            }
-        }
-    }
-}
-
-static void make_layers(struct source *source)
-{
-    const struct frame_shape shape = source->shape;
-
-    if (source->reducer)
-        reduce(source);
-    for (size_t i = 0; !source->reducer && shape.layer_count > 1 && i < shape.subband_count; i++)
-        sort_layers(source->frame + i * shape.layer_count * shape.antenna_count, shape.layer_count,
-                    shape.antenna_count);
-}
-
 static enum source_result read_used_bins(struct source *source, struct error *error)
 {
     const enum source_result result = source->read(source, error);
 
-    if (result == SOURCE_FRAME && source->subcarrier_count > 1 && source->is_trace)
-        bins_clear_unused(&source->unused, source->vectors, source->subcarrier_count,
-                          source->rx_count * source->shape.antenna_count);
+    if (result == SOURCE_FRAME && source->is_trace)
+        source_clear_unused(source, source->vectors);
     source->frames_read += result == SOURCE_FRAME;
     return result;
 }
@@ -124,10 +47,11 @@ static void end_survey(struct source *source)
     source->survey = NULL;
 }
 
-bool source_survey(struct source *source, struct error *error)
+bool source_survey(struct source *source, bool has_named_bins, struct error *error)
 {
     const struct survey_config config = {source_matrix(source), source->has_layer_axis,
-                                         !bins_are_none(&source->unused)};
+                                         source->unused,
+                                         has_named_bins && bins_are_none(&source->unused)};
     struct error met_again = {0}; /* when its frame is reached */
 
     source->survey = survey_create(config);
@@ -179,7 +103,7 @@ enum source_result source_poll(struct source *source, struct error *error)
         return SOURCE_ERROR;
     }
     if (is_frame && !source->leaves_unreduced)
-        make_layers(source);
+        source_make_layers(source);
     return result;
 }
 
@@ -239,9 +163,6 @@ void source_close(struct source *source)
     free(source->reader);
     free(source->findings);
     free(source->survey);
-    if (source->frame != source->vectors)
-        free(source->frame);
-    free(source->vectors);
-    ntcq_reducer_destroy(source->reducer);
+    source_free_frame(source);
     *source = (struct source){0};
 }

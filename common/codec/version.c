@@ -1,0 +1,7 @@
+/* The version, which the build gives. */
+#include "ntcq.h"
+
+const char *ntcq_version(void)
+{
+    return NTCQ_VERSION;
+}

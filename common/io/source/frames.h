@@ -1,0 +1,23 @@
+/* Takes one frame after another from an open source. */
+#ifndef IO_SOURCE_FRAMES_H
+#define IO_SOURCE_FRAMES_H
+
+#include "io/source/source.h"
+
+/* Surveys a trace's first frames: a file's at once, and a stream's as they come. */
+bool source_survey(struct source *source, bool has_named_bins, struct error *error);
+
+/* Opens a second way into a source that is no stream, at this frame. */
+bool source_fork(struct source *fork, const struct source *source, uint64_t frame,
+                 struct error *error);
+
+/* Never blocks on a stream: after SOURCE_WAIT, wait for `fd` to be readable. */
+enum source_result source_poll(struct source *source, struct error *error);
+
+/* Waits for the next frame. False at the end, and after an error. SIGINT and SIGTERM are the end of
+ * a live source. */
+bool source_next(struct source *source, struct error *error);
+
+void source_close(struct source *source);
+
+#endif

@@ -1,0 +1,113 @@
+/* Runs a batch of frames through an end, by the steps that ntcq encode and ntcq eval take. */
+#include <math.h>
+#include <string.h>
+
+#include "end.h"
+#include "io/source/subbands.h"
+#include "sim/channel.h"
+
+static void take_estimate(struct end *end, const struct native_batch *batch, size_t frame)
+{
+    struct source *source = &end->trace.input;
+    const size_t count = source_entry_count(source);
+
+    memcpy(source->vectors, batch->estimates + frame * count, count * sizeof *source->vectors);
+    for (size_t i = 0; end->settings.input.conjugates && i < count; i++)
+        source->vectors[i] = conjf(source->vectors[i]);
+    source_clear_unused(source, source->vectors);
+    if (!end->forecast.predictor)
+        source_make_layers(source);
+}
+
+/* NULL for a frame that is not one to report. */
+static const float complex *next_target(struct end *end, const struct native_batch *batch,
+                                        size_t frame)
+{
+    take_estimate(end, batch, frame);
+    forecast_take(&end->forecast, end->trace.input.frames_read++,
+                  (struct lead_timing){end->settings.interval});
+    return end->forecast.target;
+}
+
+static void write_state(const struct end *end, const struct native_batch *batch, size_t frame)
+{
+    const struct frame_shape shape = end->trace.input.shape;
+
+    if (batch->beams)
+        ntcq_decoder_read_beam(end->decoder, batch->beams + frame * shape_weights(shape),
+                               shape_weights(shape));
+    for (size_t i = 0; batch->strengths && i < shape.layer_count; i++)
+        batch->strengths[frame * shape.layer_count + i] = ntcq_decoder_strengths(end->decoder)[i];
+}
+
+void native_read_state(const struct end *end, const struct native_batch *batch)
+{
+    write_state(end, batch, 0);
+}
+
+void native_encode(struct end *end, const struct native_batch *batch)
+{
+    for (size_t frame = 0; frame < batch->frame_count; frame++) {
+        const float complex *target = next_target(end, batch, frame);
+        struct ntcq_outcome outcome;
+        const bool has_report =
+            target && ntcq_encode(end->encoder, target, batch->reports + frame * end->report_size,
+                                  &outcome) == NTCQ_OK;
+
+        batch->bit_counts[frame] = has_report ? (int64_t)outcome.bit_count : 0;
+        write_state(end, batch, frame);
+    }
+}
+
+static bool decode(struct end *end, const uint8_t *report, int64_t stated, struct error *error)
+{
+    const size_t bit_count = (size_t)(stated < 0 ? -8 * stated : stated);
+    size_t length = 0;
+    const enum ntcq_status status = decoder_check(end->decoder, report, bit_count, &length);
+
+    if (status != NTCQ_OK)
+        return reject(error, "%s", ntcq_status_text(status));
+    if (bit_count - length > (stated < 0 ? 7 : 0))
+        return reject(error, "it has %zu bits, and a report of these settings ends after %zu",
+                      bit_count, length);
+    return ntcq_decode(end->decoder, report, bit_count, &(size_t){0}) == NTCQ_OK;
+}
+
+size_t native_decode(struct end *end, const struct native_batch *batch, struct error *error)
+{
+    for (size_t frame = 0; frame < batch->frame_count; frame++) {
+        if (batch->bit_counts[frame] != 0 && !decode(end, batch->reports + frame * end->report_size,
+                                                     batch->bit_counts[frame], error))
+            return frame;
+        write_state(end, batch, frame);
+    }
+    return batch->frame_count;
+}
+
+void native_run_baseline(struct end *end, const struct native_batch *batch, double *bits)
+{
+    const struct frame_shape shape = end->trace.input.shape;
+
+    for (size_t frame = 0; frame < batch->frame_count; frame++) {
+        const float complex *target = next_target(end, batch, frame);
+
+        bits[frame] = target && isnormal(channel_energy(target, shape_weights(shape)))
+                          ? baseline_report(end->baseline, shape, target, end->baseline_beams)
+                          : 0;
+        memcpy(batch->beams + frame * shape_weights(shape), end->baseline_beams,
+               shape_bytes(shape));
+    }
+}
+
+void native_score(struct end *end, const struct native_batch *batch, double sums[2])
+{
+    for (size_t frame = 0; frame < batch->frame_count; frame++) {
+        take_estimate(end, batch, frame);
+        scorer_take_frame(&end->scorer);
+
+        const struct share_sums share = scorer_share(
+            &end->scorer, batch->beams + frame * shape_weights(end->trace.input.shape));
+        sums[0] += share.of_subband;
+        sums[1] += (double)share.count;
+    }
+}

@@ -1,0 +1,71 @@
+/* The CDL channels, and the errors of estimation. */
+#include "cli/codec_options.h"
+#include "native.h"
+#include "sim/cdl.h"
+#include "sim/estimator.h"
+
+static bool read_panel(const char *text, struct panel *panel, struct error *error)
+{
+    struct error cause = {0};
+    unsigned lengths[3];
+
+    if (!parse_array(NULL, text, lengths, &cause))
+        return reject(error, "--array '%s': %s", text, cause.text);
+    return (panel_from_array(lengths, panel) && 2 * panel_elements(panel) <= NTCQ_MAX_ANTENNAS) ||
+           reject(error,
+                  "--array '%s': a CDL panel has two polarizations and up to %d antennas; write "
+                  "2xN1xN2, as in 2x8x2",
+                  text, NTCQ_MAX_ANTENNAS);
+}
+
+struct cdl *native_cdl_open(const struct native_cdl *config, size_t *antenna_count,
+                            struct error *error)
+{
+    struct cdl_config model = {
+        .profile = &cdl_profiles[config->profile],
+        .is_isotropic = config->is_isotropic,
+        .rx_count = config->rx_count,
+        .subband_count = config->subband_count,
+        .spacing = config->spacing,
+        .delay_spread = config->delay_spread,
+        .speed = config->speed,
+        .carrier = config->carrier,
+        .turn = config->turn,
+        .interval = config->interval,
+        .has_new_users = config->has_new_users,
+    };
+
+    if (!read_panel(config->array, &model.panel, error))
+        return NULL;
+    if (model.rx_count > CDL_MAX_RX || (model.rx_count > 1 && model.rx_count % 2 != 0)) {
+        reject(error, "--rx must be 1, or an even number up to %d", CDL_MAX_RX);
+        return NULL;
+    }
+    *antenna_count = 2 * panel_elements(&model.panel);
+
+    struct cdl *cdl = cdl_create(&model, config->seed);
+    if (!cdl)
+        fail(error, "out of memory");
+    return cdl;
+}
+
+void native_cdl_close(struct cdl *cdl)
+{
+    cdl_destroy(cdl);
+}
+
+void native_cdl_run(struct cdl *cdl, float complex *frames, size_t frame_count, size_t entry_count)
+{
+    for (size_t frame = 0; frame < frame_count; frame++)
+        cdl_next(cdl, frames + frame * entry_count);
+}
+
+void native_spoil(float complex *frames, const size_t shape[4], double noise, double phase_jitter,
+                  double timing_jitter, uint64_t seed)
+{
+    struct estimator estimator =
+        estimator_seeded((struct estimator_config){noise, phase_jitter, timing_jitter}, seed);
+
+    for (size_t frame = 0; frame < shape[0]; frame++, frames += shape[1] * shape[2] * shape[3])
+        estimator_spoil(&estimator, (struct frame_shape){shape[1], shape[3], 1}, shape[2], frames);
+}

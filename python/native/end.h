@@ -1,0 +1,25 @@
+/* What every role has: the settings, and the way from an estimate to what is quantized. */
+#ifndef PYTHON_END_H
+#define PYTHON_END_H
+
+#include "eval/baselines/baseline.h"
+#include "eval/score.h"
+#include "settings.h"
+
+/* A role leaves what it does not need zeroed. */
+struct end {
+    struct settings settings;
+    struct trace trace; /* whose input holds the frame in hand */
+    struct forecast forecast;
+    size_t report_size;
+
+    ntcq_encoder *encoder;
+    ntcq_decoder *decoder; /* an encoder's is its mirror */
+
+    struct baseline *baseline;
+    float complex *baseline_beams; /* of its last report */
+
+    struct scorer scorer;
+};
+
+#endif

@@ -1,0 +1,98 @@
+/* From names and values to a frame's shape and the codec's settings. */
+#include "settings.h"
+
+#include <string.h>
+
+#include "cli/frame_options.h"
+#include "io/source/subbands.h"
+
+static const struct option pace_options[] = {
+    {"interval", "TIME", "", parse_duration, offsetof(struct settings, interval), "5ms"},
+    {0},
+};
+
+static const char *value_of(const struct native_config *config, const char *name)
+{
+    for (const char *const *pair = config->options; *pair; pair += 2)
+        if (strcmp(pair[0], name) == 0)
+            return pair[1];
+    return NULL;
+}
+
+static bool read_group(const struct option_group *group, const struct native_config *config,
+                       struct error *error)
+{
+    for (const struct option *option = group->options; option->name; option++) {
+        const char *given = value_of(config, option->name);
+        const char *text = given ? given : option->fallback;
+        struct error cause = {0};
+
+        if (given && group->given)
+            *group->given = true;
+        if (text && !option->parse(option, text, (char *)group->values + option->offset, &cause))
+            return reject(error, "--%s '%s': %s", option->name, text, cause.text);
+    }
+    return true;
+}
+
+static bool shape_source(struct source *source, const struct source_config *input,
+                         struct error *error)
+{
+    source->name = "the channel";
+    source->subcarrier_count = input->subcarrier_count ? input->subcarrier_count : 1;
+    source->rx_count = input->rx_count ? input->rx_count : 1;
+    source->shape.antenna_count = input->antenna_count;
+    if (!source_settle_shape(source, input, error))
+        return false;
+
+    const struct ntcq_matrix_settings matrix = source_matrix(source);
+    const char *fault = ntcq_check_matrix_settings(&matrix);
+    return !fault || reject(error, "%s", fault);
+}
+
+static bool prepare_covariance(struct codec_config *codec, const struct native_config *config,
+                               struct error *error)
+{
+    const unsigned side = (unsigned)config->side;
+    const unsigned count = codec->settings.antenna_count;
+    const bool is_mixture = config->component_count > 0;
+    enum ntcq_status status = NTCQ_BAD_SETTINGS;
+
+    if (is_mixture && side > count)
+        status =
+            ntcq_covariance_create_mixture(config->covariance, (unsigned)config->component_count,
+                                           side - count, count, &codec->covariance);
+    else if (!is_mixture && side == count)
+        status = ntcq_covariance_create(config->covariance, count, &codec->covariance);
+
+    if (status == NTCQ_NO_MEMORY)
+        return fail(error, "out of memory");
+    if (status == NTCQ_BAD_SETTINGS)
+        return reject(error, "--covariance is not of a size for %u antennas", count);
+    return status == NTCQ_OK ? adopt_covariance(codec, is_mixture, error)
+                             : reject(error, "--covariance: %s", ntcq_status_text(status));
+}
+
+bool settings_read(struct settings *settings, struct source *source,
+                   const struct native_config *config, struct error *error)
+{
+    struct codec_config *codec = &settings->codec;
+    const struct option_group groups[] = {
+        {"", frame_options, &settings->input},
+        {"", pace_options, settings},
+        CODEC_GROUPS(codec),
+        AHEAD_GROUP(codec),
+        {0},
+    };
+
+    for (const struct option_group *group = groups; group->options; group++)
+        if (!read_group(group, config, error))
+            return false;
+    if (codec->forecast.lead.kind == LEAD_AUTO)
+        return reject(error, "--ahead 'auto' follows a link's delay; give frames or a time");
+    codec->covariance_path = config->covariance ? "--covariance" : NULL;
+    return shape_source(source, &settings->input, error) &&
+           lead_check(&codec->forecast.lead, settings->interval, error) &&
+           settle_settings(codec, source->shape, config->component_count > 0, error) &&
+           (!config->covariance || prepare_covariance(codec, config, error));
+}

@@ -1,0 +1,51 @@
+"""Takes the caller's arrays as the C library needs them."""
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Complex = NDArray[np.complex64]
+
+
+def complex_array(values: ArrayLike, name: str) -> NDArray[Any]:
+    """Without a copy."""
+    array = np.asarray(values)
+    if array.dtype.kind != "c":
+        raise TypeError(f"{name} must be complex, and not {array.dtype}")
+    return array
+
+
+def single(array: NDArray[Any]) -> Complex:
+    """Contiguous complex64. A frame that would become zeros or Inf is refused, and not skipped."""
+    with np.errstate(all="ignore"):
+        result = np.require(array, np.complex64, "CA")
+    if array.itemsize > result.itemsize and result.size:
+        axes = tuple(range(1, array.ndim))
+        is_lost = result.any(axes) != array.any(axes)
+        if is_lost.any() or not (np.isfinite(result).all() or
+                                 np.array_equal(np.isfinite(result), np.isfinite(array))):
+            raise ValueError("single precision cannot hold the values; scale them to between 1e-30 "
+                             "and 1e30")
+    return result
+
+
+def trace_of(channel: ArrayLike) -> NDArray[Any]:
+    """A view of (frame, subcarrier, rx, antenna). One vector is one frame."""
+    array = complex_array(channel, "the channel")
+    if not 1 <= array.ndim <= 4:
+        raise ValueError(f"the channel has the shape {array.shape}, and it must be "
+                         "(frame, [subcarrier, [rx,]] antenna)")
+    return np.expand_dims(array, tuple(range(array.ndim - 1, 3)))
+
+
+def long_axes(shape: tuple[int, ...]) -> tuple[int, ...]:
+    return tuple(length for length in shape if length != 1)
+
+
+def frame_axes(subbands: int, vectors: int, antennas: int) -> tuple[int, ...]:
+    """As in the command's files: one vector has no axis, and then one subband has none either."""
+    if vectors > 1:
+        return subbands, vectors, antennas
+    return (subbands, antennas) if subbands > 1 else (antennas,)

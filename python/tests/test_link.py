@@ -1,0 +1,82 @@
+"""Frames go in at a real ntcq-ue, and their beams come out of a real ntcq-bs."""
+import contextlib
+import pathlib
+import re
+import socket
+import subprocess
+
+import numpy as np
+import pytest
+
+import ntcq
+
+PATIENCE = 60
+
+
+@contextlib.contextmanager
+def running(*words):
+    with subprocess.Popen(list(map(str, words)), stderr=subprocess.PIPE, text=True) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def wait_for(process, pattern):
+    return next(match for line in process.stderr if (match := re.search(pattern, line)))
+
+
+def free_url():
+    with ntcq.BeamReceiver("udp://127.0.0.1:0") as receiver:
+        return receiver.url
+
+
+@pytest.mark.parametrize("shape, words, options", [
+    ((8,), "", {}),
+    ((6, 2, 8), "?seq", {"layers": 2, "group": 2, "ahead": 1.5}),
+    ((140, 64), "?seq", {"mode": "memoryless"}),  # in two datagrams each way
+])
+def test_the_beams_are_those_of_round_trip(programs, command, shape, words, options):
+    parts = np.random.default_rng(1).standard_normal((2, 5, *shape))
+    channel, url = parts[0] + 1j * parts[1], free_url() + words
+    pathlib.Path("key").write_text(command("keygen", id=7))
+    lengths = {"antennas": shape[-1], **dict(zip(("subbands", "rx"), shape[:-1]))}
+    flags = [f"--{name}={value}" for name, value in {**lengths, **options}.items()]
+    expected = ntcq.round_trip(channel, **options)
+
+    with ntcq.BeamReceiver("udp://127.0.0.1:0", PATIENCE) as beams, ntcq.Feeder(url) as feeder, \
+            running(programs / "ntcq-bs", "--listen=127.0.0.1:0", "--keys=key", "-o",
+                    beams.url) as bs, \
+            running(programs / "ntcq-ue", "--bs", wait_for(bs, r"listening on (\S+)")[1],
+                    "--key=key", "-i", url, *flags) as ue:
+        wait_for(ue, "connected")
+        for frame, estimate in enumerate(channel):
+            feeder.send(estimate)
+            beam = next(beams)
+            assert (beam.ue, beam.frame, beam.sequence) == (7, frame, frame)
+            assert beam.ahead_frames == options.get("ahead")
+            assert np.array_equal(beam.weights, expected.beams[frame])
+            assert np.array_equal(beam.strengths, expected.strengths[frame])
+        feeder.finish()
+        assert ue.wait(PATIENCE) == 0
+
+
+def test_silence_ends_the_beams_and_other_bytes_are_refused():
+    with ntcq.BeamReceiver("udp://127.0.0.1:0", timeout=0.01) as beams:
+        assert list(beams) == []
+    with ntcq.BeamReceiver("udp://127.0.0.1:0", PATIENCE) as beams, \
+            socket.socket(type=socket.SOCK_DGRAM) as other:
+        other.sendto(np.ones(8, "c8").tobytes(), ("127.0.0.1", int(beams.url.split(":")[-1])))
+        with pytest.raises(ValueError, match="no beam"):
+            next(beams)
+
+
+def test_a_feeder_refuses_what_the_ue_would_misread():
+    with pytest.raises(ValueError, match="udp://HOST:PORT"):
+        ntcq.Feeder("zmq+tcp://127.0.0.1:1")
+    with ntcq.BeamReceiver("udp://127.0.0.1:0") as sink, ntcq.Feeder(sink.url) as feeder:
+        with pytest.raises(ValueError, match="seq"):
+            feeder.send(np.ones((200, 64), complex))
+        feeder.send(np.ones(8, complex))
+        with pytest.raises(ValueError, match=r"before it had \(8,\)"):
+            feeder.send(np.ones(9, complex))
