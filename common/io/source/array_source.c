@@ -115,8 +115,8 @@ static void judge_cut(struct findings *findings, const char *subject)
     const size_t antennas = axis_in_role(&likely, AXIS_ANTENNA);
     const size_t subbands = axis_in_role(&likely, AXIS_SUBBAND);
 
-    if (!axis_gives_way(likely.array.shape[antennas], findings->likeness[antennas],
-                        findings->likeness[subbands].even_phase))
+    if (!axes_look_miscut(likely.array.shape[antennas], findings->likeness[antennas],
+                          findings->likeness[subbands]))
         return;
     likely.roles[antennas] = AXIS_SUBBAND;
     likely.roles[subbands] = AXIS_ANTENNA;

@@ -44,14 +44,22 @@ static bool may_be_antennas(const struct guess *guess, size_t i)
                                         : length <= guess->config->max_antennas;
 }
 
-/* At a length that arrays usually have, an even step of the phase counts as a direction, and not as
- * a timing error. */
-bool axis_gives_way(uint64_t length, struct likeness own, double other)
+/* Whether an axis is clearly less like antennas than one whose likeness is `other`. At a length
+ * that arrays usually have, an even step of the phase counts as a direction, and not as a timing
+ * error. */
+static bool is_outranked(uint64_t length, struct likeness own, double other)
 {
     if (length <= LARGE_ARRAY && (length & (length - 1)) == 0)
         return own.same_phase > VERY_ALIKE && 1 - other > 3 * (1 - own.same_phase) + 0.1;
     return own.any_phase > (length > LARGE_ARRAY ? 0.6 : ALIKE) &&
            1 - other > 2 * (1 - own.any_phase) + 0.05;
+}
+
+/* The wrong cut may also make its subbands of every so many subcarriers, which are still alike. */
+bool axes_look_miscut(uint64_t antenna_count, struct likeness antennas, struct likeness subbands)
+{
+    return is_outranked(antenna_count, antennas, subbands.even_phase) ||
+           (antennas.same_phase > VERY_ALIKE && antennas.any_phase > subbands.any_phase);
 }
 
 /* The first axis may be frames, and many frames that are unlike each other are just many users. */
@@ -60,8 +68,8 @@ static bool gives_way(const struct guess *guess, size_t own, size_t earlier)
     const struct likeness other = likeness_of(guess, earlier);
 
     return (earlier > 0 || length_of(guess, earlier) <= length_of(guess, own)) &&
-           axis_gives_way(length_of(guess, own), likeness_of(guess, own),
-                          earlier > 0 ? other.even_phase : other.any_phase);
+           is_outranked(length_of(guess, own), likeness_of(guess, own),
+                        earlier > 0 ? other.even_phase : other.any_phase);
 }
 
 static bool take_antennas(struct guess *guess)

@@ -5,9 +5,9 @@
 #include "io/source/config.h"
 #include "io/source/likeness.h"
 
-/* Whether an axis of this length is clearly less like antennas than one whose likeness is `other`.
- */
-bool axis_gives_way(uint64_t length, struct likeness own, double other);
+/* Of a row that was cut into subbands of so many antennas: whether it seems to hold one antenna
+ * after another. */
+bool axes_look_miscut(uint64_t antenna_count, struct likeness antennas, struct likeness subbands);
 
 /* Gives roles to axes that have none but iq. False if no order stands out, or none fits the options
  * and the limits. */
