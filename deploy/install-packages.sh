@@ -21,9 +21,10 @@ declare -A groups=(
                   python3-selenium"
     [fresh-root]="debootstrap git"
     [release]="git"
+    [python]="git python3-venv"
     [bench]="time llvm-22|llvm-21|llvm-20|llvm-19 qemu-user gcc-$other-linux-gnu
              libc6-dev-$other_port-cross"
-    [examples]="python3-numpy python3-zmq python3-protobuf protobuf-compiler gnuradio octave"
+    [examples]="python3-numpy python3-zmq gnuradio octave"
     [plots]="python3 python3-numpy python3-matplotlib"
     [lint]="clang libclang-rt-dev clang-format clang-tidy shellcheck flake8 mypy git"
 )

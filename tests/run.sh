@@ -1,23 +1,25 @@
 #!/usr/bin/env bash
 # Installs what is missing, builds, and runs the tests.
-# With --sanitize, it does so in build-sanitize/ under AddressSanitizer and UBSan.
+# With --sanitize, it does so in build-sanitize/ under AddressSanitizer and UBSan, but for the
+# tests that only take statistics over long traces.
 # With --threads, it runs the tests of the threads in build-threads/ under ThreadSanitizer.
-# Four groups need much time or large packages, and run only when they are asked for:
+# Five groups need much time or large packages, and run only when they are asked for:
 #   --long runs the C tests that have the label "long";
 #   --release builds the released versions in build-release/, and tests this one against them;
+#   --python installs the Python package with pip, and runs its tests and the manual's snippets;
 #   --portability builds with other compilers, and emulates other CPUs;
 #   --deployment installs into a scratch folder, and uses systemd, Prometheus and Chromium.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-build=build sanitize=OFF threads=OFF group='' targets=()
+build=build sanitize=OFF threads=OFF group='' left_out='' targets=()
 case "$*" in
 "" | --long) ;;
---sanitize) build=build-sanitize sanitize=ON ;;
+--sanitize) build=build-sanitize sanitize=ON left_out=' or statistics' ;;
 --threads) build=build-threads threads=ON targets=(ntcq_command ntcq-ue ntcq-bs) ;;
---release | --portability | --deployment) group=${1#--} ;;
+--release | --python | --portability | --deployment) group=${1#--} ;;
 *)
-    echo "Usage: tests/run.sh [--sanitize | --threads | --long | --release | --portability | --deployment]" >&2
+    echo "Usage: tests/run.sh [--sanitize | --threads | --long | --release | --python | --portability | --deployment]" >&2
     exit 2
     ;;
 esac
@@ -45,5 +47,5 @@ elif [[ $group ]]; then
     system_tests "$group"
 else
     c_tests --label-exclude '^long$'
-    system_tests "not release and not portability and not deployment"
+    system_tests "not (release or python or portability or deployment$left_out)"
 fi

@@ -4,7 +4,8 @@
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
-all=(encode loops speed layers predict files latency cpu capacity freshness recovery endurance)
+all=(encode loops speed layers predict files opening package latency cpu capacity
+     freshness recovery endurance)
 for name in "$@"; do
     if [[ " ${all[*]} " != *" $name "* ]]; then
         echo "Usage: tests/bench/run.sh [NAME...], with names from: ${all[*]}" >&2

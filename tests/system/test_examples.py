@@ -31,17 +31,6 @@ def test_gnuradio_feeds_the_ue_and_reads_the_beams(lab, transport, scheme, word)
                   HOME=os.getcwd()) > 0.98
 
 
-def test_python_feeds_the_ue_and_reads_the_beams(lab):
-    subprocess.run(["protoc", "-I", ROOT / "proto", "--python_out=.", "beam.proto"], check=True)
-    estimates, beams = free_port(), free_port()
-    bs = lab.bs("--output", f"udp://127.0.0.1:{beams}")
-    ue = lab.ue(bs.address, 1, f"udp://127.0.0.1:{estimates}", "--subbands", 4, "--antennas", 16)
-    ue.wait_for_log("connected")
-    assert mean_j(sys.executable, EXAMPLES / "python_link.py", estimates, beams,
-                  PYTHONPATH=".") > 0.98
-    assert "200 frames" in ue.wait()
-
-
 @pytest.mark.skipif(not shutil.which("octave-cli"), reason="Octave is not installed")
 def test_octave_gets_its_beams():
     assert mean_j("octave-cli", "--norc", EXAMPLES / "octave_round_trip.m", HOME=os.getcwd(),
