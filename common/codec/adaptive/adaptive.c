@@ -42,7 +42,7 @@ static const char *check(const struct ntcq_settings *settings)
     if ((mixture && !is_mixture(mixture)) || settings->state_count != PAPER_STATES)
         return "the adaptive mode takes no covariance but a mixture, and no codebook";
     if (divisor == 0 || settings->antenna_count % divisor != 0)
-        return "the array's rows and polarizations must divide its antennas";
+        return ARRAY_LIMIT_TEXT;
     if (budget_of(settings) > budget_range(settings).most)
         return "the budget must be at most " AS_TEXT(
             MAX_BUDGET_RATE) " bits for each antenna of each subband and layer";

@@ -2,6 +2,7 @@
 #ifndef NTCQ_CHANNEL_HERMITIAN_H
 #define NTCQ_CHANNEL_HERMITIAN_H
 
+#include "channel/cfloats.h"
 #include "channel/tridiagonal.h"
 
 /* A vector is `width` groups of LANES entries, with zeros past the order. */

@@ -23,7 +23,7 @@ const char *ntcq_check_matrix_settings(const struct ntcq_matrix_settings *settin
         return LAYERS_LIMIT_TEXT;
     if (shape.antenna_count % row_count != 0 ||
         shape.antenna_count / row_count % count_or_one(settings->polarization_count) != 0)
-        return "the array's rows and polarizations must divide its antennas";
+        return ARRAY_LIMIT_TEXT;
     for (size_t i = 0; i < sizeof settings->reserved / sizeof *settings->reserved; i++)
         if (settings->reserved[i] != 0)
             return "the reserved fields must be zero";

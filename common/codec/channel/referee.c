@@ -55,15 +55,13 @@ void referee_copy(struct referee *to, const struct referee *from)
 void referee_enter(struct referee *referee, const struct beams *beams, double time, double ahead,
                    double step)
 {
-    const size_t size = matrix_subbands(referee->shape) * matrix_beam_size(referee->shape);
     struct trial *trial = referee->trials;
 
     while (trial < referee->trials + TRIAL_COUNT && trial->is_open)
         trial++;
     if (trial == referee->trials + TRIAL_COUNT || time < referee->last_entry + ahead / TRIAL_COUNT)
         return;
-    for (size_t kind = 0; kind < BEAM_KIND_COUNT; kind++)
-        memcpy(trial->beams.of[kind], beams->of[kind], size * sizeof(struct cfloat));
+    beams_copy(&trial->beams, beams, referee->shape);
     trial->due = time + ahead - step / 2;
     trial->is_open = true;
     referee->last_entry = time;

@@ -12,21 +12,6 @@ VECTORIZED float rows_power(struct rows rows, const struct cfloat *beam)
     return power;
 }
 
-VECTORIZED float rows_gather(struct rows rows, const struct cfloat *beam, float weight,
-                             struct cfloat *sum)
-{
-    float power = 0;
-
-    for (size_t k = 0; k < rows.count; k++) {
-        const struct cfloat *row = rows.entries + k * rows.length;
-        const struct cfloat along = pairs_inner(row, beam, rows.length);
-
-        pairs_add(sum, cfloat_scaled(along, weight), row, rows.length);
-        power += cfloat_energy(along);
-    }
-    return power;
-}
-
 VECTORIZED float rows_align(struct rows rows, struct cfloat *beam)
 {
     struct cfloat most = {0};
@@ -43,6 +28,17 @@ VECTORIZED float rows_align(struct rows rows, struct cfloat *beam)
     for (size_t i = 0; i < rows.length; i++)
         beam[i] = cfloat_product(beam[i], turn);
     return power;
+}
+
+VECTORIZED void rows_gather(struct rows rows, const struct cfloat *beam, float weight,
+                            struct cfloat *sum)
+{
+    for (size_t k = 0; k < rows.count; k++) {
+        const struct cfloat *row = rows.entries + k * rows.length;
+        const struct cfloat along = pairs_inner(row, beam, rows.length);
+
+        pairs_add(sum, cfloat_scaled(along, weight), row, rows.length);
+    }
 }
 
 VECTORIZED void rows_add(struct cfloat *sum, struct cfloat factor, const struct cfloat *row,

@@ -20,11 +20,11 @@ static inline struct rows rows_of(const struct matrix_shape *shape, const struct
 /* The sum of |h^H beam|^2 over the rows h. */
 float rows_power(struct rows rows, const struct cfloat *beam);
 
-/* The same, and adds to `sum` the rows' covariance times the beam, times `weight`. */
-float rows_gather(struct rows rows, const struct cfloat *beam, float weight, struct cfloat *sum);
-
 /* The same power, after it has turned the beam into phase with the row that gets most. */
 float rows_align(struct rows rows, struct cfloat *beam);
+
+/* Adds to `sum` the rows' covariance times the beam, times `weight`. */
+void rows_gather(struct rows rows, const struct cfloat *beam, float weight, struct cfloat *sum);
 
 /* sum += factor row */
 void rows_add(struct cfloat *sum, struct cfloat factor, const struct cfloat *row, size_t length);

@@ -3,6 +3,7 @@
 #include "channel/tridiagonal.h"
 
 #include "ntcq.h"
+#include "numeric/numbers.h"
 
 #define MOST_EIGENVALUE 1.01F
 #define NARROWINGS      8 /* by 9 each, to the precision of a float */

@@ -3,7 +3,6 @@
 #ifndef NTCQ_CHANNEL_TRIDIAGONAL_H
 #define NTCQ_CHANNEL_TRIDIAGONAL_H
 
-#include "channel/cfloats.h"
 #include "channel/pool.h"
 
 struct tridiagonal {

@@ -38,6 +38,7 @@ unsigned covariance_raised_count(const ntcq_covariance *covariance);
     "antennas must be from " AS_TEXT(NTCQ_MIN_ANTENNAS) " to " AS_TEXT(NTCQ_MAX_ANTENNAS)
 #define LAYERS_LIMIT_TEXT                                                                          \
     "layers must be at most " AS_TEXT(NTCQ_MAX_LAYERS) ", and no more than the antennas"
+#define ARRAY_LIMIT_TEXT "the array's rows and polarizations must divide its antennas"
 #define BITS_LIMIT_TEXT                                                                            \
     "bits per antenna must be from 1 to 3 with the paper's codebook, and otherwise to 6"
 

@@ -8,11 +8,6 @@
 #define ORTHOGONAL FORMAT(1e-14) /* the squared cosine between columns that are left alone */
 #define MAX_SWEEPS 60            /* about 10 do it; stopping early only leaves the root inexact */
 
-static struct phasor conjugate(struct phasor a)
-{
-    return (struct phasor){a.re, -a.im};
-}
-
 static bool factor(struct phasor *columns, size_t count)
 {
     for (size_t j = 0; j < count; j++) {
@@ -20,7 +15,7 @@ static bool factor(struct phasor *columns, size_t count)
 
         for (size_t k = 0; k < j; k++) {
             const struct phasor *done = columns + k * count;
-            const struct phasor weight = conjugate(done[j]);
+            const struct phasor weight = {done[j].re, -done[j].im};
 
             for (size_t i = j; i < count; i++) {
                 struct phasor part = phasor_product(done[i], weight);
@@ -56,7 +51,7 @@ static bool orthogonalize(struct phasor *restrict a, struct phasor *restrict b, 
     double b_b = 0;
 
     for (size_t i = 0; i < count; i++) {
-        struct phasor part = phasor_product(conjugate(a[i]), b[i]);
+        struct phasor part = phasor_match(a[i], b[i]);
 
         a_b = (struct phasor){a_b.re + part.re, a_b.im + part.im};
         a_a += phasor_energy(a[i]);
@@ -75,7 +70,7 @@ static bool orthogonalize(struct phasor *restrict a, struct phasor *restrict b, 
 
     for (size_t i = 0; i < count; i++) {
         struct phasor from_a = phasor_product(sine, a[i]);
-        struct phasor from_b = phasor_product(conjugate(sine), b[i]);
+        struct phasor from_b = phasor_match(sine, b[i]);
 
         a[i] = (struct phasor){cosine * a[i].re - from_b.re, cosine * a[i].im - from_b.im};
         b[i] = (struct phasor){cosine * b[i].re + from_a.re, cosine * b[i].im + from_a.im};

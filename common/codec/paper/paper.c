@@ -1,7 +1,7 @@
 /* The settings that the memoryless and differential modes take, and their rows in the table. */
 #include "paper/paper.h"
 
-#include "paper/covariance.h"
+#include "ntcq_private.h"
 #include "paper/decode.h"
 #include "paper/encode.h"
 

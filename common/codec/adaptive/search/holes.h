@@ -3,7 +3,7 @@
 #ifndef NTCQ_ADAPTIVE_SEARCH_HOLES_H
 #define NTCQ_ADAPTIVE_SEARCH_HOLES_H
 
-#include "numeric/pairs.h"
+#include "numeric/numbers.h"
 
 /* The block has at most unit norm. Where its subbands are unlike each other, holes stay faint. */
 void holes_fill(struct cfloat *block, const bool *is_zero, size_t subband_count,
