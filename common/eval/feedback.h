@@ -11,8 +11,7 @@ struct delivery {
     const ntcq_complex *fresh;    /* the beam of this frame's own report, or NULL if it has none */
     const ntcq_complex *in_force; /* zeros before the first; NULL if none can be due yet */
     uint64_t frames_through;      /* that one's frame + 1, or 0 */
-    uint64_t
-        heard_through; /* the same of the newest report that arrived, even if it gave no beam */
+    uint64_t heard_through;       /* likewise of the newest report to arrive, beam or none */
 };
 
 struct feedback_counts {

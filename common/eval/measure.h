@@ -8,8 +8,7 @@
 /* Over all the users. */
 struct measurement {
     uint64_t frames, skipped;
-    uint64_t
-        skipped_truths; /* frames whose true channel is unusable, though their estimate is not */
+    uint64_t skipped_truths; /* frames with a usable estimate, but an unusable true channel */
     struct feedback_counts feedback;
     struct score score;
     struct layer_score layers;

@@ -13,8 +13,7 @@ struct gain_sums {
 };
 
 /* Sums over the subbands of the true channel that are not zero. Each term is the power that a beam
- * delivers to all of the subband's subcarriers and receive antennas, over the most that could be.
- */
+ * delivers to all the subband's subcarriers and receive antennas, over the most that could be. */
 struct share_sums {
     uint64_t count;
     double of_subband;     /* by one beam for each layer */

@@ -25,8 +25,7 @@ struct downlink *downlink_create(const struct plan *plan);
 void downlink_destroy(struct downlink *downlink);
 
 /* Precodes the beams that have come, and adds this frame's rates on the true channels. A moment is
- * left out if some user's channel is unusable, or its beam not yet due. Fails if memory is short.
- */
+ * left out if some user's channel is unusable, or its beam not due. Fails if memory is short. */
 bool downlink_take_frame(struct downlink *downlink, uint64_t frame, const struct trace *traces,
                          const struct delivery *deliveries, struct sum_rates *rates);
 

@@ -1,4 +1,4 @@
-/* The UE's live figure: the power share of the beam that was in force, on each new estimate. */
+/* The UE's live metric: the power share of the beam that was in force, on each new estimate. */
 #ifndef REPORTING_AUDIT_H
 #define REPORTING_AUDIT_H
 

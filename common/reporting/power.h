@@ -1,4 +1,4 @@
-/* The two sides of the power share, which ntcq eval and the UE's live figure both take. */
+/* The two sides of the power share, which ntcq eval and the UE's live metric both take. */
 #ifndef REPORTING_POWER_H
 #define REPORTING_POWER_H
 

@@ -36,8 +36,8 @@ void multipath_init(struct multipath *channel, const struct multipath_config *co
 
     *channel = (struct multipath){*config};
     for (unsigned cluster = 0; cluster < config->cluster_count; cluster++) {
-        /* Delays of mean 2 s, weighted by exp(-delay / 2 s), have an exponential profile of spread
-         * s. */
+        /* Delays of mean 2 s, weighted by exp(-delay / 2 s), have an exponential profile whose
+         * spread is s. */
         const double lateness = -log1p(-random_uniform(&random));
         const double angle = direction + CLUSTER_SPREAD * normal(&random);
 

@@ -27,8 +27,7 @@ static double offset_move(struct fit fit, struct phasor step)
     return fit.coherence * (fit.coherence - phasor_match(step, fit.unfitted).re);
 }
 
-/* A move, over what the fit leaves unexplained. It counts less as the fit is poor, and at most 1.
- */
+/* A move, over what the fit leaves unexplained. It counts less for a poor fit, and at most 1. */
 static double worth(double move, struct fit fit)
 {
     return fmin(move * (1 - fit_residue(fit)) / (fit_residue(fit) + LEAST_RESIDUE), 1);

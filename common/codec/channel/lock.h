@@ -17,8 +17,7 @@ struct lock {
     float shared, scattered;
     struct phasor phase_step;
 
-    /* Running means of what a fit would take out, over what it leaves, and the last fit's errors.
-     */
+    /* Running means of what a fit would take out over what it leaves; and the last one's errors. */
     float offset_jitter, gain_jitter;
     struct phasor phase_error;
     double gain_error;

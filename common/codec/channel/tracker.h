@@ -1,5 +1,4 @@
-/* Follows a channel through its estimates, whatever the radio did to them and whenever they came.
- */
+/* Follows a channel through its estimates, whenever they came and whatever the radio did. */
 #ifndef NTCQ_CHANNEL_TRACKER_H
 #define NTCQ_CHANNEL_TRACKER_H
 
@@ -41,8 +40,7 @@ void tracker_copy(struct tracker *to, const struct tracker *from); /* of the sam
 enum tracking tracker_follow(struct tracker *tracker, const struct cfloat *frame, double level,
                              double time);
 
-/* The channel at this time, apart from a gain, a phase and a delay. It lasts until the next call.
- */
+/* The channel at this time, but for a gain, a phase and a delay. It lasts until the next call. */
 const struct cfloat *tracker_forecast(struct tracker *tracker, double time);
 
 /* Whether the past says clearly more of a frame than the last frame alone does. */

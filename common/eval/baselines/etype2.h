@@ -25,8 +25,7 @@ struct etype2 {
     size_t most_in_layer, most_in_all; /* of the coefficients: K0 and 2 K0 */
     size_t window; /* the taps in a row that all layers choose from; or 0, for all there are */
 
-    double complex
-        delays[NR_MAX_SUBBANDS][NR_MAX_SUBBANDS]; /* by tap and subband, or the reverse */
+    double complex delays[NR_MAX_SUBBANDS][NR_MAX_SUBBANDS]; /* by tap and subband, either first */
     double complex phases[ETYPE2_PHASES];
     double amplitudes[ETYPE2_TOP_AMPLITUDE + 1], references[ETYPE2_TOP_REFERENCE + 1];
 };

@@ -23,8 +23,7 @@ static uint64_t bits_at(const struct coder *coder, size_t position, unsigned cou
 }
 
 /* Adds a number to the fraction, with its lowest bit just before `end`. The carry stops at the
- * coder's first bit, and what lies past its last is dropped; neither happens to a code that fits.
- */
+ * coder's first bit, and what lies past its last is dropped. A code that fits meets neither. */
 static void add_bits(const struct coder *coder, size_t end, uint64_t number)
 {
     if (end > coder->end) {

@@ -1,8 +1,8 @@
 /* Codes a block's method, and learns which methods and levels are usual. */
 #include "adaptive/format/method.h"
 
-/* The Gaussian ones come first. The symbol after all those is the bare beam's, and
- * with a mixture one more names a component. */
+/* The Gaussian ones come first. The symbol after all those is the bare beam's, and with a mixture
+ * one more names a component. */
 #define METHODS_PER_PREDICTOR (BASIS_BEAMS + BASIS_COUNT)
 #define BARE_SYMBOL           (PREDICTOR_COUNT * METHODS_PER_PREDICTOR)
 #define COMPONENT_SYMBOL      (BARE_SYMBOL + 1)

@@ -21,8 +21,9 @@ struct phases {
     size_t count;
     size_t reference; /* the coefficient whose phase is 0 and not sent, or NO_REFERENCE */
     uint16_t indexes[MAX_BLOCK]; /* of the others */
-    uint16_t sizes[MAX_BLOCK];   /* the points that a state has for each; the next state has those
-                                    between */
+
+    /* The points that a state has for each. Odd states have those that lie between even ones'. */
+    uint16_t sizes[MAX_BLOCK];
     uint16_t symbols[MAX_BLOCK];
 };
 

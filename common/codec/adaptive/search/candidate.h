@@ -29,8 +29,7 @@ struct candidate {
 };
 
 /* Makes a unit-norm block into what must be added to a unit-norm prediction, at right angles, to
- * point at it. Returns the loss of the prediction alone, or infinity if it is too far off to help.
- */
+ * point at it. Returns the loss of the prediction alone, or infinity if that is too far off. */
 double subtract_prediction(struct cfloat *block, const struct cfloat *prediction, size_t size);
 
 /* Likewise backward: from coefficients, in place, to the block that the decoder would make of them,

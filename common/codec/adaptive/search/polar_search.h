@@ -6,8 +6,7 @@
 #include "adaptive/search/effort.h"
 
 /* The candidate has been through polar_guess(). `price_factor` is the price of a bit, over the
- * usual one.
- */
+ * usual one. */
 void polar_try(const struct effort *effort, struct contest *contest,
                const struct candidate *candidate, float price_factor);
 

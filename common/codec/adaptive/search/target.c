@@ -10,8 +10,7 @@
 
 #define ALIGNING_ROUNDS 4
 
-/* Each subband is turned toward its prediction if that leaves no more than this share of the loss.
- */
+/* Each subband is turned toward its prediction if that leaves under this share of the loss. */
 #define TURNING_GAIN 0.6F
 
 static size_t size_of(const struct target *target)

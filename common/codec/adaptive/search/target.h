@@ -37,9 +37,9 @@ LANEWISE float direction_loss(const struct cfloat *direction, const struct cfloa
 double target_loss(const struct target *target, const struct cfloat *block);
 
 /* These three give a block of unit norm that has the target's directions, and may have anything
- * where it has none. The first makes its
- * subbands as alike as they can be, and the second brings them near a prediction. That
- * one returns whether it has turned each subband by itself, and so given up their own phases. */
+ * where it has none. The first makes its subbands as alike as they can be, and the second brings
+ * them near a prediction. That one returns whether it has turned each subband by itself, and so
+ * given up their own phases. */
 void target_align(const struct target *target, struct cfloat *block);
 bool target_follow(const struct target *target, const struct cfloat *prediction,
                    struct cfloat *block);
