@@ -8,6 +8,7 @@
 #include "metrics.h"
 #include "runtime/clock.h"
 #include "runtime/notify.h"
+#include "runtime/text.h"
 #include "runtime/udp.h"
 
 #define OVERFLOW_PERIOD (100 * MILLISECOND)
@@ -191,7 +192,7 @@ static void on_hangup(uv_signal_t *handle, int number)
     (void)number;
     if (load_keys(agent, &list, &error))
         log_info("reloaded %s: %zu key%s", agent->config->keys_path, list.count,
-                 list.count == 1 ? "" : "s");
+                 plural(list.count));
     else
         log_warning("keeping the old keys: %s", error.text);
     key_list_free(&list);
@@ -259,7 +260,7 @@ static void serve(struct agent *agent, size_t key_count)
 
     union address local = udp_local_address(&agent->udp);
     log_info("listening on %s for %zu user%s", address_text(&local).text, key_count,
-             key_count == 1 ? "" : "s");
+             plural(key_count));
     notify_systemd("READY=1");
     loop_run(&agent->loop, step, agent);
     notify_systemd("STOPPING=1");

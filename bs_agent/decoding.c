@@ -2,6 +2,7 @@
 #include "decoding.h"
 
 #include "runtime/clock.h"
+#include "sizes.h"
 
 /* The loop decodes reports as they arrive, which is soonest, while that takes under half its time.
  * It may run ahead of that by a burst. */
@@ -22,7 +23,7 @@ bool decoding_open(struct decoding *decoding, struct link_bs *link, unsigned thr
                    struct loop *loop, struct error *error)
 {
     const size_t wanted = thread_count ? thread_count : uv_available_parallelism();
-    const size_t count = wanted < WORKERS_MAX_THREADS ? wanted : WORKERS_MAX_THREADS;
+    const size_t count = fewer(wanted, WORKERS_MAX_THREADS);
 
     decoding->link = link;
     decoding->thread_count = count;

@@ -8,6 +8,7 @@
 #include "cli/share_text.h"
 #include "link_address.h"
 #include "runtime/clock.h"
+#include "runtime/text.h"
 
 const char *const verdict_names[] = {
     [LINK_ACCEPTED] = "accepted",
@@ -152,20 +153,19 @@ void journal_summary(struct journal *journal, const struct link_bs *link)
     char reasons[512] = "";
     char unserved[64] = "";
     uint64_t dropped = 0;
-    size_t used = 0;
 
     link_bs_each_run(link, log_open_run, NULL);
     for (size_t i = LINK_ACCEPTED + 1; i < LINK_VERDICT_COUNT; i++) {
         if (journal->verdicts[i] == 0)
             continue;
-        used += (size_t)snprintf(reasons + used, sizeof reasons - used, "%s%s %" PRIu64,
-                                 dropped ? ", " : ": ", verdict_names[i], journal->verdicts[i]);
+        TEXT_APPEND(reasons, "%s%s %" PRIu64, dropped ? ", " : ": ", verdict_names[i],
+                    journal->verdicts[i]);
         dropped += journal->verdicts[i];
     }
     if (shed_reports > 0)
         snprintf(unserved, sizeof unserved, "; %" PRIu64 " reports shed", shed_reports);
     log_info("summary: %" PRIu64 " beams from %" PRIu64 " run%s; %" PRIu64
              " datagrams accepted, %" PRIu64 " dropped%s; %" PRIu64 " shed unread%s",
-             journal->beam_count, journal->run_count, journal->run_count == 1 ? "" : "s",
+             journal->beam_count, journal->run_count, plural(journal->run_count),
              journal->verdicts[LINK_ACCEPTED], dropped, reasons, journal->shed_count, unserved);
 }

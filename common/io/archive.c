@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sizes.h"
+
 #define MAGIC         "NTCQ"
 #define MAGIC_SIZE    (sizeof MAGIC - 1)
 #define VERSION       1
@@ -42,8 +44,7 @@ bool archive_add_report(struct archive_writer *writer, const uint8_t *report, si
     writer->reports_since_skip++;
     while (bit_count > 0) {
         const size_t held = writer->trailer.bit_count % 8;
-        const size_t most = 8 * (sizeof shifted - 1);
-        const size_t count = bit_count < most ? bit_count : most;
+        const size_t count = fewer(bit_count, 8 * (sizeof shifted - 1));
 
         shifted[0] = writer->partial_byte;
         for (size_t i = 0; 8 * i < count; i++, report++) {

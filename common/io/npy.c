@@ -9,6 +9,7 @@
 
 #include "io/part_names.h"
 #include "runtime/text.h"
+#include "sizes.h"
 
 #define MAGIC_SIZE   (sizeof NPY_MAGIC - 1)
 #define LENGTH_AT    (MAGIC_SIZE + 2) /* after the major and minor version */
@@ -171,7 +172,7 @@ const char *npy_parse_header(const uint8_t *bytes, size_t size, struct npy_heade
 {
     static const char truncated[] = "its .npy header is truncated, or longer than any channel's";
 
-    if (memcmp(bytes, NPY_MAGIC, size < MAGIC_SIZE ? size : MAGIC_SIZE) != 0)
+    if (memcmp(bytes, NPY_MAGIC, fewer(size, MAGIC_SIZE)) != 0)
         return "it is not a .npy file; if it is raw complex64, give it another extension";
     if (size < LENGTH_AT + 4)
         return truncated;

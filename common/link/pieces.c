@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+#include "sizes.h"
+
 #define FIELD_POLYNOMIAL 0x11d
 
 static uint8_t doubled(uint8_t a)
@@ -82,9 +84,8 @@ size_t piece_size(size_t size)
 size_t pieces_to_send(size_t size, unsigned repeat)
 {
     const size_t own = pieces_needed(size);
-    const size_t count = own + (repeat * (own + 3) + 3) / 4;
 
-    return count < MAX_PIECES ? count : MAX_PIECES;
+    return fewer(own + (repeat * (own + 3) + 3) / 4, MAX_PIECES);
 }
 
 void pieces_pad(uint8_t *report, size_t size)

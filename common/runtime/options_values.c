@@ -2,13 +2,13 @@
 #include <ctype.h>
 #include <errno.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
 #include "nanoseconds.h"
 #include "runtime/options.h"
+#include "runtime/text.h"
 
 #define MAX_DURATION_SECONDS 86400
 
@@ -21,10 +21,9 @@ struct word_list {
 /* Builds "a, b or c". */
 static void list_word(struct word_list *list, const char *word, bool is_last)
 {
-    size_t used = strlen(list->text);
     const char *joint = is_last ? " or " : ", ";
 
-    snprintf(list->text + used, sizeof list->text - used, "%s%s", used ? joint : "", word);
+    TEXT_APPEND(list->text, "%s%s", list->text[0] ? joint : "", word);
 }
 
 bool parse_switch(const struct option *option, const char *text, void *field, struct error *error)

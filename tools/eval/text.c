@@ -5,6 +5,7 @@
 
 #include "cli/settings_text.h"
 #include "output.h"
+#include "runtime/text.h"
 
 #define ROOM_TO_GAIN 0.95 /* the mean J under which a hint is worth giving */
 
@@ -24,7 +25,7 @@ static void print_conditions(const struct plan *plan)
         printf("as it arrives (uplink: %g ms, %.3g%% loss)\n", 1e3 * in_seconds(uplink->delay),
                100 * (1 - (1 - uplink->loss) * (1 - uplink->burst_loss)));
     else if (plan->delay_frames)
-        printf("%u frame%s late\n", plan->delay_frames, plan->delay_frames == 1 ? "" : "s");
+        printf("%u frame%s late\n", plan->delay_frames, plural(plan->delay_frames));
     else
         puts("at once");
 }
@@ -206,7 +207,7 @@ static void print_sum_rates(const struct results *results)
         puts("sum rate     none: at every moment, some user's frame was skipped");
         return;
     }
-    printf("\nsum rate of %u user%s with ntcq, in bit/s/Hz\n SNR dB", count, count == 1 ? "" : "s");
+    printf("\nsum rate of %u user%s with ntcq, in bit/s/Hz\n SNR dB", count, plural(count));
     for (size_t kind = 0; kind < SUM_RATE_KINDS; kind++)
         printf("  %14s", sum_rate_names[kind]);
     for (size_t point = 0; point < RATE_POINTS; point++) {

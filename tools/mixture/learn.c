@@ -7,6 +7,7 @@
 #include "io/npy.h"
 #include "io/trace_file.h"
 #include "runtime/log.h"
+#include "runtime/text.h"
 
 #define ENOUGH_BLOCKS 30 /* for each component */
 
@@ -32,7 +33,7 @@ static bool train(struct trained_mixture *mixture, struct sample *sample,
         log_info("dropped %u of %u components, which too few blocks chose", wanted - mixture->count,
                  wanted);
     log_info("%u component%s for blocks of %zu x %zu (subbands x antennas), of %.0f bits each",
-             mixture->count, mixture->count == 1 ? "" : "s", length, sample->shape.antenna_count,
+             mixture->count, plural(mixture->count), length, sample->shape.antenna_count,
              block_bits);
     return true;
 }

@@ -15,6 +15,7 @@
 #include "io/sink/sink.h"
 #include "runtime/clock.h"
 #include "runtime/log.h"
+#include "sizes.h"
 
 #define QUEUE_SIZE     (64 << 20) /* only the pages that a backlog reaches take memory */
 #define CONGESTED      (1 << 20)  /* bytes queued, from which users that can wait have to */
@@ -81,7 +82,7 @@ static void drain(struct jsonl_sink *self, int timeout_ms, struct error *error)
         }
         size = (size_t)count;
         self->start += size;
-        self->owed -= size < self->owed ? size : self->owed;
+        self->owed -= fewer(size, self->owed);
     }
 
     /* Moving the rest down costs no more than writing what was before it did. */

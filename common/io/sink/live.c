@@ -8,6 +8,7 @@
 
 #include "beam.pb-c.h"
 #include "runtime/log.h"
+#include "sizes.h"
 
 static size_t subband_weights(struct frame_shape shape)
 {
@@ -81,8 +82,7 @@ void live_sink_write(struct sink *sink, const struct sink_beam *beam, struct err
     for (size_t first = 0; first < beam->run.shape.subband_count; first += step) {
         const size_t left = beam->run.shape.subband_count - first;
 
-        send_message(self, beam, first,
-                     (left < step ? left : step) * subband_weights(beam->run.shape));
+        send_message(self, beam, first, fewer(left, step) * subband_weights(beam->run.shape));
     }
     self->beam_count++;
 }
