@@ -22,7 +22,6 @@ struct agent {
     struct link_bs *link;
     struct loop loop;
     struct udp udp;
-    uv_signal_t hangup;
     struct decoding decoding;
     struct precoding precoding;
     struct outputs outputs;
@@ -231,14 +230,8 @@ static bool open_link(struct agent *agent, size_t *key_count)
     agent->link = link_bs_create(&config);
     if (!agent->link)
         return fail(agent->error, "out of memory");
-    if (!load_users(agent, key_count))
-        return false;
-
-    int status = uv_signal_init(&agent->loop.uv, &agent->hangup);
-    agent->hangup.data = agent;
-    if (status == 0)
-        status = uv_signal_start(&agent->hangup, on_hangup, SIGHUP);
-    return status == 0 || fail(agent->error, "cannot watch for SIGHUP: %s", uv_strerror(status));
+    return load_users(agent, key_count) &&
+           loop_watch_hangup(&agent->loop, on_hangup, agent, agent->error);
 }
 
 /* The sinks come last: a second daemon must fail on the port before it moves a file aside. */

@@ -29,7 +29,6 @@ struct agent {
     struct error *error;
     struct link_ue *link;
     struct loop loop;
-    uv_signal_t hangup;
     struct player player;
     struct metrics metrics;
     struct monitor monitor;
@@ -202,16 +201,6 @@ static void on_hangup(uv_signal_t *handle, int number)
     key_reload(agent->link, agent->config->link.key.id, agent->config->key_path);
 }
 
-static bool watch_hangup(struct agent *agent)
-{
-    int status = uv_signal_init(&agent->loop.uv, &agent->hangup);
-
-    agent->hangup.data = agent;
-    if (status == 0)
-        status = uv_signal_start(&agent->hangup, on_hangup, SIGHUP);
-    return status == 0 || fail(agent->error, "cannot watch for SIGHUP: %s", uv_strerror(status));
-}
-
 static void conclude(struct agent *agent)
 {
     const uint32_t id = agent->config->link.key.id;
@@ -256,7 +245,7 @@ bool agent_run(const struct agent_config *config, struct source *source, struct 
     agent.metrics = (struct metrics){&config->link, &agent.player, clock_now()};
     agent.monitor = metrics_monitor(&agent.metrics);
     if (loop_open(&agent.loop, error) && open_peers(&agent) && open_link(&agent, source) &&
-        watch_hangup(&agent) &&
+        loop_watch_hangup(&agent.loop, on_hangup, &agent, error) &&
         player_open(&agent.player, &config->player, source, agent.link, &agent.loop, error) &&
         monitor_open(&agent.monitor, &agent.loop, config->service.http, error)) {
         agent.player.handling = agent.monitor.server ? &agent.metrics.handling : NULL;

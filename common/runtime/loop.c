@@ -38,12 +38,13 @@ static void wake_by(struct loop *loop, int64_t deadline)
     loop->alarm_at = deadline;
 }
 
-static int watch_signal(struct loop *loop, uv_signal_t *handle, int number)
+static int watch_signal(struct loop *loop, uv_signal_t *handle, int number, uv_signal_cb act,
+                        void *context)
 {
     int status = uv_signal_init(&loop->uv, handle);
 
-    handle->data = loop;
-    return status ? status : uv_signal_start(handle, on_signal, number);
+    handle->data = context;
+    return status ? status : uv_signal_start(handle, act, number);
 }
 
 static int watch_alarm(struct loop *loop)
@@ -71,12 +72,19 @@ bool loop_open(struct loop *loop, struct error *error)
     int status = uv_loop_init(&loop->uv);
     loop->is_open = status == 0;
     if (status == 0)
-        status = watch_signal(loop, &loop->interrupt, SIGINT);
+        status = watch_signal(loop, &loop->interrupt, SIGINT, on_signal, loop);
     if (status == 0)
-        status = watch_signal(loop, &loop->terminate, SIGTERM);
+        status = watch_signal(loop, &loop->terminate, SIGTERM, on_signal, loop);
     if (status == 0)
         status = watch_alarm(loop);
     return status == 0 || fail(error, "cannot start the event loop: %s", uv_strerror(status));
+}
+
+bool loop_watch_hangup(struct loop *loop, uv_signal_cb reload, void *context, struct error *error)
+{
+    const int status = watch_signal(loop, &loop->hangup, SIGHUP, reload, context);
+
+    return status == 0 || fail(error, "cannot watch for SIGHUP: %s", uv_strerror(status));
 }
 
 void loop_run(struct loop *loop, loop_step *step, void *context)

@@ -11,7 +11,7 @@ typedef int64_t loop_step(void *context, int64_t now);
 
 struct loop {
     uv_loop_t uv;
-    uv_signal_t interrupt, terminate;
+    uv_signal_t interrupt, terminate, hangup;
     uv_poll_t alarm_poll;
     int alarm_fd;
     int64_t alarm_at;
@@ -20,6 +20,9 @@ struct loop {
 
 /* Also ignores SIGPIPE, and lifts the limit on open files as far as it goes. */
 bool loop_open(struct loop *loop, struct error *error);
+
+/* Has each SIGHUP call `reload`, whose handle has the context as its data. */
+bool loop_watch_hangup(struct loop *loop, uv_signal_cb reload, void *context, struct error *error);
 
 void loop_run(struct loop *loop, loop_step *step, void *context);
 void loop_stop(struct loop *loop);
