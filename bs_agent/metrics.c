@@ -4,7 +4,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "cli/settings_text.h"
 #include "page.h"
 #include "runtime/clock.h"
 

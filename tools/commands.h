@@ -1,4 +1,4 @@
-/* The subcommands of ntcq, each in the file of its name. */
+/* The subcommands of ntcq, each in the file or the folder of its name. */
 #ifndef TOOLS_COMMANDS_H
 #define TOOLS_COMMANDS_H
 

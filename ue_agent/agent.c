@@ -19,7 +19,7 @@
 
 /* One address of the base station. */
 struct peer {
-    struct udp udp;
+    struct udp udp; /* first, so that a socket leads to its peer */
     union address address;
     bool is_open;
 };
@@ -131,10 +131,9 @@ static void watch_overload(struct agent *agent, int64_t now)
     agent->withheld_count = counts->withheld;
     if (is_slowed && !agent->has_told_overload && log_limit_allows(&agent->overload_limit, now)) {
         progress_clear(&agent->player.progress);
-        log_warning(
-            "the base station is overloaded, and asks for fewer reports: one in %.1f ms for "
-            "now",
-            1e3 * in_seconds(counts->period));
+        log_warning("the base station is overloaded, and asks for fewer reports: "
+                    "one in %.1f ms for now",
+                    1e3 * in_seconds(counts->period));
         agent->has_told_overload = true;
     } else if (counts->period == 0 && agent->has_told_overload) {
         progress_clear(&agent->player.progress);

@@ -14,8 +14,7 @@ struct agent_config {
     struct service_config service;
 };
 
-/* Runs until the source's last report is acknowledged, SIGINT or SIGTERM comes, or something fails.
- */
+/* Runs until the last report is acknowledged, SIGINT or SIGTERM comes, or something fails. */
 bool agent_run(const struct agent_config *config, struct source *source, struct error *error);
 
 #endif

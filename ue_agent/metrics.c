@@ -4,7 +4,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "cli/settings_text.h"
 #include "runtime/clock.h"
 
 #define SILENT_AFTER SECOND /* with no answer, it counts as not connected */

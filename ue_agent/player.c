@@ -5,9 +5,11 @@
 #include "io/source/stream.h"
 #include "runtime/clock.h"
 
-#define FRAMES_PER_STEP 16 /* then acknowledgements, signals and the backlog get their turn, */
-#define TIME_PER_STEP   MILLISECOND        /* or after this long */
-#define BURST_PATIENCE  (20 * MILLISECOND) /* for frames that come merged, or in a burst */
+/* After either of these, acknowledgements, signals and the backlog get their turn. */
+#define FRAMES_PER_STEP 16
+#define TIME_PER_STEP   MILLISECOND
+
+#define BURST_PATIENCE (20 * MILLISECOND) /* for frames that come merged, or in a burst */
 
 bool player_is_lossless(const struct source *source, int64_t interval)
 {

@@ -11,14 +11,12 @@
 const struct option input_options[] = {
     {"input", "SOURCE",
      "channel estimates: a .npy, .npz, .mat, HDF5, SigMF or text file, or raw samples from a file, "
-     "a FIFO, - "
-     "for standard input, udp://HOST:PORT[?seq] or zmq+tcp://HOST:PORT[?pull]",
+     "a FIFO, - for standard input, udp://HOST:PORT[?seq] or zmq+tcp://HOST:PORT[?pull]",
      parse_text, INPUT(path), .letter = 'i', .is_required = true, .is_single = true},
     {"axes", "NAMES",
      "an array's axes in its own order, if not frame,antenna or frame,subband,antenna; rx is one "
      "of receive antennas, layer one of vectors to send as they are, symbol one to average over, "
-     "and iq one of real and "
-     "imaginary parts. Several may be antenna",
+     "and iq one of real and imaginary parts. Several may be antenna",
      parse_text, INPUT(axes)},
     {"variable", "NAME",
      "the array in a .mat, .npz or HDF5 file that has several, such as data.channel; RE,IM names "

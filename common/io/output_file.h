@@ -16,8 +16,7 @@ struct output_file {
     bool draft_exists;
 };
 
-/* The bytes that are free on an open file's disk. Infinite where that is not known, as of a pipe.
- */
+/* The bytes that are free on an open file's disk. Infinite if unknown, as of a pipe. */
 double disk_room(int fd);
 
 /* Fails if writing the output would replace the input. */

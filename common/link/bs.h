@@ -130,7 +130,7 @@ struct link_load {
     bool is_overloaded; /* UEs are being asked to report less often */
     uint64_t shed_count;
     struct link_lane_load {
-        size_t waiting_users, jobs_out;
+        size_t jobs_out;
         int64_t cost_out; /* the time that those jobs are expected to take */
     } lanes[LINK_LANE_COUNT];
 };

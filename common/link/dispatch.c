@@ -213,7 +213,7 @@ struct link_load link_bs_load(const struct link_bs *bs)
         const struct lane *lane = &bs->lanes[i];
 
         load.is_overloaded |= lane->governor.allowance > 0;
-        load.lanes[i] = (struct link_lane_load){lane->queue.count, lane->jobs_out, lane->cost_out};
+        load.lanes[i] = (struct link_lane_load){lane->jobs_out, lane->cost_out};
     }
     return load;
 }

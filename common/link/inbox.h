@@ -23,8 +23,8 @@ struct pending {
 
 struct inbox;
 
-/* For `capacity` reports of up to `longest` bytes. NULL if memory is short; release it with
- * free(). */
+/* For `capacity` reports of up to `longest` bytes.
+ * NULL if memory is short; release it with free(). */
 struct inbox *inbox_create(size_t capacity, size_t longest);
 
 bool inbox_is_full(const struct inbox *inbox);

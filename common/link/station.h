@@ -17,8 +17,7 @@ struct lane {
     struct fair_queue queue;
 };
 
-/* Every wait of one kind is equally long, so a queue in order of arrival is in order
- * of deadline. */
+/* Every wait of one kind is equally long, so a queue by arrival is also one by deadline. */
 struct link_bs {
     struct link_bs_config config;
     struct admission admission;

@@ -57,7 +57,7 @@ struct link_ue_counts {
     uint64_t bytes_sent, bytes_received; /* of UDP payload */
     int64_t round_trip;                  /* smoothed; 0 until measured */
     int64_t round_trip_sample;           /* that the last datagram gave, or 0 */
-    int64_t period;                      /* the least between reports that it asks for, or 0 */
+    int64_t period;                      /* the least between reports that it is asked for, or 0 */
     int64_t acked_at;                    /* when a report was last acknowledged, or 0 */
 };
 

@@ -34,8 +34,7 @@ bool address_resolve(const char *text, enum address_use use, struct address_list
 
 union address address_of(const struct sockaddr *address);
 
-/* Whether what is sent to `to` plainly arrives at a socket that is bound to `bound` on
- * this host. */
+/* Whether what is sent to `to` plainly arrives at this host's socket that is bound to `bound`. */
 bool address_reaches(const union address *to, const union address *bound);
 
 socklen_t address_size(const union address *address);

@@ -40,8 +40,7 @@ static char *trim(char *line)
     return start;
 }
 
-/* Up to the value, spaces of every kind become those that inih knows. Within it they are its own.
- */
+/* Before the value, spaces of every kind become those that inih knows. The value keeps its own. */
 static void make_spaces_plain(char *line)
 {
     char *mark = line + strcspn(line, "=:");

@@ -1,7 +1,6 @@
 /* Runs the event loop. */
 #include "runtime/loop.h"
 
-#include <string.h>
 #include <sys/resource.h>
 #include <sys/timerfd.h>
 #include <unistd.h>

@@ -27,8 +27,8 @@ bool loop_watch_hangup(struct loop *loop, uv_signal_cb reload, void *context, st
 void loop_run(struct loop *loop, loop_step *step, void *context);
 void loop_stop(struct loop *loop);
 
-/* Closes every handle on the loop; their memory must last until it returns. Safe on a
- * zeroed loop. */
+/* Closes every handle on the loop; their memory must last until it returns.
+ * Safe on a zeroed loop. */
 void loop_close(struct loop *loop);
 
 #endif

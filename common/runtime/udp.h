@@ -44,8 +44,8 @@ bool udp_open_toward(struct udp *udp, struct loop *loop, const union address *pe
 
 union address udp_local_address(const struct udp *udp);
 
-/* Never waits: what the kernel does not take is lost, as on the wire. Returns 0 or a
- * libuv error. */
+/* Never waits: what the kernel does not take is lost, as on the wire.
+ * Returns 0 or a libuv error. */
 int udp_send(struct udp *udp, const uint8_t *bytes, size_t size, const struct udp_route *route);
 
 /* For a busy socket: as udp_send(), but the datagram may wait until udp_flush(). */

@@ -1,7 +1,4 @@
 /* The results as JSON. docs/evaluation.md lists the fields. */
-#include <math.h>
-#include <stdio.h>
-
 #include "output.h"
 
 static json_object *add_gains(json_object *object, struct method_results method)

@@ -24,8 +24,7 @@ struct inspection {
     struct attempt suggested; /* zeroed if there is no suggestion */
 };
 
-/* Takes a zeroed struct. It fails if there is nothing to say but the refusal. Close it even then.
- */
+/* Takes a zeroed struct. Fails if there is only the refusal to tell. Close it even then. */
 bool inspection_open(struct inspection *inspection, struct source_config config,
                      struct error *error);
 

@@ -86,8 +86,7 @@ static bool read_keys(struct key_list *keys, const struct arguments *arguments, 
                    arguments->keys_path, keys->count));
 }
 
-/* Each layer has a slowly fading channel, the same in every subband, and is weaker than the last.
- */
+/* Each layer fades slowly, is the same in every subband, and is weaker than the one before. */
 static void next_frame(struct channel *channels, struct frame_shape shape, ntcq_complex *frame)
 {
     const size_t width = shape.layer_count * shape.antenna_count;

@@ -5,7 +5,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "ntcq_private.h"
 #include "phases.h"
 
 #define PRIOR_BLOCKS   1.0F  /* the weight of the pooled statistics in each component */

@@ -2,7 +2,7 @@
 #ifndef MIXTURE_COMPONENT_H
 #define MIXTURE_COMPONENT_H
 
-#include "cli/mixture_file.h"
+#include "ntcq_private.h"
 #include "sample.h"
 
 #define MOST_ANTENNAS ADAPTIVE_MAX_LEARNED

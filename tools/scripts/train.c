@@ -1,5 +1,5 @@
-/* Trains the codebooks by Lloyd's iteration on seeded Gaussian vectors, and
- * prints trained_table.c. */
+/* Trains the codebooks by Lloyd's iteration on seeded Gaussian vectors.
+ * It prints trained_table.c. */
 #include <complex.h>
 #include <math.h>
 #include <stdio.h>

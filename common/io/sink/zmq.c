@@ -1,7 +1,6 @@
 /* Beams from a ZeroMQ publisher. It is an XPUB, which to its subscribers is a PUB, and which shows
  * them coming and going. */
 #include <errno.h>
-#include <string.h>
 
 #include "io/sink/live.h"
 #include "io/zeromq.h"
