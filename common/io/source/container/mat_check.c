@@ -100,6 +100,14 @@ static bool take_fields(const struct checking *checking, struct span *rest, doub
     return field_count <= MAX_ARRAYS;
 }
 
+static bool take_name(const struct checking *checking, struct span *rest)
+{
+    struct element name;
+
+    return take_element(checking, rest, &name) &&
+           (name.type == MAT_T_INT8 || name.type == MAT_T_UTF8) && size_of(name) <= MAX_NAME;
+}
+
 static bool check_array(struct checking *checking, struct span rest, size_t depth);
 
 /* NOLINTNEXTLINE(misc-no-recursion): extraction_check_depth() bounds it */
@@ -125,7 +133,6 @@ static bool take_arrays(struct checking *checking, struct span *rest, double cou
 static bool check_array(struct checking *checking, struct span rest, size_t depth)
 {
     struct element flags;
-    struct element name;
     double count;
 
     if (!extraction_check_depth(checking->extraction, depth) ||
@@ -134,10 +141,13 @@ static bool check_array(struct checking *checking, struct span rest, size_t dept
 
     const uint32_t bits = word_at(checking, flags.content.at);
     const uint32_t class = bits & 0xff;
-    if (class == MAT_C_OPAQUE)
-        return true;
-    if (!take_count(checking, &rest, &count) || !take_element(checking, &rest, &name) ||
-        size_of(name) > MAX_NAME)
+    if (class == MAT_C_OPAQUE) { /* it has no shape, but also names its system and its class */
+        for (int i = 0; i < 3; i++)
+            if (!take_name(checking, &rest))
+                return false;
+        return take_arrays(checking, &rest, 1, depth + 1);
+    }
+    if (!take_count(checking, &rest, &count) || !take_name(checking, &rest))
         return false;
     if (class >= MAT_C_DOUBLE && class <= MAT_C_UINT64)
         return count == 0 || (take_numbers(checking, &rest, count) &&
