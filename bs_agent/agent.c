@@ -186,10 +186,10 @@ static void on_hangup(uv_signal_t *handle, int number)
 {
     struct agent *agent = handle->data;
     struct error error = {0};
-    struct key_list list;
+    struct key_list list = {0};
 
     (void)number;
-    if (load_keys(agent, &list, &error))
+    if (key_file_can_reload(agent->config->keys_path, &error) && load_keys(agent, &list, &error))
         log_info("reloaded %s: %zu key%s", agent->config->keys_path, list.count,
                  plural(list.count));
     else

@@ -1,4 +1,6 @@
 /* ntcq-bs: tracks each user's feedback and puts out its beamformers. */
+#include <signal.h>
+
 #include "agent.h"
 #include "link/bs.h"
 
@@ -78,6 +80,7 @@ int main(int argc, char **argv)
         groups,
     };
 
+    signal(SIGHUP, SIG_IGN); /* until the loop watches for it */
     if (service_parse(&config.service, command, argc, argv, &error) &&
         check_precoder(&config.precoding, has_rounds, has_snr, &error))
         agent_run(&config, &error);

@@ -3,7 +3,6 @@
 
 #include <inttypes.h>
 #include <sodium.h>
-#include <sys/stat.h>
 
 #include "cli/key_file.h"
 #include "runtime/clock.h"
@@ -24,14 +23,9 @@ bool key_read(struct link_key *key, const char *path, struct error *error)
     return is_read;
 }
 
-/* Reading a pipe again could wait for ever, or take the input's bytes. */
 static bool read_again(struct link_key *key, uint32_t id, const char *path, struct error *error)
 {
-    struct stat status;
-
-    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
-        return reject(error, "%s is not a regular file, so it is read only once", path);
-    return key_read(key, path, error) &&
+    return key_file_can_reload(path, error) && key_read(key, path, error) &&
            (key->id == id ||
             reject(error, "%s is now for ue %" PRIu32 ", and a new id takes a restart", path,
                    key->id));

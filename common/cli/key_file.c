@@ -125,6 +125,15 @@ bool key_file_read(struct key_list *list, const char *path, struct error *error)
     return is_read;
 }
 
+bool key_file_can_reload(const char *path, struct error *error)
+{
+    struct stat status;
+
+    if (strcmp(path, "-") == 0 || (stat(path, &status) == 0 && !S_ISREG(status.st_mode)))
+        return reject(error, "%s is not a regular file, so it is read only once", path);
+    return true;
+}
+
 void key_list_free(struct key_list *list)
 {
     if (list->keys)

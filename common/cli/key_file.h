@@ -13,6 +13,10 @@ struct key_list {
 
 /* The list may come back empty. Free it even if this fails. No message ever quotes the file. */
 bool key_file_read(struct key_list *list, const char *path, struct error *error);
+/* Whether it may be read a second time. Reading a pipe again could wait for ever, find no keys, or
+ * take the input's bytes. */
+bool key_file_can_reload(const char *path, struct error *error);
+
 void key_list_free(struct key_list *list);
 
 /* Of two struct link_key, for qsort() and bsearch(). */

@@ -56,3 +56,15 @@ def test_a_key_is_replaced_with_no_restart(lab, ue_is_first):
     ue.wait()
     bs.stop()
     assert bs.beams[-1]["frame"] == 19
+
+
+def test_a_base_station_does_not_wait_on_a_pipe_for_its_keys(lab):
+    bs = lab.bs()
+    keys = pathlib.Path("users.keys")
+    keys.unlink()
+    os.mkfifo(keys)
+    hang_up(bs, "keeping the old keys: .* read only once")
+    ue = lab.ue(bs.address, 1, "-", *OPTIONS)
+    ue.feed(TRACE)
+    ue.wait()
+    assert len(bs.wait_for_beams(1, 20)) == 20
