@@ -114,7 +114,7 @@ void journal_overflow(struct journal *journal, uint32_t count)
     journal->shed_count += new_count;
     if (new_count > 0 && log_limit_allows(&journal->shed_limit, clock_now()))
         log_warning("datagrams come faster than they can be served, and %" PRIu64
-                    " were shed so far; bursts need a net.core.rmem_max of 4194304",
+                    " were shed so far; if they come in bursts, set a net.core.rmem_max of 4194304",
                     journal->shed_count);
 }
 

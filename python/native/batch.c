@@ -51,8 +51,9 @@ void native_encode(struct end *end, const struct native_batch *batch)
         const float complex *target = next_target(end, batch, frame);
         struct ntcq_outcome outcome;
         const bool has_report =
-            target && ntcq_encode(end->encoder, target, batch->reports + frame * end->report_size,
-                                  &outcome) == NTCQ_OK;
+            target && ntcq_encode_sized(end->encoder, target, shape_weights(end->trace.input.shape),
+                                        batch->reports + frame * end->report_size, end->report_size,
+                                        &outcome) == NTCQ_OK;
 
         batch->bit_counts[frame] = has_report ? (int64_t)outcome.bit_count : 0;
         write_state(end, batch, frame);

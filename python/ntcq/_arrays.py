@@ -20,7 +20,7 @@ def complex_array(values: ArrayLike, name: str) -> NDArray[Any]:
 def single(array: NDArray[Any]) -> Complex:
     """Contiguous complex64. A frame that would become zeros or Inf is refused, and not skipped."""
     with np.errstate(all="ignore"):
-        result = np.require(array, np.complex64, "CA")
+        result = np.require(array, np.complex64, ["C", "A"])
     if array.itemsize > result.itemsize and result.size:
         axes = tuple(range(1, array.ndim))
         is_lost = result.any(axes) != array.any(axes)

@@ -52,7 +52,8 @@ def test_each_way_to_install_passes_the_packages_tests(way, numpy):
     run = new_environment(pathlib.Path("venv").absolute())
     if way != "git":
         run(f"pip install build; python -m build --{way} --outdir dist '{ROOT}'")
-    run(f"pip install pytest 'numpy=={numpy}.*' {f'git+file://{ROOT}' if way == 'git' else 'dist/*'}")
+    package = f"git+file://{ROOT}" if way == "git" else "dist/*"
+    run(f"pip install pytest 'numpy=={numpy}.*' {package}")
     summary = run(f"python -m pytest -p no:cacheprovider '{ROOT}/python/tests'")
     assert "skipped" not in summary.lower()
 

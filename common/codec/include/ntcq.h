@@ -246,7 +246,7 @@ struct ntcq_matrix_settings {
     unsigned group;                         /* subcarriers to a subband; the last takes the rest */
     unsigned row_count, polarization_count; /* as in struct ntcq_settings */
     unsigned layer_count;
-    unsigned reserved[9];
+    uint64_t reserved[4];
 };
 
 /* NULL if the settings are usable, or else the constraint that they break. */

@@ -110,7 +110,7 @@ static bool mend_gaps(struct source *source, const struct sigmf_meta *meta, uint
     const size_t sample_size = meta->channel_count * 2 * number_size(meta->format);
     double whole_size = (double)*size;
 
-    if (meta->gaps[meta->gap_count - 1].sample > *size / sample_size)
+    if ((double)meta->gaps[meta->gap_count - 1].sample * (double)sample_size > whole_size)
         return reject(error, "%s is truncated: its last capture begins after its samples end",
                       source->name);
     for (size_t i = 0; i < meta->gap_count; i++)

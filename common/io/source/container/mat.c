@@ -63,9 +63,9 @@ static struct leaf describe(const matvar_t *variable)
 static bool copy(struct extraction *extraction, const struct place *place, mat_t *mat,
                  matvar_t *variable, const struct array *array)
 {
-    const size_t total = (size_t)array_size(array) / array->entry_size;
+    const size_t total = (size_t)(array_size(array) / (double)array->entry_size);
     const size_t size = number_size(array->format);
-    const size_t part_count = array->entry_size / size;
+    const size_t part_count = array->part_stride ? 2 : 1;
     _Alignas(double) uint8_t parts[2][CHUNK_ENTRIES * sizeof(double)];
     uint8_t entries[sizeof parts];
     mat_complex_split_t split = {parts[0], parts[1]};

@@ -55,16 +55,16 @@ static bool copy_variable(struct unpacking *unpacking)
 struct inflation {
     z_stream stream;
     int status;
-    uint8_t packed[CHUNK_SIZE];
+    uint8_t packed[CHUNK_SIZE], plain[CHUNK_SIZE];
 };
 
 /* Returns how many bytes it got, which is fewer only at the end or after a fault. */
 static size_t inflate_some(const struct unpacking *unpacking, struct inflation *inflation,
-                           uint8_t *bytes, size_t size)
+                           size_t size)
 {
     z_stream *stream = &inflation->stream;
 
-    stream->next_out = bytes;
+    stream->next_out = inflation->plain;
     stream->avail_out = (unsigned)size;
     while (inflation->status == Z_OK && stream->avail_out > 0) {
         if (stream->avail_in == 0) {
@@ -82,8 +82,8 @@ static size_t inflate_some(const struct unpacking *unpacking, struct inflation *
 static bool inflate_stream(struct unpacking *unpacking, struct inflation *inflation)
 {
     struct error *error = unpacking->extraction->error;
-    uint8_t chunk[CHUNK_SIZE];
-    size_t size = inflate_some(unpacking, inflation, chunk, MAT_TAG_SIZE);
+    const uint8_t *chunk = inflation->plain;
+    size_t size = inflate_some(unpacking, inflation, MAT_TAG_SIZE);
 
     if (size < MAT_TAG_SIZE)
         return reject_variable(unpacking);
@@ -93,7 +93,7 @@ static bool inflate_stream(struct unpacking *unpacking, struct inflation *inflat
     if (!unpacking->plain)
         return true;
     for (; size > 0 && inflation->stream.total_out <= stated;
-         size = inflate_some(unpacking, inflation, chunk, sizeof chunk))
+         size = inflate_some(unpacking, inflation, CHUNK_SIZE))
         if (!spool_write(unpacking->plain, chunk, size, error))
             return false;
     return ((inflation->status == Z_STREAM_END && inflation->stream.total_out <= stated) ||
