@@ -52,6 +52,7 @@ REAL_TRACES = {
 }
 
 
+@pytest.mark.statistics
 @pytest.mark.parametrize("bits", [1, 2, 3])
 @pytest.mark.parametrize("name", REAL_TRACES)
 def test_it_beats_the_specialists_on_real_traces(shared_data, name, bits):
@@ -62,6 +63,7 @@ def test_it_beats_the_specialists_on_real_traces(shared_data, name, bits):
     assert adaptive > floors[bits - 1] > max(rivals.values()) > rival_floors[bits - 1], rivals
 
 
+@pytest.mark.statistics
 @pytest.mark.parametrize("bits, alone, settled",
                          [(1, 0.47, 0.968), (2, 0.725, 0.988), (3, 0.86, 0.994)])
 def test_it_holds_its_own_on_the_papers_channels(bits, alone, settled):
@@ -69,6 +71,7 @@ def test_it_holds_its_own_on_the_papers_channels(bits, alone, settled):
     assert mean_j(gauss_markov(600, 64), "--bits", bits, after=100) > settled
 
 
+@pytest.mark.statistics
 @pytest.mark.parametrize("states, table", [(16, (0.482, 0.730, 0.862, 0.930)),
                                            (64, (0.488, 0.736, 0.866, 0.932)),
                                            (256, (0.491, 0.740, 0.868))])

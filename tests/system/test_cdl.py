@@ -26,6 +26,7 @@ def spread_along(trace, axis, step):
     return np.sqrt(1 - match.real) / (2 * np.pi * step)
 
 
+@pytest.mark.statistics
 def test_etype2_gains_on_400_users_of_cdl_c_what_it_does_on_other_implementations():
     trace = gen("cdl-c", 400, "--array", "2x8x2", "--rx", 4, "--new-users")
     assert trace.shape == (400, 52, 4, 32)

@@ -17,6 +17,7 @@ IID_TABLE = {
 every_rate = pytest.mark.parametrize("bits", [1, 2, 3])
 
 
+@pytest.mark.statistics
 @pytest.mark.parametrize("antennas, start", IID_TABLE)
 def test_iid_gain_meets_the_table(antennas, start):
     trace = iid(6000, antennas)

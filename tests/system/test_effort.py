@@ -22,6 +22,7 @@ def new_users(tmp_path_factory):
     return np.linalg.svd(np.load(path).reshape(60, 13, 16, 32), full_matrices=False)[2][:, :, 0]
 
 
+@pytest.mark.statistics
 @pytest.mark.parametrize("budget", [55, 111])
 def test_more_effort_gives_more_gain_on_new_users(new_users, budget):
     fast, normal, best = (mean_j(new_users, *PANEL, "--budget", budget, "--effort", effort)
@@ -29,6 +30,7 @@ def test_more_effort_gives_more_gain_on_new_users(new_users, budget):
     assert fast < normal < best
 
 
+@pytest.mark.statistics
 @pytest.mark.parametrize("budget, name", [(31, "type1"), (111, "etype2_3")])
 def test_new_users_get_more_than_from_nrs_codebook_of_that_size(new_users, budget, name):
     result = evaluate(save(new_users), *PANEL, "--budget", budget, "--compare")
@@ -37,6 +39,7 @@ def test_new_users_get_more_than_from_nrs_codebook_of_that_size(new_users, budge
     assert result["mean_j"] > rival["mean_j"] + 0.01
 
 
+@pytest.mark.statistics
 def test_a_competitions_users_get_more_than_from_type_1(shared_data):
     """The eigenvectors are from a 2023 competition on learned CSI feedback, by way of
     liangoy/csi_compression_oppo on GitHub."""

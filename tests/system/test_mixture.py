@@ -39,6 +39,7 @@ def distortion(*options):
     return 1 - evaluate(save(HELD_OUT), *BUDGET, *options)["mean_j"]
 
 
+@pytest.mark.statistics
 def test_it_gains_on_users_that_it_has_not_seen():
     ntcq("gen", "--model", "cdl-c", "--frames", 1600, "--antennas", 16, "--subbands", 4,
          "--speed", "300km/h", "-o", "site.npy")
@@ -49,6 +50,7 @@ def test_it_gains_on_users_that_it_has_not_seen():
     assert within < 0.9 * without
 
 
+@pytest.mark.statistics
 def test_several_components_gain_more_than_one():
     learn(count=1)
     one = distortion(*MIXTURE)

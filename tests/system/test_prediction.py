@@ -31,6 +31,7 @@ def settled_loss(estimates, truth, *options):
     return 1 - shares(estimates, truth, *options)[100:].mean()
 
 
+@pytest.mark.statistics
 @pytest.mark.parametrize("model, speed, options, left", [
     ("cdl-a", 30, (), 0.6), ("cdl-b", 10, (), 0.6), ("cdl-c", 60, (), 0.85),
     ("cdl-c", 10, ("--phase-jitter", "--timing-jitter"), 0.6)])
@@ -100,12 +101,14 @@ def test_with_no_order_in_time_it_finds_the_long_term_beam():
     assert held + 0.1 < best - 0.04 < predicted
 
 
+@pytest.mark.statistics
 def test_on_a_measured_distributed_array(shared_data):
     trace = np.load(shared_data / "channels" / "techtile_42.npy")
     beams = round_trip(save(trace), "--bits", 4, "--ahead", 1)
     assert gains(trace[51:], beams[50:-1]).mean() > 0.65
 
 
+@pytest.mark.statistics
 @pytest.mark.parametrize("name, options", [
     ("lensfd_80", ()), ("berlin_los_32", ()), ("intel5300_30x3", ()),
     ("ubilocate_256x4x4", ("--axes", "frame,subband,rx,antenna", "--group", 4))])
@@ -116,6 +119,7 @@ def test_it_does_no_harm_on_other_real_traces(shared_data, name, options):
     assert predicted["power_share"] > held["power_share"] - 0.005
 
 
+@pytest.mark.statistics
 def test_on_the_oracles_scene_at_30_kmh(oracle):
     found = []
     for seed in range(3):

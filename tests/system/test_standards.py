@@ -49,6 +49,7 @@ def test_the_others_have_the_standards_sizes(name, rank, array, bits):
     assert feed_back(name, layers, array)[0][0]["bits"] == bits
 
 
+@pytest.mark.statistics
 @pytest.mark.parametrize("name", EXPECTED_J)
 def test_each_gains_what_the_oracle_did(name):
     for rank, expected in enumerate(EXPECTED_J[name], 1):
