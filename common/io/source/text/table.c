@@ -151,14 +151,27 @@ static bool is_row_with_words(struct table *table, const char *line, struct erro
     return table->separator;
 }
 
-/* NumPy's savetxt() writes its header as a comment. Other comments are no header. */
+/* Whether this line clearly names the columns of that row. */
+static bool heads(struct table *table, const char *line, const char *row, struct error *error)
+{
+    const struct columns *columns = &table->columns;
+
+    return columns_read(&table->columns, line, row, table->separator, error) && columns->list &&
+           columns->is_telling;
+}
+
+/* NumPy's savetxt() writes its header as a comment. Other comments are no header. A row of units
+ * may stand between the names and the numbers. */
 static bool read_header(struct table *table, const char *line, struct error *error)
 {
     struct columns *columns = &table->columns;
     const bool is_commented = !table->last_title[0];
+    const char *header = is_commented ? table->last_comment : table->last_title;
 
-    if (!columns_read(columns, is_commented ? table->last_comment : table->last_title, line,
-                      table->separator, error))
+    if (!heads(table, header, line, error) && heads(table, table->title_above, line, error))
+        header = table->title_above;
+    if (error->status != STATUS_DONE ||
+        !columns_read(columns, header, line, table->separator, error))
         return false;
     if (is_commented && !columns->is_telling)
         columns_free(columns);
@@ -182,6 +195,7 @@ static const char *find_first_row(struct table *table, struct error *error)
             table->separator = text_likely_separator(line);
             break; /* and the row names the cell that is wrong */
         }
+        memcpy(table->title_above, table->last_title, sizeof table->title_above);
         snprintf(table->last_title, sizeof table->last_title, "%s", line);
     }
     return line && error->status == STATUS_DONE && read_header(table, line, error) ? line : NULL;

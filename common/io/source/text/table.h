@@ -9,7 +9,7 @@
 struct table {
     const char *name;
     struct text_lines lines;
-    char last_title[MAX_LINE + 1], last_comment[MAX_LINE + 1];
+    char last_title[MAX_LINE + 1], title_above[MAX_LINE + 1], last_comment[MAX_LINE + 1];
     struct columns columns; /* with no list if no header names them */
     char separator;
 
