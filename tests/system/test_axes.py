@@ -104,6 +104,18 @@ def test_the_axes_that_a_refusal_suggests_give_the_right_beams(array, meant):
     assert_reads_as("trace.npy", meant, "--axes", suggested_axes(refusal(save(array)))[0])
 
 
+@pytest.mark.parametrize("speed", [3, 15, 100])
+@pytest.mark.parametrize("frames, name, options", [(100, "h.mat", ()),
+                                                   (64, "h.npy", ("--antennas", 32))])
+def test_frames_are_found_at_the_end_as_in_matlab(speed, frames, name, options):
+    ntcq("gen", "--model", "cdl-c", "--rx", 4, "--frames", frames, "--speed", f"{speed}km/h",
+         "-o", "gen.npy")
+    channel = np.load("gen.npy").transpose(3, 2, 1, 0).copy()
+    np.save("h.npy", channel)
+    scipy.io.savemat("h.mat", {"H": channel})
+    assert f"antenna,rx,subband,frame ({frames} frames of 32 antennas)" in refusal(name, *options)
+
+
 @pytest.mark.parametrize("array", [iid(1100, 1200), abs(WIDE), np.ones((3,) * 6, complex)],
                          ids=range(3))
 def test_a_refusal_suggests_no_axes_where_none_would_do(array):

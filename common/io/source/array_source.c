@@ -50,6 +50,9 @@ static void append_advice(struct error *message, struct axes likely,
     const uint64_t frame_count = axis_length(&likely, AXIS_FRAME);
 
     TEXT_APPEND(message->text, "pass --axes %s", axes_text(&likely).text);
+    if (likely.array.axis_count > 3)
+        TEXT_APPEND(message->text, " (%" PRIu64 " frame%s of %" PRIu64 " antennas)", frame_count,
+                    plural(frame_count), axis_length(&likely, AXIS_ANTENNA));
     if (swap_time_and_frequency(&likely, config))
         TEXT_APPEND(message->text, ", or --axes %s if the %" PRIu64 " are subcarriers",
                     axes_text(&likely).text, frame_count);

@@ -44,12 +44,17 @@ static bool may_be_antennas(const struct guess *guess, size_t i)
                                         : length <= guess->config->max_antennas;
 }
 
+static bool is_power_of_two(uint64_t length)
+{
+    return (length & (length - 1)) == 0;
+}
+
 /* Whether an axis is clearly less like antennas than one whose likeness is `other`. At a length
  * that arrays usually have, an even step of the phase counts as a direction, and not as a timing
  * error. */
 static bool is_outranked(uint64_t length, struct likeness own, double other)
 {
-    if (length <= LARGE_ARRAY && (length & (length - 1)) == 0)
+    if (length <= LARGE_ARRAY && is_power_of_two(length))
         return own.same_phase > VERY_ALIKE && 1 - other > 3 * (1 - own.same_phase) + 0.1;
     return own.any_phase > (length > LARGE_ARRAY ? 0.6 : ALIKE) &&
            1 - other > 2 * (1 - own.any_phase) + 0.05;
@@ -123,24 +128,42 @@ static size_t find_subbands(const struct guess *guess)
     return best;
 }
 
-static void take_time_and_frequency(struct guess *guess)
+/* MATLAB's 5G and LTE grids are whole resource blocks by a slot's symbols. */
+static bool take_grid(struct guess *guess)
+{
+    if (!guess->axes->array.is_column_major || length_of(guess, 0) % 12 != 0 ||
+        length_of(guess, 1) != SLOT)
+        return false;
+    assign(guess, 1, AXIS_SYMBOL);
+    assign(guess, 0, AXIS_SUBBAND);
+    if (guess->open_count > 2)
+        assign(guess, guess->open_count - 1, AXIS_FRAME);
+    return true;
+}
+
+/* Frames are at one end, so it is the other that may be antennas. NumPy's users put the frames
+ * first, and MATLAB's either way. */
+static bool ends_in_frames(const struct guess *guess)
 {
     const size_t last = guess->open_count - 1;
+    const bool is_like_array = is_power_of_two(length_of(guess, 0));
 
-    /* MATLAB's 5G and LTE grids are whole resource blocks by a slot's symbols. */
-    if (guess->axes->array.is_column_major && length_of(guess, 0) % 12 == 0 &&
-        length_of(guess, 1) == SLOT) {
-        assign(guess, 1, AXIS_SYMBOL);
-        assign(guess, 0, AXIS_SUBBAND);
-        if (guess->open_count > 2)
-            assign(guess, guess->open_count - 1, AXIS_FRAME);
+    if (guess->config->antenna_count && may_be_antennas(guess, 0) != may_be_antennas(guess, last))
+        return may_be_antennas(guess, 0);
+    if (!guess->axes->array.is_column_major)
+        return false;
+    if (is_like_array && !is_power_of_two(length_of(guess, last)) &&
+        likeness_of(guess, 0).same_phase < VERY_ALIKE)
+        return true;
+    return likeness_of(guess, last).any_phase > ALIKE &&
+           likeness_of(guess, 0).any_phase < likeness_of(guess, last).any_phase;
+}
+
+static void take_time_and_frequency(struct guess *guess)
+{
+    if (take_grid(guess))
         return;
-    }
-
-    const bool ends_in_frames =
-        guess->axes->array.is_column_major && likeness_of(guess, last).any_phase > ALIKE &&
-        likeness_of(guess, 0).any_phase < likeness_of(guess, last).any_phase;
-    assign(guess, ends_in_frames ? last : 0, AXIS_FRAME);
+    assign(guess, ends_in_frames(guess) ? guess->open_count - 1 : 0, AXIS_FRAME);
     assign(guess, find_subbands(guess), AXIS_SUBBAND);
     for (size_t i = 0; i < guess->open_count; i++) {
         if (length_of(guess, i) <= SLOT && likeness_of(guess, i).same_phase > VERY_ALIKE) {
