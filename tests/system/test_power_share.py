@@ -53,6 +53,15 @@ def test_the_share_is_on_the_truth_when_the_beam_is_used_and_its_losses_add_up(t
     assert min(result["lost_db"].values()) > 0.02
 
 
+def test_the_truth_may_be_another_array_of_the_inputs_file(truth):
+    np.savez("both.npz", noisy=np.load("noisy.npy"), clean=truth)
+    options = *READ, *QUICK_CODEC, "--truth"
+    both = "both.npz", "--variable", "noisy", *options, "both.npz"
+    assert evaluate(*both, "--truth-variable", "clean") == evaluate("noisy.npy", *options,
+                                                                    "truth.npy")
+    assert "--truth is the input itself" in ntcq("eval", "-i", *both).stderr
+
+
 def test_the_truth_changes_no_older_field(truth):
     options = *READ, "--delay-frames", 1, "--compare", *QUICK_CODEC
     plain, with_truth = (evaluate("noisy.npy", *options, *more)

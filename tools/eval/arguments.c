@@ -24,6 +24,8 @@ static const struct option measure_options[] = {
      "take the power share and the sum rate on this channel, which has the input's shape and is "
      "read with its options",
      parse_text_list, FIELD(truths)},
+    {"truth-variable", "NAME", "the array in that file, if it is not the input's --variable",
+     parse_text, FIELD(truth_variable)},
     {"compare", NULL,
      "add NR's Type I and eType II, 802.11's angles, and simple methods with the same bits per "
      "antenna",
@@ -89,6 +91,8 @@ static bool check_arguments(const struct arguments *arguments, struct error *err
     if (arguments->sweeps.count > 1)
         return reject(
             error, "--sweep takes one option; for a grid, run it once for each value of the other");
+    if (arguments->truth_variable && arguments->truths.count == 0)
+        return reject(error, "--truth-variable needs --truth, which may be the input's file");
     if (arguments->wants_json && arguments->wants_csv)
         return reject(error, "give either --json or --csv");
     if (arguments->has_max_age &&

@@ -9,6 +9,7 @@ struct arguments {
     bool is_first_point; /* of a sweep, which alone logs what all its points share */
     struct source_config input;
     struct text_list inputs, truths, sweeps;
+    const char *truth_variable;
     struct codec_config codec;
     struct plan plan;                    /* as far as it is known before a trace is open */
     bool has_interval, has_frame_option; /* the second is --delay-frames or --by-frame */

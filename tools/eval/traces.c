@@ -38,6 +38,8 @@ static bool open_named(struct source *source, struct path_text *path,
 
     config.path = names->texts[0];
     config.is_like_another = user > 0;
+    if (names == &arguments->truths && arguments->truth_variable)
+        config.variable = arguments->truth_variable;
     if (has_one_for_each(arguments, names) && names->count > 1) {
         config.path = names->texts[user];
     } else if (has_one_for_each(arguments, names)) {
@@ -141,6 +143,9 @@ bool traces_open(struct traces *traces, const struct arguments *arguments, struc
     if (!check_names(arguments, "--input", &arguments->inputs, error) ||
         !check_names(arguments, "--truth", &arguments->truths, error))
         return false;
+    if (arguments->plan.has_truth && !arguments->truth_variable && !arguments->input.is_quiet &&
+        strcmp(arguments->inputs.texts[0], arguments->truths.texts[0]) == 0)
+        log_warning("--truth is the input itself; name another array in it with --truth-variable");
     if (arguments->plan.has_truth && has_own != has_one_for_each(arguments, &arguments->truths))
         return reject(error,
                       "--input and --truth must both name one file, or both a file for each user");
