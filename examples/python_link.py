@@ -14,7 +14,8 @@ import ntcq
 def main(estimate_url: str, beam_url: str) -> None:
     channel = ntcq.cdl("c", frames=200, array="2x8x1", subbands=4)
     weights = []
-    with ntcq.BeamReceiver(beam_url, timeout=10) as beams, ntcq.Feeder(estimate_url) as ue:
+    with (ntcq.BeamReceiver(beam_url, timeout=10) as beams,
+          ntcq.Feeder(estimate_url, antennas=16, subbands=4) as ue):
         for frame in channel:
             ue.send(frame)
             weights.append(next(beams).weights)

@@ -71,7 +71,8 @@ static bool decode(struct end *end, const uint8_t *report, int64_t stated, struc
     if (bit_count - length > (stated < 0 ? 7 : 0))
         return reject(error, "it has %zu bits, and a report of these settings ends after %zu",
                       bit_count, length);
-    return ntcq_decode(end->decoder, report, bit_count, &(size_t){0}) == NTCQ_OK;
+    return ntcq_decode(end->decoder, report, bit_count, &(size_t){0}) == NTCQ_OK ||
+           reject(error, "it is malformed");
 }
 
 size_t native_decode(struct end *end, const struct native_batch *batch, struct error *error)

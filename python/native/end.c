@@ -97,11 +97,9 @@ void native_close(struct end *end)
     free(end);
 }
 
-/* The predictor starts cold at frame 0. */
 void native_reset(struct end *end)
 {
     ntcq_decoder_reset(end->decoder);
-    end->trace.input.frames_read = 0;
 }
 
 void native_copy(struct end *to, const struct end *from)

@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import ctypes
 import operator
+import warnings
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,6 +39,8 @@ def cdl(profile: str, frames: int, *, array: str | tuple[int, ...] = "2x8x2", rx
                  turn_deg_s=(-3600, turn_deg_s, 3600), carrier_hz=(1e6, carrier_hz, 1e13),
                  spacing_hz=(1, spacing_hz, 1e11), delay_spread_s=(0, delay_spread_s, 1e-3),
                  interval_s=(0, interval_s, 86400), seed=(0, operator.index(seed), MAX_SEED))
+    if not {new_users, isotropic} <= {False, True}:
+        raise TypeError("new_users and isotropic must be True or False")
 
     config = Cdl(PROFILES.index(letter), rx, subbands, text_of("array", array), spacing_hz,
                  delay_spread_s, speed_kmh / 3.6, carrier_hz, turn_deg_s, interval_s, isotropic,
@@ -62,11 +65,19 @@ def estimate(channel: ArrayLike, *, snr_db: float | None = None, phase_jitter_de
 
     The noise is `snr_db` under a power of 1 in each entry. Each frame is turned by up to
     `phase_jitter_deg` either way, and shifted by up to `timing_jitter` samples of 1 / bandwidth.
+    Zeros stay zeros, as they mark unused bins and skipped frames.
     """
     check_ranges(snr_db=(-100, snr_db or 0, 200), phase_jitter_deg=(0, phase_jitter_deg, 180),
                  timing_jitter=(0, timing_jitter, 4096), seed=(0, operator.index(seed), MAX_SEED))
     result = single(trace_of(channel)).copy()
+    is_zero = result == 0
+    used = result[np.isfinite(result) & ~is_zero]
+    power = np.square(abs(used), dtype=float).mean() if used.size else 1
+    if snr_db is not None and not 0.1 < power < 10:
+        warnings.warn(f"snr_db is meant for a mean power of 1, and the channel's is {power:.3g}; "
+                      "divide it by the root of that", stacklevel=2)
     library.native_spoil(result.ctypes.data, (ctypes.c_size_t * 4)(*result.shape),
                          0 if snr_db is None else 10 ** (-snr_db / 10), phase_jitter_deg,
                          timing_jitter, seed)
+    result[is_zero] = 0
     return result.reshape(np.shape(channel))

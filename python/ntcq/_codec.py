@@ -3,7 +3,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,7 +12,7 @@ from ._arrays import Complex, complex_array, long_axes, single, trace_of
 from ._end import End
 from ._native import Error, Role, batch_of, chunks, library
 from ._options import Options
-from ._reports import OneReport, Report, Reports, rows_of
+from ._reports import REPORT_TYPES, OneReport, Reports, rows_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -33,7 +33,11 @@ class Feedback:
 class State:
     """What both ends hold."""
 
-    _end: End
+    _role: ClassVar[Role]
+
+    def __init__(self, antennas: int, subbands: int = 1, rx: int = 1,
+                 **options: Unpack[Options]) -> None:
+        self._end = End(self._role, {"antennas": antennas, "subbands": subbands, "rx": rx}, options)
 
     @property
     def beams(self) -> Complex:
@@ -52,7 +56,7 @@ class State:
             return int(library.native_fingerprint(self._end.handle))
 
     def reset(self) -> None:
-        """Forgets all that was learned."""
+        """Forgets the reports so far, as both ends must after a loss. A predictor is kept."""
         with self._end.lock:
             library.native_reset(self._end.handle)
 
@@ -98,10 +102,7 @@ class Encoder(State):
     interruption the state is that of some frame within the batch, so reset both ends.
     """
 
-    def __init__(self, antennas: int, subbands: int = 1, rx: int = 1,
-                 **options: Unpack[Options]) -> None:
-        self._end = End(Role.ENCODER, {"antennas": antennas, "subbands": subbands, "rx": rx},
-                        options)
+    _role = Role.ENCODER
 
     def encode(self, channel: ArrayLike) -> Any:
         """One frame gives a Report. A batch, with one more axis at the front, gives Reports."""
@@ -118,18 +119,16 @@ class Encoder(State):
 class Decoder(State):
     """The base station's end. Give it the arguments that the Encoder has."""
 
-    def __init__(self, antennas: int, subbands: int = 1, rx: int = 1,
-                 **options: Unpack[Options]) -> None:
-        self._end = End(Role.DECODER, {"antennas": antennas, "subbands": subbands, "rx": rx},
-                        options)
+    _role = Role.DECODER
 
     def decode(self, reports: OneReport | Iterable[OneReport]) -> Complex:
         """The beams of one report, or a row of them for each in a batch.
 
         A report is a Report or its bytes, and an empty one leaves the beams as they are. A bad one
-        raises ValueError, after those before it have been decoded.
+        raises ValueError. Those before it have then been decoded, unless the error says that none
+        was.
         """
-        if isinstance(reports, (Report, bytes, bytearray, memoryview)):
+        if isinstance(reports, REPORT_TYPES):
             row: Complex = self.decode([reports])[0]
             return row
         rows, counts = rows_of(reports, self._end.shape.report_size)

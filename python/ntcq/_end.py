@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import ctypes
 import threading
+import warnings
 import weakref
 from collections.abc import Mapping
 from typing import Any
@@ -54,8 +55,12 @@ class End:
         """For frames of (subcarrier, rx, antenna)."""
         if len(trace) == 0:
             raise ValueError("the channel has no frames")
-        return cls(role, dict(zip(("subbands", "rx", "antennas"), trace.shape[1:])), options,
-                   baseline)
+        end = cls(role, dict(zip(("subbands", "rx", "antennas"), trace.shape[1:])), options,
+                  baseline)
+        if end.shape.layers > end.shape.rx:
+            warnings.warn(f"a user with {end.shape.rx} receive antennas cannot take "
+                          f"{end.shape.layers} layers", stacklevel=3)
+        return end
 
     def new_beams(self, count: int) -> Complex:
         return np.empty((count, *self.beam_shape), np.complex64)

@@ -29,6 +29,9 @@ def baseline(name: str, channel: ArrayLike, **options: Unpack[Options]) -> Feedb
     NR's codebooks need `array`. With `ahead`, the baseline quantizes ntcq's prediction. The
     standards' reports have sizes of their own, and the simple methods take `bits`.
     """
+    if options.get("budget") is not None:
+        raise ValueError("a baseline takes no budget: a standard's reports have sizes of their "
+                         "own, and the simple methods take bits")
     trace = trace_of(channel)
     end = End.for_trace(Role.BASELINE, trace, options, text_of("name", name))
     beams, bits = end.new_beams(len(trace)), np.zeros(len(trace))

@@ -2,14 +2,16 @@
 from __future__ import annotations
 
 import dataclasses
+import re
 import socket
 import urllib.parse
+import warnings
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import Complex, complex_array, frame_axes, single
+from ._arrays import Complex, complex_array, frame_axes, long_axes, single
 from ._beam_message import Message, parse
 
 Self = TypeVar("Self", bound="Endpoint")
@@ -22,17 +24,20 @@ QUEUE_BYTES = 4 << 20
 
 
 class Endpoint:
-    """A socket for udp://HOST:PORT?WORDS, which a `with` block closes."""
+    """A socket for udp://HOST:PORT?WORD, which a `with` block closes."""
 
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, word: str) -> None:
+        """`word` is a pattern for the one word that may be there."""
         parts = urllib.parse.urlsplit(url)
         if parts.scheme != "udp" or not parts.hostname or parts.port is None:
             raise ValueError(f"{url!r} is not udp://HOST:PORT")
+        if not re.fullmatch(f"({word})?", parts.query):
+            raise ValueError(f"{url!r}: a {type(self).__name__} cannot take ?{parts.query}")
         family, *_, address = socket.getaddrinfo(
             "0.0.0.0" if parts.hostname == "*" else parts.hostname, parts.port,
             type=socket.SOCK_DGRAM)[0]
         self._address: Any = address
-        self._words = parts.query.replace("&", ",").split(",")
+        self._word = parts.query
         self._socket = socket.socket(family, socket.SOCK_DGRAM)
 
     def close(self) -> None:
@@ -46,31 +51,29 @@ class Endpoint:
 
 
 class Feeder(Endpoint):
-    """Sends estimates to the ntcq-ue that has this URL as its --input.
+    """Sends estimates to the ntcq-ue that has this URL as its --input, and these lengths.
 
     With ?seq in the URL, the UE notices lost datagrams, and a frame may have over 8,000 entries.
     """
 
-    def __init__(self, url: str) -> None:
-        super().__init__(url)
-        self._sent_count = 0
-        self._shape: tuple[int, ...] | None = None
-
-    def send(self, frame: ArrayLike) -> None:
-        """One frame of ([subcarrier, [rx,]] antenna), as the UE's options state it."""
-        array = complex_array(frame, "the frame")
-        if array.size == 0 or array.shape != (self._shape or array.shape):
-            raise ValueError(f"the frame has the shape {array.shape}" +
-                             (f", and those before it had {self._shape}" if self._shape else ""))
-        if array.size > MOST_ENTRIES and "seq" not in self._words:
+    def __init__(self, url: str, antennas: int, subbands: int = 1, rx: int = 1) -> None:
+        if antennas * subbands * rx > MOST_ENTRIES and not url.endswith("?seq"):
             raise ValueError(f"a frame of over {MOST_ENTRIES} entries needs ?seq in the URL, here "
                              "and in the UE's --input")
-        self._shape = array.shape
+        super().__init__(url, "seq")
+        self._sent_count = 0
+        self._shape = frame_axes(subbands, rx, antennas)
+
+    def send(self, frame: ArrayLike) -> None:
+        """One frame of ([subcarrier, [rx,]] antenna)."""
+        array = complex_array(frame, "the frame")
+        if array.size == 0 or long_axes(array.shape) != long_axes(self._shape):
+            raise ValueError(f"the frame has the shape {array.shape}, and it must be {self._shape}")
         length = next(length for length in range(min(array.size, MOST_ENTRIES), 0, -1)
                       if array.size % length == 0)
         for piece in single(array[None]).reshape(-1, length):
             self._sent_count += 1
-            number = self._sent_count.to_bytes(8, "little") if "seq" in self._words else b""
+            number = self._sent_count.to_bytes(8, "little") if self._word else b""
             self._socket.sendto(number + piece.tobytes(), self._address)
 
     def finish(self) -> None:
@@ -109,10 +112,8 @@ class BeamReceiver(Endpoint):
     """
 
     def __init__(self, url: str, timeout: float | None = None) -> None:
-        super().__init__(url)
+        super().__init__(url, r"ue=\d+")
         try:
-            if "raw" in self._words:
-                raise ValueError("raw weights do not state their shape; leave out ?raw")
             self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, QUEUE_BYTES)
             self._socket.settimeout(timeout)
             self._socket.bind(self._address)
@@ -121,6 +122,7 @@ class BeamReceiver(Endpoint):
             raise
         host, port = self._socket.getsockname()[:2]
         self.url = f"udp://[{host}]:{port}" if ":" in host else f"udp://{host}:{port}"
+        self.url += f"?{self._word}" if self._word else ""
         self._sequence, self._parts = -1, list[Complex]()
 
     def __iter__(self) -> BeamReceiver:
@@ -135,9 +137,9 @@ class BeamReceiver(Endpoint):
             try:
                 if beam := self._join(parse(datagram)):
                     return beam
-            except (LookupError, ValueError) as fault:
-                raise ValueError("a datagram is no beam of ntcq-bs; its --output must not have "
-                                 "?raw") from fault
+            except (LookupError, ValueError):
+                warnings.warn("skipped a datagram that is no beam; if it is from ntcq-bs, take "
+                              "?raw out of its --output", stacklevel=2)
 
     def _join(self, message: Message) -> Beam | None:
         """A long beam comes in several datagrams, and is dropped if one is lost."""

@@ -41,11 +41,15 @@ class Reports(Sequence[Report]):
         bits = int(self.bits[index])
         return Report(self._rows[index, :(bits + 7) // 8].tobytes(), bits)
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Reports) and list(self) == list(other)
+
     def __repr__(self) -> str:
         return f"<{len(self)} reports of {self.bits.sum()} bits in all>"
 
 
 OneReport = Union[Report, bytes, bytearray, memoryview]
+REPORT_TYPES = Report, bytes, bytearray, memoryview
 
 
 def rows_of(reports: Iterable[OneReport], size: int) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
@@ -58,14 +62,15 @@ def rows_of(reports: Iterable[OneReport], size: int) -> tuple[NDArray[np.uint8],
     items = list(reports)
     rows, counts = np.zeros((len(items), size), np.uint8), np.zeros(len(items), np.int64)
     for index, item in enumerate(items):
-        if not isinstance(item, (Report, bytes, bytearray, memoryview)):
+        if not isinstance(item, REPORT_TYPES):
             raise TypeError(f"a report must be a Report or bytes, and not {type(item).__name__}")
         data = bytes(memoryview(item.data if isinstance(item, Report) else item))
         if len(data) > size:
             raise ValueError(f"report {index} has {len(data)} bytes, and one of these settings "
-                             f"has at most {size}")
+                             f"has at most {size}; none was decoded")
         if isinstance(item, Report) and not 0 <= 8 * len(data) - operator.index(item.bits) < 8:
-            raise ValueError(f"report {index} states {item.bits} bits in {len(data)} bytes")
+            raise ValueError(f"report {index} states {item.bits} bits in {len(data)} bytes; none "
+                             "was decoded")
         rows[index, :len(data)] = np.frombuffer(data, np.uint8)
         counts[index] = item.bits if isinstance(item, Report) else -len(data)
     return rows, counts

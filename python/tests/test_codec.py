@@ -92,8 +92,36 @@ def test_frames_one_by_one_or_in_batches_are_alike(options):
     assert np.array_equal(encoder.beams, beams[-1])
     assert np.array_equal(decoder.strengths, expected.strengths[-1])
 
+
+def test_a_reset_mends_a_loss_and_keeps_what_the_predictor_has_learned():
+    encoder, decoder = ntcq.Encoder(**SHAPE, **PREDICTING), ntcq.Decoder(**SHAPE, **PREDICTING)
+    decoder.decode(encoder.encode(WIDE[:80])[:-1])
+    assert decoder.fingerprint != encoder.fingerprint
     encoder.reset()
-    assert not encoder.beams.any() and list(encoder.encode(WIDE[:10])) == reports
+    decoder.reset()
+    assert not encoder.beams.any()
+    kept = decoder.decode(encoder.encode(WIDE[80:]))
+    cold = ntcq.round_trip(WIDE[80:], **PREDICTING).beams
+    assert decoder.fingerprint == encoder.fingerprint
+    assert (ntcq.power_share(kept, WIDE[80:], group=4, delay_frames=2) >
+            ntcq.power_share(cold, WIDE[80:], group=4, delay_frames=2))
+
+
+def test_a_masked_frame_is_skipped():
+    masked = np.ma.array(NARROW[:3])
+    masked[1] = np.ma.masked
+    reports = ntcq.Encoder(8).encode(masked)
+    assert list(reports.bits) == [16, 0, 16] and reports == reports[:] != reports[1:]
+
+
+@pytest.mark.parametrize("call, words", [
+    (lambda: ntcq.round_trip(WIDE[:2].swapaxes(2, 3)), "8 receive antennas and 2"),
+    (lambda: ntcq.round_trip(WIDE[:2], group=4, layers=3), "cannot take 3 layers"),
+    (lambda: ntcq.estimate(1e-4 * WIDE, snr_db=10), "mean power of 1"),
+], ids=range(3))
+def test_a_likely_mistake_draws_a_warning(call, words):
+    with pytest.warns(match=words):
+        call()
 
 
 @pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, lambda end: end.copy()])

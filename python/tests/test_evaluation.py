@@ -37,6 +37,12 @@ def test_the_shares_and_the_bits_are_those_of_eval(command, more):
             assert results[name].bits[:-1].mean() == pytest.approx(expected["bits_per_report"])
 
 
+def test_noise_leaves_unused_bins_unused():
+    holed = TRUE.copy()
+    holed[:, 3] = 0
+    assert np.array_equal(ntcq.estimate(holed, snr_db=10) == 0, holed == 0)
+
+
 def test_the_power_share_is_numpys():
     beams = NOISY[:, ::2]  # two layers for each pair of subcarriers, neither orthogonal nor unit
     rows = TRUE.reshape(12, 13, 4, 16).conj()
@@ -53,6 +59,7 @@ def test_the_power_share_is_numpys():
     (lambda: ntcq.cdl("a", 1, speed_kmh=float("nan")), "speed_kmh is nan"),
     (lambda: ntcq.baseline("type2", TRUE), "no baseline 'type2'"),
     (lambda: ntcq.baseline("etype2_3", TRUE), "array"),
+    (lambda: ntcq.baseline("givens_1", TRUE, budget=20), "no budget"),
     (lambda: ntcq.power_share(TRUE[:, ::2, 0], TRUE), r"group=1 this channel needs \(12, 26, 16\)"),
     (lambda: ntcq.power_share(TRUE[:, :, 0], TRUE, delay_frames=12), "from 0 to 11"),
     (lambda: ntcq.power_share(np.nan * TRUE[:, :, 0], TRUE), "NaN"),

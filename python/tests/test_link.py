@@ -2,7 +2,7 @@
 import contextlib
 import pathlib
 import re
-import socket
+import select
 import subprocess
 
 import numpy as np
@@ -44,7 +44,8 @@ def test_the_beams_are_those_of_round_trip(programs, command, shape, words, opti
     flags = [f"--{name}={value}" for name, value in {**lengths, **options}.items()]
     expected = ntcq.round_trip(channel, **options)
 
-    with ntcq.BeamReceiver("udp://127.0.0.1:0", PATIENCE) as beams, ntcq.Feeder(url) as feeder, \
+    with ntcq.BeamReceiver("udp://127.0.0.1:0", PATIENCE) as beams, \
+            ntcq.Feeder(url, **lengths) as feeder, \
             running(programs / "ntcq-bs", "--listen=127.0.0.1:0", "--keys=key", "-o",
                     beams.url) as bs, \
             running(programs / "ntcq-ue", "--bs", wait_for(bs, r"listening on (\S+)")[1],
@@ -61,22 +62,32 @@ def test_the_beams_are_those_of_round_trip(programs, command, shape, words, opti
         assert ue.wait(PATIENCE) == 0
 
 
-def test_silence_ends_the_beams_and_other_bytes_are_refused():
-    with ntcq.BeamReceiver("udp://127.0.0.1:0", timeout=0.01) as beams:
+def test_silence_ends_the_beams_and_other_bytes_are_skipped():
+    with ntcq.BeamReceiver("udp://127.0.0.1:0", timeout=0.01) as beams, \
+            ntcq.Feeder(beams.url, 8) as stranger:
         assert list(beams) == []
-    with ntcq.BeamReceiver("udp://127.0.0.1:0", PATIENCE) as beams, \
-            socket.socket(type=socket.SOCK_DGRAM) as other:
-        other.sendto(np.ones(8, "c8").tobytes(), ("127.0.0.1", int(beams.url.split(":")[-1])))
-        with pytest.raises(ValueError, match="no beam"):
-            next(beams)
+        stranger.send(np.ones(8, complex))
+        assert select.select([beams._socket], [], [], PATIENCE)[0]
+        with pytest.warns(match="no beam"):
+            assert list(beams) == []
+
+
+def test_a_url_keeps_its_user_and_takes_no_other_word():
+    with ntcq.BeamReceiver("udp://127.0.0.1:0?ue=3") as beams:
+        assert beams.url.endswith("?ue=3")
+    with pytest.raises(ValueError, match=r"cannot take \?raw"):
+        ntcq.BeamReceiver("udp://127.0.0.1:0?raw")
+
+
+@pytest.mark.parametrize("url, subbands, words", [("zmq+tcp://127.0.0.1:1", 1, "udp://HOST:PORT"),
+                                                  ("udp://127.0.0.1:1?sq", 1, "cannot take"),
+                                                  ("udp://127.0.0.1:1", 200, "needs .seq")])
+def test_a_feeder_refuses_a_url_that_would_not_do(url, subbands, words):
+    with pytest.raises(ValueError, match=words):
+        ntcq.Feeder(url, 64, subbands)
 
 
 def test_a_feeder_refuses_what_the_ue_would_misread():
-    with pytest.raises(ValueError, match="udp://HOST:PORT"):
-        ntcq.Feeder("zmq+tcp://127.0.0.1:1")
-    with ntcq.BeamReceiver("udp://127.0.0.1:0") as sink, ntcq.Feeder(sink.url) as feeder:
-        with pytest.raises(ValueError, match="seq"):
-            feeder.send(np.ones((200, 64), complex))
-        feeder.send(np.ones(8, complex))
-        with pytest.raises(ValueError, match=r"before it had \(8,\)"):
-            feeder.send(np.ones(9, complex))
+    with ntcq.BeamReceiver("udp://127.0.0.1:0") as sink, ntcq.Feeder(sink.url, 8, 4) as feeder:
+        with pytest.raises(ValueError, match=r"must be \(4, 8\)"):
+            feeder.send(np.ones((8, 4), complex))
