@@ -6,12 +6,23 @@
 #include "io/source/subbands.h"
 #include "sim/channel.h"
 
+enum { LINE_ENTRIES = 8, PREFETCHED_ENTRIES = 128 };
+
+/* In the paper's modes, the wait for a small frame to come from memory is a tenth of its time. */
+static void prefetch(const float complex *frame, size_t count)
+{
+    for (size_t i = 0; i < count && i < PREFETCHED_ENTRIES; i += LINE_ENTRIES)
+        __builtin_prefetch(frame + i);
+}
+
 static void take_estimate(struct end *end, const struct native_batch *batch, size_t frame)
 {
     struct source *source = &end->trace.input;
     const size_t count = source_entry_count(source);
 
     memcpy(source->vectors, batch->estimates + frame * count, count * sizeof *source->vectors);
+    if (frame + 1 < batch->frame_count)
+        prefetch(batch->estimates + (frame + 1) * count, count);
     for (size_t i = 0; end->settings.input.conjugates && i < count; i++)
         source->vectors[i] = conjf(source->vectors[i]);
     source_clear_unused(source, source->vectors);

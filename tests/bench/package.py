@@ -11,7 +11,7 @@ from rig import BIN, Rig
 from rig import ntcq as run_ntcq
 
 FRAMES = {"memoryless": 500000, "differential": 500000, "adaptive": 10000}
-ROUNDS = 7
+ROUNDS = 11
 
 
 def import_package():
