@@ -54,11 +54,12 @@ def estimate(channel: torch.Tensor) -> NDArray[Any]:
 
 def feed_back(estimates: NDArray[Any], baseline: str | None, predicts: bool) -> NDArray[Any]:
     """One user's beams, as (frame, subband, antenna). Sionna's ports are in 3GPP's order."""
-    options: ntcq.Options = {"conjugate": True, "group": GROUP, "array": "2x8x2", "budget": BUDGET}
+    options: ntcq.Options = {"conjugate": True, "group": GROUP, "array": "2x8x2"}
     if predicts:
         options["ahead"] = DELAY
     if baseline:
         return ntcq.baseline(baseline, estimates, **options).beams
+    options["budget"] = BUDGET
     return ntcq.round_trip(estimates, **options).beams
 
 
