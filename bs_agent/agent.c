@@ -92,6 +92,7 @@ static bool make_room(void *context, const struct link_run *run, uint64_t frame,
 static void on_beam(void *context, const struct link_beam *beam)
 {
     struct agent *agent = context;
+    const int64_t now = clock_now();
     const struct sink_beam output = {
         .run = sink_run_of(beam->run),
         .frame = beam->frame,
@@ -104,16 +105,21 @@ static void on_beam(void *context, const struct link_beam *beam)
         .bit_count = beam->bit_count,
         .datagram_size = beam->datagram_size,
         .latency_us = (int32_t)((uint32_t)(clock_wall() / MICROSECOND) - beam->time_us),
+        .arrived_at = beam->arrived_at,
+        .decoded_at = now,
         .is_outdated = beam->is_repeat,
     };
 
     agent->journal.beam_count++;
-    if (!rounds_take(&agent->precoding.rounds, &output, clock_now()))
+    if (!rounds_take(&agent->precoding.rounds, &output, now))
         fail(agent->error, "out of memory");
-    if (agent->monitor.server) {
-        histogram_add(&agent->metrics.latency, output.latency_us * MICROSECOND);
-        histogram_add(&agent->metrics.handling, clock_now() - beam->arrived_at);
-    }
+}
+
+static bool is_held(void *context, const struct link_run *run)
+{
+    const struct sink_run output = sink_run_of(run);
+
+    return rounds_hold(&((const struct agent *)context)->precoding.rounds, &output);
 }
 
 static void on_acknowledge(void *context, const struct link_run *run)
@@ -167,6 +173,8 @@ static int64_t step(void *context, int64_t now)
 
     due += due == NEVER ? 0 : LINK_SLACK;
     due = earlier(due, precoding_tick(&agent->precoding, now));
+    if (link_bs_resume(agent->link, now))
+        due = now;
     udp_flush(&agent->udp);
     due = earlier(due, agent->outputs_due);
     watch_overflow(agent, now);
@@ -222,6 +230,7 @@ static bool open_link(struct agent *agent, size_t *key_count)
         .on_event = on_event,
         .on_acknowledge = on_acknowledge,
         .make_room = make_room,
+        .is_held = is_held,
         .find_covariance = find_covariance,
         .read_clock = clock_now,
         .hands_out_jobs = true,
@@ -239,8 +248,8 @@ static void serve(struct agent *agent, size_t key_count)
 {
     const struct agent_config *config = agent->config;
 
-    agent->metrics = (struct metrics){agent->link, &agent->journal, &agent->decoding,
-                                      &agent->outputs, clock_now()};
+    agent->metrics = (struct metrics){agent->link,       &agent->journal, &agent->decoding,
+                                      &agent->precoding, &agent->outputs, clock_now()};
     agent->monitor = metrics_monitor(&agent->metrics);
     if (!udp_listen(&agent->udp, &agent->loop, config->listen, agent->error) ||
         !monitor_open(&agent->monitor, &agent->loop, config->service.http, agent->error) ||
@@ -250,6 +259,8 @@ static void serve(struct agent *agent, size_t key_count)
                         agent->error) ||
         !outputs_open(&agent->outputs, &config->outputs, agent->error))
         return;
+
+    agent->precoding.is_timed = agent->monitor.server != NULL;
 
     union address local = udp_local_address(&agent->udp);
     log_info("listening on %s for %zu user%s", address_text(&local).text, key_count,

@@ -84,5 +84,5 @@ int main(int argc, char **argv)
     if (service_parse(&config.service, command, argc, argv, &error) &&
         check_precoder(&config.precoding, has_rounds, has_snr, &error))
         agent_run(&config, &error);
-    return error_report(&error);
+    return log_finish(&error);
 }

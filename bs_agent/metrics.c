@@ -13,7 +13,17 @@
 
 _Static_assert(SNAPSHOT_WEIGHTS >= NTCQ_MAX_LAYERS * NTCQ_MAX_ANTENNAS, "any subband can be shown");
 
-enum { UPTIME, CONNECTED_USERS, ACCEPTED, SHED, OVERLOADED, UNSERVED, THREADS, FAILED_OUTPUTS };
+enum {
+    UPTIME,
+    CONNECTED_USERS,
+    ACCEPTED,
+    SHED,
+    OVERLOADED,
+    UNSERVED,
+    THREADS,
+    FAILED_OUTPUTS,
+    SLOWED_ROUNDS,
+};
 
 static const struct metric daemon_metrics[] = {
     [UPTIME] = {"uptime_seconds", METRIC_GAUGE, "Time since the start."},
@@ -24,6 +34,8 @@ static const struct metric daemon_metrics[] = {
     [UNSERVED] = {"shed_reports", METRIC_COUNTER, "Reports that there was no time to decode."},
     [THREADS] = {"decoding_threads", METRIC_GAUGE, "Those that the load has called for so far."},
     [FAILED_OUTPUTS] = {"failed_outputs", METRIC_GAUGE, "Sinks that failed, for any user or all."},
+    [SLOWED_ROUNDS] = {"slowed_rounds", METRIC_COUNTER,
+                       "Rounds of precoding that took so long that the next came late."},
     {0},
 };
 
@@ -103,9 +115,9 @@ static const struct metric user_metrics[] = {
 _Static_assert(STRENGTHS + NTCQ_MAX_LAYERS <= SNAPSHOT_METRICS, "a row holds them all");
 
 static const struct metric histograms[] = {
-    {"handling_seconds", METRIC_GAUGE, "Time from a datagram to its beams in the sinks."},
+    {"handling_seconds", METRIC_GAUGE, "Time from a datagram to its weights in the sinks."},
     {"one_way_latency_seconds", METRIC_GAUGE,
-     "From estimate to beam. It needs synchronized clocks, and counts as 0 if negative."},
+     "From estimate to weights. It needs synchronized clocks, and counts as 0 if negative."},
     {0},
 };
 
@@ -207,9 +219,10 @@ static void fill(void *context, struct snapshot *snapshot)
     snapshot->metrics[UNSERVED] = (double)load.shed_count;
     snapshot->metrics[THREADS] = (double)decoding_thread_count(metrics->decoding);
     snapshot->metrics[FAILED_OUTPUTS] = (double)outputs_failed_count(metrics->outputs);
+    snapshot->metrics[SLOWED_ROUNDS] = (double)metrics->precoding->slowed_count;
     memcpy(snapshot->rejected, verdicts + 1, (LINK_VERDICT_COUNT - 1) * sizeof *verdicts);
-    snapshot->histograms[0] = metrics->handling;
-    snapshot->histograms[1] = metrics->latency;
+    snapshot->histograms[0] = metrics->precoding->handling;
+    snapshot->histograms[1] = metrics->precoding->latency;
     link_bs_each_run(metrics->link, add_run, &visit);
 }
 

@@ -5,15 +5,15 @@
 #include "decoding.h"
 #include "journal.h"
 #include "monitor/monitor.h"
-#include "outputs.h"
+#include "precoding.h"
 
 struct metrics {
     const struct link_bs *link;
     const struct journal *journal;
     const struct decoding *decoding;
+    const struct precoding *precoding;
     const struct outputs *outputs;
     int64_t began;
-    struct histogram handling, latency;
 };
 
 /* One that is ready to be opened. */

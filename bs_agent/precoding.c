@@ -5,17 +5,25 @@
 
 #include "precoding/round.h"
 #include "runtime/clock.h"
+#include "runtime/text.h"
 
 #define LARGE_ROUND  (500 * MICROSECOND) /* a shorter one is computed on the event loop */
 #define MOST_THREADS 4                   /* for rounds of as many shapes at once */
+#define SLOW_RUN     4                   /* rounds in a row, which are no mere stall */
 
-static void put_out(void *context, const struct sink_beam *beam, int64_t heard_at)
+static void put_out(void *context, const struct sink_beam *beam)
 {
+    struct precoding *precoding = context;
     struct sink_beam output = *beam;
 
     if (beam->round > 0)
-        output.latency_us = (int32_t)(beam->latency_us + (clock_now() - heard_at) / MICROSECOND);
-    outputs_write(((const struct precoding *)context)->outputs, &output);
+        output.latency_us =
+            (int32_t)(beam->latency_us + (clock_now() - beam->decoded_at) / MICROSECOND);
+    outputs_write(precoding->outputs, &output);
+    if (precoding->is_timed && !beam->is_reused) {
+        histogram_add(&precoding->latency, output.latency_us * MICROSECOND);
+        histogram_add(&precoding->handling, clock_now() - beam->arrived_at);
+    }
 }
 
 static void log_silence(void *context, uint32_t ue)
@@ -80,7 +88,17 @@ bool precoding_open(struct precoding *precoding, struct rounds_config config,
 static void conclude(struct precoding *precoding, struct round *round)
 {
     rounds_conclude(&precoding->rounds, round);
-    rounds_put_off(round, round->began_at + 2 * (clock_now() - round->began_at));
+
+    const int64_t duration = clock_now() - round->began_at;
+    const bool is_slow = rounds_put_off(round, round->began_at + 2 * duration);
+    precoding->slowed_count += is_slow;
+    round->slow_count = is_slow ? round->slow_count + 1 : 0;
+    if (round->slow_count == SLOW_RUN && log_limit_allows(&precoding->slowness_limit, clock_now()))
+        log_warning(
+            "a round of precoding for %zu user%s takes %.1f ms, so weights come every %.1f ms, "
+            "and not every --period of %g ms",
+            round->count, plural(round->count), 1e3 * in_seconds(duration),
+            2e3 * in_seconds(duration), 1e3 * in_seconds(round->config->period));
 }
 
 static bool collect(struct precoding *precoding, bool waits)
@@ -113,15 +131,18 @@ int64_t precoding_tick(struct precoding *precoding, int64_t now)
     return due;
 }
 
+/* A replay's last beam keeps its turn. */
 bool precoding_settle(struct precoding *precoding, const struct sink_run *run)
 {
-    if (rounds_hurry(&precoding->rounds, run))
-        precoding_tick(precoding, clock_now());
-    return !rounds_hurry(&precoding->rounds, run);
+    if (!run->can_wait)
+        rounds_hurry(&precoding->rounds, run);
+    precoding_tick(precoding, clock_now());
+    return !rounds_owe(&precoding->rounds, run);
 }
 
 void precoding_end_run(struct precoding *precoding, const struct sink_run *run)
 {
+    rounds_hurry(&precoding->rounds, run);
     while (!precoding_settle(precoding, run))
         collect(precoding, true);
     rounds_end_run(&precoding->rounds, run);
@@ -129,7 +150,7 @@ void precoding_end_run(struct precoding *precoding, const struct sink_run *run)
 
 void precoding_close(struct precoding *precoding)
 {
-    rounds_hurry_all(&precoding->rounds);
+    rounds_hurry(&precoding->rounds, NULL);
     do
         precoding_tick(precoding, clock_now());
     while (collect(precoding, true));

@@ -2,6 +2,7 @@
 #ifndef BS_PRECODING_H
 #define BS_PRECODING_H
 
+#include "monitor/histogram.h"
 #include "outputs.h"
 #include "precoding/rounds.h"
 #include "runtime/log.h"
@@ -12,7 +13,12 @@ struct precoding {
     const struct outputs *outputs;
     struct workers workers;
     size_t rounds_out; /* that the workers have */
-    struct log_limit trouble_limit, silence_limit;
+    struct log_limit trouble_limit, silence_limit, slowness_limit;
+
+    /* For the metrics. The times end when a report's first weights are in the sinks. */
+    uint64_t slowed_count; /* of rounds that put the next one off */
+    bool is_timed;
+    struct histogram handling, latency;
 };
 
 /* It must then stay where it is. */

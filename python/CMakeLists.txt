@@ -3,7 +3,7 @@ set(common ${PROJECT_SOURCE_DIR}/common)
 file(GLOB sources CONFIGURE_DEPENDS native/*.c ${common}/sim/*.c ${common}/eval/baselines/*.c)
 foreach(name cli/codec_options cli/frame_options cli/settings_text eval/score io/source/bins
     io/source/subbands reporting/forecast reporting/lead reporting/power runtime/error
-    runtime/log runtime/options_values runtime/safe_text runtime/text)
+    runtime/options_values runtime/text)
   list(APPEND sources ${common}/${name}.c)
 endforeach()
 

@@ -109,11 +109,13 @@ static void estimate_matrix(struct source *source, const char *output, struct er
 {
     const size_t count = source->shape.antenna_count;
     struct estimate estimate = {count, 0, calloc(count * count, sizeof *estimate.sums)};
+    struct trace_file file = {0};
 
     if (!estimate.sums)
         fail(error, "out of memory");
-    else if (add_frames(&estimate, source, error))
-        covariance_file_write(output, count, mean_entry, &estimate, error);
+    else if (matrix_file_open(&file, output, count, error) && add_frames(&estimate, source, error))
+        matrix_file_write(&file, mean_entry, &estimate, error);
+    trace_file_close(&file);
     free(estimate.sums);
 }
 
@@ -148,11 +150,13 @@ void run_covariance(int argc, char **argv, struct error *error)
     arguments.codec.settings.mode = NTCQ_MODE_ADAPTIVE;
     if (options_parse(&line, argc, argv, error) && check_arguments(&arguments, error) &&
         open_trace(&source, arguments.input, error)) {
+        log_reading(&source, NULL);
         if (!arguments.component_count)
             estimate_matrix(&source, arguments.output, error);
         else if (settle_codec(&arguments.codec, source.shape, error))
             learn_mixture(&source, &arguments.codec.settings, arguments.component_count,
                           arguments.output, error);
+        source_check_end(&source, error);
     }
     source_close(&source);
 }

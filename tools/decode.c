@@ -55,7 +55,7 @@ static bool check_outputs(const struct arguments *arguments, struct error *error
         return reject(error, "--output and --strengths name the same file");
     for (const char *const *output = outputs; *output; output++)
         if (!output_spares_input(*output, arguments->input, error) ||
-            (arguments->covariance && !output_spares_input(*output, arguments->covariance, error)))
+            !output_spares_input(*output, arguments->covariance, error))
             return false;
     return true;
 }

@@ -73,7 +73,7 @@ static bool encode_frames(struct encoding *encoding, struct error *error)
         return false;
     log_info("%" PRIu64 " frames, %" PRIu64 " skipped, %" PRIu64 " feedback bits",
              source->frames_read, skipped, writer->trailer.bit_count);
-    return true;
+    return source_check_end(source, error);
 }
 
 /* As in ntcq-ue, but a stream's is never measured, so that the same input gives the same file. */
@@ -109,13 +109,12 @@ static void encode(struct source *source, const struct arguments *arguments, str
 
 static bool check_arguments(const struct arguments *arguments, struct error *error)
 {
-    if (path_has_extension(arguments->output, ".npy"))
-        return reject(error, "%s: this writes a .ntcq file; 'ntcq decode' makes .npy from that",
-                      arguments->output);
     if (arguments->codec.forecast.lead.kind == LEAD_AUTO)
         return reject(error, "--ahead auto follows a link's delay, and a file has no link; give "
                              "frames or a time, such as 2 or 10ms");
-    return output_spares_input(arguments->output, arguments->input.path, error);
+    return output_spares_input(arguments->output, arguments->input.path, error) &&
+           output_spares_input(arguments->output, arguments->codec.covariance_path, error) &&
+           archive_check_output(arguments->output, error);
 }
 
 void run_encode(int argc, char **argv, struct error *error)

@@ -1,5 +1,9 @@
 /* ntcq keygen: prints new keys. */
+#include <errno.h>
 #include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include "cli/key_file.h"
 #include "commands.h"
@@ -17,6 +21,19 @@ static const struct option options[] = {
     {0},
 };
 
+/* The shell has made the file, with whatever its umask allows. */
+static bool make_output_private(struct error *error)
+{
+    struct stat status;
+
+    if (fstat(STDOUT_FILENO, &status) != 0 || !S_ISREG(status.st_mode) ||
+        !(status.st_mode & (S_IRWXG | S_IRWXO)) ||
+        fchmod(STDOUT_FILENO, status.st_mode & S_IRWXU) == 0)
+        return true;
+    return fail(error, "others can read standard output's file, and its mode cannot be changed: %s",
+                strerror(errno));
+}
+
 void run_keygen(int argc, char **argv, struct error *error)
 {
     struct arguments arguments = {0};
@@ -24,12 +41,13 @@ void run_keygen(int argc, char **argv, struct error *error)
     const struct command_line line = {
         "ntcq keygen",
         "Prints a line \"ID BASE64KEY\" for each user. A UE's key file holds its own line,\n"
-        "and the base station's holds them all. Keep both secret.",
-        "ntcq keygen --id 1 | tee ue1.key >> users.keys",
+        "and the base station's holds them all. Keep both secret. A file that the lines are\n"
+        "redirected to is made readable by its owner alone; one behind a pipe is not.",
+        "ntcq keygen --id 1 > ue1.key",
         groups,
     };
 
-    if (!options_parse(&line, argc, argv, error))
+    if (!options_parse(&line, argc, argv, error) || !make_output_private(error))
         return;
     if (arguments.count - 1 > UINT32_MAX - arguments.id) {
         reject(error, "--id and --count run past the highest id, %u", UINT32_MAX);

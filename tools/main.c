@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "commands.h"
+#include "runtime/log.h"
 #include "runtime/options.h"
 
 static const struct subcommand {
@@ -64,5 +65,5 @@ int main(int argc, char **argv)
     dispatch(argc - 1, argv + 1, &error);
     if (fflush(stdout) != 0 || ferror(stdout))
         fail(&error, "cannot write to standard output: %s", strerror(errno));
-    return error_report(&error);
+    return log_finish(&error);
 }

@@ -92,5 +92,5 @@ int main(int argc, char **argv)
         run(config, &source, &error);
     }
     close_input(&source, &arguments.codec);
-    return error_report(&error);
+    return log_finish(&error);
 }

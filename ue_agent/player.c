@@ -18,10 +18,13 @@ bool player_is_lossless(const struct source *source, int64_t interval)
 }
 
 /* NEVER if it must be measured, and 0 if the frames have none. A live source keeps its own pace, of
- * which --interval only takes fewer frames. */
+ * which --interval only takes fewer frames. In a replay the link holds the producer up, so the time
+ * between frames says nothing of the channel's. */
 static int64_t pace_of_input(const struct source *source, int64_t interval)
 {
-    if (source->is_live || (source->is_stream && interval <= 0))
+    if (player_is_lossless(source, interval))
+        return 0;
+    if (source->is_live)
         return NEVER;
     return interval == INTERVAL_NOT_GIVEN ? FILE_INTERVAL : interval;
 }

@@ -6,7 +6,6 @@
 
 #include "cli/mixture_file.h"
 #include "io/source/formats.h"
-#include "io/trace_file.h"
 #include "runtime/log.h"
 
 #define SLOW_ANTENNAS 400 /* from here on, preparing a matrix takes seconds */
@@ -69,24 +68,29 @@ bool covariance_file_read(const char *path, ntcq_covariance **covariance, struct
                                  : matrix_file_read(path, 0, covariance, error);
 }
 
-bool covariance_file_write(const char *path, size_t antenna_count, matrix_entry *entry,
-                           const void *context, struct error *error)
+bool matrix_file_open(struct trace_file *file, const char *path, size_t antenna_count,
+                      struct error *error)
 {
     const struct array array =
         trace_array(antenna_count, (struct frame_shape){1, antenna_count, 1}, 0);
-    struct trace_file file = {0};
-    bool is_written = path_has_extension(path, ".npy")
-                          ? trace_file_open(&file, path, NULL, array, error)
-                          : reject(error, "%s: a matrix's name must end in .npy", path);
 
-    for (size_t row = 0; is_written && row < antenna_count; row++) {
-        float complex values[NTCQ_MAX_ANTENNAS];
+    *file = (struct trace_file){0};
+    return path_has_extension(path, ".npy")
+               ? trace_file_open(file, path, NULL, array, error)
+               : reject(error, "%s: a matrix's name must end in .npy", path);
+}
 
+bool matrix_file_write(struct trace_file *file, matrix_entry *entry, const void *context,
+                       struct error *error)
+{
+    float complex values[NTCQ_MAX_ANTENNAS];
+    const size_t antenna_count = file->frame_size / sizeof *values;
+
+    for (size_t row = 0; row < antenna_count; row++) {
         for (size_t i = 0; i < antenna_count; i++)
             values[i] = (float complex)entry(context, row, i);
-        is_written = trace_file_write(&file, values, error);
+        if (!trace_file_write(file, values, error))
+            return false;
     }
-    is_written = is_written && trace_file_commit(&file, error);
-    trace_file_close(&file);
-    return is_written;
+    return trace_file_commit(file, error);
 }

@@ -4,8 +4,8 @@
 
 #include <complex.h>
 
+#include "io/trace_file.h"
 #include "ntcq_private.h"
-#include "runtime/error.h"
 
 /* `antenna_count` is the size that it must have, or 0 for any. Logs a notice if the matrix had to
  * be regularized. */
@@ -17,7 +17,10 @@ bool covariance_file_read(const char *path, ntcq_covariance **covariance, struct
 
 typedef double complex matrix_entry(const void *context, size_t row, size_t column);
 
-bool covariance_file_write(const char *path, size_t antenna_count, matrix_entry *entry,
-                           const void *context, struct error *error);
+/* Call trace_file_close() even if either fails. */
+bool matrix_file_open(struct trace_file *file, const char *path, size_t antenna_count,
+                      struct error *error);
+bool matrix_file_write(struct trace_file *file, matrix_entry *entry, const void *context,
+                       struct error *error);
 
 #endif

@@ -5,6 +5,17 @@
 
 #define INPUT(name) offsetof(struct source_config, name)
 
+static bool parse_convention(const struct option *option, const char *text, void *field,
+                             struct error *error)
+{
+    bool conjugates;
+
+    if (!parse_switch(option, text, &conjugates, error))
+        return false;
+    *(enum convention *)field = conjugates ? CONVENTION_TRANSPOSE : CONVENTION_HERMITIAN;
+    return true;
+}
+
 const struct option frame_options[] = {
     {"antennas", "M", "the antennas in a raw frame; in an array, picks the axis of that length",
      parse_count, INPUT(antenna_count), .min = NTCQ_MIN_ANTENNAS, .max = NTCQ_MAX_ANTENNAS},
@@ -23,7 +34,8 @@ const struct option frame_options[] = {
      "the bins in use, counted from 0, as in 4-31,33-60; the others count as zero", parse_text,
      INPUT(used_bins)},
     {"conjugate", NULL,
-     "the estimates are for y = h^T f, as most receivers give them, and not y = h^H f",
-     parse_switch, INPUT(conjugates)},
+     "the estimates are for y = h^T f, as most receivers give them, and not y = h^H f. To "
+     "encode a live input, state this or --conjugate=no",
+     parse_convention, INPUT(convention)},
     {0},
 };

@@ -32,17 +32,37 @@ bool open_trace(struct source *source, struct source_config config, struct error
 {
     config.min_antennas = NTCQ_MIN_ANTENNAS;
     config.max_antennas = NTCQ_MAX_ANTENNAS;
-    if (!source_open(source, &config, error))
-        return false;
-    if (!config.is_quiet && !config.is_like_another)
-        log_info("reading %s: %s", source->name, reading_text(source).text);
-    return true;
+    return source_open(source, &config, error);
 }
 
+void log_reading(const struct source *source, const struct ntcq_settings *settings)
+{
+    if (settings)
+        log_info("reading %s: %s, in the %s mode", source->name, reading_text(source).text,
+                 mode_names[settings->mode]);
+    else
+        log_info("reading %s: %s", source->name, reading_text(source).text);
+}
+
+/* Nothing in the data shows the convention, and with the wrong one every beam is useless. The other
+ * options are checked first, without disturbing the producer. */
 bool open_input(struct source *source, struct source_config config, struct codec_config *codec,
                 struct error *error)
 {
-    return open_trace(source, config, error) && settle_codec(codec, source->shape, error);
+    const bool lacks_convention =
+        config.convention == CONVENTION_UNSTATED && source_is_live(config.path);
+
+    config.only_checks |= lacks_convention;
+    if (!open_trace(source, config, error) || !settle_codec(codec, source->shape, error))
+        return false;
+    if (lacks_convention)
+        return reject(error,
+                      "%s is a live input, so state its convention. Nearly every receiver "
+                      "estimates h for y = h^T f, and needs --conjugate. For y = h^H f, as ntcq's "
+                      "own channels are, pass --conjugate=no",
+                      source->name);
+    log_reading(source, &codec->settings);
+    return true;
 }
 
 void close_input(struct source *source, struct codec_config *codec)

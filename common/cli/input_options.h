@@ -18,7 +18,11 @@ extern const struct option input_options[]; /* fills struct source_config */
 /* Opens a source whose frames the codec can take. */
 bool open_trace(struct source *source, struct source_config config, struct error *error);
 
-/* Opens the source, and completes and checks the settings with its shape and the covariance. */
+/* The one line on how it is read. `settings` is NULL if nothing is encoded. */
+void log_reading(const struct source *source, const struct ntcq_settings *settings);
+
+/* For a program whose beams will be used. Opens the source, completes and checks the settings with
+ * its shape and the covariance, and logs that line. */
 bool open_input(struct source *source, struct source_config config, struct codec_config *codec,
                 struct error *error);
 

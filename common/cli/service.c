@@ -30,6 +30,7 @@ bool service_parse(struct service_config *service, struct command_line command, 
 
     const bool goes_on = options_parse(&command, argc, argv, error);
     log_configure(service->log);
+    log_unblock();
     if (goes_on)
         options_warn_of_repeats(&command, argv);
     return goes_on;

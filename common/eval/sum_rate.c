@@ -28,9 +28,8 @@ struct downlink {
     struct service services[SERVICE_COUNT];
 };
 
-static void put_out(void *context, const struct sink_beam *beam, int64_t heard_at)
+static void put_out(void *context, const struct sink_beam *beam)
 {
-    (void)heard_at;
     ((struct service *)context)->weights[beam->run.ue] = beam->weights;
 }
 

@@ -20,6 +20,34 @@ static bool put(struct archive_writer *writer, const void *bytes, size_t size, s
     return output_file_write(&writer->file, bytes, size, error);
 }
 
+/* Whether the name is that of a file with other content, such as a trace. */
+static bool holds_other_content(const char *path)
+{
+    char magic[MAGIC_SIZE] = "";
+    struct stat status;
+
+    if (strcmp(path, "-") == 0 || path_has_extension(path, ".ntcq") || stat(path, &status) != 0 ||
+        !S_ISREG(status.st_mode) || status.st_size == 0)
+        return false;
+
+    FILE *file = fopen(path, "rbe");
+    const bool is_archive =
+        file && fread(magic, MAGIC_SIZE, 1, file) == 1 && memcmp(magic, MAGIC, MAGIC_SIZE) == 0;
+    if (file)
+        fclose(file);
+    return !is_archive;
+}
+
+bool archive_check_output(const char *path, struct error *error)
+{
+    if (path_has_extension(path, ".npy") || path_has_extension(path, ".mat"))
+        return reject(error, "%s: this writes a .ntcq file; 'ntcq decode' makes an array from that",
+                      path);
+    return !holds_other_content(path) ||
+           reject(error, "%s is there already, and is no .ntcq file; name another for the output",
+                  path);
+}
+
 bool archive_writer_open(struct archive_writer *writer, const char *path, const uint8_t *settings,
                          size_t settings_size, unsigned every, struct error *error)
 {

@@ -19,6 +19,9 @@ struct archive_writer {
     uint8_t partial_byte; /* the last trailer.bit_count % 8 bits, at its top */
 };
 
+/* Fails if the name is that of an array, or of a file that holds something else. */
+bool archive_check_output(const char *path, struct error *error);
+
 /* Call archive_writer_close() even if this fails. */
 bool archive_writer_open(struct archive_writer *writer, const char *path, const uint8_t *settings,
                          size_t settings_size, unsigned every, struct error *error);

@@ -25,15 +25,43 @@ double disk_room(int fd)
     return (double)disk.f_bfree * (double)disk.f_frsize;
 }
 
+static bool find_file(const char *path, int standard_fd, struct stat *status)
+{
+    return (strcmp(path, "-") == 0 ? fstat(standard_fd, status) : stat(path, status)) == 0 &&
+           S_ISREG(status->st_mode);
+}
+
 bool output_spares_input(const char *output, const char *input, struct error *error)
 {
     struct stat to;
     struct stat from;
 
-    if (stat(output, &to) != 0 || stat(input, &from) != 0 || !S_ISREG(to.st_mode) ||
-        to.st_dev != from.st_dev || to.st_ino != from.st_ino)
+    if (!input || !find_file(output, STDOUT_FILENO, &to) ||
+        !find_file(input, STDIN_FILENO, &from) || to.st_dev != from.st_dev ||
+        to.st_ino != from.st_ino)
         return true;
-    return reject(error, "%s is an input; name another file for the output", output);
+    return reject(error, "%s is an input; name another file for the output",
+                  strcmp(output, "-") == 0 ? "standard output" : output);
+}
+
+/* The mode counts for root too, who could write to any file. */
+bool output_may_replace(const char *path, struct error *error)
+{
+    struct stat status;
+
+    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode) ||
+        (status.st_mode & (S_IWUSR | S_IWGRP | S_IWOTH) && access(path, W_OK) == 0))
+        return true;
+    return reject(error, "%s is read-only; name another file for the output, or remove it", path);
+}
+
+/* If the group cannot be kept, its rights must not pass to another. */
+void output_inherit_access(int fd, const struct stat *earlier)
+{
+    const bool has_group = fchown(fd, earlier->st_uid, earlier->st_gid) == 0 ||
+                           fchown(fd, (uid_t)-1, earlier->st_gid) == 0;
+
+    fchmod(fd, earlier->st_mode & (S_IRWXU | S_IRWXO | (has_group ? S_IRWXG : 0)));
 }
 
 static int open_draft(struct output_file *file, const char *path)
@@ -50,6 +78,10 @@ static int open_draft(struct output_file *file, const char *path)
         fd = open(file->draft, OPEN_FLAGS | O_CREAT | O_EXCL, 0666);
         file->draft_exists = fd >= 0;
     }
+
+    struct stat earlier;
+    if (fd >= 0 && stat(path, &earlier) == 0)
+        output_inherit_access(fd, &earlier);
     return fd;
 }
 
@@ -62,6 +94,8 @@ bool output_file_open(struct output_file *file, const char *path, struct error *
     *file = (struct output_file){.name = is_stdout ? "standard output" : path};
     if (is_stdout && isatty(STDOUT_FILENO))
         return reject(error, "standard output is a terminal; redirect it, or name a file");
+    if (!is_stdout && !output_may_replace(path, error))
+        return false;
     if (is_stdout)
         fd = dup(STDOUT_FILENO);
     else if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))

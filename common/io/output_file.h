@@ -4,6 +4,7 @@
 
 #include <stdint.h>
 #include <stdio.h>
+#include <sys/stat.h>
 
 #include "io/path.h"
 #include "runtime/error.h"
@@ -19,10 +20,16 @@ struct output_file {
 /* The bytes that are free on an open file's disk. Infinite if unknown, as of a pipe. */
 double disk_room(int fd);
 
-/* Fails if writing the output would replace the input. */
+/* Fails if writing the output would change the input. Either may be "-", and the input NULL. */
 bool output_spares_input(const char *output, const char *input, struct error *error);
 
-/* Call output_file_close() even if this fails. */
+/* Fails if there is a read-only file of that name. */
+bool output_may_replace(const char *path, struct error *error);
+
+/* Gives a new file the owner, the group and the mode of the one whose place it takes. */
+void output_inherit_access(int fd, const struct stat *earlier);
+
+/* It refuses a read-only file. Call output_file_close() even if this fails. */
 bool output_file_open(struct output_file *file, const char *path, struct error *error);
 
 /* So that a count which cannot be meant does not fill the disk first. */

@@ -273,6 +273,7 @@ struct link_bs *link_bs_create(const struct link_bs_config *config)
     bs->admission.config = &bs->config;
     TAILQ_INIT(&bs->by_silence);
     TAILQ_INIT(&bs->by_ack_due);
+    TAILQ_INIT(&bs->held);
     return bs;
 }
 

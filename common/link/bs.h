@@ -113,6 +113,9 @@ struct link_bs_config {
      * says no, that report is as good as lost, and that goodbye waits. */
     bool (*make_room)(void *context, const struct link_run *run, uint64_t frame, bool is_end);
 
+    /* May be NULL. While it says yes, the run's reports wait to be decoded, and none is lost. */
+    bool (*is_held)(void *context, const struct link_run *run);
+
     /* May be NULL. It comes before anything is sent that tells the UE how far the run has got. */
     void (*on_acknowledge)(void *context, const struct link_run *run);
 
@@ -160,6 +163,9 @@ bool link_bs_shed(struct link_bs *bs, const uint8_t *bytes, size_t size);
 
 /* Does what is due by `now`, and returns when next to call it. Any other call may move that. */
 int64_t link_bs_tick(struct link_bs *bs, int64_t now);
+
+/* Puts the runs that are no longer held back in line. Returns whether there were any. */
+bool link_bs_resume(struct link_bs *bs, int64_t now);
 
 /* The report whose turn it is, or NULL. A user has one job at a time. Take few more than can run at
  * once: a job that is out can be neither overtaken nor shed. */

@@ -30,8 +30,23 @@ void dispatch_enter(struct user *user)
     user->lane = user->turn.cost >= LARGE_COST ? LINK_LARGE : LINK_SMALL;
 }
 
+static void set_held(struct link_bs *bs, struct user *user, bool is_held)
+{
+    if (is_held && !user->is_held)
+        TAILQ_INSERT_TAIL(&bs->held, user, among_held);
+    if (!is_held && user->is_held)
+        TAILQ_REMOVE(&bs->held, user, among_held);
+    user->is_held = is_held;
+}
+
+static bool must_wait(const struct link_bs *bs, const struct user *user)
+{
+    return bs->config.is_held && bs->config.is_held(bs->config.context, &user->receiver.run);
+}
+
 void dispatch_withdraw(struct link_bs *bs, struct user *user)
 {
+    set_held(bs, user, false);
     fair_queue_leave(&bs->lanes[user->lane].queue, &user->turn);
 }
 
@@ -63,7 +78,8 @@ static void advance(struct link_bs *bs, struct user *user, enum receiver_result 
     bs->shed_count += receiver->run.counts.shed - user->counted_shed;
     user->counted_shed = receiver->run.counts.shed;
 
-    if (receiver_next(receiver))
+    set_held(bs, user, must_wait(bs, user));
+    if (receiver_next(receiver) && !user->is_held)
         fair_queue_join(&lane->queue, &user->turn);
     else
         fair_queue_leave(&lane->queue, &user->turn);
@@ -108,6 +124,20 @@ void dispatch_review(struct link_bs *bs, struct user *user, int64_t now)
         advance(bs, user, RECEIVER_OK, now);
     if (user->is_ack_owed && now >= user->ack_due)
         ack_now(bs, user, now);
+}
+
+bool link_bs_resume(struct link_bs *bs, int64_t now)
+{
+    bool has_resumed = false;
+
+    for (struct user *user = TAILQ_FIRST(&bs->held), *next; user; user = next) {
+        next = TAILQ_NEXT(user, among_held);
+        if (!must_wait(bs, user)) {
+            advance(bs, user, RECEIVER_OK, now);
+            has_resumed = true;
+        }
+    }
+    return has_resumed;
 }
 
 struct link_job *link_bs_take_job(struct link_bs *bs, enum link_lane which, int64_t now)

@@ -46,6 +46,8 @@ struct user {
     struct link_address address;
 
     struct turn turn;
+    bool is_held; /* by the caller, and so out of line */
+    TAILQ_ENTRY(user) among_held;
     enum link_lane lane;
     unsigned timed_count;  /* of its first reports */
     int64_t counted_epoch; /* the end of the last in which it sent a report */

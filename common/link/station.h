@@ -23,6 +23,7 @@ struct link_bs {
     struct admission admission;
     struct user_queue by_silence;
     struct user_queue by_ack_due;
+    struct user_queue held;
     uint64_t run_count;
     uint64_t shed_count;
     struct roster roster;

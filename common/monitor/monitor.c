@@ -2,6 +2,7 @@
 #include "monitor/monitor.h"
 
 #include <errno.h>
+#include <limits.h>
 #include <microhttpd.h>
 #include <stdlib.h>
 #include <string.h>
@@ -102,6 +103,36 @@ static enum MHD_Result serve_route(struct monitor *monitor, struct MHD_Connectio
     return say(client, MHD_HTTP_SERVICE_UNAVAILABLE, "out of memory\n");
 }
 
+static bool has_name(const char *host, const char *other)
+{
+    const size_t length = strcspn(host, ":");
+
+    return length == strcspn(other, ":") && strncasecmp(host, other, length) == 0;
+}
+
+/* Whether no stranger can own the name in HOST[:PORT]. A public name has a dot, and an IP address
+ * is no name at all. */
+static bool host_is_trusted(const char *host, const char *listened_on)
+{
+    const size_t length = strcspn(host, ":");
+    char own[HOST_NAME_MAX + 1] = "";
+
+    gethostname(own, sizeof own - 1);
+    return !memchr(host, '.', length) || strspn(host, "0123456789.") == length ||
+           has_name(host, own) || has_name(host, listened_on);
+}
+
+/* A web page can have its own name resolve to loopback, and then read the answers. From elsewhere,
+ * any name may be this host's. */
+static bool is_misdirected(const struct monitor *monitor, struct MHD_Connection *client)
+{
+    const char *host = MHD_lookup_connection_value(client, MHD_HEADER_KIND, MHD_HTTP_HEADER_HOST);
+    const union address from = address_of(
+        MHD_get_connection_info(client, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr);
+
+    return host && address_is_loopback(&from) && !host_is_trusted(host, monitor->host_and_port);
+}
+
 static enum MHD_Result on_request(void *context, struct MHD_Connection *client, const char *path,
                                   const char *method, const char *version, const char *upload,
                                   size_t *upload_size, void **request)
@@ -109,6 +140,10 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *client, 
     struct monitor *monitor = context;
 
     (void)version, (void)upload, (void)upload_size, (void)request;
+    if (is_misdirected(monitor, client))
+        return say(client, MHD_HTTP_FORBIDDEN,
+                   "on loopback, ask for localhost, an IP address, this host's name, or the name "
+                   "in --http\n");
     if (strcmp(method, MHD_HTTP_METHOD_GET) != 0 && strcmp(method, MHD_HTTP_METHOD_HEAD) != 0)
         return say(client, MHD_HTTP_METHOD_NOT_ALLOWED, "this server is read-only\n");
 
@@ -157,6 +192,7 @@ bool monitor_open(struct monitor *monitor, struct loop *loop, const char *host_a
 
     if (!host_and_port)
         return true;
+    monitor->host_and_port = host_and_port;
     monitor->snapshot.schema = monitor->schema;
     monitor->handover = (struct handover){take_snapshot, monitor};
     if (!address_resolve(host_and_port, ADDRESS_TO_LISTEN_ON, &list, error) ||

@@ -21,6 +21,7 @@ struct monitor {
     void *context;
     const struct asset *assets; /* may be NULL */
 
+    const char *host_and_port;
     struct MHD_Daemon *server; /* NULL unless it is open */
     struct clients clients;
     struct handover handover;

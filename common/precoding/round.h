@@ -8,8 +8,7 @@
 
 /* A user's place in the rounds. */
 struct seat {
-    struct sink_beam beam; /* whose weights are the second half of `arrays` */
-    int64_t heard_at;
+    struct sink_beam beam; /* whose weights are the second half of `arrays`; NULL at first */
     float strengths[NTCQ_MAX_LAYERS];
     bool is_taken;          /* by the round under way */
     bool is_new;            /* its beam has been in no round before that */
@@ -27,6 +26,7 @@ struct round {
     struct frame_shape shape; /* with the layers of all its seats, empty or not */
     struct trouble trouble;
     enum trouble_kind told;
+    unsigned slow_count; /* of the last rounds in a row; for the owner */
     size_t count;
     struct seat *seats[PRECODER_MAX_BEAMS];
 };

@@ -6,28 +6,7 @@
 #include <string.h>
 
 #include "nanoseconds.h"
-#include "precoding/round.h"
-
-/* A user, with its newest beam. */
-struct member {
-    struct sink_beam beam;
-    int64_t heard_at;
-    float strengths[NTCQ_MAX_LAYERS];
-    bool is_new; /* it has not been in a round */
-    struct seat *seat;
-    float complex weights[];
-};
-
-struct group {
-    struct group *next;
-    struct frame_shape shape; /* with the layers of all its members, empty or not */
-    bool has_changed, is_under_way;
-    bool is_awaited; /* its next round, which then does not wait for its time */
-    int64_t due;     /* no other round begins before this */
-    size_t count;
-    struct member *members[PRECODER_MAX_BEAMS];
-    struct round round;
-};
+#include "precoding/replays.h"
 
 static bool tell(const struct rounds *rounds, struct trouble trouble)
 {
@@ -95,8 +74,8 @@ static void remove_member(struct group *group, size_t place)
     struct member *member = group->members[place];
 
     group->shape.layer_count -= member->beam.run.shape.layer_count;
+    group->has_changed |= !replays_fill(group); /* whose frames so far have their weights */
     group->members[place] = group->members[--group->count];
-    group->has_changed = true;
     if (member->seat->is_taken)
         member->seat->has_left = true; /* it is freed at the round's end */
     else
@@ -121,7 +100,8 @@ static void keep_beam(struct member *member, const struct sink_beam *beam, int64
 {
     const struct frame_shape shape = beam->run.shape;
 
-    *member = (struct member){*beam, now, .is_new = true, .seat = member->seat};
+    *member =
+        (struct member){*beam, now, .is_new = true, .is_waiting = beam->run.can_wait, member->seat};
     memcpy(member->weights, beam->weights, shape_bytes(shape));
     if (beam->strengths)
         memcpy(member->strengths, beam->strengths, shape.layer_count * sizeof *beam->strengths);
@@ -130,7 +110,7 @@ static void keep_beam(struct member *member, const struct sink_beam *beam, int64
 bool rounds_take(struct rounds *rounds, const struct sink_beam *beam, int64_t now)
 {
     if (rounds->config.kind == PRECODER_MATCHED) {
-        rounds->put_out(rounds->context, beam, now);
+        rounds->put_out(rounds->context, beam);
         return true;
     }
 
@@ -145,11 +125,13 @@ bool rounds_take(struct rounds *rounds, const struct sink_beam *beam, int64_t no
                                       group->shape.layer_count, beam->run.ue});
         return true;
     }
+    if (!member && beam->run.can_wait)
+        replays_admit(group, &beam->run, now);
     member = member ? member : add_member(group, beam->run.shape);
     if (!member)
         return false;
     keep_beam(member, beam, now);
-    group->has_changed = true;
+    group->has_changed |= !member->is_waiting;
     return true;
 }
 
@@ -160,9 +142,10 @@ static int64_t remove_silent(struct rounds *rounds, struct group *group, int64_t
 
     for (size_t place = group->count; place-- > 0;) {
         const struct member *member = group->members[place];
-        const int64_t stale_at = member->heard_at + rounds->config.max_age;
+        const int64_t stale_at =
+            member->is_new ? NEVER : member->active_at + rounds->config.max_age;
 
-        if (member->is_new || now < stale_at) {
+        if (now < stale_at) {
             due = earlier(due, stale_at);
             continue;
         }
@@ -172,21 +155,34 @@ static int64_t remove_silent(struct rounds *rounds, struct group *group, int64_t
     return due;
 }
 
-bool rounds_hurry(struct rounds *rounds, const struct sink_run *run)
+/* NULL if the run has no beam in the rounds. */
+static struct member *member_of(const struct group *group, const struct sink_run *run)
 {
-    struct group *group = find_group(rounds, run);
     const size_t place = group ? find_place(group, run->ue) : 0;
 
-    if (!group || place == group->count)
-        return false;
-    group->is_awaited |= group->members[place]->is_new;
-    return group->members[place]->is_new || group->members[place]->seat->is_new;
+    return group && place < group->count ? group->members[place] : NULL;
 }
 
-void rounds_hurry_all(struct rounds *rounds)
+bool rounds_hold(const struct rounds *rounds, const struct sink_run *run)
+{
+    const struct member *member = run->can_wait ? member_of(find_group(rounds, run), run) : NULL;
+
+    return member && member->is_new;
+}
+
+bool rounds_owe(const struct rounds *rounds, const struct sink_run *run)
+{
+    const struct member *member = member_of(find_group(rounds, run), run);
+
+    return member && (member->is_new || member->seat->is_new);
+}
+
+void rounds_hurry(struct rounds *rounds, const struct sink_run *run)
 {
     for (struct group *group = rounds->groups; group; group = group->next)
-        group->is_awaited = true;
+        for (size_t i = 0; i < group->count; i++)
+            if (group->members[i]->is_new && (!run || group->members[i]->beam.run.ue == run->ue))
+                replays_release(group, group->members[i]);
 }
 
 void rounds_end_run(struct rounds *rounds, const struct sink_run *run)
@@ -209,19 +205,20 @@ static void remove_group(struct group **link)
     free(group);
 }
 
-static struct seat *take_seat(struct member *member)
+static void seat_new_beam(struct member *member, int64_t now)
 {
     const struct frame_shape shape = member->beam.run.shape;
     struct seat *seat = member->seat;
 
-    *seat = (struct seat){member->beam, member->heard_at, .is_taken = true, member->is_new};
+    *seat = (struct seat){member->beam, .is_new = true};
     memcpy(seat->arrays, member->weights, shape_bytes(shape));
     memcpy(seat->strengths, member->strengths, sizeof seat->strengths);
     seat->beam.is_outdated = false;
     seat->beam.weights = seat->arrays + shape_weights(shape);
     seat->beam.strengths = member->beam.strengths ? seat->strengths : NULL;
     member->is_new = false;
-    return seat;
+    if (member->beam.run.can_wait)
+        member->active_at = now;
 }
 
 static struct round *begin_round(struct rounds *rounds, struct group *group, int64_t now)
@@ -231,9 +228,16 @@ static struct round *begin_round(struct rounds *rounds, struct group *group, int
 
     round->began_at = now;
     round->shape = group->shape;
-    round->count = group->count;
-    for (size_t i = 0; i < group->count; i++)
-        round->seats[i] = take_seat(group->members[i]);
+    round->count = 0;
+    for (size_t i = 0; i < group->count; i++) {
+        struct member *member = group->members[i];
+
+        if (member->is_new && !member->is_waiting)
+            seat_new_beam(member, now);
+        member->seat->is_taken = member->seat->beam.weights != NULL;
+        if (member->seat->is_taken)
+            round->seats[round->count++] = member->seat;
+    }
     group->has_changed = group->is_awaited = false;
     group->is_under_way = true;
     if (now >= group->due) /* rounds keep to their grid */
@@ -245,8 +249,10 @@ struct round *rounds_begin(struct rounds *rounds, int64_t now, int64_t *due)
 {
     *due = NEVER;
     for (struct group **link = &rounds->groups, *group; (group = *link);) {
-        const bool is_due = !group->is_under_way && (now >= group->due || group->is_awaited);
+        if (!group->is_under_way)
+            *due = earlier(*due, replays_advance(group, now));
 
+        const bool is_due = !group->is_under_way && (now >= group->due || group->is_awaited);
         if (!group->is_under_way)
             *due = earlier(*due, is_due ? remove_silent(rounds, group, now) : group->due);
         if (is_due && group->count == 0)
@@ -266,22 +272,24 @@ void rounds_conclude(struct rounds *rounds, struct round *round)
     for (size_t i = 0; i < round->count; i++) {
         struct seat *seat = round->seats[i];
 
+        seat->beam.is_reused = !seat->is_new;
         seat->is_taken = seat->is_new = false;
         seat->beam.round = rounds->count;
         seat->beam.user_count = round->count;
         if (seat->has_left)
             free(seat);
         else
-            rounds->put_out(rounds->context, &seat->beam, seat->heard_at);
+            rounds->put_out(rounds->context, &seat->beam);
     }
     if (round->trouble.kind != round->told &&
         (round->trouble.kind == TROUBLE_NONE || tell(rounds, round->trouble)))
         round->told = round->trouble.kind;
 }
 
-void rounds_put_off(const struct round *round, int64_t due)
+bool rounds_put_off(const struct round *round, int64_t due)
 {
     round->group->due = later(round->group->due, due);
+    return due > round->began_at + round->config->period && !replays_fill(round->group);
 }
 
 void rounds_tick(struct rounds *rounds, int64_t now)

@@ -38,7 +38,7 @@ struct rounds {
     struct rounds_config config;
 
     /* Precoded weights stay where they are, and change only in a round, until the user leaves. */
-    void (*put_out)(void *context, const struct sink_beam *beam, int64_t heard_at);
+    void (*put_out)(void *context, const struct sink_beam *beam);
     void (*on_silent)(void *context, uint32_t ue); /* it leaves until its next beam */
 
     /* May be NULL. A lasting trouble is told when it begins, and again until this returns true. */
@@ -54,9 +54,14 @@ struct rounds {
  * functions have nothing to do. */
 bool rounds_take(struct rounds *rounds, const struct sink_beam *beam, int64_t now);
 
-/* Returns whether this run's last beam has yet to be put out. If so, its round is due at once. */
-bool rounds_hurry(struct rounds *rounds, const struct sink_run *run);
-void rounds_hurry_all(struct rounds *rounds);
+/* Whether this is a replay whose next beam must not be given yet, or one would get no weights. */
+bool rounds_hold(const struct rounds *rounds, const struct sink_run *run);
+
+/* Whether this run's last beam has yet to be put out. */
+bool rounds_owe(const struct rounds *rounds, const struct sink_run *run);
+
+/* Makes the round for that beam due at once; with NULL, for every run's. */
+void rounds_hurry(struct rounds *rounds, const struct sink_run *run);
 
 /* The run gets no more weights, not even from a round under way. */
 void rounds_end_run(struct rounds *rounds, const struct sink_run *run);
@@ -68,8 +73,9 @@ struct round *rounds_begin(struct rounds *rounds, int64_t now, int64_t *due);
 /* Puts the weights out, after round_compute(). */
 void rounds_conclude(struct rounds *rounds, struct round *round);
 
-/* The group of a round that was just concluded has its next one no sooner than this. */
-void rounds_put_off(const struct round *round, int64_t due);
+/* The group of a round that was just concluded has its next one no sooner than this. Returns
+ * whether that keeps its users waiting for longer than the period. */
+bool rounds_put_off(const struct round *round, int64_t due);
 
 /* Holds whole rounds, if they are due by `now`. */
 void rounds_tick(struct rounds *rounds, int64_t now);

@@ -14,8 +14,8 @@ bool lead_check(const struct lead_request *request, int64_t pace, struct error *
         return true;
     if (pace == 0)
         return reject(error,
-                      "--ahead %s needs the time between frames, and these have none; give an "
-                      "--interval over 0, or --ahead in frames",
+                      "--ahead %s needs the time between frames, which a pipe or a replay does not "
+                      "tell; give an --interval over 0, or --ahead in frames",
                       request->kind == LEAD_AUTO ? "auto" : "as a time");
     if (request->kind == LEAD_TIME && (double)request->time / (double)pace > NTCQ_MAX_AHEAD)
         return reject(error, "--ahead %gms is %.6g frames of %gms, and the limit is %d",

@@ -130,11 +130,14 @@ static bool is_wildcard(const union address *address)
                                              : IN6_IS_ADDR_UNSPECIFIED(&address->v6.sin6_addr);
 }
 
-static bool is_loopback(const union address *address)
+bool address_is_loopback(const union address *address)
 {
-    return address->any.sa_family == AF_INET
-               ? ntohl(address->v4.sin_addr.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET
-               : IN6_IS_ADDR_LOOPBACK(&address->v6.sin6_addr);
+    const struct in6_addr *v6 = &address->v6.sin6_addr;
+
+    if (address->any.sa_family == AF_INET)
+        return ntohl(address->v4.sin_addr.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET;
+    return IN6_IS_ADDR_LOOPBACK(v6) ||
+           (IN6_IS_ADDR_V4MAPPED(v6) && v6->s6_addr[12] == IN_LOOPBACKNET);
 }
 
 bool address_reaches(const union address *to, const union address *bound)
@@ -142,7 +145,7 @@ bool address_reaches(const union address *to, const union address *bound)
     /* Both families keep the port in one place. */
     return to->v4.sin_port == bound->v4.sin_port &&
            (memcmp(&to->v6, &bound->v6, sizeof *to) == 0 || is_wildcard(to) ||
-            (is_wildcard(bound) && is_loopback(to)));
+            (is_wildcard(bound) && address_is_loopback(to)));
 }
 
 socklen_t address_size(const union address *address)

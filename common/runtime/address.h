@@ -34,6 +34,8 @@ bool address_resolve(const char *text, enum address_use use, struct address_list
 
 union address address_of(const struct sockaddr *address);
 
+bool address_is_loopback(const union address *address);
+
 /* Whether what is sent to `to` plainly arrives at this host's socket that is bound to `bound`. */
 bool address_reaches(const union address *to, const union address *bound);
 

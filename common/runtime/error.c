@@ -1,10 +1,8 @@
-/* Records and reports failures. */
+/* Records failures. */
 #include "runtime/error.h"
 
 #include <stdarg.h>
 #include <stdio.h>
-
-#include "runtime/log.h"
 
 struct error *error_set(struct error *error, enum exit_status status, const char *format, ...)
 {
@@ -17,11 +15,4 @@ struct error *error_set(struct error *error, enum exit_status status, const char
     vsnprintf(error->text, sizeof error->text, format, arguments);
     va_end(arguments);
     return error;
-}
-
-int error_report(const struct error *error)
-{
-    if (error->status != STATUS_DONE)
-        log_error("%s", error->text);
-    return (int)error->status;
 }

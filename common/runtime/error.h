@@ -17,9 +17,6 @@ struct error {
 PRINTF_LIKE(3)
 struct error *error_set(struct error *error, enum exit_status status, const char *format, ...);
 
-/* Logs the failure, if there was one, and returns the exit status. */
-int error_report(const struct error *error);
-
 static inline bool error_is_false(const struct error *error)
 {
     (void)error;

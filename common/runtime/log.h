@@ -19,6 +19,16 @@ struct log_config {
 /* Call it before any other thread starts. Until then everything is written, as text. */
 void log_configure(struct log_config config);
 
+/* From here on, a paused terminal or a full pipe holds up no caller. Lines wait in a queue, and
+ * those that find it full are left out and counted. Call it before any other thread logs. */
+void log_unblock(void);
+
+/* The last call of main(). Logs the failure, if there was one, and returns the exit status. */
+int log_finish(const struct error *error);
+
+/* Writes text as it is, for the line of progress. False if it was left out. */
+PRINTF_LIKE(1) bool log_write(const char *format, ...);
+
 /* Whether it is text with every level, which a line of progress may be drawn into. */
 bool log_is_plain(void);
 

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "runtime/clock.h"
+#include "runtime/log.h"
 
 static void on_signal(uv_signal_t *handle, int number)
 {
@@ -62,6 +63,7 @@ bool loop_open(struct loop *loop, struct error *error)
     struct rlimit files;
 
     signal(SIGPIPE, SIG_IGN);
+    log_unblock();
     if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
         files.rlim_cur = files.rlim_max;
         setrlimit(RLIMIT_NOFILE, &files);

@@ -18,7 +18,7 @@ struct loop {
     bool is_open, is_stopping, was_signalled;
 };
 
-/* Also ignores SIGPIPE, and lifts the limit on open files as far as it goes. */
+/* Also ignores SIGPIPE, unblocks the log, and lifts the limit on open files as far as it goes. */
 bool loop_open(struct loop *loop, struct error *error);
 
 /* Has each SIGHUP call `reload`, whose handle has the context as its data. */

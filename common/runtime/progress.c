@@ -2,7 +2,6 @@
 #include "runtime/progress.h"
 
 #include <inttypes.h>
-#include <stdio.h>
 #include <unistd.h>
 
 #include "runtime/clock.h"
@@ -28,15 +27,15 @@ void progress_update(struct progress *progress, uint64_t done)
     progress->next_draw = clock_now() + REDRAW_PERIOD;
     progress->is_drawn = true;
     if (progress->total)
-        fprintf(stderr, WIPE_LINE "%s%" PRIu64 " of %" PRIu64 " frames (%.0f%%)", progress->title,
-                done, progress->total, 100.0 * (double)done / (double)progress->total);
+        log_write(WIPE_LINE "%s%" PRIu64 " of %" PRIu64 " frames (%.0f%%)", progress->title, done,
+                  progress->total, 100.0 * (double)done / (double)progress->total);
     else
-        fprintf(stderr, WIPE_LINE "%s%" PRIu64 " frames", progress->title, done);
+        log_write(WIPE_LINE "%s%" PRIu64 " frames", progress->title, done);
 }
 
 void progress_clear(struct progress *progress)
 {
     if (progress->is_drawn)
-        fputs(WIPE_LINE, stderr);
+        log_write(WIPE_LINE);
     progress->is_drawn = false;
 }

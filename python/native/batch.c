@@ -23,7 +23,7 @@ static void take_estimate(struct end *end, const struct native_batch *batch, siz
     memcpy(source->vectors, batch->estimates + frame * count, count * sizeof *source->vectors);
     if (frame + 1 < batch->frame_count)
         prefetch(batch->estimates + (frame + 1) * count, count);
-    for (size_t i = 0; end->settings.input.conjugates && i < count; i++)
+    for (size_t i = 0; end->settings.input.convention == CONVENTION_TRANSPOSE && i < count; i++)
         source->vectors[i] = conjf(source->vectors[i]);
     source_clear_unused(source, source->vectors);
     if (!end->forecast.predictor)

@@ -49,7 +49,7 @@ def test_the_beams_are_those_of_round_trip(programs, command, shape, words, opti
             running(programs / "ntcq-bs", "--listen=127.0.0.1:0", "--keys=key", "-o",
                     beams.url) as bs, \
             running(programs / "ntcq-ue", "--bs", wait_for(bs, r"listening on (\S+)")[1],
-                    "--key=key", "-i", url, *flags) as ue:
+                    "--key=key", "-i", url, "--conjugate=no", *flags) as ue:
         wait_for(ue, "connected")
         for frame, estimate in enumerate(channel):
             feeder.send(estimate)

@@ -149,6 +149,12 @@ def free_port():
                 return tcp.getsockname()[1]
 
 
+def has_ipv6():
+    with contextlib.suppress(OSError), socket.create_server(("::1", 0), family=socket.AF_INET6):
+        return True
+    return False
+
+
 def fill_disk_at_10_kb():
     """For preexec_fn: writes past that size then fail, as on a full disk."""
     signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
@@ -273,8 +279,10 @@ class Lab:
         return link
 
     def ue(self, address, ue, source, *arguments, folder=BIN, **options):
+        """The tests' channels are for y = h^H f, which a live input must be told."""
+        is_live = "://" in str(source) or pathlib.Path(source).is_fifo()
         return self.start(folder / "ntcq-ue", "--bs", address, "--key", f"{ue}.key",
-                          "--input", source, *arguments, **options)
+                          "--input", source, *["--conjugate=no"] * is_live, *arguments, **options)
 
     def close(self):
         for daemon in self.daemons:

@@ -73,10 +73,22 @@ def test_nonsense_is_refused_with_its_cause(options, words):
 
 def test_frames_with_no_pace_take_no_time(lab):
     assert "give an --interval" in refusal("-", *LINE, "--ahead", "10ms", stdin=rays(4).tobytes())
-    for lead in "auto", "10ms":
-        log = run("ntcq-ue", "--bs", "127.0.0.1:9", "--key", "1.key", "-i", save(rays(4)),
-                  "--check", "--interval", 0, "--ahead", lead, status=2).stderr
-        assert "needs the time between frames" in log
+    for source in (f"{save(rays(4))} --interval 0", "-", "- --interval 0",
+                   "udp://127.0.0.1:0 --conjugate --interval 0"):
+        for lead in "auto", "10ms":
+            log = run("ntcq-ue", "--bs", "127.0.0.1:9", "--key", "1.key", "-i", *source.split(),
+                      *LINE, "--ahead", lead, status=2).stderr
+            assert "needs the time between frames" in log
+
+
+def test_a_pipe_has_a_lead_and_a_live_share_only_with_an_interval(lab):
+    bs = lab.bs()
+    paced = lab.ue(bs.address, 1, "-", *LINE, "--interval", "5ms", "--ahead", "10ms")
+    replay = lab.ue(bs.address, 2, "-", *LINE)
+    for ue in paced, replay:
+        ue.feed(rays(100))
+    assert "power share 0." in paced.wait() and "power share 0." not in replay.wait()
+    assert {beam["ahead_frames"] for beam in bs.wait_for_beams(1, 1)} == {2}
 
 
 def test_the_predictor_sees_the_frames_that_are_not_reported():

@@ -201,7 +201,7 @@ def test_streams_in_the_place_of_receive_antennas_draw_a_warning():
 
 def test_each_program_says_once_how_it_reads(lab):
     line = ("reading trace.npy: 24 frames of 64 subcarriers x 8 antennas, from complex64 "
-            "24 x 8 x 64 as frame,antenna,subband\n")
+            "24 x 8 x 64 as frame,antenna,subband, for y = h^H f, in the differential mode\n")
     options = save(WIDE.transpose(0, 2, 1)), "--antennas", 8, *QUICK_CODEC
     logs = [ntcq("encode", "-i", *options, "-o", "x.ntcq").stderr,
             ntcq("eval", "-i", *options, "--sweep", "every=1,2").stderr,

@@ -97,6 +97,8 @@ def test_check_touches_no_port_and_no_file(lab):
     check("ntcq-bs", BS, "--listen", bs.address, "-o", "beams.jsonl", status=0)
     for source in f"udp://{bs.address}", f"zmq+tcp://{bs.address}?pull", "fifo":
         ue = f"bs = {bs.address}\nkey = 1.key\ninput = {source}\nantennas = 8\n"
+        assert "needs --conjugate" in check("ntcq-ue", ue)
+        ue += "conjugate = no\n"
         check("ntcq-ue", ue, status=0)
         assert "--array 3x3x1 has 9" in check("ntcq-ue", ue + "array = 3x3")
     assert sorted(os.listdir()) == before and "0 datagrams accepted" in bs.stop()

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from channels import gauss_markov, iid
-from programs import HTTP, PATIENCE, Lab, eventually, run, weights
+from programs import HTTP, PATIENCE, Lab, eventually, has_ipv6, run, weights
 
 
 def samples(text):
@@ -161,3 +161,21 @@ def test_a_client_that_reads_outlasts_newer_ones_that_stall():
                 connect(bs, clients)
             assert bs.status() and len(answer.read(30000)) == 30000
         assert answer.read().endswith(b"\n")  # it checks the length
+
+
+@pytest.mark.parametrize("listened, reached", [("127.0.0.1", "127.0.0.1"), ("*", "127.0.0.1"),
+                                               ("[::]", "127.0.0.1"), ("[::1]", "::1")])
+def test_on_loopback_it_answers_no_name_that_a_web_page_could_have(lab, listened, reached):
+    if listened.startswith("[") and not has_ipv6():
+        pytest.skip("this host has no IPv6")
+    port = int(lab.bs("--http", f"{listened}:0").http_address.rsplit(":")[-1])
+
+    def code(host, path):
+        with contextlib.closing(http.client.HTTPConnection(reached, port, PATIENCE)) as client:
+            client.request("GET", path, headers={"Host": host})
+            return client.getresponse().status
+    for path in "/", "/status?beam=1", "/metrics", "/healthz":
+        for host in "127.0.0.1", "[::1]", "localhost", "roof-bs", socket.gethostname():
+            assert code(host, path) == code(f"{host}:{port}", path) == 200
+        for host in "other.example", "localhost.other.example", "127.0.0.1.example", "example.":
+            assert code(host, path) == code(f"{host}:{port}", path) == 403

@@ -11,7 +11,7 @@ import pytest
 import zmq
 
 from channels import gains, iid, save
-from programs import all_weights, free_port, round_trip, shared_beams
+from programs import all_weights, free_port, round_trip, run, shared_beams
 
 TRACE = iid(60, 12)
 FRAME_SIZE = 96
@@ -291,7 +291,8 @@ def test_datagrams_that_overflow_the_socket_are_counted_and_shift_nothing(lab):
 
 
 def test_the_tools_read_a_live_source_too(lab, expected):
-    encoder = lab.start("ntcq", "encode", "-i", "udp://127.0.0.1:0?seq", "-o", "x.ntcq", *OPTIONS)
+    encoder = lab.start("ntcq", "encode", "-i", "udp://127.0.0.1:0?seq", "-o", "x.ntcq", *OPTIONS,
+                        "--conjugate=no")
     datagrams = numbered(cut(FRAME_SIZE))
     send(encoder, datagrams[:9] + datagrams[10:] + [b""])
     assert "60 frames, 1 skipped" in encoder.wait()
@@ -300,8 +301,28 @@ def test_the_tools_read_a_live_source_too(lab, expected):
 
 
 def test_a_signal_ends_a_live_recording_and_keeps_it(lab):
-    encoder = lab.start("ntcq", "encode", "-i", "udp://127.0.0.1:0?seq", "-o", "x.ntcq", *OPTIONS)
+    encoder = lab.start("ntcq", "encode", "-i", "udp://127.0.0.1:0?seq", "-o", "x.ntcq", *OPTIONS,
+                        "--conjugate=no")
     datagrams = numbered(cut(FRAME_SIZE))
     send(encoder, datagrams + datagrams[30:31])
     encoder.wait_for_log("passing over")  # so it has read them all
     assert "60 frames" in encoder.stop(signal.SIGINT) and os.path.exists("x.ntcq")
+
+
+@pytest.mark.parametrize("source", ["fifo", "udp://127.0.0.1:0", "zmq+tcp://127.0.0.1:{}?pull"])
+def test_a_live_input_must_state_its_convention(lab, source):
+    os.mkfifo("fifo")
+    source = source.format(free_port())
+    for words in (("ntcq", "encode", "-o", "x.ntcq"),
+                  ("ntcq-ue", "--bs", "127.0.0.1:9", "--key", "1.key")):
+        log = run(*words, "-i", source, *OPTIONS, status=2).stderr
+        assert "y = h^T f, and needs --conjugate" in log and "--conjugate=no" in log
+
+
+def test_a_receivers_estimates_give_its_beams_with_conjugate(lab):
+    bs = lab.bs()
+    ue = lab.start("ntcq-ue", "--bs", bs.address, "--key", "1.key", "-i", "udp://127.0.0.1:0",
+                   "--conjugate", *OPTIONS, *EVERY_FRAME)
+    send(ue, [*cut(FRAME_SIZE), b""])
+    assert "for y = h^T f, in the memoryless mode" in ue.wait()
+    assert gains(TRACE.conj(), all_weights(bs.wait_for_beams(1, 60))).mean() > 0.7

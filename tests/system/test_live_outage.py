@@ -49,7 +49,8 @@ def test_a_fifo_is_watched_from_the_start_and_half_a_frame_is_named(lab):
 
 
 def test_the_tools_warn_of_a_silence_too(lab):
-    encoder = lab.start("ntcq", "encode", "-i", "udp://127.0.0.1:0", "-o", "x.ntcq", *OPTIONS)
+    encoder = lab.start("ntcq", "encode", "-i", "udp://127.0.0.1:0", "-o", "x.ntcq", *OPTIONS,
+                        "--conjugate=no")
     send(encoder, FRAMES[:5])
     encoder.wait_for_log("fallen silent")
     send(encoder, FRAMES[5:6])

@@ -219,7 +219,8 @@ BS = "ntcq-bs --keys users.keys --output - "
 UE = "ntcq-ue --key 1.key --antennas 2 "
 LISTENERS = [BS + "--listen {}", BS + "--listen 127.0.0.1:0 --http {}",
              BS + "--listen 127.0.0.1:0 --output zmq+tcp://{}",
-             UE + "--bs 127.0.0.1:9 --input udp://{}", UE + "--bs 127.0.0.1:9 --input - --http {}",
+             UE + "--bs 127.0.0.1:9 --conjugate --input udp://{}",
+             UE + "--bs 127.0.0.1:9 --input - --http {}",
              "ntcq link --to 127.0.0.1:9 --listen {}"]
 SENDERS = [BS + "--listen 127.0.0.1:0 --output udp://{}", UE + "--input - --bs {}",
            UE + "--bs 127.0.0.1:9 --input zmq+tcp://{}", "ntcq link --listen 127.0.0.1:0 --to {}",

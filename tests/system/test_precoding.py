@@ -1,9 +1,12 @@
 """Several users at once: the base station's precoders, and the sum rate of `ntcq eval`."""
+import concurrent.futures
+
 import numpy as np
 import pytest
 
 from channels import gauss_markov, iid, save
-from programs import all_weights, evaluate, ntcq, round_trip, run
+from programs import (
+    HTTP, QUICK_CODEC, all_weights, evaluate, ntcq, quick_round_trip, round_trip, run)
 
 FOR_GOOD = "--max-age", "10min"
 
@@ -106,10 +109,57 @@ def test_a_user_that_falls_silent_is_no_longer_nulled(lab):
 def test_rounds_wait_for_their_period_but_a_last_beam_is_not_lost(lab):
     bs = lab.bs("--precoder", "zf", "--period", "10min", *FOR_GOOD,
                 "--output", "beams-{ue}.npy")
-    lab.ue(bs.address, 1, save(gauss_markov(500, 8)), "--interval", 0).wait()
+    lab.ue(bs.address, 1, save(gauss_markov(500, 8)), "--interval", "0.1ms").wait()
     bs.stop()
     assert len(bs.beams) <= 3 and bs.beams[-1]["frame"] == 499
     assert np.allclose(np.load("beams-1.npy")[-1], round_trip("trace.npy")[-1], atol=1e-6)
+
+
+def test_a_replay_gets_weights_for_every_frame(lab):
+    trace = iid(3000, 8)
+    bs = lab.bs("--precoder", "rzf", "--output", "beams-{ue}.npy")
+    ue = lab.ue(bs.address, 1, "-", "--antennas", 8, *QUICK_CODEC)
+    ue.feed(trace)
+    ue.wait()
+    assert np.allclose(np.load("beams-1.npy"), quick_round_trip(save(trace)), atol=1e-6)
+    bs.stop()
+    assert [line["frame"] for line in bs.beams] == list(range(3000))
+
+
+@pytest.mark.parametrize("subbands", [1, 200], ids=["on the loop", "on a thread"])
+def test_replays_that_begin_together_are_precoded_frame_by_frame(lab, subbands):
+    traces = iid(3 * 40, subbands * 8).reshape(3, 40, subbands, 8)
+    traces[1, 7] = 0
+    bs = lab.bs("--precoder", "zf", *FOR_GOOD, "--output", "beams-{ue}.npy")
+    ues = [lab.ue(bs.address, ue, "-", "--subbands", subbands, "--antennas", 8, *QUICK_CODEC)
+           for ue in (1, 2, 3)]
+    for ue in ues:
+        ue.wait_for_log("connected")
+    with concurrent.futures.ThreadPoolExecutor(3) as pool:
+        list(pool.map(lambda ue, trace: (ue.feed(trace), ue.wait()), ues, traces))
+    beams = np.stack([quick_round_trip(save(trace), "--axes", "frame,subband,antenna")
+                      for trace in traces]).reshape(traces.shape)
+    weights = np.stack([np.load(f"beams-{ue}.npy") for ue in (1, 2, 3)]).reshape(traces.shape)
+    for frame in set(range(40)) - {6, 7}:  # user 2's row 6 has its weights for frame 7 too
+        assert np.allclose(weights[:, frame, -1], precode(beams[:, frame, -1]), atol=1e-5)
+    assert np.allclose(weights[0, 7, -1], precode(beams[:, 7, -1])[0], atol=1e-5)
+
+
+def test_the_latency_counts_the_wait_for_a_round(lab):
+    """The second beam waits for the run's end, which comes 200 ms of skipped frames later."""
+    bs = lab.bs("--precoder", "zf", "--period", "10min", *FOR_GOOD, *HTTP)
+    lab.ue(bs.address, 1, save(np.pad(iid(2, 8), [(0, 40), (0, 0)]))).wait()
+    bs.wait_until(lambda: bs.beams and bs.beams[-1]["frame"] == 1)
+    status, waited = bs.status(), sum(line["latency_us"] for line in bs.beams) / 1e6
+    assert status["one_way_latency_seconds"]["sum"] == pytest.approx(waited)
+    assert status["handling_seconds"]["sum"] > waited / 2 > 0.05
+
+
+def test_rounds_that_cannot_keep_their_period_say_so(lab):
+    bs = lab.bs("--precoder", "zf", "--period", "0.1ms", *HTTP)
+    lab.ue(bs.address, 1, save(iid(200, 512 * 8).reshape(200, 512, 8)), *QUICK_CODEC)
+    bs.wait_for_log(r"a round of precoding for 1 user takes \S+ ms.* not every --period of 0.1 ms")
+    assert bs.status()["slowed_rounds"] >= 4
 
 
 def test_options_of_another_precoder_are_refused(lab):

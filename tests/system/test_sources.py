@@ -93,7 +93,7 @@ def test_raw_input_that_does_not_fit_is_refused():
     TRACE.tofile("trace.cf32")
     assert "--antennas" in refusal("trace.cf32")
     assert "truncated" in refusal("trace.cf32", "--antennas", 7)
-    assert "after 599 frames" in refusal("-", "--antennas", 12, stdin=TRACE.tobytes()[:-4])
+    assert "after 0 frames" in refusal("-", "--antennas", 12, stdin=TRACE.tobytes()[:92])
     assert "no frames" in refusal("-", "--antennas", 12)
 
 

@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "algebra/precoder.h"
-#include "cli/codec_setup.h"
+#include "cli/input_options.h"
 #include "cli/link_options.h"
 #include "runtime/log.h"
 #include "traces.h"
@@ -51,6 +51,10 @@ static bool complete_plan(struct arguments *arguments, const struct traces *trac
     if (!settle_codec(codec, source->shape, error) ||
         !check_sum_rate(&arguments->plan, source, error))
         return false;
+    if (!arguments->input.is_quiet)
+        log_reading(source, &codec->settings);
+    if (!arguments->input.is_quiet && arguments->plan.has_truth)
+        log_reading(&traces->list[0].truth, NULL);
     *plan = arguments->plan;
     plan->settings = codec->settings;
     plan->every = codec->every;
@@ -90,6 +94,10 @@ bool run_once(struct arguments *arguments, struct results *results, struct error
                              complete_plan(arguments, &traces, results, error) &&
                              measure(&results->plan, traces.list, &results->measurement, error) &&
                              check_skipped(&traces, &results->measurement, error);
+    for (size_t i = 0; is_measured && i < traces.count; i++) {
+        source_check_end(&traces.list[i].input, error);
+        source_check_end(&traces.list[i].truth, error);
+    }
     traces_close(&traces);
     if (is_measured && results->measurement.skipped_truths > 0)
         log_warning("%" PRIu64 " of the frames of --truth are all zero, or hold NaN or Inf, and "

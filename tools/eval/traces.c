@@ -37,7 +37,6 @@ static bool open_named(struct source *source, struct path_text *path,
     struct source_config config = arguments->input;
 
     config.path = names->texts[0];
-    config.is_like_another = user > 0;
     if (names == &arguments->truths && arguments->truth_variable)
         config.variable = arguments->truth_variable;
     if (has_one_for_each(arguments, names) && names->count > 1) {

@@ -125,6 +125,16 @@ static double complex covariance_entry(const void *channel, size_t row, size_t c
     return channel_covariance(channel, row, column);
 }
 
+static bool write_covariance(const char *path, const struct channel *channel, struct error *error)
+{
+    struct trace_file file;
+    const bool is_written = matrix_file_open(&file, path, channel->antenna_count, error) &&
+                            matrix_file_write(&file, covariance_entry, channel, error);
+
+    trace_file_close(&file);
+    return is_written;
+}
+
 static bool write_fading(const struct scene *scene, struct trace_job job, struct error *error)
 {
     struct channel channel;
@@ -133,8 +143,7 @@ static bool write_fading(const struct scene *scene, struct trace_job job, struct
     if (scene->model == MODEL_SPATIAL)
         channel_set_dominant(&channel, scene->eigenvalue);
     return (!scene->covariance_output ||
-            covariance_file_write(scene->covariance_output, channel.antenna_count, covariance_entry,
-                                  &channel, error)) &&
+            write_covariance(scene->covariance_output, &channel, error)) &&
            write_trace(frames_of_channel(&channel), job, error);
 }
 

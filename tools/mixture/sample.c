@@ -84,6 +84,7 @@ bool sample_read(struct sample *sample, struct source *source, size_t block_subb
         progress_update(&progress, source->frames_read);
     }
     progress_clear(&progress);
+    source_release_signals(source);
     if (error->status != STATUS_DONE)
         return false;
     if (sample->count == 0)

@@ -10,6 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "io/output_file.h"
 #include "io/sink/float_text.h"
 #include "io/sink/record_file.h"
 #include "io/sink/sink.h"
@@ -215,8 +216,9 @@ bool sink_check_jsonl(const char *name, struct error *error)
 
     if (stat(name, &status) == 0 && S_ISDIR(status.st_mode))
         return reject(error, "--output %s is a directory", name);
-    return strcmp(name, "-") == 0 || access(name, W_OK) == 0 ||
-           record_file_check_folder(name, error);
+    return strcmp(name, "-") == 0 ||
+           (output_may_replace(name, error) &&
+            (access(name, W_OK) == 0 || record_file_check_folder(name, error)));
 }
 
 struct sink *sink_open_jsonl(const char *name, struct error *error)

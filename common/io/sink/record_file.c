@@ -11,7 +11,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "io/path.h"
+#include "io/output_file.h"
 #include "runtime/log.h"
 
 /* Returns the descriptor, or -1. */
@@ -53,15 +53,18 @@ static bool set_aside(const char *path, unsigned *backup_number, struct error *e
 
 int record_file_create(const char *path, unsigned *backup_number, struct error *error)
 {
-    struct stat status;
-    int fd = open_locked(path, &status, error);
+    struct stat earlier;
+    int fd = output_may_replace(path, error) ? open_locked(path, &earlier, error) : -1;
 
-    if (fd < 0 || !S_ISREG(status.st_mode) || status.st_size == 0)
+    if (fd < 0 || !S_ISREG(earlier.st_mode) || earlier.st_size == 0)
         return fd;
 
-    bool is_clear = set_aside(path, backup_number, error);
+    const bool is_clear = set_aside(path, backup_number, error);
     close(fd);
-    return is_clear ? open_locked(path, &status, error) : -1;
+    fd = is_clear ? open_locked(path, &(struct stat){0}, error) : -1;
+    if (fd >= 0)
+        output_inherit_access(fd, &earlier);
+    return fd;
 }
 
 bool record_file_check_folder(const char *path, struct error *error)

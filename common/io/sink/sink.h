@@ -32,9 +32,11 @@ struct sink_beam {
     size_t bit_count;
     size_t datagram_size;
     int32_t latency_us;
-    bool is_outdated;  /* a newer beam follows at once */
-    uint64_t round;    /* of precoding, from 1; 0 for the user's own beam */
-    size_t user_count; /* that were precoded together */
+    int64_t arrived_at, decoded_at; /* of its report; the latency is up to the second */
+    bool is_outdated;               /* a newer beam follows at once */
+    bool is_reused;                 /* an earlier round had weights for this beam */
+    uint64_t round;                 /* of precoding, from 1; 0 for the user's own beam */
+    size_t user_count;              /* that were precoded together */
 };
 
 struct sink;

@@ -15,6 +15,9 @@ enum source_content {
     CONTENT_MATRICES, /* whose axes are named */
 };
 
+/* How a beam f is received: as y = h^H f, unless the estimates are for y = h^T f. */
+enum convention { CONVENTION_UNSTATED, CONVENTION_HERMITIAN, CONVENTION_TRANSPOSE };
+
 /* What the user did not say is 0 or NULL. */
 struct source_config {
     const char *path; /* "-" is standard input */
@@ -29,12 +32,11 @@ struct source_config {
     const char *variable;
     const char *sample_type; /* of raw samples: one of SAMPLE_TYPE_NAMES */
     const char *used_bins;   /* such as "4-31,33-60" */
-    bool conjugates;
-    bool is_drained;      /* if it is live, it will always be read as fast as it comes */
-    bool only_checks;     /* it will not be read, so a stream and its producer are left alone */
-    bool is_inspected;    /* its findings are wanted whole, also where the options leave no doubt */
-    bool is_quiet;        /* nothing is logged of how it is read; its doubts are kept */
-    bool is_like_another; /* of which that was logged, so only its doubts are */
+    enum convention convention;
+    bool is_drained;   /* if it is live, it will always be read as fast as it comes */
+    bool only_checks;  /* it will not be read, so a stream and its producer are left alone */
+    bool is_inspected; /* its findings are wanted whole, also where the options leave no doubt */
+    bool is_quiet;     /* nothing is logged of how it is read; its doubts are kept */
 };
 
 #endif

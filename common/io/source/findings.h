@@ -32,6 +32,7 @@ struct findings {
     bool is_quiet;
     size_t doubt_count;
     struct error doubts[MAX_DOUBTS];
+    struct error late_fault; /* that ended a stream after some usable frames */
 };
 
 /* Keeps a warning that the input may be misread, and logs it. */

@@ -3,9 +3,11 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/magic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
 #include "io/mat_format.h"
@@ -18,6 +20,8 @@
 #include "io/source/stream.h"
 #include "io/source/subbands.h"
 #include "io/source/text/lines.h"
+#include "nanoseconds.h"
+#include "runtime/log.h"
 
 enum {
     TAKES_AXES = 1,
@@ -176,18 +180,33 @@ static bool open_path(struct source *source, const struct source_config *config,
            source_open_pipe(source, config, error);
 }
 
+/* The shell's nameless pipes, as in `cat trace |` and `<(cat trace)`, replay recordings. */
+bool source_is_live(const char *path)
+{
+    struct stat status;
+    struct statfs system;
+
+    return strstr(path, "://") ||
+           (strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISFIFO(status.st_mode) &&
+            statfs(path, &system) == 0 && system.f_type != PIPEFS_MAGIC);
+}
+
 bool source_open(struct source *source, const struct source_config *config, struct error *error)
 {
     *source = (struct source){
         .name = strcmp(config->path, "-") == 0 ? "standard input" : config->path,
         .fd = -1,
         .signal_fd = -1,
+        .stop_at = NEVER,
+        .is_live = source_is_live(config->path),
         .is_trace = config->content == CONTENT_TRACE,
-        .conjugates = config->conjugates,
+        .conjugates = config->convention == CONVENTION_TRANSPOSE,
         .findings = calloc(1, sizeof *source->findings),
     };
     if (!source->findings)
         return fail(error, "out of memory");
+    if (source->is_live)
+        log_unblock();
     source->findings->is_quiet = config->is_quiet;
     source->has_usable_frame = !source->is_trace;
     if (!(strstr(config->path, "://") ? open_url : open_path)(source, config, error) ||

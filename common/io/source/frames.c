@@ -14,7 +14,8 @@
 #include "io/source/survey.h"
 #include "runtime/clock.h"
 
-#define MOST_FRAMES_TO_SURVEY 256 /* of a file, usable or not */
+#define MOST_FRAMES_TO_SURVEY 256    /* of a file, usable or not */
+#define DRAIN_TIME            SECOND /* after a signal, for a producer that goes on */
 
 bool source_fork(struct source *fork, const struct source *source, uint64_t frame,
                  struct error *error)
@@ -107,19 +108,43 @@ enum source_result source_poll(struct source *source, struct error *error)
     return result;
 }
 
-/* A live source may have no end of its own. */
-static int watch_signals(void)
+/* A stream may have no end of its own. Under nohup, SIGHUP stays ignored. */
+static sigset_t ending_signals(void)
 {
+    struct sigaction hangup;
     sigset_t signals;
 
     sigemptyset(&signals);
     sigaddset(&signals, SIGINT);
     sigaddset(&signals, SIGTERM);
+    if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN)
+        sigaddset(&signals, SIGHUP);
+    return signals;
+}
 
-    const int fd = signalfd(-1, &signals, SFD_CLOEXEC);
-    if (fd >= 0)
+static void watch_signals(struct source *source)
+{
+    const sigset_t signals = ending_signals();
+
+    source->signal_fd = signalfd(-1, &signals, SFD_NONBLOCK | SFD_CLOEXEC);
+    if (source->signal_fd >= 0)
         sigprocmask(SIG_BLOCK, &signals, NULL);
-    return fd;
+}
+
+void source_release_signals(const struct source *source)
+{
+    const sigset_t signals = ending_signals();
+
+    while (read(source->signal_fd, &(struct signalfd_siginfo){0}, sizeof(struct signalfd_siginfo)) >
+           0) {
+    }
+    sigprocmask(SIG_UNBLOCK, &signals, NULL);
+}
+
+static void look_for_signal(struct source *source)
+{
+    if (source->stop_at == NEVER && poll(&(struct pollfd){source->signal_fd, POLLIN}, 1, 0) > 0)
+        source->stop_at = clock_now() + DRAIN_TIME;
 }
 
 /* In milliseconds, or -1. */
@@ -131,25 +156,53 @@ static int time_to_wait(struct source *source)
     return due == NEVER ? -1 : (int)earlier((due - now) / MILLISECOND + 1, INT_MAX);
 }
 
+/* After a signal, the frames that have come already are still taken. */
+static enum source_result wait_for_frame(struct source *source, struct error *error)
+{
+    while (source->stop_at == NEVER || clock_now() < source->stop_at) {
+        const uint64_t piece_count = source->silence.piece_count;
+        const enum source_result result = source_poll(source, error);
+
+        if (result == SOURCE_WAIT && source->stop_at != NEVER)
+            break;
+        if (result == SOURCE_WAIT)
+            poll((struct pollfd[]){{source->signal_fd, POLLIN}, {source->fd, POLLIN}}, 2,
+                 time_to_wait(source));
+        if (result != SOURCE_FRAME || source->silence.piece_count != piece_count)
+            look_for_signal(source);
+        if (result != SOURCE_WAIT)
+            return result;
+    }
+    if (source->frames_read == 0)
+        fail(error, "%s: stopped before the first frame", source->name);
+    else if (!source->has_usable_frame)
+        reject_unusable(source, error);
+    return SOURCE_END;
+}
+
 bool source_next(struct source *source, struct error *error)
 {
-    enum source_result result = SOURCE_WAIT;
+    if (!source->is_stream)
+        return source_poll(source, error) == SOURCE_FRAME;
+    if (source->signal_fd < 0)
+        watch_signals(source);
 
-    if (source->is_live && source->signal_fd < 0)
-        source->signal_fd = watch_signals();
-
-    struct pollfd events[] = {{source->signal_fd, POLLIN}, {source->fd, POLLIN}};
-    if (source->is_live)
-        poll(events, 1, 0);
-    while (!events[0].revents && (result = source_poll(source, error)) == SOURCE_WAIT)
-        poll(events, 2, time_to_wait(source));
-    if (events[0].revents && source->frames_read == 0)
-        fail(error, "%s: stopped before the first frame", source->name);
-    else if (events[0].revents && !source->has_usable_frame)
-        reject_unusable(source, error);
+    const enum source_result result =
+        wait_for_frame(source, source->has_usable_frame ? &source->findings->late_fault : error);
     if (source->is_live)
         silence_watch(&source->silence, false, clock_now());
     return result == SOURCE_FRAME;
+}
+
+/* The signal that stopped this program may have stopped the producer inside a frame. */
+bool source_check_end(const struct source *source, struct error *error)
+{
+    const struct error *fault = source->is_stream ? &source->findings->late_fault : NULL;
+
+    if (!fault || fault->status == STATUS_DONE || source->stop_at != NEVER)
+        return true;
+    error_set(error, fault->status, "%s. The frames before that were used", fault->text);
+    return false;
 }
 
 void source_close(struct source *source)

@@ -14,9 +14,16 @@ bool source_fork(struct source *fork, const struct source *source, uint64_t fram
 /* Never blocks on a stream: after SOURCE_WAIT, wait for `fd` to be readable. */
 enum source_result source_poll(struct source *source, struct error *error);
 
-/* Waits for the next frame. False at the end, and after an error. SIGINT and SIGTERM are the end of
- * a live source. */
+/* Waits for the next frame. False at the end, and after an error. A stream cannot be read again, so
+ * its frames must not be lost: SIGINT, SIGTERM and SIGHUP are taken for its end, and so is a fault
+ * that comes after a usable frame. */
 bool source_next(struct source *source, struct error *error);
+
+/* Fails with such a fault. Call it once the results are safe. */
+bool source_check_end(const struct source *source, struct error *error);
+
+/* Lets those signals stop the program again, for long work after the last frame. */
+void source_release_signals(const struct source *source);
 
 void source_close(struct source *source);
 

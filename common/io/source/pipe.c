@@ -1,10 +1,7 @@
 /* Raw samples from a pipe or a FIFO. */
 #include <errno.h>
-#include <linux/magic.h>
 #include <poll.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <sys/vfs.h>
 #include <unistd.h>
 
 #include "io/source/reader.h"
@@ -35,20 +32,9 @@ static enum source_result receive(struct source *source, struct error *error)
     return size > 0 ? SOURCE_FRAME : SOURCE_END;
 }
 
-/* The shell's nameless pipes, as in `cat trace |` and `<(cat trace)`, replay recordings. */
-static bool is_named_fifo(int fd)
-{
-    struct stat status;
-    struct statfs system;
-
-    return fstat(fd, &status) == 0 && S_ISFIFO(status.st_mode) && fstatfs(fd, &system) == 0 &&
-           system.f_type != PIPEFS_MAGIC;
-}
-
 bool source_open_pipe(struct source *source, const struct source_config *config,
                       struct error *error)
 {
-    source->is_live = strcmp(config->path, "-") != 0 && is_named_fifo(source->fd);
     source->silence.advice = "check that the producer has opened it, and flushes each frame";
     return stream_open(source, config, sizeof(struct pipe_reader), receive, error);
 }

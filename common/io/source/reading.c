@@ -42,7 +42,6 @@ struct reading_text reading_text(const struct source *source)
                     array_shape_text(&findings->array).text, axes_text(&findings->axes).text);
     else
         TEXT_APPEND(line.text, "%s samples", findings->type);
-    if (source->conjugates)
-        TEXT_APPEND(line.text, ", conjugated");
+    TEXT_APPEND(line.text, source->conjugates ? ", conjugated for y = h^T f" : ", for y = h^H f");
     return line;
 }

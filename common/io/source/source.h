@@ -46,6 +46,7 @@ struct source {
     bool holds_frame; /* which can be read without waiting */
     uint64_t dropped_count, lost_count;
     struct silence silence;
+    int64_t stop_at; /* NEVER until a signal has come */
 
     enum source_result (*read)(struct source *source, struct error *error);
     void (*close)(struct source *source); /* in place of closing `fd`; may be NULL */

@@ -232,7 +232,6 @@ bool source_open_udp(struct source *source, const struct source_config *config, 
         reader->messages.remedy = "send whole frames, or a sequence number and add ?seq";
     reader->stream.may_end_anywhere = true;
     source->close = close_reader;
-    source->is_live = true;
     source->silence.advice = "check that the producer sends to this address and port";
 
     source->fd = socket(url.address.any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);

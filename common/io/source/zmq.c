@@ -145,7 +145,6 @@ bool source_open_zmq(struct source *source, const struct source_config *config, 
     reader->messages.may_be_buffers = true;
     zmq_msg_init(&reader->part);
     source->close = close_reader;
-    source->is_live = true;
     source->silence.advice = reader->is_subscriber
                                  ? "check that a PUB socket is bound there; for PUSH, add ?pull"
                                  : "check that a PUSH socket is bound there; for PUB, drop ?pull";

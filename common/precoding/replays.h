@@ -1,0 +1,20 @@
+/* A replay has no clock, so its frames' numbers are its time. Each of its beams gets a round, and
+ * replays that begin together go in step: a round has the same frame of each. */
+#ifndef PRECODING_REPLAYS_H
+#define PRECODING_REPLAYS_H
+
+#include "precoding/group.h"
+
+/* For a replay that is about to become a member. */
+void replays_admit(struct group *group, const struct sink_run *run, int64_t now);
+
+/* Whether every member is a replay that goes in step. */
+bool replays_fill(const struct group *group);
+
+/* Calls for a round if a waiting beam's turn has come. Returns when to look again. */
+int64_t replays_advance(struct group *group, int64_t now);
+
+/* Ends the member's wait. */
+void replays_release(struct group *group, struct member *member);
+
+#endif
