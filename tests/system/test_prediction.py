@@ -40,6 +40,23 @@ def test_it_wins_back_some_of_what_delay_takes(model, speed, options, left):
     assert settled_loss(*scene, "--ahead", 2) < left * settled_loss(*scene)
 
 
+@pytest.mark.statistics
+@pytest.mark.parametrize("model, speed", [("cdl-b", 45), ("cdl-b", 60), ("cdl-c", 45),
+                                          ("cdl-c", 120), ("cdl-a", 10)])
+@pytest.mark.parametrize("delay", [1, 10], ids=["on loopback", "10 ms later"])
+def test_a_lead_with_a_fraction_loses_to_no_whole_one_while_it_is_in_force(model, speed, delay):
+    """The channel has 5 slots for each frame, and a beam is in force for 5 from `delay` on."""
+    estimates, truth = make_scene(model, speed, "--interval", "1ms", "--frames", 900)
+    rows = truth.conj().reshape(len(truth), 6, -1, truth.shape[-1])
+    rows /= np.linalg.norm(rows, 2, (2, 3), keepdims=True)
+
+    def share(lead):
+        beams = round_trip(save(estimates[::5]), *SCENE, "--ahead", lead).repeat(5, 0)
+        return (abs(rows[delay:] @ beams[:-delay, ..., None]) ** 2).sum((2, 3))[400:].mean()
+    middle = (delay + 2) / 5
+    assert share(middle) > max(share("off"), share(round(middle))) - 0.01
+
+
 def test_it_bears_gain_steps_unused_bins_skipped_frames_and_an_uncalibrated_array():
     estimates, truth = make_scene("cdl-c", 10)
     random = np.random.default_rng(1)

@@ -21,7 +21,7 @@
 #define HASTE       3    /* it is this much faster at first, */
 #define HASTE_AGE   40   /* and half as much at this age */
 
-#define EDGE_COSINE   (-0.8F) /* of a turn of 0.4 */
+#define EDGE_COSINE   (-0.1F) /* of just over a quarter of a turn */
 #define FRACTION_BITS 5       /* of a step, to which a lead turns the phase */
 
 struct lattice_stage {

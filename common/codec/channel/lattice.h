@@ -45,7 +45,7 @@ void lattice_coast(struct lattice *lattice);
 void lattice_forecast(const struct lattice *lattice, double lead, float noise,
                       struct cfloats *sample);
 
-/* The power of the lanes whose Doppler shift is near half a turn a step. */
+/* The power of the lanes whose Doppler shift is over a quarter of a turn a step. */
 float lattice_power_at_edge(const struct lattice *lattice);
 
 /* The most white noise that the samples can hold, as a mean in which quiet lanes count most. */

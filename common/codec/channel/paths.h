@@ -38,7 +38,7 @@ void paths_copy(struct paths *to, const struct paths *from); /* of the same shap
 void paths_learn(struct paths *paths, const struct cfloat *frame);
 void paths_coast(struct paths *paths);
 
-/* The power of the paths whose Doppler shift is near half a turn a step. */
+/* The power of the paths whose Doppler shift is over a quarter of a turn a step. */
 float paths_power_at_edge(const struct paths *paths);
 
 /* The frame `lead` steps after the last, without its noise. */

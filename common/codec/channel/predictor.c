@@ -20,6 +20,7 @@ struct ntcq_predictor {
     struct matrix_shape shape;
     struct tracker tracker;
     struct reduction reduction;
+    struct reduction blending; /* of `neighbours` */
     struct referee referee;
     struct beams beams;
     struct subband *subbands;
@@ -27,6 +28,10 @@ struct ntcq_predictor {
     struct cfloat *frame; /* the last estimate, with entries of mean power 1 */
     float *most;          /* the power that each of its subbands could get */
     struct cfloat *work;  /* a row */
+
+    /* For each subband, its layers at the step before a lead, and then at the step after. */
+    struct matrix_shape neighbours_shape;
+    struct cfloat *neighbours;
 };
 
 /* If the array has two rows, they are taken for the polarizations, which 3GPP puts first. Either
@@ -49,6 +54,10 @@ static void allocate(ntcq_predictor *self, struct subarrays subarrays)
 
     tracker_init(&self->tracker, shape, subarrays, pool);
     reduction_init(&self->reduction, shape, pool);
+    self->neighbours_shape = (struct matrix_shape){matrix_subbands(shape), 2 * shape->layer_count,
+                                                   shape->antenna_count, 1, shape->layer_count};
+    reduction_init(&self->blending, &self->neighbours_shape, pool);
+    self->neighbours = pool_take(pool, 2 * matrix_weights(shape), sizeof *self->neighbours);
     referee_init(&self->referee, shape, pool);
     beams_init(&self->beams, shape, pool);
     self->subbands = pool_take(pool, matrix_subbands(shape), sizeof *self->subbands);
@@ -144,12 +153,13 @@ static enum tracking observe(ntcq_predictor *self, double level, double time)
 }
 
 /* The forecast tells how the estimate's power will be shared among the layers. */
-static void aim_subband(ntcq_predictor *self, struct rows rows, size_t index)
+static void aim_subband(ntcq_predictor *self, struct reduction *reduction, struct rows rows,
+                        size_t index)
 {
     struct subband *subband = &self->subbands[index];
     struct cfloat *beam = beam_of(self, BEAM_FORECAST, index);
 
-    reduction_run(&self->reduction, rows, beam, subband->foreseen);
+    reduction_run(reduction, rows, beam, subband->foreseen);
 
     const double total = total_of(subband->foreseen);
     if (total == 0)
@@ -162,18 +172,60 @@ static void aim_subband(ntcq_predictor *self, struct rows rows, size_t index)
 }
 
 /* An eigenvector's phase is free, and beams take fewer bits where it is like their neighbour's. */
-static void aim_at(ntcq_predictor *self, const struct cfloat *forecast)
+static void aim_at(ntcq_predictor *self, struct reduction *reduction,
+                   const struct matrix_shape *shape, const struct cfloat *forecast)
 {
     const size_t size = matrix_beam_size(&self->shape);
 
     for (size_t i = 0; i < matrix_subbands(&self->shape); i++) {
-        const struct rows rows = rows_of(&self->shape, forecast, i);
+        const struct rows rows = rows_of(shape, forecast, i);
         struct cfloat *beam = beam_of(self, BEAM_FORECAST, i);
 
-        aim_subband(self, rows, i);
+        aim_subband(self, reduction, rows, i);
         for (size_t first = 0; i > 0 && rows.count > 1 && first < size; first += rows.length)
             turn_toward(beam + first, beam + first - size, rows.length);
     }
+}
+
+/* Each layer's energy is its power in the forecast, times the weight. */
+static void keep_neighbour(ntcq_predictor *self, size_t side, double time, double weight)
+{
+    const struct cfloat *forecast = tracker_forecast(&self->tracker, time);
+    const size_t length = self->shape.antenna_count;
+    const size_t size = matrix_beam_size(&self->shape);
+
+    for (size_t i = 0; i < matrix_subbands(&self->shape); i++) {
+        struct cfloat *layers = self->neighbours + (2 * i + side) * size;
+        double powers[NTCQ_MAX_LAYERS];
+
+        reduction_run(&self->reduction, rows_of(&self->shape, forecast, i), layers, powers);
+        for (size_t layer = 0; layer < self->shape.layer_count; layer++) {
+            const float scale = (float)sqrt(weight * powers[layer]);
+
+            for (size_t k = layer * length; k < (layer + 1) * length; k++)
+                layers[k] = cfloat_scaled(layers[k], scale);
+        }
+    }
+}
+
+/* Where Doppler shifts may be aliased, the paths' phases between two steps are unknown, and a wrong
+ * guess is far worse than none. A lead with a fraction then gets the best beams for a weighted mean
+ * of the two steps' covariances. The weights are squares, since a beam may go stale within a step.
+ */
+static void aim_ahead(ntcq_predictor *self, double time, double ahead)
+{
+    const double step = self->tracker.pace.step;
+    const double earlier = step * floor(ahead / step);
+    const double fraction = (ahead - earlier) / step;
+
+    if (fraction <= 0 || !tracker_may_alias(&self->tracker)) {
+        aim_at(self, &self->reduction, &self->shape,
+               tracker_forecast(&self->tracker, time + ahead));
+        return;
+    }
+    keep_neighbour(self, 0, time + earlier, (1 - fraction) * (1 - fraction));
+    keep_neighbour(self, 1, time + earlier + step, fraction * fraction);
+    aim_at(self, &self->blending, &self->neighbours_shape, self->neighbours);
 }
 
 /* Noise shows at the delays that no path has, or at the Doppler shifts. */
@@ -189,9 +241,7 @@ static enum beam_kind choose(ntcq_predictor *self, double time, double ahead)
 {
     const double step = self->tracker.pace.step;
 
-    if (tracker_may_alias(&self->tracker))
-        ahead = step * floor(ahead / step + 0.5);
-    aim_at(self, tracker_forecast(&self->tracker, time + ahead));
+    aim_ahead(self, time, ahead);
     if (ahead < step / 2)
         return can_remove_noise(self) ? BEAM_FORECAST : BEAM_HELD;
     referee_enter(&self->referee, &self->beams, time, ahead, step);

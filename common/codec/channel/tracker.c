@@ -22,8 +22,11 @@
 #define LEAST_KEPT    0.999F
 
 #define MOST_DROP_RATE 0.2F /* beyond which it is the user who has sped up */
-#define EDGE_SHARE     0.25 /* of the power, near half a turn a step, for aliasing to be likely */
 #define SLOW_SHARE     0.8F /* of the coherence that a still channel would have */
+
+/* Doppler shifts of over half a turn a step look like smaller ones. A user who is that fast nearly
+ * always has at least this share of the power at shifts that look like over a quarter of a turn. */
+#define EDGE_SHARE 0.003
 
 /* A forecast serves as the reference if it has these shares of the last frame's. */
 #define LEAST_COHERENCE 0.7F

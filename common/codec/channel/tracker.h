@@ -46,7 +46,7 @@ const struct cfloat *tracker_forecast(struct tracker *tracker, double time);
 /* Whether the past says clearly more of a frame than the last frame alone does. */
 bool tracker_has_skill(const struct tracker *tracker);
 
-/* Whether frames are too far apart to tell what lies between them. */
+/* Whether frames may be too far apart to tell what lies between them. */
 bool tracker_may_alias(const struct tracker *tracker);
 
 /* Whether the channel changes little from frame to frame, apart from its noise. */
