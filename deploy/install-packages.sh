@@ -21,7 +21,7 @@ declare -A groups=(
                   python3-selenium"
     [fresh-root]="debootstrap git"
     [release]="git"
-    [python]="git python3-venv"
+    [python]="git python3-venv locales"
     [bench]="time llvm-22|llvm-21|llvm-20|llvm-19 qemu-user gcc-$other-linux-gnu
              libc6-dev-$other_port-cross"
     [examples]="python3-numpy python3-zmq gnuradio octave"

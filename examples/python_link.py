@@ -1,10 +1,13 @@
-"""Sends ntcq-ue a fading wideband channel over UDP, and reads each beam back from ntcq-bs.
+r"""Sends ntcq-ue a fading wideband channel over UDP, and reads each beam back from ntcq-bs.
 
     pip install .
     ntcq keygen --id 1 > ue1.key
     ntcq-bs --listen 127.0.0.1:5200 --keys ue1.key -o udp://127.0.0.1:5302 &
-    ntcq-ue --bs 127.0.0.1:5200 --key ue1.key --subbands 4 --antennas 16 -i udp://127.0.0.1:5301 &
+    ntcq-ue --bs 127.0.0.1:5200 --key ue1.key --subbands 4 --antennas 16 --conjugate=no \
+        -i udp://127.0.0.1:5301 &
     python3 examples/python_link.py udp://127.0.0.1:5301 udp://127.0.0.1:5302
+
+This channel is for y = h^H f. A real receiver's estimates most likely need --conjugate instead.
 """
 import sys
 

@@ -1,9 +1,10 @@
 """Closes the loop on Sionna's urban macro channels of 3GPP TR 38.901, on the CPU.
 
 Four users estimate their channels from noisy pilots and feed them back. The base station precodes
-with what has arrived, and the sum rate is taken on the true channel at that later moment.
+with what has arrived, and the sum rate is taken on the true channel at that later moment. It needs
+Sionna 2, which runs on PyTorch, and so Python 3.11 or later.
 
-    pip install . sionna-no-rt
+    pip install . 'sionna-no-rt>=2'
     python3 examples/sionna_closed_loop.py closed_loop.png
 """
 import argparse

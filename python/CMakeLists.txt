@@ -1,7 +1,9 @@
 # The Python package's library: libntcq, and those parts of the programs that need only libc.
 set(common ${PROJECT_SOURCE_DIR}/common)
 file(GLOB sources CONFIGURE_DEPENDS native/*.c ${common}/sim/*.c ${common}/eval/baselines/*.c)
-foreach(name cli/codec_options cli/frame_options cli/settings_text eval/score io/source/bins
+foreach(name cli/codec_options cli/frame_options cli/settings_text eval/score io/array io/number
+    io/source/axes io/source/axis_guess io/source/axis_names io/source/axis_rules io/source/bins
+    io/source/findings io/source/junk io/source/likeness io/source/survey
     io/source/subbands reporting/forecast reporting/lead reporting/power runtime/error
     runtime/options_values runtime/text)
   list(APPEND sources ${common}/${name}.c)

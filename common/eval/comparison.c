@@ -27,6 +27,7 @@ static bool create_baselines(struct comparison *comparison, const struct plan *p
         .array = {plan->array[0], plan->array[1], plan->array[2]},
         .bits = plan->settings.budget ? 0 : plan->settings.bits,
         .seed = plan->network.seed,
+        .settings = &plan->settings,
     };
 
     for (size_t i = 0; i < BASELINE_COUNT; i++) {
@@ -89,7 +90,7 @@ void comparison_destroy(struct comparison *comparison)
         free(comparison->users[i].beams);
     }
     for (size_t i = 0; i < BASELINE_COUNT; i++)
-        free(comparison->baselines[i]);
+        baseline_destroy(comparison->baselines[i]);
     free(comparison);
 }
 

@@ -26,6 +26,8 @@ static void take_estimate(struct end *end, const struct native_batch *batch, siz
     for (size_t i = 0; end->settings.input.convention == CONVENTION_TRANSPOSE && i < count; i++)
         source->vectors[i] = conjf(source->vectors[i]);
     source_clear_unused(source, source->vectors);
+    if (end->survey && !survey_add(end->survey, source->vectors))
+        end_survey(end);
     if (!end->forecast.predictor)
         source_make_layers(source);
 }
@@ -67,6 +69,8 @@ void native_encode(struct end *end, const struct native_batch *batch)
                                         &outcome) == NTCQ_OK;
 
         batch->bit_counts[frame] = has_report ? (int64_t)outcome.bit_count : 0;
+        if (batch->fingerprints)
+            batch->fingerprints[frame] = has_report ? (int64_t)native_fingerprint(end) : -1;
         write_state(end, batch, frame);
     }
 }
@@ -86,15 +90,33 @@ static bool decode(struct end *end, const uint8_t *report, int64_t stated, struc
            reject(error, "it is malformed");
 }
 
+static bool decode_frame(struct end *end, const struct native_batch *batch, size_t frame,
+                         struct error *error)
+{
+    const int64_t fingerprint = batch->fingerprints[frame];
+
+    return batch->bit_counts[frame] == 0 ||
+           (decode(end, batch->reports + frame * end->report_size, batch->bit_counts[frame],
+                   error) &&
+            (fingerprint < 0 || fingerprint == native_fingerprint(end) ||
+             reject(error, "its beams would not be the encoder's. Either an earlier report was "
+                           "missed, or the two ends were not made with the same arguments")));
+}
+
+/* A fingerprint is known only after decoding, so a failure goes through the batch again. */
 size_t native_decode(struct end *end, const struct native_batch *batch, struct error *error)
 {
-    for (size_t frame = 0; frame < batch->frame_count; frame++) {
-        if (batch->bit_counts[frame] != 0 && !decode(end, batch->reports + frame * end->report_size,
-                                                     batch->bit_counts[frame], error))
-            return frame;
-        write_state(end, batch, frame);
-    }
-    return batch->frame_count;
+    size_t count = 0;
+
+    ntcq_decoder_copy(end->before, end->decoder);
+    while (count < batch->frame_count && decode_frame(end, batch, count, error))
+        write_state(end, batch, count++);
+    if (count == batch->frame_count)
+        return count;
+    ntcq_decoder_copy(end->decoder, end->before);
+    for (size_t frame = 0; frame < count; frame++)
+        decode_frame(end, batch, frame, error);
+    return count;
 }
 
 void native_run_baseline(struct end *end, const struct native_batch *batch, double *bits)

@@ -22,7 +22,8 @@ static bool open_baseline(struct end *end, const char *name, struct error *error
     const struct baseline_setup setup = {end->trace.input.shape,
                                          {codec->array[0], codec->array[1], codec->array[2]},
                                          codec->settings.budget ? 0 : codec->settings.bits,
-                                         .seed = 1};
+                                         .seed = 1,
+                                         &codec->settings};
 
     for (const struct baseline_kind *kind = baseline_kinds; kind < baseline_kinds + BASELINE_COUNT;
          kind++) {
@@ -39,15 +40,27 @@ static bool open_baseline(struct end *end, const char *name, struct error *error
     return reject(error, "there is no baseline '%s'; ntcq.BASELINES has their names", name);
 }
 
+/* Python has no axis of layers to advise, so orthonormal vectors are taken for that. */
+static bool open_survey(struct end *end, struct error *error)
+{
+    const struct source *source = &end->trace.input;
+
+    end->survey = survey_create(
+        (struct survey_config){source_matrix(source), .has_layer_axis = true, source->unused,
+                               end->settings.input.used_bins && bins_are_none(&source->unused)});
+    return end->survey || fail(error, "out of memory");
+}
+
 static bool open_role(struct end *end, enum native_role role, const char *baseline,
                       struct error *error)
 {
     const struct codec_config *codec = &end->settings.codec;
 
     if (role == ROLE_DECODER)
-        return ntcq_decoder_create(&codec->settings, &end->decoder) == NTCQ_OK ||
+        return (ntcq_decoder_create(&codec->settings, &end->decoder) == NTCQ_OK &&
+                ntcq_decoder_create(&codec->settings, &end->before) == NTCQ_OK) ||
                fail(error, "out of memory");
-    if (!source_make_frame(&end->trace.input, error) ||
+    if (!open_survey(end, error) || !source_make_frame(&end->trace.input, error) ||
         !forecast_open(&end->forecast, &codec->forecast, &end->trace.input, error))
         return false;
     if (role == ROLE_BASELINE)
@@ -88,7 +101,9 @@ void native_close(struct end *end)
     if (!end->encoder)
         ntcq_decoder_destroy(end->decoder);
     ntcq_encoder_destroy(end->encoder);
-    free(end->baseline);
+    baseline_destroy(end->baseline);
+    ntcq_decoder_destroy(end->before);
+    free(end->survey);
     free(end->baseline_beams);
     scorer_free(&end->scorer);
     forecast_close(&end->forecast);
@@ -106,6 +121,8 @@ void native_copy(struct end *to, const struct end *from)
 {
     ntcq_decoder_copy(to->decoder, from->decoder);
     to->trace.input.frames_read = from->trace.input.frames_read;
+    free(to->survey);
+    to->survey = NULL;
     to->forecast.lead = from->forecast.lead;
     if (from->forecast.predictor)
         ntcq_predictor_copy(to->forecast.predictor, from->forecast.predictor);

@@ -31,6 +31,7 @@ struct native_batch {
     const float complex *estimates;
     uint8_t *reports; /* of report_size bytes each */
     int64_t *bit_counts;
+    int64_t *fingerprints; /* of the state after each report; negative if it is not known */
     float complex *beams;
     float *strengths;
 };
@@ -53,7 +54,8 @@ EXPORTED void native_read_state(const struct end *end, const struct native_batch
 EXPORTED void native_encode(struct end *end, const struct native_batch *batch);
 
 /* A bit count of 0 is no report. A negative one counts whole bytes, whose last may be filled up.
- * Returns the frames that were decoded; a bad report ends them, and changes nothing. */
+ * Returns the frames that were decoded; a bad report ends them, and changes nothing. So does one
+ * that does not lead to its fingerprint. */
 EXPORTED size_t native_decode(struct end *end, const struct native_batch *batch,
                               struct error *error);
 
@@ -65,6 +67,21 @@ EXPORTED const char *native_baseline_name(size_t index);
 
 /* Adds the beams' power shares on the estimates to sums[0], and their count to sums[1]. */
 EXPORTED void native_score(struct end *end, const struct native_batch *batch, double sums[2]);
+
+/* The next doubt about the estimates so far, or NULL. `is_last` says that no more need be awaited.
+ */
+EXPORTED const char *native_take_doubt(struct end *end, bool is_last);
+
+/* An array of (frame, subcarrier, antenna), as NumPy holds it. */
+struct native_array {
+    const uint8_t *bytes;
+    size_t shape[3];
+    ptrdiff_t strides[3];
+    bool is_double, is_big_endian;
+};
+
+/* The axis that looks most like antennas. It also gives the likeness of neighbours along each. */
+EXPORTED size_t native_find_antennas(const struct native_array *array, double likeness[3]);
 
 struct native_cdl {
     size_t profile, rx_count, subband_count;

@@ -1,6 +1,7 @@
 /* From names and values to a frame's shape and the codec's settings. */
 #include "settings.h"
 
+#include <locale.h>
 #include <string.h>
 
 #include "cli/frame_options.h"
@@ -73,8 +74,8 @@ static bool prepare_covariance(struct codec_config *codec, const struct native_c
                              : reject(error, "--covariance: %s", ntcq_status_text(status));
 }
 
-bool settings_read(struct settings *settings, struct source *source,
-                   const struct native_config *config, struct error *error)
+static bool read_all(struct settings *settings, struct source *source,
+                     const struct native_config *config, struct error *error)
 {
     struct codec_config *codec = &settings->codec;
     const struct option_group groups[] = {
@@ -95,4 +96,20 @@ bool settings_read(struct settings *settings, struct source *source,
            lead_check(&codec->forecast.lead, settings->interval, error) &&
            settle_settings(codec, source->shape, config->component_count > 0, error) &&
            (!config->covariance || prepare_covariance(codec, config, error));
+}
+
+/* Numbers are read and worded as the command's are, whatever locale the process has set. */
+bool settings_read(struct settings *settings, struct source *source,
+                   const struct native_config *config, struct error *error)
+{
+    locale_t plain = newlocale(LC_ALL_MASK, "C", NULL);
+
+    if (!plain)
+        return fail(error, "out of memory");
+
+    locale_t own = uselocale(plain);
+    const bool is_read = read_all(settings, source, config, error);
+    uselocale(own);
+    freelocale(plain);
+    return is_read;
 }

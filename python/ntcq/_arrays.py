@@ -1,14 +1,12 @@
 """Takes the caller's arrays as the C library needs them."""
 from __future__ import annotations
 
-import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Complex = NDArray[np.complex64]
-MOST_RX = 16  # that a user is likely to have
 
 
 def complex_array(values: ArrayLike, name: str) -> NDArray[Any]:
@@ -39,10 +37,6 @@ def trace_of(channel: ArrayLike) -> NDArray[Any]:
     if not 1 <= array.ndim <= 4:
         raise ValueError(f"the channel has the shape {array.shape}, and it must be "
                          "(frame, [subcarrier, [rx,]] antenna)")
-    if array.ndim == 4 and array.shape[2] > min(array.shape[3], MOST_RX):
-        warnings.warn(f"the channel is read as {array.shape[2]} receive antennas and "
-                      f"{array.shape[3]} of the base station's; if that is wrong, transpose it to "
-                      "(frame, subcarrier, rx, antenna)", stacklevel=3)
     return np.expand_dims(array, tuple(range(array.ndim - 1, 3)))
 
 

@@ -83,16 +83,16 @@ class State:
         return row
 
 
-def encode_trace(end: End, trace: NDArray[Any], **state: NDArray[Any]) -> Reports:
-    rows = np.zeros((len(trace), end.shape.report_size), np.uint8)
+def encode_trace(end: End, trace: NDArray[Any], **state: NDArray[Any]) -> NDArray[np.int64]:
+    """Fills the arrays of `state`, of which one is `reports`, and returns their bits."""
     bits = np.zeros(len(trace), np.int64)
     with end.lock:
         for part in chunks(len(trace)):
             estimates = single(trace[part])
             library.native_encode(end.handle, batch_of(
-                estimates=estimates, reports=rows[part], bit_counts=bits[part],
+                estimates=estimates, bit_counts=bits[part],
                 **{name: array[part] for name, array in state.items()}))
-    return Reports(rows, bits)
+    return bits
 
 
 class Encoder(State):
@@ -109,11 +109,18 @@ class Encoder(State):
         array, shape = complex_array(channel, "the channel"), self._end.frame_shape
         is_batch = array.ndim > len(shape) and long_axes(array.shape[1:]) == long_axes(shape)
         if not is_batch and long_axes(array.shape) == long_axes(shape):
-            return encode_trace(self._end, array[None])[0]
+            return self._encode(array[None])[0]
         if not is_batch:
             raise ValueError(f"the channel has the shape {array.shape}, and it must be a frame of "
                              f"{shape}, or a batch of those")
-        return encode_trace(self._end, array)
+        return self._encode(array)
+
+    def _encode(self, trace: NDArray[Any]) -> Reports:
+        rows, fingerprints = self._end.new_reports(len(trace)), np.empty(len(trace), np.int64)
+        with self._end.lock:
+            bits = encode_trace(self._end, trace, reports=rows, fingerprints=fingerprints)
+            self._end.tell_doubts(is_last=len(trace) > 1)
+        return Reports(rows, bits, fingerprints)
 
 
 class Decoder(State):
@@ -125,17 +132,19 @@ class Decoder(State):
         """The beams of one report, or a row of them for each in a batch.
 
         A report is a Report or its bytes, and an empty one leaves the beams as they are. A bad one
-        raises ValueError. Those before it have then been decoded, unless the error says that none
-        was.
+        raises ValueError, and so does a Report that would not give its Encoder's beams, as after a
+        missed one. Those before it have then been decoded, unless the error says that none was.
+        Bare bytes cannot be checked so.
         """
         if isinstance(reports, REPORT_TYPES):
             row: Complex = self.decode([reports])[0]
             return row
-        rows, counts = rows_of(reports, self._end.shape.report_size)
+        rows, counts, fingerprints = rows_of(reports, self._end.shape.report_size)
         beams, error = self._end.new_beams(len(rows)), Error()
         with self._end.lock:
             for part in chunks(len(rows)):
-                batch = batch_of(reports=rows[part], bit_counts=counts[part], beams=beams[part])
+                batch = batch_of(reports=rows[part], bit_counts=counts[part],
+                                 fingerprints=fingerprints[part], beams=beams[part])
                 done = library.native_decode(self._end.handle, batch, error)
                 if error.status:
                     raise error.as_exception(f"report {part.start + done} cannot be decoded: ")
@@ -157,5 +166,7 @@ def round_trip(channel: ArrayLike, **options: Unpack[Options]) -> Feedback:
     trace = trace_of(channel)
     end = End.for_trace(Role.ENCODER, trace, options)
     beams, strengths = end.new_beams(len(trace)), end.new_strengths(len(trace))
-    reports = encode_trace(end, trace, beams=beams, strengths=strengths)
-    return feedback_of(channel, beams, reports.bits, strengths)
+    bits = encode_trace(end, trace, reports=end.new_reports(len(trace)), beams=beams,
+                        strengths=strengths)
+    end.tell_doubts(is_last=True)
+    return feedback_of(channel, beams, bits, strengths)

@@ -3,7 +3,6 @@ from __future__ import annotations
 
 import ctypes
 import threading
-import warnings
 import weakref
 from collections.abc import Mapping
 from typing import Any
@@ -12,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arrays import Complex, frame_axes, single
-from ._native import Config, Error, Role, Shape, library
+from ._doubts import check_axes, warn
+from ._native import Config, Error, Role, Shape, library, worded
 from ._options import words_of
 
 
@@ -48,6 +48,9 @@ class End:
         self.lock = threading.RLock()
         self.frame_shape = frame_axes(self.shape.subcarriers, self.shape.rx, self.shape.antennas)
         self.beam_shape = frame_axes(self.shape.subbands, self.shape.layers, self.shape.antennas)
+        if role != Role.DECODER and self.shape.layers > self.shape.rx:
+            warn(f"a user with {self.shape.rx} receive antennas cannot take {self.shape.layers} "
+                 "layers")
 
     @classmethod
     def for_trace(cls, role: Role, trace: NDArray[Any], options: Mapping[str, object],
@@ -57,10 +60,16 @@ class End:
             raise ValueError("the channel has no frames")
         end = cls(role, dict(zip(("subbands", "rx", "antennas"), trace.shape[1:])), options,
                   baseline)
-        if end.shape.layers > end.shape.rx:
-            warnings.warn(f"a user with {end.shape.rx} receive antennas cannot take "
-                          f"{end.shape.layers} layers", stacklevel=3)
+        check_axes(trace)
         return end
+
+    def tell_doubts(self, is_last: bool) -> None:
+        """About the frames so far. Unless these are the last, it may wait for more."""
+        while text := library.native_take_doubt(self.handle, is_last):
+            warn(worded(text))
+
+    def new_reports(self, count: int) -> NDArray[np.uint8]:
+        return np.zeros((count, self.shape.report_size), np.uint8)
 
     def new_beams(self, count: int) -> Complex:
         return np.empty((count, *self.beam_shape), np.complex64)

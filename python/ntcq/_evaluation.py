@@ -28,8 +28,9 @@ def baseline(name: str, channel: ArrayLike, **options: Unpack[Options]) -> Feedb
 
     NR's codebooks need `array`. With `ahead`, the baseline quantizes ntcq's prediction. The
     standards' reports have sizes of their own, and the simple methods take `bits`.
+    "first_report" is ntcq with no history, for a data set in which each frame is another user.
     """
-    if options.get("budget") is not None:
+    if options.get("budget") is not None and name != "first_report":
         raise ValueError("a baseline takes no budget: a standard's reports have sizes of their "
                          "own, and the simple methods take bits")
     trace = trace_of(channel)
@@ -39,6 +40,7 @@ def baseline(name: str, channel: ArrayLike, **options: Unpack[Options]) -> Feedb
         estimates = single(trace[part])
         library.native_run_baseline(end.handle, batch_of(estimates=estimates, beams=beams[part]),
                                     bits[part].ctypes.data)
+    end.tell_doubts(is_last=True)
     return feedback_of(channel, beams, bits)
 
 
@@ -66,6 +68,7 @@ def power_share(beams: ArrayLike, channel: ArrayLike, *, group: int = 1, delay_f
         if not np.isfinite(used).all():
             raise ValueError("the beams hold NaN or Inf")
         library.native_score(end.handle, batch_of(estimates=estimates, beams=used), sums)
+    end.tell_doubts(is_last=True)
     if sums[1] == 0:
         raise ValueError("every frame of the channel is all zero, or holds NaN or Inf")
     return float(sums[0] / sums[1])

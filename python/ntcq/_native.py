@@ -21,14 +21,18 @@ class Role(enum.IntEnum):
     ENCODER, DECODER, BASELINE, SCORER = range(4)
 
 
+def worded(message: bytes) -> str:
+    """With options named as Python's keywords."""
+    text = re.sub(r"pass --subcarriers (\S+)", r'pass subcarriers="\1"',
+                  message.decode(errors="replace"))
+    return re.sub(r"--([a-z-]+)", lambda flag: flag[1].replace("-", "_"), text)
+
+
 class Error(ctypes.Structure):
     _fields_ = [("status", c_int), ("text", ctypes.c_char * 1024)]
 
     def as_exception(self, prefix: str = "") -> Exception:
-        """The message names options as Python's keywords."""
-        text = re.sub(r"--([a-z-]+)", lambda flag: flag[1].replace("-", "_"),
-                      self.text.decode(errors="replace"))
-        return (ValueError if self.status == BAD_INPUT else MemoryError)(prefix + text)
+        return (ValueError if self.status == BAD_INPUT else MemoryError)(prefix + worded(self.text))
 
 
 class Config(ctypes.Structure):
@@ -43,7 +47,13 @@ class Shape(ctypes.Structure):
 
 class Batch(ctypes.Structure):
     _fields_ = [("frame_count", c_size_t), ("estimates", c_void_p), ("reports", c_void_p),
-                ("bit_counts", c_void_p), ("beams", c_void_p), ("strengths", c_void_p)]
+                ("bit_counts", c_void_p), ("fingerprints", c_void_p), ("beams", c_void_p),
+                ("strengths", c_void_p)]
+
+
+class Array(ctypes.Structure):
+    _fields_ = [("bytes", c_void_p), ("shape", c_size_t * 3), ("strides", ctypes.c_ssize_t * 3),
+                ("is_double", c_bool), ("is_big_endian", c_bool)]
 
 
 class Cdl(ctypes.Structure):
@@ -75,6 +85,8 @@ def load() -> ctypes.CDLL:
         "run_baseline": [None, c_void_p, POINTER(Batch), c_void_p],
         "baseline_name": [c_char_p, c_size_t],
         "score": [None, c_void_p, POINTER(Batch), POINTER(c_double)],
+        "take_doubt": [c_char_p, c_void_p, c_bool],
+        "find_antennas": [c_size_t, POINTER(Array), POINTER(c_double)],
         "cdl_open": [c_void_p, POINTER(Cdl), POINTER(c_size_t), POINTER(Error)],
         "cdl_close": [None, c_void_p],
         "cdl_run": [None, c_void_p, c_void_p, c_size_t, c_size_t],

@@ -2,8 +2,10 @@
 import concurrent.futures
 import copy
 import importlib.metadata
+import locale
 import pickle
 import signal
+import subprocess
 import threading
 
 import numpy as np
@@ -16,6 +18,7 @@ NARROW = WIDE[:, 0, 0]
 AXES = {2: "frame,antenna", 3: "frame,subband,antenna", 4: "frame,subband,rx,antenna"}
 MATRIX = NARROW.T @ NARROW.conj() + np.eye(8)
 SHAPE = {"antennas": 8, "subbands": 12, "rx": 2}
+SMOOTH = ntcq.cdl("b", 40, array="2x4x2", rx=2, speed_kmh=1)
 PREDICTING = {"group": 4, "layers": 2, "budget": 80, "ahead": 2, "array": "2x2x2"}
 
 
@@ -55,6 +58,14 @@ def test_so_does_a_mixture(command):
     beams = ntcq.round_trip(users, budget=20, covariance=np.load("mixture.npy")).beams
     assert np.array_equal(beams, np.load("f.npy"))
     assert not np.array_equal(beams, ntcq.round_trip(users, budget=20).beams)
+
+
+def with_junk(channel):
+    """Noise in three bins at each edge."""
+    spoilt = channel.copy()
+    edges = [0, 1, 2, -3, -2, -1]
+    spoilt[:, edges] = ntcq.estimate(channel, snr_db=-30)[:, edges]
+    return spoilt
 
 
 def test_the_version_is_the_packages():
@@ -117,11 +128,60 @@ def test_a_masked_frame_is_skipped():
 @pytest.mark.parametrize("call, words", [
     (lambda: ntcq.round_trip(WIDE[:2].swapaxes(2, 3)), "8 receive antennas and 2"),
     (lambda: ntcq.round_trip(WIDE[:2], group=4, layers=3), "cannot take 3 layers"),
+    (lambda: ntcq.Encoder(**SHAPE, group=4, layers=3), "cannot take 3 layers"),
+    (lambda: ntcq.round_trip(SMOOTH.swapaxes(1, 3)), "read as 52 antennas.* like 16 antennas"),
+    (lambda: ntcq.baseline("givens_0", SMOOTH[:, :, 0].swapaxes(1, 2)), "like 16 antennas"),
+    (lambda: ntcq.round_trip(NARROW.cumsum(0).T.astype(">c16")), "looks like 8 antennas"),
+    (lambda: ntcq.round_trip(with_junk(SMOOTH[:8])), 'pass subcarriers="3-48"'),
+    (lambda: ntcq.power_share(SMOOTH[:, :, 0], with_junk(SMOOTH)), "0-2,49-51 look like guard"),
+    (lambda: list(map(ntcq.Encoder(16, 52, 2).encode, with_junk(SMOOTH))), "look like guard"),
     (lambda: ntcq.estimate(1e-4 * WIDE, snr_db=10), "mean power of 1"),
-], ids=range(3))
-def test_a_likely_mistake_draws_a_warning(call, words):
-    with pytest.warns(match=words):
+], ids=lambda value: value if isinstance(value, str) else "")
+def test_a_likely_mistake_draws_a_warning_at_the_callers_line(call, words):
+    with pytest.warns(match=words) as caught:
         call()
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_sound_channel_draws_none():
+    assert ntcq.round_trip(with_junk(SMOOTH), subcarriers="3-48", group=4).bits.all()
+    for profile in "abcde":
+        for subbands in 1, 13, 52:
+            channel = ntcq.cdl(profile, 40, rx=2, subbands=subbands)
+            assert ntcq.round_trip(channel, mode="memoryless").bits.all()
+
+
+@pytest.mark.parametrize("options", [{"budget": 60}, {"mode": "differential"}])
+def test_a_decoder_that_missed_a_report_raises_and_can_catch_up(options):
+    reports = ntcq.Encoder(**SHAPE, **options).encode(WIDE[:20])
+    decoder = ntcq.Decoder(**SHAPE, **options)
+    with pytest.raises(ValueError, match="report 9 cannot be decoded: .* report was missed"):
+        decoder.decode([*reports[:9], *reports[10:]])
+    for rest in reports[10], reports[10:]:
+        with pytest.raises(ValueError, match="report 0 cannot"):
+            decoder.decode(rest)
+    assert np.array_equal(decoder.decode(reports[9:]),
+                          ntcq.round_trip(WIDE[:20], **options).beams[9:])
+
+
+def test_so_does_one_that_lacks_an_argument():
+    reports = ntcq.Encoder(16, 52, 2, group=4, budget=80, array="2x4x2").encode(SMOOTH)
+    with pytest.raises(ValueError, match="same arguments"):
+        ntcq.Decoder(16, 52, 2, group=4, budget=80).decode(reports)
+
+
+def test_a_locale_with_a_decimal_comma_changes_nothing(monkeypatch, tmp_path):
+    subprocess.run(["localedef", "-i", "de_DE", "-f", "UTF-8", tmp_path / "comma"], check=True)
+    monkeypatch.setenv("LOCPATH", str(tmp_path))
+    expected = ntcq.round_trip(NARROW, bits=1.5, ahead="2.5ms").beams
+    own = locale.setlocale(locale.LC_NUMERIC)
+    locale.setlocale(locale.LC_NUMERIC, "comma")
+    try:
+        assert np.array_equal(ntcq.round_trip(NARROW, bits=1.5, ahead="2.5ms").beams, expected)
+        assert locale.localeconv()["decimal_point"] == ","
+    finally:
+        locale.setlocale(locale.LC_NUMERIC, own)
 
 
 @pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, lambda end: end.copy()])

@@ -37,6 +37,11 @@ def test_the_shares_and_the_bits_are_those_of_eval(command, more):
             assert results[name].bits[:-1].mean() == pytest.approx(expected["bits_per_report"])
 
 
+def test_the_first_report_is_that_of_a_new_encoder():
+    beams = ntcq.baseline("first_report", NOISY, budget=50, group=2).beams
+    assert np.array_equal(beams[-1:], ntcq.round_trip(NOISY[-1:], budget=50, group=2).beams)
+
+
 def test_noise_leaves_unused_bins_unused():
     holed = TRUE.copy()
     holed[:, 3] = 0

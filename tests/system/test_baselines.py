@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from channels import gains, iid, save
-from programs import evaluate, ntcq
+from channels import few_sites, gains, iid, save, wideband
+from programs import QUICK_CODEC, evaluate, ntcq
 
 
 def baselines(trace, bits):
@@ -55,3 +55,30 @@ def test_dft_beams_recover_what_they_can_name_within_the_budget():
     assert found["dft_beams"]["bits_per_report"] == 2 + 13 + 2 + 2 * 6
     assert baselines(iid(1, 2), 1)["dft_beams"]["bits_per_report"] <= 2
     assert b"strongest DFT beams" in ntcq("eval", "-i", "trace.npy", "--compare").stdout
+
+
+@pytest.mark.parametrize("options", ["--budget 40", "--budget 60 --layers 2 --effort fast",
+                                     "--mode differential --refresh-bits 3"])
+def test_the_first_report_is_ntcq_from_a_cold_start_in_every_frame(options):
+    options = save(few_sites(60, 8, 8)), "--group", 2, *options.split()
+    first = evaluate(*options, "--compare")["baselines"]["first_report"]
+    cold = evaluate(*options, "--by-frame", 1)
+    assert [first[name] for name in ("power_share", "bits_per_report")] == [
+        cold[name] for name in ("power_share", "bits_per_report")]
+
+
+def test_a_sweep_measures_the_first_report_at_each_size():
+    table = ntcq("eval", "-i", save(iid(50, 8)), "--compare", "--csv", "--sweep", "budget=12,24")
+    rows = [line.split(",") for line in table.stdout.decode().splitlines()]
+    assert [float(row[2]) for row in rows if row[1] == "first_report"] == [12, 24]
+
+
+def test_a_standard_is_charged_only_for_the_bins_in_use():
+    trace, used = wideband(4, 64, 4), [*range(6, 32), *range(33, 59)]
+    options = "--array", "2x2x1", "--compare", *QUICK_CODEC
+    found = evaluate(save(trace), "--subcarriers", "6-31,33-58", *options)["baselines"]
+    cut = evaluate(save(trace[:, used]), *options)["baselines"]
+    assert found["givens_1"]["bits_per_report"] == 52 * 3 * (6 + 4)
+    for name in "givens_1", "type1":
+        for field in "bits_per_report", "power_share":
+            assert found[name][field] == pytest.approx(cut[name][field])

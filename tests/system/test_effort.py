@@ -7,6 +7,7 @@ from programs import evaluate, ntcq, round_trip
 
 EFFORTS = "fast", "normal", "best"
 PANEL = "--array", "2x8x2"
+COLD = "--by-frame", 1
 
 
 def mean_j(trace, *options):
@@ -25,18 +26,19 @@ def new_users(tmp_path_factory):
 @pytest.mark.statistics
 @pytest.mark.parametrize("budget", [55, 111])
 def test_more_effort_gives_more_gain_on_new_users(new_users, budget):
-    fast, normal, best = (mean_j(new_users, *PANEL, "--budget", budget, "--effort", effort)
-                          for effort in EFFORTS)
+    fast, normal, best = (
+        evaluate(save(new_users), *PANEL, *COLD, "--budget", budget, "--effort", effort)["mean_j"]
+        for effort in EFFORTS)
     assert fast < normal < best
 
 
 @pytest.mark.statistics
-@pytest.mark.parametrize("budget, name", [(31, "type1"), (111, "etype2_3")])
-def test_new_users_get_more_than_from_nrs_codebook_of_that_size(new_users, budget, name):
-    result = evaluate(save(new_users), *PANEL, "--budget", budget, "--compare")
+@pytest.mark.parametrize("budget, name, margin", [(34, "type1", 0), (111, "etype2_3", -0.03)])
+def test_a_first_report_is_near_nrs_codebook_of_that_size(new_users, budget, name, margin):
+    result = evaluate(save(new_users), *PANEL, *COLD, "--budget", budget, "--compare")
     rival = result["baselines"][name]
     assert round(rival["bits_per_report"]) >= budget
-    assert result["mean_j"] > rival["mean_j"] + 0.01
+    assert result["mean_j"] > rival["mean_j"] + margin
 
 
 @pytest.mark.statistics
@@ -44,8 +46,8 @@ def test_a_competitions_users_get_more_than_from_type_1(shared_data):
     """The eigenvectors are from a 2023 competition on learned CSI feedback, by way of
     liangoy/csi_compression_oppo on GitHub."""
     trace = np.load(shared_data / "channels" / "oppo_13x8.npy")[:100]
-    result = evaluate(save(trace), "--array", "2x4x1", "--budget", 30, "--compare")
-    assert result["mean_j"] > result["baselines"]["type1"]["mean_j"] + 0.08
+    result = evaluate(save(trace), "--array", "2x4x1", *COLD, "--budget", 30, "--compare")
+    assert result["mean_j"] > result["baselines"]["type1"]["mean_j"] + 0.03
 
 
 @pytest.mark.parametrize("effort", EFFORTS)

@@ -3,6 +3,7 @@ import importlib.util
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
 
@@ -11,6 +12,8 @@ import pytest
 from programs import BIN, PATIENCE, ROOT, free_port
 
 EXAMPLES = ROOT / "examples"
+with_gnuradio = pytest.mark.skipif(not importlib.util.find_spec("gnuradio"),
+                                   reason="GNU Radio is not installed")
 
 
 def mean_j(*words, **variables):
@@ -19,7 +22,7 @@ def mean_j(*words, **variables):
     return float(re.search(r"200 beams, mean J (\S+)", output)[1])
 
 
-@pytest.mark.skipif(not importlib.util.find_spec("gnuradio"), reason="GNU Radio is not installed")
+@with_gnuradio
 @pytest.mark.parametrize("transport, scheme, word",
                          [("udp", "udp", "?seq"), ("zmq", "zmq+tcp", "")])
 def test_gnuradio_feeds_the_ue_and_reads_the_beams(lab, transport, scheme, word):
@@ -29,6 +32,20 @@ def test_gnuradio_feeds_the_ue_and_reads_the_beams(lab, transport, scheme, word)
     ue.wait_for_log("connected")
     assert mean_j(sys.executable, EXAMPLES / "gnuradio_link.py", transport, estimates, beams,
                   HOME=os.getcwd()) > 0.98
+
+
+@with_gnuradio
+def test_gnuradio_sends_each_frame_as_it_comes():
+    with socket.socket(type=socket.SOCK_DGRAM) as ue:
+        ue.bind(("127.0.0.1", 0))
+        ue.settimeout(PATIENCE)
+        ports = map(str, (ue.getsockname()[1], free_port()))
+        with subprocess.Popen([sys.executable, EXAMPLES / "gnuradio_link.py", "udp", *ports],
+                              env={**os.environ, "HOME": os.getcwd()}) as flowgraph:
+            try:
+                assert {len(ue.recv(2000)) for _ in range(5)} == {8 + 32 * 8}
+            finally:
+                flowgraph.kill()
 
 
 @pytest.mark.skipif(not shutil.which("octave-cli"), reason="Octave is not installed")

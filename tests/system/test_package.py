@@ -113,7 +113,8 @@ with_examples = pytest.mark.skipif("NTCQ_EXAMPLES" not in os.environ,
 
 @with_examples
 def test_the_example_reads_a_wifi_capture(installed):
-    trace = wideband(100, 30, 3)
+    trace = wideband(100, 30, 3) * 1j ** np.random.default_rng(1).integers(4, size=(100, 1, 3))
+    trace = trace.astype(np.complex64)
     pathlib.Path("a.dat").write_bytes(b"".join(map(intel_record, 100 * trace / abs(trace).max())))
     printed = installed(f"pip install -q csiread; python '{EXAMPLES}/wifi_capture.py' a.dat")
     assert [float(share) > 95 for share in re.findall(r"(\S+)%", printed)] == [True, True]
@@ -121,8 +122,8 @@ def test_the_example_reads_a_wifi_capture(installed):
 
 @with_examples
 def test_the_example_closes_the_loop_in_sionna(installed):
-    printed = installed(f"pip install -q sionna-no-rt; python '{EXAMPLES}/sionna_closed_loop.py' "
-                        "loop.png --frames 150 --drops 1")
+    printed = installed("pip install -q 'sionna-no-rt>=2'; "
+                        f"python '{EXAMPLES}/sionna_closed_loop.py' loop.png --frames 150 --drops 1")
     rates = {line[:24].strip(): [*map(float, line[24:].split())] for line in printed.splitlines()}
     assert rates["ntcq, predicting"][1] > 1.2 * rates["ntcq, holding"][1]
     assert pathlib.Path("loop.png").exists()

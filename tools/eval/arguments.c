@@ -27,7 +27,8 @@ static const struct option measure_options[] = {
     {"truth-variable", "NAME", "the array in that file, if it is not the input's --variable",
      parse_text, FIELD(truth_variable)},
     {"compare", NULL,
-     "add NR's Type I and eType II, 802.11's angles, and simple methods with the same bits per "
+     "add ntcq with no history, NR's Type I and eType II, 802.11's angles, and simple methods with "
+     "the same bits per "
      "antenna",
      parse_switch, FIELD(plan.compares)},
     {"users", "K",

@@ -151,7 +151,8 @@ static void print_comparison(const struct results *results, struct method_result
     putchar('\n');
     print_remarks(results, stdout);
     if (mode_of(&results->plan.settings)->has_memory)
-        puts("The others have no memory, while ntcq builds on its earlier reports.");
+        puts("ntcq builds on its earlier reports, and the others have no memory. If each frame is "
+             "another user, first_report is ntcq's fair figure.");
 }
 
 static void print_layers_of(struct method_results method, size_t layer_count)

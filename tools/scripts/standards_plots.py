@@ -52,7 +52,7 @@ def make_scene(ntcq: Ntcq, model: str, speed: int) -> tuple[object, ...]:
         users.append([np.load(path) for path in paths])
     for path, parts in zip(paths, zip(*users)):
         np.save(path, np.concatenate(parts))
-    cold_starts = ("--by-frame", USER_FRAMES) if speed else ()
+    cold_starts = "--by-frame", USER_FRAMES if speed else 1
     return "-i", paths[0], "--truth", paths[1], "--group", 4, *PANEL, *cold_starts
 
 
@@ -81,7 +81,7 @@ def nr_codebooks(ntcq: Ntcq, figure: Any) -> None:
     with concurrent.futures.ThreadPoolExecutor(os.cpu_count()) as pool:
         results = pool.map(lambda scene: measure_scene(ntcq, *scene), scenes)
         for axes, (model, speed), sweeps in zip(grid.flat, scenes, results):
-            motion = f"{speed} km/h" if speed else "a new user in each frame"
+            motion = f"{speed} km/h" if speed else "each user's first report"
             axes.set_title(f"{model.upper()}, {motion}", fontsize=11)
             axes.grid(alpha=0.3)
             draw_scene(axes, sweeps)
@@ -98,13 +98,14 @@ def save_wifi_trace(ntcq: Ntcq) -> None:
 
 
 def wifi_angles(ntcq: Ntcq, figure: Any) -> None:
-    """The share is against a beam for each subcarrier, so that groupings can be compared."""
+    """The share is against a beam for each subcarrier, so that groupings can be compared. The
+    capture is of 802.11ac, which groups at most 4."""
     save_wifi_trace(ntcq)
     axes = figure.subplots()
     axes.set(title="80 MHz Wi-Fi, 4 antennas, used 8 ms later", xlabel="bits in a report",
              ylabel="share of each subcarrier's best (%)", xscale="log")
     axes.grid(alpha=0.3, which="both")
-    for group, line in (4, "-"), (16, "--"):
+    for group, line in (4, "-"), (2, "--"):
         points = sweep(ntcq, WIFI_BUDGETS, "-i", ntcq.trace, "--conjugate", "--group", group,
                        "--delay-frames", 1)
         angles = [points[0]["baselines"][f"givens_{k}"] for k in range(4)]

@@ -122,7 +122,9 @@ static double feed_back(struct baseline *base, const float complex *targets, flo
     const struct givens *self = (const struct givens *)base;
     const struct givens_codebook *codebook = &self->codebook;
     const size_t size = codebook->rank * codebook->antenna_count;
-    const size_t pair_count = self->subband_count * givens_angle_count(codebook) / 2;
+    const struct frame_shape shape = {self->subband_count, codebook->antenna_count, codebook->rank};
+    const size_t pair_count =
+        baseline_used_subbands(shape, targets) * givens_angle_count(codebook) / 2;
     uint16_t angles[2 * BASELINE_MAX_RANK * NTCQ_MAX_ANTENNAS];
 
     for (size_t subband = 0; subband < self->subband_count; subband++) {

@@ -33,16 +33,10 @@ void *per_antenna_create(size_t size, const struct baseline_setup *setup,
     return self;
 }
 
-struct baseline_fit unquantized_check(const struct baseline_setup *setup, unsigned variant)
-{
-    (void)setup;
-    (void)variant;
-    return (struct baseline_fit){0};
-}
-
 struct baseline_fit per_antenna_check(const struct baseline_setup *setup, unsigned variant)
 {
-    return setup->bits ? unquantized_check(setup, variant)
+    (void)variant;
+    return setup->bits ? (struct baseline_fit){0}
                        : (struct baseline_fit){"needs a whole number of --bits, and no --budget"};
 }
 

@@ -24,7 +24,7 @@ struct per_antenna {
 void *per_antenna_create(size_t size, const struct baseline_setup *setup,
                          vector_quantizer *quantize);
 
-baseline_checker unquantized_check, per_antenna_check;
+baseline_checker per_antenna_check;
 baseline_creator unquantized_create, rvq_create, theorem_1_create, scalar_phase_create,
     psk_svq_create, dft_beams_create;
 

@@ -2,12 +2,21 @@
 #include "eval/baselines/table.h"
 
 #include "eval/baselines/etype2_search.h"
+#include "eval/baselines/first_report.h"
 #include "eval/baselines/givens.h"
 #include "eval/baselines/per_antenna.h"
 #include "eval/baselines/type1.h"
 
+static struct baseline_fit always_fits(const struct baseline_setup *setup, unsigned variant)
+{
+    (void)setup, (void)variant;
+    return (struct baseline_fit){0};
+}
+
 const struct baseline_kind baseline_kinds[] = {
-    {"unquantized", "unquantized", unquantized_check, unquantized_create},
+    {"unquantized", "unquantized", always_fits, unquantized_create},
+    {"first_report", "ntcq with no history", always_fits, first_report_create,
+     .takes_our_bits = true},
     {"type1", "NR Type I", type1_check, type1_create},
     {"etype2_1", "NR eType II, combination 1", etype2_check, etype2_create, 1},
     {"etype2_2", "NR eType II, combination 2", etype2_check, etype2_create, 2},

@@ -4,7 +4,7 @@
 
 #include "eval/baselines/baseline.h"
 
-#define BASELINE_COUNT 19
+#define BASELINE_COUNT 20
 
 struct baseline_kind {
     const char *name, *title; /* for programs, and for people */

@@ -125,11 +125,14 @@ unsigned type1_bits(const struct type1 *codebook)
 static double feed_back(struct baseline *base, const float complex *targets, float complex *beams)
 {
     const struct type1 *self = (const struct type1 *)base;
+    const struct frame_shape shape = {self->subband_count, 2 * self->grid.element_count,
+                                      self->rank};
+    const size_t unused_count = self->subband_count - baseline_used_subbands(shape, targets);
     struct type1_report report;
 
     type1_encode(self, targets, &report);
     type1_decode(self, &report, beams);
-    return type1_bits(self);
+    return (double)(type1_bits(self) - unused_count * nr_field_bits(co_phase_count(self)));
 }
 
 struct baseline_fit type1_check(const struct baseline_setup *setup, unsigned variant)

@@ -9,6 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "io/source/findings.h"
 #include "io/source/overlap.h"
 #include "io/source/samples.h"
 #include "io/source/subbands.h"
@@ -220,4 +221,36 @@ bool array_reader_open(struct source *source, const struct axes *axes, struct er
     source->read = read_frame;
     source->fork = fork_reader;
     return source->reader || fail(error, "out of memory");
+}
+
+struct window {
+    int fd;
+    uint64_t at, end;
+    uint8_t bytes[4096];
+};
+
+/* What cannot be read is 0. */
+static double read_part(void *context, struct number_format format, uint64_t at)
+{
+    struct window *window = context;
+
+    if (at < window->at || at + number_size(format) > window->end) {
+        const ssize_t size = pread(window->fd, window->bytes, sizeof window->bytes, (off_t)at);
+
+        window->at = window->end = at;
+        if (size < (ssize_t)number_size(format))
+            return 0;
+        window->end += (size_t)size;
+    }
+    return number_read(format, window->bytes + (at - window->at));
+}
+
+void array_measure_likeness(const struct source *source, const struct axes *axes)
+{
+    const double size = array_size(&axes->array);
+    struct window window = {source->fd};
+    struct stat status;
+    const bool fits = size > 0 && fstat(source->fd, &status) == 0 && size <= (double)status.st_size;
+
+    likeness_measure(axes, fits ? read_part : NULL, &window, source->findings->likeness);
 }

@@ -9,4 +9,7 @@
  * must be within the limits. */
 bool array_reader_open(struct source *source, const struct axes *axes, struct error *error);
 
+/* Into the source's findings. */
+void array_measure_likeness(const struct source *source, const struct axes *axes);
+
 #endif

@@ -65,7 +65,7 @@ static void advise_on_refusal(struct source *source, const struct source_config 
     const struct array *array = &findings->array;
     struct axes likely = find_parts(array);
 
-    likeness_measure(source->fd, &likely, findings->likeness);
+    array_measure_likeness(source, &likely);
     if (is_list_of_samples(&likely)) {
         TEXT_APPEND(error->text,
                     "; if each row is one sample's real and imaginary part, pass --axes "
@@ -149,7 +149,7 @@ bool source_read_array(struct source *source, const struct source_config *config
         if (is_guess)
             advise_on_refusal(source, config, error);
         else
-            likeness_measure(source->fd, &findings->axes, findings->likeness);
+            array_measure_likeness(source, &findings->axes);
         return false;
     }
 
@@ -157,7 +157,7 @@ bool source_read_array(struct source *source, const struct source_config *config
 
     const bool is_cut = is_guess && axes.array.axis_count > array->axis_count;
     if (is_judged || is_cut || config->is_inspected)
-        likeness_measure(source->fd, &axes, findings->likeness);
+        array_measure_likeness(source, &axes);
     if (!array_reader_open(source, &axes, error))
         return false;
     if (is_judged)

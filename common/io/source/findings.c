@@ -4,8 +4,6 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "runtime/log.h"
-
 void findings_doubt(struct findings *findings, const char *format, ...)
 {
     struct error doubt = {0};
@@ -16,6 +14,6 @@ void findings_doubt(struct findings *findings, const char *format, ...)
     va_end(values);
     if (findings->doubt_count < MAX_DOUBTS)
         findings->doubts[findings->doubt_count++] = doubt;
-    if (!findings->is_quiet)
-        log_warning("%s", doubt.text);
+    if (findings->on_doubt)
+        findings->on_doubt(doubt.text);
 }

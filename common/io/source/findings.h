@@ -29,13 +29,13 @@ struct findings {
     struct axes_text likely_axes;
     struct bin_set likely_bins;
 
-    bool is_quiet;
+    void (*on_doubt)(const char *text); /* may be NULL */
     size_t doubt_count;
     struct error doubts[MAX_DOUBTS];
     struct error late_fault; /* that ended a stream after some usable frames */
 };
 
-/* Keeps a warning that the input may be misread, and logs it. */
+/* Keeps a warning that the input may be misread, and passes it on. */
 PRINTF_LIKE(2) void findings_doubt(struct findings *findings, const char *format, ...);
 
 #endif

@@ -191,6 +191,11 @@ bool source_is_live(const char *path)
             statfs(path, &system) == 0 && system.f_type != PIPEFS_MAGIC);
 }
 
+static void log_doubt(const char *text)
+{
+    log_warning("%s", text);
+}
+
 bool source_open(struct source *source, const struct source_config *config, struct error *error)
 {
     *source = (struct source){
@@ -207,7 +212,7 @@ bool source_open(struct source *source, const struct source_config *config, stru
         return fail(error, "out of memory");
     if (source->is_live)
         log_unblock();
-    source->findings->is_quiet = config->is_quiet;
+    source->findings->on_doubt = config->is_quiet ? NULL : log_doubt;
     source->has_usable_frame = !source->is_trace;
     if (!(strstr(config->path, "://") ? open_url : open_path)(source, config, error) ||
         !source_settle_shape(source, config, error))

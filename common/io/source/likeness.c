@@ -3,8 +3,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "io/source/median.h"
 #include "io/source/overlap.h"
@@ -18,8 +16,6 @@ struct block {
     uint64_t length[MAX_AXES];
     size_t entry_count;
 
-    uint64_t window_at, window_end; /* in the file */
-    uint8_t window[4096];
     float complex entries[MOST_ENTRIES];
 
     /* Of the axis in hand, which is at most half the block. */
@@ -58,23 +54,8 @@ static void shape_block(struct block *block, const struct axes *axes)
     }
 }
 
-/* What is no number, or cannot be read, is 0. */
-static float read_part(struct block *block, int fd, struct number_format format, uint64_t at)
-{
-    if (at < block->window_at || at + number_size(format) > block->window_end) {
-        const ssize_t size = pread(fd, block->window, sizeof block->window, (off_t)at);
-
-        block->window_at = block->window_end = at;
-        if (size < (ssize_t)number_size(format))
-            return 0;
-        block->window_end += (size_t)size;
-    }
-
-    const float part = (float)number_read(format, block->window + (at - block->window_at));
-    return isfinite(part) ? part : 0;
-}
-
-static void read_block(struct block *block, int fd, const struct axes *axes)
+static void read_block(struct block *block, const struct axes *axes, part_reader *read,
+                       void *context)
 {
     const struct array *array = &axes->array;
     const uint64_t part_stride = axes_part_stride(axes);
@@ -89,7 +70,9 @@ static void read_block(struct block *block, int fd, const struct axes *axes)
 
                 at += (start + rest % block->length[i]) * array->stride[axis];
             }
-            ((float *)block->entries)[2 * entry + part] = read_part(block, fd, array->format, at);
+
+            const float value = (float)read(context, array->format, at);
+            ((float *)block->entries)[2 * entry + part] = isfinite(value) ? value : 0;
         }
     }
 }
@@ -124,17 +107,16 @@ static struct likeness correlate(struct block *block, size_t step, size_t length
                              median_along(block, count, 1)};
 }
 
-void likeness_measure(int fd, const struct axes *axes, struct likeness likeness[MAX_AXES])
+void likeness_measure(const struct axes *axes, part_reader *read, void *context,
+                      struct likeness likeness[MAX_AXES])
 {
-    const double size = array_size(&axes->array);
-    struct block *block = calloc(1, sizeof *block);
-    struct stat status;
+    struct block *block = read ? calloc(1, sizeof *block) : NULL;
 
     for (size_t i = 0; i < MAX_AXES; i++)
         likeness[i] = (struct likeness){NAN, NAN, NAN};
-    if (block && size > 0 && fstat(fd, &status) == 0 && size <= (double)status.st_size) {
+    if (block) {
         shape_block(block, axes);
-        read_block(block, fd, axes);
+        read_block(block, axes, read, context);
         /* A lone axis has slices of one entry, which are all alike. */
         for (size_t i = 0, step = 1; block->axis_count > 1 && i < block->axis_count;
              step *= block->length[i++])

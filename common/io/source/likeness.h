@@ -13,7 +13,12 @@ struct likeness {
     double same_phase;
 };
 
-/* From a block in the middle of the array. Of the roles it heeds only iq. */
-void likeness_measure(int fd, const struct axes *axes, struct likeness likeness[MAX_AXES]);
+/* The number that lies so many bytes into the file or the memory that holds an array. */
+typedef double part_reader(void *context, struct number_format format, uint64_t at);
+
+/* From a block in the middle of the array, or with NULL for `read` from nothing. Of the roles it
+ * heeds only iq. */
+void likeness_measure(const struct axes *axes, part_reader *read, void *context,
+                      struct likeness likeness[MAX_AXES]);
 
 #endif

@@ -108,7 +108,7 @@ bool source_read_samples(struct source *source, const struct source_config *conf
     findings->axes = axes;
     findings->type = array_type_name(&axes.array);
     if (config->is_inspected)
-        likeness_measure(source->fd, &axes, findings->likeness);
+        array_measure_likeness(source, &axes);
     return array_reader_open(source, &axes, error);
 }
 
