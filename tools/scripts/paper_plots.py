@@ -145,8 +145,10 @@ def real_traces(ntcq: Ntcq, figure: Any) -> None:
         shutil.copyfile(DATA / name, ntcq.trace)
         ntcq.run("covariance", "-i", ntcq.trace, "-o", ntcq.covariance)
         fine = [0.5, 1, 1.5, 2, 2.5, 3]
-        curve(axes, fine, [ntcq.evaluate(bits)["mean_j"] for bits in fine], "-o", "adaptive",
-              "#0072b2")
+        for options, style, label in ((), "-o", "adaptive"), (("--by-frame", 1), ":o",
+                                                              "adaptive, first report"):
+            curve(axes, fine, [ntcq.evaluate(bits, *options)["mean_j"] for bits in fine], style,
+                  label, "#0072b2")
 
         alone = (*MEMORYLESS, "--start", "zero")
         results = [ntcq.evaluate(bits, *alone, "--compare") for bits in RATES]

@@ -1,5 +1,6 @@
 /* Beams as JSON Lines, through a queue so that a slow reader holds up no one else. */
 #include <errno.h>
+#include <fcntl.h>
 #include <inttypes.h>
 #include <limits.h>
 #include <poll.h>
@@ -221,6 +222,17 @@ bool sink_check_jsonl(const char *name, struct error *error)
             (access(name, W_OK) == 0 || record_file_check_folder(name, error)));
 }
 
+/* A terminal may block after poll() has said that it has room. Opened anew, it has flags of its
+ * own. */
+static int open_standard_output(void)
+{
+    const int fd = isatty(STDOUT_FILENO)
+                       ? open("/proc/self/fd/1", O_WRONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC)
+                       : -1;
+
+    return fd >= 0 ? fd : dup(STDOUT_FILENO);
+}
+
 struct sink *sink_open_jsonl(const char *name, struct error *error)
 {
     static const struct sink_methods methods = {.make_room = make_room,
@@ -229,7 +241,7 @@ struct sink *sink_open_jsonl(const char *name, struct error *error)
                                                 .flush = flush,
                                                 .close = close_sink};
     const bool is_stdout = strcmp(name, "-") == 0;
-    int fd = is_stdout ? dup(STDOUT_FILENO) : record_file_create(name, &(unsigned){0}, error);
+    int fd = is_stdout ? open_standard_output() : record_file_create(name, &(unsigned){0}, error);
     struct stat status;
     struct jsonl_sink *self = fd >= 0 && fstat(fd, &status) == 0 ? calloc(1, sizeof *self) : NULL;
 
