@@ -55,11 +55,15 @@ bool output_may_replace(const char *path, struct error *error)
     return reject(error, "%s is read-only; name another file for the output, or remove it", path);
 }
 
-/* If the group cannot be kept, its rights must not pass to another. */
+/* If the group cannot be kept, its rights must not pass to another. A service's sandbox kills a
+ * program that calls fchown(), so that is called only where something is to change. */
 void output_inherit_access(int fd, const struct stat *earlier)
 {
-    const bool has_group = fchown(fd, earlier->st_uid, earlier->st_gid) == 0 ||
-                           fchown(fd, (uid_t)-1, earlier->st_gid) == 0;
+    struct stat own;
+    const bool has_group =
+        (fstat(fd, &own) == 0 && own.st_uid == earlier->st_uid && own.st_gid == earlier->st_gid) ||
+        fchown(fd, earlier->st_uid, earlier->st_gid) == 0 ||
+        fchown(fd, (uid_t)-1, earlier->st_gid) == 0;
 
     fchmod(fd, earlier->st_mode & (S_IRWXU | S_IRWXO | (has_group ? S_IRWXG : 0)));
 }
