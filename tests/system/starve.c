@@ -16,7 +16,7 @@
 int main(int argc, char **argv)
 {
     static struct block_report report;
-    static struct forecast forecast;
+    static struct expectation expectation;
     struct ntcq_settings settings = ntcq_default_settings(2);
     struct random random = random_seeded(1, 0);
     ntcq_decoder *decoder;
@@ -38,9 +38,9 @@ int main(int argc, char **argv)
 
             report.magnitudes[i] = is_fed ? MAX_MAGNITUDE : 0;
         }
-        forecast_make(&forecast, model, 0);
+        expectation_make(&expectation, model, 0);
 
-        struct coder coder = block_begin_writing(&forecast, &report, bits, 0);
+        struct coder coder = block_begin_writing(&expectation, &report, bits, 0);
         for (size_t i = 0; i < report.phases.count; i++)
             report.phases.symbols[i] = (uint16_t)random_below(&random, report.phases.sizes[i]);
         block_end_writing(&coder, &report);

@@ -222,7 +222,7 @@ TEST(a_still_channel_is_closed_in_on_with_six_bits_a_report)
     }
 }
 
-TEST(no_lesson_spoils_a_beam_that_was_exact)
+TEST(no_training_report_spoils_a_beam_that_was_exact)
 {
     enum { ANTENNAS = 13 };
     struct ntcq_settings settings = ntcq_default_settings(ANTENNAS);
@@ -272,7 +272,7 @@ int main(void)
         cmocka_unit_test(the_learner_finds_a_subspace_and_keeps_its_basis_orthonormal),
         cmocka_unit_test(both_ends_agree_whatever_the_kernel_and_the_treatment_of_subnormals),
         cmocka_unit_test(a_still_channel_is_closed_in_on_with_six_bits_a_report),
-        cmocka_unit_test(no_lesson_spoils_a_beam_that_was_exact),
+        cmocka_unit_test(no_training_report_spoils_a_beam_that_was_exact),
         cmocka_unit_test(any_bits_give_unit_beams),
     };
 

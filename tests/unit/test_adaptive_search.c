@@ -72,7 +72,7 @@ TEST(the_phase_search_comes_near_an_exhaustive_one)
 TEST(each_lane_counts_about_the_bits_that_the_coder_takes)
 {
     enum { SUBBANDS = 5, ANTENNAS = 24, SIZE = SUBBANDS * ANTENNAS, BUDGET = 400 };
-    static struct forecast forecast;
+    static struct expectation expectation;
     static struct block_report report;
     static struct magnitude_trials trials;
     struct ntcq_settings settings = ntcq_default_settings(ANTENNAS);
@@ -83,11 +83,11 @@ TEST(each_lane_counts_about_the_bits_that_the_coder_takes)
     settings.budget = BUDGET;
     struct model *model = calloc(1, model_size(&settings, false));
     model_init(model, &settings, NULL);
-    forecast_make(&forecast, model, 0);
+    expectation_make(&expectation, model, 0);
     report.method = (struct method){PREDICT_NOTHING, BASIS_BEAMS, QUANTIZE_POLAR};
 
-    const double room = block_room(&forecast, &report.method);
-    block_prepare(&forecast, &report, room);
+    const double room = block_room(&expectation, &report.method);
+    block_prepare(&expectation, &report, room);
     for (unsigned round = 0; round < 50; round++) {
         for (size_t i = 0; i < SIZE; i++)
             sizes[i] = (float)(cabs(random_gaussian(&random)) * 30 / (double)(1 + i));
@@ -101,7 +101,7 @@ TEST(each_lane_counts_about_the_bits_that_the_coder_takes)
                 assert_between(report.magnitudes[i] - trials.scales[lane] * sizes[i], -1.41, 0.61);
             }
 
-            const struct coder coder = block_begin_writing(&forecast, &report, NULL, 0);
+            const struct coder coder = block_begin_writing(&expectation, &report, NULL, 0);
             assert_between(room - coder_room(&coder) - trials.bits[lane], -1, 1);
             assert_int_equal(trials.counts[lane], report.phases.count);
         }
@@ -109,8 +109,8 @@ TEST(each_lane_counts_about_the_bits_that_the_coder_takes)
     free(model);
 }
 
-/* The sum of the nearest distances, over many samples. A patience of 0 stands for no race. */
-static double nearest_over_phases(float patience)
+/* The sum of the nearest distances, over many samples. A slack of 0 stands for no pruning. */
+static double nearest_over_phases(float slack)
 {
     enum { STAGES = 64, PHASES = 16 };
     struct random random = random_seeded(1, 0);
@@ -121,24 +121,24 @@ static double nearest_over_phases(float patience)
     for (size_t i = 0; i < STAGES; i++)
         trellis_set_stage(&trellis, i, i < 2 ? 3 : 2, 1 / sqrt(STAGES));
     for (unsigned trial = 0; trial < 100; trial++) {
-        struct race race = race_begin(patience, INFINITY);
+        struct pruning pruning = pruning_begin(slack, INFINITY);
         struct cfloat samples[STAGES];
 
         fill(samples, STAGES, 1 / sqrt(STAGES), &random);
         for (unsigned phase = 0; phase < PHASES; phase++) {
-            if (patience > 0)
-                trellis_race(&trellis, &samples->re, turn_of(phase, PHASES), &race);
+            if (slack > 0)
+                trellis_try_pruned(&trellis, &samples->re, turn_of(phase, PHASES), &pruning);
             else
                 trellis_try(&trellis, &samples->re, turn_of(phase, PHASES), 0, ANY_STATE,
-                            &race.nearest);
+                            &pruning.nearest);
         }
-        sum += race.nearest;
+        sum += pruning.nearest;
     }
     trellis_free(&trellis);
     return sum;
 }
 
-TEST(a_race_loses_little_and_with_patience_nothing)
+TEST(pruning_loses_little_and_with_much_slack_nothing)
 {
     const double full = nearest_over_phases(0);
 
@@ -175,7 +175,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_phase_search_comes_near_an_exhaustive_one),
         cmocka_unit_test(each_lane_counts_about_the_bits_that_the_coder_takes),
-        cmocka_unit_test(a_race_loses_little_and_with_patience_nothing),
+        cmocka_unit_test(pruning_loses_little_and_with_much_slack_nothing),
         cmocka_unit_test(a_reshaped_block_still_has_every_subbands_direction),
     };
 

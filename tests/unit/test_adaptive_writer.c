@@ -80,7 +80,7 @@ TEST(a_coder_that_is_given_too_much_says_so_and_keeps_to_its_bits)
 struct writer {
     struct model *model;
     struct block_search *search;
-    struct forecast forecast;
+    struct expectation expectation;
     struct block_report read;
     struct cfloat beam[MOST_WEIGHTS];
     uint8_t bits[2 * MOST_WEIGHTS];
@@ -103,7 +103,7 @@ static void assert_same_method(const struct method *read, const struct method *c
 
 /* The search rebuilt its choice before that was written. Only the phases are searched anew then,
  * for their final sizes, so with those the magnitudes alone are compared. */
-static void assert_same_choice(const struct block_report *read, const struct entry *chosen,
+static void assert_same_choice(const struct block_report *read, const struct scored_report *chosen,
                                size_t size)
 {
     struct cfloat written[MAX_BLOCK];
@@ -125,19 +125,19 @@ static void check_block(struct writer *writer, size_t block, const ntcq_complex 
 {
     const struct layout *layout = &writer->model->layout;
 
-    forecast_make(&writer->forecast, writer->model, block);
+    expectation_make(&writer->expectation, writer->model, block);
 
-    const struct entry *chosen = block_search_run(writer->search, &writer->forecast,
-                                                  (const struct cfloat *)estimate, writer->bits);
+    const struct scored_report *chosen = block_search_run(
+        writer->search, &writer->expectation, (const struct cfloat *)estimate, writer->bits);
     if (chosen) {
         const struct method *method = &chosen->report.method;
 
-        block_read(&writer->forecast, writer->bits, layout_start(layout, block), &writer->read);
+        block_read(&writer->expectation, writer->bits, layout_start(layout, block), &writer->read);
         assert_same_choice(&writer->read, chosen, layout->block_size);
         tally->predictors[method->quantizer][method->predictor]++;
         tally->bases[method->quantizer][method->basis]++;
     }
-    decode_block(writer->model, &writer->forecast, writer->bits, 0, &writer->beam->re,
+    decode_block(writer->model, &writer->expectation, writer->bits, 0, &writer->beam->re,
                  2 * writer->model->layout.frame.antenna_count);
 }
 

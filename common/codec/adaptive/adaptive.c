@@ -122,11 +122,11 @@ static enum ntcq_status check_report(const ntcq_decoder *decoder, const uint8_t 
 static void decode(ntcq_decoder *decoder, const uint8_t *bits, size_t *position)
 {
     struct model *model = model_of(decoder);
-    struct forecast forecast;
+    struct expectation expectation;
 
     for (size_t block = 0; block < model->layout.block_count; block++) {
-        forecast_make(&forecast, model, block);
-        decode_block(model, &forecast, bits, *position, decoder->beam, decoder->beam_stride);
+        expectation_make(&expectation, model, block);
+        decode_block(model, &expectation, bits, *position, decoder->beam, decoder->beam_stride);
     }
     *position += model->layout.budget;
 }
@@ -181,11 +181,11 @@ static void encode(ntcq_encoder *encoder, const float *estimate, double energy, 
     (void)energy;
     memset(bits, 0, (model->layout.budget + 7) / 8);
     for (size_t block = 0; block < model->layout.block_count; block++) {
-        struct forecast *forecast = &search_of(encoder)->forecast;
+        struct expectation *expectation = &search_of(encoder)->expectation;
 
-        forecast_make(forecast, model, block);
-        block_search_run(search_of(encoder), forecast, (const struct cfloat *)estimate, bits);
-        decode_block(model, forecast, bits, 0, mirror->beam, mirror->beam_stride);
+        expectation_make(expectation, model, block);
+        block_search_run(search_of(encoder), expectation, (const struct cfloat *)estimate, bits);
+        decode_block(model, expectation, bits, 0, mirror->beam, mirror->beam_stride);
     }
     outcome->bit_count = model->layout.budget;
     outcome->gain = mean_gain(model->layout.frame, estimate, mirror->beam, mirror->beam_stride);

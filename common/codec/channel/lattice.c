@@ -10,16 +10,16 @@
 #define LEAST_MEMORY   33
 #define MOST_MEMORY    100
 
-#define DOUBT 0.4F /* a k is halved whose energy is this many times its variance */
+#define SHRINKAGE 0.4F /* a k is halved whose energy is this many times its variance */
 
 /* The oscillator's loop. */
-#define SHIFT_GAIN  0.1F
-#define DRIFT_GAIN  0.003F
-#define DRIFT_KEPT  0.999F
-#define LEAST_CURVE 50   /* slows the loop where the spectrum has no sharp lines */
-#define MOST_SHIFT  0.1F /* radians a sample */
-#define HASTE       3    /* it is this much faster at first, */
-#define HASTE_AGE   40   /* and half as much at this age */
+#define SHIFT_GAIN    0.1F
+#define DRIFT_GAIN    0.003F
+#define DRIFT_KEPT    0.999F
+#define LEAST_CURVE   50   /* slows the loop where the spectrum has no sharp lines */
+#define MOST_SHIFT    0.1F /* radians a sample */
+#define STARTUP_BOOST 3    /* it is this much faster at first, */
+#define STARTUP_AGE   40   /* and half as much at this age */
 
 #define EDGE_COSINE   (-0.1F) /* of just over a quarter of a turn */
 #define FRACTION_BITS 5       /* of a step, to which a lead turns the phase */
@@ -93,11 +93,11 @@ LANEWISE void steer(struct oscillator *oscillator, struct shift_evidence evidenc
     const floats shift = floats_max(
         floats_min(evidence.slope / (evidence.curve + LEAST_CURVE), floats_all(MOST_SHIFT)),
         floats_all(-MOST_SHIFT));
-    const float haste = 1 + HASTE / (1 + (float)(age * age) / (HASTE_AGE * HASTE_AGE));
+    const float boost = 1 + STARTUP_BOOST / (1 + (float)(age * age) / (STARTUP_AGE * STARTUP_AGE));
 
     oscillator->step = cfloats_unit(
-        cfloats_product(oscillator->step, cfloats_small_turn(SHIFT_GAIN * sqrtf(haste) * shift)));
-    oscillator->drift = floats_snapped(DRIFT_KEPT * oscillator->drift + DRIFT_GAIN * haste * shift);
+        cfloats_product(oscillator->step, cfloats_small_turn(SHIFT_GAIN * sqrtf(boost) * shift)));
+    oscillator->drift = floats_snapped(DRIFT_KEPT * oscillator->drift + DRIFT_GAIN * boost * shift);
 }
 
 /* Adds this sample to stage m's sums, and finds its k anew. */
@@ -132,7 +132,7 @@ LANEWISE void adapt(const struct lattice *lattice, size_t m, float kept,
     const floats strength = cfloats_energy(k);
     const floats variance = (1.000001F - strength) / (stage->count * (float)lattice->width);
     stage->reflection =
-        cfloats_snapped(cfloats_scaled(k, strength / (strength + DOUBT * variance)));
+        cfloats_snapped(cfloats_scaled(k, strength / (strength + SHRINKAGE * variance)));
 }
 
 /* Takes the sample in `innovation` through the stages. Turning the ring makes each old backward

@@ -2,9 +2,9 @@
  * doing best. */
 #include <stdlib.h>
 
+#include "channel/beam_selector.h"
 #include "channel/long_term.h"
 #include "channel/reduction.h"
-#include "channel/referee.h"
 #include "channel/tracker.h"
 
 #define WIDE_BAND 8 /* subcarriers */
@@ -21,7 +21,7 @@ struct ntcq_predictor {
     struct tracker tracker;
     struct reduction reduction;
     struct reduction blending; /* of `neighbours` */
-    struct referee referee;
+    struct beam_selector selector;
     struct beams beams;
     struct subband *subbands;
 
@@ -58,7 +58,7 @@ static void allocate(ntcq_predictor *self, struct subarrays subarrays)
                                                    shape->antenna_count, 1, shape->layer_count};
     reduction_init(&self->blending, &self->neighbours_shape, pool);
     self->neighbours = pool_take(pool, 2 * matrix_weights(shape), sizeof *self->neighbours);
-    referee_init(&self->referee, shape, pool);
+    beam_selector_init(&self->selector, shape, pool);
     beams_init(&self->beams, shape, pool);
     self->subbands = pool_take(pool, matrix_subbands(shape), sizeof *self->subbands);
     self->frame = pool_take(pool, matrix_size(shape), sizeof *self->frame);
@@ -108,7 +108,7 @@ enum ntcq_status ntcq_predictor_copy(ntcq_predictor *to, const ntcq_predictor *f
         return NTCQ_BAD_SETTINGS;
     if (to != from) {
         tracker_copy(&to->tracker, &from->tracker);
-        referee_copy(&to->referee, &from->referee);
+        beam_selector_copy(&to->selector, &from->selector);
         beams_copy(&to->beams, &from->beams, &to->shape);
         memcpy(to->subbands, from->subbands, matrix_subbands(&to->shape) * sizeof *to->subbands);
     }
@@ -135,7 +135,7 @@ static enum tracking observe(ntcq_predictor *self, double level, double time)
     const enum tracking tracking = tracker_follow(&self->tracker, self->frame, level, time);
 
     if (tracking == TRACKING_ANEW) {
-        referee_reset(&self->referee);
+        beam_selector_reset(&self->selector);
         memset(self->subbands, 0, subband_count * sizeof *self->subbands);
     }
     for (size_t i = 0; i < subband_count; i++) {
@@ -148,7 +148,8 @@ static enum tracking observe(ntcq_predictor *self, double level, double time)
                          self->shape.layer_count, rows, held, subband->powers, self->work);
         self->most[i] = (float)total_of(subband->powers);
     }
-    referee_judge(&self->referee, self->frame, self->most, time, tracker_has_skill(&self->tracker));
+    beam_selector_update(&self->selector, self->frame, self->most, time,
+                         tracker_has_skill(&self->tracker));
     return tracking;
 }
 
@@ -244,8 +245,8 @@ static enum beam_kind choose(ntcq_predictor *self, double time, double ahead)
     aim_ahead(self, time, ahead);
     if (ahead < step / 2)
         return can_remove_noise(self) ? BEAM_FORECAST : BEAM_HELD;
-    referee_enter(&self->referee, &self->beams, time, ahead, step);
-    return self->referee.verdict.best;
+    beam_selector_submit(&self->selector, &self->beams, time, ahead, step);
+    return self->selector.scores.best;
 }
 
 /* Each subband is as strong as it was in the estimate. */

@@ -64,10 +64,10 @@ static enum tracking start(struct tracker *tracker, const struct cfloat *frame, 
                            double time)
 {
     tracker->pace.reached = time;
-    tracker->lock = lock_begin(level);
+    tracker->lock = phase_lock_begin(level);
     tracker->age = 1;
     tracker->surprise_count = 0;
-    tracker->unforeseen = tracker->changed = tracker->least_unforeseen = 1;
+    tracker->forecast_residue = tracker->last_residue = tracker->least_forecast_residue = 1;
     tracker->drop_rate = 0;
     memcpy(tracker->last, frame, tracker->size * sizeof *frame);
     paths_reset(&tracker->paths);
@@ -83,7 +83,7 @@ const struct cfloat *tracker_forecast(struct tracker *tracker, double time)
 
 static bool is_trusted(const struct tracker *tracker)
 {
-    return tracker->age >= TRUSTED_AGE && tracker->unforeseen < TRUSTED_SHARE;
+    return tracker->age >= TRUSTED_AGE && tracker->forecast_residue < TRUSTED_SHARE;
 }
 
 /* The means of small frames are rough, and must differ by more. */
@@ -92,13 +92,13 @@ bool tracker_has_skill(const struct tracker *tracker)
     const float chance = 2 / sqrtf((float)(tracker->size * tracker->age));
 
     return tracker->age >= TRUSTED_AGE &&
-           tracker->unforeseen < (SKILL_RATIO - chance) * tracker->changed;
+           tracker->forecast_residue < (SKILL_RATIO - chance) * tracker->last_residue;
 }
 
 /* Noise alone lowers the coherence with the last frame to the share that can be foreseen. */
 bool tracker_is_slow(const struct tracker *tracker)
 {
-    return sqrtf(1 - tracker->changed) > SLOW_SHARE * (1 - tracker->unforeseen);
+    return sqrtf(1 - tracker->last_residue) > SLOW_SHARE * (1 - tracker->forecast_residue);
 }
 
 bool tracker_may_alias(const struct tracker *tracker)
@@ -122,7 +122,7 @@ static struct fit fit_to_forecast(struct tracker *tracker, const struct cfloat *
 
     tracker->drop_rate = snapped(tracker->drop_rate * (1 - 2.0F / MEMORY));
     if (!is_trusted(tracker) || tracker->drop_rate > MOST_DROP_RATE ||
-        SKILL_RATIO * SKILL_RATIO * fit_residue(fit) < tracker->unforeseen)
+        SKILL_RATIO * SKILL_RATIO * fit_residue(fit) < tracker->forecast_residue)
         return fit;
 
     const struct fit later = fit_to(tracker, frame, tracker_forecast(tracker, time + pace->step));
@@ -144,12 +144,13 @@ static bool is_surprise(const struct tracker *tracker, struct fit to_forecast, s
 
 static void note_fits(struct tracker *tracker, struct fit to_forecast, struct fit to_last)
 {
-    tracker->unforeseen += (fit_residue(to_forecast) - tracker->unforeseen) / (float)tracker->age;
-    tracker->changed += (fit_residue(to_last) - tracker->changed) / (float)tracker->age;
+    tracker->forecast_residue +=
+        (fit_residue(to_forecast) - tracker->forecast_residue) / (float)tracker->age;
+    tracker->last_residue += (fit_residue(to_last) - tracker->last_residue) / (float)tracker->age;
     tracker->age += tracker->age < MEMORY;
     if (tracker->age == MEMORY)
-        tracker->least_unforeseen =
-            fminf(tracker->least_unforeseen / LEAST_KEPT + LEAST_ENERGY, tracker->unforeseen);
+        tracker->least_forecast_residue = fminf(
+            tracker->least_forecast_residue / LEAST_KEPT + LEAST_ENERGY, tracker->forecast_residue);
 }
 
 /* Filters that have seen only jitter foresee nothing, and then the last frame leads. */
@@ -198,12 +199,12 @@ enum tracking tracker_follow(struct tracker *tracker, const struct cfloat *frame
                                                         : start(tracker, frame, level, time);
     tracker->surprise_count = 0;
     note_fits(tracker, to_forecast, to_last);
-    if (tracker->unforeseen > DECLINE_RATIO * tracker->least_unforeseen + DECLINE_SHARE)
+    if (tracker->forecast_residue > DECLINE_RATIO * tracker->least_forecast_residue + DECLINE_SHARE)
         return start(tracker, frame, level, time);
 
     memcpy(tracker->last, frame, tracker->size * sizeof *frame);
-    lock_correct(&tracker->lock, &tracker->fitter, choose_fit(to_forecast, to_last), to_last, level,
-                 tracker->last);
+    phase_lock_correct(&tracker->lock, &tracker->fitter, choose_fit(to_forecast, to_last), to_last,
+                       level, tracker->last);
     learn(tracker, time);
     return TRACKING_STEADY;
 }

@@ -2,15 +2,15 @@
 #ifndef NTCQ_CHANNEL_TRACKER_H
 #define NTCQ_CHANNEL_TRACKER_H
 
-#include "channel/lock.h"
 #include "channel/pace.h"
 #include "channel/paths.h"
+#include "channel/phase_lock.h"
 
 struct tracker {
     size_t size; /* of a frame */
     struct pace pace;
     struct fitter fitter;
-    struct lock lock;
+    struct phase_lock lock;
     struct paths paths;
     struct cfloat *last; /* the last frame that was learned, as it was corrected */
     struct cfloat *forecast;
@@ -19,9 +19,9 @@ struct tracker {
     unsigned surprise_count; /* in a row */
 
     /* Running means of the share of a frame that was not in its forecast, and not in the last. */
-    float unforeseen, changed;
-    float least_unforeseen; /* of late */
-    float drop_rate;        /* of frames that a source was taken to have dropped */
+    float forecast_residue, last_residue;
+    float least_forecast_residue; /* of late */
+    float drop_rate;              /* of frames that a source was taken to have dropped */
 };
 
 enum tracking {

@@ -5,10 +5,10 @@
 
 #include "numeric/floats.h"
 
-#define SIZE_ONE    16384
-#define LEAST_RACED 24 /* stages */
-#define ALIGNMENT   64
-#define FEW_BITS    2 /* a stage with no more has only a few branches into each state */
+#define SIZE_ONE     16384
+#define LEAST_PRUNED 24 /* stages */
+#define ALIGNMENT    64
+#define FEW_BITS     2 /* a stage with no more has only a few branches into each state */
 
 void trellis_scalar(const struct trellis *trellis)
 {
@@ -225,35 +225,38 @@ VECTORIZED void trellis_try(struct trellis *trellis, const float *samples, struc
 
 /* The legs that are left add about what they did in other searches, give or take the root of their
  * number of stages. */
-LANEWISE bool has_hope(const struct race *race, size_t next_leg, size_t stages_left, int32_t so_far)
+LANEWISE bool may_be_nearest(const struct pruning *pruning, size_t next_segment, size_t stages_left,
+                             int32_t so_far)
 {
     float expected = 0;
 
-    for (size_t leg = next_leg; leg < LEG_COUNT; leg++)
-        expected += race->means[leg];
+    for (size_t segment = next_segment; segment < SEGMENT_COUNT; segment++)
+        expected += pruning->means[segment];
 
-    const float hoped = (float)so_far + expected * (1 - race->patience / sqrtf((float)stages_left));
-    return hoped < (float)race->nearest && hoped < race->rival;
+    const float hoped = (float)so_far + expected * (1 - pruning->slack / sqrtf((float)stages_left));
+    return hoped < (float)pruning->nearest && hoped < pruning->bound;
 }
 
-VECTORIZED void trellis_race(struct trellis *trellis, const float *samples, struct phasor factor,
-                             struct race *race)
+VECTORIZED void trellis_try_pruned(struct trellis *trellis, const float *samples,
+                                   struct phasor factor, struct pruning *pruning)
 {
     const size_t count = trellis->stage_count;
     size_t done = begin_trial(trellis, samples, factor, 0);
     int32_t so_far = 0;
 
-    for (size_t leg = 0; leg < LEG_COUNT && count >= LEAST_RACED; leg++) {
-        const size_t end = count * (leg + 1) / LEG_COUNT;
+    for (size_t segment = 0; segment < SEGMENT_COUNT && count >= LEAST_PRUNED; segment++) {
+        const size_t end = count * (segment + 1) / SEGMENT_COUNT;
         const int32_t before = so_far;
 
-        if (leg > 0 && race->nearest < FAR_AWAY && !has_hope(race, leg, count - done, so_far))
+        if (segment > 0 && pruning->nearest < FAR_AWAY &&
+            !may_be_nearest(pruning, segment, count - done, so_far))
             return;
         run_stages(trellis, done, end);
         done = end;
         so_far = least_after(trellis, end);
-        race->means[leg] += ((float)(so_far - before) - race->means[leg]) / ++race->runs[leg];
+        pruning->means[segment] +=
+            ((float)(so_far - before) - pruning->means[segment]) / ++pruning->runs[segment];
     }
     run_stages(trellis, done, count);
-    end_trial(trellis, ANY_STATE, &race->nearest);
+    end_trial(trellis, ANY_STATE, &pruning->nearest);
 }

@@ -69,24 +69,24 @@ void trellis_set_all_stages(struct trellis *trellis, unsigned bits, double size)
 void trellis_try(struct trellis *trellis, const float *samples, struct phasor factor, int start,
                  int end, int32_t *nearest);
 
-#define LEG_COUNT 5
+#define SEGMENT_COUNT 5
 
 /* Many searches of the same stages, from state 0, of which only the nearest is wanted. */
-struct race {
-    float patience; /* with a search that lags; at about 1, the nearest is hardly ever lost */
-    float rival;    /* a distance that is of no use unless it is beaten */
+struct pruning {
+    float slack; /* with a search that lags; at about 1, the nearest is hardly ever lost */
+    float bound; /* a distance that is of no use unless it is beaten */
     int32_t nearest;
-    float means[LEG_COUNT], runs[LEG_COUNT]; /* of what each leg of the stages adds */
+    float means[SEGMENT_COUNT], runs[SEGMENT_COUNT]; /* of what each leg of the stages adds */
 };
 
-static inline struct race race_begin(float patience, float rival)
+static inline struct pruning pruning_begin(float slack, float bound)
 {
-    return (struct race){patience, rival, FAR_AWAY};
+    return (struct pruning){slack, bound, FAR_AWAY};
 }
 
 /* As trellis_try(), but gives up if it falls too far behind the searches before it. */
-void trellis_race(struct trellis *trellis, const float *samples, struct phasor factor,
-                  struct race *race);
+void trellis_try_pruned(struct trellis *trellis, const float *samples, struct phasor factor,
+                        struct pruning *pruning);
 
 /* Writes the start and the symbols of the last path that was nearer. The stages must not have been
  * set since. */

@@ -4,11 +4,11 @@
 #define BARE_ERROR FORMAT(0.1F) /* the energy that a bare beam is thought to miss */
 #define POLAR_STEP FORMAT(2.)   /* in standard deviations, at a rate of 0 */
 
-double block_room(const struct forecast *forecast, const struct method *method)
+double block_room(const struct expectation *expectation, const struct method *method)
 {
-    const struct model *model = forecast->model;
+    const struct model *model = expectation->model;
     struct method copy = *method;
-    struct coder coder = coder_to(NULL, 0, layout_bits(&model->layout, forecast->block));
+    struct coder coder = coder_to(NULL, 0, layout_bits(&model->layout, expectation->block));
 
     method_code(&coder, &model->head->methods, &model->grid, &copy);
     return coder_room(&coder);
@@ -26,10 +26,11 @@ float block_scale(const struct model *model, const struct method *method)
     return (float)(POLAR_STEP * binary_power(octaves - rate / 2) / sqrt(size));
 }
 
-VECTORIZED void block_hint(const struct forecast *forecast, enum basis basis, float *restrict hints)
+VECTORIZED void block_hint(const struct expectation *expectation, enum basis basis,
+                           float *restrict hints)
 {
-    const struct variances *variances = &forecast->variances;
-    const size_t size = forecast->model->layout.block_size;
+    const struct variances *variances = &expectation->variances;
+    const size_t size = expectation->model->layout.block_size;
 
     if (basis == BASIS_BEAMS)
         for (size_t i = 0; i < size; i++)
@@ -39,9 +40,9 @@ VECTORIZED void block_hint(const struct forecast *forecast, enum basis basis, fl
             hints[i] = variances->roots[basis][i] * ((float)size / variances->root_sums[basis]);
 }
 
-void block_prepare(const struct forecast *forecast, struct block_report *report, double room)
+void block_prepare(const struct expectation *expectation, struct block_report *report, double room)
 {
-    const struct model *model = forecast->model;
+    const struct model *model = expectation->model;
     const struct method *method = &report->method;
     const size_t size = model->layout.block_size;
 
@@ -53,44 +54,44 @@ void block_prepare(const struct forecast *forecast, struct block_report *report,
         return;
     }
     if (method->quantizer == QUANTIZE_GAUSSIAN) {
-        variances_expect(&forecast->variances, model, forecast->block, method,
+        variances_expect(&expectation->variances, model, expectation->block, method,
                          block_scale(model, method), report->allocation.variances);
         gaussian_allocate(&report->allocation, room > 0 ? (size_t)room : 0);
         return;
     }
 
-    block_hint(forecast, method->basis, report->hints);
+    block_hint(expectation, method->basis, report->hints);
     report->setting =
         (struct magnitude_setting){model->magnitudes[method->basis], &model->grid, report->hints,
                                    method->predictor == PREDICT_NOTHING, room};
 }
 
 /* Writes or reads all that comes before the phases. */
-static void code_head(struct coder *coder, const struct forecast *forecast,
+static void code_head(struct coder *coder, const struct expectation *expectation,
                       struct block_report *report)
 {
-    const struct model *model = forecast->model;
+    const struct model *model = expectation->model;
 
     method_code(coder, &model->head->methods, &model->grid, &report->method);
     if (coder->from || report->method.quantizer == QUANTIZE_POLAR)
-        block_prepare(forecast, report, coder_room(coder));
+        block_prepare(expectation, report, coder_room(coder));
     report->phases.count = 0;
     if (report->method.quantizer == QUANTIZE_GAUSSIAN) {
         gaussian_code(coder, &report->allocation, &report->path);
         return;
     }
-    magnitudes_code(coder, &report->setting, report->magnitudes, &report->lesson);
+    magnitudes_code(coder, &report->setting, report->magnitudes, &report->update);
     phases_allocate(&report->phases, report->magnitudes, model->layout.block_size,
                     report->setting.has_free_phase, coder_room(coder));
 }
 
-struct coder block_begin_writing(const struct forecast *forecast, struct block_report *report,
+struct coder block_begin_writing(const struct expectation *expectation, struct block_report *report,
                                  uint8_t *bits, size_t start)
 {
-    const struct layout *layout = &forecast->model->layout;
-    struct coder coder = coder_to(bits, start, layout_bits(layout, forecast->block));
+    const struct layout *layout = &expectation->model->layout;
+    struct coder coder = coder_to(bits, start, layout_bits(layout, expectation->block));
 
-    code_head(&coder, forecast, report);
+    code_head(&coder, expectation, report);
     return coder;
 }
 
@@ -101,17 +102,17 @@ bool block_end_writing(struct coder *coder, struct block_report *report)
 }
 
 /* The coder is handed each field to write even when it reads, so all must hold something. */
-void block_read(const struct forecast *forecast, const uint8_t *bits, size_t start,
+void block_read(const struct expectation *expectation, const uint8_t *bits, size_t start,
                 struct block_report *report)
 {
-    const struct layout *layout = &forecast->model->layout;
-    struct coder coder = coder_from(bits, start, layout_bits(layout, forecast->block));
+    const struct layout *layout = &expectation->model->layout;
+    struct coder coder = coder_from(bits, start, layout_bits(layout, expectation->block));
 
     report->method = (struct method){0};
     memset(report->path.symbols, 0, layout->block_size);
     memset(report->magnitudes, 0, layout->block_size * sizeof(uint16_t));
     memset(report->phases.symbols, 0, layout->block_size * sizeof(uint16_t));
-    code_head(&coder, forecast, report);
+    code_head(&coder, expectation, report);
     phases_code(&coder, &report->phases);
 }
 

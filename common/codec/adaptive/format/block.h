@@ -3,7 +3,7 @@
 #ifndef NTCQ_ADAPTIVE_FORMAT_BLOCK_H
 #define NTCQ_ADAPTIVE_FORMAT_BLOCK_H
 
-#include "adaptive/format/forecast.h"
+#include "adaptive/format/expectation.h"
 #include "adaptive/format/gaussian.h"
 #include "adaptive/format/phases.h"
 
@@ -18,31 +18,31 @@ struct block_report {
     struct magnitude_setting setting;
     float hints[MAX_BLOCK];
     uint16_t magnitudes[MAX_BLOCK];
-    struct magnitude_lesson lesson;
+    struct magnitude_update update;
     struct phases phases;
 };
 
 /* The bits that are left after the method. */
-double block_room(const struct forecast *forecast, const struct method *method);
+double block_room(const struct expectation *expectation, const struct method *method);
 
 /* What a coefficient of 1 stands for, beside a prediction of unit norm. */
 float block_scale(const struct model *model, const struct method *method);
 
 /* Each coefficient's likely size, for a magnitude_setting. */
-void block_hint(const struct forecast *forecast, enum basis basis, float *hints);
+void block_hint(const struct expectation *expectation, enum basis basis, float *hints);
 
 /* Sets the allocation or the setting, from the method. */
-void block_prepare(const struct forecast *forecast, struct block_report *report, double room);
+void block_prepare(const struct expectation *expectation, struct block_report *report, double room);
 
 /* A Gaussian report has been prepared. These write it from bit `start` on, where the bits must be
  * zero; or only count, for NULL. The phases get their final sizes from the first, and are written
  * by the second, which returns whether all fitted. */
-struct coder block_begin_writing(const struct forecast *forecast, struct block_report *report,
+struct coder block_begin_writing(const struct expectation *expectation, struct block_report *report,
                                  uint8_t *bits, size_t start);
 bool block_end_writing(struct coder *coder, struct block_report *report);
 
 /* Any bits at all make a report. */
-void block_read(const struct forecast *forecast, const uint8_t *bits, size_t start,
+void block_read(const struct expectation *expectation, const uint8_t *bits, size_t start,
                 struct block_report *report);
 
 /* Before block_scale(). */

@@ -18,7 +18,7 @@ struct decoding {
     float errors[MAX_BLOCK]; /* the energy that its coefficients are thought to miss */
     struct cfloat block[MAX_BLOCK];
     double novel_energy, error_energy;
-    const struct forecast *forecast;
+    const struct expectation *expectation;
     struct block_report report;
 };
 
@@ -58,7 +58,7 @@ LANEWISE void add_prediction(const struct model *model, struct decoding *decodin
 {
     const size_t size = model->layout.block_size;
     const struct cfloat *prediction =
-        decoding->forecast->predictions.of[decoding->report.method.predictor];
+        decoding->expectation->predictions.of[decoding->report.method.predictor];
     struct cfloat *restrict block = decoding->block;
     const struct cfloat along = inner_of(prediction, decoding->novelty, size);
     const struct cfloat weight = {1 - along.re, -along.im};
@@ -108,17 +108,17 @@ LANEWISE void learn_variances(struct model *model, struct decoding *decoding)
                                       cfloat_scaled(decoding->block[i], sign * sqrtf(share))));
         decoding->errors[i] *= factor;
     }
-    variances_learn(&decoding->forecast->variances, model, decoding->novelty, decoding->errors,
+    variances_learn(&decoding->expectation->variances, model, decoding->novelty, decoding->errors,
                     decoding->report.method.basis);
 }
 
 LANEWISE void learn(struct model *model, struct decoding *decoding)
 {
-    const struct forecast *forecast = decoding->forecast;
+    const struct expectation *expectation = decoding->expectation;
     const struct block_report *report = &decoding->report;
     const struct method *method = &report->method;
     const size_t size = model->layout.block_size;
-    const struct track track = model_track(model, forecast->block);
+    const struct track track = model_track(model, expectation->block);
     const double missed_energy = decoding->novel_energy + decoding->error_energy;
     const float factor = (float)(1 / (missed_energy + (method->predictor != PREDICT_NOTHING)));
 
@@ -127,25 +127,25 @@ LANEWISE void learn(struct model *model, struct decoding *decoding)
     *track.error_basis = method->basis;
 
     if (method->quantizer == QUANTIZE_POLAR)
-        magnitudes_learn(model->magnitudes[method->basis], &report->lesson, size);
+        magnitudes_learn(model->magnitudes[method->basis], &report->update, size);
     method_model_learn(&model->head->methods, layout_bits(&model->layout, 0), method,
                        missed_energy);
-    motion_learn(&forecast->predictions, forecast->variances.of[BASIS_LEARNED], model,
-                 forecast->block, decoding->block);
+    motion_learn(&expectation->predictions, expectation->variances.of[BASIS_LEARNED], model,
+                 expectation->block, decoding->block);
     learn_variances(model, decoding);
-    model->head->has_last |= forecast->block + 1 == model->layout.block_count;
+    model->head->has_last |= expectation->block + 1 == model->layout.block_count;
 }
 
-VECTORIZED void decode_block(struct model *model, const struct forecast *forecast,
+VECTORIZED void decode_block(struct model *model, const struct expectation *expectation,
                              const uint8_t *bits, size_t position, float *beam, size_t beam_stride)
 {
     struct decoding decoding;
 
-    decoding.forecast = forecast;
-    block_read(forecast, bits, position + layout_start(&model->layout, forecast->block),
+    decoding.expectation = expectation;
+    block_read(expectation, bits, position + layout_start(&model->layout, expectation->block),
                &decoding.report);
     rebuild_novelty(model, &decoding);
     add_prediction(model, &decoding);
-    write_beams(&model->layout, forecast->block, decoding.block, beam, beam_stride);
+    write_beams(&model->layout, expectation->block, decoding.block, beam, beam_stride);
     learn(model, &decoding);
 }

@@ -171,7 +171,7 @@ LANEWISE void decorrelate(struct learner *learner, size_t p, size_t q, struct pa
 }
 
 /* Rounding would otherwise bend the basis, over some billions of rotations. */
-LANEWISE void mend(struct learner *learner, size_t index, size_t other)
+LANEWISE void reorthonormalize(struct learner *learner, size_t index, size_t other)
 {
     const size_t order = learner->order;
     const struct parts vector = vector_of(learner, index);
@@ -220,8 +220,8 @@ VECTORIZED void learner_improve(struct learner *learner, size_t row_count, float
         }
         inverses[p] = 1 / learner_variance(learner, p);
     }
-    learner->next_mended = next_index(learner, learner->next_mended);
-    if (learner->next_mended == 0)
+    learner->next_normalized = next_index(learner, learner->next_normalized);
+    if (learner->next_normalized == 0)
         learner->next_partner = next_index(learner, learner->next_partner);
-    mend(learner, learner->next_mended, learner->next_partner);
+    reorthonormalize(learner, learner->next_normalized, learner->next_partner);
 }

@@ -12,7 +12,7 @@
 /* It holds no pointer, so that it may be copied as learner_size() bytes. */
 struct learner {
     unsigned order;
-    unsigned next_row, next_mended, next_partner;
+    unsigned next_row, next_normalized, next_partner;
 
     /* The matrix; then each vector's real parts and its imaginary parts. */
     ALIGNED float numbers[];

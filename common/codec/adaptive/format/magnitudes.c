@@ -97,13 +97,13 @@ void magnitude_model_init(struct magnitude_model *model, const struct grid *grid
                                   0, MOST_FIRST_MEAN);
 }
 
-unsigned magnitude_lesson_count(const struct magnitude_model *model)
+unsigned magnitude_blocks_learned(const struct magnitude_model *model)
 {
     return (unsigned)model->block_count - FIRST_BLOCKS;
 }
 
 VECTORIZED void magnitudes_code(struct coder *coder, const struct magnitude_setting *setting,
-                                uint16_t *magnitudes, struct magnitude_lesson *lesson)
+                                uint16_t *magnitudes, struct magnitude_update *update)
 {
     float deviations[BEFORE + MAX_BLOCK];
     struct walk walk = walk_begin(setting, deviations);
@@ -124,21 +124,21 @@ VECTORIZED void magnitudes_code(struct coder *coder, const struct magnitude_sett
 
         magnitudes[i] = (uint16_t)(least + above);
         walk_advance(&walk, context, least + above);
-        lesson->contexts[i] = (uint8_t)context;
-        lesson->classes[i] = (uint8_t) class;
+        update->contexts[i] = (uint8_t)context;
+        update->classes[i] = (uint8_t) class;
         slopes = (struct features){slopes.first + trust * miss * x.first,
                                    slopes.room + trust * miss * x.room};
         energies = (struct features){energies.first + trust * x.first * x.first,
                                      energies.room + trust * x.room * x.room};
     }
-    features_store(lesson->slopes, slopes);
-    features_store(lesson->energies, energies);
+    features_store(update->slopes, slopes);
+    features_store(update->energies, energies);
 }
 
 /* The regression takes one step for the whole block, scaled for each feature by that
  * one's energy. */
 VECTORIZED void magnitudes_learn(struct magnitude_model *model,
-                                 const struct magnitude_lesson *lesson, size_t size)
+                                 const struct magnitude_update *update, size_t size)
 {
     bool were_used[CONTEXT_COUNT] = {false};
 
@@ -146,17 +146,17 @@ VECTORIZED void magnitudes_learn(struct magnitude_model *model,
     const float rate = LEAST_RATE + 1 / model->block_count;
     for (size_t k = 0; k < FEATURE_COUNT; k++)
         model->weights[k] = snapped(clamped(
-            model->weights[k] + rate * lesson->slopes[k] / (lesson->energies[k] + ENERGY_FLOOR),
+            model->weights[k] + rate * update->slopes[k] / (update->energies[k] + ENERGY_FLOOR),
             -MOST_WEIGHT, MOST_WEIGHT));
     for (size_t i = 0; i < size; i++) {
-        symbol_counts_add(&model->class_counts[lesson->contexts[i]], lesson->classes[i],
+        symbol_counts_add(&model->class_counts[update->contexts[i]], update->classes[i],
                           COUNT_STEP);
-        were_used[lesson->contexts[i]] = true;
+        were_used[update->contexts[i]] = true;
     }
 
     const float block_count = model->block_count;
     for (size_t i = 0; i < size; i++)
-        model->means[i] += ((float)lesson->classes[i] + MEAN_FLOOR - model->means[i]) / block_count;
+        model->means[i] += ((float)update->classes[i] + MEAN_FLOOR - model->means[i]) / block_count;
     for (size_t i = 0; i < CONTEXT_COUNT; i++)
         if (were_used[i])
             price_classes(model, i);

@@ -10,7 +10,7 @@
 #include "adaptive/format/magnitude_model.h"
 
 /* What the walk through a block's magnitudes has shown, for the model to learn from. */
-struct magnitude_lesson {
+struct magnitude_update {
     float slopes[FEATURE_COUNT], energies[FEATURE_COUNT];
     uint8_t contexts[MAX_BLOCK], classes[MAX_BLOCK];
 };
@@ -22,12 +22,12 @@ void magnitude_model_init(struct magnitude_model *model, const struct grid *grid
                           bool is_peaked);
 
 /* The blocks that it has learned from, up to a limit of over a hundred. */
-unsigned magnitude_lesson_count(const struct magnitude_model *model);
+unsigned magnitude_blocks_learned(const struct magnitude_model *model);
 
 void magnitudes_code(struct coder *coder, const struct magnitude_setting *setting,
-                     uint16_t *magnitudes, struct magnitude_lesson *lesson);
+                     uint16_t *magnitudes, struct magnitude_update *update);
 
-void magnitudes_learn(struct magnitude_model *model, const struct magnitude_lesson *lesson,
+void magnitudes_learn(struct magnitude_model *model, const struct magnitude_update *update,
                       size_t size);
 
 #endif

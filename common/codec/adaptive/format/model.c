@@ -6,22 +6,22 @@
 #define ALIGNMENT sizeof(floats)
 
 /* Hands out one allocation in pieces. With no base, it only adds up their sizes. */
-struct carver {
+struct arena {
     uint8_t *base;
     size_t used;
 };
 
-static void *carve(struct carver *carver, size_t size)
+static void *arena_take(struct arena *arena, size_t size)
 {
-    void *piece = carver->base ? carver->base + carver->used : NULL;
+    void *piece = arena->base ? arena->base + arena->used : NULL;
 
-    carver->used += (size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+    arena->used += (size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
     return piece;
 }
 
-static struct learner *carve_learner(struct carver *carver, size_t order)
+static struct learner *take_learner(struct arena *arena, size_t order)
 {
-    return order > 1 && order <= MAX_LEARNED ? carve(carver, learner_size(order)) : NULL;
+    return order > 1 && order <= MAX_LEARNED ? arena_take(arena, learner_size(order)) : NULL;
 }
 
 static size_t track_size(const struct layout *layout)
@@ -45,35 +45,35 @@ struct track model_track(const struct model *model, size_t block)
 }
 
 /* Returns where the grid's turns go. */
-static struct cfloat *lay_out(struct model *model, struct carver *carver)
+static struct cfloat *lay_out(struct model *model, struct arena *arena)
 {
     const struct layout *layout = &model->layout;
 
     struct cfloat *turns =
-        carve(carver, (layout->block_subbands + layout->frame.antenna_count) * sizeof *turns);
-    const size_t constant_size = carver->used;
+        arena_take(arena, (layout->block_subbands + layout->frame.antenna_count) * sizeof *turns);
+    const size_t constant_size = arena->used;
 
-    model->head = carve(carver, sizeof *model->head);
+    model->head = arena_take(arena, sizeof *model->head);
     if (!model->borrows) {
-        model->across_antennas = carve_learner(carver, layout->frame.antenna_count);
-        model->across_subbands = carve_learner(carver, layout->block_subbands);
+        model->across_antennas = take_learner(arena, layout->frame.antenna_count);
+        model->across_subbands = take_learner(arena, layout->block_subbands);
     }
     for (size_t basis = 0; basis < BASIS_COUNT; basis++)
-        model->magnitudes[basis] = carve(carver, magnitude_model_size(layout->block_size));
+        model->magnitudes[basis] = arena_take(arena, magnitude_model_size(layout->block_size));
     for (size_t basis = 0; basis < BASIS_BEAMS; basis++)
-        model->variance_factors[basis] = carve(carver, layout->block_size * sizeof(float));
-    model->tracks = carve(carver, layout->block_count * track_size(layout));
-    model->state_size = carver->used - constant_size;
+        model->variance_factors[basis] = arena_take(arena, layout->block_size * sizeof(float));
+    model->tracks = arena_take(arena, layout->block_count * track_size(layout));
+    model->state_size = arena->used - constant_size;
     return turns;
 }
 
 size_t model_size(const struct ntcq_settings *settings, bool borrows)
 {
     struct model model = {layout_of(settings), .borrows = borrows};
-    struct carver carver = {0};
+    struct arena arena = {0};
 
-    lay_out(&model, &carver);
-    return sizeof model + ALIGNMENT + carver.used;
+    lay_out(&model, &arena);
+    return sizeof model + ALIGNMENT + arena.used;
 }
 
 void model_init(struct model *model, const struct ntcq_settings *settings,
@@ -92,7 +92,7 @@ void model_init(struct model *model, const struct ntcq_settings *settings,
         settings->antenna_count / settings->row_count / settings->polarization_count,
         settings->polarization_count,
     };
-    grid_init(&model->grid, lengths, lay_out(model, &(struct carver){vector_boundary(model + 1)}));
+    grid_init(&model->grid, lengths, lay_out(model, &(struct arena){vector_boundary(model + 1)}));
     model_reset(model);
 }
 

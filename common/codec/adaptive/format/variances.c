@@ -112,8 +112,8 @@ VECTORIZED void variances_expect(const struct variances *variances, const struct
             expected[i] += share * OTHER_BASIS_SHARE * (1 / (float)count - expected[i]);
 }
 
-static void teach_learners(struct model *model, const struct cfloat *coefficients,
-                           const float *errors)
+static void update_learners(struct model *model, const struct cfloat *coefficients,
+                            const float *errors)
 {
     const struct layout *layout = &model->layout;
     const size_t count = layout->frame.antenna_count;
@@ -138,8 +138,8 @@ static void teach_learners(struct model *model, const struct cfloat *coefficient
 }
 
 /* What the learners cannot say of each coefficient. One learner alone leaves nothing. */
-LANEWISE void teach_factors(struct model *model, enum basis basis, const float *separable,
-                            const struct cfloat *coefficients, const float *errors)
+LANEWISE void update_factors(struct model *model, enum basis basis, const float *separable,
+                             const struct cfloat *coefficients, const float *errors)
 {
     float *restrict factors = model->variance_factors[basis];
     const float age = model->head->age;
@@ -169,8 +169,8 @@ VECTORIZED void variances_learn(const struct variances *variances, struct model 
         model_to_basis(model, &(struct method){.basis = basis}, vector);
         for (size_t i = 0; basis != error_basis && i < size; i++)
             guessed[i] = total / variances->root_sums[basis] * variances->roots[basis][i];
-        teach_factors(model, basis, variances->separable[basis], vector, along);
+        update_factors(model, basis, variances->separable[basis], vector, along);
         if (basis == BASIS_LEARNED)
-            teach_learners(model, vector, along);
+            update_learners(model, vector, along);
     }
 }

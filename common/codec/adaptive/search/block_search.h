@@ -9,8 +9,8 @@
 struct block_search {
     struct effort effort;
     struct gaussian_search gaussian;
-    struct forecast forecast; /* room for the caller's, which is large for a stack */
-    struct contest contest;
+    struct expectation expectation; /* room for the caller's, which is large for a stack */
+    struct candidates candidates;
     struct shortlist shortlist;
 };
 
@@ -22,7 +22,8 @@ void block_search_destroy(struct block_search *search);
 /* Writes the best report that it finds to its place among the frame's bits, which must be zero
  * there. The estimate is a whole frame, and finite. The result lasts until the next search, and is
  * NULL, with nothing written, if not even a method fits the block's bits. */
-const struct entry *block_search_run(struct block_search *search, const struct forecast *forecast,
-                                     const struct cfloat *estimate, uint8_t *bits);
+const struct scored_report *block_search_run(struct block_search *search,
+                                             const struct expectation *expectation,
+                                             const struct cfloat *estimate, uint8_t *bits);
 
 #endif

@@ -19,13 +19,13 @@ VECTORIZED double subtract_prediction(struct cfloat *block, const struct cfloat 
     return energy / (1 + energy);
 }
 
-VECTORIZED void add_prediction(const struct forecast *forecast, const struct method *method,
+VECTORIZED void add_prediction(const struct expectation *expectation, const struct method *method,
                                struct cfloat *coefficients)
 {
-    const struct cfloat *prediction = forecast->predictions.of[method->predictor];
-    const size_t size = forecast->model->layout.block_size;
+    const struct cfloat *prediction = expectation->predictions.of[method->predictor];
+    const size_t size = expectation->model->layout.block_size;
 
-    model_from_basis(forecast->model, method, coefficients);
+    model_from_basis(expectation->model, method, coefficients);
     if (method->predictor != PREDICT_NOTHING)
         pairs_add(
             coefficients,

@@ -2,7 +2,7 @@
 #ifndef NTCQ_ADAPTIVE_SEARCH_CANDIDATE_H
 #define NTCQ_ADAPTIVE_SEARCH_CANDIDATE_H
 
-#include "adaptive/format/forecast.h"
+#include "adaptive/format/expectation.h"
 #include "adaptive/format/gaussian.h"
 
 struct candidate {
@@ -34,7 +34,7 @@ double subtract_prediction(struct cfloat *block, const struct cfloat *prediction
 
 /* Likewise backward: from coefficients, in place, to the block that the decoder would make of them,
  * at any norm. */
-void add_prediction(const struct forecast *forecast, const struct method *method,
+void add_prediction(const struct expectation *expectation, const struct method *method,
                     struct cfloat *coefficients);
 
 /* Takes what the predictor leaves into the basis of the method, which is set. */

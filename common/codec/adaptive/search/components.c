@@ -6,7 +6,8 @@
 #define UNSERVED_SHARE 0.1F /* of a mean variance: what is weaker gets no bits in any component */
 
 /* Less the logarithm of the likelihood. */
-LANEWISE float surprise_at(struct component component, const struct cfloat *samples, size_t count)
+LANEWISE float negative_log_likelihood(struct component component, const struct cfloat *samples,
+                                       size_t count)
 {
     const size_t order = component.across_antennas.order;
     ALIGNED struct cfloat coefficients[SAMPLE_COUNT * MAX_LEARNED];
@@ -36,7 +37,7 @@ VECTORIZED size_t components_pick(const ntcq_covariance *mixture, const struct t
     const size_t sample_count =
         target->real_count < SAMPLE_COUNT ? target->real_count : SAMPLE_COUNT;
     struct cfloat samples[SAMPLE_COUNT * MAX_LEARNED];
-    float surprises[MOST_PICKED + 1];
+    float costs[MOST_PICKED + 1];
     unsigned indexes[MOST_PICKED + 1];
     size_t count = 0;
 
@@ -45,15 +46,15 @@ VECTORIZED size_t components_pick(const ntcq_covariance *mixture, const struct t
                target->directions + (2 * i + 1) * target->real_count / (2 * sample_count) * length,
                length * sizeof *samples);
     for (unsigned index = 0; index < mixture->component_count; index++) {
-        const float surprise =
-            surprise_at(mixture_component(mixture, index), samples, sample_count);
+        const float cost =
+            negative_log_likelihood(mixture_component(mixture, index), samples, sample_count);
         size_t place = count;
 
-        for (; place > 0 && surprises[place - 1] > surprise; place--) {
-            surprises[place] = surprises[place - 1];
+        for (; place > 0 && costs[place - 1] > cost; place--) {
+            costs[place] = costs[place - 1];
             indexes[place] = indexes[place - 1];
         }
-        surprises[place] = surprise;
+        costs[place] = cost;
         indexes[place] = index;
         count += count < wanted;
     }

@@ -7,31 +7,31 @@
 /* A hope is how many times the least loss something may seem to have, and still be followed up. */
 struct effort {
     /* The shortlist. Its hopes are against what the best predictor leaves. */
-    float predictor_hope, unpredicted_hope;
+    float predictor_ratio, unpredicted_ratio;
     float most_left;      /* by a prediction that is worth a look */
     float least_share;    /* of the recent reports, for a method to be looked at in every block */
     unsigned rare_period; /* the others are looked at in one block of so many */
     unsigned component_count; /* of a mixture, up to MOST_PICKED */
 
     /* Shaping, for blocks of several subbands. */
-    float shaping_hope;
+    float shaping_ratio;
     unsigned shaping_rounds, predicted_shaping_rounds;
 
     /* The polar quantizer. Its hopes are against the least polar and the least Gaussian guess. */
     unsigned polar_count; /* of candidates, at most */
-    float polar_hope, polar_hope_against_gaussian;
+    float polar_ratio, polar_to_gaussian_ratio;
     unsigned phase_searches; /* for each */
-    float lane_hope;         /* for one of those, against the best report so far */
+    float lane_ratio;        /* for one of those, against the best report so far */
 
     /* The Gaussian quantizer. Its hope is against the best report so far. */
     unsigned gaussian_count;
-    float gaussian_hope;
+    float gaussian_ratio;
     unsigned phase_divisor; /* of the settings' phase count */
     unsigned shift_count;   /* along a prediction */
-    float level_doubt;      /* the distance from a whole level, past which the next is tried too */
-    float patience;         /* as in struct race */
+    float level_tolerance;  /* the distance from a whole level, past which the next is tried too */
+    float slack;            /* as in struct pruning */
 
-    unsigned polishing_rounds;
+    unsigned refinement_rounds;
 };
 
 struct effort effort_for(enum ntcq_effort effort, const struct layout *layout);

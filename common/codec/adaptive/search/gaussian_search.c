@@ -11,8 +11,8 @@
 
 /* A distance tells a loss only roughly. So many times the best loss is still searched for, and a
  * little more is still judged. */
-#define SEARCHED_HOPE 1.03
-#define JUDGED_HOPE   1.02F
+#define SEARCH_RATIO     1.03
+#define EVALUATION_RATIO 1.02F
 
 /* From the level that is cheapest to name, those that a short block tries too. */
 #define LOWEST_OFFSET  (-1)
@@ -23,7 +23,7 @@ struct attempt {
     struct trellis *trellis;
     const struct allocation *allocation;
     float scale;
-    struct race race;
+    struct pruning pruning;
     ALIGNED struct cfloat samples[MAX_BLOCK]; /* in the order of the stages */
 };
 
@@ -51,10 +51,10 @@ static void add_level(struct levels *levels, const struct method_model *methods,
     levels->count++;
 }
 
-/* The nearest to the candidate's energy, and the next if it is further from that than `doubt`. A
- * short block may do better to name a usual level, and may have no room for any other. */
+/* The nearest to the candidate's energy, and the next if it is further from that than `tolerance`.
+ * A short block may do better to name a usual level, and may have no room for any other. */
 static struct levels levels_for(const struct model *model, const struct candidate *candidate,
-                                float doubt)
+                                float tolerance)
 {
     const struct method_model *methods = &model->head->methods;
     const double level = level_of(candidate->energy);
@@ -64,7 +64,7 @@ static struct levels levels_for(const struct model *model, const struct candidat
     if (!is_predicted(candidate))
         return (struct levels){1, {0}};
     add_level(&levels, methods, nearest);
-    if (fabs(level - nearest) > doubt)
+    if (fabs(level - nearest) > tolerance)
         add_level(&levels, methods, nearest + (level > nearest ? 1 : -1));
     if (layout_bits(&model->layout, 0) < SHORT_BLOCK_BITS)
         for (int offset = LOWEST_OFFSET; offset <= HIGHEST_OFFSET; offset++)
@@ -91,16 +91,16 @@ LANEWISE double loss_with(const struct allocation *allocation, float scale,
     return fmax(candidate->energy - kept, 0) / whole_energy(candidate);
 }
 
-VECTORIZED void gaussian_guess(struct contest *contest, struct candidate *candidate)
+VECTORIZED void gaussian_guess(struct candidates *candidates, struct candidate *candidate)
 {
-    const struct model *model = contest->forecast->model;
-    const struct allocation *allocation = &contest->trial->report.allocation;
+    const struct model *model = candidates->expectation->model;
+    const struct allocation *allocation = &candidates->trial->report.allocation;
     const struct levels levels = levels_for(model, candidate, 1);
 
     for (size_t i = 0; i < levels.count && candidate->method.basis != BASIS_BEAMS; i++) {
         const struct method method =
-            contest_method(contest, candidate, QUANTIZE_GAUSSIAN, levels.of[i]);
-        const double loss = contest_prepare(contest, method)
+            candidates_method(candidates, candidate, QUANTIZE_GAUSSIAN, levels.of[i]);
+        const double loss = candidates_prepare(candidates, method)
                                 ? loss_with(allocation, block_scale(model, &method), candidate)
                                 : INFINITY;
 
@@ -145,7 +145,7 @@ LANEWISE void search_phases(struct attempt *attempt, unsigned phase_count)
     struct phasor factor = factor_for(attempt, attempt->samples, attempt->allocation->stage_count);
 
     for (unsigned phase = 0; phase < phase_count; phase++, factor = phasor_product(factor, turn))
-        trellis_race(attempt->trellis, &attempt->samples->re, factor, &attempt->race);
+        trellis_try_pruned(attempt->trellis, &attempt->samples->re, factor, &attempt->pruning);
 }
 
 /* The decoder takes out what lies along the prediction. So the samples may be shifted along that,
@@ -170,69 +170,70 @@ LANEWISE void search_shifts(struct attempt *attempt, const struct cfloat *predic
 
         memcpy(shifted, attempt->samples, count * sizeof *shifted);
         pairs_add(shifted, cfloat_scaled(turn, attempt->scale * sqrtf(variance)), along, count);
-        trellis_race(attempt->trellis, &shifted->re, factor_for(attempt, shifted, count),
-                     &attempt->race);
+        trellis_try_pruned(attempt->trellis, &shifted->re, factor_for(attempt, shifted, count),
+                           &attempt->pruning);
     }
 }
 
 /* The best loss so far as a distance in the trellis, less what the coefficients without bits miss.
  * Samples that had to be scaled down come out nearer than they are, and are then judged. */
-LANEWISE float rival_distance(const struct attempt *attempt, const struct contest *contest,
+LANEWISE float distance_bound(const struct attempt *attempt, const struct candidates *candidates,
                               const struct candidate *candidate)
 {
     const double served = pairs_energy(attempt->samples, attempt->allocation->stage_count);
     const double allowed =
-        contest->best->loss * whole_energy(candidate) - (candidate->energy - served);
+        candidates->best->loss * whole_energy(candidate) - (candidate->energy - served);
     const double unit = TRELLIS_UNIT / attempt->scale;
 
-    return (float)(SEARCHED_HOPE * allowed * unit * unit);
+    return (float)(SEARCH_RATIO * allowed * unit * unit);
 }
 
 VECTORIZED static void try_prepared(struct gaussian_search *search, const struct effort *effort,
-                                    struct contest *contest, const struct candidate *candidate)
+                                    struct candidates *candidates,
+                                    const struct candidate *candidate)
 {
-    struct block_report *report = &contest->trial->report;
+    struct block_report *report = &candidates->trial->report;
     struct attempt attempt;
 
     attempt.trellis = &search->trellis;
     attempt.allocation = &report->allocation;
-    attempt.scale = block_scale(contest->forecast->model, &report->method);
+    attempt.scale = block_scale(candidates->expectation->model, &report->method);
     gather(attempt.allocation, candidate->coefficients, attempt.samples);
     set_stages(attempt.trellis, attempt.allocation);
-    attempt.race = race_begin(effort->patience, rival_distance(&attempt, contest, candidate));
+    attempt.pruning = pruning_begin(effort->slack, distance_bound(&attempt, candidates, candidate));
     if (is_predicted(candidate))
         search_shifts(&attempt, candidate->prediction, effort->shift_count);
     else
         search_phases(&attempt, 1 + (search->phase_count - 1) / effort->phase_divisor);
-    if ((float)attempt.race.nearest > JUDGED_HOPE * attempt.race.rival)
+    if ((float)attempt.pruning.nearest > EVALUATION_RATIO * attempt.pruning.bound)
         return;
     trellis_trace_back(attempt.trellis, &report->path);
-    contest_judge(contest, candidate);
+    candidates_evaluate(candidates, candidate);
 }
 
 void gaussian_try(struct gaussian_search *search, const struct effort *effort,
-                  struct contest *contest, struct candidate *candidate)
+                  struct candidates *candidates, struct candidate *candidate)
 {
-    const struct model *model = contest->forecast->model;
+    const struct model *model = candidates->expectation->model;
     const bool has_guess = isfinite(candidate->guesses[QUANTIZE_GAUSSIAN]);
-    const struct levels levels = levels_for(model, candidate, effort->level_doubt);
+    const struct levels levels = levels_for(model, candidate, effort->level_tolerance);
 
     if (is_predicted(candidate) && effort->shift_count > 0) {
         memcpy(candidate->prediction,
-               contest->forecast->predictions.of[candidate->method.predictor],
+               candidates->expectation->predictions.of[candidate->method.predictor],
                model->layout.block_size * sizeof(struct cfloat));
         model_to_basis(model, &candidate->method, candidate->prediction);
         candidate->has_prediction = true;
     }
     for (size_t i = 0; i < levels.count; i++) {
         const struct method method =
-            contest_method(contest, candidate, QUANTIZE_GAUSSIAN, levels.of[i]);
+            candidates_method(candidates, candidate, QUANTIZE_GAUSSIAN, levels.of[i]);
 
-        contest->trial->report.method = method;
+        candidates->trial->report.method = method;
         if (has_guess && method.level == candidate->level)
-            allocation_copy(&contest->trial->report.allocation, &candidate->allocation);
-        else if (!contest_prepare(contest, method))
+            allocation_copy(&candidates->trial->report.allocation, &candidate->allocation);
+        else if (!candidates_prepare(candidates, method))
             continue;
-        try_prepared(search, effort, contest, candidate);
+        try_prepared(search, effort, candidates, candidate);
     }
 }

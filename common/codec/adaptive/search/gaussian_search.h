@@ -2,7 +2,7 @@
 #ifndef NTCQ_ADAPTIVE_SEARCH_GAUSSIAN_SEARCH_H
 #define NTCQ_ADAPTIVE_SEARCH_GAUSSIAN_SEARCH_H
 
-#include "adaptive/search/contest.h"
+#include "adaptive/search/candidates.h"
 #include "adaptive/search/effort.h"
 #include "trellis/trellis.h"
 
@@ -12,9 +12,9 @@ struct gaussian_search {
 };
 
 /* Sets the candidate's guess, without a search. */
-void gaussian_guess(struct contest *contest, struct candidate *candidate);
+void gaussian_guess(struct candidates *candidates, struct candidate *candidate);
 
 void gaussian_try(struct gaussian_search *search, const struct effort *effort,
-                  struct contest *contest, struct candidate *candidate);
+                  struct candidates *candidates, struct candidate *candidate);
 
 #endif

@@ -41,13 +41,13 @@ LANEWISE struct kept kept_over(const int32_t *logs, int32_t threshold, size_t si
     return (struct kept){count, KEPT_BITS * count + sum * 0x1p-11 + PLACE_SHARE * places};
 }
 
-VECTORIZED void polar_guess(const struct contest *contest, struct candidate *candidate)
+VECTORIZED void polar_guess(const struct candidates *candidates, struct candidate *candidate)
 {
-    const size_t size = contest_size(contest);
-    const int level = method_usual_level(&contest->forecast->model->head->methods);
-    const struct method method = contest_method(contest, candidate, QUANTIZE_POLAR, level);
-    const double room =
-        block_room(contest->forecast, &method) + (is_predicted(candidate) ? 0 : FREE_PHASE_GAIN);
+    const size_t size = candidates_block_size(candidates);
+    const int level = method_usual_level(&candidates->expectation->model->head->methods);
+    const struct method method = candidates_method(candidates, candidate, QUANTIZE_POLAR, level);
+    const double room = block_room(candidates->expectation, &method) +
+                        (is_predicted(candidate) ? 0 : FREE_PHASE_GAIN);
     int32_t logs[MAX_BLOCK];
     float missed[MAX_BLOCK];
     int32_t threshold = bits_of(candidate->energy);

@@ -2,9 +2,9 @@
 #ifndef NTCQ_ADAPTIVE_SEARCH_POLAR_GUESS_H
 #define NTCQ_ADAPTIVE_SEARCH_POLAR_GUESS_H
 
-#include "adaptive/search/contest.h"
+#include "adaptive/search/candidates.h"
 
 /* Sets the candidate's polar guess, and the step and threshold that go with it. */
-void polar_guess(const struct contest *contest, struct candidate *candidate);
+void polar_guess(const struct candidates *candidates, struct candidate *candidate);
 
 #endif

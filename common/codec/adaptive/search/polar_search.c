@@ -9,8 +9,8 @@
 #define MOST_WALKS  4     /* while the best lane is the first or the last */
 #define PHASE_ERROR 0.1F  /* in squared steps, for a phase that is as fine as the step */
 
-#define CLOSE_CALL 4        /* bits */
-#define SAME_LOSS  1.00001F /* as a ratio */
+#define RECOUNT_MARGIN 4        /* bits */
+#define SAME_LOSS      1.00001F /* as a ratio */
 
 /* That the phases' error is taken to be from PHASE_ERROR. */
 #define LEAST_OCTAVES (-16)
@@ -51,12 +51,12 @@ LANEWISE floats losses_of(const struct magnitude_trials *trials, const struct ca
 
 /* Without a prediction the step is not sent, and may be any. With one, the price of a bit makes up
  * for the rounding of the level. */
-VECTORIZED static void walk(struct contest *contest, const struct candidate *candidate,
+VECTORIZED static void walk(struct candidates *candidates, const struct candidate *candidate,
                             const float *sizes, float middle, float price_factor,
                             struct walk_result *result)
 {
-    const struct forecast *forecast = contest->forecast;
-    struct magnitude_trials *trials = &contest->magnitude_trials;
+    const struct expectation *expectation = candidates->expectation;
+    struct magnitude_trials *trials = &candidates->magnitude_trials;
     float hints[MAX_BLOCK];
     floats rounded;
     const floats levels = middle + SPACING * ((floats){0, 1, 2, 3, 4, 5, 6, 7} - (LANES - 1) / 2.F);
@@ -64,20 +64,21 @@ VECTORIZED static void walk(struct contest *contest, const struct candidate *can
     for (size_t lane = 0; lane < LANES; lane++) {
         struct method *method = &result->methods[lane];
 
-        *method = contest_method(contest, candidate, QUANTIZE_POLAR, levels[lane]);
+        *method = candidates_method(candidates, candidate, QUANTIZE_POLAR, levels[lane]);
         rounded[lane] = is_predicted(candidate) ? (float)method->level : levels[lane];
         trials->rooms[lane] = lane > 0 && method->level == method[-1].level
                                   ? trials->rooms[lane - 1]
-                                  : (float)block_room(forecast, method);
+                                  : (float)block_room(expectation, method);
     }
-    trials->scales = floats_power(-rounded / LEVELS_PER_OCTAVE) / (float)unit_step(forecast->model);
+    trials->scales =
+        floats_power(-rounded / LEVELS_PER_OCTAVE) / (float)unit_step(expectation->model);
     trials->price_factors =
         price_factor * floats_power(floats_clamped(2 * (levels - rounded), -4, 4));
-    block_hint(forecast, candidate->method.basis, hints);
+    block_hint(expectation, candidate->method.basis, hints);
 
-    const struct magnitude_setting setting = {forecast->model->magnitudes[candidate->method.basis],
-                                              &forecast->model->grid, hints,
-                                              !is_predicted(candidate)};
+    const struct magnitude_setting setting = {
+        expectation->model->magnitudes[candidate->method.basis], &expectation->model->grid, hints,
+        !is_predicted(candidate)};
     magnitudes_choose(&setting, sizes, trials);
     result->losses = losses_of(trials, candidate);
 }
@@ -93,53 +94,53 @@ static size_t best_lane(const struct walk_result *result)
 
 /* Gives the trial's phases their sizes, and fails if they do not fit. A lane counts bits only
  * roughly, so a close call is put to the coder. */
-static bool size_phases(struct contest *contest, double room)
+static bool size_phases(struct candidates *candidates, double room)
 {
-    struct block_report *report = &contest->trial->report;
+    struct block_report *report = &candidates->trial->report;
 
-    phases_allocate(&report->phases, report->magnitudes, contest_size(contest),
+    phases_allocate(&report->phases, report->magnitudes, candidates_block_size(candidates),
                     report->method.predictor == PREDICT_NOTHING, room);
-    return (!contest->is_careful && room >= (double)report->phases.count + CLOSE_CALL) ||
-           contest_spare_bits(contest) >= 0;
+    return (!candidates->is_careful && room >= (double)report->phases.count + RECOUNT_MARGIN) ||
+           candidates_spare_bits(candidates) >= 0;
 }
 
-static void try_lane(struct contest *contest, const struct candidate *candidate,
+static void try_lane(struct candidates *candidates, const struct candidate *candidate,
                      const struct walk_result *result, size_t lane)
 {
-    const struct magnitude_trials *trials = &contest->magnitude_trials;
-    struct block_report *report = &contest->trial->report;
+    const struct magnitude_trials *trials = &candidates->magnitude_trials;
+    struct block_report *report = &candidates->trial->report;
 
     report->method = result->methods[lane];
-    for (size_t i = 0; i < contest_size(contest); i++)
+    for (size_t i = 0; i < candidates_block_size(candidates); i++)
         report->magnitudes[i] = (uint16_t)trials->magnitudes[i][lane];
-    if (!size_phases(contest, trials->rooms[lane] - trials->bits[lane]))
+    if (!size_phases(candidates, trials->rooms[lane] - trials->bits[lane]))
         return;
     phases_search(&report->phases, report->magnitudes, candidate->coefficients);
-    contest_judge(contest, candidate);
+    candidates_evaluate(candidates, candidate);
 }
 
 /* Lanes that promise the same are taken to have the same magnitudes. */
-static void try_lanes(const struct effort *effort, struct contest *contest,
+static void try_lanes(const struct effort *effort, struct candidates *candidates,
                       const struct candidate *candidate, struct walk_result *result)
 {
     for (unsigned trial = 0; trial < effort->phase_searches; trial++) {
         const size_t lane = best_lane(result);
         const float loss = result->losses[lane];
 
-        if (!(loss < effort->lane_hope * contest->best->loss))
+        if (!(loss < effort->lane_ratio * candidates->best->loss))
             return;
-        try_lane(contest, candidate, result, lane);
+        try_lane(candidates, candidate, result, lane);
         result->losses =
             floats_where(result->losses <= loss * SAME_LOSS, floats_all(INFINITY), result->losses);
     }
 }
 
 /* A dearer bit takes the place of a coarser step, so the walk then begins at a finer one. */
-VECTORIZED void polar_try(const struct effort *effort, struct contest *contest,
+VECTORIZED void polar_try(const struct effort *effort, struct candidates *candidates,
                           const struct candidate *candidate, float price_factor)
 {
-    const size_t size = contest_size(contest);
-    const double unit = unit_step(contest->forecast->model);
+    const size_t size = candidates_block_size(candidates);
+    const double unit = unit_step(candidates->expectation->model);
     struct walk_result result;
     float sizes[MAX_BLOCK];
 
@@ -153,7 +154,7 @@ VECTORIZED void polar_try(const struct effort *effort, struct contest *contest,
     const float guessed = (float)level_of(candidate->squared_step / (unit * unit));
     float middle = clamped(guessed, finest, INFINITY) - LEVELS_PER_PRICE * rough_log(price_factor);
     for (int round = 0, heading = 0; round < MOST_WALKS; round++) {
-        walk(contest, candidate, sizes, middle, price_factor, &result);
+        walk(candidates, candidate, sizes, middle, price_factor, &result);
 
         const size_t lane = best_lane(&result);
         const int side = (lane == LANES - 1) - (lane == 0);
@@ -164,5 +165,5 @@ VECTORIZED void polar_try(const struct effort *effort, struct contest *contest,
         if (isinf(result.losses[lane]) && middle < coarsest) /* none has fitted yet */
             middle += (coarsest - middle) * (float)round / (MOST_WALKS - 2);
     }
-    try_lanes(effort, contest, candidate, &result);
+    try_lanes(effort, candidates, candidate, &result);
 }

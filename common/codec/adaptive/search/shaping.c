@@ -9,18 +9,18 @@
 #define FOLLOWING           0.15F
 #define PREDICTED_FOLLOWING 0.8F /* since a change of strength from the prediction's costs bits */
 
-VECTORIZED bool shaping_approach(const struct contest *contest, float following,
+VECTORIZED bool shaping_approach(const struct candidates *candidates, float following,
                                  struct cfloat *block, struct candidate *candidate)
 {
-    const struct forecast *forecast = contest->forecast;
-    const size_t size = contest_size(contest);
+    const struct expectation *expectation = candidates->expectation;
+    const size_t size = candidates_block_size(candidates);
 
-    target_approach(&contest->target, following, block);
+    target_approach(&candidates->target, following, block);
     if (is_predicted(candidate) &&
-        isinf(subtract_prediction(block, forecast->predictions.of[candidate->method.predictor],
+        isinf(subtract_prediction(block, expectation->predictions.of[candidate->method.predictor],
                                   size)))
         return false;
-    candidate_take(candidate, forecast->model, block);
+    candidate_take(candidate, expectation->model, block);
     return true;
 }
 
@@ -32,16 +32,16 @@ LANEWISE void keep_as_gaussian(const struct candidate *candidate, struct cfloat 
                                 1 - gaussian_distortion(candidate->allocation.bits[i]));
 }
 
-LANEWISE void keep_as_polar(const struct contest *contest, const struct candidate *candidate,
+LANEWISE void keep_as_polar(const struct candidates *candidates, const struct candidate *candidate,
                             struct cfloat *restrict kept)
 {
     const bool has_variances = candidate->method.basis != BASIS_BEAMS;
     const float *variances =
-        contest->forecast->variances.of[has_variances ? candidate->method.basis : 0];
+        candidates->expectation->variances.of[has_variances ? candidate->method.basis : 0];
     const float share = has_variances ? EXPECTED_SHARE : 0;
     const float inverse = 1 / (SOFT_THRESHOLD * candidate->threshold + 1e-12F);
 
-    for (size_t i = 0; i < contest_size(contest); i++) {
+    for (size_t i = 0; i < candidates_block_size(candidates); i++) {
         const float ratio = inverse * ((1 - share) * cfloat_energy(candidate->coefficients[i]) +
                                        share * candidate->energy * variances[i]);
 
@@ -49,7 +49,7 @@ LANEWISE void keep_as_polar(const struct contest *contest, const struct candidat
     }
 }
 
-VECTORIZED void shaping_run(const struct contest *contest, unsigned round_count,
+VECTORIZED void shaping_run(const struct candidates *candidates, unsigned round_count,
                             struct candidate *candidate)
 {
     const bool is_gaussian = candidate->method.basis == BASIS_COMPONENT;
@@ -57,14 +57,14 @@ VECTORIZED void shaping_run(const struct contest *contest, unsigned round_count,
     ALIGNED struct cfloat block[MAX_BLOCK];
 
     if (!is_gaussian && isinf(candidate->guesses[QUANTIZE_POLAR]))
-        polar_guess(contest, candidate); /* for its threshold */
+        polar_guess(candidates, candidate); /* for its threshold */
     for (unsigned round = 0; round < round_count; round++) {
         if (is_gaussian)
             keep_as_gaussian(candidate, block);
         else
-            keep_as_polar(contest, candidate, block);
-        add_prediction(contest->forecast, &candidate->method, block);
-        if (!shaping_approach(contest, following, block, candidate))
+            keep_as_polar(candidates, candidate, block);
+        add_prediction(candidates->expectation, &candidate->method, block);
+        if (!shaping_approach(candidates, following, block, candidate))
             return;
     }
 }

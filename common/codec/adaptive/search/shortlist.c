@@ -7,12 +7,12 @@
 
 /* The next blocks are easier to predict from one that has kept its own phases. So those are kept
  * unless they seem to lose so many times as much as aligned ones. */
-#define OWN_PHASES_HOPE 1.15
+#define OWN_PHASES_RATIO 1.15
 
 struct listing {
     struct shortlist *shortlist;
     const struct effort *effort;
-    struct contest *contest;
+    struct candidates *candidates;
     bool takes_rare; /* methods */
 };
 
@@ -29,7 +29,7 @@ static double least_guess(const struct candidate *first, const struct candidate 
 /* Its share is taken among the methods that have a predictor, or among those that have none. */
 static bool is_wanted(const struct listing *listing, struct method method, enum quantizer quantizer)
 {
-    const struct method_model *methods = &listing->contest->forecast->model->head->methods;
+    const struct method_model *methods = &listing->candidates->expectation->model->head->methods;
     const bool has_predictor = method.predictor != PREDICT_NOTHING;
     const enum predictor end = has_predictor ? PREDICTOR_COUNT : PREDICT_LAST;
     unsigned own = 0;
@@ -57,15 +57,15 @@ static bool is_wanted(const struct listing *listing, struct method method, enum 
 static void guess(const struct listing *listing, struct candidate *candidate)
 {
     if (candidate->is_wanted[QUANTIZE_GAUSSIAN])
-        gaussian_guess(listing->contest, candidate);
+        gaussian_guess(listing->candidates, candidate);
     if (candidate->is_wanted[QUANTIZE_POLAR])
-        polar_guess(listing->contest, candidate);
+        polar_guess(listing->candidates, candidate);
 }
 
 static void add_bases(const struct listing *listing, enum predictor predictor, enum basis end,
                       const struct cfloat *missed, bool has_own_phases)
 {
-    const struct model *model = listing->contest->forecast->model;
+    const struct model *model = listing->candidates->expectation->model;
     struct shortlist *shortlist = listing->shortlist;
 
     for (enum basis basis = 0; basis < end; basis++) {
@@ -91,11 +91,12 @@ static void add_bases(const struct listing *listing, enum predictor predictor, e
 /* A mixture is learned on aligned subbands. */
 static void add_components(const struct listing *listing, const struct cfloat *aligned)
 {
-    const struct model *model = listing->contest->forecast->model;
+    const struct model *model = listing->candidates->expectation->model;
     unsigned picked[MOST_PICKED];
-    const size_t count = model->mixture ? components_pick(model->mixture, &listing->contest->target,
-                                                          listing->effort->component_count, picked)
-                                        : 0;
+    const size_t count = model->mixture
+                             ? components_pick(model->mixture, &listing->candidates->target,
+                                               listing->effort->component_count, picked)
+                             : 0;
 
     for (size_t i = 0; i < count; i++) {
         struct candidate *candidate = &listing->shortlist->list[listing->shortlist->count++];
@@ -111,7 +112,7 @@ static void add_components(const struct listing *listing, const struct cfloat *a
 /* A physical channel is sparse with its own phases, and eigenvectors with aligned ones. */
 static void add_unpredicted(const struct listing *listing)
 {
-    const struct target *target = &listing->contest->target;
+    const struct target *target = &listing->candidates->target;
     struct shortlist *shortlist = listing->shortlist;
     ALIGNED struct cfloat aligned[MAX_BLOCK];
 
@@ -126,7 +127,7 @@ static void add_unpredicted(const struct listing *listing)
     target_align(target, aligned);
     add_bases(listing, PREDICT_NOTHING, BASIS_COUNT, aligned, false);
     if (least_guess(shortlist->list, middle) <
-        OWN_PHASES_HOPE * least_guess(middle, shortlist->list + shortlist->count))
+        OWN_PHASES_RATIO * least_guess(middle, shortlist->list + shortlist->count))
         shortlist->count = (size_t)(middle - shortlist->list);
     add_components(listing, aligned);
 }
@@ -137,7 +138,7 @@ static void shape_the_best(const struct listing *listing)
     const struct effort *effort = listing->effort;
     struct candidate *const first = listing->shortlist->list;
     struct candidate *const end = first + listing->shortlist->count;
-    const double most = effort->shaping_hope * least_guess(first, end);
+    const double most = effort->shaping_ratio * least_guess(first, end);
 
     for (struct candidate *candidate = first; candidate < end; candidate++) {
         const unsigned rounds = !is_predicted(candidate)    ? effort->shaping_rounds
@@ -146,53 +147,53 @@ static void shape_the_best(const struct listing *listing)
 
         if (rounds == 0 || !(least_guess(candidate, candidate + 1) < most))
             continue;
-        shaping_run(listing->contest, rounds, candidate);
+        shaping_run(listing->candidates, rounds, candidate);
         guess(listing, candidate);
     }
 }
 
 /* A search keeps no count of its blocks, so parts of the state that change with each one throw the
  * die. The estimate must not, or its mere rounding would change the report. */
-static bool is_rare_turn(const struct forecast *forecast, const struct effort *effort)
+static bool is_rare_turn(const struct expectation *expectation, const struct effort *effort)
 {
-    const struct model *model = forecast->model;
+    const struct model *model = expectation->model;
     const uint64_t hash =
-        vector_hash(&forecast->predictions.of[PREDICT_LAST]->re, model->layout.block_size);
+        vector_hash(&expectation->predictions.of[PREDICT_LAST]->re, model->layout.block_size);
 
     return (hash + model->head->methods.methods.total % 251) % effort->rare_period == 0;
 }
 
 void shortlist_make(struct shortlist *shortlist, const struct effort *effort,
-                    struct contest *contest)
+                    struct candidates *candidates)
 {
-    const struct listing listing = {shortlist, effort, contest,
-                                    is_rare_turn(contest->forecast, effort)};
+    const struct listing listing = {shortlist, effort, candidates,
+                                    is_rare_turn(candidates->expectation, effort)};
     struct cfloat(*missed)[MAX_BLOCK] = shortlist->missed;
     bool have_own_phases[PREDICTOR_COUNT];
     double losses[PREDICTOR_COUNT] = {1};
     enum predictor best = PREDICT_NOTHING;
 
     for (enum predictor predictor = PREDICT_LAST; predictor < PREDICTOR_COUNT; predictor++) {
-        const struct cfloat *prediction = contest->forecast->predictions.of[predictor];
+        const struct cfloat *prediction = candidates->expectation->predictions.of[predictor];
 
         have_own_phases[predictor] =
-            !target_follow(&contest->target, prediction, missed[predictor]);
+            !target_follow(&candidates->target, prediction, missed[predictor]);
         losses[predictor] =
-            subtract_prediction(missed[predictor], prediction, contest_size(contest));
+            subtract_prediction(missed[predictor], prediction, candidates_block_size(candidates));
         best = losses[predictor] < losses[best] ? predictor : best;
     }
 
     shortlist->count = 0;
-    if (effort->unpredicted_hope * losses[best] >= 1)
+    if (effort->unpredicted_ratio * losses[best] >= 1)
         add_unpredicted(&listing);
 
     /* Aiming beams takes longest, and seldom wins on what a second-best predictor leaves. */
-    const double most = fmin(effort->predictor_hope * losses[best], effort->most_left);
+    const double most = fmin(effort->predictor_ratio * losses[best], effort->most_left);
     for (enum predictor predictor = PREDICT_LAST; predictor < PREDICTOR_COUNT; predictor++)
         if (losses[predictor] <= most && (predictor == best || losses[predictor] != losses[best]))
             add_bases(&listing, predictor, predictor == best ? BASIS_COUNT : BASIS_BEAMS,
                       missed[predictor], have_own_phases[predictor]);
-    if (contest->target.subband_count > 1)
+    if (candidates->target.subband_count > 1)
         shape_the_best(&listing);
 }
 

@@ -3,8 +3,8 @@
 #define NTCQ_ADAPTIVE_SEARCH_SHORTLIST_H
 
 #include "adaptive/search/aim.h"
+#include "adaptive/search/candidates.h"
 #include "adaptive/search/components.h"
-#include "adaptive/search/contest.h"
 #include "adaptive/search/effort.h"
 
 struct shortlist {
@@ -15,7 +15,7 @@ struct shortlist {
 };
 
 void shortlist_make(struct shortlist *shortlist, const struct effort *effort,
-                    struct contest *contest);
+                    struct candidates *candidates);
 
 /* The least guess, and the one that has it, which is NULL if that is infinite. */
 double shortlist_least(struct shortlist *shortlist, enum quantizer quantizer);

@@ -1,7 +1,7 @@
 /* Gives a block's subbands the phases and strengths that suit each way of coding it. */
 #include "adaptive/search/target.h"
 
-#include "adaptive/search/holes.h"
+#include "adaptive/search/zero_subbands.h"
 
 /* A subband under this share of the mean energy is raised to it, as all count alike. */
 #define WEAKEST 0.25
@@ -34,11 +34,11 @@ LANEWISE bool are_phases_coherent(const struct target *target)
     return sqrtf(cfloat_energy(sum)) >= COHERENT * most;
 }
 
-static void fill_holes(struct target *target)
+static void fill_zero_subbands(struct target *target)
 {
     const size_t count = target->antenna_count;
 
-    holes_fill(target->given, target->is_zero, target->subband_count, count);
+    zero_subbands_fill(target->given, target->is_zero, target->subband_count, count);
     for (size_t i = 0; i < target->subband_count; i++) {
         struct cfloat *direction = target->directions + i * count;
 
@@ -58,7 +58,7 @@ VECTORIZED void target_take(struct target *restrict target, const struct layout 
     const size_t left = layout->frame.subband_count - first;
     double energies[MAX_BLOCK_SUBBANDS];
     double total = 0;
-    bool has_hole = false;
+    bool has_zero_subband = false;
 
     target->subband_count = layout->block_subbands;
     target->antenna_count = count;
@@ -69,7 +69,7 @@ VECTORIZED void target_take(struct target *restrict target, const struct layout 
 
         total += energies[i] = energy_of(from, count);
         target->is_free[i] = target->is_zero[i] = energies[i] == 0;
-        has_hole |= target->is_zero[i];
+        has_zero_subband |= target->is_zero[i];
         vector_direction(&direction->re, &from->re, energies[i] > 0 ? energies[i] : 1, count);
         for (size_t k = 0; k < count; k++)
             direction[k] = cfloat_snapped(direction[k]);
@@ -83,8 +83,8 @@ VECTORIZED void target_take(struct target *restrict target, const struct layout 
     }
     if (!normalize(target->given, layout->block_size))
         target->given[0].re = 1; /* a guard band, which any beam serves */
-    else if (has_hole)
-        fill_holes(target);
+    else if (has_zero_subband)
+        fill_zero_subbands(target);
     target->is_coherent = are_phases_coherent(target);
 }
 

@@ -2,12 +2,12 @@
  * a beam, but to a filter in time they make every frame look new.
  *
  * A fit has errors of its own, so it is used only where the frames are seen to jitter or jump. */
-#ifndef NTCQ_CHANNEL_LOCK_H
-#define NTCQ_CHANNEL_LOCK_H
+#ifndef NTCQ_CHANNEL_PHASE_LOCK_H
+#define NTCQ_CHANNEL_PHASE_LOCK_H
 
 #include "channel/fit.h"
 
-struct lock {
+struct phase_lock {
     struct offset offset; /* in use */
     double gain;
     unsigned fit_count; /* up to a limit */
@@ -24,13 +24,13 @@ struct lock {
 };
 
 /* A frame's `level` is what it was divided by to give its entries a mean power of 1. */
-static inline struct lock lock_begin(double level)
+static inline struct phase_lock phase_lock_begin(double level)
 {
-    return (struct lock){{{1, 0}, 0}, 1 / level};
+    return (struct phase_lock){{{1, 0}, 0}, 1 / level};
 }
 
 /* Takes a frame's fits to the best reference and to the last frame, and corrects it. */
-void lock_correct(struct lock *lock, const struct fitter *fitter, struct fit fit,
-                  struct fit to_last, double level, struct cfloat *frame);
+void phase_lock_correct(struct phase_lock *lock, const struct fitter *fitter, struct fit fit,
+                        struct fit to_last, double level, struct cfloat *frame);
 
 #endif

@@ -1,6 +1,6 @@
 /* Tries each kind of beam on the estimate that it was meant for, and tells which has been best. */
-#ifndef NTCQ_CHANNEL_REFEREE_H
-#define NTCQ_CHANNEL_REFEREE_H
+#ifndef NTCQ_CHANNEL_BEAM_SELECTOR_H
+#define NTCQ_CHANNEL_BEAM_SELECTOR_H
 
 #include "channel/pool.h"
 #include "channel/rows.h"
@@ -20,7 +20,7 @@ struct trial {
     bool is_open;
 };
 
-struct verdict {
+struct scores {
     /* Running sums over the trials: of 1, of each kind's margin over the held beam, and of the
      * square of that. */
     float count, margins[BEAM_KIND_COUNT], squares[BEAM_KIND_COUNT];
@@ -29,29 +29,31 @@ struct verdict {
     float lost;          /* by those, in power share */
 };
 
-struct referee {
+struct beam_selector {
     const struct matrix_shape *shape;
     struct trial trials[TRIAL_COUNT];
-    double last_entry;
+    double last_submitted;
     float overlap; /* about so many trials in a row tell no more than one */
-    struct verdict verdict;
+    struct scores scores;
 };
 
 void beams_init(struct beams *beams, const struct matrix_shape *shape, struct pool *pool);
 void beams_copy(const struct beams *to, const struct beams *from, const struct matrix_shape *shape);
 
 /* The shape must outlast it. */
-void referee_init(struct referee *referee, const struct matrix_shape *shape, struct pool *pool);
-void referee_reset(struct referee *referee);
-void referee_copy(struct referee *to, const struct referee *from); /* of the same shape */
+void beam_selector_init(struct beam_selector *selector, const struct matrix_shape *shape,
+                        struct pool *pool);
+void beam_selector_reset(struct beam_selector *selector);
+void beam_selector_copy(struct beam_selector *to,
+                        const struct beam_selector *from); /* of the same shape */
 
 /* Offers beams that are meant for time + ahead, where frames are `step` apart. */
-void referee_enter(struct referee *referee, const struct beams *beams, double time, double ahead,
-                   double step);
+void beam_selector_submit(struct beam_selector *selector, const struct beams *beams, double time,
+                          double ahead, double step);
 
 /* Scores the beams whose time has come. `most` is the power that each of the frame's subbands could
  * get, and `has_skill` says that the forecast's margin needs no proof. */
-void referee_judge(struct referee *referee, const struct cfloat *frame, const float *most,
-                   double time, bool has_skill);
+void beam_selector_update(struct beam_selector *selector, const struct cfloat *frame,
+                          const float *most, double time, bool has_skill);
 
 #endif

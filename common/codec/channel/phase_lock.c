@@ -1,5 +1,5 @@
 /* Decides which parts of each fit to use. */
-#include "channel/lock.h"
+#include "channel/phase_lock.h"
 
 #define MEMORY   32 /* frames, of the running means */
 #define SETTLING 16 /* frames, before a forecast is good enough to show a small error */
@@ -35,7 +35,7 @@ static double worth(double move, struct fit fit)
 
 /* This shows from one frame to the next, before there is a forecast. A phase that steps alike each
  * time is a Doppler shift, and does not count. */
-static bool is_phase_random(struct lock *lock, struct fit to_last)
+static bool is_phase_random(struct phase_lock *lock, struct fit to_last)
 {
     if (lock->fit_count > 0) {
         average(&lock->shared, 1 - fit_residue(to_last), lock->fit_count);
@@ -45,7 +45,7 @@ static bool is_phase_random(struct lock *lock, struct fit to_last)
     return lock->scattered > RANDOM_SHARE * fminf(lock->shared, 1 + LEAST_RESIDUE - lock->shared);
 }
 
-static void follow_offset(struct lock *lock, struct fit fit, struct fit to_last)
+static void follow_offset(struct phase_lock *lock, struct fit fit, struct fit to_last)
 {
     const bool is_random = is_phase_random(lock, to_last);
     const bool is_settled = lock->fit_count >= SETTLING;
@@ -60,7 +60,7 @@ static void follow_offset(struct lock *lock, struct fit fit, struct fit to_last)
 
 /* The frame gets the level at which the reference is a part of it, as far as the fit can be
  * trusted. The rest of the way it is drawn to 1, so that the level cannot wander off. */
-static void follow_gain(struct lock *lock, struct fit fit, double level)
+static void follow_gain(struct phase_lock *lock, struct fit fit, double level)
 {
     const double explained = 1 - fit_residue(fit);
     const double octaves = binary_log(fmin(fit.reference_level / fit.coherence, MOST_LEVEL));
@@ -75,8 +75,8 @@ static void follow_gain(struct lock *lock, struct fit fit, double level)
         lock->gain = binary_power(MOST_TRUST * explained * octaves) / level;
 }
 
-void lock_correct(struct lock *lock, const struct fitter *fitter, struct fit fit,
-                  struct fit to_last, double level, struct cfloat *frame)
+void phase_lock_correct(struct phase_lock *lock, const struct fitter *fitter, struct fit fit,
+                        struct fit to_last, double level, struct cfloat *frame)
 {
     if (lock->gain * level < 1 / MOST_LEVEL || lock->gain * level > MOST_LEVEL)
         lock->gain = 1 / level;

@@ -1,6 +1,6 @@
 /* Continues a block into its holes by linear prediction. Burg's method fits two taps, for all
  * antennas together, and they never make a continuation grow without bound. */
-#include "adaptive/search/holes.h"
+#include "adaptive/search/zero_subbands.h"
 
 struct band {
     struct cfloat *block;
@@ -78,8 +78,8 @@ static void continue_from(const struct band *band, const struct cfloat reflectio
     }
 }
 
-void holes_fill(struct cfloat *block, const bool *is_zero, size_t subband_count,
-                size_t antenna_count)
+void zero_subbands_fill(struct cfloat *block, const bool *is_zero, size_t subband_count,
+                        size_t antenna_count)
 {
     const struct band band = {block, is_zero, (ptrdiff_t)subband_count, antenna_count};
     const struct cfloat first = reflection(&band, 1, (struct cfloat){0, 0});
