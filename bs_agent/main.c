@@ -1,7 +1,9 @@
 /* ntcq-bs: tracks each user's feedback and puts out its beamformers. */
 #include <signal.h>
+#include <string.h>
 
 #include "agent.h"
+#include "io/output_file.h"
 #include "link/bs.h"
 
 #define SECONDS_TEXT(macro) QUOTED(macro) "s"
@@ -59,6 +61,22 @@ static bool check_precoder(const struct rounds_config *config, bool has_rounds, 
     return !has_snr || config->kind == PRECODER_RZF || reject(error, "--snr needs --precoder rzf");
 }
 
+/* A pattern with PATH_UE_MARK is compared as a name, since its files may not exist yet. */
+static bool check_outputs(const struct agent_config *config, struct error *error)
+{
+    for (size_t i = 0; i < config->outputs.count; i++) {
+        const char *output = config->outputs.texts[i];
+
+        if (!output_spares_input(output, config->keys_path, error) ||
+            !output_spares_input(output, config->covariance_path, error))
+            return false;
+        if (config->covariance_path && strstr(output, PATH_UE_MARK) &&
+            paths_are_one_file(output, config->covariance_path))
+            return reject(error, "--output and --covariance name the same files");
+    }
+    return true;
+}
+
 int main(int argc, char **argv)
 {
     struct agent_config config = {0};
@@ -82,7 +100,8 @@ int main(int argc, char **argv)
 
     signal(SIGHUP, SIG_IGN); /* until the loop watches for it */
     if (service_parse(&config.service, command, argc, argv, &error) &&
-        check_precoder(&config.precoding, has_rounds, has_snr, &error))
+        check_precoder(&config.precoding, has_rounds, has_snr, &error) &&
+        check_outputs(&config, &error))
         agent_run(&config, &error);
     return log_finish(&error);
 }

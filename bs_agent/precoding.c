@@ -1,4 +1,4 @@
-/* Holds the rounds, and passes their weights to the outputs and their troubles to the log. */
+/* Holds the rounds, and passes their weights to the outputs and their warnings to the log. */
 #include "precoding.h"
 
 #include <inttypes.h>
@@ -35,38 +35,42 @@ static void log_silence(void *context, uint32_t ue)
 }
 
 /* While each user has one layer, the log speaks of users. */
-static const char *counted(const struct trouble *trouble)
+static const char *counted(const struct round_warning *warning)
 {
-    return trouble->layer_count == trouble->user_count ? "users" : "layers";
+    return warning->layer_count == warning->user_count ? "users" : "layers";
 }
 
-static bool log_trouble(void *context, const struct trouble *trouble)
+static bool warn(void *context, const struct round_warning *warning)
 {
-    if (!log_limit_allows(&((struct precoding *)context)->trouble_limit, clock_now()))
+    if (!log_limit_allows(&((struct precoding *)context)->warning_limit, clock_now()))
         return false;
-    if (trouble->kind == TROUBLE_OTHER_SHAPE)
+    if (warning->kind == WARN_OTHER_SHAPE)
         log_warning("ue %" PRIu32
                     " has %zu x %zu weights and others have %zu x %zu; only users of one "
                     "shape are nulled at each other",
-                    trouble->ue, trouble->shape.subband_count, trouble->shape.antenna_count,
-                    trouble->other_shape.subband_count, trouble->other_shape.antenna_count);
-    if (trouble->kind == TROUBLE_FULL)
+                    warning->ue, warning->shape.subband_count, warning->shape.antenna_count,
+                    warning->other_shape.subband_count, warning->other_shape.antenna_count);
+    if (warning->kind == WARN_FULL)
         log_warning("ue %" PRIu32
                     " gets no weights: it would pass the limit of %d %s that are precoded together",
-                    trouble->ue, PRECODER_MAX_BEAMS,
-                    trouble->user_count == PRECODER_MAX_BEAMS ? "users" : "layers");
-    if (trouble->kind == TROUBLE_FEW_ANTENNAS)
+                    warning->ue, PRECODER_MAX_BEAMS,
+                    warning->user_count == PRECODER_MAX_BEAMS ? "users" : "layers");
+    if (warning->kind == WARN_FEW_ANTENNAS)
         log_warning("there are more %s (%zu) than antennas (%zu), so their weights leave "
                     "interference between them",
-                    counted(trouble), trouble->layer_count, trouble->shape.antenna_count);
-    if (trouble->kind == TROUBLE_PARALLEL)
+                    counted(warning), warning->layer_count, warning->shape.antenna_count);
+    if (warning->kind == WARN_PARALLEL)
         log_warning("the beams of ue %" PRIu32 " and ue %" PRIu32
                     " are nearly parallel, so they get little gain, or interfere with each other",
-                    trouble->ue, trouble->other_ue);
-    if (trouble->kind == TROUBLE_DEPENDENT)
+                    warning->ue, warning->other_ue);
+    if (warning->kind == WARN_DEPENDENT)
         log_warning("the beams of %zu %s are linearly dependent, so their weights leave "
                     "interference between them",
-                    trouble->layer_count, counted(trouble));
+                    warning->layer_count, counted(warning));
+    if (warning->kind == WARN_LATE_REPLAY)
+        log_warning("the replay of ue %" PRIu32 " began too long after that of ue %" PRIu32
+                    " to be precoded frame by frame with it; start the UEs together",
+                    warning->ue, warning->other_ue);
     return true;
 }
 
@@ -78,8 +82,7 @@ static void compute(void *round)
 bool precoding_open(struct precoding *precoding, struct rounds_config config,
                     const struct outputs *outputs, struct loop *loop, struct error *error)
 {
-    *precoding =
-        (struct precoding){{config, put_out, log_silence, log_trouble, precoding}, outputs};
+    *precoding = (struct precoding){{config, put_out, log_silence, warn, precoding}, outputs};
     return workers_open(&precoding->workers, loop, "ntcq-precode", MOST_THREADS, compute, error);
 }
 

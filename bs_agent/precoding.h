@@ -13,7 +13,7 @@ struct precoding {
     const struct outputs *outputs;
     struct workers workers;
     size_t rounds_out; /* that the workers have */
-    struct log_limit trouble_limit, silence_limit, slowness_limit;
+    struct log_limit warning_limit, silence_limit, slowness_limit;
 
     /* For the metrics. The times end when a report's first weights are in the sinks. */
     uint64_t slowed_count; /* of rounds that put the next one off */

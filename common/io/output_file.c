@@ -31,14 +31,25 @@ static bool find_file(const char *path, int standard_fd, struct stat *status)
            S_ISREG(status->st_mode);
 }
 
+static bool is_input(const struct stat *output, const char *input)
+{
+    struct stat status;
+
+    return find_file(input, STDIN_FILENO, &status) && status.st_dev == output->st_dev &&
+           status.st_ino == output->st_ino;
+}
+
+/* A SigMF recording is two files, and either name stands for both. */
 bool output_spares_input(const char *output, const char *input, struct error *error)
 {
-    struct stat to;
-    struct stat from;
+    struct stat status;
 
-    if (!input || !find_file(output, STDOUT_FILENO, &to) ||
-        !find_file(input, STDIN_FILENO, &from) || to.st_dev != from.st_dev ||
-        to.st_ino != from.st_ino)
+    if (!input || !find_file(output, STDOUT_FILENO, &status))
+        return true;
+    if ((path_has_extension(input, ".sigmf-meta") || path_has_extension(input, ".sigmf-data"))
+            ? !is_input(&status, path_with_ending(input, "meta").text) &&
+                  !is_input(&status, path_with_ending(input, "data").text)
+            : !is_input(&status, input))
         return true;
     return reject(error, "%s is an input; name another file for the output",
                   strcmp(output, "-") == 0 ? "standard output" : output);

@@ -27,6 +27,15 @@ struct path_text path_directory(const char *path)
     return directory;
 }
 
+struct path_text path_with_ending(const char *path, const char *ending)
+{
+    struct path_text result;
+
+    snprintf(result.text, sizeof result.text, "%.*s%s", (int)(strlen(path) - strlen(ending)), path,
+             ending);
+    return result;
+}
+
 static bool have_one_inode(const char *a, const char *b)
 {
     struct stat first;
@@ -36,9 +45,14 @@ static bool have_one_inode(const char *a, const char *b)
            first.st_ino == second.st_ino && !S_ISCHR(first.st_mode);
 }
 
+static const char *output_path(const char *name)
+{
+    return strcmp(name, "-") == 0 ? "/dev/stdout" : name;
+}
+
 bool paths_are_one_file(const char *a, const char *b)
 {
-    return have_one_inode(a, b) ||
+    return have_one_inode(output_path(a), output_path(b)) ||
            (strcmp(basename(a), basename(b)) == 0 && strncmp(a, "/dev/", strlen("/dev/")) != 0 &&
             have_one_inode(path_directory(a).text, path_directory(b).text));
 }

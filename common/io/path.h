@@ -17,7 +17,11 @@ bool path_has_extension(const char *path, const char *extension);
 
 struct path_text path_directory(const char *path);
 
-/* Whether writing to one would replace what was written to the other. Neither need exist. */
+/* Replaces as many of the last characters as the ending has. */
+struct path_text path_with_ending(const char *path, const char *ending);
+
+/* Whether writing to one would replace what was written to the other. Neither need exist, and "-"
+ * is standard output. */
 bool paths_are_one_file(const char *a, const char *b);
 
 /* TMPDIR, or else /tmp. */

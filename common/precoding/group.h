@@ -11,7 +11,7 @@ struct member {
     float strengths[NTCQ_MAX_LAYERS];
     bool is_new;     /* it has not been in a round */
     bool is_waiting; /* a replay's, for the other replays to reach its frame */
-    struct seat *seat;
+    struct scheduled_user *scheduled;
     float complex weights[];
 };
 

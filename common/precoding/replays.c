@@ -3,8 +3,9 @@
 
 #include "nanoseconds.h"
 
-#define GATHERING (250 * MILLISECOND) /* in which UEs that were started together have connected */
-#define PATIENCE  SECOND              /* with a replay whose next beam does not come */
+#define GATHERING  (250 * MILLISECOND) /* in which UEs that were started together have connected */
+#define SAME_TRIAL (5 * SECOND)        /* in which replays were probably meant to begin together */
+#define PATIENCE   SECOND              /* with a replay whose next beam does not come */
 
 static bool is_in_step(const struct group *group, const struct member *member)
 {
@@ -21,6 +22,16 @@ void replays_admit(struct group *group, const struct sink_run *run, int64_t now)
         group->gathered_at = now + GATHERING;
     if (now < group->gathered_at && run->serial > group->last_gathered)
         group->last_gathered = run->serial;
+}
+
+bool replays_is_late(struct rounds *rounds, uint32_t ue, int64_t now)
+{
+    if (rounds->first_replay_at == 0 || now > rounds->first_replay_at + SAME_TRIAL ||
+        ue == rounds->first_replay_ue) {
+        rounds->first_replay_ue = ue;
+        rounds->first_replay_at = now;
+    }
+    return now >= rounds->first_replay_at + GATHERING;
 }
 
 bool replays_fill(const struct group *group)

@@ -8,6 +8,9 @@
 /* For a replay that is about to become a member. */
 void replays_admit(struct group *group, const struct sink_run *run, int64_t now);
 
+/* Call it when a replay begins. Returns whether it has narrowly missed another user's start. */
+bool replays_is_late(struct rounds *rounds, uint32_t ue, int64_t now);
+
 /* Whether every member is a replay that goes in step. */
 bool replays_fill(const struct group *group);
 

@@ -13,10 +13,10 @@
 #define SUBBAND_COST (3 * MICROSECOND)
 #define PRODUCT_COST 15
 
-/* Where a layer begins, in the seat's own beam and in its weights alike. */
-static size_t offset_of(const struct seat *seat, size_t subband, size_t layer)
+/* Where a layer begins, in the user's own beam and in its weights alike. */
+static size_t offset_of(const struct scheduled_user *user, size_t subband, size_t layer)
 {
-    const struct frame_shape shape = seat->beam.run.shape;
+    const struct frame_shape shape = user->beam.run.shape;
 
     return (subband * shape.layer_count + layer) * shape.antenna_count;
 }
@@ -32,7 +32,7 @@ static double unit_gain(const float complex *a, const float complex *b, size_t c
 }
 
 /* The highest J between a layer of each, as a mean over the subbands. */
-static double closeness(const struct seat *a, const struct seat *b)
+static double closeness(const struct scheduled_user *a, const struct scheduled_user *b)
 {
     const struct frame_shape shape = a->beam.run.shape;
     double sum = 0;
@@ -57,19 +57,19 @@ static double find_closest_pair(const struct round *round, uint32_t ids[2])
 
     for (size_t a = 0; a < round->count; a++) {
         for (size_t b = 0; b < a; b++) {
-            const double gain = closeness(round->seats[a], round->seats[b]);
+            const double gain = closeness(round->users[a], round->users[b]);
 
             if (gain > highest) {
                 highest = gain;
-                ids[0] = round->seats[b]->beam.run.ue;
-                ids[1] = round->seats[a]->beam.run.ue;
+                ids[0] = round->users[b]->beam.run.ue;
+                ids[1] = round->users[a]->beam.run.ue;
             }
         }
     }
     return highest;
 }
 
-/* One subband's layers, of all the seats. */
+/* One subband's layers, of all the round's users. */
 struct columns {
     size_t count;
     const float complex *beams[PRECODER_MAX_BEAMS];
@@ -84,12 +84,12 @@ static bool is_zero(const float complex *vector, size_t count)
 }
 
 /* An empty layer takes no column, and its weights are zeros. The first never counts as empty. */
-static void add_columns(struct columns *columns, struct seat *seat, size_t subband)
+static void add_columns(struct columns *columns, struct scheduled_user *user, size_t subband)
 {
-    const struct frame_shape shape = seat->beam.run.shape;
+    const struct frame_shape shape = user->beam.run.shape;
 
     for (size_t layer = 0; layer < shape.layer_count; layer++) {
-        float complex *beam = seat->arrays + offset_of(seat, subband, layer);
+        float complex *beam = user->arrays + offset_of(user, subband, layer);
         float complex *weights = beam + shape_weights(shape);
 
         if (layer > 0 && is_zero(beam, shape.antenna_count)) {
@@ -117,17 +117,17 @@ static bool precode(const struct round *round, const struct columns *columns)
     return rank == columns->count;
 }
 
-static struct trouble find_trouble(const struct round *round, size_t layer_count,
-                                   bool are_dependent)
+static struct round_warning find_warning(const struct round *round, size_t layer_count,
+                                         bool are_dependent)
 {
-    enum trouble_kind kind = are_dependent ? TROUBLE_DEPENDENT : TROUBLE_NONE;
+    enum round_warning_kind kind = are_dependent ? WARN_DEPENDENT : WARN_NONE;
     uint32_t ids[2] = {0};
 
     if (layer_count > round->shape.antenna_count)
-        kind = TROUBLE_FEW_ANTENNAS;
+        kind = WARN_FEW_ANTENNAS;
     else if (find_closest_pair(round, ids) > NEARLY_PARALLEL)
-        kind = TROUBLE_PARALLEL;
-    return (struct trouble){kind, round->shape, round->count, layer_count, ids[0], ids[1]};
+        kind = WARN_PARALLEL;
+    return (struct round_warning){kind, round->shape, round->count, layer_count, ids[0], ids[1]};
 }
 
 void round_compute(struct round *round)
@@ -139,13 +139,13 @@ void round_compute(struct round *round)
     for (size_t subband = 0; subband < round->shape.subband_count; subband++) {
         columns.count = 0;
         for (size_t i = 0; i < round->count; i++)
-            add_columns(&columns, round->seats[i], subband);
+            add_columns(&columns, round->users[i], subband);
         dependent_count += !precode(round, &columns);
         most_columns = columns.count > most_columns ? columns.count : most_columns;
     }
-    if (round->looks_for_trouble)
-        round->trouble =
-            find_trouble(round, most_columns, 2 * dependent_count > round->shape.subband_count);
+    if (round->looks_for_warnings)
+        round->warning =
+            find_warning(round, most_columns, 2 * dependent_count > round->shape.subband_count);
 }
 
 int64_t round_expected_cost(const struct round *round)

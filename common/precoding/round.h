@@ -6,8 +6,8 @@
 #include "algebra/precoder.h"
 #include "precoding/rounds.h"
 
-/* A user's place in the rounds. */
-struct seat {
+/* A user as the rounds see it. */
+struct scheduled_user {
     struct sink_beam beam; /* whose weights are the second half of `arrays`; NULL at first */
     float strengths[NTCQ_MAX_LAYERS];
     bool is_taken;          /* by the round under way */
@@ -20,18 +20,18 @@ struct round {
     struct group *group;
     const struct rounds_config *config;
     struct precoder *precoder;
-    bool looks_for_trouble;
+    bool looks_for_warnings;
 
     int64_t began_at;
-    struct frame_shape shape; /* with the layers of all its seats, empty or not */
-    struct trouble trouble;
-    enum trouble_kind told;
+    struct frame_shape shape; /* with the layers of all its users, empty or not */
+    struct round_warning warning;
+    enum round_warning_kind told;
     unsigned slow_count; /* of the last rounds in a row; for the owner */
     size_t count;
-    struct seat *seats[PRECODER_MAX_BEAMS];
+    struct scheduled_user *users[PRECODER_MAX_BEAMS];
 };
 
-/* Fills in the seats' weights. It may run on another thread, beside any call on the rounds. */
+/* Fills in the users' weights. It may run on another thread, beside any call on the rounds. */
 void round_compute(struct round *round);
 
 /* The time that this takes, to within a few times. */

@@ -8,9 +8,9 @@
 #include "nanoseconds.h"
 #include "precoding/replays.h"
 
-static bool tell(const struct rounds *rounds, struct trouble trouble)
+static bool tell(const struct rounds *rounds, struct round_warning warning)
 {
-    return rounds->on_trouble && rounds->on_trouble(rounds->context, &trouble);
+    return rounds->on_warning && rounds->on_warning(rounds->context, &warning);
 }
 
 static struct group *find_group(const struct rounds *rounds, const struct sink_run *run)
@@ -34,10 +34,10 @@ static struct group *add_group(struct rounds *rounds, const struct sink_run *run
         return NULL;
     }
     if (rounds->groups)
-        tell(rounds, (struct trouble){TROUBLE_OTHER_SHAPE, run->shape, .ue = run->ue,
-                                      .other_shape = rounds->groups->shape});
+        tell(rounds, (struct round_warning){WARN_OTHER_SHAPE, run->shape, .ue = run->ue,
+                                            .other_shape = rounds->groups->shape});
     *group = (struct group){rounds->groups, run->shape, .due = rounds->last_due};
-    group->round = (struct round){group, &rounds->config, precoder, rounds->on_trouble != NULL};
+    group->round = (struct round){group, &rounds->config, precoder, rounds->on_warning != NULL};
     group->shape.layer_count = 0;
     rounds->groups = group;
     return group;
@@ -56,14 +56,14 @@ static size_t find_place(const struct group *group, uint32_t ue)
 static struct member *add_member(struct group *group, struct frame_shape shape)
 {
     struct member *member = malloc(sizeof *member + shape_bytes(shape));
-    struct seat *seat = calloc(1, sizeof *seat + 2 * shape_bytes(shape));
+    struct scheduled_user *user = calloc(1, sizeof *user + 2 * shape_bytes(shape));
 
-    if (!member || !seat) {
+    if (!member || !user) {
         free(member);
-        free(seat);
+        free(user);
         return NULL;
     }
-    member->seat = seat;
+    member->scheduled = user;
     group->members[group->count++] = member;
     group->shape.layer_count += shape.layer_count;
     return member;
@@ -76,10 +76,10 @@ static void remove_member(struct group *group, size_t place)
     group->shape.layer_count -= member->beam.run.shape.layer_count;
     group->has_changed |= !replays_fill(group); /* whose frames so far have their weights */
     group->members[place] = group->members[--group->count];
-    if (member->seat->is_taken)
-        member->seat->has_left = true; /* it is freed at the round's end */
+    if (member->scheduled->is_taken)
+        member->scheduled->has_left = true; /* it is freed at the round's end */
     else
-        free(member->seat);
+        free(member->scheduled);
     free(member);
 }
 
@@ -100,8 +100,8 @@ static void keep_beam(struct member *member, const struct sink_beam *beam, int64
 {
     const struct frame_shape shape = beam->run.shape;
 
-    *member =
-        (struct member){*beam, now, .is_new = true, .is_waiting = beam->run.can_wait, member->seat};
+    *member = (struct member){*beam, now, .is_new = true, .is_waiting = beam->run.can_wait,
+                              member->scheduled};
     memcpy(member->weights, beam->weights, shape_bytes(shape));
     if (beam->strengths)
         memcpy(member->strengths, beam->strengths, shape.layer_count * sizeof *beam->strengths);
@@ -121,12 +121,16 @@ bool rounds_take(struct rounds *rounds, const struct sink_beam *beam, int64_t no
 
     struct member *member = find_member(group, &beam->run);
     if (!member && group->shape.layer_count + beam->run.shape.layer_count > PRECODER_MAX_BEAMS) {
-        tell(rounds, (struct trouble){TROUBLE_FULL, group->shape, group->count,
-                                      group->shape.layer_count, beam->run.ue});
+        tell(rounds, (struct round_warning){WARN_FULL, group->shape, group->count,
+                                            group->shape.layer_count, beam->run.ue});
         return true;
     }
-    if (!member && beam->run.can_wait)
+    if (!member && beam->run.can_wait) {
         replays_admit(group, &beam->run, now);
+        if (replays_is_late(rounds, beam->run.ue, now))
+            tell(rounds, (struct round_warning){WARN_LATE_REPLAY, .ue = beam->run.ue,
+                                                .other_ue = rounds->first_replay_ue});
+    }
     member = member ? member : add_member(group, beam->run.shape);
     if (!member)
         return false;
@@ -174,7 +178,7 @@ bool rounds_owe(const struct rounds *rounds, const struct sink_run *run)
 {
     const struct member *member = member_of(find_group(rounds, run), run);
 
-    return member && (member->is_new || member->seat->is_new);
+    return member && (member->is_new || member->scheduled->is_new);
 }
 
 void rounds_hurry(struct rounds *rounds, const struct sink_run *run)
@@ -205,17 +209,17 @@ static void remove_group(struct group **link)
     free(group);
 }
 
-static void seat_new_beam(struct member *member, int64_t now)
+static void schedule_new_beam(struct member *member, int64_t now)
 {
     const struct frame_shape shape = member->beam.run.shape;
-    struct seat *seat = member->seat;
+    struct scheduled_user *user = member->scheduled;
 
-    *seat = (struct seat){member->beam, .is_new = true};
-    memcpy(seat->arrays, member->weights, shape_bytes(shape));
-    memcpy(seat->strengths, member->strengths, sizeof seat->strengths);
-    seat->beam.is_outdated = false;
-    seat->beam.weights = seat->arrays + shape_weights(shape);
-    seat->beam.strengths = member->beam.strengths ? seat->strengths : NULL;
+    *user = (struct scheduled_user){member->beam, .is_new = true};
+    memcpy(user->arrays, member->weights, shape_bytes(shape));
+    memcpy(user->strengths, member->strengths, sizeof user->strengths);
+    user->beam.is_outdated = false;
+    user->beam.weights = user->arrays + shape_weights(shape);
+    user->beam.strengths = member->beam.strengths ? user->strengths : NULL;
     member->is_new = false;
     if (member->beam.run.can_wait)
         member->active_at = now;
@@ -233,10 +237,10 @@ static struct round *begin_round(struct rounds *rounds, struct group *group, int
         struct member *member = group->members[i];
 
         if (member->is_new && !member->is_waiting)
-            seat_new_beam(member, now);
-        member->seat->is_taken = member->seat->beam.weights != NULL;
-        if (member->seat->is_taken)
-            round->seats[round->count++] = member->seat;
+            schedule_new_beam(member, now);
+        member->scheduled->is_taken = member->scheduled->beam.weights != NULL;
+        if (member->scheduled->is_taken)
+            round->users[round->count++] = member->scheduled;
     }
     group->has_changed = group->is_awaited = false;
     group->is_under_way = true;
@@ -270,20 +274,20 @@ void rounds_conclude(struct rounds *rounds, struct round *round)
     round->group->is_under_way = false;
     rounds->count++;
     for (size_t i = 0; i < round->count; i++) {
-        struct seat *seat = round->seats[i];
+        struct scheduled_user *user = round->users[i];
 
-        seat->beam.is_reused = !seat->is_new;
-        seat->is_taken = seat->is_new = false;
-        seat->beam.round = rounds->count;
-        seat->beam.user_count = round->count;
-        if (seat->has_left)
-            free(seat);
+        user->beam.is_reused = !user->is_new;
+        user->is_taken = user->is_new = false;
+        user->beam.round = rounds->count;
+        user->beam.user_count = round->count;
+        if (user->has_left)
+            free(user);
         else
-            rounds->put_out(rounds->context, &seat->beam);
+            rounds->put_out(rounds->context, &user->beam);
     }
-    if (round->trouble.kind != round->told &&
-        (round->trouble.kind == TROUBLE_NONE || tell(rounds, round->trouble)))
-        round->told = round->trouble.kind;
+    if (round->warning.kind != round->told &&
+        (round->warning.kind == WARN_NONE || tell(rounds, round->warning)))
+        round->told = round->warning.kind;
 }
 
 bool rounds_put_off(const struct round *round, int64_t due)

@@ -16,17 +16,18 @@ struct rounds_config {
     double snr_db;
 };
 
-enum trouble_kind {
-    TROUBLE_NONE,
-    TROUBLE_OTHER_SHAPE, /* the user is not nulled at those of other_shape */
-    TROUBLE_FULL,        /* the user gets no weights, as there are too many layers */
-    TROUBLE_PARALLEL,    /* the user's beam is nearly that of other_ue */
-    TROUBLE_DEPENDENT,
-    TROUBLE_FEW_ANTENNAS,
+enum round_warning_kind {
+    WARN_NONE,
+    WARN_OTHER_SHAPE, /* the user is not nulled at those of other_shape */
+    WARN_FULL,        /* the user gets no weights, as there are too many layers */
+    WARN_PARALLEL,    /* the user's beam is nearly that of other_ue */
+    WARN_DEPENDENT,
+    WARN_FEW_ANTENNAS,
+    WARN_LATE_REPLAY, /* the user's began too long after that of other_ue to go in step with it */
 };
 
-struct trouble {
-    enum trouble_kind kind;
+struct round_warning {
+    enum round_warning_kind kind;
     struct frame_shape shape;
     size_t user_count, layer_count; /* of those who are precoded together */
     uint32_t ue, other_ue;
@@ -41,13 +42,18 @@ struct rounds {
     void (*put_out)(void *context, const struct sink_beam *beam);
     void (*on_silent)(void *context, uint32_t ue); /* it leaves until its next beam */
 
-    /* May be NULL. A lasting trouble is told when it begins, and again until this returns true. */
-    bool (*on_trouble)(void *context, const struct trouble *trouble);
+    /* May be NULL. A lasting cause is warned of when it begins, and again until this returns true.
+     */
+    bool (*on_warning)(void *context, const struct round_warning *warning);
     void *context;
 
     struct group *groups; /* a list, with one for each count of subbands and antennas */
     int64_t last_due;     /* that any group was given; a new one starts from it */
     uint64_t count;
+
+    /* The first of the replays that began most recently. */
+    uint32_t first_replay_ue;
+    int64_t first_replay_at; /* 0 if there was none */
 };
 
 /* Fails if memory is short. With PRECODER_MATCHED the beam goes straight on, and the other

@@ -91,7 +91,7 @@ static struct link_ue_config placed_config(struct fixture *fixture, size_t user,
 }
 
 /* Returns the reports of a UE that it killed. */
-static uint64_t cause_trouble(struct fixture *fixture, uint64_t place)
+static uint64_t inject_faults(struct fixture *fixture, uint64_t place)
 {
     struct random *random = &fixture->random;
     size_t user = random_below(random, TESTBED_USERS);
@@ -128,7 +128,7 @@ static void run_mix(uint64_t seed, uint64_t place, struct tally *tally)
 
     for (unsigned second = 0; second < 12; second++) {
         fixture_play(fixture, SECOND);
-        tally->reports += cause_trouble(fixture, place);
+        tally->reports += inject_faults(fixture, place);
     }
 
     /* However bad the link, each input's last frame gets through. */

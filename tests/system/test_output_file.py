@@ -65,8 +65,8 @@ def test_a_hangup_that_is_ignored_ends_nothing(lab):
 
 
 @pytest.mark.parametrize("line, words", [
-    ("encode -i r.sigmf-meta -o r.sigmf-data", "no .ntcq file"),
-    ("encode -i r.sigmf-data -o r.sigmf-meta", "no .ntcq file"),
+    ("encode -i r.sigmf-meta -o r.sigmf-data", "is an input"),
+    ("encode -i r.sigmf-data -o r.sigmf-meta", "is an input"),
     ("encode -i trace.npy --covariance R.bin -o R.bin", "is an input"),
     ("encode -i trace.npy -o R.bin", "no .ntcq file"),
     ("encode -i trace.npy -o keep.mat", "this writes a .ntcq file"),
@@ -135,3 +135,30 @@ def test_only_its_owner_can_read_a_new_key(redirection):
     subprocess.run(f"'{command('ntcq')[0]}' keygen --id 1 {redirection} ue.key", shell=True,
                    check=True, umask=0o002)
     assert mode_of("ue.key") == 0o600 and pathlib.Path("ue.key").read_text().startswith("1 ")
+
+
+def test_a_sigmf_recording_is_an_input_under_either_name():
+    pathlib.Path("r.sigmf-meta").write_text(
+        '{"global": {"core:datatype": "cf32_le", "core:num_channels": 8}}')
+    TRACE.tofile("r.sigmf-data")
+    os.symlink("r.sigmf-data", "link.npy")
+    assert "is an input" in ntcq("covariance", "-i", "r.sigmf-meta", "-o", "link.npy",
+                                 status=2).stderr
+    assert pathlib.Path("r.sigmf-data").read_bytes() == TRACE.tobytes()
+
+
+def test_two_outputs_do_not_meet_through_standard_output():
+    with open("both.npy", "wb") as file:
+        done = subprocess.run(command("ntcq", "gen", "--model", "iid", "--snr", 10, "--frames", 9,
+                                      "--antennas", 4, "-o", "-", "--truth-output", "both.npy"),
+                              stdout=file, stderr=subprocess.PIPE, timeout=PATIENCE)
+    assert done.returncode == 2 and b"name the same file" in done.stderr
+
+
+@pytest.mark.parametrize("options", [("-o", "keys.jsonl"),
+                                     ("-o", "R-{ue}.npy", "--covariance", "./R-{ue}.npy")])
+def test_the_base_station_writes_over_none_of_its_inputs(options):
+    pathlib.Path("keys.jsonl").write_bytes(ntcq("keygen", "--id", 1).stdout)
+    log = run("ntcq-bs", "--listen", "127.0.0.1:0", "--keys", "keys.jsonl", *options, "--check",
+              status=2).stderr
+    assert "is an input" in log or "name the same files" in log

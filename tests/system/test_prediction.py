@@ -57,6 +57,20 @@ def test_a_lead_with_a_fraction_loses_to_no_whole_one_while_it_is_in_force(model
     assert share(middle) > max(share("off"), share(round(middle))) - 0.01
 
 
+@pytest.mark.statistics
+def test_a_lead_of_half_a_frame_keeps_what_the_first_slots_of_an_unforeseeable_channel_give():
+    ntcq("gen", "--model", "cdl-b", "--array", "2x4x1", "--rx", 1, "--subbands", 13, "--carrier",
+         "3.5GHz", "--speed", "60km/h", "--turn", 10, "--interval", "1ms", "--frames", 1500,
+         "--seed", 3, "-o", "slots.npy")
+    truth = np.load("slots.npy").reshape(1500, 13, 8)
+    truth /= np.linalg.norm(truth, axis=-1, keepdims=True)
+
+    def share(lead):
+        beams = round_trip(save(truth[::5]), "--budget", 111, "--ahead", lead).repeat(5, 0)
+        return (abs((truth.conj() * beams).sum(-1)) ** 2)[500:].mean()
+    assert share(0.5) > share("off") - 0.05
+
+
 def test_it_bears_gain_steps_unused_bins_skipped_frames_and_an_uncalibrated_array():
     estimates, truth = make_scene("cdl-c", 10)
     random = np.random.default_rng(1)

@@ -58,6 +58,7 @@ TEST(a_slow_round_holds_up_no_user_of_another_shape)
 struct replays {
     struct rounds rounds;
     uint64_t frames_through[2];
+    unsigned late_count;
 };
 
 static void note_frame(void *context, const struct sink_beam *beam)
@@ -118,17 +119,25 @@ TEST(replays_go_in_step_and_outwait_one_that_has_stopped)
     rounds_free(&replays.rounds);
 }
 
-TEST(a_replay_that_begins_later_holds_up_no_other)
+static bool note_late(void *context, const struct round_warning *warning)
+{
+    ((struct replays *)context)->late_count += warning->kind == WARN_LATE_REPLAY;
+    return true;
+}
+
+TEST(a_replay_that_begins_later_is_warned_of_and_holds_up_no_other)
 {
     struct replays replays;
 
     open_replays(&replays);
-    replay(&replays, 0, 0, 0);
+    replays.rounds.on_warning = note_late;
+    replay(&replays, 0, 0, 1);
     rounds_tick(&replays.rounds, SECOND);
     replay(&replays, 1, 0, SECOND);
     replay(&replays, 0, 100, SECOND);
     expect_frames(&replays, 100, 0);
     assert_int_equal(replays.rounds.count, 3);
+    assert_int_equal(replays.late_count, 1);
     rounds_free(&replays.rounds);
 }
 
@@ -137,7 +146,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_slow_round_holds_up_no_user_of_another_shape),
         cmocka_unit_test(replays_go_in_step_and_outwait_one_that_has_stopped),
-        cmocka_unit_test(a_replay_that_begins_later_holds_up_no_other),
+        cmocka_unit_test(a_replay_that_begins_later_is_warned_of_and_holds_up_no_other),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -29,7 +29,7 @@ struct ntcq_predictor {
     float *most;          /* the power that each of its subbands could get */
     struct cfloat *work;  /* a row */
 
-    /* For each subband, its layers at the step before a lead, and then at the step after. */
+    /* For each subband, the two sets of layers that are blended for a lead with a fraction. */
     struct matrix_shape neighbours_shape;
     struct cfloat *neighbours;
 };
@@ -188,24 +188,35 @@ static void aim_at(ntcq_predictor *self, struct reduction *reduction,
     }
 }
 
-/* Each layer's energy is its power in the forecast, times the weight. */
+static struct cfloat *neighbour_of(const ntcq_predictor *self, size_t subband, size_t side)
+{
+    return self->neighbours + (2 * subband + side) * matrix_beam_size(&self->shape);
+}
+
+/* Gives each layer its power, times the weight, as its energy. It may work in place. */
+static void weigh_layers(const struct matrix_shape *shape, const struct cfloat *layers,
+                         const double *powers, double weight, struct cfloat *weighted)
+{
+    const size_t length = shape->antenna_count;
+
+    for (size_t layer = 0; layer < shape->layer_count; layer++) {
+        const float scale = (float)sqrt(weight * powers[layer]);
+
+        for (size_t k = layer * length; k < (layer + 1) * length; k++)
+            weighted[k] = cfloat_scaled(layers[k], scale);
+    }
+}
+
 static void keep_neighbour(ntcq_predictor *self, size_t side, double time, double weight)
 {
     const struct cfloat *forecast = tracker_forecast(&self->tracker, time);
-    const size_t length = self->shape.antenna_count;
-    const size_t size = matrix_beam_size(&self->shape);
 
     for (size_t i = 0; i < matrix_subbands(&self->shape); i++) {
-        struct cfloat *layers = self->neighbours + (2 * i + side) * size;
+        struct cfloat *layers = neighbour_of(self, i, side);
         double powers[NTCQ_MAX_LAYERS];
 
         reduction_run(&self->reduction, rows_of(&self->shape, forecast, i), layers, powers);
-        for (size_t layer = 0; layer < self->shape.layer_count; layer++) {
-            const float scale = (float)sqrt(weight * powers[layer]);
-
-            for (size_t k = layer * length; k < (layer + 1) * length; k++)
-                layers[k] = cfloat_scaled(layers[k], scale);
-        }
+        weigh_layers(&self->shape, layers, powers, weight, layers);
     }
 }
 
@@ -229,6 +240,22 @@ static void aim_ahead(ntcq_predictor *self, double time, double ahead)
     aim_at(self, &self->blending, &self->neighbours_shape, self->neighbours);
 }
 
+/* The selector compares beams at the next frame. A lead under a step also covers the time just
+ * after the estimate, when the held beam is still the best, so the long-term beam is blended with
+ * it. */
+static void blend_held_and_long_term(ntcq_predictor *self, double fraction)
+{
+    for (size_t i = 0; i < matrix_subbands(&self->shape); i++) {
+        const double *powers = self->subbands[i].powers;
+
+        weigh_layers(&self->shape, beam_of(self, BEAM_HELD, i), powers, 1 - fraction,
+                     neighbour_of(self, i, 0));
+        weigh_layers(&self->shape, beam_of(self, BEAM_LONG_TERM, i), powers, fraction,
+                     neighbour_of(self, i, 1));
+    }
+    aim_at(self, &self->blending, &self->neighbours_shape, self->neighbours);
+}
+
 /* Noise shows at the delays that no path has, or at the Doppler shifts. */
 static bool can_remove_noise(const ntcq_predictor *self)
 {
@@ -246,7 +273,10 @@ static enum beam_kind choose(ntcq_predictor *self, double time, double ahead)
     if (ahead < step / 2)
         return can_remove_noise(self) ? BEAM_FORECAST : BEAM_HELD;
     beam_selector_submit(&self->selector, &self->beams, time, ahead, step);
-    return self->selector.scores.best;
+    if (ahead >= step || self->selector.scores.best != BEAM_LONG_TERM)
+        return self->selector.scores.best;
+    blend_held_and_long_term(self, ahead / step);
+    return BEAM_FORECAST;
 }
 
 /* Each subband is as strong as it was in the estimate. */

@@ -13,16 +13,6 @@
 #include "io/spool.h"
 #include "runtime/input_file.h"
 
-/* `ending` is "meta" or "data". */
-static struct path_text sibling(const char *path, const char *ending)
-{
-    struct path_text result;
-
-    snprintf(result.text, sizeof result.text, "%.*s%s", (int)(strlen(path) - strlen(ending)), path,
-             ending);
-    return result;
-}
-
 static bool open_dataset(struct source *source, const char *path, struct error *error)
 {
     close(source->fd);
@@ -33,11 +23,11 @@ static bool open_dataset(struct source *source, const char *path, struct error *
 bool source_open_sigmf(struct source *source, const struct source_config *config,
                        const struct file_head *head, struct error *error)
 {
-    const struct path_text name = sibling(config->path, "meta");
+    const struct path_text name = path_with_ending(config->path, "meta");
     struct input_file meta;
     const bool is_read =
         input_file_read_text(&meta, name.text, "SigMF metadata", SIGMF_MAX_META_SIZE, error) &&
-        open_dataset(source, sibling(config->path, "data").text, error) &&
+        open_dataset(source, path_with_ending(config->path, "data").text, error) &&
         sigmf_read_samples(source, config, (const char *)meta.bytes, name.text, error);
 
     (void)head;
