@@ -1,4 +1,5 @@
-/* The adaptive mode's row in the table: its settings, and whole frames in terms of blocks. */
+/* The adaptive mode's entry in the table of modes: checks its settings, and codes a frame block by
+ * block. */
 #include "adaptive/adaptive.h"
 
 #include "adaptive/format/decode.h"
@@ -148,7 +149,7 @@ static void release_encoder(ntcq_encoder *encoder)
     block_search_destroy(search_of(encoder));
 }
 
-/* Over the subbands that are not zero. */
+/* The mean beamforming gain over the subbands that are not zero. */
 static double mean_gain(struct frame_shape shape, const float *estimate, const float *beam,
                         size_t beam_stride)
 {
@@ -170,8 +171,8 @@ static double mean_gain(struct frame_shape shape, const float *estimate, const f
     return sum / (double)used_count;
 }
 
-/* The mirror learns from the very bits, as the other end will. So the two agree even on a block
- * that had no room for a report and was left as zeros. */
+/* The mirror decodes the bits that were written, as the base station will. So the two agree even on
+ * a block that had no room for a report and was left as zeros. */
 static void encode(ntcq_encoder *encoder, const float *estimate, double energy, uint8_t *bits,
                    struct ntcq_outcome *outcome)
 {

@@ -5,7 +5,7 @@
 #include "adaptive/format/model.h"
 #include "mode.h"
 
-/* The model's memory runs on past the struct. */
+/* The model's arrays follow the struct in the same allocation. */
 struct adaptive_decoder {
     struct ntcq_decoder base;
     _Alignas(max_align_t) struct model model;

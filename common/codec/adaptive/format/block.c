@@ -101,7 +101,8 @@ bool block_end_writing(struct coder *coder, struct block_report *report)
     return coder_finish(coder);
 }
 
-/* The coder is handed each field to write even when it reads, so all must hold something. */
+/* The code_*() functions take a value to write even when they read, so the fields are zeroed
+ * first. */
 void block_read(const struct expectation *expectation, const uint8_t *bits, size_t start,
                 struct block_report *report)
 {

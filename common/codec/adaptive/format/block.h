@@ -25,7 +25,7 @@ struct block_report {
 /* The bits that are left after the method. */
 double block_room(const struct expectation *expectation, const struct method *method);
 
-/* What a coefficient of 1 stands for, beside a prediction of unit norm. */
+/* The factor that the rebuilt coefficients are multiplied by. The prediction has unit norm. */
 float block_scale(const struct model *model, const struct method *method);
 
 /* Each coefficient's likely size, for a magnitude_setting. */
@@ -34,18 +34,19 @@ void block_hint(const struct expectation *expectation, enum basis basis, float *
 /* Sets the allocation or the setting, from the method. */
 void block_prepare(const struct expectation *expectation, struct block_report *report, double room);
 
-/* A Gaussian report has been prepared. These write it from bit `start` on, where the bits must be
- * zero; or only count, for NULL. The phases get their final sizes from the first, and are written
- * by the second, which returns whether all fitted. */
+/* These two write a report from bit `start` on, where the bits must be zero. If `bits` is NULL,
+ * they only count. A Gaussian report needs block_prepare() first. The first writes all but the
+ * phases and sets their sizes. The second writes the phases, and returns whether everything
+ * fitted. */
 struct coder block_begin_writing(const struct expectation *expectation, struct block_report *report,
                                  uint8_t *bits, size_t start);
 bool block_end_writing(struct coder *coder, struct block_report *report);
 
-/* Any bits at all make a report. */
+/* Every bit pattern is a valid report. */
 void block_read(const struct expectation *expectation, const uint8_t *bits, size_t start,
                 struct block_report *report);
 
-/* Before block_scale(). */
+/* The quantized coefficients, not yet multiplied by block_scale(). */
 void block_rebuild(const struct block_report *report, size_t size, struct cfloat *coefficients);
 
 #endif

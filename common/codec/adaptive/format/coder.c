@@ -8,7 +8,7 @@
 #define FULL_RANGE (UINT64_C(1) << RANGE_BITS)
 #define MARGIN     FORMAT(0.01) /* bits, for the rounding of a block's ranges and logarithms */
 
-/* So many bits, up to RANGE_BITS. Those past the end are zeros. */
+/* Reads `count` bits, at most RANGE_BITS. Those past the end read as zeros. */
 static uint64_t bits_at(const struct coder *coder, size_t position, unsigned count)
 {
     const size_t end = position + count < coder->end ? position + count : coder->end;
@@ -43,7 +43,8 @@ static void add_bits(const struct coder *coder, size_t end, uint64_t number)
     }
 }
 
-/* The top bits of `low`, and a carry above them, leave for the bytes. */
+/* Shifts `low` up by `count` bits. A writer adds the bits that are shifted out, and any carry, to
+ * its bytes. A reader shifts new bits in. */
 static void shift(struct coder *coder, unsigned count)
 {
     if (coder->from) {
@@ -88,7 +89,7 @@ static inline void narrow(struct coder *coder, uint64_t start, uint64_t width)
         shift(coder, doublings);
 }
 
-/* Bits that no writer sends may point past the last symbol, and are moved back into it. */
+/* Invalid input may point past the last symbol's interval, so it is clamped to that interval. */
 static void keep_within(struct coder *coder, uint64_t width)
 {
     coder->low = coder->low < width ? coder->low : width - 1;

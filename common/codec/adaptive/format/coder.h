@@ -28,13 +28,13 @@ struct symbol_counts {
 struct coder {
     uint8_t *to;
     const uint8_t *from;
-    size_t start, end; /* its place among the bits */
+    size_t start, end; /* the range of bits that it codes */
     size_t next;       /* where the lowest bit of `low` lies */
     uint64_t low;      /* the interval's start, or when reading how far into it the bits point */
     uint64_t range;
 };
 
-/* A writer's bits must be zero. Whatever it is given, it touches no others. */
+/* A writer's bits must be zero beforehand. It never changes a bit outside its range. */
 struct coder coder_to(uint8_t *bytes, size_t start, size_t bit_count);
 struct coder coder_from(const uint8_t *bytes, size_t start, size_t bit_count);
 

@@ -4,8 +4,8 @@
 
 #include "adaptive/format/block.h"
 
-/* In squared steps: what a magnitude and its phase miss, and what is left where the magnitude
- * is 0. */
+/* The expected squared error of a polar coefficient, in squared steps: where its magnitude is not
+ * 0, and where it is. */
 #define POLAR_ERROR     FORMAT(0.17F)
 #define ZERO_ERROR      FORMAT(0.1F)
 #define MOST_ZERO_ERROR FORMAT(0.5F)
@@ -53,7 +53,8 @@ LANEWISE void rebuild_novelty(const struct model *model, struct decoding *decodi
     model_from_basis(model, &report->method, decoding->novelty);
 }
 
-/* The encoder's novelty is at right angles to the prediction, so what lies along that is noise. */
+/* The encoder's novelty is orthogonal to the prediction, so any part along the prediction is
+ * quantization noise, and is removed. */
 LANEWISE void add_prediction(const struct model *model, struct decoding *decoding)
 {
     const size_t size = model->layout.block_size;
@@ -71,7 +72,7 @@ LANEWISE void add_prediction(const struct model *model, struct decoding *decodin
         block[i] = (struct cfloat){1 / sqrtf((float)size), 0};
 }
 
-/* A subband that got nothing takes the beam of the whole block's strongest. */
+/* A subband that decoded to almost zero takes the beam of the block's strongest subband. */
 static void write_beams(const struct layout *layout, size_t index, const struct cfloat *block,
                         float *beam, size_t beam_stride)
 {
@@ -91,8 +92,8 @@ static void write_beams(const struct layout *layout, size_t index, const struct 
     }
 }
 
-/* Directions that get no bits would never be seen in the novelty alone. A little of the block
- * itself shows them, at a phase that turns so that the cross terms cancel. */
+/* A direction that gets no bits never appears in the novelty, so a share of the decoded block is
+ * mixed in. Its sign alternates between blocks, so that the cross terms cancel. */
 LANEWISE void learn_variances(struct model *model, struct decoding *decoding)
 {
     const size_t size = model->layout.block_size;

@@ -4,8 +4,8 @@
 
 #include "adaptive/format/expectation.h"
 
-/* Reads the forecast's block of the frame that begins `position` bits in, and writes its subbands
- * of the frame's beam. Blocks come in order. Any bits at all give a beam. */
+/* Decodes block `expectation->block` of the report that begins at bit `position`, and writes that
+ * block's subbands of the beam. Blocks must come in order. Every bit pattern gives a beam. */
 void decode_block(struct model *model, const struct expectation *expectation, const uint8_t *bits,
                   size_t position, float *beam, size_t beam_stride);
 

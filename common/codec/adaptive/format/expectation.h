@@ -1,5 +1,5 @@
-/* What the model expects of the next block. It is worked out once, for the search, the decoding and
- * the learning of that block. */
+/* The model's predictions and variances for the next block. They are computed once, and used to
+ * search, decode and learn from that block. */
 #ifndef NTCQ_ADAPTIVE_FORMAT_EXPECTATION_H
 #define NTCQ_ADAPTIVE_FORMAT_EXPECTATION_H
 

@@ -1,5 +1,5 @@
-/* A mixed-radix FFT in a fixed order of operations. It works along the slowest axis, so that all
- * lines run side by side, and then makes that axis the fastest, which brings up the next. */
+/* A mixed-radix FFT in a fixed order of operations. It transforms all lines along the slowest axis
+ * together, and then transposes the block so that the next axis is the slowest. */
 #include "adaptive/format/fourier.h"
 
 #include "numeric/combination.h"
@@ -30,7 +30,7 @@ struct pass {
     size_t run;
 };
 
-/* Once rounded, turns that are half a circle apart are not quite each other's negatives. */
+/* Both twiddle factors are read from the table: after rounding, they are not exact negatives. */
 LANEWISE void pass_of_two(struct pass pass, const struct cfloat *from, struct cfloat *restrict to)
 {
     const size_t run = pass.run;
@@ -97,7 +97,8 @@ LANEWISE void pass_of_any(struct pass pass, const struct cfloat *from, struct cf
     }
 }
 
-/* Returns whichever of the two then holds the DFT of each of the first's `width` columns. */
+/* Takes the DFT of each of the `width` columns of `rows`. Returns `rows` or `spare`, whichever
+ * holds the result. */
 VECTORIZED static struct cfloat *transform(const struct axis *axis, size_t width,
                                            struct cfloat *rows, struct cfloat *spare)
 {
@@ -140,7 +141,7 @@ LANEWISE void steer_rows(const struct axis *axis, unsigned step, size_t width,
                        from + row * width, width);
 }
 
-/* Makes row `place`, or that of the bin which lies at that place, a column. */
+/* Transposes the rows into columns. With `has_bins`, they are taken in the order of axis_bin(). */
 LANEWISE void transpose(const struct axis *axis, size_t width, bool has_bins,
                         const struct cfloat *from, struct cfloat *restrict to)
 {

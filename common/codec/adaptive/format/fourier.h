@@ -21,7 +21,7 @@ struct grid {
     struct axis axes[MAX_AXES];
 };
 
-/* The beam that comes first, on each axis in finer steps than the DFT's own. */
+/* The direction of the first DFT beam: for each axis, in 1 / AIM_OVERSAMPLING of a bin. */
 struct aim {
     unsigned steps[MAX_AXES];
 };

@@ -6,8 +6,8 @@
 #define RANK_BITS  FORMAT(3) /* of a float's fraction, which makes 8 ranks to an octave */
 #define RANK_COUNT 256       /* more than the least variance calls for */
 
-/* What a coefficient's next bit removes, ranked from 1 down. A float's leading bits are near enough
- * its logarithm. */
+/* Ranks the distortion that a coefficient's next bit would remove: 0 for a distortion of 1, and
+ * higher for less. A float's leading bits approximate its logarithm. */
 LANEWISE uint8_t rank_of(float variance, unsigned bits)
 {
     const float worth = variance * (gaussian_distortion(bits) - gaussian_distortion(bits + 1));
@@ -16,7 +16,7 @@ LANEWISE uint8_t rank_of(float variance, unsigned bits)
     return (uint8_t)(rank < RANK_COUNT ? rank : RANK_COUNT - 1);
 }
 
-/* Of each coefficient's first bit, second bit and so on. */
+/* The ranks of each coefficient's first bit, second bit and so on. */
 struct ranks {
     uint8_t of[NTCQ_MAX_BITS][MAX_BLOCK];
 };
@@ -53,7 +53,7 @@ LANEWISE void give_bits(struct allocation *allocation, size_t bit_count)
         last |= give_before(&ranks, last | step, size, bits) <= bit_count ? step : 0;
     bit_count -= give_before(&ranks, last, size, bits);
 
-    /* The last rank gets what is left, first come, first served. */
+    /* The remaining bits go to those of rank `last`, in the order of the coefficients. */
     for (size_t i = 0; i < size && bit_count > 0; i++)
         for (; bits[i] < NTCQ_MAX_BITS && ranks.of[bits[i]][i] == last && bit_count > 0;
              bit_count--)
@@ -71,7 +71,8 @@ VECTORIZED void gaussian_allocate(struct allocation *allocation, size_t bit_coun
         count += allocation->bits[i] > 0;
     }
 
-    /* Each pass puts those with so many bits in order, and keeps the rest for the next. */
+    /* Each pass places the coefficients that have exactly `bits` bits, and keeps the rest for the
+     * next. */
     allocation->stage_count = count;
     for (size_t bits = 1, last = count; last > 0; bits++) {
         uint16_t own[MAX_BLOCK];

@@ -18,7 +18,7 @@ struct allocation {
     uint16_t order[MAX_BLOCK];
 };
 
-/* What is left of a unit variance after 0 to 6 bits. */
+/* The mean squared error of a coefficient of unit variance, for 0 to 6 bits. */
 static inline float gaussian_distortion(unsigned bits)
 {
     static const float distortions[] =
@@ -35,7 +35,7 @@ void gaussian_code(struct coder *coder, const struct allocation *allocation, str
 void gaussian_rebuild(const struct allocation *allocation, const struct path *path,
                       struct cfloat *coefficients);
 
-/* The energy that each coefficient is expected to miss by. */
+/* Each coefficient's expected squared error. */
 void gaussian_errors(const struct allocation *allocation, float *errors);
 
 #endif

@@ -5,7 +5,7 @@
 
 #include "mode.h"
 
-/* What each block is taken to cost beside its own subbands. */
+/* The assumed overhead of each block, in subbands and in bits. */
 #define OVERHEAD_SUBBANDS FORMAT(0.15)
 #define OVERHEAD_BITS     FORMAT(8)
 

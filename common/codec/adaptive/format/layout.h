@@ -17,7 +17,7 @@ struct layout {
 
 struct layout layout_of(const struct ntcq_settings *settings);
 
-/* The bits before a block's own. */
+/* The position of a block's first bit in the report. */
 static inline size_t layout_start(const struct layout *layout, size_t block)
 {
     return layout->budget * block / layout->block_count;

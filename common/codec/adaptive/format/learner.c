@@ -1,8 +1,8 @@
-/* Jacobi's method, spread over time. To halve its memory, the Hermitian matrix is held as a real
- * one, whose entries are the real part plus the imaginary part. */
+/* Jacobi's method, a few rotations at a time. To halve its memory, the Hermitian matrix is held as
+ * a real one, whose entries are the real part plus the imaginary part. */
 #include "adaptive/format/learner.h"
 
-#define LEAST_VARIANCE FORMAT(0x1p-20F) /* that a rotation leaves */
+#define LEAST_VARIANCE FORMAT(0x1p-20F) /* on the diagonal after a rotation */
 
 /* One of the basis's vectors, or of the matrix's rows. */
 struct parts {
@@ -31,7 +31,7 @@ void learner_init(struct learner *learner, size_t order, float weight)
     }
 }
 
-/* In strands, so that compilers can vectorize it without changing the order of the sums. */
+/* Keeps BASIS_STRANDS partial sums, so that compilers can vectorize it without reordering. */
 LANEWISE float dot(const float *x, const float *y, size_t count)
 {
     float strands[BASIS_STRANDS] = {0};
@@ -104,7 +104,7 @@ LANEWISE void read_row(const struct learner *learner, size_t index, struct parts
     }
 }
 
-/* Where the two rows and their columns cross, it leaves numbers that mean nothing. */
+/* The four entries where rows and columns p and q cross are left for the caller to set. */
 LANEWISE void write_rows(struct learner *learner, size_t p, struct parts x, size_t q,
                          struct parts y)
 {
@@ -170,7 +170,8 @@ LANEWISE void decorrelate(struct learner *learner, size_t p, size_t q, struct pa
     rotate(x.re, x.im, y.re, y.im, (float)cosine, cfloat_conjugate(sine), order);
 }
 
-/* Rounding would otherwise bend the basis, over some billions of rotations. */
+/* Makes vector `index` orthogonal to vector `other`, and of unit norm. Otherwise rounding errors
+ * would add up over billions of rotations. */
 LANEWISE void reorthonormalize(struct learner *learner, size_t index, size_t other)
 {
     const size_t order = learner->order;
@@ -206,7 +207,7 @@ VECTORIZED void learner_improve(struct learner *learner, size_t row_count, float
     for (; row_count > 0; row_count--) {
         const size_t p = learner->next_row = next_index(learner, learner->next_row);
 
-        inverses[p] = 0; /* a row is no partner to itself */
+        inverses[p] = 0; /* excludes the diagonal entry */
         read_row(learner, p, row);
         for (size_t k = 0; k < order; k++)
             strengths[k] = (row.re[k] * row.re[k] + row.im[k] * row.im[k]) * inverses[k];

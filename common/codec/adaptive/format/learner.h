@@ -38,8 +38,8 @@ static inline float learner_variance(const struct learner *learner, size_t index
 void learner_add(struct learner *learner, float kept, const struct cfloat *x, const float *diagonal,
                  size_t stride);
 
-/* Looks at so many rows, and rotates away each one's strongest correlation, if its square is over
- * `least`. */
+/* Visits the next `row_count` rows. In each, a Jacobi rotation removes the strongest correlation,
+ * if the square of its correlation coefficient is over `least`. */
 void learner_improve(struct learner *learner, size_t row_count, float least);
 
 #endif

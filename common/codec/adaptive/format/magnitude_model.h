@@ -12,9 +12,9 @@
 /* It holds no pointer, so that it may be copied as magnitude_model_size() bytes. */
 struct magnitude_model {
     struct symbol_counts class_counts[CONTEXT_COUNT];
-    float class_bits[CONTEXT_COUNT][CLASS_COUNT]; /* with the place in the class */
+    float class_bits[CONTEXT_COUNT][CLASS_COUNT]; /* cost, including the extra bits */
     float weights[FEATURE_COUNT];
-    float block_count; /* that it has learned from, up to a limit */
+    float block_count; /* blocks learned from, up to a limit */
     float means[];     /* of each coefficient's class */
 };
 

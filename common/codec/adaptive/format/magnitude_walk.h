@@ -5,10 +5,10 @@
 
 #include "adaptive/format/magnitude_model.h"
 
-#define BEFORE 2 /* places before the first, where nothing has deviated */
+#define BEFORE 2 /* zero deviations that precede the first coefficient's */
 
-/* A class is a magnitude's two leading bits and their place, so the first four have one each. That
- * rule is format, and this number only follows from it. */
+/* A class is a magnitude's two leading bits and their position, so magnitudes 0 to 3 have a class
+ * each. That rule is part of the format, and this number follows from it. */
 #define EXACT_CLASSES 4
 
 /* A context is CONTEXT_SCALE times the square root of the class to expect. */
@@ -24,7 +24,7 @@
 /* A phase with this many points for each step of its radius is about as fine as the magnitudes. */
 #define POINTS_PER_STEP FORMAT(5.5)
 
-/* For the bits that are left, over those that are usual. */
+/* For FEATURE_ROOM, which compares the bits that are left with those usually needed. */
 #define BITS_PER_CLASS   FORMAT(4.5F) /* roughly, the phase included */
 #define FREE_PHASE_BITS  FORMAT(4.F)  /* that are saved where the common phase is not sent */
 #define USUAL_BITS_FLOOR FORMAT(4.F)
@@ -73,7 +73,7 @@ static inline unsigned class_of(unsigned magnitude)
     return 2 * extra + (magnitude >> extra);
 }
 
-/* What its phase takes, if the magnitudes leave just enough. */
+/* The bits of a magnitude's phase, at POINTS_PER_STEP. */
 static inline float phase_bits(unsigned magnitude)
 {
     static const float first[] = FORMAT_TABLE(0, 2.46F, 3.46F, 4.04F, 4.46F, 4.78F, 5.04F, 5.27F);
@@ -83,7 +83,7 @@ static inline float phase_bits(unsigned magnitude)
                : (float)binary_log(POINTS_PER_STEP * magnitude);
 }
 
-/* Of the next slower axis, or more than any index. */
+/* The stride of the second fastest axis, or MAX_BLOCK if there is only one axis. */
 static inline size_t walk_stride(const struct grid *grid)
 {
     return grid->axis_count > 1 ? grid->axes[grid->axis_count - 2].stride : MAX_BLOCK;
@@ -108,7 +108,7 @@ LANEWISE struct walk walk_begin(const struct magnitude_setting *setting, float *
     return walk;
 }
 
-/* Of the next coefficient. */
+/* The features of the next coefficient. */
 LANEWISE struct features walk_features(const struct walk *walk)
 {
     const size_t i = walk->index;
@@ -124,7 +124,7 @@ LANEWISE struct features walk_features(const struct walk *walk)
     };
 }
 
-/* The class to expect. The terms are added in threes, and that order is format. */
+/* The expected class. The terms are added in threes, and that order is part of the format. */
 LANEWISE float walk_predict(const struct walk *walk, struct features x)
 {
     const floats terms = floats_load(walk->model->weights) * x.first;

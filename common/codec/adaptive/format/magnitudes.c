@@ -10,12 +10,12 @@
 #define FIRST_CURVE     FORMAT(0.04F)
 #define MOST_FIRST_MEAN FORMAT(16)
 #define PEAK_FLOOR      FORMAT(0.1F) /* under the means that fall away from the aim */
-#define FIRST_BLOCKS    FORMAT(8)    /* as many count this first guess */
+#define FIRST_BLOCKS    FORMAT(8)    /* the first guess weighs as much as this many blocks */
 
 static const float first_weights[FEATURE_COUNT] =
     FORMAT_TABLE(1.F, 0.1F, 0.1F, 0.1F, 0.1F, 0.1F, 0.1F, 0.3F, 0.3F);
 
-/* Counts in a table: at first, and for a class that came. */
+/* A table's initial total, and the increment for a class that was coded. */
 #define FIRST_MASS FORMAT(2000)
 #define COUNT_STEP FORMAT(32)
 

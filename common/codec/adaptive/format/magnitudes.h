@@ -9,7 +9,7 @@
 
 #include "adaptive/format/magnitude_model.h"
 
-/* What the walk through a block's magnitudes has shown, for the model to learn from. */
+/* The statistics that magnitudes_code() gathers for magnitudes_learn(). */
 struct magnitude_update {
     float slopes[FEATURE_COUNT], energies[FEATURE_COUNT];
     uint8_t contexts[MAX_BLOCK], classes[MAX_BLOCK];

@@ -8,12 +8,14 @@
 #define COMPONENT_SYMBOL      (BARE_SYMBOL + 1)
 #define LEVEL_REACH           (ALPHABET_SIZE / 2) /* from the running mean */
 
-/* Counts in the tables of methods and levels: at first, for a symbol that came, and for all. */
+/* For the tables of methods and levels: the initial total, the increment for the symbol that was
+ * coded, and the increment for every symbol. */
 #define FIRST_MASS FORMAT(8000)
 #define COUNT_STEP FORMAT(1000)
 #define COUNT_LEAK FORMAT(4)
 
-/* At first, where a method has 1. It leans as the plain ones do. */
+/* The component symbol's initial weight, where an ordinary method has 1. It is scaled by
+ * leaning_of(). */
 #define COMPONENT_SHARE FORMAT(20)
 
 #define MOST_LEANING FORMAT(60)
@@ -45,8 +47,8 @@ static int level_origin(const struct method_model *model)
     return method_usual_level(model) - LEVEL_REACH;
 }
 
-/* A short report cannot afford to be unusual, so its probabilities lean toward the plainest
- * choices. */
+/* The factor by which the methods of is_plain() are made more probable. It is larger for a short
+ * block, which has no bits for an improbable method. */
 static float leaning_of(size_t bit_count)
 {
     const float shortness = SHORT_BLOCK_BITS / (float)bit_count;
@@ -86,7 +88,7 @@ void method_model_init(struct method_model *model, size_t bit_count, unsigned co
     model->level = FIRST_LEVEL;
 }
 
-/* Every symbol gets a little, so that none is ever out of reach. */
+/* Every symbol's count grows a little, so that none becomes too costly to code. */
 static void reinforce(struct symbol_counts *table, unsigned symbol, size_t count)
 {
     symbol_counts_add(table, symbol, COUNT_STEP);

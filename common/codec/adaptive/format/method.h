@@ -9,13 +9,16 @@
 #define LOWEST_LEVEL      FORMAT(-20)
 #define HIGHEST_LEVEL     FORMAT(8)
 
-#define SHORT_BLOCK_BITS FORMAT(32) /* under which naming the method takes much of a block */
+/* Below this, coding the method takes a large share of a block's bits. */
+#define SHORT_BLOCK_BITS FORMAT(32)
 
-/* The last two add the last change, and a drift of each learned path or of each antenna. */
+/* PREDICT_PATHS and PREDICT_ANTENNAS extend the last block by its last change, and by a learned
+ * drift of each path or of each antenna. */
 enum predictor { PREDICT_NOTHING, PREDICT_LAST, PREDICT_PATHS, PREDICT_ANTENNAS, PREDICTOR_COUNT };
 
-/* The variances are known along the first two. The third is aimed anew in each report. The last is
- * only for a model with a mixture, and takes no predictor and only the Gaussian quantizer. */
+/* Variances are learned for BASIS_ANTENNAS and BASIS_LEARNED. BASIS_BEAMS is the DFT, shifted by
+ * the report's aim. BASIS_COMPONENT needs a mixture, and takes no predictor and only the Gaussian
+ * quantizer. */
 enum basis {
     BASIS_ANTENNAS,
     BASIS_LEARNED,
@@ -35,8 +38,8 @@ struct method {
     unsigned component; /* with BASIS_COMPONENT */
 };
 
-/* No variances are known along the beams, so there the Gaussian quantizer stands for the aimed beam
- * alone. It takes no predictor, and is for budgets that allow no more. */
+/* A bare report sends only the aimed DFT beam, with no predictor, for budgets that allow no more.
+ * It is coded as BASIS_BEAMS with the Gaussian quantizer, which has no variances for that basis. */
 static inline bool method_is_bare(const struct method *method)
 {
     return method->basis == BASIS_BEAMS && method->quantizer == QUANTIZE_GAUSSIAN;
@@ -56,7 +59,7 @@ struct method_model {
     unsigned component_count;
 };
 
-/* Its place in the table of methods. */
+/* The method's symbol in the arithmetic code. */
 unsigned method_symbol(const struct method *method);
 
 /* `bit_count` is that of a frame's first block, here and below. */

@@ -9,13 +9,13 @@
 
 #define MOST_MISFIT 1e-3 /* of two basis vectors' inner product */
 
-/* Part of a component as it is given. */
+/* A submatrix of a component, in the caller's layout. */
 struct corner {
     const struct cfloat *first;
     size_t row_count, column_count, pitch;
 };
 
-/* In floats, as a whole number of vectors, and with one to spare for the projections. */
+/* Rounds a count of floats up to whole vectors, and adds one that the projections may read. */
 static size_t padded(size_t count)
 {
     return (count + 2 * LANES - 1) / LANES * LANES;

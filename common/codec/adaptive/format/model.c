@@ -1,7 +1,7 @@
 /* Lays the model out in memory, and says what it holds before the first report. */
 #include "adaptive/format/model.h"
 
-#define FIRST_AGE FORMAT(8) /* as many blocks count the equal variances that it begins with */
+#define FIRST_AGE FORMAT(8) /* the initial variances weigh as much as this many blocks */
 
 #define ALIGNMENT sizeof(floats)
 
@@ -120,7 +120,7 @@ void model_copy(struct model *to, const struct model *from)
     memcpy(to->head, from->head, from->state_size);
 }
 
-/* What follows the DFT, if anything. An order of 0 stands for none. */
+/* The method's bases other than the DFT. An order of 0 means that there is none. */
 static struct component bases_of(const struct model *model, const struct method *method)
 {
     struct component bases = {0};
@@ -134,7 +134,8 @@ static struct component bases_of(const struct model *model, const struct method 
     return bases;
 }
 
-/* The learners go on from the DFT, which is a good start, and all there is for a large array. */
+/* The learned basis is applied after the DFT. Above MAX_LEARNED antennas, it is the DFT alone
+ * across the array. */
 static bool has_dft(const struct method *method)
 {
     return method->basis == BASIS_LEARNED || method->basis == BASIS_BEAMS;

@@ -11,8 +11,8 @@
 /* The part of the state whose size is fixed. */
 struct model_head {
     bool has_last;
-    bool is_odd; /* of the blocks so far */
-    float age;   /* blocks learned from, as far as they are not forgotten */
+    bool is_odd; /* whether the number of blocks so far is odd */
+    float age;   /* blocks learned from, discounted by forgetting */
     struct method_model methods;
     struct cfloat momenta[PREDICTOR_COUNT]; /* how much of the last change comes again */
 };
@@ -26,7 +26,7 @@ struct model {
 
     struct model_head *head;
     struct learner *across_antennas, *across_subbands; /* NULL where there is none */
-    bool borrows; /* those two are the first layer's, and no part of this state */
+    bool borrows; /* the two learners belong to the first layer's state */
     struct magnitude_model *magnitudes[BASIS_COUNT];
     float *variance_factors[BASIS_BEAMS]; /* of each coefficient, over what the learners give */
 
@@ -36,17 +36,17 @@ struct model {
 /* A view of one block's part of the state. */
 struct track {
     struct cfloat *last;   /* as it was decoded, at unit norm */
-    struct cfloat *change; /* what the one before had that this has not */
+    struct cfloat *change; /* the previous block, less its part along `last` */
     struct cfloat *antenna_drifts, *path_drifts;
-    struct cfloat *path_step; /* what those of the paths add to `last` */
+    struct cfloat *path_step; /* what `path_drifts` add to `last` */
     float *errors;            /* the energy that `last` is thought to miss, */
     enum basis *error_basis;  /* along this basis */
 };
 
 size_t model_size(const struct ntcq_settings *settings, bool borrows);
 
-/* In model_size() bytes that are aligned for any type. A layer after the first borrows the
- * learners of that one, and otherwise the lender is NULL. */
+/* `model` points at model_size() bytes, aligned for any type. `lender` is the first layer's model,
+ * whose learners later layers share. It is NULL for the first layer. */
 void model_init(struct model *model, const struct ntcq_settings *settings,
                 const struct model *lender);
 void model_reset(struct model *model);

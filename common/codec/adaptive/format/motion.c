@@ -1,6 +1,6 @@
-/* A smooth change tends to go on, and a moving user turns each path, or each of a distributed
- * array's antennas, at its own rate. All that is learned by normalized least mean squares, blind to
- * a block's common phase. */
+/* Predicts a block by continuing its last change (the momentum), and by a drift of each path or
+ * antenna, as when the user moves. Both are learned by normalized least mean squares, ignoring the
+ * block's common phase. */
 #include "adaptive/format/motion.h"
 
 #define MOMENTUM_RATE FORMAT(0.07F)
@@ -97,8 +97,8 @@ LANEWISE void adjust(const struct predictions *predictions, struct model *model,
     adjust_drifts(track.path_drifts, paths, misses, PATH_RATE, size);
 }
 
-/* Along weak directions a change is mostly quantization noise, which no bits would come to remove.
- * It is taken out, as by Wiener's filter. */
+/* Along weak directions a change is mostly quantization noise, and later reports would spend no
+ * bits there to correct it. A Wiener filter removes it. */
 LANEWISE void remove_noise(const float *variances, struct cfloat *change, size_t size)
 {
     for (size_t i = 0; i < size; i++)
@@ -111,7 +111,7 @@ VECTORIZED void motion_learn(const struct predictions *predictions, const float 
 {
     const size_t size = model->layout.block_size;
     const struct track track = model_track(model, block);
-    struct cfloat *before = track.path_step; /* which the predictions have used up */
+    struct cfloat *before = track.path_step; /* free for reuse, once the predictions are made */
 
     memcpy(before, track.last, size * sizeof *before);
     model_to_basis(model, &learned, before);

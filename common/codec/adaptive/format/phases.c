@@ -9,7 +9,7 @@
 
 #define SMALL_COUNT 24
 
-/* Each size waits for the logarithm of the one before, so the usual ones are found beforehand. */
+/* Each size depends on the logarithm of the one before, so small logarithms are tabulated. */
 struct logs {
     double of[SMALL_COUNT]; /* 1, 2, 3... */
 };
@@ -19,7 +19,7 @@ LANEWISE double log_of(const struct logs *logs, unsigned x)
     return x <= SMALL_COUNT ? logs->of[x - 1] : binary_log(x);
 }
 
-/* The smallest come first, so that the largest take up what their rounding leaves. */
+/* Magnitudes of 1 come first, so that the larger ones use the bits that their rounding leaves. */
 LANEWISE void list_coefficients(struct phases *phases, const uint16_t *magnitudes, size_t size,
                                 bool has_free_phase)
 {

@@ -1,9 +1,8 @@
 /* Codes the phases of the coefficients whose magnitudes are not zero.
  *
- * They share all the bits that the magnitudes left, each in step with its radius, so no budget is
- * wasted. A phase is a point of a PSK constellation of any size, on Ungerboeck's trellis of 8
- * states.
- */
+ * They share all the bits that the magnitudes left, each with a number of points in proportion to
+ * its magnitude. A phase is a point of a PSK constellation of any size, on Ungerboeck's trellis of
+ * 8 states. */
 #ifndef NTCQ_ADAPTIVE_FORMAT_PHASES_H
 #define NTCQ_ADAPTIVE_FORMAT_PHASES_H
 
@@ -22,7 +21,8 @@ struct phases {
     size_t reference; /* the coefficient whose phase is 0 and not sent, or NO_REFERENCE */
     uint16_t indexes[MAX_BLOCK]; /* of the others */
 
-    /* The points that a state has for each. Odd states have those that lie between even ones'. */
+    /* For each phase, the number of points per state. Odd states' points lie between even
+     * states'. */
     uint16_t sizes[MAX_BLOCK];
     uint16_t symbols[MAX_BLOCK];
 };
@@ -34,7 +34,7 @@ void phases_allocate(struct phases *phases, const uint16_t *magnitudes, size_t s
 
 void phases_code(struct coder *coder, struct phases *phases);
 
-/* In steps. */
+/* The coefficients are in units of the quantizer's step. */
 void phases_rebuild(const struct phases *phases, const uint16_t *magnitudes, size_t size,
                     struct cfloat *coefficients);
 

@@ -85,7 +85,7 @@ VECTORIZED void rows_to_basis(struct unitary basis, struct cfloat *block, size_t
     }
 }
 
-/* Writes so many vectors of entries, from `first` on. */
+/* Writes `vector_count` times LANES entries, from `first` on. */
 LANEWISE void rebuild_row(struct unitary basis, const struct cfloat *coefficients, size_t first,
                           size_t vector_count, struct cfloat *restrict row)
 {
@@ -114,7 +114,7 @@ LANEWISE void rebuild_row(struct unitary basis, const struct cfloat *coefficient
     }
 }
 
-/* The last vector of entries may run on, into the room after the basis. */
+/* The last load may reach into the LANES floats of padding after the basis. */
 VECTORIZED void rows_from_basis(struct unitary basis, struct cfloat *block, size_t count)
 {
     const size_t order = basis.order;
@@ -131,7 +131,7 @@ VECTORIZED void rows_from_basis(struct unitary basis, struct cfloat *block, size
     }
 }
 
-/* The rows of x and then of -j x, for so many vectors of columns. */
+/* The rows of x and then of -j x, for up to SIDE_BY_SIDE vectors of columns. */
 struct terms {
     floats rows[2 * MAX_BLOCK_SUBBANDS][SIDE_BY_SIDE];
 };
@@ -151,7 +151,7 @@ LANEWISE void add_terms(const struct terms *terms, const float *vector, size_t f
         sums[k] += own[k];
 }
 
-/* So many columns, which fill so many vectors but for the last. */
+/* Projects `count` columns, held in `vector_count` vectors. The last may be partly filled. */
 LANEWISE void project_columns(struct unitary basis, struct cfloat *block, size_t pitch,
                               size_t count, size_t vector_count)
 {

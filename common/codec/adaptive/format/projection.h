@@ -21,11 +21,11 @@ static inline const float *unitary_vector(struct unitary basis, size_t index)
     return basis.vectors + 2 * index * basis.order;
 }
 
-/* So many rows, each as long as the basis's order. */
+/* The block has `count` rows, each as long as the basis's order. */
 void rows_to_basis(struct unitary basis, struct cfloat *block, size_t count);
 void rows_from_basis(struct unitary basis, struct cfloat *block, size_t count);
 
-/* So many columns, likewise. */
+/* The block has `count` columns, each as long as the basis's order. */
 void columns_to_basis(struct unitary basis, struct cfloat *block, size_t count);
 void columns_from_basis(struct unitary basis, struct cfloat *block, size_t count);
 

@@ -4,7 +4,7 @@
 #define FORGOTTEN FORMAT(0x1p-7F) /* of what was learned, from one block to the next */
 #define KEPT      (1 - FORGOTTEN)
 
-/* That the antennas' learner improves. This shares its work out over the reports. */
+/* The most rows that the antennas' learner visits after each block, which bounds its time. */
 #define ROWS_PER_BLOCK FORMAT(24)
 
 #define SEPARABLE_FLOOR FORMAT(1e-9F)
@@ -23,7 +23,7 @@ struct sums {
     float of[2];
 };
 
-/* Each addition waits for the one before, so two sums take no longer than one. */
+/* Sums two arrays at once. Latency limits the additions, so this is as fast as one sum. */
 LANEWISE struct sums sums_of(const float *x, const float *y, size_t count)
 {
     float of_x = 0;
@@ -53,7 +53,7 @@ LANEWISE void multiply_out(const struct model *model, float *restrict products)
     }
 }
 
-/* A floor keeps the weakest coefficients from being written off. */
+/* A floor under the variances lets the weakest coefficients still get bits. */
 VECTORIZED void variances_find(const struct model *model, size_t block,
                                struct variances *restrict variances)
 {
@@ -126,7 +126,7 @@ static void update_learners(struct model *model, const struct cfloat *coefficien
                     errors + first, count);
 
     if (model->borrows)
-        return; /* the first layer turns the bases for all */
+        return; /* only the first layer rotates the shared bases */
 
     /* Correlations that so few samples would show by chance are left alone. */
     if (model->across_antennas)
@@ -137,7 +137,8 @@ static void update_learners(struct model *model, const struct cfloat *coefficien
                         1 / (model->head->age * (float)count));
 }
 
-/* What the learners cannot say of each coefficient. One learner alone leaves nothing. */
+/* Learns each coefficient's variance as a multiple of the separable one. With the antennas' learner
+ * alone, the learned basis needs no factors. */
 LANEWISE void update_factors(struct model *model, enum basis basis, const float *separable,
                              const struct cfloat *coefficients, const float *errors)
 {
@@ -153,8 +154,8 @@ LANEWISE void update_factors(struct model *model, enum basis basis, const float 
     }
 }
 
-/* Errors that lie along another basis are taken to be between even and as uneven as
- * the variances. */
+/* Errors that are known along another basis are shared out in proportion to the standard
+ * deviations. */
 VECTORIZED void variances_learn(const struct variances *variances, struct model *model,
                                 struct cfloat *vector, const float *errors, enum basis error_basis)
 {

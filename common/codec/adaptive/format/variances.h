@@ -4,7 +4,7 @@
 
 #include "adaptive/format/model.h"
 
-/* Along the two bases that have them. */
+/* For BASIS_ANTENNAS and BASIS_LEARNED. */
 struct variances {
     float separable[BASIS_BEAMS][MAX_BLOCK]; /* as the learners alone give them */
     float of[BASIS_BEAMS][MAX_BLOCK];        /* they add up to 1 */
@@ -15,7 +15,8 @@ struct variances {
 
 void variances_find(const struct model *model, size_t block, struct variances *variances);
 
-/* Those of what a method's prediction misses, whose norm is `scale`. They add up to 1. */
+/* The variances of the prediction error, whose norm is `scale`, in the method's basis. They are
+ * scaled to add up to 1. */
 void variances_expect(const struct variances *variances, const struct model *model, size_t block,
                       const struct method *method, float scale, float *expected);
 

@@ -30,7 +30,8 @@ LANEWISE void steer(const struct aimer *aimer, const struct grid *grid, size_t i
     }
 }
 
-/* `rows` runs along one axis and those after it. Sums it along the latter, as the aim says. */
+/* `rows` spans axis `kept` and the faster axes. Combines it along the faster ones with the aim's
+ * steering vectors, which leaves one line along `kept`. */
 LANEWISE void collapse(const struct aimer *aimer, const struct grid *grid, const struct aim *aim,
                        size_t kept, const struct cfloat *rows, struct cfloat *line)
 {

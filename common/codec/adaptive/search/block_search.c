@@ -37,7 +37,8 @@ void block_search_destroy(struct block_search *search)
     free(search);
 }
 
-/* It must be clearly the best, since the next report has nothing to build on it. */
+/* A bare beam must beat the best report by a margin, since it is a poor start for the next
+ * prediction. */
 static void try_bare(struct candidates *candidates, const struct candidate *candidate)
 {
     const struct method method = candidates_method(candidates, candidate, QUANTIZE_GAUSSIAN, 0);
@@ -48,7 +49,7 @@ static void try_bare(struct candidates *candidates, const struct candidate *cand
         candidates_evaluate(candidates, candidate);
 }
 
-/* Each candidate that is tried loses its guess. */
+/* A candidate's guess is set to infinity once it is tried, so that it is not picked again. */
 static void try_shortlist(struct block_search *search, const struct effort *effort)
 {
     struct shortlist *shortlist = &search->shortlist;
@@ -97,8 +98,8 @@ static void search_block(struct block_search *search, const struct effort *effor
         training_try_antennas(candidates, antennas);
 }
 
-/* The search counted bits by logarithms, but the phases' sizes hang on the coder's count. Fails,
- * leaving the bits zero, if the count was so far off that the phases do not fit. */
+/* The search only estimated the bits, and the phases' sizes depend on the coder's exact count, so
+ * the phases are searched again. Fails, leaving the bits zero, if the report does not fit. */
 static bool write_best(struct candidates *candidates, uint8_t *bits)
 {
     struct block_report *report = &candidates->best->report;

@@ -9,7 +9,7 @@
 struct block_search {
     struct effort effort;
     struct gaussian_search gaussian;
-    struct expectation expectation; /* room for the caller's, which is large for a stack */
+    struct expectation expectation; /* for the caller's use; too large for the stack */
     struct candidates candidates;
     struct shortlist shortlist;
 };

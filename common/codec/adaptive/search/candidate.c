@@ -1,4 +1,4 @@
-/* Goes between a block and what a prediction leaves of it. */
+/* Converts between a block and its prediction error. */
 #include "adaptive/search/candidate.h"
 
 #include "numeric/pairs.h"

@@ -1,4 +1,4 @@
-/* One way to put a block to a quantizer: what a predictor leaves of it, along a basis. */
+/* One possible input to a quantizer: a block's prediction error, in one basis. */
 #ifndef NTCQ_ADAPTIVE_SEARCH_CANDIDATE_H
 #define NTCQ_ADAPTIVE_SEARCH_CANDIDATE_H
 
@@ -8,17 +8,17 @@
 struct candidate {
     ALIGNED struct cfloat coefficients[MAX_BLOCK];
 
-    /* In the same basis, once the Gaussian search has had need of it. The decoder takes out the
-     * error along it, which is otherwise too little to allow for. */
+    /* The prediction in the same basis, set by the Gaussian search if it tries shifts. The decoder
+     * removes the error along it, which is negligible without a shift. */
     ALIGNED struct cfloat prediction[MAX_BLOCK];
     bool has_prediction;
 
-    bool has_own_phases;             /* of the subbands, as they were given */
-    bool is_wanted[QUANTIZER_COUNT]; /* each quantizer is to make a guess */
+    bool has_own_phases;             /* the subbands keep the estimate's phases */
+    bool is_wanted[QUANTIZER_COUNT]; /* whether to guess that quantizer's loss */
     struct method method;            /* but for the quantizer and the level */
     float energy;
 
-    /* The loss, 1 - J, that each quantizer seems to promise; infinite if there is no guess. */
+    /* Each quantizer's estimated loss, 1 - J, or infinity if there is no estimate. */
     double guesses[QUANTIZER_COUNT];
 
     /* What the guesses were made with. */
@@ -28,16 +28,17 @@ struct candidate {
     double squared_step;
 };
 
-/* Makes a unit-norm block into what must be added to a unit-norm prediction, at right angles, to
- * point at it. Returns the loss of the prediction alone, or infinity if that is too far off. */
+/* Replaces a unit-norm block by the vector, orthogonal to the unit-norm prediction, whose sum with
+ * the prediction is parallel to the block. Returns the loss of the prediction alone, or infinity if
+ * the prediction matches too poorly. */
 double subtract_prediction(struct cfloat *block, const struct cfloat *prediction, size_t size);
 
-/* Likewise backward: from coefficients, in place, to the block that the decoder would make of them,
- * at any norm. */
+/* The inverse, in place: from coefficients to the block that the decoder would make of them, not
+ * normalized. */
 void add_prediction(const struct expectation *expectation, const struct method *method,
                     struct cfloat *coefficients);
 
-/* Takes what the predictor leaves into the basis of the method, which is set. */
+/* Sets the coefficients to the prediction error `missed`, in the basis of candidate->method. */
 void candidate_take(struct candidate *candidate, const struct model *model,
                     const struct cfloat *missed);
 
@@ -46,7 +47,7 @@ static inline bool is_predicted(const struct candidate *candidate)
     return candidate->method.predictor != PREDICT_NOTHING;
 }
 
-/* With that of the prediction. */
+/* The energy of the coefficients plus that of the prediction. */
 static inline double whole_energy(const struct candidate *candidate)
 {
     return candidate->energy + (double)is_predicted(candidate);

@@ -1,4 +1,4 @@
-/* A trial is judged by the beams that it would give, so that all kinds of trial can be compared. */
+/* A trial is scored by the beams that it would give, so that all methods can be compared. */
 #include "adaptive/search/candidates.h"
 
 #include "numeric/pairs.h"
@@ -73,7 +73,7 @@ LANEWISE double predicted_loss(const struct candidate *candidate, const struct c
     return (energy - cfloat_energy(along) / whole) / (whole + 2 * along.re + energy);
 }
 
-/* A single subband can be judged in its basis. */
+/* With one subband, the loss is computed without transforming back from the basis. */
 LANEWISE double loss_of(const struct candidates *candidates, const struct scored_report *scored,
                         const struct candidate *candidate)
 {

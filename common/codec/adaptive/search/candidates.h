@@ -1,4 +1,4 @@
-/* Keeps the best of the reports that are tried for a block. */
+/* Scores the candidate reports for a block, and keeps the best. */
 #ifndef NTCQ_ADAPTIVE_SEARCH_CANDIDATES_H
 #define NTCQ_ADAPTIVE_SEARCH_CANDIDATES_H
 
@@ -9,7 +9,7 @@
 
 struct scored_report {
     struct block_report report;
-    bool reads_back;                          /* it is known to, though it may be over the budget */
+    bool reads_back;                          /* decodes correctly, even if over the budget */
     double loss;                              /* 1 - J */
     ALIGNED struct cfloat rebuilt[MAX_BLOCK]; /* by block_rebuild() */
     struct cfloat coefficients[MAX_BLOCK];    /* that it was made from */
@@ -19,19 +19,19 @@ struct candidates {
     struct target target;
     struct scored_report reports[2];
 
-    /* Room that the searches work in, which is large for a stack. */
+    /* Work space for the searches, too large for the stack. */
     struct candidate refined;
     struct magnitude_trials magnitude_trials;
 
     const struct expectation *expectation;
     struct scored_report *trial, *best; /* the best has an infinite loss until there is one */
-    bool is_careful; /* every polar trial is put to the coder, to see that it fits */
+    bool is_careful;                    /* the coder checks that every polar trial fits */
 };
 
 void candidates_begin(struct candidates *candidates, const struct expectation *expectation,
                       const struct cfloat *estimate);
 
-/* With the nearest level that can be coded. */
+/* The candidate's method with this quantizer, and the nearest level that can be coded. */
 struct method candidates_method(const struct candidates *candidates,
                                 const struct candidate *candidate, enum quantizer quantizer,
                                 double level);
@@ -43,7 +43,7 @@ bool candidates_prepare(struct candidates *candidates, struct method method);
  * coder counts them. The phases get their sizes. */
 double candidates_spare_bits(struct candidates *candidates);
 
-/* The block that a decoder would make of an entry that has been judged, at any norm. */
+/* The block that a decoder would make of a scored report, not normalized. */
 void candidates_decode(const struct candidates *candidates, const struct scored_report *scored,
                        struct cfloat *block);
 

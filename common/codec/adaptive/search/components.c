@@ -5,7 +5,7 @@
 #define SAMPLE_COUNT   3    /* subbands */
 #define UNSERVED_SHARE 0.1F /* of a mean variance: what is weaker gets no bits in any component */
 
-/* Less the logarithm of the likelihood. */
+/* Of `count` subbands under one component, up to a constant. */
 LANEWISE float negative_log_likelihood(struct component component, const struct cfloat *samples,
                                        size_t count)
 {

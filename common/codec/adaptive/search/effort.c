@@ -8,7 +8,7 @@
 
 #define SHORT_RATIO 1.3F
 
-/* Times the rounds in the table. */
+/* Factors on the table's refinement_rounds. */
 #define WIDE_REFINEMENT  4
 #define SHORT_REFINEMENT 3
 
@@ -85,8 +85,8 @@ static bool is_short(const struct layout *layout)
     return layout_bits(layout, 0) < SHORT_BLOCK_BITS;
 }
 
-/* The guesses hold on average, so they tell less the fewer the weights are. Those are also quick to
- * search. */
+/* The guesses are less reliable for small blocks, which are also quick to search, so those get a
+ * wider search. */
 static struct effort normal_effort_for(const struct layout *layout)
 {
     struct effort chosen = efforts[NTCQ_EFFORT_NORMAL];
@@ -111,12 +111,12 @@ struct effort effort_for(enum ntcq_effort effort, const struct layout *layout)
     struct effort chosen =
         effort == NTCQ_EFFORT_NORMAL ? normal_effort_for(layout) : efforts[effort];
 
-    /* Without the subbands' phases to play with, polishing soon has nothing left to find. */
+    /* Refinement gains most from the subbands' phases, so it gets more rounds with several. */
     if (effort == NTCQ_EFFORT_BEST && layout->block_subbands > 1)
         chosen.refinement_rounds *= WIDE_REFINEMENT;
 
-    /* In a short block, what a method costs to name matters more than the guesses allow for, and
-     * one that is passed over for a while no longer fits. */
+    /* In a short block, the bits that code the method matter more than the guesses assume, and a
+     * method that goes unused for a while becomes too costly to fit. */
     if (is_short(layout)) {
         chosen.least_share = 0;
         chosen.gaussian_ratio = fmaxf(chosen.gaussian_ratio, SHORT_RATIO);

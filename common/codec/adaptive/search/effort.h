@@ -4,11 +4,11 @@
 
 #include "adaptive/format/layout.h"
 
-/* A hope is how many times the least loss something may seem to have, and still be followed up. */
+/* An option is searched only if its estimated loss is within a ratio of a reference loss. */
 struct effort {
-    /* The shortlist. Its hopes are against what the best predictor leaves. */
+    /* The shortlist. The reference is the best predictor's loss. */
     float predictor_ratio, unpredicted_ratio;
-    float most_left;      /* by a prediction that is worth a look */
+    float most_left;      /* the most loss that a shortlisted predictor may have */
     float least_share;    /* of the recent reports, for a method to be looked at in every block */
     unsigned rare_period; /* the others are looked at in one block of so many */
     unsigned component_count; /* of a mixture, up to MOST_PICKED */
@@ -17,13 +17,13 @@ struct effort {
     float shaping_ratio;
     unsigned shaping_rounds, predicted_shaping_rounds;
 
-    /* The polar quantizer. Its hopes are against the least polar and the least Gaussian guess. */
+    /* The polar quantizer. The references are the least polar and the least Gaussian guess. */
     unsigned polar_count; /* of candidates, at most */
     float polar_ratio, polar_to_gaussian_ratio;
     unsigned phase_searches; /* for each */
     float lane_ratio;        /* for one of those, against the best report so far */
 
-    /* The Gaussian quantizer. Its hope is against the best report so far. */
+    /* The Gaussian quantizer. The reference is the best report so far. */
     unsigned gaussian_count;
     float gaussian_ratio;
     unsigned phase_divisor; /* of the settings' phase count */
@@ -36,7 +36,7 @@ struct effort {
 
 struct effort effort_for(enum ntcq_effort effort, const struct layout *layout);
 
-/* The best effort, which looks at every method, but without its polishing. */
+/* NTCQ_EFFORT_BEST, which looks at every method, but without refinement. */
 struct effort effort_on_all_methods(void);
 
 #endif

@@ -1,5 +1,5 @@
-/* Gives the trellis a stage for each coefficient that has bits, and searches it for each of the
- * ways in which the coefficients may be changed at no cost. */
+/* Gives the trellis a stage for each coefficient that has bits. It is searched for several common
+ * phases, or shifts along the prediction, since neither changes the beam. */
 #include "adaptive/search/gaussian_search.h"
 
 /* The guess of a coefficient's error grows with its variance and with its own energy, and faster
@@ -9,12 +9,12 @@
 #define OVERLOAD        2 /* variances */
 #define OVERLOAD_WEIGHT 0.15F
 
-/* A distance tells a loss only roughly. So many times the best loss is still searched for, and a
- * little more is still judged. */
+/* A trellis distance only approximates a loss. Paths are searched up to SEARCH_RATIO times the best
+ * loss, and evaluated up to EVALUATION_RATIO times that bound. */
 #define SEARCH_RATIO     1.03
 #define EVALUATION_RATIO 1.02F
 
-/* From the level that is cheapest to name, those that a short block tries too. */
+/* A short block also tries the levels at these offsets from method_usual_level(). */
 #define LOWEST_OFFSET  (-1)
 #define HIGHEST_OFFSET 2
 
@@ -36,7 +36,7 @@ static void allocation_copy(struct allocation *to, const struct allocation *from
     memcpy(to->order, from->order, from->stage_count * sizeof *to->order);
 }
 
-/* No two are the same. */
+/* The levels to try, without duplicates. */
 struct levels {
     size_t count;
     int of[2 + HIGHEST_OFFSET - LOWEST_OFFSET + 1];
@@ -51,8 +51,8 @@ static void add_level(struct levels *levels, const struct method_model *methods,
     levels->count++;
 }
 
-/* The nearest to the candidate's energy, and the next if it is further from that than `tolerance`.
- * A short block may do better to name a usual level, and may have no room for any other. */
+/* The level nearest to the candidate's energy, and the second nearest if the first is off by more
+ * than `tolerance`. A short block also tries the usual levels, which take fewer bits to code. */
 static struct levels levels_for(const struct model *model, const struct candidate *candidate,
                                 float tolerance)
 {
@@ -129,7 +129,7 @@ LANEWISE void set_stages(struct trellis *trellis, const struct allocation *alloc
     }
 }
 
-/* From samples to the size of the trellis's points, as far as its range allows. */
+/* The factor that scales samples to the trellis's points, limited by TRELLIS_MAX_NORM. */
 LANEWISE struct phasor factor_for(const struct attempt *attempt, const struct cfloat *samples,
                                   size_t count)
 {
@@ -138,7 +138,7 @@ LANEWISE struct phasor factor_for(const struct attempt *attempt, const struct cf
     return (struct phasor){clamped(1 / attempt->scale, 0, TRELLIS_MAX_NORM / norm), 0};
 }
 
-/* A block that stands alone may be turned as a whole. */
+/* Without a prediction, a block's common phase is free. */
 LANEWISE void search_phases(struct attempt *attempt, unsigned phase_count)
 {
     const struct phasor turn = turn_of(1, phase_count);
@@ -175,8 +175,8 @@ LANEWISE void search_shifts(struct attempt *attempt, const struct cfloat *predic
     }
 }
 
-/* The best loss so far as a distance in the trellis, less what the coefficients without bits miss.
- * Samples that had to be scaled down come out nearer than they are, and are then judged. */
+/* The best loss so far as a trellis distance, less the energy of the coefficients without bits.
+ * Samples that were scaled down give too small a distance, which only costs an evaluation. */
 LANEWISE float distance_bound(const struct attempt *attempt, const struct candidates *candidates,
                               const struct candidate *candidate)
 {

@@ -1,5 +1,5 @@
-/* Takes for each coefficient in turn the magnitude with the least distortion and price of bits. It
- * follows magnitude_walk.h, a trial in each lane, closely enough to count the bits. */
+/* Picks for each coefficient in turn the magnitude that minimizes distortion plus a price times its
+ * bits. It approximates the model of magnitude_walk.h, with one trial in each lane. */
 #include "adaptive/search/magnitude_search.h"
 
 #include "adaptive/format/magnitude_walk.h"
@@ -21,7 +21,7 @@ struct choices {
     floats magnitudes, classes, bits, phase_bits;
 };
 
-/* A float's leading bits hold a number's two leading bits and their place. */
+/* As class_of(), from a float's exponent and the top bit of its fraction. */
 LANEWISE floats classes_of(floats magnitudes)
 {
     const floats classes = floats_of(((ints)magnitudes >> 22) - 2 * 127);

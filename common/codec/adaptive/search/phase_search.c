@@ -27,7 +27,7 @@ LANEWISE floats angles_of(floats re, floats im)
     return floats_where(im < 0, 1 - angles, angles);
 }
 
-/* The nearest point may also be the subset's first or last, across the circle's seam. */
+/* Angles wrap around, so the nearest point may also be the subset's first or last. */
 LANEWISE void find_nearest(floats re, floats im, floats weights, floats counts, size_t first,
                            struct nearest *nearest)
 {

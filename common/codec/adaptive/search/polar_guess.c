@@ -19,7 +19,7 @@ struct kept {
     double bits;
 };
 
-/* What it takes to say of so many, among all, that they are of their kind. */
+/* The part of a pattern's entropy, in bits, that comes from `count` of its `size` places. */
 LANEWISE double place_bits(size_t count, size_t size)
 {
     return (double)count * rough_log((float)size / ((float)count + 1e-3F));

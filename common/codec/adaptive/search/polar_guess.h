@@ -1,4 +1,4 @@
-/* Guesses what the polar quantizer would make of a candidate, from its energies alone. */
+/* Estimates the polar quantizer's loss on a candidate, from its energies alone. */
 #ifndef NTCQ_ADAPTIVE_SEARCH_POLAR_GUESS_H
 #define NTCQ_ADAPTIVE_SEARCH_POLAR_GUESS_H
 

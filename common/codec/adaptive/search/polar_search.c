@@ -12,7 +12,7 @@
 #define RECOUNT_MARGIN 4        /* bits */
 #define SAME_LOSS      1.00001F /* as a ratio */
 
-/* That the phases' error is taken to be from PHASE_ERROR. */
+/* The range of the phases' error, in octaves from PHASE_ERROR. */
 #define LEAST_OCTAVES (-16)
 #define MOST_OCTAVES  4
 
@@ -23,13 +23,13 @@ struct walk_result {
     floats losses;
 };
 
-/* At level 0. */
+/* The quantizer's step at level 0. */
 static double unit_step(const struct model *model)
 {
     return block_scale(model, &(struct method){.quantizer = QUANTIZE_POLAR});
 }
 
-/* The phases share what the magnitudes leave, and their error goes with that. */
+/* Estimates each lane's loss. The phases' error depends on the bits that the magnitudes leave. */
 LANEWISE floats losses_of(const struct magnitude_trials *trials, const struct candidate *candidate)
 {
     const floats spare = trials->rooms - trials->bits;
@@ -92,8 +92,8 @@ static size_t best_lane(const struct walk_result *result)
     return best;
 }
 
-/* Gives the trial's phases their sizes, and fails if they do not fit. A lane counts bits only
- * roughly, so a close call is put to the coder. */
+/* Gives the trial's phases their sizes, and fails if they do not fit. A lane's bit count is
+ * approximate, so the coder recounts unless RECOUNT_MARGIN bits are to spare. */
 static bool size_phases(struct candidates *candidates, double room)
 {
     struct block_report *report = &candidates->trial->report;
@@ -119,7 +119,7 @@ static void try_lane(struct candidates *candidates, const struct candidate *cand
     candidates_evaluate(candidates, candidate);
 }
 
-/* Lanes that promise the same are taken to have the same magnitudes. */
+/* Lanes with the same estimated loss are assumed to have the same magnitudes, and tried once. */
 static void try_lanes(const struct effort *effort, struct candidates *candidates,
                       const struct candidate *candidate, struct walk_result *result)
 {
@@ -135,7 +135,8 @@ static void try_lanes(const struct effort *effort, struct candidates *candidates
     }
 }
 
-/* A dearer bit takes the place of a coarser step, so the walk then begins at a finer one. */
+/* A higher price per bit saves bits as a coarser step does, so the walk then starts at a finer
+ * step. */
 VECTORIZED void polar_try(const struct effort *effort, struct candidates *candidates,
                           const struct candidate *candidate, float price_factor)
 {
@@ -147,7 +148,7 @@ VECTORIZED void polar_try(const struct effort *effort, struct candidates *candid
     for (size_t i = 0; i < size; i++)
         sizes[i] = sqrtf(cfloat_energy(candidate->coefficients[i]));
 
-    /* The levels at which the largest magnitude is 1, and half of the most. */
+    /* The levels at which the largest magnitude is 1, and MAX_MAGNITUDE / 2. */
     const double peak = greatest(sizes, size) / unit;
     const float coarsest = (float)level_of(peak * peak + 1e-20);
     const float finest = coarsest - (float)level_of(MAX_MAGNITUDE * MAX_MAGNITUDE / 4.);

@@ -1,6 +1,6 @@
-/* Each round turns the target's subbands toward the best report's, and quantizes again. That alone
- * is soon stuck, so later rounds also change something by chance: the subbands' phases, the aim, or
- * the price of a bit. The chances are the same for every block. */
+/* Each round aligns the target's subbands with the best report's, and quantizes again. That soon
+ * reaches a local optimum, so later rounds also perturb the subbands' phases, the aim or the price
+ * of a bit. Every block uses the same pseudorandom sequence. */
 #include "adaptive/search/refinement.h"
 
 #include "adaptive/search/polar_guess.h"
@@ -10,7 +10,7 @@
 
 #define MOST_FOLLOWING 0.6F
 #define MOST_AMPLITUDE 0.7F  /* radians, of a subband's phase */
-#define MOST_FREQUENCY 0.25F /* of the sway, in turns from one subband to the next */
+#define MOST_FREQUENCY 0.25F /* in cycles per subband */
 #define AIM_CHANCE     0.7F
 #define FAR_CHANCE     0.25F /* that the aim moves by more than a step */
 #define AIMING_ROUNDS  2     /* of shaping, once it has moved */
@@ -33,7 +33,7 @@ static unsigned draw_below(uint32_t *state, size_t count)
     return (unsigned)(draw(state) * (float)count);
 }
 
-/* Turns the subbands by a slow wave. */
+/* Shifts the subbands' phases by a random, slow sinusoid. */
 LANEWISE void perturb_phases(const struct target *target, uint32_t *random, struct cfloat *block)
 {
     const float amplitude = MOST_AMPLITUDE * draw(random);
@@ -78,7 +78,7 @@ VECTORIZED void refinement_run(struct gaussian_search *gaussian, const struct ef
             round > 0 && method.basis == BASIS_BEAMS && draw(&random) < AIM_CHANCE;
 
         if (!is_polar && !has_subbands)
-            return; /* the Gaussian search has tried all that is free */
+            return; /* the Gaussian search has left nothing to vary */
         candidate->method = method;
         candidates_decode(candidates, candidates->best, block);
         if (round > 0)

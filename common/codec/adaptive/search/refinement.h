@@ -4,7 +4,7 @@
 
 #include "adaptive/search/gaussian_search.h"
 
-/* The contest has a best report. */
+/* `candidates` must already hold a best report. */
 void refinement_run(struct gaussian_search *gaussian, const struct effort *effort,
                     struct candidates *candidates);
 

@@ -1,11 +1,11 @@
-/* Each round drops the coefficients that a quantizer would, softly, and turns each subband toward
- * what is left. That is far cheaper than to quantize, and less easily stuck. */
+/* Each round shrinks the coefficients that a quantizer would drop, and aligns each subband's phase
+ * with the result. That is far cheaper than quantizing, and less prone to local optima. */
 #include "adaptive/search/shaping.h"
 
 #include "adaptive/search/polar_guess.h"
 
 #define SOFT_THRESHOLD      1.5F /* times the polar guess's */
-#define EXPECTED_SHARE      0.4F /* of a coefficient's variance, in the energy that decides its fate */
+#define EXPECTED_SHARE      0.4F /* of a coefficient's variance, in the thresholded energy */
 #define FOLLOWING           0.15F
 #define PREDICTED_FOLLOWING 0.8F /* since a change of strength from the prediction's costs bits */
 

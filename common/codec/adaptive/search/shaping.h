@@ -4,12 +4,13 @@
 
 #include "adaptive/search/candidates.h"
 
-/* Gives the candidate the coefficients of the target as target_approach() brings it near `block`,
- * which is overwritten. Fails, leaving the candidate, if its prediction does not suit that. */
+/* Runs target_approach() on `block`, and sets the candidate's coefficients from the result.
+ * Overwrites `block`. Fails, leaving the candidate unchanged, if its prediction matches too
+ * poorly. */
 bool shaping_approach(const struct candidates *candidates, float following, struct cfloat *block,
                       struct candidate *candidate);
 
-/* The candidate has a guess, which this outdates. */
+/* The candidate must have a guess, which is out of date afterward. */
 void shaping_run(const struct candidates *candidates, unsigned round_count,
                  struct candidate *candidate);
 

@@ -5,15 +5,15 @@
 #include "adaptive/search/polar_guess.h"
 #include "adaptive/search/shaping.h"
 
-/* The next blocks are easier to predict from one that has kept its own phases. So those are kept
- * unless they seem to lose so many times as much as aligned ones. */
+/* A block that keeps the estimate's phases predicts the next ones better. So aligned phases are
+ * used only if the estimate's own seem to lose at least this many times as much. */
 #define OWN_PHASES_RATIO 1.15
 
 struct listing {
     struct shortlist *shortlist;
     const struct effort *effort;
     struct candidates *candidates;
-    bool takes_rare; /* methods */
+    bool takes_rare; /* also lists the methods that have been rare */
 };
 
 static double least_guess(const struct candidate *first, const struct candidate *end)
@@ -26,7 +26,8 @@ static double least_guess(const struct candidate *first, const struct candidate 
     return least;
 }
 
-/* Its share is taken among the methods that have a predictor, or among those that have none. */
+/* Whether this basis and quantizer have been used often enough to be tried. Methods with a
+ * predictor and those without are counted separately. */
 static bool is_wanted(const struct listing *listing, struct method method, enum quantizer quantizer)
 {
     const struct method_model *methods = &listing->candidates->expectation->model->head->methods;
@@ -132,7 +133,8 @@ static void add_unpredicted(const struct listing *listing)
     add_components(listing, aligned);
 }
 
-/* A prediction that suits the block's own phases has a use for them in the next block too. */
+/* A predicted candidate that keeps the estimate's phases is not shaped, since the next prediction
+ * needs those phases too. */
 static void shape_the_best(const struct listing *listing)
 {
     const struct effort *effort = listing->effort;
@@ -152,8 +154,8 @@ static void shape_the_best(const struct listing *listing)
     }
 }
 
-/* A search keeps no count of its blocks, so parts of the state that change with each one throw the
- * die. The estimate must not, or its mere rounding would change the report. */
+/* Picks about one block in `rare_period`. The search keeps no block count, so it hashes state that
+ * changes with each block. Hashing the estimate would let its rounding errors change the report. */
 static bool is_rare_turn(const struct expectation *expectation, const struct effort *effort)
 {
     const struct model *model = expectation->model;

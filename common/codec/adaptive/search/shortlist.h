@@ -17,7 +17,7 @@ struct shortlist {
 void shortlist_make(struct shortlist *shortlist, const struct effort *effort,
                     struct candidates *candidates);
 
-/* The least guess, and the one that has it, which is NULL if that is infinite. */
+/* The least guess for a quantizer, and the candidate that has it (NULL if it is infinite). */
 double shortlist_least(struct shortlist *shortlist, enum quantizer quantizer);
 struct candidate *shortlist_first(struct shortlist *shortlist, enum quantizer quantizer);
 

@@ -3,7 +3,7 @@
 
 #include "adaptive/search/zero_subbands.h"
 
-/* A subband under this share of the mean energy is raised to it, as all count alike. */
+/* A subband under this share of the mean energy is raised to it, since all count equally in J. */
 #define WEAKEST 0.25
 
 #define COHERENT 0.6F /* how well the phase steps between subbands must agree */
@@ -88,7 +88,7 @@ VECTORIZED void target_take(struct target *restrict target, const struct layout 
     target->is_coherent = are_phases_coherent(target);
 }
 
-/* The decoder gives a subband that got nothing some other's beam, which is not counted on. */
+/* It ignores that the decoder gives an empty subband the strongest one's beam. */
 VECTORIZED double target_loss(const struct target *target, const struct cfloat *block)
 {
     const size_t count = target->antenna_count;

@@ -1,5 +1,5 @@
-/* What the encoder aims at. A beam does not care for its subband's strength or phase, so the
- * encoder may choose those, to make a block easy to code. */
+/* The block that the encoder tries to match. A beam does not depend on its subband's strength or
+ * phase, so the encoder may choose those to make the block easy to code. */
 #ifndef NTCQ_ADAPTIVE_SEARCH_TARGET_H
 #define NTCQ_ADAPTIVE_SEARCH_TARGET_H
 
@@ -12,12 +12,12 @@ struct target {
 
     /* With the strengths and phases that they came with, at unit norm. */
     ALIGNED struct cfloat given[MAX_BLOCK];
-    bool is_coherent; /* those phases run on from one subband to the next */
+    bool is_coherent; /* those phases change steadily across the subbands */
 
     size_t subband_count, antenna_count;
     size_t real_count; /* of the subbands, before the copies that fill up a frame's last block */
     bool is_zero[MAX_BLOCK_SUBBANDS]; /* any beam serves such a subband */
-    bool is_free[MAX_BLOCK_SUBBANDS]; /* and its neighbours have given it no direction either */
+    bool is_free[MAX_BLOCK_SUBBANDS]; /* zero, and not filled from its neighbours */
 };
 
 /* One block of a finite estimate. */
@@ -36,16 +36,15 @@ LANEWISE float direction_loss(const struct cfloat *direction, const struct cfloa
 /* 1 - J for a block at any norm, as a mean over the subbands that are neither copies nor zero. */
 double target_loss(const struct target *target, const struct cfloat *block);
 
-/* These three give a block of unit norm that has the target's directions, and may have anything
- * where it has none. The first makes its subbands as alike as they can be, and the second brings
- * them near a prediction. That one returns whether it has turned each subband by itself, and so
- * given up their own phases. */
+/* These three write a unit-norm block with the target's direction in each subband that is not free.
+ * target_align() makes the subbands as alike as possible. target_follow() brings them near a
+ * prediction, and returns true if it changed their relative phases. */
 void target_align(const struct target *target, struct cfloat *block);
 bool target_follow(const struct target *target, const struct cfloat *prediction,
                    struct cfloat *block);
 
-/* The third takes the phases of the approximation that it overwrites, and a share of its
- * strengths, from 0 to under 1. */
+/* target_approach() overwrites an approximation in `block`. It keeps that one's phases, and follows
+ * its strengths by the share `following`, from 0 to under 1. */
 void target_approach(const struct target *target, float following, struct cfloat *block);
 
 #endif

@@ -1,14 +1,14 @@
-/* Sends lessons, which are reports that are chosen for what the model learns from them.
+/* A training report is chosen for what the model learns from it, and not for its loss.
  *
- * A report that is n bits too long is cut short, and then still reads back right with a chance of
- * 2^-n. The bare beam and the wide block count on that. */
+ * A report that is n bits too long is truncated, and still decodes correctly with a probability of
+ * 2^-n. training_prepare_bare() and try_wide() rely on that. */
 #include "adaptive/search/training_reports.h"
 
 #include "adaptive/search/phase_search.h"
 
-#define MOST_SHORT_BITS 64 /* of a block that may be too short for them */
+#define MOST_SHORT_BITS 64 /* the longest block that trains BASIS_BEAMS */
 
-/* In bits. A wide block has many tries. */
+/* Bits over the budget. A block of several subbands gets many tries, so it may be further over. */
 #define MOST_BARE_OVERFLOW 3
 #define MOST_WIDE_OVERFLOW 9
 
@@ -37,7 +37,7 @@ static unsigned blocks_learned(const struct candidates *candidates, enum basis b
     return magnitude_blocks_learned(candidates->expectation->model->magnitudes[basis]);
 }
 
-/* Makes the trial a report whose first so many magnitudes are 1. */
+/* Makes the trial a report whose first `count` magnitudes are 1, and the rest 0. */
 static struct block_report *ones(struct candidates *candidates, struct method method, size_t count)
 {
     struct block_report *report = &candidates->trial->report;
@@ -64,7 +64,8 @@ static bool reads_back(struct candidates *candidates)
                       candidates_block_size(candidates) * sizeof *read.magnitudes) == 0;
 }
 
-/* For a polar trial whose phases have their sizes. A lesson wins whatever it loses. */
+/* For a polar trial whose phases have their sizes. A training report replaces the best one,
+ * whatever its loss. */
 static void submit(struct candidates *candidates, const struct candidate *candidate,
                    bool is_training)
 {
@@ -85,9 +86,9 @@ bool training_prepare_bare(struct candidates *candidates, struct method method)
     return reads_back(candidates);
 }
 
-/* At first, a wide block's many empty beams take more bits than it has. One polar report of the
- * aimed beam alone teaches that they are cheap. The aim along the subbands only sets their phases,
- * so each of its steps is a free try. */
+/* With the initial probabilities, the zero magnitudes of a block of several subbands exceed its
+ * budget. One polar report of the aimed beam alone makes them cheap. The aim along the subbands
+ * only sets their phases, so each of its steps is tried until one decodes correctly. */
 static void try_wide(struct candidates *candidates, const struct candidate *candidate)
 {
     const unsigned step_count = aim_step_count(candidates->expectation->model->grid.axes);
@@ -111,8 +112,9 @@ static void try_wide(struct candidates *candidates, const struct candidate *cand
     }
 }
 
-/* Where there are bits for just one beam beside the aimed one, the best reports of the moment teach
- * that it lies next to the aim, and then it fits nowhere else. The lesson is the two strongest. */
+/* For a budget with room for just one beam beside the aimed one. Greedy choices would teach the
+ * model that this beam lies next to the aim, and then no other would fit. So the two strongest
+ * beams are sent. */
 static void try_pair(struct candidates *candidates, const struct candidate *candidate)
 {
     const struct grid *grid = &candidates->expectation->model->grid;
@@ -155,8 +157,8 @@ void training_try_beams(struct candidates *candidates, const struct candidate *c
         try_pair(candidates, candidate);
 }
 
-/* What the phases alone would lose if they had all the bits, or infinity if that is far from all
- * that there is to send. */
+/* The estimated loss if all the bits went to phases. Infinite if the block is small, or its
+ * magnitudes are not nearly equal. */
 VECTORIZED static double flat_loss(const struct candidates *candidates,
                                    const struct candidate *candidate)
 {
@@ -174,8 +176,8 @@ VECTORIZED static double flat_loss(const struct candidates *candidates,
     return 1 - flatness + PSK_LOSS * binary_power(-2 * rate);
 }
 
-/* For antennas that are all equally strong, the lesson is as many magnitudes of 1 as fit. Soon all
- * do, and then they cost next to nothing. */
+/* For antennas that are all equally strong, sends as many magnitudes of 1 as fit. After a few such
+ * reports all of them fit, and cost almost no bits. */
 void training_try_antennas(struct candidates *candidates, const struct candidate *candidate)
 {
     const struct method method = candidates_method(candidates, candidate, QUANTIZE_POLAR, 0);

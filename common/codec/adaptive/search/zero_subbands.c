@@ -1,5 +1,5 @@
-/* Continues a block into its holes by linear prediction. Burg's method fits two taps, for all
- * antennas together, and they never make a continuation grow without bound. */
+/* Fills subbands of zeros by linear prediction. Burg's method fits two taps for all antennas
+ * together, and the resulting filter is always stable. */
 #include "adaptive/search/zero_subbands.h"
 
 struct band {
@@ -48,8 +48,8 @@ static struct cfloat reflection(const struct band *band, ptrdiff_t lag, struct c
     return cfloat_scaled(sum, 2 / energy);
 }
 
-/* Adds a continuation from the used subband `edge` to the `length` after it, or with a `way` of -1
- * before it. Where one comes from the other side too, each counts by its nearness. */
+/* Extrapolates from subband `edge` into the `length` after it, or before it if `way` is -1. If the
+ * gap is also filled from its other side, the two are cross-faded linearly. */
 static void continue_from(const struct band *band, const struct cfloat reflections[2],
                           ptrdiff_t edge, ptrdiff_t way, ptrdiff_t length)
 {
