@@ -1,14 +1,14 @@
-/* Keeps a few frames' beams until their time comes. The held beam stands until another has beaten
- * it by more than chance. */
+/* Stores a few frames' beams until they can be scored. The held beam stays selected until another
+ * beats it by a statistically significant margin. */
 #include "channel/beam_selector.h"
 
 #define KEPT 0.98F /* of the running sums, at each trial */
 
-/* With sums that forget, it makes Student's t about 2.6. */
+/* The threshold of is_significant(). With forgetting, it amounts to a Student's t of about 2.6. */
 #define LEAST_EVIDENCE 3.5F
 
-/* So many trials in a row, each lost by this power share, show that the channel has changed. Fewer
- * do, if they lose so much together. */
+/* The scores are reset after LOSING_RUN trials in a row that each lose over CLEAR_LOSS of the power
+ * share, or sooner if those losses add up to over HEAVY_LOSS. */
 #define LOSING_RUN 4
 #define CLEAR_LOSS 0.1F
 #define HEAVY_LOSS 1.0F

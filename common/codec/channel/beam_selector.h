@@ -1,4 +1,5 @@
-/* Tries each kind of beam on the estimate that it was meant for, and tells which has been best. */
+/* Scores each kind of beam on the later estimate that it was meant for, and selects the best
+ * kind. */
 #ifndef NTCQ_CHANNEL_BEAM_SELECTOR_H
 #define NTCQ_CHANNEL_BEAM_SELECTOR_H
 
@@ -16,7 +17,7 @@ struct beams {
 
 struct trial {
     struct beams beams;
-    double due; /* the time from which a frame can judge them */
+    double due; /* the earliest time of a frame that scores them */
     bool is_open;
 };
 
@@ -25,15 +26,15 @@ struct scores {
      * square of that. */
     float count, margins[BEAM_KIND_COUNT], squares[BEAM_KIND_COUNT];
     enum beam_kind best;
-    unsigned loss_count; /* trials in a row in which that lost clearly to the held beam */
-    float lost;          /* by those, in power share */
+    unsigned loss_count; /* trials in a row in which `best` lost clearly to the held beam */
+    float lost;          /* the power share lost in those trials */
 };
 
 struct beam_selector {
     const struct matrix_shape *shape;
     struct trial trials[TRIAL_COUNT];
     double last_submitted;
-    float overlap; /* about so many trials in a row tell no more than one */
+    float overlap; /* this many consecutive trials count as one independent trial */
     struct scores scores;
 };
 
@@ -51,8 +52,8 @@ void beam_selector_copy(struct beam_selector *to,
 void beam_selector_submit(struct beam_selector *selector, const struct beams *beams, double time,
                           double ahead, double step);
 
-/* Scores the beams whose time has come. `most` is the power that each of the frame's subbands could
- * get, and `has_skill` says that the forecast's margin needs no proof. */
+/* Scores the trials that are due. `most` is the greatest power that each of the frame's subbands
+ * could get. With `has_skill`, the forecast is selected without a significance test. */
 void beam_selector_update(struct beam_selector *selector, const struct cfloat *frame,
                           const float *most, double time, bool has_skill);
 

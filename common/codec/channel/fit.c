@@ -6,7 +6,7 @@
 #define TURN_STEPS   (1U << 30)
 #define LEAST_CURVE  1e-3 /* under which the frame has one subcarrier, and no delay to find */
 
-/* Of the matches, turned back by a slope, and weighted by 1, n and n^2. */
+/* Sums of the matches, with a slope removed, weighted by 1, n and n^2. */
 struct sums {
     struct phasor of[3];
 };

@@ -13,8 +13,8 @@ struct offset {
 struct fit {
     struct offset offset;
     float coherence;        /* at that offset, from 0 to 1 */
-    struct phasor unfitted; /* the coherence with its phase, at the offset that was in use */
-    double reference_level; /* the root of its mean power */
+    struct phasor unfitted; /* the complex coherence at the offset that was in use */
+    double reference_level; /* the reference's root mean square */
 };
 
 struct fitter {

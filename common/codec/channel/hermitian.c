@@ -46,7 +46,7 @@ LANEWISE struct cfloat match(const struct hermitian *matrix, size_t first, const
     return cfloats_total(sums);
 }
 
-/* Adds the outer products of so many vectors in `work`. */
+/* Adds the outer products of the first `count` vectors in `work`. */
 LANEWISE void add_batch(const struct hermitian *matrix, size_t count)
 {
     const size_t width = matrix->width;

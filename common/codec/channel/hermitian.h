@@ -17,7 +17,7 @@ struct hermitian {
 
 void hermitian_init(struct hermitian *matrix, size_t most_order, struct pool *pool);
 
-/* So many vectors of `order` entries each, in an array. */
+/* `count` vectors of `order` entries each, in an array. */
 struct outer_products {
     const struct cfloat *entries;
     size_t count, order;

@@ -5,12 +5,12 @@
 
 #define MAX_AGE 1000
 
-/* A filter remembers about so many numbers, within these limits on the samples. */
+/* A filter's memory is MEMORY_NUMBERS / width samples, within these limits. */
 #define MEMORY_NUMBERS 256
 #define LEAST_MEMORY   33
 #define MOST_MEMORY    100
 
-#define SHRINKAGE 0.4F /* a k is halved whose energy is this many times its variance */
+#define SHRINKAGE 0.4F /* k is halved where |k|^2 is this many times its variance */
 
 /* The oscillator's loop. */
 #define SHIFT_GAIN    0.1F
@@ -18,8 +18,8 @@
 #define DRIFT_KEPT    0.999F
 #define LEAST_CURVE   50   /* slows the loop where the spectrum has no sharp lines */
 #define MOST_SHIFT    0.1F /* radians a sample */
-#define STARTUP_BOOST 3    /* it is this much faster at first, */
-#define STARTUP_AGE   40   /* and half as much at this age */
+#define STARTUP_BOOST 3    /* at first, DRIFT_GAIN is multiplied by 1 + this */
+#define STARTUP_AGE   40   /* the age at which the boost has halved */
 
 #define EDGE_COSINE   (-0.1F) /* of just over a quarter of a turn */
 #define FRACTION_BITS 5       /* of a step, to which a lead turns the phase */
@@ -68,7 +68,7 @@ void lattice_copy(struct lattice *to, const struct lattice *from)
     to->innovation = memcpy(own.innovation, from->innovation, own.width * sizeof *own.innovation);
 }
 
-/* Only these hold anything. */
+/* The later stages have had no sample yet. */
 static size_t stages_in_use(const struct lattice *lattice)
 {
     return lattice->age < lattice->order ? lattice->age : lattice->order;
@@ -135,8 +135,8 @@ LANEWISE void adapt(const struct lattice *lattice, size_t m, float kept,
         cfloats_snapped(cfloats_scaled(k, strength / (strength + SHRINKAGE * variance)));
 }
 
-/* Takes the sample in `innovation` through the stages. Turning the ring makes each old backward
- * error the place of the next stage's new one. */
+/* Takes the sample in `innovation` through the stages. The ring is rotated first, so that each
+ * stage's new backward error overwrites the previous stage's old one. */
 LANEWISE void filter(struct lattice *lattice, float kept, struct shift_evidence *evidence)
 {
     struct cfloats *forward = lattice->innovation;
@@ -256,7 +256,8 @@ LANEWISE struct cfloats part_of_turn(struct cfloats turn, float fraction)
     return part;
 }
 
-/* Between two steps it draws a line, as seen from the middle of the spectrum. */
+/* A lead with a fraction is interpolated linearly between two steps, with the mean Doppler shift
+ * taken out. */
 VECTORIZED void lattice_forecast(const struct lattice *lattice, double lead, float noise,
                                  struct cfloats *sample)
 {
@@ -296,7 +297,8 @@ VECTORIZED void lattice_forecast(const struct lattice *lattice, double lead, flo
 }
 
 /* The spectrum is error / |A|^2, where A is the filter's response, and noise cannot be above its
- * lowest point. For that stand three frequencies away from its middle. */
+ * minimum. That is estimated at a quarter, a half and three quarters of a turn from the mean
+ * Doppler shift. */
 VECTORIZED float lattice_noise_bound(const struct lattice *lattice)
 {
     struct cfloats turn = cfloats_unit(lattice->stages[0].reflection);

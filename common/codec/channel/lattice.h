@@ -27,8 +27,8 @@ struct lattice {
     struct cfloats *backward;
     size_t first;
 
-    struct cfloats *innovation; /* what the filter did not foresee of the last sample */
-    floats power, error;        /* running means, for one number, of the samples and of that */
+    struct cfloats *innovation; /* the prediction error of the last sample */
+    floats power, error;        /* mean energy per number, of the samples and of the innovations */
 };
 
 void lattice_init(struct lattice *lattice, size_t order, size_t width, struct pool *pool);
@@ -40,15 +40,15 @@ void lattice_learn(struct lattice *lattice, const struct cfloats *sample);
 /* Steps over a sample that is missing. */
 void lattice_coast(struct lattice *lattice);
 
-/* The sample `lead` steps after the last. Under one step, it matters how much of that one's power
- * is `noise`. */
+/* Predicts the sample `lead` steps after the last. `noise` is the last sample's noise power, which
+ * is removed only if the lead is under one step. */
 void lattice_forecast(const struct lattice *lattice, double lead, float noise,
                       struct cfloats *sample);
 
 /* The power of the lanes whose Doppler shift is over a quarter of a turn a step. */
 float lattice_power_at_edge(const struct lattice *lattice);
 
-/* The most white noise that the samples can hold, as a mean in which quiet lanes count most. */
+/* An upper bound on the samples' white noise power, as a harmonic mean over the lanes. */
 float lattice_noise_bound(const struct lattice *lattice);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "channel/rows.h"
 
-/* Of all that each of a subband's layers was learned from. It begins as zeros. */
+/* Each layer's eigenvalue in the running covariance of one subband. It begins as zeros. */
 struct long_term {
     float weights[NTCQ_MAX_LAYERS];
 };

@@ -14,8 +14,8 @@ struct matrix_shape {
 
 struct matrix_shape matrix_shape_of(const struct ntcq_matrix_settings *settings);
 
-/* Gives a subband's unit layers the energies that the public functions promise, from the power that
- * each gives to all its rows. `scaled` may be `layers`. */
+/* Scales a subband's unit-norm layers to an energy of `powers` over the number of rows. `scaled`
+ * may be `layers`. */
 void matrix_scale_layers(const struct matrix_shape *shape, size_t subband,
                          const struct cfloat *layers, const double *powers, struct cfloat *scaled);
 

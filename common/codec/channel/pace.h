@@ -1,4 +1,4 @@
-/* Places estimates on the even grid of time that the filters step along. */
+/* Maps the times of estimates to the filters' evenly spaced steps. */
 #ifndef NTCQ_CHANNEL_PACE_H
 #define NTCQ_CHANNEL_PACE_H
 

@@ -5,13 +5,14 @@
 #define DIRECTION_MEMORY 128 /* frames */
 #define FIRST_ROUNDS     3   /* of the power method */
 
-/* The banks are this many, and one more for so many blocks. */
+/* There are LEAST_BANKS banks, and one more for every BLOCKS_PER_BANK blocks. */
 #define LEAST_BANKS     8
 #define BLOCKS_PER_BANK 4
 #define MOST_IN_BLOCK   6
-#define FILLING_FRAMES  8 /* in which all come into use */
+#define FILLING_FRAMES  8 /* about this many frames bring all banks into use */
 
-/* What is left gets filters as long as this many products a frame allow, and at least this long. */
+/* The residual filters' order is what REST_WORK products a frame allow, and at least
+ * LEAST_REST_ORDER. */
 #define REST_WORK        4096
 #define LEAST_REST_ORDER 4
 
@@ -19,7 +20,7 @@
 struct path_bank {
     struct path_bank *weaker;  /* the next in its block */
     struct cfloats *direction; /* of unit norm, over a subarray */
-    floats weight;             /* of all that the direction was learned from */
+    floats weight;             /* the direction's eigenvalue in the running covariance */
     struct lattice lattice;
 };
 
@@ -34,8 +35,8 @@ static size_t least_of(size_t a, size_t b)
     return a < b ? a : b;
 }
 
-/* Beyond half of its dimensions a tap has no directions worth the name, and with few streams weak
- * paths cost more in learning than they gain. */
+/* A tap gets at most half as many directions as a subarray has elements. With few streams it gets
+ * fewer, since weak paths are then learned too poorly to help. */
 static size_t most_banks_in_block(const struct paths *paths)
 {
     return least_of(paths->subarrays.size / 2, least_of(2 + paths->stream_count, MOST_IN_BLOCK));
@@ -241,7 +242,7 @@ static struct path_bank *reclaim(struct paths *paths, float power)
     return bank;
 }
 
-/* Gives one more bank to the block in which most is left, if there is one to be had. */
+/* Gives the block with the most residual power a free bank, or else a weaker one from any block. */
 static void share_out_bank(struct paths *paths)
 {
     struct tap_block *neediest = NULL;
@@ -299,7 +300,7 @@ float paths_power_at_edge(const struct paths *paths)
     return power;
 }
 
-/* Noise is alike at every tap, so the quietest shows it best. */
+/* Noise has the same power at every tap, so the lowest bound is the best estimate. */
 static float find_noise(const struct paths *paths)
 {
     const float size = (float)paths->subarrays.size;

@@ -6,11 +6,11 @@
 
 #define RANDOM_SHARE 0.75F /* of what two frames have in common */
 
-/* Of worth(), for a fit to be used: as a running mean, or in one frame. */
+/* A fit is used if worth() is over the first as a running mean, or over the second in one frame. */
 #define LEAST_JITTER 0.15F
 #define LEAST_JUMP   0.35F
 
-/* Or the small errors of a fit to clean frames would pass for jitter. */
+/* Added to the residue, so that small fitting errors on clean frames are not taken for jitter. */
 #define LEAST_RESIDUE 0.01F
 
 #define MOST_LEVEL 300.0 /* or its inverse, beyond which a frame is brought back to 1 */
@@ -27,14 +27,15 @@ static double offset_move(struct fit fit, struct phasor step)
     return fit.coherence * (fit.coherence - phasor_match(step, fit.unfitted).re);
 }
 
-/* A move, over what the fit leaves unexplained. It counts less for a poor fit, and at most 1. */
+/* The ratio of a correction's energy to the fit's residue, weighted by the fit's quality, and at
+ * most 1. */
 static double worth(double move, struct fit fit)
 {
     return fmin(move * (1 - fit_residue(fit)) / (fit_residue(fit) + LEAST_RESIDUE), 1);
 }
 
-/* This shows from one frame to the next, before there is a forecast. A phase that steps alike each
- * time is a Doppler shift, and does not count. */
+/* Compares consecutive frames, so it works before there is a forecast. A constant phase step is a
+ * Doppler shift, and does not count as random. */
 static bool is_phase_random(struct phase_lock *lock, struct fit to_last)
 {
     if (lock->fit_count > 0) {
@@ -58,8 +59,8 @@ static void follow_offset(struct phase_lock *lock, struct fit fit, struct fit to
         lock->offset = fit.offset;
 }
 
-/* The frame gets the level at which the reference is a part of it, as far as the fit can be
- * trusted. The rest of the way it is drawn to 1, so that the level cannot wander off. */
+/* Scales the frame so that its part along the reference has the reference's level. The poorer the
+ * fit, the nearer to 1 the frame's level is set instead, so that it cannot drift. */
 static void follow_gain(struct phase_lock *lock, struct fit fit, double level)
 {
     const double explained = 1 - fit_residue(fit);

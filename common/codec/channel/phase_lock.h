@@ -12,12 +12,12 @@ struct phase_lock {
     double gain;
     unsigned fit_count; /* up to a limit */
 
-    /* Running means of the share of a frame that is in the one before it, and of the part of that
-     * which a steady step of phase leaves out. */
+    /* Running means of the share of a frame that the one before it explains, and of the part of
+     * that share which a constant phase step does not explain. */
     float shared, scattered;
     struct phasor phase_step;
 
-    /* Running means of what a fit would take out over what it leaves; and the last one's errors. */
+    /* Running means of worth() for the offset and the gain, and then the last frame's errors. */
     float offset_jitter, gain_jitter;
     struct phasor phase_error;
     double gain_error;

@@ -1,4 +1,4 @@
-/* Sets a subband's rows against a beam. */
+/* Inner products of a subband's rows with a beam. */
 #include "channel/rows.h"
 
 #include "numeric/pairs.h"

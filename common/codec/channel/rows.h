@@ -20,7 +20,7 @@ static inline struct rows rows_of(const struct matrix_shape *shape, const struct
 /* The sum of |h^H beam|^2 over the rows h. */
 float rows_power(struct rows rows, const struct cfloat *beam);
 
-/* The same power, after it has turned the beam into phase with the row that gets most. */
+/* Turns the beam into phase with the row that gets most power, and returns rows_power(). */
 float rows_align(struct rows rows, struct cfloat *beam);
 
 /* Adds to `sum` the rows' covariance times the beam, times `weight`. */
@@ -29,7 +29,7 @@ void rows_gather(struct rows rows, const struct cfloat *beam, float weight, stru
 /* sum += factor row */
 void rows_add(struct cfloat *sum, struct cfloat factor, const struct cfloat *row, size_t length);
 
-/* Takes so many orthonormal vectors out of x, and gives it unit norm. Fails if nothing is left. */
+/* Projects `count` orthonormal vectors out of x, and normalizes it. Fails if nothing is left. */
 bool orthonormalize(struct cfloat *x, const struct cfloat *earlier, size_t count, size_t length);
 
 #endif

@@ -21,7 +21,7 @@ void tap_grid_init(struct tap_grid *grid, size_t subcarrier_count, struct pool *
 void taps_from_subcarriers(const struct tap_grid *grid, const struct cfloat *frame, size_t width,
                            struct cfloats *taps);
 
-/* The inverse. It spoils the taps. */
+/* The inverse. It overwrites the taps. */
 void taps_to_subcarriers(const struct tap_grid *grid, struct cfloats *taps, size_t width,
                          struct cfloat *frame);
 

@@ -1,4 +1,4 @@
-/* Sets each frame against its forecast, and from that decides how it is learned. */
+/* Compares each frame with its forecast, and decides whether to learn it, skip it or restart. */
 #include "channel/tracker.h"
 
 #define MOST_COASTING 32 /* steps, after which the channel is learned anew */
@@ -10,25 +10,26 @@
 
 #define SKILL_RATIO 0.9F /* by which one residue is clearly less than another */
 
-/* A frame is a surprise if it has under this share of the coherence that its forecast claims. */
+/* A frame is a surprise if its coherence is under this share of what is_surprise() expects. */
 #define SURPRISE_SHARE 0.45
 #define LEAST_CLAIM    0.5
-#define SURPRISE_RUN   3 /* which shows a new scene */
+#define SURPRISE_RUN   3 /* surprises in a row that restart the learning */
 
-/* Forecasts that miss so many times what they used to, and so much more, were learned on a channel
- * that has gone, as when a user sets off. They would unlearn it only slowly. */
+/* Learning restarts if the forecast's residue exceeds DECLINE_RATIO times its recent minimum plus
+ * DECLINE_SHARE, as when a user starts to move. The filters would adapt only slowly. */
 #define DECLINE_RATIO 3
 #define DECLINE_SHARE 0.07F
 #define LEAST_KEPT    0.999F
 
-#define MOST_DROP_RATE 0.2F /* beyond which it is the user who has sped up */
+#define MOST_DROP_RATE 0.2F /* a higher rate is put down to a faster user */
 #define SLOW_SHARE     0.8F /* of the coherence that a still channel would have */
 
 /* Doppler shifts of over half a turn a step look like smaller ones. A user who is that fast nearly
  * always has at least this share of the power at shifts that look like over a quarter of a turn. */
 #define EDGE_SHARE 0.003
 
-/* A forecast serves as the reference if it has these shares of the last frame's. */
+/* The forecast is the reference if its coherence and level are over these shares of the last
+ * frame's. */
 #define LEAST_COHERENCE 0.7F
 #define LEAST_LEVEL     0.1
 
@@ -86,7 +87,7 @@ static bool is_trusted(const struct tracker *tracker)
     return tracker->age >= TRUSTED_AGE && tracker->forecast_residue < TRUSTED_SHARE;
 }
 
-/* The means of small frames are rough, and must differ by more. */
+/* The running means are noisier for small frames, so those need a wider margin. */
 bool tracker_has_skill(const struct tracker *tracker)
 {
     const float chance = 2 / sqrtf((float)(tracker->size * tracker->age));
@@ -133,7 +134,8 @@ static struct fit fit_to_forecast(struct tracker *tracker, const struct cfloat *
     return later;
 }
 
-/* A forecast is as strong as the part of the frame that it claims to know. */
+/* The expected coherence is the forecast's level over the last frame's, since a forecast shrinks
+ * where the channel is unpredictable. */
 static bool is_surprise(const struct tracker *tracker, struct fit to_forecast, struct fit to_last)
 {
     const double claim = fmin(to_forecast.reference_level / to_last.reference_level, 1);
@@ -153,7 +155,8 @@ static void note_fits(struct tracker *tracker, struct fit to_forecast, struct fi
             tracker->least_forecast_residue / LEAST_KEPT + LEAST_ENERGY, tracker->forecast_residue);
 }
 
-/* Filters that have seen only jitter foresee nothing, and then the last frame leads. */
+/* Filters that have learned only jitter predict almost zero. The last frame is then the
+ * reference. */
 static struct fit choose_fit(struct fit to_forecast, struct fit to_last)
 {
     return to_forecast.coherence > LEAST_COHERENCE * to_last.coherence &&
@@ -162,7 +165,8 @@ static struct fit choose_fit(struct fit to_forecast, struct fit to_last)
                : to_last;
 }
 
-/* Learns `last`. If it came between two steps, it is moved to one as its forecast moves. */
+/* Learns `last`. A frame that came between two steps is moved to the nearer one, by adding the
+ * change in the forecast between the two times. */
 static void learn(struct tracker *tracker, double time)
 {
     const double steps = pace_steps_to(&tracker->pace, time);
@@ -190,7 +194,7 @@ enum tracking tracker_follow(struct tracker *tracker, const struct cfloat *frame
     if (tracker->age == 0 || has_new_pace || steps > MOST_COASTING)
         return start(tracker, frame, level, time);
     if (steps < 0.5)
-        return TRACKING_STEADY; /* its step has been taken */
+        return TRACKING_STEADY; /* this step already has a frame */
 
     const struct fit to_forecast = fit_to_forecast(tracker, frame, time);
     const struct fit to_last = fit_to(tracker, frame, tracker->last);

@@ -1,4 +1,5 @@
-/* Follows a channel through its estimates, whenever they came and whatever the radio did. */
+/* Tracks a channel from estimates that may come at uneven times, with errors of phase, timing and
+ * gain. */
 #ifndef NTCQ_CHANNEL_TRACKER_H
 #define NTCQ_CHANNEL_TRACKER_H
 
@@ -18,19 +19,19 @@ struct tracker {
     unsigned age;            /* frames learned, up to a limit */
     unsigned surprise_count; /* in a row */
 
-    /* Running means of the share of a frame that was not in its forecast, and not in the last. */
+    /* Running means of fit_residue(), against the forecast and against the last frame. */
     float forecast_residue, last_residue;
-    float least_forecast_residue; /* of late */
+    float least_forecast_residue; /* its recent minimum */
     float drop_rate;              /* of frames that a source was taken to have dropped */
 };
 
 enum tracking {
     TRACKING_STEADY,
     TRACKING_SURPRISED, /* by a frame that is left out, as it may be a glitch */
-    TRACKING_ANEW,      /* the scene has changed, or was lost sight of */
+    TRACKING_ANEW,      /* learning has restarted, as after a change of scene or a long gap */
 };
 
-/* It must then stay where it is. */
+/* The tracker points into itself, so it must not be moved afterward. */
 void tracker_init(struct tracker *tracker, const struct matrix_shape *shape,
                   struct subarrays subarrays, struct pool *pool);
 void tracker_reset(struct tracker *tracker);
@@ -43,7 +44,7 @@ enum tracking tracker_follow(struct tracker *tracker, const struct cfloat *frame
 /* The channel at this time, but for a gain, a phase and a delay. It lasts until the next call. */
 const struct cfloat *tracker_forecast(struct tracker *tracker, double time);
 
-/* Whether the past says clearly more of a frame than the last frame alone does. */
+/* Whether the forecast predicts a frame clearly better than the last frame does. */
 bool tracker_has_skill(const struct tracker *tracker);
 
 /* Whether frames may be too far apart to tell what lies between them. */

@@ -14,10 +14,10 @@ struct ntcq_decoder {
     float strengths[NTCQ_MAX_LAYERS];
     const ntcq_decoder *lender; /* for one layer among several, the first; otherwise NULL */
 
-    /* It lies outside the mode's own memory, and several layers' lie between each other. */
+    /* The caller owns this buffer. Layers are interleaved by subband. */
     float *beam;
     size_t beam_stride;   /* in floats, from one subband to the next */
-    float *fingerprinted; /* the beam, or the vector of its shape that it follows from */
+    float *fingerprinted; /* what is hashed: the beam, or the whitened beam */
 };
 
 /* The first member of each mode's encoder. */
@@ -42,7 +42,7 @@ struct decoder_methods {
     /* Only in a mode with a budget, for one layer among several: the next report's length. */
     void (*set_budget)(ntcq_decoder *decoder, size_t budget);
 
-    /* Only where that is not its beam: what a subband's next report builds on, at any norm. */
+    /* What a subband's next report builds on, at any norm. Left NULL where that is the beam. */
     const float *(*last)(const ntcq_decoder *decoder, size_t subband);
 };
 

@@ -1,10 +1,11 @@
-/* Decodes the layers in turn, and takes out of each what those before it have. Every operation here
- * is part of the format. */
+/* Decodes the layers in turn, and makes each orthogonal to those before it. Every operation here is
+ * part of the format. */
 #include "layers/layers.h"
 #include "numeric/numbers.h"
 
-/* Of a layer's unit energy. Under the first it is replaced, and under the second the rounding of
- * what was taken out would matter, and is taken out too. */
+/* The energy that is left of a unit-norm layer once the earlier ones are projected out. Under
+ * LEAST_LEFT the layer is replaced. Under LITTLE_LEFT it is projected again, to remove rounding
+ * errors. */
 #define LEAST_LEFT  FORMAT(0.01)
 #define LITTLE_LEFT FORMAT(0.25)
 
@@ -56,8 +57,8 @@ static void copy(ntcq_decoder *to, const ntcq_decoder *from)
                                 ((const struct layered_decoder *)from)->layers[i]);
 }
 
-/* Where reports show whether they stand alone, it forgets its state too. A report whose other
- * layers stand alone then leaves the same state, whatever came before it. */
+/* Zeroes a layer's beam. In a self-marking mode it also resets the layer's state, so that a report
+ * whose other layers stand alone leaves the same state, whatever came before it. */
 static void make_empty(ntcq_decoder *layer)
 {
     for (size_t subband = 0; subband < layer->settings.subband_count; subband++)

@@ -7,7 +7,7 @@
 
 struct layered_encoder {
     struct ntcq_encoder base;
-    ntcq_encoder *own;       /* of one layer, which serves each layer's decoder in turn */
+    ntcq_encoder *own;       /* a one-layer encoder, used for each layer in turn */
     struct cfloat *estimate; /* with each subband at unit norm, and its layers in order */
     struct cfloat *target;   /* of one layer */
     uint8_t *report;         /* likewise */

@@ -1,4 +1,4 @@
-/* The settings of several layers, in terms of one. */
+/* Derives one layer's settings from those of several, and checks them. */
 #include "layers/layers.h"
 
 static size_t head_bits(const struct ntcq_settings *settings)

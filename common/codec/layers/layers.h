@@ -20,8 +20,8 @@ const char *layered_check(const struct ntcq_settings *settings);
 size_t layered_max_report_bits(const struct ntcq_settings *settings);
 struct ntcq_settings layer_settings(const struct ntcq_settings *settings);
 
-/* The steps of a report, which the encoder takes too. The first returns the length of a report that
- * has a budget, and otherwise 0. The second follows each layer's own decoder. */
+/* Decoding steps that the encoder shares. layered_begin() returns the report's length if the mode
+ * has a budget, and otherwise 0. Call layered_take() after each layer is decoded. */
 size_t layered_begin(struct layered_decoder *decoder, const struct strengths *strengths);
 void layered_take(struct layered_decoder *decoder, size_t layer);
 

@@ -12,8 +12,8 @@ static const float drop_sizes[EMPTY] = FORMAT_TABLE(0, 0.4F, 0.8F, 1.2F, 1.6F, 2
 
 #define LEAST_SHARE 1e-4 /* of the first layer's energy, under which a layer is empty */
 
-/* A layer that is twice as strong gets so many more bits for each coefficient that is worth any.
- * While bits are few, there is one such coefficient for so many of them. */
+/* A layer that is twice as strong gets BITS_PER_OCTAVE more bits for each significant coefficient.
+ * At low rates, one coefficient is significant for every BITS_PER_COEFFICIENT bits. */
 #define BITS_PER_OCTAVE      FORMAT(0.6)
 #define BITS_PER_COEFFICIENT FORMAT(4.)
 
@@ -69,7 +69,8 @@ struct strengths strengths_of(const struct drops *drops)
     return strengths;
 }
 
-/* Reverse water-filling, from the weakest layer up. Each leaves the stronger ones their least. */
+/* Reverse water-filling, from the weakest layer up. Each leaves at least `least` bits for every
+ * stronger one. */
 void strengths_share_bits(const struct strengths *strengths, size_t bit_count, size_t weight_count,
                           size_t least, size_t most, size_t budgets[NTCQ_MAX_LAYERS])
 {

@@ -23,7 +23,7 @@ static inline size_t drops_bit_count(size_t layer_count)
     return (layer_count - 1) * DROP_BITS;
 }
 
-/* The nearest to these energies, of which the first is not 0. */
+/* The drops that best match these energies. The first energy must not be 0. */
 struct drops drops_choose(const double *energies, size_t layer_count);
 
 /* The bytes must be zero there. */
@@ -32,8 +32,8 @@ struct drops drops_read(const uint8_t *bytes, size_t position, size_t layer_coun
 
 struct strengths strengths_of(const struct drops *drops);
 
-/* Shares out so many bits among the layers that are not empty. Each has `weight_count` weights, and
- * gets from `least` to `most` bits. Only `most` can leave bits over. */
+/* Shares `bit_count` bits among the layers that are not empty. Each has `weight_count` weights, and
+ * gets from `least` to `most` bits. Bits are left over only if a layer reaches `most`. */
 void strengths_share_bits(const struct strengths *strengths, size_t bit_count, size_t weight_count,
                           size_t least, size_t most, size_t budgets[NTCQ_MAX_LAYERS]);
 

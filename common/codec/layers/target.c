@@ -3,14 +3,14 @@
  * chosen to make it easy to code. */
 #include "layers/target.h"
 
-/* The last beam is followed if it has so much outside the earlier layers, and so much of that is in
- * the target. */
+/* follow_last() acts only if this share of the last beam's energy lies outside the earlier layers,
+ * and that part's squared correlation with the target's is over LEAST_MATCH. */
 #define LEAST_OUTSIDE 0.1F
 #define LEAST_MATCH   0.2F
 
 #define ALIGNING_ROUNDS 2
 
-/* One subband of a turn. */
+/* One subband of a struct layer_turn. */
 struct subband {
     size_t length, layer_count, layer;
     const struct cfloat *given, *decoded;
@@ -71,8 +71,9 @@ VECTORIZED static void aim(const struct subband *subband, struct cfloat *target)
     vector_direction(&target->re, &sum->re, energy > 0 ? energy : 1, length);
 }
 
-/* Moves the free part toward the last beam's, so that no bits go to a change that the decoder takes
- * out. It goes less of the way as that beam sinks into the earlier layers. */
+/* Moves the target's part along the earlier layers toward the last beam's, so that no bits go to a
+ * change that the decoder removes. The step shrinks with the last beam's energy outside those
+ * layers. */
 VECTORIZED static void follow_last(const struct subband *subband, const ntcq_decoder *own,
                                    size_t index, struct cfloat *target)
 {

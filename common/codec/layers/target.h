@@ -5,7 +5,7 @@
 #include "mode.h"
 #include "numeric/numbers.h"
 
-/* What is known when a layer's turn comes. The first two have the frame's shape. */
+/* The inputs for choosing one layer's target. `given` and `decoded` have the frame's shape. */
 struct layer_turn {
     struct frame_shape shape;
     size_t layer;

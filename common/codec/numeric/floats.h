@@ -29,7 +29,7 @@ typedef int32_t ints __attribute__((vector_size(LANES * sizeof(int32_t))));
 #define floats_pick(a, b, ...) __builtin_shuffle(a, b, (ints){__VA_ARGS__})
 #endif
 
-/* The first place from this one on that suits such an array. */
+/* Rounds an address up to the alignment of ALIGNED. */
 static inline void *vector_boundary(void *place)
 {
     return (uint8_t *)place + -(uintptr_t)place % sizeof(floats);
@@ -148,7 +148,7 @@ LANEWISE ints ints_of(floats a)
     return __builtin_convertvector(a, ints);
 }
 
-/* log2(a) to within 0.01. A float's bits give it, but for a bow between the powers of 2. */
+/* log2(a) to within 0.01: the float's bits, with a quadratic correction between powers of 2. */
 LANEWISE floats floats_log(floats a)
 {
     const floats fraction = floats_of((ints)a & 0x7fffff) * 0x1p-23F;

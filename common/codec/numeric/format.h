@@ -1,8 +1,7 @@
 /* Marks the constants that a report's meaning depends on.
  *
- * To change one would make stored files and older peers decode to other beams. tests/vectors holds
- * each of them to its value, and tests/mutate.sh shows that it does.
- */
+ * Changing one would make stored files and older peers decode to other beams. A test vector in
+ * tests/vectors fails if any of them changes, which tests/mutate.sh checks. */
 #ifndef NTCQ_NUMERIC_FORMAT_H
 #define NTCQ_NUMERIC_FORMAT_H
 

@@ -14,7 +14,7 @@
 
 #define SNAP_OFFSET FORMAT(0x1p-7F)
 
-/* Between two vectors, for one to be turned toward the other. */
+/* turn_toward() leaves x alone unless the magnitude of the inner product is over this. */
 #define LEAST_OVERLAP FORMAT(1e-9F)
 
 /* No report can name a vector this weak, so it is no part of the format. */
@@ -167,7 +167,7 @@ static inline double binary_log(double x)
 static inline double binary_power(double x)
 {
     static const double factorials[] = FORMAT_TABLE(2., 6., 24., 120.);
-    const int whole = (int)(x + 64.5) - 64; /* the nearest, by a cut that is above zero */
+    const int whole = (int)(x + 64.5) - 64; /* rounds to nearest; the cast sees a positive number */
     const double t = LOG_OF_2 * (x - whole);
     const double tail = 1 / factorials[1] + t * (1 / factorials[2] + t * (1 / factorials[3]));
     const uint64_t bits = (uint64_t)(whole + 1023) << 52;

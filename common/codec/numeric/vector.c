@@ -1,5 +1,5 @@
-/* Arithmetic on complex vectors. Sums run in several strands, which compilers can vectorize
- * without the licence to reorder that would break the agreement between the two ends. */
+/* Arithmetic on complex vectors. Each sum is kept as several partial sums ("strands"), so compilers
+ * can vectorize it without reordering, which would make the two ends disagree. */
 #include "numeric/vector.h"
 
 #include <float.h>

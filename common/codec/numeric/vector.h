@@ -79,7 +79,7 @@ void vector_direction(float *restrict out, const float *x, double energy, size_t
 void vector_mix(float *restrict out, float a, const float *x, struct phasor b, const float *y,
                 size_t count);
 
-/* Of the bits of x, with -0 taken for 0. */
+/* A hash of the bits of x, with -0 taken for 0. */
 uint64_t vector_hash(const float *x, size_t count);
 
 #endif

@@ -7,8 +7,9 @@
 
 #include "paper/eigen.h"
 
-/* As a share of the mean eigenvalue. Whitening by less would blow up whatever the matrix failed to
- * foresee. An eigenvalue under minus this is no rounding error. */
+/* As a share of the mean eigenvalue. Whitening by a smaller eigenvalue would greatly amplify any
+ * part of the channel along its vector. A matrix with an eigenvalue under minus this is
+ * rejected. */
 #define EIGENVALUE_FLOOR FORMAT(0.01)
 
 #define ASYMMETRY 1e-4 /* that is put down to rounding, as a share of the largest entry */

@@ -6,15 +6,15 @@
 #include "numeric/vector.h"
 #include "paper/report.h"
 
-/* With a covariance, reports describe the whitened channel. The state is the beam for that, and
- * the real beam follows from it. Without one, the two are the same array. */
+/* With a covariance, reports describe the whitened channel: `state` is the whitened beam, and the
+ * real beam is computed from it. Without one, the two are the same array. */
 struct paper_decoder {
     struct ntcq_decoder base;
     struct report_layout layout;
     bool has_beam;
     float *state; /* subband after subband */
     size_t state_stride;
-    struct phasor turns[]; /* one for each value of a report's turn; any array comes after */
+    struct phasor turns[]; /* one for each phase; any whitened state follows */
 };
 
 extern const struct decoder_methods paper_decoder_methods;

@@ -8,7 +8,7 @@
 #include "paper/decode.h"
 #include "trellis/kernel.h"
 
-/* Below this energy, single precision leaves a vector no direction to speak of. */
+/* Below this energy, a vector's direction is mostly rounding error. */
 #define NEGLIGIBLE 1e-10
 
 /* A report under consideration. */
@@ -132,8 +132,8 @@ static void propose_chained(struct paper_encoder *encoder, size_t count)
     choose_step(encoder, h_f, count);
 }
 
-/* A subband of zeros, such as a guard band, is served as well by any beam. It aims at the one that
- * it has, or at equal weights. */
+/* Any beam serves a subband of zeros, such as a guard band. Its target is its current beam, or
+ * equal weights if it has none. */
 static void find_direction(struct paper_encoder *encoder, const float *parts, double energy,
                            size_t count)
 {

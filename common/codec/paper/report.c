@@ -88,7 +88,8 @@ void report_pack(const struct report_layout *layout, const struct report *report
     put_bits(&writer, 0, (8 - writer.held) % 8);
 }
 
-/* Where a path ends, which its last inputs alone decide. A very short path goes round again. */
+/* The state that a path ends in, which depends only on its last inputs. A path shorter than
+ * TAIL_LENGTH is repeated. */
 static unsigned tail_state(const struct path *path, size_t count, unsigned state_count)
 {
     const unsigned shift =

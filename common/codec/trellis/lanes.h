@@ -16,7 +16,8 @@ typedef int16_t shorts __attribute__((vector_size(VECTOR_BYTES)));
 
 #define LANE_COUNT (sizeof(lanes) / sizeof(int32_t))
 
-/* Unrolled and inlined for a constant code, tables and small arrays dissolve into registers. */
+/* When loops are unrolled and inlined for a constant code, tables and small arrays stay in
+ * registers. */
 #define INLINE static inline __attribute__((always_inline))
 
 INLINE lanes lanes_min(lanes a, lanes b);

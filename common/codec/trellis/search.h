@@ -25,8 +25,8 @@
 #define UNREACHABLE    (-5 * RUN_NORM)
 
 /* The constellations of MAX_LANES trials. Only the first half of the points is kept: the opposite
- * of a point has minus its correlation, and the same energy. Beside each point, in the odd state's
- * slot, is the one that that state has in its place. */
+ * of a point has minus its correlation, and the same energy. For point p, the odd state's slot
+ * holds point p ^ odd_label. */
 struct trial_group {
     _Alignas(64) int16_t re[MAX_POINTS / 2][SLOT_COUNT];
     int16_t im[MAX_POINTS / 2][SLOT_COUNT];
@@ -35,7 +35,8 @@ struct trial_group {
     int32_t end_states[MAX_LANES]; /* that a path must end in, or ANY_STATE */
 };
 
-/* Four trials' even states, then their odd ones, and so on: every CPU can move those fours. */
+/* Slots hold four trials' even states, then their odd ones, and so on. Every supported CPU can
+ * shuffle such groups of four. */
 static inline size_t trial_slot(size_t trial, size_t is_odd)
 {
     return trial % MAX_LANES / 4 * 8 + is_odd * 4 + trial % 4;
@@ -78,10 +79,10 @@ search_kernel search_scalar, search_avx2, search_avx512, search_neon;
 /* Evenly spaced, with 1 always among them. */
 double search_scale(unsigned index, unsigned count);
 
-/* Searches may share one, which keeps it in the cache. NULL if memory is short; free() frees it. */
+/* Scratch memory, which searches may share. NULL if memory is short; free() frees it. */
 void *search_make_scratch(const struct ntcq_settings *settings);
 
-/* Takes the rest from the settings. Free the search even if this fails. */
+/* Call search_free() even if this fails. */
 bool search_init(struct search *search, const struct ntcq_settings *settings,
                  const struct kernel *kernel, unsigned bits, unsigned phase_count, void *scratch);
 void search_free(struct search *search);
@@ -89,7 +90,7 @@ void search_free(struct search *search);
 /* Finds the path for a vector of unit norm. */
 void search_run(struct search *search, const float *direction, struct path *path);
 
-/* The parts of those that depend on the codebook. */
+/* The parts of search_init() and search_run() that depend on the codebook. */
 bool search_lay_out_paper(struct search *search);
 void search_run_paper(struct search *search, const float *direction, struct path *path);
 void search_run_trained(struct search *search, const float *direction, struct path *path);
@@ -111,7 +112,7 @@ static inline int32_t search_score(const struct search *search, size_t trial, un
     int32_t correlation = q15_product(sample.re, group->re[kept][slot]) +
                           q15_product(sample.im, group->im[kept][slot]);
 
-    /* With no penalty, to round before the sign saves the kernels a step. */
+    /* PSK has no energy term. Rounding before the sign is applied saves the kernels a step. */
     if (!code->parallel_bits)
         correlation &= ~(PAIR_COUNT - 1);
     return ((is_kept ? correlation : -correlation) -

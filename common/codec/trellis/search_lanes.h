@@ -18,7 +18,7 @@ struct constellation {
     shorts re[MAX_POINTS / 2], im[MAX_POINTS / 2], penalties[MAX_POINTS / 2];
 };
 
-/* By the label in a pair's even state. Those that no even state has are optimized away. */
+/* Scores are indexed by the label in a pair's even state. The unused ones are optimized away. */
 INLINE void score_labels(const struct code *code, const struct constellation *points,
                          struct fixed sample, shorts scores[MAX_POINTS])
 {
@@ -75,7 +75,7 @@ INLINE void advance(const struct code *code, const shorts *scores, struct pairs 
             code->odd_input ? shorts_highs(odd, even) : shorts_highs(even, odd);
     }
 
-    /* The tags go in as to lanes, for which AVX-512 has one instruction. */
+    /* The tags are set in 32-bit lanes, for which AVX-512 needs only one instruction. */
     UNROLLED
     for (int16_t pair = 0; pair <= TAG_MASK; pair++) {
         survivors->of[pair] = next.of[pair];
@@ -153,7 +153,7 @@ INLINE lanes run_trials(const struct code *code, const struct search *search, si
     return rank_ends(&metrics, taken_off, lanes_load(&group->end_states[first % MAX_LANES]));
 }
 
-/* A path on its way back. The pair is apart from the rest, as only it waits for a load. */
+/* The state of a traceback. `pair` is kept separately, since only it depends on a load. */
 struct tracer {
     const int16_t *stage; /* the trial's slot among the survivors that led here */
     size_t pair, is_odd;
@@ -169,8 +169,8 @@ INLINE uint8_t step_back(const struct code *code, struct tracer *tracer)
     return (uint8_t)(2 * tracer->pair + tracer->is_odd);
 }
 
-/* Each step waits for the last, so the first half is traced meanwhile, from a guess. Survivors
- * soon merge: the true path then mends it only as far as they differ. */
+/* Each step depends on the last, so the first half is traced in parallel, from a guessed state.
+ * Survivors soon merge, so the true path corrects that half only until the two meet. */
 INLINE void trace_back(const struct code *code, const struct pairs *survivors, size_t lane,
                        size_t count, size_t end, uint8_t *restrict states)
 {

@@ -1,4 +1,5 @@
-/* What surrounds a kernel on the paper's codebook: its trials, its samples and its answer. */
+/* The search on the paper's codebook, apart from the kernel: sets up the trials and the samples,
+ * and turns the kernel's states into symbols. */
 #include <math.h>
 #include <stdlib.h>
 

@@ -4,7 +4,7 @@
 
 #include "trellis/search.h"
 
-/* The pinned point is no stage, but how near it lies counts too. */
+/* The pinned point is not a stage of the trellis, but its distance is added to the path's. */
 static void try_pinned(struct trellis *trellis, const float *direction, struct phasor factor,
                        int32_t *nearest)
 {

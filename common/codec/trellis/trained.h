@@ -9,12 +9,13 @@
 #include "ntcq.h"
 #include "numeric/format.h"
 
-#define TRAINED_UNIT FORMAT(48) /* a point's parts count this many to 1 */
+#define TRAINED_UNIT FORMAT(48) /* the table entry that stands for 1 */
 
 typedef int8_t trained_point[2];
 
 /* For 16, 64 and then 256 states, the points of 1 to 6 bits by their branches. None is zero. They
- * are format, and too many for vectors to reach, so a test holds the table to its hash. */
+ * are part of the format. The test vectors cannot cover them all, so a test checks the table's
+ * hash. */
 extern const trained_point trained_table[];
 
 /* Where the points of one rate begin among those of all rates. */

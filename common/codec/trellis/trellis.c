@@ -1,4 +1,5 @@
-/* What surrounds a trellis kernel, and the plain one that the others must match. */
+/* Sets up, runs and traces back the search on a trained codebook. trellis_scalar() is the kernel
+ * that the others must match. */
 #include "trellis/trellis.h"
 
 #include <stdlib.h>
@@ -156,8 +157,9 @@ static inline void run_stages(const struct trellis *trellis, size_t first, size_
         part.kernel(&part);
 }
 
-/* Sets the trial's samples and first metrics, and returns the stage at which the kernel is to
- * begin. That is the second, where only a few of the first one's many branches leave the start. */
+/* Sets the trial's samples and first metrics, and returns the stage at which the kernel begins.
+ * With a fixed start and a first stage of many bits, it computes that stage itself and returns
+ * 1. */
 LANEWISE size_t begin_trial(const struct trellis *trellis, const float *samples,
                             struct phasor factor, int start)
 {
@@ -189,7 +191,7 @@ LANEWISE size_t begin_trial(const struct trellis *trellis, const float *samples,
     return 1;
 }
 
-/* The least of the trial's metrics after so many stages. */
+/* The least of the trial's metrics after `stage_count` stages. */
 LANEWISE int32_t least_after(const struct trellis *trellis, size_t stage_count)
 {
     const int32_t *row = trellis->trial.metrics + stage_count * trellis->state_count;
@@ -223,8 +225,8 @@ VECTORIZED void trellis_try(struct trellis *trellis, const float *samples, struc
     end_trial(trellis, end, nearest);
 }
 
-/* The legs that are left add about what they did in other searches, give or take the root of their
- * number of stages. */
+/* Assumes that the remaining segments add their mean distance in the earlier searches, less a share
+ * of slack / sqrt(stages_left). */
 LANEWISE bool may_be_nearest(const struct pruning *pruning, size_t next_segment, size_t stages_left,
                              int32_t so_far)
 {
@@ -233,8 +235,9 @@ LANEWISE bool may_be_nearest(const struct pruning *pruning, size_t next_segment,
     for (size_t segment = next_segment; segment < SEGMENT_COUNT; segment++)
         expected += pruning->means[segment];
 
-    const float hoped = (float)so_far + expected * (1 - pruning->slack / sqrtf((float)stages_left));
-    return hoped < (float)pruning->nearest && hoped < pruning->bound;
+    const float optimistic =
+        (float)so_far + expected * (1 - pruning->slack / sqrtf((float)stages_left));
+    return optimistic < (float)pruning->nearest && optimistic < pruning->bound;
 }
 
 VECTORIZED void trellis_try_pruned(struct trellis *trellis, const float *samples,

@@ -11,8 +11,8 @@
 
 #define ANY_STATE (-1)
 
-/* Samples and sized points count this many to 1. While neither the samples nor the sizes have a
- * norm over 1.5, a path's distance is under FAR_AWAY. */
+/* Samples and sized points are in fixed point, with TRELLIS_UNIT for 1. While neither the samples
+ * nor the sizes have a norm over 1.5, a path's distance is under FAR_AWAY. */
 #define TRELLIS_UNIT       4096
 #define TRELLIS_POINT_UNIT 8192 /* before a point is sized */
 #define TRELLIS_MAX_NORM   1.5F
@@ -71,12 +71,13 @@ void trellis_try(struct trellis *trellis, const float *samples, struct phasor fa
 
 #define SEGMENT_COUNT 5
 
-/* Many searches of the same stages, from state 0, of which only the nearest is wanted. */
+/* The shared state of several searches of the same stages from state 0, of which only the nearest
+ * is wanted. It lets a search stop early. */
 struct pruning {
-    float slack; /* with a search that lags; at about 1, the nearest is hardly ever lost */
-    float bound; /* a distance that is of no use unless it is beaten */
+    float slack; /* more stops fewer searches; at about 1, the nearest is rarely lost */
+    float bound; /* only a distance under this is of use */
     int32_t nearest;
-    float means[SEGMENT_COUNT], runs[SEGMENT_COUNT]; /* of what each leg of the stages adds */
+    float means[SEGMENT_COUNT], runs[SEGMENT_COUNT]; /* of the distance that each segment adds */
 };
 
 static inline struct pruning pruning_begin(float slack, float bound)

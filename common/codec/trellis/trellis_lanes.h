@@ -73,7 +73,8 @@ INLINE void advance_low_rate(struct form form, struct branches branches, lanes *
     }
 }
 
-/* With many, a block of vectors stays in registers and takes one branch each at a turn. */
+/* With many branches into each state, a block of vectors stays in registers while the loop runs
+ * over the branches. */
 INLINE void advance_high_rate(struct form form, struct branches branches, lanes *restrict after)
 {
     const size_t vector_count = form.state_count / LANE_COUNT;
