@@ -54,10 +54,12 @@ if(NTCQ_HARDEN AND CMAKE_BUILD_TYPE STREQUAL Release
 endif()
 
 add_subdirectory(common/codec)
+add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64)
 if(SKBUILD OR NTCQ_TESTS)
   add_subdirectory(python)
 endif()
 if(NTCQ_CODEC_ONLY)
+  add_subdirectory(common)
   return()
 endif()
 
@@ -89,7 +91,6 @@ endforeach()
 # Otherwise CMake pads the search path with an empty entry, which stands for the current folder.
 set(CMAKE_BUILD_WITH_INSTALL_RPATH ON)
 
-add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64)
 add_subdirectory(proto)
 add_subdirectory(common)
 add_subdirectory(ue_agent)

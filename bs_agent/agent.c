@@ -1,6 +1,7 @@
 /* Serves the link on a socket, and hands its beams to the sinks. */
 #include "agent.h"
 
+#include "base/text.h"
 #include "cli/key_file.h"
 #include "covariances.h"
 #include "decoding.h"
@@ -8,7 +9,6 @@
 #include "metrics.h"
 #include "runtime/clock.h"
 #include "runtime/notify.h"
-#include "runtime/text.h"
 #include "runtime/udp.h"
 
 #define OVERFLOW_PERIOD (100 * MILLISECOND)

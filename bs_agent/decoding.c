@@ -1,8 +1,8 @@
 /* Runs the link's jobs. Only link_job_run() leaves the loop's thread. */
 #include "decoding.h"
 
+#include "base/sizes.h"
 #include "runtime/clock.h"
-#include "sizes.h"
 
 /* The loop decodes reports as they arrive, which is soonest, while that takes under half its time.
  * It may run ahead of that by a burst. */

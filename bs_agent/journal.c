@@ -4,11 +4,11 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "cli/settings_text.h"
+#include "base/text.h"
 #include "cli/share_text.h"
 #include "link_address.h"
 #include "runtime/clock.h"
-#include "runtime/text.h"
+#include "settings/settings_text.h"
 
 const char *const verdict_names[] = {
     [LINK_ACCEPTED] = "accepted",

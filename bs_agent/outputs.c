@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "nanoseconds.h"
+#include "base/nanoseconds.h"
 #include "runtime/log.h"
 
 struct output {

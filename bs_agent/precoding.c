@@ -3,9 +3,9 @@
 
 #include <inttypes.h>
 
+#include "base/text.h"
 #include "precoding/round.h"
 #include "runtime/clock.h"
-#include "runtime/text.h"
 
 #define LARGE_ROUND  (500 * MICROSECOND) /* a shorter one is computed on the event loop */
 #define MOST_THREADS 4                   /* for rounds of as many shapes at once */

@@ -1,5 +1,5 @@
 # What is installed beside the library, and the Debian package of it all.
-install(TARGETS ntcq_command ntcq-ue ntcq-bs)
+install(TARGETS ntcq_command ntcq-ue ntcq-bs ntcq-import)
 install(DIRECTORY ../proto/ DESTINATION ${CMAKE_INSTALL_DATADIR}/ntcq/proto
   FILES_MATCHING PATTERN *.proto)
 install(FILES examples/bs.conf examples/ue.conf DESTINATION ${CMAKE_INSTALL_DATADIR}/ntcq)

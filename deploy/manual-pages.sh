@@ -30,4 +30,5 @@ END
 done
 make_page ntcq-ue "quantize channel estimates, and send them to a base station" ntcq-ue
 make_page ntcq-bs "receive channel feedback, and put out beamformers" ntcq-bs
+make_page ntcq-import "read tables and containers for the other programs" ntcq-import
 make_page ntcq "tools for channel feedback by trellis-coded quantization" ntcq

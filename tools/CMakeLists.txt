@@ -1,9 +1,24 @@
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
-list(FILTER sources EXCLUDE REGEX "/scripts/[^/]+$")
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.c)
+set(importers ${sources})
+list(FILTER sources EXCLUDE REGEX "^(import|scripts)/")
+list(FILTER importers INCLUDE REGEX "^import/")
+list(REMOVE_ITEM importers import/main.c)
+
 add_executable(ntcq_command ${sources})
 set_target_properties(ntcq_command PROPERTIES OUTPUT_NAME ntcq)
 target_include_directories(ntcq_command PRIVATE .)
 target_link_libraries(ntcq_command PRIVATE ntcq_cli ntcq_eval lapacke PkgConfig::json_c)
+
+# Only ntcq-import links the libraries for files. The other programs start it when they need it.
+add_library(ntcq_importers STATIC ${importers})
+target_include_directories(ntcq_importers PUBLIC .)
+target_link_libraries(ntcq_importers PUBLIC
+  ntcq_io PkgConfig::matio PkgConfig::hdf5 PkgConfig::archive PkgConfig::json_c)
+add_executable(ntcq-import import/main.c)
+target_link_libraries(ntcq-import PRIVATE ntcq_importers)
+foreach(program ntcq_command ntcq-ue ntcq-bs)
+  add_dependencies(${program} ntcq-import)
+endforeach()
 
 # For scripts/train.sh. It works on the codec's own search, so it is not among the programs.
 add_executable(train EXCLUDE_FROM_ALL scripts/train.c)

@@ -2,7 +2,7 @@
 #ifndef TOOLS_COMMANDS_H
 #define TOOLS_COMMANDS_H
 
-#include "runtime/error.h"
+#include "base/error.h"
 
 /* argv[0] is the subcommand's name. It has succeeded unless it sets the error. */
 typedef void command(int argc, char **argv, struct error *error);

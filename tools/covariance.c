@@ -81,12 +81,14 @@ static double complex mean_entry(const void *context, size_t row, size_t column)
 
 static bool add_frames(struct estimate *estimate, struct source *source, struct error *error)
 {
-    const struct frame_shape shape = source->shape;
+    const struct frame_shape shape = source->frame.shape;
     struct progress progress = progress_begin(source->frame_count);
 
     while (source_next(source, error)) {
+        frame_make_layers(&source->frame);
         for (size_t i = 0; i < shape.subband_count; i++)
-            add_subband(estimate, source->frame + i * shape.layer_count * shape.antenna_count,
+            add_subband(estimate,
+                        source->frame.layers + i * shape.layer_count * shape.antenna_count,
                         shape.layer_count);
         progress_update(&progress, source->frames_read);
     }
@@ -107,7 +109,7 @@ static bool add_frames(struct estimate *estimate, struct source *source, struct 
 
 static void estimate_matrix(struct source *source, const char *output, struct error *error)
 {
-    const size_t count = source->shape.antenna_count;
+    const size_t count = source->frame.shape.antenna_count;
     struct estimate estimate = {count, 0, calloc(count * count, sizeof *estimate.sums)};
     struct trace_file file = {0};
 
@@ -153,7 +155,7 @@ void run_covariance(int argc, char **argv, struct error *error)
         log_reading(&source, NULL);
         if (!arguments.component_count)
             estimate_matrix(&source, arguments.output, error);
-        else if (settle_codec(&arguments.codec, source.shape, error))
+        else if (settle_codec(&arguments.codec, source.frame.shape, error))
             learn_mixture(&source, &arguments.codec.settings, arguments.component_count,
                           arguments.output, error);
         source_check_end(&source, error);

@@ -1,9 +1,9 @@
 /* ntcq encode: quantizes a trace into a .ntcq file. */
 #include <inttypes.h>
-#include <stdlib.h>
 
 #include "cli/input_options.h"
 #include "commands.h"
+#include "encoding/frame_encoder.h"
 #include "io/archive.h"
 #include "link/message.h"
 #include "runtime/log.h"
@@ -30,36 +30,21 @@ static const struct option pace_options[] = {
     {0},
 };
 
-struct encoding {
-    struct source *source;
-    int64_t pace;
-    struct forecast forecast;
-    ntcq_encoder *encoder;
-    uint8_t *report;
-    struct archive_writer writer;
-};
-
-static bool encode_frames(struct encoding *encoding, struct error *error)
+static bool encode_frames(struct source *source, struct frame_encoder *encoder, int64_t pace,
+                          struct archive_writer *writer, struct error *error)
 {
-    struct source *source = encoding->source;
-    struct archive_writer *writer = &encoding->writer;
     struct progress progress = progress_begin(source->frame_count);
-    struct ntcq_outcome outcome;
     uint64_t skipped = 0;
 
     while (error->status == STATUS_DONE && source_next(source, error)) {
-        progress_update(&progress, source->frames_read);
-        forecast_take(&encoding->forecast, source->frames_read - 1,
-                      (struct lead_timing){encoding->pace});
-        if (!encoding->forecast.target)
-            continue;
-        if (ntcq_encode(encoding->encoder, encoding->forecast.target, encoding->report, &outcome) ==
-            NTCQ_OK) {
-            archive_add_report(writer, encoding->report, outcome.bit_count, error);
-        } else {
+        const enum report_status status = frame_encoder_take(encoder, (struct lead_timing){pace});
+
+        if (status == REPORT_MADE)
+            archive_add_report(writer, encoder->report, encoder->bit_count, error);
+        if (status == REPORT_SKIPPED)
             archive_add_skip(writer, error);
-            skipped++;
-        }
+        skipped += status == REPORT_SKIPPED;
+        progress_update(&progress, source->frames_read);
     }
     progress_clear(&progress);
 
@@ -69,42 +54,32 @@ static bool encode_frames(struct encoding *encoding, struct error *error)
                source->name);
     if (error->status != STATUS_DONE ||
         !archive_commit(writer, source->frames_read,
-                        ntcq_decoder_fingerprint(ntcq_encoder_mirror(encoding->encoder)), error))
+                        ntcq_decoder_fingerprint(ntcq_encoder_mirror(encoder->encoder)), error))
         return false;
     log_info("%" PRIu64 " frames, %" PRIu64 " skipped, %" PRIu64 " feedback bits",
              source->frames_read, skipped, writer->trailer.bit_count);
     return source_check_end(source, error);
 }
 
-/* As in ntcq-ue, but a stream's is never measured, so that the same input gives the same file. */
-static int64_t stated_pace(const struct source *source, int64_t interval)
-{
-    if (interval != INTERVAL_NOT_GIVEN)
-        return interval;
-    return source->is_stream ? 0 : FILE_INTERVAL;
-}
-
+/* A live stream's pace is not measured here, so that the same input gives the same file. */
 static void encode(struct source *source, const struct arguments *arguments, struct error *error)
 {
     const struct codec_config *codec = &arguments->codec;
+    const int64_t pace = stated_pace(arguments->interval, source->is_stream);
     wire_settings message = settings_to_wire(&codec->settings);
-    struct encoding encoding = {source, stated_pace(source, arguments->interval),
-                                .report = malloc(ntcq_max_report_bytes(&codec->settings))};
+    struct frame_encoder encoder = {0};
+    struct archive_writer writer = {0};
     struct buffer header;
 
     message_pack(&message.base, &header);
-    source->leaves_unreduced = codec->forecast.lead.kind != LEAD_OFF;
-    if (!encoding.report || ntcq_encoder_create(&codec->settings, &encoding.encoder) != NTCQ_OK)
-        fail(error, "out of memory");
-    else if (lead_check(&codec->forecast.lead, encoding.pace, error) &&
-             forecast_open(&encoding.forecast, &codec->forecast, source, error) &&
-             archive_writer_open(&encoding.writer, arguments->output, header.bytes, header.size,
-                                 codec->every, error))
-        encode_frames(&encoding, error);
-    archive_writer_close(&encoding.writer);
-    forecast_close(&encoding.forecast);
-    ntcq_encoder_destroy(encoding.encoder);
-    free(encoding.report);
+    if (lead_check(&codec->forecast.lead, pace, error) &&
+        frame_encoder_open(&encoder, &codec->settings, &codec->forecast, &source->frame,
+                           source->name, error) &&
+        archive_writer_open(&writer, arguments->output, header.bytes, header.size, codec->every,
+                            error))
+        encode_frames(source, &encoder, pace, &writer, error);
+    archive_writer_close(&writer);
+    frame_encoder_close(&encoder);
 }
 
 static bool check_arguments(const struct arguments *arguments, struct error *error)

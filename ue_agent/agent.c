@@ -4,7 +4,6 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "cli/settings_text.h"
 #include "cli/share_text.h"
 #include "key.h"
 #include "metrics.h"
@@ -12,6 +11,7 @@
 #include "runtime/log.h"
 #include "runtime/notify.h"
 #include "runtime/udp.h"
+#include "settings/settings_text.h"
 
 #define SEARCH_AFTER    (500 * MILLISECOND) /* of silence, send to each of the host's addresses */
 #define FIRST_COMPLAINT (3 * SECOND)

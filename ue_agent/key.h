@@ -2,8 +2,8 @@
 #ifndef UE_KEY_H
 #define UE_KEY_H
 
+#include "base/error.h"
 #include "link/ue.h"
-#include "runtime/error.h"
 
 bool key_read(struct link_key *key, const char *path, struct error *error);
 

@@ -11,22 +11,16 @@
 
 #define BURST_PATIENCE (20 * MILLISECOND) /* for frames that come merged, or in a burst */
 
-bool player_is_lossless(const struct source *source, int64_t interval)
-{
-    return interval == 0 ||
-           (interval == INTERVAL_NOT_GIVEN && source->is_stream && !source->is_live);
-}
-
 /* NEVER if it must be measured, and 0 if the frames have none. A live source keeps its own pace, of
- * which --interval only takes fewer frames. In a replay the link holds the producer up, so the time
- * between frames says nothing of the channel's. */
+ * which --interval only takes fewer frames. */
 static int64_t pace_of_input(const struct source *source, int64_t interval)
 {
-    if (player_is_lossless(source, interval))
-        return 0;
-    if (source->is_live)
-        return NEVER;
-    return interval == INTERVAL_NOT_GIVEN ? FILE_INTERVAL : interval;
+    return source->is_live && interval != 0 ? NEVER : stated_pace(interval, source->is_stream);
+}
+
+bool player_is_lossless(const struct source *source, int64_t interval)
+{
+    return pace_of_input(source, interval) == 0;
 }
 
 bool player_check(const struct player_config *config, const struct source *source,
@@ -60,28 +54,29 @@ bool player_open(struct player *player, const struct player_config *config, stru
         .loop = &loop->uv,
         .error = error,
         .progress = progress_begin(source->frame_count),
-        .audit = audit_create(source, link, config->radio_delay),
-        .interval = interval,
+        .interval = stated_pace(interval, source->is_stream),
         .patience = NEVER,
         .backlog_since = now,
         .skips = {source, link_ue_counts(link), &player->progress},
     };
     source->silence.progress = &player->progress;
-    if (interval == INTERVAL_NOT_GIVEN)
-        player->interval = source->is_stream ? 0 : FILE_INTERVAL;
     if (source->is_live && interval != 0)
         player->patience = interval == INTERVAL_NOT_GIVEN ? BURST_PATIENCE : 0;
 
     const struct reporter_config reporting = {config->forecast, pace_of_input(source, interval),
                                               player->interval, config->radio_delay};
-    return reporter_open(&player->reporter, &reporting, source, link, error) &&
-           (player->audit || fail(error, "out of memory"));
+    if (!reporter_open(&player->reporter, &reporting, &source->frame, source->name, link, error))
+        return false;
+    if (reporting.pace == 0) /* in a replay, no beam is in force at any frame */
+        return true;
+    player->live_share = live_share_create(&source->frame, link, config->radio_delay);
+    return player->live_share || fail(error, "out of memory");
 }
 
 void player_close(struct player *player)
 {
     reporter_close(&player->reporter);
-    audit_destroy(player->audit);
+    live_share_destroy(player->live_share);
 }
 
 static bool wait_for_input(struct player *player)
@@ -107,7 +102,7 @@ static int64_t drop_backlog(struct player *player, int64_t now)
         return player->backlog_since + player->patience;
 
     const enum source_result result =
-        stream_drop_backlog(player->source, player->reporter.forecast.every, player->error);
+        stream_drop_backlog(player->source, player->reporter.forecaster.every, player->error);
     if (result == SOURCE_FRAME)
         return now;
     if (result == SOURCE_WAIT && !wait_for_input(player)) /* play() meets any end itself */
@@ -121,10 +116,12 @@ static void submit(struct player *player, int64_t began, int64_t now)
     const struct source *source = player->source;
 
     link_ue_set_wall_offset(player->link, clock_wall_offset()); /* also between a step's frames */
-    reporter_encode(&player->reporter, source->frames_read - 1, began);
+    if (!source->holds_frame) /* otherwise it is zeros for a lost frame, which came at no time */
+        reporter_note_arrival(&player->reporter, began);
+    reporter_encode(&player->reporter, began);
     reporter_send(&player->reporter, clock_now());
-    if (player->reporter.config.pace != 0) /* in a replay, no beam is in force at any frame */
-        audit_keep(player->audit, began);
+    if (player->live_share)
+        live_share_keep(player->live_share, began);
 
     const int64_t ended = clock_now();
     if (player->handling)
@@ -164,7 +161,8 @@ int64_t player_step(struct player *player, int64_t now)
     int64_t due = drop_backlog(player, now);
 
     due = earlier(due, play(player, now));
-    audit_settle(player->audit, now); /* after the frames, whose reports should not wait for it */
+    if (player->live_share) /* after the frames, whose reports should not wait for it */
+        live_share_settle(player->live_share, now);
     due = earlier(due, skips_watch(&player->skips, now));
     if (player->source->is_live)
         due = earlier(due,

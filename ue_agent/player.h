@@ -4,7 +4,7 @@
 
 #include "cli/input_options.h"
 #include "monitor/histogram.h"
-#include "reporting/audit.h"
+#include "reporting/live_share.h"
 #include "reporting/reporter.h"
 #include "runtime/loop.h"
 #include "runtime/progress.h"
@@ -23,7 +23,7 @@ struct player {
     struct error *error;
     struct progress progress;
     struct reporter reporter;
-    struct audit *audit;
+    struct live_share *live_share; /* NULL in a replay */
     int64_t interval;
     int64_t patience; /* with a backlog, before all but its newest frame are dropped; or NEVER */
 

@@ -2,23 +2,19 @@
 #include "skips.h"
 
 #include <inttypes.h>
-#include <math.h>
 
 #define PATIENCE  (2 * SECOND)
 #define LEAST_RUN 3 /* frames: a slow producer's odd bad one is no outage */
 
 static const char *find_cause(const struct source *source)
 {
-    const float *parts = (const float *)source->vectors;
-    bool is_zero = true;
+    static const char *const causes[] = {
+        [VECTOR_ZERO] = "is all zero; check that the estimator has a signal",
+        [VECTOR_USABLE] = "gives no direction to report; check the scale of the samples",
+        [VECTOR_UNSOUND] = "holds NaN or Inf; check the estimator, and --samples",
+    };
 
-    for (size_t i = 0; i < 2 * source_entry_count(source); i++) {
-        if (!isfinite(parts[i]))
-            return "holds NaN or Inf; check the estimator, and --samples";
-        is_zero &= parts[i] == 0;
-    }
-    return is_zero ? "is all zero; check that the estimator has a signal"
-                   : "gives no direction to report; check the scale of the samples";
+    return causes[vector_state(source->frame.vectors, frame_entry_count(&source->frame))];
 }
 
 void skips_note(struct skips *skips, int64_t now)

@@ -13,12 +13,12 @@
 static bool prepare(struct source *source, ntcq_complex *matrix, ntcq_covariance **covariance,
                     struct error *error)
 {
-    const size_t count = source->shape.antenna_count;
+    const size_t count = source->frame.shape.antenna_count;
 
     for (size_t row = 0; row < count; row++) {
         if (!source_next(source, error))
             return false;
-        memcpy(matrix + row * count, source->frame, count * sizeof *matrix);
+        memcpy(matrix + row * count, source->frame.vectors, count * sizeof *matrix);
     }
     if (count >= SLOW_ANTENNAS)
         log_info("%s: taking the square root of %zu x %zu, which takes a while", source->name,
@@ -42,12 +42,12 @@ static bool prepare(struct source *source, ntcq_complex *matrix, ntcq_covariance
 bool matrix_file_read(const char *path, size_t antenna_count, ntcq_covariance **covariance,
                       struct error *error)
 {
-    const struct source_config config = {path, 0, NTCQ_MIN_ANTENNAS, NTCQ_MAX_ANTENNAS,
-                                         CONTENT_MATRIX};
+    const struct source_config config = {path,
+                                         {CONTENT_MATRIX, NTCQ_MIN_ANTENNAS, NTCQ_MAX_ANTENNAS}};
     struct source source;
     ntcq_complex *matrix = NULL;
     bool is_read = source_open(&source, &config, error);
-    const size_t count = source.shape.antenna_count;
+    const size_t count = source.frame.shape.antenna_count;
 
     if (is_read && antenna_count && count != antenna_count)
         is_read = reject(error, "%s: the matrix is %zu x %zu, and the input has %zu antennas", path,

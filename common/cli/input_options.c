@@ -1,7 +1,7 @@
 /* Declares the input options, and opens what they name. */
 #include "cli/input_options.h"
 
-#include "io/number.h"
+#include "array/number.h"
 #include "io/source/formats.h"
 #include "io/source/reading.h"
 #include "runtime/log.h"
@@ -17,7 +17,7 @@ const struct option input_options[] = {
      "an array's axes in its own order, if not frame,antenna or frame,subband,antenna; rx is one "
      "of receive antennas, layer one of vectors to send as they are, symbol one to average over, "
      "and iq one of real and imaginary parts. Several may be antenna",
-     parse_text, INPUT(axes)},
+     parse_text, INPUT(frame.axes)},
     {"variable", "NAME",
      "the array in a .mat, .npz or HDF5 file that has several, such as data.channel; RE,IM names "
      "two that hold the real and the imaginary parts",
@@ -30,8 +30,8 @@ const struct option input_options[] = {
 
 bool open_trace(struct source *source, struct source_config config, struct error *error)
 {
-    config.min_antennas = NTCQ_MIN_ANTENNAS;
-    config.max_antennas = NTCQ_MAX_ANTENNAS;
+    config.frame.min_antennas = NTCQ_MIN_ANTENNAS;
+    config.frame.max_antennas = NTCQ_MAX_ANTENNAS;
     return source_open(source, &config, error);
 }
 
@@ -50,10 +50,10 @@ bool open_input(struct source *source, struct source_config config, struct codec
                 struct error *error)
 {
     const bool lacks_convention =
-        config.convention == CONVENTION_UNSTATED && source_is_live(config.path);
+        config.frame.convention == CONVENTION_UNSTATED && source_is_live(config.path);
 
     config.only_checks |= lacks_convention;
-    if (!open_trace(source, config, error) || !settle_codec(codec, source->shape, error))
+    if (!open_trace(source, config, error) || !settle_codec(codec, source->frame.shape, error))
         return false;
     if (lacks_convention)
         return reject(error,

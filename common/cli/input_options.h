@@ -3,16 +3,15 @@
 #define CLI_INPUT_OPTIONS_H
 
 #include "cli/codec_setup.h"
-#include "cli/frame_options.h"
+#include "encoding/pace.h"
 #include "io/source/frames.h"
-
-#define INTERVAL_NOT_GIVEN (-1)
-#define FILE_INTERVAL      (5 * MILLISECOND) /* the default for a file */
+#include "runtime/options.h"
+#include "settings/frame_options.h"
 
 extern const struct option input_options[]; /* fills struct source_config */
 
 /* clang-format off */
-#define INPUT_GROUPS(title, config) {(title), input_options, (config)}, {"", frame_options, (config)}
+#define INPUT_GROUPS(title, config) {(title), input_options, (config)}, {"", frame_options, &(config)->frame}
 /* clang-format on */
 
 /* Opens a source whose frames the codec can take. */

@@ -10,9 +10,9 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "base/unicode.h"
 #include "runtime/input_file.h"
 #include "runtime/log.h"
-#include "runtime/unicode.h"
 
 #define BASE64        sodium_base64_VARIANT_ORIGINAL
 #define MAX_FILE_SIZE (16 << 20)

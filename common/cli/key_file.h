@@ -2,8 +2,8 @@
 #ifndef CLI_KEY_FILE_H
 #define CLI_KEY_FILE_H
 
+#include "base/error.h"
 #include "link/link.h"
-#include "runtime/error.h"
 
 /* In strictly rising order of id. */
 struct key_list {

@@ -78,7 +78,7 @@ bool check_network(const struct network_config *config, struct error *error)
 bool check_width(const struct source *source, const struct ntcq_settings *settings,
                  struct error *error)
 {
-    const struct frame_shape shape = source->shape;
+    const struct frame_shape shape = source->frame.shape;
     const size_t most = LINK_MAX_WEIGHTS / (shape.layer_count * shape.antenna_count);
     char layers[32] = "";
 
@@ -92,5 +92,5 @@ bool check_width(const struct source *source, const struct ntcq_settings *settin
                   "%s: %zu subbands of %zu antennas%s are over the link's limit of %d weights in a "
                   "report; pass --group %zu or more",
                   source->name, shape.subband_count, shape.antenna_count, layers, LINK_MAX_WEIGHTS,
-                  (source->subcarrier_count + most - 1) / most);
+                  (source->frame.subcarrier_count + most - 1) / most);
 }

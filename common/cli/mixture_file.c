@@ -76,13 +76,9 @@ static bool read_entries(const char *path, struct components *components, struct
 {
     const size_t size = components->side * components->side;
     const struct source_config config = {
-        .path = path,
-        .antenna_count = (unsigned)components->side,
-        .subcarrier_count = (unsigned)components->side,
-        .min_antennas = LEAST_SIDE,
-        .max_antennas = MOST_SIDE,
-        .axes = "frame,subband,antenna",
-        .content = CONTENT_MATRICES,
+        path,
+        {CONTENT_MATRICES, LEAST_SIDE, MOST_SIDE, .antenna_count = (unsigned)components->side,
+         .subcarrier_count = (unsigned)components->side, .axes = "frame,subband,antenna"},
     };
     struct source source;
 
@@ -94,7 +90,8 @@ static bool read_entries(const char *path, struct components *components, struct
     for (size_t k = 0; is_read && k < components->count; k++) {
         is_read = source_next(&source, error);
         if (is_read)
-            memcpy(components->entries + k * size, source.frame, size * sizeof *source.frame);
+            memcpy(components->entries + k * size, source.frame.vectors,
+                   size * sizeof *source.frame.vectors);
     }
     source_close(&source);
     return is_read;

@@ -2,8 +2,8 @@
 #ifndef CLI_MIXTURE_FILE_H
 #define CLI_MIXTURE_FILE_H
 
+#include "base/error.h"
 #include "ntcq_private.h"
-#include "runtime/error.h"
 
 /* Whether it is a .npy file with three axes. One that cannot be read is not. */
 bool is_mixture_file(const char *path);

@@ -3,10 +3,8 @@
 
 #include <stdlib.h>
 
-#include "eval/targets.h"
-
 struct compared_user {
-    struct targets targets;
+    struct timeline targets;
     uint64_t heard_through; /* of the last one that was coded */
     float complex *beams;   /* in force: a frame for each baseline */
 };
@@ -59,7 +57,8 @@ struct comparison *comparison_create(const struct plan *plan,
     bool is_made = create_baselines(comparison, plan);
     for (size_t i = 0; is_made && i < plan->user_count; i++) {
         comparison->users[i].beams = calloc(BASELINE_COUNT, shape_bytes(comparison->shape));
-        is_made = comparison->users[i].beams != NULL;
+        is_made = comparison->users[i].beams &&
+                  timeline_open(&comparison->users[i].targets, comparison->shape);
     }
     if (is_made)
         return comparison;
@@ -86,7 +85,7 @@ void comparison_destroy(struct comparison *comparison)
     if (!comparison)
         return;
     for (size_t i = 0; i < comparison->user_count; i++) {
-        targets_free(&comparison->users[i].targets);
+        timeline_close(&comparison->users[i].targets);
         free(comparison->users[i].beams);
     }
     for (size_t i = 0; i < BASELINE_COUNT; i++)
@@ -98,15 +97,14 @@ bool comparison_take_frame(struct comparison *comparison, size_t user, uint64_t 
                            const struct scorer *scorer, const struct delivery *delivery)
 {
     struct compared_user *own = &comparison->users[user];
+    const struct timeline_entry *target =
+        delivery_follow_targets(delivery, frame, delivery->heard_through, &own->targets);
 
-    if (!targets_keep(&own->targets, comparison->shape, frame, delivery))
+    if (!target)
         return false;
-
-    const float complex *target = targets_find(&own->targets, delivery->heard_through);
-    if (target && delivery->heard_through > own->heard_through) {
-        report(comparison, own, target);
-        own->heard_through = delivery->heard_through;
-    }
+    if (target->frames_through > own->heard_through)
+        report(comparison, own, target->beams);
+    own->heard_through = target->frames_through;
 
     /* Until a report arrives, the codec's zeros stand for theirs too. */
     for (size_t i = 0; delivery->in_force && i < BASELINE_COUNT; i++) {

@@ -3,9 +3,9 @@
 #ifndef EVAL_COMPARISON_H
 #define EVAL_COMPARISON_H
 
-#include "eval/baselines/table.h"
+#include "baselines/table.h"
 #include "eval/feedback.h"
-#include "eval/layer_score.h"
+#include "measures/layer_score.h"
 
 struct baseline_result {
     struct baseline_fit fit;

@@ -3,16 +3,23 @@
 #define EVAL_FEEDBACK_H
 
 #include "eval/plan.h"
+#include "timeline/timeline.h"
 
 /* What became of one user's feedback at one frame. The arrays last until the next. */
 struct delivery {
-    const ntcq_complex *target;   /* of this frame's report: the estimate, or its prediction */
-    double ahead;                 /* the lead in use, in frames; NaN without prediction */
+    struct forecast forecast;     /* that this frame's report was made of */
     const ntcq_complex *fresh;    /* the beam of this frame's own report, or NULL if it has none */
     const ntcq_complex *in_force; /* zeros before the first; NULL if none can be due yet */
     uint64_t frames_through;      /* that one's frame + 1, or 0 */
     uint64_t heard_through;       /* likewise of the newest report to arrive, beam or none */
 };
+
+/* For whatever else should come into force just when the codec's reports do: keeps the frame's
+ * target in `targets`, if it had a report, and gives the one in force once the report before
+ * `frames_through` has arrived. NULL if memory is short. */
+const struct timeline_entry *delivery_follow_targets(const struct delivery *delivery,
+                                                     uint64_t frame, uint64_t frames_through,
+                                                     struct timeline *targets);
 
 struct feedback_counts {
     uint64_t reports;
@@ -33,7 +40,7 @@ struct feedback {
 };
 
 /* NULL after an error. The plan and the traces must outlast it. */
-typedef struct feedback *feedback_opener(const struct plan *plan, const struct trace *traces,
+typedef struct feedback *feedback_opener(const struct plan *plan, struct trace *traces,
                                          struct error *error);
 
 /* Each report goes through its packed bits to a separate decoder, and its beam waits for

@@ -1,19 +1,14 @@
 /* Feedback through the codec alone. */
 #include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
 
+#include "encoding/frame_encoder.h"
 #include "eval/feedback.h"
 
 struct direct_user {
-    struct forecast forecast;
-    ntcq_encoder *encoder;
+    struct frame_encoder encoder;
     ntcq_decoder *decoder;
-    uint64_t frames_through; /* of the decoder's beam */
-
-    /* Those two after each of the last delay_frames + 1 frames, in rings. */
-    ntcq_complex *past_beams;
-    uint64_t *past_frames_through;
+    struct timeline timeline; /* in frames */
 };
 
 struct direct {
@@ -21,69 +16,62 @@ struct direct {
     const struct plan *plan;
     struct feedback_counts counts;
     uint64_t frame;
-    uint64_t index; /* of the frame, since the last cold start */
-    uint8_t *report;
     struct direct_user users[];
 };
 
-static bool report(struct direct *self, struct direct_user *user, struct error *error)
+static bool decode(struct direct *self, struct direct_user *user, struct error *error)
 {
-    struct ntcq_outcome outcome;
     size_t position = 0;
-
-    if (ntcq_encode(user->encoder, user->forecast.target, self->report, &outcome) != NTCQ_OK)
-        return true;
-
     const enum ntcq_status status =
-        ntcq_decode(user->decoder, self->report, outcome.bit_count, &position);
-    user->frames_through = self->frame + 1;
+        ntcq_decode(user->decoder, user->encoder.report, user->encoder.bit_count, &position);
+
+    if (status != NTCQ_OK)
+        return fail(error, "frame %" PRIu64 ": %s", self->frame, ntcq_status_text(status));
     self->counts.reports++;
     self->counts.encodings++;
     self->counts.bits += position;
-    return status == NTCQ_OK ||
-           fail(error, "frame %" PRIu64 ": %s", self->frame, ntcq_status_text(status));
+    return timeline_add(&user->timeline, self->frame,
+                        (int64_t)self->frame + self->plan->delay_frames,
+                        ntcq_decoder_beam(user->decoder)) ||
+           fail(error, "out of memory");
 }
 
-static struct delivery deliver(const struct direct *self, struct direct_user *user)
+static bool send_one(struct direct *self, struct direct_user *user, struct delivery *delivery,
+                     struct error *error)
 {
-    const struct frame_shape shape = shape_of(&self->plan->settings);
-    const unsigned delay = self->plan->delay_frames;
-    const ntcq_complex *beam = ntcq_decoder_beam(user->decoder);
-    struct delivery delivery = {user->forecast.target, user->forecast.ahead,
-                                user->frames_through == self->frame + 1 ? beam : NULL};
+    const struct plan *plan = self->plan;
+    const struct lead_timing timing = {plan->interval, plan->delay_frames * plan->interval,
+                                       plan->every, .is_sampled = true};
+    const uint64_t number = user->encoder.forecaster.frame->number; /* since the last cold start */
 
-    const size_t newest = self->index % (delay + 1);
-    const size_t oldest = (newest + 1) % (delay + 1);
-    memcpy(user->past_beams + newest * shape_weights(shape), beam, shape_bytes(shape));
-    user->past_frames_through[newest] = user->frames_through;
-    if (self->index >= delay) {
-        delivery.in_force = user->past_beams + oldest * shape_weights(shape);
-        delivery.frames_through = delivery.heard_through = user->past_frames_through[oldest];
+    if (number == 0) {
+        ntcq_decoder_reset(ntcq_encoder_mirror(user->encoder.encoder));
+        ntcq_decoder_reset(user->decoder);
+        timeline_clear(&user->timeline);
     }
-    return delivery;
+
+    const bool has_report = frame_encoder_take(&user->encoder, timing) == REPORT_MADE;
+    if (has_report && !decode(self, user, error))
+        return false;
+
+    const struct timeline_entry *entry = timeline_at(&user->timeline, (int64_t)self->frame);
+    *delivery = (struct delivery){
+        .forecast = user->encoder.forecaster.last,
+        .fresh = has_report ? ntcq_decoder_beam(user->decoder) : NULL,
+        .in_force = number >= plan->delay_frames ? entry->beams : NULL,
+        .frames_through = entry->frames_through,
+        .heard_through = entry->frames_through,
+    };
+    return true;
 }
 
 static bool send(struct feedback *base, struct delivery *deliveries, struct error *error)
 {
     struct direct *self = (struct direct *)base;
-    const struct plan *plan = self->plan;
-    const struct lead_timing timing = {plan->interval, plan->delay_frames * plan->interval,
-                                       plan->every, .is_sampled = true};
 
-    self->index = plan->run_length ? self->frame % plan->run_length : self->frame;
-    for (size_t i = 0; i < plan->user_count; i++) {
-        struct direct_user *user = &self->users[i];
-
-        if (self->index == 0) {
-            ntcq_decoder_reset(ntcq_encoder_mirror(user->encoder));
-            ntcq_decoder_reset(user->decoder);
-            user->frames_through = 0;
-        }
-        forecast_take(&user->forecast, self->index, timing);
-        if (user->forecast.target && !report(self, user, error))
+    for (size_t i = 0; i < self->plan->user_count; i++)
+        if (!send_one(self, &self->users[i], &deliveries[i], error))
             return false;
-        deliveries[i] = deliver(self, user);
-    }
     self->frame++;
     return true;
 }
@@ -95,44 +83,39 @@ static struct feedback_counts finish(struct feedback *base)
 
     for (struct direct_user *user = self->users; user < self->users + self->plan->user_count;
          user++) {
-        forecast_close(&user->forecast);
-        ntcq_encoder_destroy(user->encoder);
+        frame_encoder_close(&user->encoder);
         ntcq_decoder_destroy(user->decoder);
-        free(user->past_beams);
-        free(user->past_frames_through);
+        timeline_close(&user->timeline);
     }
-    free(self->report);
     free(self);
     return counts;
 }
 
-static bool open_user(struct direct_user *user, const struct plan *plan)
+static bool open_user(struct direct_user *user, const struct plan *plan, struct source *input,
+                      struct error *error)
 {
-    user->past_beams = calloc(plan->delay_frames + 1, shape_bytes(shape_of(&plan->settings)));
-    user->past_frames_through = calloc(plan->delay_frames + 1, sizeof *user->past_frames_through);
-    return user->past_beams && user->past_frames_through &&
-           ntcq_encoder_create(&plan->settings, &user->encoder) == NTCQ_OK &&
-           ntcq_decoder_create(&plan->settings, &user->decoder) == NTCQ_OK;
+    return frame_encoder_open(&user->encoder, &plan->settings, &plan->forecast, &input->frame,
+                              input->name, error) &&
+           ((ntcq_decoder_create(&plan->settings, &user->decoder) == NTCQ_OK &&
+             timeline_open(&user->timeline, input->frame.shape)) ||
+            fail(error, "out of memory"));
 }
 
-struct feedback *feedback_open_direct(const struct plan *plan, const struct trace *traces,
+struct feedback *feedback_open_direct(const struct plan *plan, struct trace *traces,
                                       struct error *error)
 {
     struct direct *self = calloc(1, sizeof *self + plan->user_count * sizeof *self->users);
 
-    if (self) {
-        *self = (struct direct){
-            {send, finish}, plan, .report = malloc(ntcq_max_report_bytes(&plan->settings))};
-
-        bool is_open = self->report != NULL;
-        for (size_t i = 0; is_open && i < plan->user_count; i++)
-            is_open =
-                open_user(&self->users[i], plan) &&
-                forecast_open(&self->users[i].forecast, &plan->forecast, &traces[i].input, error);
-        if (is_open)
-            return &self->base;
-        finish(&self->base);
+    if (!self) {
+        fail(error, "out of memory");
+        return NULL;
     }
-    fail(error, "out of memory");
-    return NULL;
+    *self = (struct direct){{send, finish}, plan};
+    for (size_t i = 0; i < plan->user_count; i++) {
+        if (!open_user(&self->users[i], plan, &traces[i].input, error)) {
+            finish(&self->base);
+            return NULL;
+        }
+    }
+    return &self->base;
 }

@@ -8,44 +8,44 @@
 
 #define CONNECT_LIMIT (600 * SECOND)
 
+struct linked_user {
+    struct reporter reporter;
+    struct timeline timeline;
+    struct delivery delivery;
+};
+
 struct linked {
     struct feedback base;
     const struct plan *plan;
     struct testbed testbed;
     uint64_t frame_count, beam_count;
-    struct reporter reporters[TESTBED_MAX_USERS];
-    struct delivery deliveries[TESTBED_MAX_USERS];
-    ntcq_complex beams[]; /* for each user, its fresh one and the one in force */
+    bool lacks_memory;
+    struct linked_user users[TESTBED_MAX_USERS];
+    ntcq_complex fresh_beams[]; /* one for each user */
 };
-
-static const ntcq_complex *keep(struct linked *self, size_t place, const ntcq_complex *beam)
-{
-    const struct frame_shape shape = shape_of(&self->plan->settings);
-
-    return memcpy(self->beams + place * shape_weights(shape), beam, shape_bytes(shape));
-}
 
 static void on_ue_beam(void *context, size_t user, uint64_t frame, const ntcq_complex *beam)
 {
     struct linked *self = context;
+    const struct frame_shape shape = shape_of(&self->plan->settings);
 
     if (frame + 1 == self->frame_count)
-        self->deliveries[user].fresh = keep(self, 2 * user, beam);
+        self->users[user].delivery.fresh =
+            memcpy(self->fresh_beams + user * shape_weights(shape), beam, shape_bytes(shape));
 }
 
 static void on_bs_beam(void *context, const struct link_beam *beam)
 {
     struct linked *self = context;
-    const size_t user = beam->run->ue;
 
     self->beam_count++;
-    keep(self, 2 * user + 1, beam->weights);
-    self->deliveries[user].frames_through = beam->frame + 1;
+    self->lacks_memory |= !timeline_add(&self->users[beam->run->ue].timeline, beam->frame,
+                                        self->testbed.now, beam->weights);
 }
 
 static void note_run(void *context, const struct link_run *run)
 {
-    ((struct linked *)context)->deliveries[run->ue].heard_through = run->heard_through;
+    ((struct linked *)context)->users[run->ue].delivery.heard_through = run->heard_through;
 }
 
 /* Runs until every UE has left this phase, or one clearly never will. */
@@ -92,30 +92,36 @@ static bool send(struct feedback *base, struct delivery *deliveries, struct erro
     struct linked *self = (struct linked *)base;
     struct testbed *testbed = &self->testbed;
 
-    (void)error;
     if (self->frame_count > 0)
         testbed_run_until(testbed, testbed->now + self->plan->interval);
     self->frame_count++;
     for (size_t i = 0; i < testbed->user_count; i++) {
-        struct reporter *reporter = &self->reporters[i];
+        struct linked_user *user = &self->users[i];
 
-        self->deliveries[i].fresh = NULL;
-        reporter_encode(reporter, self->frame_count - 1, testbed->now);
-        reporter_send(reporter, testbed->now);
-        self->deliveries[i].target = reporter->forecast.target;
-        self->deliveries[i].ahead = reporter->forecast.ahead;
+        user->delivery.fresh = NULL;
+        reporter_encode(&user->reporter, testbed->now);
+        reporter_send(&user->reporter, testbed->now);
+        user->delivery.forecast = user->reporter.forecaster.last;
     }
     testbed_run_until(testbed, testbed->now);
     link_bs_each_run(testbed->bs, note_run, self);
-    memcpy(deliveries, self->deliveries, testbed->user_count * sizeof *deliveries);
-    return true;
+    for (size_t i = 0; i < testbed->user_count; i++) {
+        const struct timeline_entry *entry = timeline_at(&self->users[i].timeline, testbed->now);
+
+        deliveries[i] = self->users[i].delivery;
+        deliveries[i].in_force = entry->beams;
+        deliveries[i].frames_through = entry->frames_through;
+    }
+    return !self->lacks_memory || fail(error, "out of memory");
 }
 
 static void destroy(struct linked *self)
 {
-    for (size_t i = 0; i < self->plan->user_count; i++)
-        reporter_close(&self->reporters[i]);
     testbed_free(&self->testbed);
+    for (size_t i = 0; i < self->plan->user_count; i++) {
+        reporter_close(&self->users[i].reporter);
+        timeline_close(&self->users[i].timeline);
+    }
     free(self);
 }
 
@@ -144,7 +150,7 @@ static struct feedback_counts finish(struct feedback *base)
     return counts;
 }
 
-static bool start_ends(struct linked *self, const struct trace *traces, struct error *error)
+static bool start_ends(struct linked *self, struct trace *traces, struct error *error)
 {
     const struct plan *plan = self->plan;
     struct testbed *testbed = &self->testbed;
@@ -158,21 +164,22 @@ static bool start_ends(struct linked *self, const struct trace *traces, struct e
 
     bool is_started = testbed_start_bs(testbed);
     for (size_t i = 0; is_started && i < plan->user_count; i++) {
-        self->deliveries[i].in_force =
-            self->beams + (2 * i + 1) * shape_weights(shape_of(&plan->settings));
+        struct source *input = &traces[i].input;
+
         ue.key = testbed->keys[i];
         is_started = testbed_start_ue(testbed, i, ue) &&
-                     reporter_open(&self->reporters[i], &reporting, &traces[i].input,
+                     timeline_open(&self->users[i].timeline, input->frame.shape) &&
+                     reporter_open(&self->users[i].reporter, &reporting, &input->frame, input->name,
                                    testbed->users[i].ue, error);
     }
     return is_started || fail(error, "out of memory");
 }
 
-struct feedback *feedback_open_link(const struct plan *plan, const struct trace *traces,
+struct feedback *feedback_open_link(const struct plan *plan, struct trace *traces,
                                     struct error *error)
 {
     struct linked *self =
-        calloc(1, sizeof *self + shape_bytes(shape_of(&plan->settings)) * 2 * plan->user_count);
+        calloc(1, sizeof *self + shape_bytes(shape_of(&plan->settings)) * plan->user_count);
 
     if (!self) {
         fail(error, "out of memory");

@@ -4,7 +4,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "eval/targets.h"
 #include "io/source/frames.h"
 #include "runtime/progress.h"
 
@@ -14,13 +13,13 @@ struct trial {
     struct measurement *result;
     struct scorer *scorers; /* these three for each user */
     struct delivery *deliveries;
-    struct targets *targets;
+    struct timeline *targets;
     struct comparison *comparison; /* NULL unless the plan compares */
     struct downlink *downlink;     /* NULL unless it has a sum rate */
 };
 
 /* False at the end, and after an error. */
-static bool read_frames(const struct trial *trial, struct error *error)
+static bool read_frames(const struct trial *trial, uint64_t frame, struct error *error)
 {
     for (size_t user = 0; user < trial->plan->user_count; user++) {
         struct trace *trace = &trial->traces[user];
@@ -30,7 +29,10 @@ static bool read_frames(const struct trial *trial, struct error *error)
         if (trial->plan->has_truth && !source_next(&trace->truth, error))
             return reject(error, "%s ends after %" PRIu64 " frames, and %s has more",
                           trace->truth.name, trace->truth.frames_read, trace->input.name);
-        scorer_take_frame(&trial->scorers[user]);
+        if (trial->plan->has_truth)
+            frame_make_layers(&trace->truth.frame);
+        trace->input.frame.number =
+            trial->plan->run_length ? frame % trial->plan->run_length : frame;
     }
     return true;
 }
@@ -59,7 +61,7 @@ static void score_user(const struct trial *trial, size_t user, uint64_t frame)
                                   ? score.share
                                   : scorer_share(scorer, delivery->fresh));
     if (trial->plan->has_truth)
-        share_add(&result->unquantized, scorer_share(scorer, scorer->input->frame));
+        share_add(&result->unquantized, scorer_share(scorer, scorer->input->layers));
 }
 
 /* Fails if memory is short. */
@@ -67,17 +69,19 @@ static bool score_targets(const struct trial *trial, size_t user, uint64_t frame
 {
     const struct scorer *scorer = &trial->scorers[user];
     const struct delivery *delivery = &trial->deliveries[user];
+    const struct timeline_entry *target =
+        delivery_follow_targets(delivery, frame, delivery->frames_through, &trial->targets[user]);
 
-    if (!targets_keep(&trial->targets[user], scorer->input->shape, frame, delivery))
+    if (!target)
         return false;
-    if (delivery->fresh && delivery->ahead == 0)
-        share_add(&trial->result->cleaned, scorer_share(scorer, delivery->target));
+    if (delivery->fresh && delivery->forecast.ahead == 0)
+        share_add(&trial->result->cleaned, scorer_share(scorer, delivery->forecast.target));
 
     /* Until a report arrives, the codec's zeros stand for its target too. */
-    const ntcq_complex *target = targets_find(&trial->targets[user], delivery->frames_through);
     if (delivery->in_force)
-        share_add(&trial->result->target_in_force,
-                  scorer_share(scorer, target ? target : delivery->in_force));
+        share_add(
+            &trial->result->target_in_force,
+            scorer_share(scorer, delivery->frames_through ? target->beams : delivery->in_force));
     return true;
 }
 
@@ -86,7 +90,8 @@ static bool score_frame(const struct trial *trial, uint64_t frame)
 {
     trial->result->ahead = 0;
     for (size_t user = 0; user < trial->plan->user_count; user++) {
-        trial->result->ahead += trial->deliveries[user].ahead / trial->plan->user_count;
+        trial->result->ahead += trial->deliveries[user].forecast.ahead / trial->plan->user_count;
+        scorer_take_frame(&trial->scorers[user]);
         score_user(trial, user, frame);
         if (plan_predicts(trial->plan) && !score_targets(trial, user, frame))
             return false;
@@ -110,7 +115,8 @@ static void play(const struct trial *trial, struct error *error)
         return;
     progress.title = plan->title;
     for (uint64_t frame = 0; frame < plan->length || plan->length == 0; frame++) {
-        if (!read_frames(trial, error) || !feedback->send(feedback, trial->deliveries, error))
+        if (!read_frames(trial, frame, error) ||
+            !feedback->send(feedback, trial->deliveries, error))
             break;
         if (!score_frame(trial, frame)) {
             fail(error, "out of memory");
@@ -139,7 +145,9 @@ static bool prepare(struct trial *trial)
                     (trial->downlink || !plan->has_sum_rate) &&
                     (result->by_frame || !plan->run_length);
     for (size_t user = 0; is_ready && user < plan->user_count; user++)
-        is_ready = scorer_init(&trial->scorers[user], &trial->traces[user]);
+        is_ready = scorer_init(&trial->scorers[user], &trial->traces[user].input.frame,
+                               true_frame(&trial->traces[user])) &&
+                   timeline_open(&trial->targets[user], shape_of(&plan->settings));
     return is_ready;
 }
 
@@ -156,7 +164,7 @@ bool measure(const struct plan *plan, struct trace *traces, struct measurement *
     for (size_t user = 0; trial.scorers && user < plan->user_count; user++)
         scorer_free(&trial.scorers[user]);
     for (size_t user = 0; trial.targets && user < plan->user_count; user++)
-        targets_free(&trial.targets[user]);
+        timeline_close(&trial.targets[user]);
     free(trial.targets);
     free(trial.scorers);
     free(trial.deliveries);

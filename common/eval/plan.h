@@ -2,7 +2,8 @@
 #ifndef EVAL_PLAN_H
 #define EVAL_PLAN_H
 
-#include "reporting/forecast.h"
+#include "encoding/forecaster.h"
+#include "io/source/source.h"
 #include "sim/network.h"
 
 /* One user's frames. Both sources have the same shape. */
@@ -11,9 +12,9 @@ struct trace {
     struct source truth; /* with no name if the input stands for it */
 };
 
-static inline const struct source *true_source(const struct trace *trace)
+static inline const struct frame *true_frame(const struct trace *trace)
 {
-    return trace->truth.name ? &trace->truth : &trace->input;
+    return trace->truth.name ? &trace->truth.frame : &trace->input.frame;
 }
 
 struct plan {

@@ -4,7 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "algebra/precoder.h"
+#include "precoding/precoder.h"
 #include "precoding/rounds.h"
 #include "sim/channel.h"
 
@@ -90,7 +90,7 @@ static bool take_beams(const struct downlink *downlink, struct service *service,
                                                : beam.weights != NULL;
 
         if (service->kind == SUM_RATE_UNQUANTIZED) {
-            beam.weights = traces[user].input.frame;
+            beam.weights = traces[user].input.frame.layers;
             is_due = isnormal(channel_energy(beam.weights, shape_weights(shape)));
         }
         if (is_due && !rounds_take(&service->rounds, &beam, now))
@@ -102,30 +102,29 @@ static bool take_beams(const struct downlink *downlink, struct service *service,
 
 /* A user with one layer and several receive antennas is taken to combine them along its subband's
  * vector. */
-static const float complex *channel_at(const struct source *source, size_t subcarrier)
+static const float complex *channel_at(const struct frame *frame, size_t subcarrier)
 {
-    const size_t count = source->shape.antenna_count;
+    const size_t count = frame->shape.antenna_count;
 
-    return source->rx_count == 1 ? source->vectors + subcarrier * count
-                                 : source->frame + subcarrier / source->group * count;
+    return frame->rx_count == 1 ? frame->vectors + subcarrier * count
+                                : frame->layers + subcarrier / frame->group * count;
 }
 
 /* 0 if the frame is unusable. */
-static double scale_of(const struct source *source)
+static double scale_of(const struct frame *frame)
 {
-    const size_t count = source->rx_count == 1
-                             ? source->subcarrier_count * source->shape.antenna_count
-                             : shape_weights(source->shape);
-    const double energy = channel_energy(channel_at(source, 0), count);
+    const size_t count = frame->rx_count == 1 ? frame->subcarrier_count * frame->shape.antenna_count
+                                              : shape_weights(frame->shape);
+    const double energy = channel_energy(channel_at(frame, 0), count);
 
     return isnormal(energy) ? (double)count / energy : 0;
 }
 
 /* Those who are served share the power equally, and the others' signals count as noise. */
 static void add_user(const struct downlink *downlink, const struct service *service, size_t user,
-                     const struct source *source, double *rates)
+                     const struct frame *frame, double *rates)
 {
-    const size_t count = source->shape.antenna_count;
+    const size_t count = frame->shape.antenna_count;
     double noises[RATE_POINTS] = {0};
     size_t served_count = 0;
 
@@ -134,9 +133,9 @@ static void add_user(const struct downlink *downlink, const struct service *serv
     for (size_t point = service->first_point; point < service->end_point; point++)
         noises[point] = (double)served_count / pow(10, rate_snr_db(point) / 10);
 
-    for (size_t subcarrier = 0; subcarrier < source->subcarrier_count; subcarrier++) {
-        const float complex *channel = channel_at(source, subcarrier);
-        const size_t first = subcarrier / source->group * count;
+    for (size_t subcarrier = 0; subcarrier < frame->subcarrier_count; subcarrier++) {
+        const float complex *channel = channel_at(frame, subcarrier);
+        const size_t first = subcarrier / frame->group * count;
         const double energy = channel_energy(channel, count) * downlink->scales[user];
         const double signal = energy * channel_gain(channel, service->weights[user] + first, count);
         double interference = 0;
@@ -166,23 +165,23 @@ static size_t list_layers(const float complex **list, size_t count, const float 
 
 /* All the layers that are sent share the power equally, and the user has an MMSE receiver. */
 static void add_layered_user(const struct downlink *downlink, const struct service *service,
-                             size_t user, const struct source *source, double *rates)
+                             size_t user, const struct frame *frame, double *rates)
 {
-    const struct frame_shape shape = source->shape;
+    const struct frame_shape shape = frame->shape;
     const float complex *layers[PRECODER_MAX_BEAMS];
-    struct reception reception = reception_of(source);
+    struct reception reception = reception_of(frame);
 
     for (size_t subband = 0; subband < shape.subband_count; subband++) {
         const size_t own_count = list_layers(layers, 0, service->weights[user], shape, subband);
-        const size_t first = subband * source->group;
+        const size_t first = subband * frame->group;
         struct transmission sent = {layers, own_count, own_count};
 
         for (size_t other = 0; other < downlink->plan->user_count; other++)
             if (other != user)
                 sent.count =
                     list_layers(layers, sent.count, service->weights[other], shape, subband);
-        for (size_t i = first; i < first + source_subcarriers_in(source, subband); i++) {
-            reception.vectors = source->vectors + i * source->rx_count * shape.antenna_count;
+        for (size_t i = first; i < first + frame_subcarriers_in(frame, subband); i++) {
+            reception.vectors = frame->vectors + i * frame->rx_count * shape.antenna_count;
             mmse_add_shared(&reception, sent, service->first_point, service->end_point, rates);
         }
     }
@@ -201,7 +200,7 @@ bool downlink_take_frame(struct downlink *downlink, uint64_t frame, const struct
             return false;
     for (size_t user = 0; user < user_count; user++) {
         downlink->frames_through[user] = deliveries[user].frames_through;
-        downlink->scales[user] = scale_of(true_source(&traces[user]));
+        downlink->scales[user] = scale_of(true_frame(&traces[user]));
         is_measured &= downlink->scales[user] > 0 && deliveries[user].in_force;
     }
     if (!is_measured)
@@ -211,9 +210,8 @@ bool downlink_take_frame(struct downlink *downlink, uint64_t frame, const struct
          service < downlink->services + SERVICE_COUNT; service++)
         for (size_t user = 0; user < user_count; user++)
             if (service->weights[user])
-                (has_layers ? add_layered_user : add_user)(downlink, service, user,
-                                                           true_source(&traces[user]),
-                                                           rates->sums[service->kind]);
-    rates->count += traces[0].input.subcarrier_count;
+                (has_layers ? add_layered_user : add_user)(
+                    downlink, service, user, true_frame(&traces[user]), rates->sums[service->kind]);
+    rates->count += traces[0].input.frame.subcarrier_count;
     return true;
 }

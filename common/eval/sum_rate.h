@@ -3,7 +3,7 @@
 #define EVAL_SUM_RATE_H
 
 #include "eval/feedback.h"
-#include "eval/mmse.h"
+#include "measures/mmse.h"
 
 enum sum_rate_kind {
     SUM_RATE_MATCHED,

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sizes.h"
+#include "base/sizes.h"
 
 #define MAGIC         "NTCQ"
 #define MAGIC_SIZE    (sizeof MAGIC - 1)

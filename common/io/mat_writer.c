@@ -7,8 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/sizes.h"
 #include "io/mat_format.h"
-#include "sizes.h"
 
 #define BLOCK_BYTES (16 << 20)
 #define MAX_SIZE    (INT32_MAX - 1024) /* of the numbers; a variable must be under 2 GiB */

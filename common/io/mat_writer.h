@@ -2,7 +2,7 @@
 #ifndef IO_MAT_WRITER_H
 #define IO_MAT_WRITER_H
 
-#include "io/array.h"
+#include "array/array.h"
 #include "io/output_file.h"
 
 struct mat_writer;

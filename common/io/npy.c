@@ -7,9 +7,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/sizes.h"
+#include "base/text.h"
 #include "io/part_names.h"
-#include "runtime/text.h"
-#include "sizes.h"
 
 #define MAGIC_SIZE   (sizeof NPY_MAGIC - 1)
 #define LENGTH_AT    (MAGIC_SIZE + 2) /* after the major and minor version */

@@ -2,7 +2,7 @@
 #ifndef IO_NPY_H
 #define IO_NPY_H
 
-#include "io/array.h"
+#include "array/array.h"
 
 #define NPY_MAGIC       "\x93NUMPY"
 #define NPY_HEADER_SIZE 128 /* as we write it: fixed, so that it can be rewritten in place */

@@ -6,8 +6,8 @@
 #include <stdio.h>
 #include <sys/stat.h>
 
+#include "base/error.h"
 #include "io/path.h"
-#include "runtime/error.h"
 
 struct output_file {
     const char *name; /* for messages */

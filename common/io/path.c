@@ -1,12 +1,14 @@
 /* Answers questions about file names. */
 #include "io/path.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 bool path_has_extension(const char *path, const char *extension)
 {
@@ -55,6 +57,18 @@ bool paths_are_one_file(const char *a, const char *b)
     return have_one_inode(output_path(a), output_path(b)) ||
            (strcmp(basename(a), basename(b)) == 0 && strncmp(a, "/dev/", strlen("/dev/")) != 0 &&
             have_one_inode(path_directory(a).text, path_directory(b).text));
+}
+
+struct path_text path_beside_program(const char *program)
+{
+    char self[PATH_MAX] = "";
+    struct path_text path;
+
+    if (readlink("/proc/self/exe", self, sizeof self - 1) < 0)
+        snprintf(self, sizeof self, "%s", program_invocation_name);
+    snprintf(path.text, sizeof path.text, "%.*s/%s", PATH_MAX / 2, path_directory(self).text,
+             program);
+    return path;
 }
 
 const char *path_temporary_directory(void)

@@ -24,6 +24,9 @@ struct path_text path_with_ending(const char *path, const char *ending);
  * is standard output. */
 bool paths_are_one_file(const char *a, const char *b);
 
+/* Of another program in the folder of the one that is running. */
+struct path_text path_beside_program(const char *program);
+
 /* TMPDIR, or else /tmp. */
 const char *path_temporary_directory(void);
 

@@ -7,6 +7,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/sizes.h"
+
 /* Estimates hardly compress. Even one frame over and over stays under this, and zeros do not. */
 #define MAX_GROWTH    256
 #define HARMLESS_SIZE (64 << 20)
@@ -17,28 +19,18 @@ static bool fail_to_spool(struct error *error)
                 path_temporary_directory(), strerror(errno));
 }
 
-FILE *spool_open_named(struct path_text *path, struct error *error)
-{
-    snprintf(path->text, sizeof path->text, "%s/ntcq-XXXXXX", path_temporary_directory());
-
-    const int fd = mkostemp(path->text, O_CLOEXEC);
-    FILE *spool = fd >= 0 ? fdopen(fd, "w+b") : NULL;
-    if (!spool)
-        fail_to_spool(error);
-    if (!spool && fd >= 0) {
-        unlink(path->text);
-        close(fd);
-    }
-    return spool;
-}
-
 FILE *spool_open(struct error *error)
 {
     struct path_text path;
-    FILE *spool = spool_open_named(&path, error);
 
-    if (spool)
-        unlink(path.text);
+    snprintf(path.text, sizeof path.text, "%s/ntcq-XXXXXX", path_temporary_directory());
+
+    const int fd = mkostemp(path.text, O_CLOEXEC);
+    FILE *spool = fd >= 0 && unlink(path.text) == 0 ? fdopen(fd, "w+b") : NULL;
+    if (!spool)
+        fail_to_spool(error);
+    if (!spool && fd >= 0)
+        close(fd);
     return spool;
 }
 
@@ -59,9 +51,24 @@ bool spool_end_at(FILE *spool, uint64_t size, struct error *error)
            fail_to_spool(error);
 }
 
-bool spool_adopt(int fd, FILE *spool, struct error *error)
+bool spool_copy(FILE *spool, int fd, uint64_t from, uint64_t size, const char *name,
+                struct error *error)
 {
-    return (fflush(spool) == 0 && dup3(fileno(spool), fd, O_CLOEXEC) >= 0) || fail_to_spool(error);
+    uint8_t chunk[65536];
+
+    for (size_t count; size > 0; size -= count, from += count) {
+        count = fewer(size, sizeof chunk);
+        if (pread(fd, chunk, count, (off_t)from) != (ssize_t)count)
+            return fail(error, "%s: cannot read it: %s", name, strerror(errno));
+        if (!spool_write(spool, chunk, count, error))
+            return false;
+    }
+    return true;
+}
+
+bool spool_flush(FILE *spool, struct error *error)
+{
+    return fflush(spool) == 0 || fail_to_spool(error);
 }
 
 bool spool_check_growth(const char *name, uint64_t file_size, double size, struct error *error)

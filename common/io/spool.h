@@ -6,13 +6,10 @@
 #include <stdint.h>
 #include <stdio.h>
 
+#include "base/error.h"
 #include "io/path.h"
-#include "runtime/error.h"
 
 FILE *spool_open(struct error *error);
-
-/* For a library that opens files only by their names. The caller unlinks it. */
-FILE *spool_open_named(struct path_text *path, struct error *error);
 
 bool spool_write(FILE *spool, const void *bytes, size_t size, struct error *error);
 
@@ -22,8 +19,11 @@ bool spool_seek(FILE *spool, uint64_t offset, struct error *error);
 /* Cuts it off, or fills it up with zeros. */
 bool spool_end_at(FILE *spool, uint64_t size, struct error *error);
 
-/* From now on, `fd` reads the spool. */
-bool spool_adopt(int fd, FILE *spool, struct error *error);
+/* Appends so many bytes of the file of this name. */
+bool spool_copy(FILE *spool, int fd, uint64_t from, uint64_t size, const char *name,
+                struct error *error);
+
+bool spool_flush(FILE *spool, struct error *error);
 
 /* Refuses a small file that would unpack to a huge size, before any time or room is spent on it. */
 bool spool_check_growth(const char *name, uint64_t file_size, double size, struct error *error);

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "runtime/text.h"
+#include "base/text.h"
 
 #define SEPARATORS ",&"
 

@@ -10,7 +10,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "nanoseconds.h"
+#include "base/nanoseconds.h"
 #include "ntcq_private.h"
 
 #define LINK_VERSION      1

@@ -38,12 +38,12 @@ void message_pack(const ProtobufCMessage *message, struct buffer *payload)
     payload->size = protobuf_c_message_pack(message, payload->bytes);
 }
 
-bool report_encode(ntcq_encoder *encoder, const ntcq_complex *estimate, wire_report *report,
-                   struct ntcq_outcome *outcome)
+bool report_encode(ntcq_encoder *encoder, const ntcq_complex *estimate, uint8_t *bits,
+                   wire_report *report, struct ntcq_outcome *outcome)
 {
-    if (ntcq_encode(encoder, estimate, report->bits.data, outcome) != NTCQ_OK)
+    if (ntcq_encode(encoder, estimate, bits, outcome) != NTCQ_OK)
         return false;
-    report->bits.len = (outcome->bit_count + 7) / 8;
+    report->bits = (ProtobufCBinaryData){(outcome->bit_count + 7) / 8, bits};
     report->norm = (float)fmin(outcome->norm, FLT_MAX);
     report->gain = (uint32_t)lround(GAIN_UNIT * outcome->gain);
     report->fingerprint = ntcq_decoder_fingerprint(ntcq_encoder_mirror(encoder));

@@ -28,10 +28,10 @@ void *message_unpack(const ProtobufCMessageDescriptor *type, const uint8_t *byte
 /* The message must fit in MAX_PAYLOAD bytes. */
 void message_pack(const ProtobufCMessage *message, struct buffer *payload);
 
-/* Codes an estimate into the report's bits, and fills in the fields that describe it. False, with
+/* Codes an estimate into `bits`, and fills in the report's fields that describe it. False, with
  * nothing changed, if the estimate is skipped. */
-bool report_encode(ntcq_encoder *encoder, const ntcq_complex *estimate, wire_report *report,
-                   struct ntcq_outcome *outcome);
+bool report_encode(ntcq_encoder *encoder, const ntcq_complex *estimate, uint8_t *bits,
+                   wire_report *report, struct ntcq_outcome *outcome);
 
 wire_settings settings_to_wire(const struct ntcq_settings *settings);
 

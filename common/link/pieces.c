@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-#include "sizes.h"
+#include "base/sizes.h"
 
 #define FIELD_POLYNOMIAL 0x11d
 

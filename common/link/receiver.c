@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/sizes.h"
 #include "link/round_trip.h"
-#include "sizes.h"
 
 /* In datagrams, what an inbox holds: a report with all its repeats, or a lossless UE's window. */
 #define INBOX_DATAGRAMS          (LINK_MAX_REPEAT + 4)

@@ -9,7 +9,6 @@
 #include "link/assembly.h"
 #include "link/bs.h"
 #include "link/inbox.h"
-#include "link/kept_state.h"
 
 /* The UE chains on a state that it was told of a round trip ago, and late packets may have moved
  * the newest state on since. One more than the 8 that are kept decodes the next report. Large
@@ -18,6 +17,12 @@
 #define RECEIVER_BYTES  (250 << 10)
 
 #define FRAME_LIMIT (UINT64_C(1) << 53) /* any JSON reader holds a frame below this exactly */
+
+/* A decoder's state after some frame, which later reports may build on. */
+struct kept_state {
+    uint64_t frames_through; /* its frame + 1, or 0 if it holds nothing */
+    ntcq_decoder *decoder;
+};
 
 /* From the least urgent to the most. */
 enum receiver_result {

@@ -7,9 +7,6 @@
 #define ACK_DELAY     (20 * MILLISECOND) /* that a base station may sit on an acknowledgement */
 #define TIMED_PACKETS 8192               /* over two seconds at a packet each 0.5 ms */
 
-/* Acknowledgements give whole microseconds, so half a round trip may be this much off. */
-#define TIMING_ERROR (MICROSECOND / 2)
-
 struct round_trip {
     int64_t smoothed, deviation; /* 0 until the first sample */
     int64_t sent_at[TIMED_PACKETS];

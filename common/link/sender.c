@@ -1,10 +1,6 @@
 /* Builds the UE's reports and repairs their chain. */
 #include "link/sender.h"
 
-#include <stdlib.h>
-#include <string.h>
-
-#include "link/canned.h"
 #include "link/pieces.h"
 #include "link/round_trip.h"
 
@@ -12,30 +8,20 @@
 #define HISTORY_BYTES   (96 << 20)
 #define REPEAT_OVERHEAD 3 /* bytes of tag and length, at most */
 
-static size_t estimate_size(const struct sender *sender)
+static bool make_coder(struct sender *sender)
 {
-    return shape_bytes(shape_of(&sender->config->settings));
-}
+    const struct link_ue_config *config = sender->config;
+    report_coder_maker *make = config->make_coder ? config->make_coder : report_coder_create;
 
-static bool make_states(struct sender *sender, size_t longest)
-{
-    const struct ntcq_settings *settings = &sender->config->settings;
-
-    sender->saved_count = mode_of(settings)->has_memory ? sender->history_size / SAVED_SHARE : 0;
+    if (mode_of(&config->settings)->has_memory)
+        sender->saved_count = sender->history_size / SAVED_SHARE;
+    for (size_t i = 0; i < sender->history_size; i++)
+        sender->history[i] = (struct sent_report){NTCQ__WIRE__REPORT__INIT, i};
     for (size_t i = 0; i < sender->saved_count; i++)
-        if (ntcq_decoder_create(settings, &sender->saved[i].decoder) != NTCQ_OK)
-            return false;
-    for (size_t i = 0; i < sender->history_size; i++) {
-        struct sent_report *report = &sender->history[i];
-
-        ntcq__wire__report__init(&report->message);
-        report->message.bits.data = malloc(longest + MAX_OWN_PIECES);
-        report->estimate = malloc(estimate_size(sender));
-        if (!report->message.bits.data || !report->estimate ||
-            ntcq_decoder_create(settings, &report->state) != NTCQ_OK)
-            return false;
-    }
-    return ntcq_encoder_create(settings, &sender->encoder) == NTCQ_OK;
+        sender->saved[i].slot = sender->history_size + i;
+    sender->coder =
+        make(&config->settings, sender->history_size + sender->saved_count, config->coder_context);
+    return sender->coder != NULL;
 }
 
 bool sender_init(struct sender *sender, const struct link_ue_config *config,
@@ -46,9 +32,10 @@ bool sender_init(struct sender *sender, const struct link_ue_config *config,
     if (ntcq_check_settings(&config->settings) || !link_can_carry(&config->settings))
         return false;
 
+    const size_t slot_bytes =
+        decoder_bytes(&config->settings) + shape_bytes(shape_of(&config->settings));
     sender->history_size = SENDER_HISTORY;
-    while (sender->history_size * (decoder_bytes(&config->settings) + estimate_size(sender)) >
-           HISTORY_BYTES)
+    while (sender->history_size * slot_bytes > HISTORY_BYTES)
         sender->history_size /= 2;
 
     const size_t longest = ntcq_max_report_bytes(&config->settings);
@@ -56,21 +43,13 @@ bool sender_init(struct sender *sender, const struct link_ue_config *config,
     sender->window =
         sender->history_size / 2 / (sender->splits ? pieces_to_send(longest, config->repeat) : 1);
     sender->window = sender->window > 2 ? sender->window : 2;
-    return config->canned || make_states(sender, longest);
+    return make_coder(sender);
 }
 
 void sender_free(struct sender *sender)
 {
-    if (!sender->config || sender->config->canned)
-        return;
-    for (size_t i = 0; i < SENDER_HISTORY; i++) {
-        free(sender->history[i].message.bits.data);
-        free(sender->history[i].estimate);
-        ntcq_decoder_destroy(sender->history[i].state);
-    }
-    for (size_t i = 0; i < sender->saved_count; i++)
-        ntcq_decoder_destroy(sender->saved[i].decoder);
-    ntcq_encoder_destroy(sender->encoder);
+    if (sender->coder)
+        sender->coder->destroy(sender->coder);
 }
 
 static struct sent_report *report_at(struct sender *sender, uint64_t number)
@@ -97,7 +76,7 @@ static uint64_t find_frame(struct sender *sender, uint64_t frame, uint64_t from)
     return NO_REPORT;
 }
 
-static const struct kept_state *find_saved(const struct sender *sender, uint64_t frames_through)
+static const struct sender_state *find_saved(const struct sender *sender, uint64_t frames_through)
 {
     for (size_t i = 0; i < sender->saved_count; i++)
         if (sender->saved[i].frames_through == frames_through && frames_through != 0)
@@ -105,102 +84,74 @@ static const struct kept_state *find_saved(const struct sender *sender, uint64_t
     return NULL;
 }
 
-/* What a report builds on, as in struct kept_state. */
-struct base {
-    uint64_t frames_through;
-    const ntcq_decoder *decoder;
-    size_t place; /* stands in for the decoder at a UE with canned reports */
-};
+static struct sender_state state_after(const struct sent_report *report)
+{
+    return (struct sender_state){report->message.frame + 1, report->slot};
+}
 
 /* What report `number` should build on, if anything. */
-static struct base base_for(struct sender *sender, uint64_t number)
+static struct sender_state base_for(struct sender *sender, uint64_t number)
 {
     const bool has_gap = sender->repair == REPAIR_GAP;
-    const struct kept_state *saved = has_gap ? find_saved(sender, sender->latest_through) : NULL;
+    const struct sender_state *saved = has_gap ? find_saved(sender, sender->latest_through) : NULL;
     const uint64_t base = (has_gap ? sender->acked_count : number) - 1;
 
     if (saved)
-        return (struct base){saved->frames_through, saved->decoder};
+        return *saved;
     if (sender->repair == REPAIR_FRESH || !is_kept(sender, base))
-        return (struct base){0};
-    return (struct base){report_at(sender, base)->message.frame + 1, report_at(sender, base)->state,
-                         report_at(sender, base)->place};
+        return (struct sender_state){0, NO_SLOT};
+    return state_after(report_at(sender, base));
 }
 
-/* Report `number` is about to take the place of the oldest. If that came before the last
- * acknowledged one, `place` wraps around, and it is not saved. */
-static void save_oldest(struct sender *sender, uint64_t number)
+/* A new report `number` takes the place of the oldest. Returns where to save that one's state, or
+ * NULL. If the oldest came before the last acknowledged one, `place` wraps around. */
+static struct sender_state *place_to_save(struct sender *sender, uint64_t number)
 {
-    struct sent_report *oldest = report_at(sender, number);
     const uint64_t place = number - sender->history_size + 1 - sender->acked_count;
 
-    if (number < sender->history_size || number < sender->report_count ||
-        place >= sender->saved_count)
-        return;
-
-    ntcq_decoder *spare = sender->saved[place].decoder;
-    sender->saved[place] = (struct kept_state){oldest->message.frame + 1, oldest->state};
-    oldest->state = spare;
+    return number >= sender->history_size && number == sender->report_count &&
+                   place < sender->saved_count
+               ? &sender->saved[place]
+               : NULL;
 }
 
-static bool quantize(struct sender *sender, uint64_t number, uint64_t frame,
-                     const ntcq_decoder *base, const ntcq_complex *estimate)
+static void count_coding(const struct sender *sender, const struct coding *coding, uint64_t frame)
 {
-    ntcq_decoder *mirror = ntcq_encoder_mirror(sender->encoder);
-    struct sent_report *report = report_at(sender, number);
-    struct ntcq_outcome outcome;
+    const struct link_ue_config *config = sender->config;
+    struct link_ue_counts *counts = sender->counts;
 
-    if (!base)
-        ntcq_decoder_reset(mirror);
-    else if (base != sender->mirrored)
-        ntcq_decoder_copy(mirror, base);
-    sender->mirrored = base;
-    if (!report_encode(sender->encoder, estimate, &report->message, &outcome))
-        return false;
-
-    save_oldest(sender, number);
-    if (sender->splits)
-        pieces_pad(report->message.bits.data, report->message.bits.len);
-    ntcq_decoder_copy(report->state, mirror);
-    sender->mirrored = report->state;
-    memmove(report->estimate, estimate, estimate_size(sender));
-
-    sender->counts->encodings++;
-    sender->counts->feedback_bits += outcome.bit_count;
-    sender->counts->gain_sum += sender->counts->gain = outcome.gain;
-    sender->counts->fresh_starts += !base;
-    if (sender->config->on_beam)
-        sender->config->on_beam(sender->config->context, frame, ntcq_decoder_beam(mirror));
-    return true;
+    counts->encodings++;
+    counts->feedback_bits += coding->outcome.bit_count;
+    counts->gain_sum += counts->gain = coding->outcome.gain;
+    counts->fresh_starts += coding->base == NO_SLOT;
+    if (config->on_beam && sender->coder->beam)
+        config->on_beam(config->context, frame, sender->coder->beam(sender->coder, coding->slot));
 }
 
-/* Takes the canned report after the base. After the last, it gives the base up and starts over. */
-static void take_canned(const struct canned_reports *canned, struct base *base,
-                        struct sent_report *report)
-{
-    if (base->place + 1 == canned->count)
-        base->frames_through = 0;
-    report->place = base->frames_through ? base->place + 1 : 0;
-    report->message = canned->reports[report->place];
-}
-
-/* Encodes an estimate as report `number`. */
+/* Encodes an estimate as report `number`. NULL stands for that report's earlier estimate. */
 static bool encode(struct sender *sender, uint64_t number, uint64_t frame,
                    const ntcq_complex *estimate, uint32_t time_us)
 {
-    struct base base = base_for(sender, number);
-    wire_report *message = &report_at(sender, number)->message;
+    const struct sender_state base = base_for(sender, number);
+    struct sender_state *saved = place_to_save(sender, number);
+    struct sent_report *report = report_at(sender, number);
+    wire_report *message = &report->message;
+    struct coding coding = {base.slot, saved ? saved->slot : report->slot, estimate};
 
-    if (sender->config->canned)
-        take_canned(sender->config->canned, &base, report_at(sender, number));
-    else if (!quantize(sender, number, frame, base.decoder, estimate))
+    if (!sender->coder->encode(sender->coder, &coding, message))
         return false;
-    message->step = base.frames_through ? frame + 1 - base.frames_through : 0;
+    if (saved)
+        *saved = state_after(report);
+    if (sender->splits)
+        pieces_pad(message->bits.data, message->bits.len);
+    message->step = coding.base == NO_SLOT ? 0 : frame + 1 - base.frames_through;
     message->has_step = message->step != 1;
     message->frame = frame;
     message->time_us = time_us;
-    report_at(sender, number)->sent_at = NEVER;
-    report_at(sender, number)->is_decoded = false;
+    report->slot = coding.slot;
+    report->sent_at = NEVER;
+    report->is_decoded = false;
+    count_coding(sender, &coding, frame);
     return true;
 }
 
@@ -240,7 +191,7 @@ static void recode_from(struct sender *sender, uint64_t first)
     for (uint64_t number = first; number < sender->report_count; number++) {
         const struct sent_report *report = report_at(sender, number);
 
-        encode(sender, number, report->message.frame, report->estimate, report->message.time_us);
+        encode(sender, number, report->message.frame, NULL, report->message.time_us);
         end_repair(sender);
     }
     sender->next_to_send = first;

@@ -2,8 +2,6 @@
 #ifndef LINK_SENDER_H
 #define LINK_SENDER_H
 
-#include "link/kept_state.h"
-#include "link/message.h"
 #include "link/ue.h"
 
 #define SENDER_HISTORY 128 /* reports whose state is kept to chain on; fewer if they are large */
@@ -12,26 +10,29 @@
 enum repair { REPAIR_NONE, REPAIR_GAP, REPAIR_FRESH };
 
 struct sent_report {
-    wire_report message;    /* without repeats */
-    ntcq_decoder *state;    /* after it */
-    ntcq_complex *estimate; /* to code it again, if the base station cannot use it */
-    size_t place;           /* among canned reports, which take the place of those two */
-    int64_t sent_at;        /* last */
-    bool is_decoded;        /* by the base station, as far as its acknowledgements tell */
+    wire_report message; /* without repeats */
+    size_t slot;         /* of the coder */
+    int64_t sent_at;     /* when it was last sent, or NEVER */
+    bool is_decoded;     /* by the base station, as far as its acknowledgements tell */
+};
+
+/* The coder's state after some frame. */
+struct sender_state {
+    uint64_t frames_through; /* its frame + 1, or 0 if it holds nothing */
+    size_t slot;
 };
 
 /* Reports are numbered from 0 in the order of their frames; report n is in history[n % size]. */
 struct sender {
     const struct link_ue_config *config;
     struct link_ue_counts *counts;
-    ntcq_encoder *encoder;
-    const ntcq_decoder *mirrored; /* the kept state that the encoder's own is a copy of */
+    struct report_coder *coder;
     struct sent_report history[SENDER_HISTORY];
     size_t history_size;
 
     /* In a long outage, the states from the last acknowledged one on. The base station has one of
      * them, so what was learned need not be thrown away. */
-    struct kept_state saved[SENDER_HISTORY / SAVED_SHARE];
+    struct sender_state saved[SENDER_HISTORY / SAVED_SHARE];
     size_t saved_count;
     uint64_t latest_through; /* the frame that the base station last named, + 1 */
 

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "link/hindsight.h"
+#include "link/arrivals.h"
 #include "link/round_trip.h"
 #include "link/sender.h"
 
@@ -35,7 +35,8 @@ struct link_ue {
     uint32_t repair_counter; /* acks of packets before this one predate the last repair */
 
     struct sender sender;
-    int64_t paced_from; /* the next report is due a period after this */
+    uint64_t next_arrival; /* the first report that link_ue_add_arrivals() has yet to look at */
+    int64_t paced_from;    /* the next report is due a period after this */
     bool is_finishing;
     unsigned goodbyes_sent;
 };
@@ -216,9 +217,9 @@ void link_ue_submit(struct link_ue *ue, const ntcq_complex *estimate, int64_t no
     link_ue_send(ue, now);
 }
 
-struct link_recall link_ue_recall(const struct link_ue *ue, int64_t moment, int64_t now)
+struct link_span link_ue_add_arrivals(struct link_ue *ue, struct timeline *timeline, int64_t now)
 {
-    return hindsight_recall(&ue->sender, &ue->round_trip, moment, now);
+    return arrivals_add(&ue->sender, &ue->round_trip, &ue->next_arrival, timeline, now);
 }
 
 void link_ue_note_share(struct link_ue *ue, struct link_share share)
@@ -297,7 +298,7 @@ static bool receive_welcome(struct link_ue *ue, const struct packet_header *head
 
 static void take_period(struct link_ue *ue, int64_t period, int64_t now)
 {
-    if (ue->config.is_lossless || ue->config.keeps_its_rate)
+    if (ue->config.is_lossless)
         return;
     period = earlier(period, LINK_MAX_PERIOD);
     if (ue->counts.period == 0 && period > 0)

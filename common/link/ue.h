@@ -2,9 +2,8 @@
 #ifndef LINK_UE_H
 #define LINK_UE_H
 
-#include "link/link.h"
-
-struct canned_reports;
+#include "link/report_coder.h"
+#include "timeline/timeline.h"
 
 struct link_ue_config {
     struct link_key key;
@@ -13,11 +12,10 @@ struct link_ue_config {
     unsigned repeat;       /* earlier reports in a datagram, or parity in their place */
     bool is_lossless;      /* deliver every frame, however long it takes */
     bool tells_round_trip; /* to the base station, now and then */
-    bool keeps_its_rate;   /* whatever the base station asks, as version 0.1.0 does */
     int64_t wall_offset;   /* turns the caller's time into time since 1970 */
 
-    /* If not NULL, these are sent round and round, and estimates are not looked at. */
-    const struct canned_reports *canned;
+    report_coder_maker *make_coder; /* NULL for report_coder_create() */
+    const void *coder_context;
 
     /* Callbacks must not call back into the link, except to read. */
     void *context;
@@ -61,14 +59,8 @@ struct link_ue_counts {
     int64_t acked_at;                    /* when a report was last acknowledged, or 0 */
 };
 
-struct link_recall {
-    enum {
-        LINK_RECALL_FOUND,
-        LINK_RECALL_UNCHANGED, /* nothing that is kept had arrived, so an older beam stayed */
-        LINK_RECALL_PENDING,   /* the acknowledgements have yet to tell */
-        LINK_RECALL_FORGOTTEN, /* the reports of that time are no longer kept */
-    } verdict;
-    const ntcq_complex *beam; /* if found; it lasts until the next call that is not a reading */
+struct link_span {
+    int64_t first, end; /* `end` is not in it */
 };
 
 struct link_ue;
@@ -93,9 +85,10 @@ void link_ue_submit(struct link_ue *ue, const ntcq_complex *estimate, int64_t no
 void link_ue_encode(struct link_ue *ue, const ntcq_complex *estimate, double ahead, int64_t now);
 void link_ue_send(struct link_ue *ue, int64_t now);
 
-/* The beam that the base station held at a past moment, if each way takes half the round trip. A
- * report that came only as a repeat counts as on time. Not for canned reports. */
-struct link_recall link_ue_recall(const struct link_ue *ue, int64_t moment, int64_t now);
+/* Adds the reports that the base station is newly known to have decoded, always to one timeline.
+ * Each is taken to arrive half a round trip after it left, even if it came only as a repeat.
+ * Returns the times at which the timeline now has the beams that the base station held. */
+struct link_span link_ue_add_arrivals(struct link_ue *ue, struct timeline *timeline, int64_t now);
 
 /* It goes to the base station with the round trip. */
 void link_ue_note_share(struct link_ue *ue, struct link_share share);

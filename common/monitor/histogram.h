@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-#include "nanoseconds.h"
+#include "base/nanoseconds.h"
 
 #define HISTOGRAM_BOUNDS 21
 

@@ -1,7 +1,7 @@
 /* Keeps the replays of a group in step. */
 #include "precoding/replays.h"
 
-#include "nanoseconds.h"
+#include "base/nanoseconds.h"
 
 #define GATHERING  (250 * MILLISECOND) /* in which UEs that were started together have connected */
 #define SAME_TRIAL (5 * SECOND)        /* in which replays were probably meant to begin together */

@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "nanoseconds.h"
+#include "base/nanoseconds.h"
 
 /* J between two beams. To null one then leaves the other a tenth of its gain. */
 #define NEARLY_PARALLEL 0.9

@@ -3,7 +3,7 @@
 #ifndef PRECODING_ROUND_H
 #define PRECODING_ROUND_H
 
-#include "algebra/precoder.h"
+#include "precoding/precoder.h"
 #include "precoding/rounds.h"
 
 /* A user as the rounds see it. */

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "nanoseconds.h"
+#include "base/nanoseconds.h"
 #include "precoding/replays.h"
 
 static bool tell(const struct rounds *rounds, struct round_warning warning)

@@ -3,31 +3,23 @@
  * after one, spoils a span or two, which the median passes over. */
 #include "reporting/pace_meter.h"
 
-#include "sizes.h"
+#include <string.h>
+
+#include "base/median.h"
+#include "base/sizes.h"
 
 #define SHORTEST_SPAN (50 * MILLISECOND)
 #define FEWEST_SPANS  3 /* that outvote the first, which may begin with a backlog */
 
-static int64_t median_of(const int64_t *values, size_t count)
-{
-    int64_t sorted[PACE_SPANS];
-
-    for (size_t i = 0; i < count; i++) {
-        size_t place = i;
-
-        for (; place > 0 && sorted[place - 1] > values[i]; place--)
-            sorted[place] = sorted[place - 1];
-        sorted[place] = values[i];
-    }
-    return sorted[count / 2];
-}
-
 static void end_span(struct pace_meter *meter, uint64_t frame, int64_t now)
 {
+    double sorted[PACE_SPANS];
+
     meter->spans[meter->span_count++ % PACE_SPANS] =
-        later((now - meter->began) / (int64_t)(frame - meter->first_frame), 1);
+        (double)later((now - meter->began) / (int64_t)(frame - meter->first_frame), 1);
+    memcpy(sorted, meter->spans, sizeof sorted);
     if (meter->span_count >= FEWEST_SPANS)
-        meter->median = median_of(meter->spans, fewer(meter->span_count, PACE_SPANS));
+        meter->median = (int64_t)median_of(sorted, fewer(meter->span_count, PACE_SPANS));
 }
 
 void pace_meter_note(struct pace_meter *meter, uint64_t frame, int64_t now)

@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "nanoseconds.h"
+#include "base/nanoseconds.h"
 
 #define PACE_SPANS 15
 
@@ -14,7 +14,7 @@ struct pace_meter {
     bool has_begun;
     uint64_t first_frame; /* of the span under way */
     int64_t began;
-    int64_t spans[PACE_SPANS]; /* the time for a frame in each of the last ones */
+    double spans[PACE_SPANS]; /* the time for a frame in each of the last ones */
     size_t span_count;
     int64_t median;
 };

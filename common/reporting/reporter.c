@@ -5,34 +5,23 @@
 #define HANDLING_MARGIN    (100 * MICROSECOND) /* by which one of them may pass twice the usual */
 
 bool reporter_open(struct reporter *reporter, const struct reporter_config *config,
-                   const struct source *source, struct link_ue *link, struct error *error)
+                   struct frame *frame, const char *name, struct link_ue *link, struct error *error)
 {
     *reporter = (struct reporter){*config, link};
-    return forecast_open(&reporter->forecast, &config->forecast, source, error);
+    return forecaster_open(&reporter->forecaster, &config->forecast, frame, name, error);
 }
 
 void reporter_close(struct reporter *reporter)
 {
-    forecast_close(&reporter->forecast);
+    forecaster_close(&reporter->forecaster);
 }
 
-/* A stream holds back a frame while it gives zeros for the lost ones before it, which thus come
- * at no time of their own. */
-static int64_t find_pace(struct reporter *reporter, uint64_t frame)
-{
-    if (reporter->config.pace != NEVER)
-        return reporter->config.pace;
-    if (!reporter->forecast.source->holds_frame)
-        pace_meter_note(&reporter->meter, frame, reporter->taken_at);
-    return pace_meter_read(&reporter->meter);
-}
-
-static struct lead_timing find_timing(struct reporter *reporter, uint64_t frame)
+static struct lead_timing find_timing(const struct reporter *reporter)
 {
     const struct reporter_config *config = &reporter->config;
     const int64_t round_trip = link_ue_counts(reporter->link)->round_trip;
     const int64_t period = later(config->least_period, link_ue_counts(reporter->link)->period);
-    const int64_t pace = find_pace(reporter, frame);
+    const int64_t pace = config->pace != NEVER ? config->pace : pace_meter_read(&reporter->meter);
 
     return (struct lead_timing){
         .pace = pace,
@@ -42,15 +31,21 @@ static struct lead_timing find_timing(struct reporter *reporter, uint64_t frame)
     };
 }
 
-void reporter_encode(struct reporter *reporter, uint64_t frame, int64_t taken_at)
+void reporter_note_arrival(struct reporter *reporter, int64_t time)
 {
-    struct forecast *forecast = &reporter->forecast;
+    if (reporter->config.pace == NEVER)
+        pace_meter_note(&reporter->meter, reporter->forecaster.frame->number, time);
+}
+
+void reporter_encode(struct reporter *reporter, int64_t taken_at)
+{
+    const struct link_ue_counts *counts = link_ue_counts(reporter->link);
+    const struct forecast forecast = forecaster_take(&reporter->forecaster, find_timing(reporter));
 
     reporter->taken_at = taken_at;
-    reporter->reports_before = link_ue_counts(reporter->link)->reports;
-    forecast_take(forecast, frame, find_timing(reporter, frame));
-    link_ue_pass_over(reporter->link, frame - link_ue_counts(reporter->link)->frames);
-    link_ue_encode(reporter->link, forecast->target, forecast->ahead, taken_at);
+    reporter->reports_before = counts->reports;
+    link_ue_pass_over(reporter->link, reporter->forecaster.frame->number - counts->frames);
+    link_ue_encode(reporter->link, forecast.target, forecast.ahead, taken_at);
 }
 
 /* This process may have been stopped for a while. A real rise shows again and again. */

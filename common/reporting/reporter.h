@@ -1,10 +1,10 @@
-/* Takes a source's frames into the link, each aimed at the time when its beam will be in force.
+/* Takes a user's frames into the link, each aimed at the time when its beam will be in force.
  * ntcq-ue runs it in real time, and ntcq eval in simulated time. */
 #ifndef REPORTING_REPORTER_H
 #define REPORTING_REPORTER_H
 
+#include "encoding/forecaster.h"
 #include "link/ue.h"
-#include "reporting/forecast.h"
 #include "reporting/pace_meter.h"
 
 struct reporter_config {
@@ -18,23 +18,27 @@ struct reporter_config {
 struct reporter {
     struct reporter_config config;
     struct link_ue *link;
-    struct forecast forecast;
+    struct forecaster forecaster;
     struct pace_meter meter;
-    uint64_t reports_before; /* the last frame */
-    int64_t taken_at;        /* that frame */
+    uint64_t reports_before; /* the link's count before the last frame */
+    int64_t taken_at;        /* when that frame was read */
     int64_t handling;        /* from then until its report leaves, smoothed */
 };
 
-/* The source and the link must outlast it. Close it even if this fails. */
+/* The frame and the link must outlast it. `name` begins a message. Close it even if this fails. */
 bool reporter_open(struct reporter *reporter, const struct reporter_config *config,
-                   const struct source *source, struct link_ue *link, struct error *error);
+                   struct frame *frame, const char *name, struct link_ue *link,
+                   struct error *error);
 
 /* Safe on a zeroed struct. */
 void reporter_close(struct reporter *reporter);
 
-/* Encodes the frame that the source has just read, and then sends it. Frames rise, and may leave
+/* If the pace is to be measured, call this for each new frame before it is encoded. */
+void reporter_note_arrival(struct reporter *reporter, int64_t time);
+
+/* Encodes the new frame, and then sends it. The frames' numbers rise, and may leave
  * gaps. The time that passes between the two calls counts toward the delay. */
-void reporter_encode(struct reporter *reporter, uint64_t frame, int64_t taken_at);
+void reporter_encode(struct reporter *reporter, int64_t taken_at);
 void reporter_send(struct reporter *reporter, int64_t now);
 
 #endif

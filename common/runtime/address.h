@@ -5,7 +5,7 @@
 #include <netinet/in.h>
 #include <stddef.h>
 
-#include "runtime/error.h"
+#include "base/error.h"
 
 #define MAX_ADDRESSES 4
 

@@ -4,7 +4,7 @@
 
 #include <time.h>
 
-#include "nanoseconds.h"
+#include "base/nanoseconds.h"
 
 /* How far a paced sender catches up when it is late. Beyond this, its schedule slips. */
 #define MAX_LAG (100 * MILLISECOND)

@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/unicode.h"
 #include "runtime/input_file.h"
-#include "runtime/unicode.h"
 
 #define MAX_LINES     10000
 #define MAX_FILE_SIZE (16 << 20)

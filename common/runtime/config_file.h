@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-#include "runtime/error.h"
+#include "base/error.h"
 
 #define CONFIG_LINE_SIZE   200 /* inih's */
 #define CONFIG_MAX_ENTRIES 64

@@ -2,12 +2,13 @@
 #include "runtime/input_file.h"
 
 #include <errno.h>
+#include <iconv.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
-#include "runtime/unicode.h"
+#include "base/unicode.h"
 
 #define UTF8_MARK      "\ufeff" /* that some editors begin a file with */
 #define FIRST_CAPACITY 65536
@@ -53,19 +54,32 @@ bool input_file_read(struct input_file *file, const char *path, const char *what
            reject(error, "%s is over %zu MiB, too long for a %s", path, max_size >> 20, what);
 }
 
-static bool convert_utf16(struct input_file *file, enum text_encoding encoding, const char *path,
-                          const char *what, struct error *error)
+/* NULL for UTF-8. Key and configuration files in UTF-16 need no byte-order mark. */
+static const char *utf16_name(const struct input_file *file)
 {
-    uint8_t *text = calloc(1, file->size / 2 * 3 + 1);
+    if (file->size >= 2 && !file->bytes[0] != !file->bytes[1])
+        return file->bytes[0] ? "UTF-16LE" : "UTF-16BE";
+    return begins_as_utf16(file->bytes, file->size) ? "UTF-16" : NULL;
+}
+
+static bool convert_utf16(struct input_file *file, const char *path, const char *what,
+                          struct error *error)
+{
+    const size_t room = file->size / 2 * 3;
+    char *text = calloc(1, room + 1);
 
     if (!text)
         return fail(error, "out of memory");
 
-    const size_t size = utf16_to_utf8(file->bytes, file->size, encoding, text);
+    iconv_t converter = iconv_open("UTF-8", utf16_name(file));
+    size_t unread = file->size;
+    size_t left = room;
+    iconv(converter, &(char *){(char *)file->bytes}, &unread, &(char *){text}, &left);
+    iconv_close(converter);
     explicit_bzero(file->bytes, file->size);
     free(file->bytes);
-    *file = (struct input_file){text, size == SIZE_MAX ? file->size / 2 * 3 : size};
-    return size != SIZE_MAX ||
+    *file = (struct input_file){(uint8_t *)text, room - left};
+    return unread == 0 ||
            reject(error,
                   "%s: the %s begins as UTF-16, and is cut off or goes on in another encoding",
                   path, what);
@@ -76,9 +90,7 @@ bool input_file_read_text(struct input_file *file, const char *path, const char 
 {
     if (!input_file_read(file, path, what, max_size, error))
         return false;
-
-    const enum text_encoding encoding = text_encoding_of(file->bytes, file->size);
-    if (encoding != TEXT_BYTES && !convert_utf16(file, encoding, path, what, error))
+    if (utf16_name(file) && !convert_utf16(file, path, what, error))
         return false;
     if (strncmp((const char *)file->bytes, UTF8_MARK, strlen(UTF8_MARK)) == 0) {
         file->size -= strlen(UTF8_MARK);
@@ -86,7 +98,8 @@ bool input_file_read_text(struct input_file *file, const char *path, const char 
     }
     return !memchr(file->bytes, 0, file->size) ||
            reject(error,
-                  "%s: the %s is binary, or mixes UTF-16 with another encoding; save it as UTF-8",
+                  "%s: the %s is binary, or mixes UTF-16 with another encoding; save "
+                  "it as UTF-8",
                   path, what);
 }
 

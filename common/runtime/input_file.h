@@ -5,7 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "runtime/error.h"
+#include "base/error.h"
 
 /* The caller frees `bytes`, also after a failure. A zero byte follows the content. */
 struct input_file {

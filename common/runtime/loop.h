@@ -4,7 +4,7 @@
 
 #include <uv.h>
 
-#include "runtime/error.h"
+#include "base/error.h"
 
 /* Runs after each round of events, whatever they were. Returns when it next wants to run. */
 typedef int64_t loop_step(void *context, int64_t now);

@@ -4,7 +4,7 @@
 #include <ctype.h>
 #include <string.h>
 
-#include "sizes.h"
+#include "base/sizes.h"
 
 #define LONGEST_NAME 24 /* that a message quotes; a key is longer */
 

@@ -1,28 +1,33 @@
 /* Blots out of a log line what could forge another, break its JSON, or give a key away. */
 #include "runtime/safe_text.h"
 
+#include <locale.h>
 #include <stdbool.h>
-#include <stdint.h>
 #include <string.h>
+#include <wchar.h>
+#include <wctype.h>
 
 #define BASE64     "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"
 #define KEY_DIGITS 43 /* before its '=' */
 
-/* Of the printable character at the start, or 0 if there is none. */
-static size_t character_length(const unsigned char *text)
+static void replace_unprintable(char *text)
 {
-    static const uint32_t least[] = {0, 0x20, 0xa0, 0x800, 0x10000};
-    const size_t length =
-        *text < 0x80 ? 1 : (size_t)(*text >= 0xc0) * 2 + (*text >= 0xe0) + (*text >= 0xf0);
-    uint32_t code = length == 1 ? *text : *text & 0xffU >> length;
+    locale_t utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL);
+    locale_t usual = uselocale(utf8);
 
-    for (size_t i = 1; i < length; i++) {
-        if (text[i] >> 6 != 2)
-            return 0;
-        code = code << 6 | (text[i] & 0x3fU);
+    for (const char *end = text + strlen(text); text < end;) {
+        wchar_t code;
+        const size_t left = (size_t)(end - text);
+        const size_t length = mbrtowc(&code, text, left, &(mbstate_t){0});
+
+        if (length <= left && iswprint((wint_t)code))
+            text += length;
+        else
+            *text++ = '?';
     }
-    return code >= least[length] && code != 0x7f && code >> 11 != 0x1b && code <= 0x10ffff ? length
-                                                                                           : 0;
+    uselocale(usual);
+    if (utf8)
+        freelocale(utf8);
 }
 
 /* A key that has lost its '=' is told from a path by its many capitals. */
@@ -44,11 +49,5 @@ void make_text_safe(char *text)
             memset(word + length - KEY_DIGITS, '*', KEY_DIGITS);
         word += length;
     }
-    while (*text) {
-        const size_t length = character_length((const unsigned char *)text);
-
-        if (length == 0)
-            *text++ = '?';
-        text += length;
-    }
+    replace_unprintable(text);
 }

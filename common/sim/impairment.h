@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "nanoseconds.h"
+#include "base/nanoseconds.h"
 #include "sim/random.h"
 
 #define MAX_OUTAGES 16

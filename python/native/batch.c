@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "end.h"
-#include "io/source/subbands.h"
 #include "sim/channel.h"
 
 enum { LINE_ENTRIES = 8, PREFETCHED_ENTRIES = 128 };
@@ -15,36 +14,23 @@ static void prefetch(const float complex *frame, size_t count)
         __builtin_prefetch(frame + i);
 }
 
-static void take_estimate(struct end *end, const struct native_batch *batch, size_t frame)
+static void take_estimate(struct end *end, const struct native_batch *batch, size_t row)
 {
-    struct source *source = &end->trace.input;
-    const size_t count = source_entry_count(source);
+    struct frame *frame = &end->frame;
+    const size_t count = frame_entry_count(frame);
 
-    memcpy(source->vectors, batch->estimates + frame * count, count * sizeof *source->vectors);
-    if (frame + 1 < batch->frame_count)
-        prefetch(batch->estimates + (frame + 1) * count, count);
-    for (size_t i = 0; end->settings.input.convention == CONVENTION_TRANSPOSE && i < count; i++)
-        source->vectors[i] = conjf(source->vectors[i]);
-    source_clear_unused(source, source->vectors);
-    if (end->survey && !survey_add(end->survey, source->vectors))
+    frame->number = end->frames_taken++;
+    memcpy(frame->vectors, batch->estimates + row * count, count * sizeof *frame->vectors);
+    if (row + 1 < batch->frame_count)
+        prefetch(batch->estimates + (row + 1) * count, count);
+    cleaner_run(&end->cleaner, frame);
+    if (end->survey && !survey_add(end->survey))
         end_survey(end);
-    if (!end->forecast.predictor)
-        source_make_layers(source);
-}
-
-/* NULL for a frame that is not one to report. */
-static const float complex *next_target(struct end *end, const struct native_batch *batch,
-                                        size_t frame)
-{
-    take_estimate(end, batch, frame);
-    forecast_take(&end->forecast, end->trace.input.frames_read++,
-                  (struct lead_timing){end->settings.interval});
-    return end->forecast.target;
 }
 
 static void write_state(const struct end *end, const struct native_batch *batch, size_t frame)
 {
-    const struct frame_shape shape = end->trace.input.shape;
+    const struct frame_shape shape = end->frame.shape;
 
     if (batch->beams)
         ntcq_decoder_read_beam(end->decoder, batch->beams + frame * shape_weights(shape),
@@ -61,14 +47,15 @@ void native_read_state(const struct end *end, const struct native_batch *batch)
 void native_encode(struct end *end, const struct native_batch *batch)
 {
     for (size_t frame = 0; frame < batch->frame_count; frame++) {
-        const float complex *target = next_target(end, batch, frame);
-        struct ntcq_outcome outcome;
-        const bool has_report =
-            target && ntcq_encode_sized(end->encoder, target, shape_weights(end->trace.input.shape),
-                                        batch->reports + frame * end->report_size, end->report_size,
-                                        &outcome) == NTCQ_OK;
+        take_estimate(end, batch, frame);
 
-        batch->bit_counts[frame] = has_report ? (int64_t)outcome.bit_count : 0;
+        const bool has_report =
+            frame_encoder_take(&end->encoder, (struct lead_timing){end->settings.interval}) ==
+            REPORT_MADE;
+        const size_t bit_count = has_report ? end->encoder.bit_count : 0;
+
+        memcpy(batch->reports + frame * end->report_size, end->encoder.report, (bit_count + 7) / 8);
+        batch->bit_counts[frame] = (int64_t)bit_count;
         if (batch->fingerprints)
             batch->fingerprints[frame] = has_report ? (int64_t)native_fingerprint(end) : -1;
         write_state(end, batch, frame);
@@ -121,11 +108,14 @@ size_t native_decode(struct end *end, const struct native_batch *batch, struct e
 
 void native_run_baseline(struct end *end, const struct native_batch *batch, double *bits)
 {
-    const struct frame_shape shape = end->trace.input.shape;
+    const struct frame_shape shape = end->frame.shape;
 
     for (size_t frame = 0; frame < batch->frame_count; frame++) {
-        const float complex *target = next_target(end, batch, frame);
+        take_estimate(end, batch, frame);
 
+        const float complex *target =
+            forecaster_take(&end->encoder.forecaster, (struct lead_timing){end->settings.interval})
+                .target;
         bits[frame] = target && isnormal(channel_energy(target, shape_weights(shape)))
                           ? baseline_report(end->baseline, shape, target, end->baseline_beams)
                           : 0;
@@ -134,15 +124,25 @@ void native_run_baseline(struct end *end, const struct native_batch *batch, doub
     }
 }
 
-void native_score(struct end *end, const struct native_batch *batch, double sums[2])
+bool native_score(struct end *end, const struct native_batch *batch, size_t delay, double sums[2])
 {
     for (size_t frame = 0; frame < batch->frame_count; frame++) {
+        const uint64_t number = end->frames_taken;
+
         take_estimate(end, batch, frame);
+        if (!timeline_add(&end->timeline, number, (int64_t)(number + delay),
+                          batch->beams + frame * shape_weights(end->frame.shape)))
+            return false;
+
+        const struct timeline_entry *in_force = timeline_at(&end->timeline, (int64_t)number);
+        if (in_force->frames_through == 0)
+            continue;
+        frame_make_layers(&end->frame);
         scorer_take_frame(&end->scorer);
 
-        const struct share_sums share = scorer_share(
-            &end->scorer, batch->beams + frame * shape_weights(end->trace.input.shape));
+        const struct share_sums share = scorer_share(&end->scorer, in_force->beams);
         sums[0] += share.of_subband;
         sums[1] += (double)share.count;
     }
+    return true;
 }

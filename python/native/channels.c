@@ -1,6 +1,6 @@
 /* The CDL channels, and the errors of estimation. */
-#include "cli/codec_options.h"
 #include "native.h"
+#include "settings/codec_options.h"
 #include "sim/cdl.h"
 #include "sim/estimator.h"
 

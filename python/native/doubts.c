@@ -1,13 +1,13 @@
 /* The commands' warnings that a channel may be misread. */
 #include <stdlib.h>
 
+#include "advice/axis_guess.h"
 #include "end.h"
-#include "io/source/axis_guess.h"
 
 void end_survey(struct end *end)
 {
     if (end->survey)
-        survey_conclude(end->survey, end->trace.input.name, &end->findings);
+        survey_conclude(end->survey, CHANNEL_NAME, &end->findings);
     free(end->survey);
     end->survey = NULL;
 }
@@ -30,8 +30,8 @@ size_t native_find_antennas(const struct native_array *array, double likeness[3]
 {
     const struct number_format format = {array->is_double ? NUMBER_F64 : NUMBER_F32,
                                          array->is_big_endian};
-    const struct source_config config = {.min_antennas = NTCQ_MIN_ANTENNAS,
-                                         .max_antennas = NTCQ_MAX_ANTENNAS};
+    const struct frame_config config = {.min_antennas = NTCQ_MIN_ANTENNAS,
+                                        .max_antennas = NTCQ_MAX_ANTENNAS};
     struct axes axes = {{3, .part_stride = number_size(format), .format = format}};
     struct likeness measured[MAX_AXES];
 

@@ -3,8 +3,7 @@
 
 #include <string.h>
 
-#include "eval/baselines/table.h"
-#include "io/source/subbands.h"
+#include "baselines/table.h"
 
 const char *native_version(void)
 {
@@ -19,7 +18,7 @@ const char *native_baseline_name(size_t index)
 static bool open_baseline(struct end *end, const char *name, struct error *error)
 {
     const struct codec_config *codec = &end->settings.codec;
-    const struct baseline_setup setup = {end->trace.input.shape,
+    const struct baseline_setup setup = {end->frame.shape,
                                          {codec->array[0], codec->array[1], codec->array[2]},
                                          codec->settings.budget ? 0 : codec->settings.bits,
                                          .seed = 1,
@@ -40,37 +39,35 @@ static bool open_baseline(struct end *end, const char *name, struct error *error
     return reject(error, "there is no baseline '%s'; ntcq.BASELINES has their names", name);
 }
 
-/* Python has no axis of layers to advise, so orthonormal vectors are taken for that. */
-static bool open_survey(struct end *end, struct error *error)
-{
-    const struct source *source = &end->trace.input;
-
-    end->survey = survey_create(
-        (struct survey_config){source_matrix(source), .has_layer_axis = true, source->unused,
-                               end->settings.input.used_bins && bins_are_none(&source->unused)});
-    return end->survey || fail(error, "out of memory");
-}
-
 static bool open_role(struct end *end, enum native_role role, const char *baseline,
                       struct error *error)
 {
     const struct codec_config *codec = &end->settings.codec;
+    struct frame *frame = &end->frame;
 
     if (role == ROLE_DECODER)
         return (ntcq_decoder_create(&codec->settings, &end->decoder) == NTCQ_OK &&
                 ntcq_decoder_create(&codec->settings, &end->before) == NTCQ_OK) ||
                fail(error, "out of memory");
-    if (!open_survey(end, error) || !source_make_frame(&end->trace.input, error) ||
-        !forecast_open(&end->forecast, &codec->forecast, &end->trace.input, error))
-        return false;
-    if (role == ROLE_BASELINE)
-        return open_baseline(end, baseline, error);
-    if (role == ROLE_SCORER)
-        return scorer_init(&end->scorer, &end->trace) || fail(error, "out of memory");
-    if (ntcq_encoder_create(&codec->settings, &end->encoder) != NTCQ_OK)
+    end->survey = survey_create(frame, &end->cleaner);
+    if (!end->survey)
         return fail(error, "out of memory");
-    end->decoder = ntcq_encoder_mirror(end->encoder);
-    return true;
+    if (!frame_open(frame, CHANNEL_NAME, error))
+        return false;
+    if (role == ROLE_ENCODER) {
+        if (!frame_encoder_open(&end->encoder, &codec->settings, &codec->forecast, frame,
+                                CHANNEL_NAME, error))
+            return false;
+        end->decoder = ntcq_encoder_mirror(end->encoder.encoder);
+        return true;
+    }
+    if (role == ROLE_BASELINE)
+        return forecaster_open(&end->encoder.forecaster, &codec->forecast, frame, CHANNEL_NAME,
+                               error) &&
+               open_baseline(end, baseline, error);
+    return (scorer_init(&end->scorer, frame, frame) &&
+            timeline_open(&end->timeline, frame->shape)) ||
+           fail(error, "out of memory");
 }
 
 struct end *native_open(const struct native_config *config, enum native_role role,
@@ -83,31 +80,32 @@ struct end *native_open(const struct native_config *config, enum native_role rol
         return NULL;
     }
 
-    const struct source *source = &end->trace.input;
-    if (!settings_read(&end->settings, &end->trace.input, config, error) ||
+    struct frame *frame = &end->frame;
+    if (!settings_read(&end->settings, frame, config, error) ||
+        !cleaner_init(&end->cleaner, &end->settings.input, frame, CHANNEL_NAME, error) ||
         !open_role(end, role, baseline, error)) {
         native_close(end);
         return NULL;
     }
     end->report_size = ntcq_max_report_bytes(&end->settings.codec.settings);
-    *shape = (struct native_shape){source->subcarrier_count,    source->rx_count,
-                                   source->shape.antenna_count, source->shape.subband_count,
-                                   source->shape.layer_count,   end->report_size};
+    *shape = (struct native_shape){frame->subcarrier_count,    frame->rx_count,
+                                   frame->shape.antenna_count, frame->shape.subband_count,
+                                   frame->shape.layer_count,   end->report_size};
     return end;
 }
 
 void native_close(struct end *end)
 {
-    if (!end->encoder)
+    if (!end->encoder.encoder)
         ntcq_decoder_destroy(end->decoder);
-    ntcq_encoder_destroy(end->encoder);
+    frame_encoder_close(&end->encoder);
     baseline_destroy(end->baseline);
     ntcq_decoder_destroy(end->before);
     free(end->survey);
     free(end->baseline_beams);
     scorer_free(&end->scorer);
-    forecast_close(&end->forecast);
-    source_free_frame(&end->trace.input);
+    timeline_close(&end->timeline);
+    frame_close(&end->frame);
     ntcq_covariance_destroy(end->settings.codec.covariance);
     free(end);
 }
@@ -120,12 +118,12 @@ void native_reset(struct end *end)
 void native_copy(struct end *to, const struct end *from)
 {
     ntcq_decoder_copy(to->decoder, from->decoder);
-    to->trace.input.frames_read = from->trace.input.frames_read;
+    to->frames_taken = from->frames_taken;
     free(to->survey);
     to->survey = NULL;
-    to->forecast.lead = from->forecast.lead;
-    if (from->forecast.predictor)
-        ntcq_predictor_copy(to->forecast.predictor, from->forecast.predictor);
+    to->encoder.forecaster.lead = from->encoder.forecaster.lead;
+    if (from->encoder.forecaster.predictor)
+        ntcq_predictor_copy(to->encoder.forecaster.predictor, from->encoder.forecaster.predictor);
 }
 
 uint32_t native_fingerprint(const struct end *end)

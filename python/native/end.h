@@ -2,23 +2,26 @@
 #ifndef PYTHON_END_H
 #define PYTHON_END_H
 
-#include "eval/baselines/baseline.h"
-#include "eval/score.h"
-#include "io/source/survey.h"
+#include "advice/survey.h"
+#include "baselines/baseline.h"
+#include "encoding/frame_encoder.h"
+#include "measures/score.h"
 #include "settings.h"
+#include "timeline/timeline.h"
 
 /* A role leaves what it does not need zeroed. */
 struct end {
     struct settings settings;
-    struct trace trace; /* whose input holds the frame in hand */
-    struct forecast forecast;
+    struct frame frame;
+    struct cleaner cleaner;
+    uint64_t frames_taken;
+    struct frame_encoder encoder; /* a baseline has only its forecaster */
     size_t report_size;
 
     struct survey *survey; /* of the first frames, until it is concluded */
     struct findings findings;
     size_t told_count; /* of their doubts */
 
-    ntcq_encoder *encoder;
     ntcq_decoder *decoder; /* an encoder's is its mirror */
     ntcq_decoder *before;  /* a decoder's state at the start of the batch */
 
@@ -26,6 +29,7 @@ struct end {
     float complex *baseline_beams; /* of its last report */
 
     struct scorer scorer;
+    struct timeline timeline; /* of the beams to score, in frames */
 };
 
 void end_survey(struct end *end);

@@ -7,8 +7,8 @@
 
 #include <complex.h>
 
+#include "base/error.h"
 #include "ntcq.h"
-#include "runtime/error.h"
 
 #define EXPORTED __attribute__((visibility("default")))
 
@@ -65,8 +65,10 @@ EXPORTED void native_run_baseline(struct end *end, const struct native_batch *ba
 /* NULL past the last. */
 EXPORTED const char *native_baseline_name(size_t index);
 
-/* Adds the beams' power shares on the estimates to sums[0], and their count to sums[1]. */
-EXPORTED void native_score(struct end *end, const struct native_batch *batch, double sums[2]);
+/* Adds to sums[0] the power shares of the beams, each `delay` frames after its own, and their count
+ * to sums[1]. False if memory is short. */
+EXPORTED bool native_score(struct end *end, const struct native_batch *batch, size_t delay,
+                           double sums[2]);
 
 /* The next doubt about the estimates so far, or NULL. `is_last` says that no more need be awaited.
  */

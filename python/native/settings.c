@@ -4,11 +4,11 @@
 #include <locale.h>
 #include <string.h>
 
-#include "cli/frame_options.h"
-#include "io/source/subbands.h"
+#include "encoding/pace.h"
+#include "settings/frame_options.h"
 
 static const struct option pace_options[] = {
-    {"interval", "TIME", "", parse_duration, offsetof(struct settings, interval), "5ms"},
+    {"interval", "TIME", "", parse_duration, offsetof(struct settings, interval)},
     {0},
 };
 
@@ -36,17 +36,13 @@ static bool read_group(const struct option_group *group, const struct native_con
     return true;
 }
 
-static bool shape_source(struct source *source, const struct source_config *input,
-                         struct error *error)
+static bool shape_frame(struct frame *frame, const struct frame_config *config, struct error *error)
 {
-    source->name = "the channel";
-    source->subcarrier_count = input->subcarrier_count ? input->subcarrier_count : 1;
-    source->rx_count = input->rx_count ? input->rx_count : 1;
-    source->shape.antenna_count = input->antenna_count;
-    if (!source_settle_shape(source, input, error))
+    frame_take_sizes(frame, config, config->antenna_count);
+    if (!frame_settle(frame, config, CHANNEL_NAME, error))
         return false;
 
-    const struct ntcq_matrix_settings matrix = source_matrix(source);
+    const struct ntcq_matrix_settings matrix = frame_matrix(frame);
     const char *fault = ntcq_check_matrix_settings(&matrix);
     return !fault || reject(error, "%s", fault);
 }
@@ -74,7 +70,7 @@ static bool prepare_covariance(struct codec_config *codec, const struct native_c
                              : reject(error, "--covariance: %s", ntcq_status_text(status));
 }
 
-static bool read_all(struct settings *settings, struct source *source,
+static bool read_all(struct settings *settings, struct frame *frame,
                      const struct native_config *config, struct error *error)
 {
     struct codec_config *codec = &settings->codec;
@@ -86,20 +82,21 @@ static bool read_all(struct settings *settings, struct source *source,
         {0},
     };
 
+    settings->interval = FILE_INTERVAL;
     for (const struct option_group *group = groups; group->options; group++)
         if (!read_group(group, config, error))
             return false;
     if (codec->forecast.lead.kind == LEAD_AUTO)
         return reject(error, "--ahead 'auto' follows a link's delay; give frames or a time");
     codec->covariance_path = config->covariance ? "--covariance" : NULL;
-    return shape_source(source, &settings->input, error) &&
+    return shape_frame(frame, &settings->input, error) &&
            lead_check(&codec->forecast.lead, settings->interval, error) &&
-           settle_settings(codec, source->shape, config->component_count > 0, error) &&
+           settle_settings(codec, frame->shape, config->component_count > 0, error) &&
            (!config->covariance || prepare_covariance(codec, config, error));
 }
 
 /* Numbers are read and worded as the command's are, whatever locale the process has set. */
-bool settings_read(struct settings *settings, struct source *source,
+bool settings_read(struct settings *settings, struct frame *frame,
                    const struct native_config *config, struct error *error)
 {
     locale_t plain = newlocale(LC_ALL_MASK, "C", NULL);
@@ -108,7 +105,7 @@ bool settings_read(struct settings *settings, struct source *source,
         return fail(error, "out of memory");
 
     locale_t own = uselocale(plain);
-    const bool is_read = read_all(settings, source, config, error);
+    const bool is_read = read_all(settings, frame, config, error);
     uselocale(own);
     freelocale(plain);
     return is_read;

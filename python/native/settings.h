@@ -2,18 +2,20 @@
 #ifndef PYTHON_SETTINGS_H
 #define PYTHON_SETTINGS_H
 
-#include "cli/codec_options.h"
 #include "native.h"
+#include "settings/codec_options.h"
+
+#define CHANNEL_NAME "the channel" /* in messages */
 
 struct settings {
-    struct source_config input;
+    struct frame_config input;
     struct codec_config codec;
     int64_t interval;
 };
 
-/* Takes zeroed structs. It gives the source its shape and its unused bins, and no frame yet. The
+/* Takes zeroed structs. It gives the frame its shape, and no arrays yet. The
  * caller destroys the covariance, also after a failure. */
-bool settings_read(struct settings *settings, struct source *source,
+bool settings_read(struct settings *settings, struct frame *frame,
                    const struct native_config *config, struct error *error);
 
 #endif

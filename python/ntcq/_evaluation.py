@@ -63,11 +63,13 @@ def power_share(beams: ArrayLike, channel: ArrayLike, *, group: int = 1, delay_f
         raise ValueError(f"delay_frames must be from 0 to {len(trace) - 1}")
 
     sums = (ctypes.c_double * 2)()
-    for part in chunks(len(trace) - delay_frames):
-        estimates, used = single(trace[delay_frames:][part]), single(weights[part])
-        if not np.isfinite(used).all():
+    for part in chunks(len(trace)):
+        estimates, given = single(trace[part]), single(weights[part])
+        if not np.isfinite(given[:max(len(trace) - delay_frames - part.start, 0)]).all():
             raise ValueError("the beams hold NaN or Inf")
-        library.native_score(end.handle, batch_of(estimates=estimates, beams=used), sums)
+        if not library.native_score(end.handle, batch_of(estimates=estimates, beams=given),
+                                    delay_frames, sums):
+            raise MemoryError
     end.tell_doubts(is_last=True)
     if sums[1] == 0:
         raise ValueError("every frame of the channel is all zero, or holds NaN or Inf")

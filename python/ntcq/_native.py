@@ -84,7 +84,7 @@ def load() -> ctypes.CDLL:
         "decode": [c_size_t, c_void_p, POINTER(Batch), POINTER(Error)],
         "run_baseline": [None, c_void_p, POINTER(Batch), c_void_p],
         "baseline_name": [c_char_p, c_size_t],
-        "score": [None, c_void_p, POINTER(Batch), POINTER(c_double)],
+        "score": [c_bool, c_void_p, POINTER(Batch), c_size_t, POINTER(c_double)],
         "take_doubt": [c_char_p, c_void_p, c_bool],
         "find_antennas": [c_size_t, POINTER(Array), POINTER(c_double)],
         "cdl_open": [c_void_p, POINTER(Cdl), POINTER(c_size_t), POINTER(Error)],

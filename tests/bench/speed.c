@@ -11,8 +11,8 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "baselines/etype2_search.h"
 #include "bench.h"
-#include "eval/baselines/etype2_search.h"
 
 #define PATH_COUNT 4
 #define MAX_STAGES 3

@@ -43,22 +43,22 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     const struct source_config config = {
         .path = path.text,
-        .antenna_count = choices >> 3 & 3 ? 0 : 2,
-        .min_antennas = 2,
-        .max_antennas = 1024,
-        .content = choices >> 5 == 7 ? CONTENT_MATRIX : CONTENT_TRACE,
-        .axes = axes[sizes & 15],
-        .subcarrier_count = choices & 3,
-        .group = sizes >> 4 & 3,
-        .layer_count = sizes >> 6,
+        .frame.antenna_count = choices >> 3 & 3 ? 0 : 2,
+        .frame.min_antennas = 2,
+        .frame.max_antennas = 1024,
+        .frame.content = choices >> 5 == 7 ? CONTENT_MATRIX : CONTENT_TRACE,
+        .frame.axes = axes[sizes & 15],
+        .frame.subcarrier_count = choices & 3,
+        .frame.group = sizes >> 4 & 3,
+        .frame.layer_count = sizes >> 6,
         .variable = variables[names & 3],
-        .used_bins = bins[names >> 2 & 3],
+        .frame.used_bins = bins[names >> 2 & 3],
         .is_inspected = names >> 4 & 1,
     };
     const bool is_open = source_open(&source, &config, &error);
     unlink(path.text);
     if (is_open) {
-        require(source.shape.antenna_count >= 2 && source.shape.antenna_count <= 1024 &&
+        require(source.frame.shape.antenna_count >= 2 && source.frame.shape.antenna_count <= 1024 &&
                 source.frame_count > 0);
         while (source.frames_read < MOST_FRAMES && source_next(&source, &error)) {
         }

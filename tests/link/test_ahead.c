@@ -4,7 +4,7 @@
 
 #include "check.h"
 #include "eval/testbed.h"
-#include "reporting/audit.h"
+#include "reporting/live_share.h"
 #include "reporting/reporter.h"
 #include "sim/channel.h"
 
@@ -25,10 +25,9 @@ struct rig {
     struct scenario scenario;
     struct testbed testbed;
     struct channel channel;
-    struct source source;
+    struct frame frame;
     struct reporter reporter;
-    struct audit *audit;
-    uint64_t frame;
+    struct live_share *live_share;
 
     /* At the base station. */
     const struct link_run *run;
@@ -61,21 +60,21 @@ static struct rig *rig_create(struct scenario scenario)
 
     rig->scenario = scenario;
     channel_init(&rig->channel, ANTENNAS, ETA, 1);
-    rig->source = (struct source){.subcarrier_count = 1,
-                                  .rx_count = 1,
-                                  .group = 1,
-                                  .shape = {1, ANTENNAS, 1},
-                                  .vectors = rig->channel.frame,
-                                  .frame = rig->channel.frame};
+    rig->frame = (struct frame){.subcarrier_count = 1,
+                                .rx_count = 1,
+                                .group = 1,
+                                .shape = {1, ANTENNAS, 1},
+                                .vectors = rig->channel.frame,
+                                .layers = rig->channel.frame};
     testbed_init(testbed, 1, &(struct network_config){{scenario.up, scenario.down}, 1},
                  &(struct testbed_hooks){rig, .on_bs_beam = on_bs_beam});
     ue.key = testbed->keys[0];
     ue.settings.mode = scenario.mode;
     assert_true(testbed_start_bs(testbed) && testbed_start_ue(testbed, 0, ue));
-    assert_true(reporter_open(&rig->reporter, &reporting, &rig->source, testbed->users[0].ue,
+    assert_true(reporter_open(&rig->reporter, &reporting, &rig->frame, "", testbed->users[0].ue,
                               &(struct error){0}));
-    rig->audit = audit_create(&rig->source, testbed->users[0].ue, scenario.radio_delay);
-    assert_non_null(rig->audit);
+    rig->live_share = live_share_create(&rig->frame, testbed->users[0].ue, scenario.radio_delay);
+    assert_non_null(rig->live_share);
     while (!link_ue_is_ready(testbed->users[0].ue))
         testbed_run_until(testbed, testbed->now + PACE);
     return rig;
@@ -83,7 +82,7 @@ static struct rig *rig_create(struct scenario scenario)
 
 static void rig_destroy(struct rig *rig)
 {
-    audit_destroy(rig->audit);
+    live_share_destroy(rig->live_share);
     reporter_close(&rig->reporter);
     testbed_free(&rig->testbed);
     test_free(rig);
@@ -100,17 +99,19 @@ static void play_frame(struct rig *rig, int64_t pause)
     struct testbed *testbed = &rig->testbed;
     const int64_t began = testbed->now;
 
-    reporter_encode(&rig->reporter, rig->frame++, began);
+    reporter_note_arrival(&rig->reporter, began);
+    reporter_encode(&rig->reporter, began);
     testbed->now += rig->scenario.handling; /* in which the UE hears nothing */
     reporter_send(&rig->reporter, testbed->now);
-    audit_keep(rig->audit, began);
+    live_share_keep(rig->live_share, began);
+    rig->frame.number++;
 
     channel_next(&rig->channel);
     testbed_run_until(testbed, later(began + pause - rig->scenario.radio_delay, testbed->now));
     rig->share_sum += channel_gain(rig->channel.frame, rig->beam, ANTENNAS);
     rig->share_count += rig->run != NULL;
     testbed_run_until(testbed, later(began + pause, testbed->now));
-    audit_settle(rig->audit, testbed->now);
+    live_share_settle(rig->live_share, testbed->now);
 }
 
 static void play(struct rig *rig, int64_t duration)

@@ -4,7 +4,7 @@
 
 #include "fixture.h"
 #include "link/message.h"
-#include "reporting/audit.h"
+#include "reporting/live_share.h"
 #include "reporting/reporter.h"
 
 static size_t allocated_bytes; /* NOLINT(cppcoreguidelines-avoid-non-const-global-variables) */
@@ -158,12 +158,12 @@ TEST(each_layer_takes_its_stated_memory)
 TEST(predicting_and_scoring_a_frame_take_no_memory)
 {
     struct channel channel;
-    const struct source source = {.subcarrier_count = 1,
-                                  .rx_count = 1,
-                                  .group = 1,
-                                  .shape = {1, 8, 1},
-                                  .vectors = channel.frame,
-                                  .frame = channel.frame};
+    struct frame frame = {.subcarrier_count = 1,
+                          .rx_count = 1,
+                          .group = 1,
+                          .shape = {1, 8, 1},
+                          .vectors = channel.frame,
+                          .layers = channel.frame};
     const struct reporter_config config = {{{LEAD_AUTO}, .every = 1}, .pace = NEVER};
     struct reporter reporter;
     struct ends ends;
@@ -173,22 +173,27 @@ TEST(predicting_and_scoring_a_frame_take_no_memory)
     assert_true(link_bs_set_keys(ends.bs, &(struct link_key){0}, 1));
     exchange(&ends, 0);
     exchange(&ends, 0);
-    struct audit *audit = audit_create(&source, ends.ue, 0);
-    assert_true(reporter_open(&reporter, &config, &source, ends.ue, &(struct error){0}) && audit);
+    struct live_share *share = live_share_create(&frame, ends.ue, 0);
+    assert_true(reporter_open(&reporter, &config, &frame, "", ends.ue, &(struct error){0}) &&
+                share);
 
-    allocated_bytes = 0;
-    for (int64_t frame = 0; frame < 400; frame++) {
+    for (; frame.number < 400; frame.number++) {
+        const int64_t now = (int64_t)frame.number * MILLISECOND;
+
+        if (frame.number == 50) /* the timeline has grown to the reports between two acks */
+            allocated_bytes = 0;
         channel_next(&channel);
-        reporter_encode(&reporter, (uint64_t)frame, frame * MILLISECOND);
-        reporter_send(&reporter, frame * MILLISECOND);
-        audit_keep(audit, frame * MILLISECOND);
-        exchange(&ends, frame * MILLISECOND);
-        audit_settle(audit, frame * MILLISECOND);
+        reporter_note_arrival(&reporter, now);
+        reporter_encode(&reporter, now);
+        reporter_send(&reporter, now);
+        live_share_keep(share, now);
+        exchange(&ends, now);
+        live_share_settle(share, now);
     }
     assert_int_equal(allocated_bytes, 0);
     assert_in_range(link_ue_counts(ends.ue)->share.frame_count, 350, 400);
     assert_between(link_ue_counts(ends.ue)->ahead, 0.5, 0.6);
-    audit_destroy(audit);
+    live_share_destroy(share);
     reporter_close(&reporter);
     close_ends(&ends);
 }

@@ -1,15 +1,15 @@
-/* Crowds of users at a base station that is too slow for them. Their reports are canned, and the
- * base station checks each one's fingerprint; test_chaos.c compares the beams themselves. */
+/* Crowds of users at a base station that is too slow for them. Their reports are prerecorded, and
+ * the base station checks each one's fingerprint; test_chaos.c compares the beams themselves. */
 #include <stdlib.h>
 
 #include "check.h"
-#include "link/canned.h"
+#include "load/prerecorded.h"
 #include "sim/channel.h"
 #include "slow_cpu.h"
 
-#define CANNED_REPORTS 4096 /* more than any user gets decoded, so that none starts over */
-#define STEP           (500 * MICROSECOND)
-#define FRAME_TIME     (5 * MILLISECOND)
+#define CHAIN_REPORTS 4096 /* more than any user gets decoded, so that none starts over */
+#define STEP          (500 * MICROSECOND)
+#define FRAME_TIME    (5 * MILLISECOND)
 
 /* A core then holds 4 users of 13 x 32 at 200 Hz, and 1,024 x 64 takes 0.2 s. */
 #define SLOW_WEIGHT_COST (3 * MICROSECOND)
@@ -19,7 +19,8 @@ struct kind {
     size_t count;
     unsigned subband_count, antenna_count;
     int64_t interval;
-    bool keeps_its_rate, is_lossless;
+    bool ignores_period; /* that the base station asks for, as another maker's UE may */
+    bool is_lossless;
 };
 
 struct record {
@@ -33,7 +34,7 @@ struct record {
 struct crowd {
     struct testbed testbed;
     struct slow_cpu cpu;
-    struct canned_reports canned[2];
+    struct prerecorded chains[2];
     size_t kind_count;
     struct record records[TESTBED_MAX_USERS];
 };
@@ -63,11 +64,11 @@ static int64_t serve_jobs(void *context, bool is_stopping)
 }
 
 /* Small frames are of the adaptive mode. Larger ones take their simulated time in a quicker one. */
-static struct ntcq_settings can_reports(struct canned_reports *canned, const struct kind *kind)
+static struct ntcq_settings record_reports(struct prerecorded *chain, const struct kind *kind)
 {
     static ntcq_complex frame[LINK_MAX_WEIGHTS];
     const size_t antenna_count = kind->antenna_count;
-    const size_t count = kind->interval < 100 * MILLISECOND ? CANNED_REPORTS : 64;
+    const size_t count = kind->interval < 100 * MILLISECOND ? CHAIN_REPORTS : 64;
     struct ntcq_settings settings = antenna_count < 32 ? ntcq_default_settings(kind->antenna_count)
                                                        : differential_settings(kind->antenna_count);
     struct channel channel;
@@ -75,13 +76,13 @@ static struct ntcq_settings can_reports(struct canned_reports *canned, const str
     settings.subband_count = kind->subband_count;
     settings.bits = 1;
     channel_init(&channel, antenna_count, 0.9881, 1);
-    assert_true(canned_reports_init(canned, &settings, count));
-    while (canned->count < count) {
+    assert_true(prerecorded_init(chain, &settings, count));
+    while (chain->count < count) {
         const ntcq_complex *next = channel_next(&channel);
 
         for (size_t i = 0; i < kind->subband_count * antenna_count; i++)
             frame[i] = next[i % antenna_count];
-        canned_reports_add(canned, frame);
+        prerecorded_add(chain, frame);
     }
     return settings;
 }
@@ -103,11 +104,11 @@ static struct crowd *crowd_create(const struct kind kinds[2], int64_t weight_cos
         &(struct testbed_hooks){crowd, .on_bs_beam = on_beam, on_event, .serve_jobs = serve_jobs});
     assert_true(testbed_start_bs(&crowd->testbed));
     for (size_t k = 0; k < crowd->kind_count; k++) {
-        struct link_ue_config config = {.settings = can_reports(&crowd->canned[k], &kinds[k]),
+        struct link_ue_config config = {.settings = record_reports(&crowd->chains[k], &kinds[k]),
                                         .repeat = 3,
                                         .is_lossless = kinds[k].is_lossless,
-                                        .keeps_its_rate = kinds[k].keeps_its_rate,
-                                        .canned = &crowd->canned[k]};
+                                        .make_coder = prerecorded_coder_create,
+                                        .coder_context = &crowd->chains[k]};
 
         for (size_t i = 0; i < kinds[k].count; i++, user++) {
             config.key = crowd->testbed.keys[user];
@@ -124,7 +125,7 @@ static void crowd_destroy(struct crowd *crowd)
         assert_int_equal(crowd->records[user].counts.mismatches, 0);
     testbed_free(&crowd->testbed);
     for (size_t k = 0; k < crowd->kind_count; k++)
-        canned_reports_free(&crowd->canned[k]);
+        prerecorded_free(&crowd->chains[k]);
     free(crowd);
 }
 
@@ -146,6 +147,8 @@ static void play(struct crowd *crowd, size_t user_count, int64_t duration)
         for (size_t user = 0; user < user_count; user++) {
             const int64_t time = testbed->now + 7 * STEP * (int64_t)user;
 
+            if (crowd->records[user].kind->ignores_period)
+                ((struct link_ue_counts *)ue_counts(crowd, user))->period = 0;
             if (time % crowd->records[user].kind->interval == 0 &&
                 link_ue_is_ready(testbed->users[user].ue))
                 link_ue_submit(testbed->users[user].ue, NULL, testbed->now);
@@ -202,11 +205,11 @@ static void check_fresh_and_fair(const struct crowd *crowd, double capacity)
 
 TEST(a_small_user_is_on_time_beside_sixty_that_overload_the_station)
 {
-    for (int keeps_its_rate = 0; keeps_its_rate < 2; keeps_its_rate++) {
+    for (int ignores_period = 0; ignores_period < 2; ignores_period++) {
         /* On the faster CPU they all share one lane. */
         for (int64_t cost = SLOW_WEIGHT_COST; cost >= MICROSECOND; cost /= 3) {
             const struct kind kinds[] = {{1, 1, 64, FRAME_TIME},
-                                         {60, 13, 32, FRAME_TIME, keeps_its_rate}};
+                                         {60, 13, 32, FRAME_TIME, ignores_period}};
             struct crowd *crowd = crowd_create(kinds, cost, (struct impairment){0});
 
             play_all(crowd, 2 * SECOND);
@@ -236,7 +239,7 @@ TEST(a_small_user_loses_nothing_beside_a_huge_one)
 TEST(past_capacity_beams_are_fresh_and_shares_are_fair)
 {
     static const struct {
-        size_t new_count, released_count;
+        size_t obedient_count, ignoring_count;
         int64_t interval;
         struct impairment impairment;
     } scenes[] = {
@@ -257,8 +260,8 @@ TEST(past_capacity_beams_are_fresh_and_shares_are_fair)
     const int64_t cost = 1250 * MICROSECOND; /* so that 4 users at 200 Hz are the capacity */
 
     for (size_t i = 0; i < COUNT_OF(scenes); i++) {
-        struct kind kinds[] = {{scenes[i].new_count, 1, 8, scenes[i].interval},
-                               {scenes[i].released_count, 1, 8, scenes[i].interval, true}};
+        struct kind kinds[] = {{scenes[i].obedient_count, 1, 8, scenes[i].interval},
+                               {scenes[i].ignoring_count, 1, 8, scenes[i].interval, true}};
         struct crowd *crowd = crowd_create(kinds, cost / 8, scenes[i].impairment);
 
         play_all(crowd, 6 * SECOND);

@@ -8,10 +8,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "eval/baselines/etype2_search.h"
-#include "eval/baselines/givens.h"
-#include "eval/baselines/table.h"
-#include "eval/baselines/type1.h"
+#include "baselines/etype2_search.h"
+#include "baselines/givens.h"
+#include "baselines/table.h"
+#include "baselines/type1.h"
 
 #define MOST_WEIGHTS 8192
 

@@ -12,11 +12,6 @@ from programs import ntcq, refusal, warnings_of
 
 BODY = np.round(2000 * iid(50, 16)).view("f4").astype("<i2").tobytes()
 INTEL = struct.pack(">HB", 21 + 192, 0xbb) + struct.pack("<8x2B6xH2x", 3, 1, 192) + BODY[:192]
-PACKET = struct.pack(">HB", 9, 0xc1) + bytes(8)
-
-
-def atheros(order):
-    return struct.pack(order + "H8xH6x3B4xH", 25 + 560 + 40, 560, 56, 2, 2, 40) + BODY[:600]
 
 
 def pmt_entry(key):
@@ -28,9 +23,6 @@ def pmt_entry(key):
     ("a.bin", struct.pack(">IHH", 0xa1b23c4d, 2, 4) + BODY, "(pcap)"),
     ("a.dat", struct.pack("<III", 0x0a0d0d0a, 28, 0x1a2b3c4d) + BODY, "(pcapng)"),
     ("a.dat", 4 * INTEL, "Intel 5300"),
-    ("a.dat", 4 * (PACKET + INTEL), "Intel 5300"),
-    ("a.dat", 4 * atheros("<"), "Atheros"),
-    ("a.dat", b"\xff" + 4 * atheros(">"), "Atheros"),
     ("a.csv", b"type,role,mac,CSI_DATA\nCSI_DATA,AP,3C:71:BF:6D:2A:78,[101 -48 5 0]\n", "ESP32"),
 ], ids=lambda value: value if isinstance(value, str) else "")
 def test_a_capture_is_refused_with_the_tools_that_read_it(name, content, words):

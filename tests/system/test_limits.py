@@ -66,9 +66,9 @@ def test_a_mat_file_that_does():
 
 @pytest.mark.parametrize("variable, words", [
     (mat_array(6, (2 ** 30, 1024), element(9, bytes(64)), b"H"), "damaged"),
-    (mat_array(1, (2 ** 30, 1024), b"", b"cells"), "cells and fields"),
+    (mat_array(1, (2 ** 30, 1024), b"", b"cells"), "damaged"),
     (mat_array(1, (2 ** 22, 1), 2 ** 22 * element(14, b""), b"cells"), "cells and fields"),
-    (mat_array(17, (2 ** 30, 1024), b"", b"opaque"), "damaged"),
+    (mat_array(17, (2 ** 30, 1024), b"", b"opaque"), "no complex arrays"),
 ], ids=range(4))
 def test_a_mat_file_that_declares_one(variable, words):
     assert words in refused(write_packed_mat("big.mat", variable))

@@ -39,7 +39,7 @@ def test_more_users_than_one_burst_of_handshakes_all_come_up(large_lab):
 
 
 @pytest.mark.parametrize("options", [CHEAP, ("--antennas", 8), (*CHEAP, "--subbands", 1024)])
-def test_canned_reports_keep_their_chain_through_loss_and_past_their_end(lab, options):
+def test_prerecorded_reports_keep_their_chain_through_loss_and_past_their_end(lab, options):
     bs = lab.bs()
     link = lab.link(bs.address, "--loss", "20%", "--delay", "1ms")
     wide = "--subbands" in options

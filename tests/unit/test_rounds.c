@@ -1,6 +1,6 @@
 /* Users of each shape have their rounds of precoding at times of their own, and replays in step. */
+#include "base/nanoseconds.h"
 #include "check.h"
-#include "nanoseconds.h"
 #include "precoding/round.h"
 
 #define PERIOD (5 * MILLISECOND)

@@ -12,18 +12,6 @@
 
 #include "io/path.h"
 
-static struct path_text sibling_path(const char *program)
-{
-    char self[PATH_MAX] = "";
-    struct path_text path;
-
-    if (readlink("/proc/self/exe", self, sizeof self - 1) < 0)
-        snprintf(self, sizeof self, "%s", program_invocation_name);
-    snprintf(path.text, sizeof path.text, "%.*s/%s", PATH_MAX / 2, path_directory(self).text,
-             program);
-    return path;
-}
-
 static _Noreturn void become(const char *const argv[], int input_fd, int log_fd)
 {
     sigset_t none;
@@ -35,7 +23,7 @@ static _Noreturn void become(const char *const argv[], int input_fd, int log_fd)
     dup2(input_fd, STDIN_FILENO);
     dup2(open("/dev/null", O_WRONLY | O_CLOEXEC), STDOUT_FILENO);
     dup2(log_fd, STDERR_FILENO);
-    execv(sibling_path(argv[0]).text, (char *const *)argv);
+    execv(path_beside_program(argv[0]).text, (char *const *)argv);
     execvp(argv[0], (char *const *)argv);
     fprintf(stderr, "it is neither beside ntcq nor on PATH: %s\n", strerror(errno));
     _exit(STATUS_FAILED);

@@ -2,8 +2,8 @@
 #ifndef TOOLS_DEMO_DEMO_H
 #define TOOLS_DEMO_DEMO_H
 
-#include "nanoseconds.h"
-#include "runtime/error.h"
+#include "base/error.h"
+#include "base/nanoseconds.h"
 #include "sim/multipath.h"
 
 #define DEMO_USERS  4 /* user n has id n + 1 */

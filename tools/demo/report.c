@@ -6,9 +6,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/median.h"
 #include "demo.h"
 #include "sim/channel.h"
-#include "sizes.h"
+#include "timeline/timeline.h"
 
 struct tally {
     size_t antenna_count;
@@ -16,11 +17,9 @@ struct tally {
     size_t beam_count, frames_through;
     double gain, bits, bytes; /* sums over the beams */
     double ahead;             /* of the last */
-    int latencies_us[DEMO_FRAMES];
+    double latencies_us[DEMO_FRAMES];
+    struct timeline timeline;
 
-    /* The newest beam, and the first frame that has not been scored. */
-    float complex beam[NTCQ_MAX_ANTENNAS];
-    size_t next_to_score;
     size_t scored_count;
     double share, held_share; /* sums; the second with that beam's own estimate in its place */
 };
@@ -44,19 +43,19 @@ static bool read_weights(const json_object *line, float complex *weights, size_t
     return true;
 }
 
-/* Scores the newest beam on the frames before `end`, at which the next one takes over. */
-static void score_until(struct tally *tally, size_t end)
+static void score_frames(struct tally *tally)
 {
     const size_t count = tally->antenna_count;
 
-    for (; tally->next_to_score < fewer(end, DEMO_FRAMES); tally->next_to_score++) {
-        const float complex *frame = tally->channel + tally->next_to_score * count;
+    for (int64_t number = 0; number < DEMO_FRAMES; number++) {
+        const struct timeline_entry *entry = timeline_at(&tally->timeline, number * DEMO_PERIOD);
+        const float complex *frame = tally->channel + (size_t)number * count;
 
-        if (tally->beam_count == 0)
+        if (entry->frames_through == 0)
             continue;
-        tally->share += channel_gain(frame, tally->beam, count);
+        tally->share += channel_gain(frame, entry->beams, count);
         tally->held_share +=
-            channel_gain(frame, tally->channel + (tally->frames_through - 1) * count, count);
+            channel_gain(frame, tally->channel + (entry->frames_through - 1) * count, count);
         tally->scored_count++;
     }
 }
@@ -73,14 +72,17 @@ static bool add_beam(struct tally tallies[DEMO_USERS], const json_object *line)
     if (frame < (double)tally->frames_through || frame >= DEMO_FRAMES)
         return false;
 
-    score_until(tally, (size_t)(frame + ceil(fmax(latency_us, 0) * MICROSECOND / DEMO_PERIOD)));
+    const int64_t arrival = (int64_t)(frame * DEMO_PERIOD + fmax(latency_us, 0) * MICROSECOND);
+    float complex beam[NTCQ_MAX_ANTENNAS];
+
     tally->frames_through = (size_t)frame + 1;
     tally->gain += number_at(line, "j");
     tally->bits += number_at(line, "bits");
     tally->bytes += number_at(line, "bytes");
     tally->ahead = number_at(line, "ahead_frames");
-    tally->latencies_us[tally->beam_count++] = (int)latency_us;
-    return read_weights(line, tally->beam, tally->antenna_count);
+    tally->latencies_us[tally->beam_count++] = latency_us;
+    return read_weights(line, beam, tally->antenna_count) &&
+           timeline_add(&tally->timeline, (uint64_t)frame, arrival, beam);
 }
 
 static bool read_beams(struct tally tallies[DEMO_USERS], const char *path, struct error *error)
@@ -103,11 +105,6 @@ static bool read_beams(struct tally tallies[DEMO_USERS], const char *path, struc
     return is_sound || fail(error, "the base station put out a beam that no user sent");
 }
 
-static int ascending(const void *a, const void *b)
-{
-    return (*(const int *)a > *(const int *)b) - (*(const int *)a < *(const int *)b);
-}
-
 static void print_shares(struct tally tallies[DEMO_USERS])
 {
     puts("                            power      without    frames\n"
@@ -115,7 +112,7 @@ static void print_shares(struct tally tallies[DEMO_USERS])
     for (size_t user = 0; user < DEMO_USERS; user++) {
         struct tally *tally = &tallies[user];
 
-        score_until(tally, DEMO_FRAMES);
+        score_frames(tally);
         printf("%2zu %8zu  %-12s %6.1f%% %11.1f%% %9.2f\n", user + 1, tally->antenna_count,
                demo_users[user].mode, 100 * tally->share / (double)tally->scored_count,
                100 * tally->held_share / (double)tally->scored_count, tally->ahead);
@@ -132,13 +129,11 @@ static void print_reports(struct tally tallies[DEMO_USERS])
     for (size_t user = 0; user < DEMO_USERS; user++) {
         struct tally *tally = &tallies[user];
         const double count = (double)tally->beam_count;
-        const size_t middle = tally->beam_count / 2;
 
-        qsort(tally->latencies_us, tally->beam_count, sizeof(int), ascending);
         printf("%2zu %8zu  %-12s %6.1f%% %6.3f %6.2f dB %7.1f %8.1f %6.2f ms\n", user + 1,
                tally->antenna_count, demo_users[user].mode, 100 * count / DEMO_FRAMES,
                tally->gain / count, 10 * log10(tally->gain / count), tally->bits / count,
-               tally->bytes / count, tally->latencies_us[middle] / 1e3);
+               tally->bytes / count, median_of(tally->latencies_us, tally->beam_count) / 1e3);
     }
     puts("\nJ is what quantization alone leaves of the gain, on the channel that was predicted.\n"
          "Bytes are a datagram's UDP payload: the report, its repeats and the encryption.\n"
@@ -154,7 +149,7 @@ static bool draw_channel(struct tally *tally, size_t user, uint64_t seed)
     tally->channel = calloc(DEMO_FRAMES, shape_bytes(walker.config.shape));
     for (size_t frame = 0; tally->channel && frame < DEMO_FRAMES; frame++)
         multipath_next(&walker, tally->channel + frame * tally->antenna_count);
-    return tally->channel != NULL;
+    return tally->channel && timeline_open(&tally->timeline, walker.config.shape);
 }
 
 bool demo_report(const char *beams_path, uint64_t seed, struct error *error)
@@ -169,7 +164,9 @@ bool demo_report(const char *beams_path, uint64_t seed, struct error *error)
         print_shares(tallies);
         print_reports(tallies);
     }
-    for (size_t user = 0; user < DEMO_USERS; user++)
+    for (size_t user = 0; user < DEMO_USERS; user++) {
         free(tallies[user].channel);
+        timeline_close(&tallies[user].timeline);
+    }
     return is_ready;
 }

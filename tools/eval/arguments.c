@@ -3,10 +3,10 @@
 
 #include <string.h>
 
-#include "algebra/precoder.h"
 #include "cli/input_options.h"
 #include "cli/link_options.h"
 #include "eval/testbed.h"
+#include "precoding/precoder.h"
 #include "precoding/rounds.h"
 
 _Static_assert(PRECODER_MAX_BEAMS <= TESTBED_MAX_USERS, "the simulated link holds all the users");

@@ -2,8 +2,8 @@
 #ifndef TOOLS_EVAL_ARGUMENTS_H
 #define TOOLS_EVAL_ARGUMENTS_H
 
-#include "cli/codec_options.h"
 #include "eval/plan.h"
+#include "settings/codec_options.h"
 
 struct arguments {
     bool is_first_point; /* of a sweep, which alone logs what all its points share */

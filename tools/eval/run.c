@@ -5,9 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "algebra/precoder.h"
 #include "cli/input_options.h"
 #include "cli/link_options.h"
+#include "precoding/precoder.h"
 #include "runtime/log.h"
 #include "traces.h"
 
@@ -28,16 +28,16 @@ static bool check_rereadable(const struct traces *traces, struct error *error)
 static bool check_sum_rate(const struct plan *plan, const struct source *source,
                            struct error *error)
 {
-    const size_t layer_count = source->shape.layer_count;
+    const size_t layer_count = source->frame.shape.layer_count;
 
     if (plan->user_count * layer_count > PRECODER_MAX_BEAMS)
         return reject(error,
                       "%u users of %zu layers each are over the limit of %d layers that are "
                       "precoded together",
                       plan->user_count, layer_count, PRECODER_MAX_BEAMS);
-    if (plan->has_sum_rate && layer_count > 1 && source->rx_count > MMSE_MAX_RX)
+    if (plan->has_sum_rate && layer_count > 1 && source->frame.rx_count > MMSE_MAX_RX)
         return reject(error, "%s has %zu receive antennas, and --users with layers takes up to %d",
-                      source->name, source->rx_count, MMSE_MAX_RX);
+                      source->name, source->frame.rx_count, MMSE_MAX_RX);
     return true;
 }
 
@@ -48,7 +48,7 @@ static bool complete_plan(struct arguments *arguments, const struct traces *trac
     struct codec_config *codec = &arguments->codec;
     struct plan *plan = &results->plan;
 
-    if (!settle_codec(codec, source->shape, error) ||
+    if (!settle_codec(codec, source->frame.shape, error) ||
         !check_sum_rate(&arguments->plan, source, error))
         return false;
     if (!arguments->input.is_quiet)
@@ -61,9 +61,9 @@ static bool complete_plan(struct arguments *arguments, const struct traces *trac
     plan->forecast = codec->forecast;
     plan->length = traces->length;
     memcpy(plan->array, codec->array, sizeof plan->array);
-    results->is_grouped = source->group > 1;
+    results->is_grouped = source->frame.group > 1;
     results->shows_lead = codec->has_ahead;
-    results->shows_layers = source->shape.layer_count > 1 || is_swept(arguments, "layers");
+    results->shows_layers = source->frame.shape.layer_count > 1 || is_swept(arguments, "layers");
     plan->scores_layers = results->shows_layers || arguments->wants_json;
     if (plan->compares && plan->array[0] == 2 && !plan->skips_fixed_baselines)
         log_info("NR's codebooks take --array 2x%ux%u as one polarization's %u x %u elements, and "

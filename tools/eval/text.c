@@ -3,9 +3,9 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "cli/settings_text.h"
+#include "base/text.h"
 #include "output.h"
-#include "runtime/text.h"
+#include "settings/settings_text.h"
 
 #define ROOM_TO_GAIN 0.95 /* the mean J under which a hint is worth giving */
 

@@ -32,13 +32,12 @@ static bool check_names(const struct arguments *arguments, const char *option,
 
 static bool open_named(struct source *source, struct path_text *path,
                        const struct arguments *arguments, const struct text_list *names,
-                       size_t user, struct error *error)
+                       const char *variable, size_t user, struct error *error)
 {
     struct source_config config = arguments->input;
 
     config.path = names->texts[0];
-    if (names == &arguments->truths && arguments->truth_variable)
-        config.variable = arguments->truth_variable;
+    config.variable = variable ? variable : config.variable;
     if (has_one_for_each(arguments, names) && names->count > 1) {
         config.path = names->texts[user];
     } else if (has_one_for_each(arguments, names)) {
@@ -52,14 +51,15 @@ static bool open_named(struct source *source, struct path_text *path,
 static bool check_shape(const struct source *source, const struct source *model,
                         struct error *error)
 {
-    return (source->subcarrier_count == model->subcarrier_count &&
-            source->rx_count == model->rx_count && shapes_match(source->shape, model->shape)) ||
+    return (source->frame.subcarrier_count == model->frame.subcarrier_count &&
+            source->frame.rx_count == model->frame.rx_count &&
+            shapes_match(source->frame.shape, model->frame.shape)) ||
            reject(error,
                   "%s has frames of %zu x %zu x %zu and %s of %zu x %zu x %zu (subband, rx, "
                   "antenna), and the two must be alike",
-                  source->name, source->subcarrier_count, source->rx_count,
-                  source->shape.antenna_count, model->name, model->subcarrier_count,
-                  model->rx_count, model->shape.antenna_count);
+                  source->name, source->frame.subcarrier_count, source->frame.rx_count,
+                  source->frame.shape.antenna_count, model->name, model->frame.subcarrier_count,
+                  model->frame.rx_count, model->frame.shape.antenna_count);
 }
 
 static bool check_truth(const struct trace *trace, struct error *error)
@@ -83,10 +83,11 @@ static bool open_user(struct traces *traces, const struct arguments *arguments, 
     struct trace *trace = &traces->list[user];
     struct path_text *paths = &traces->paths[2 * user];
 
-    return open_named(&trace->input, &paths[0], arguments, &arguments->inputs, user, error) &&
+    return open_named(&trace->input, &paths[0], arguments, &arguments->inputs, NULL, user, error) &&
            check_shape(&trace->input, &traces->list[0].input, error) &&
            (!arguments->plan.has_truth ||
-            (open_named(&trace->truth, &paths[1], arguments, &arguments->truths, user, error) &&
+            (open_named(&trace->truth, &paths[1], arguments, &arguments->truths,
+                        arguments->truth_variable, user, error) &&
              check_truth(trace, error)));
 }
 

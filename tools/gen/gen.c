@@ -1,12 +1,12 @@
 /* ntcq gen: writes a trace of a simulated channel. */
 #include <math.h>
 
-#include "cli/codec_options.h"
 #include "cli/link_options.h"
 #include "commands.h"
 #include "io/path.h"
 #include "models.h"
 #include "runtime/log.h"
+#include "settings/codec_options.h"
 #include "sim/cdl.h"
 
 struct arguments {

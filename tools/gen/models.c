@@ -1,10 +1,10 @@
 /* Checks the options against the model, and sets the model up from them. */
 #include "models.h"
 
+#include "base/nanoseconds.h"
 #include "cli/covariance_file.h"
 #include "io/path.h"
 #include "io/source/source.h"
-#include "nanoseconds.h"
 #include "runtime/log.h"
 #include "sim/cdl.h"
 
@@ -97,9 +97,9 @@ static bool settle_cdl(struct scene *scene, struct error *error)
 
     if (scene->rx_count > 1 && scene->rx_count % 2 != 0)
         return reject(error, "--rx must be 1, or an even number for pairs of two polarizations");
-    if (scene->rx_count * scene->subband_count * scene->antenna_count > SOURCE_MAX_ENTRIES)
+    if (scene->rx_count * scene->subband_count * scene->antenna_count > NTCQ_MAX_ENTRIES)
         return reject(error, "a frame would have over %d entries; take fewer subbands or antennas",
-                      SOURCE_MAX_ENTRIES);
+                      NTCQ_MAX_ENTRIES);
     return !scene->has_new_users || scene->turn == 0 ||
            reject(error, "with --new-users no user lasts long enough to --turn");
 }

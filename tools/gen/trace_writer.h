@@ -2,7 +2,7 @@
 #ifndef TOOLS_GEN_TRACE_WRITER_H
 #define TOOLS_GEN_TRACE_WRITER_H
 
-#include "runtime/error.h"
+#include "base/error.h"
 #include "sim/channel.h"
 #include "sim/estimator.h"
 #include "sim/multipath.h"

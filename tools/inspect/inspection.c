@@ -38,9 +38,9 @@ static bool follow(struct inspection *inspection, const struct findings *finding
 {
     return findings &&
            (suggest(inspection, "--variable", findings->likely_variable, &config->variable) ||
-            suggest(inspection, "--axes", findings->likely_axes.text, &config->axes) ||
+            suggest(inspection, "--axes", findings->likely_axes.text, &config->frame.axes) ||
             suggest(inspection, "--subcarriers", bins_text(&findings->likely_bins).text,
-                    &config->used_bins));
+                    &config->frame.used_bins));
 }
 
 bool inspection_open(struct inspection *inspection, struct source_config config,
@@ -55,7 +55,7 @@ bool inspection_open(struct inspection *inspection, struct source_config config,
         return reject(error, "%s is a stream, and only a file can be inspected",
                       given->source.name);
     if (!attempt_is_read(given) &&
-        !(findings && (findings->has_array || findings->catalog.count))) {
+        !(findings && (findings->has_array || findings->listing.count))) {
         *error = given->refusal;
         return false;
     }
@@ -79,7 +79,7 @@ struct bin_set attempt_unused_bins(const struct attempt *attempt)
     const struct findings *findings = attempt->source.findings;
     struct bin_set unused = findings->empty_bins;
 
-    for (size_t bin = 0; bin < attempt->source.subcarrier_count; bin++)
+    for (size_t bin = 0; bin < attempt->source.frame.subcarrier_count; bin++)
         if (bins_have(&findings->junk_bins, bin))
             bins_add(&unused, bin);
     return unused;

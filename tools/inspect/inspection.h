@@ -2,7 +2,7 @@
 #ifndef TOOLS_INSPECT_INSPECTION_H
 #define TOOLS_INSPECT_INSPECTION_H
 
-#include "io/source/findings.h"
+#include "advice/findings.h"
 #include "io/source/source.h"
 
 #define MAX_SUGGESTIONS 3

@@ -34,13 +34,13 @@ static void add_variables(json_object *object, const struct findings *findings)
 {
     json_object *list = add_part(object, "variables", json_object_new_array());
 
-    if (findings->catalog.count == 0 && findings->has_array)
+    if (findings->listing.count == 0 && findings->has_array)
         append_variable(list, NULL, findings->type, &findings->array, NULL);
-    for (size_t i = 0; i < findings->catalog.count; i++) {
-        const struct variable *variable = &findings->catalog.variables[i];
-        const struct array array = variable_array(variable);
+    for (size_t i = 0; i < findings->listing.count; i++) {
+        const struct listed_array *variable = &findings->listing.arrays[i];
 
-        append_variable(list, variable->name, variable->type, &array, variable->fault);
+        append_variable(list, variable->name, variable->type, &variable->array,
+                        variable->fault[0] ? variable->fault : NULL);
     }
 }
 
@@ -71,9 +71,9 @@ static json_object *attempt_as_json(const struct attempt *attempt)
     add_text(object, "variable", findings->variable[0] ? findings->variable : NULL);
     if (attempt_is_read(attempt)) {
         add_count(object, "frames", source->frame_count);
-        add_count(object, "subcarriers", source->subcarrier_count);
-        add_count(object, source->has_layer_axis ? "layers" : "rx", source->rx_count);
-        add_count(object, "antennas", source->shape.antenna_count);
+        add_count(object, "subcarriers", source->frame.subcarrier_count);
+        add_count(object, source->frame.has_layer_axis ? "layers" : "rx", source->frame.rx_count);
+        add_count(object, "antennas", source->frame.shape.antenna_count);
     }
     return object;
 }

@@ -5,10 +5,10 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/text.h"
 #include "inspection.h"
 #include "io/source/reading.h"
 #include "runtime/safe_text.h"
-#include "runtime/text.h"
 
 /* What a shell takes as it is. */
 #define PLAIN "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_,./-"
@@ -29,21 +29,20 @@ PRINTF_LIKE(2) static void print_line(const char *label, const char *format, ...
 static void print_contents(const struct source *source)
 {
     const struct findings *findings = source->findings;
-    const struct catalog *catalog = &findings->catalog;
+    const struct listing *listing = &findings->listing;
 
     print_line("file", "%s is %s", source->name, findings->format);
-    if (catalog->count == 0 && findings->has_array)
+    if (listing->count == 0 && findings->has_array)
         print_line("holds", "%s %s", findings->type, array_shape_text(&findings->array).text);
-    for (size_t i = 0; i < catalog->count; i++) {
-        const struct variable *variable = &catalog->variables[i];
-        const struct array array = variable_array(variable);
-        const bool has_shape = !variable->fault || array.axis_count > 0;
+    for (size_t i = 0; i < listing->count; i++) {
+        const struct listed_array *variable = &listing->arrays[i];
+        const bool has_shape = !variable->fault[0] || variable->array.axis_count > 0;
 
         print_line(i ? "" : "holds", "'%s': %s%s%s%s%s", variable->name, variable->type,
-                   has_shape ? " " : "", has_shape ? array_shape_text(&array).text : "",
-                   variable->fault ? ", which " : "", variable->fault ? variable->fault : "");
+                   has_shape ? " " : "", has_shape ? array_shape_text(&variable->array).text : "",
+                   variable->fault[0] ? ", which " : "", variable->fault);
     }
-    if (catalog->is_incomplete)
+    if (listing->is_incomplete)
         print_line("", "and more");
 }
 
@@ -105,7 +104,7 @@ void inspection_print_text(const struct inspection *inspection)
     print_contents(&inspection->given.source);
     print_attempt(&inspection->given, "read as");
     print_options(inspection);
-    if (attempt_is_read(best) && best->source.subcarrier_count > 1)
+    if (attempt_is_read(best) && best->source.frame.subcarrier_count > 1)
         print_line("unused bins", "%s", bins_are_none(&unused) ? "none" : bins_text(&unused).text);
     print_axes(best->source.findings);
 }

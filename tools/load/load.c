@@ -7,14 +7,14 @@
 #include "cli/key_file.h"
 #include "cli/link_options.h"
 #include "commands.h"
-#include "link/canned.h"
+#include "prerecorded.h"
 #include "runtime/log.h"
 #include "sim/channel.h"
 #include "ue_pool.h"
 
-#define CANNED_REPORTS 1024      /* at most, and at least a 64th of that, */
-#define CANNED_WEIGHTS (1 << 18) /* for about so many weights in all */
-#define CHANNEL_ETA    0.9881
+#define CHAIN_REPORTS 1024      /* at most, and at least a 64th of that, */
+#define CHAIN_WEIGHTS (1 << 18) /* for about so many weights in all */
+#define CHANNEL_ETA   0.9881
 
 struct arguments {
     struct ue_pool_config pool;
@@ -101,22 +101,21 @@ static void next_frame(struct channel *channels, struct frame_shape shape, ntcq_
         frame[i] = frame[i - width];
 }
 
-static bool record(struct canned_reports *canned, const struct ntcq_settings *settings,
+static bool record(struct prerecorded *chain, const struct ntcq_settings *settings,
                    struct error *error)
 {
     const struct frame_shape shape = shape_of(settings);
-    const size_t count =
-        (size_t)later(CANNED_REPORTS / 64,
-                      earlier(CANNED_REPORTS, CANNED_WEIGHTS / (int64_t)shape_weights(shape)));
+    const size_t count = (size_t)later(
+        CHAIN_REPORTS / 64, earlier(CHAIN_REPORTS, CHAIN_WEIGHTS / (int64_t)shape_weights(shape)));
     ntcq_complex *frame = calloc(shape_weights(shape), sizeof *frame);
-    const bool has_room = frame && canned_reports_init(canned, settings, count);
+    const bool has_room = frame && prerecorded_init(chain, settings, count);
     struct channel channels[NTCQ_MAX_LAYERS];
 
     for (size_t layer = 0; layer < shape.layer_count; layer++)
         channel_init(&channels[layer], shape.antenna_count, CHANNEL_ETA, 1 + layer);
-    while (has_room && canned->count < count) {
+    while (has_room && chain->count < count) {
         next_frame(channels, shape, frame);
-        canned_reports_add(canned, frame);
+        prerecorded_add(chain, frame);
     }
     free(frame);
     return has_room || fail(error, "out of memory");
@@ -164,21 +163,22 @@ void run_load(int argc, char **argv, struct error *error)
     struct arguments arguments = {0};
     struct ue_pool_config *config = &arguments.pool;
     struct key_list keys = {0};
-    struct canned_reports canned = {0};
+    struct prerecorded chain = {0};
     struct ue_pool_result result;
 
     if (parse_arguments(&arguments, argc, argv, error) && read_keys(&keys, &arguments, error) &&
-        record(&canned, &arguments.codec.settings, error)) {
+        record(&chain, &arguments.codec.settings, error)) {
         config->keys = keys.keys;
         config->user_count = arguments.user_count ? arguments.user_count : keys.count;
         config->link.settings = arguments.codec.settings;
         config->link.every = arguments.codec.every;
-        config->link.canned = &canned;
+        config->link.make_coder = prerecorded_coder_create;
+        config->link.coder_context = &chain;
         config->link.tells_round_trip = true;
         if (ue_pool_run(config, &result, error))
             print_result(&arguments, &result);
     }
-    canned_reports_free(&canned);
+    prerecorded_free(&chain);
     key_list_free(&keys);
     ntcq_covariance_destroy(arguments.codec.covariance);
 }

@@ -1,9 +1,9 @@
-/* Many UEs on one socket, all sending the same canned reports. */
+/* Many UEs on one socket, all sending the same prerecorded reports. */
 #ifndef TOOLS_LOAD_UE_POOL_H
 #define TOOLS_LOAD_UE_POOL_H
 
+#include "base/error.h"
 #include "link/ue.h"
-#include "runtime/error.h"
 
 struct ue_pool_config {
     const char *base_station;    /* HOST:PORT */

@@ -3,11 +3,11 @@
 
 #include <stdlib.h>
 
+#include "base/text.h"
 #include "clusters.h"
 #include "io/npy.h"
 #include "io/trace_file.h"
 #include "runtime/log.h"
-#include "runtime/text.h"
 
 #define ENOUGH_BLOCKS 30 /* for each component */
 

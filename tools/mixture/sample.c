@@ -20,10 +20,11 @@ struct reservoir {
 /* Past the frame's end, it is the last subband again. */
 static const float complex *vector_at(const struct source *source, size_t subband, size_t layer)
 {
-    const struct frame_shape shape = source->shape;
+    const struct frame_shape shape = source->frame.shape;
 
-    return source->frame + (fewer(subband, shape.subband_count - 1) * shape.layer_count + layer) *
-                               shape.antenna_count;
+    return source->frame.layers +
+           (fewer(subband, shape.subband_count - 1) * shape.layer_count + layer) *
+               shape.antenna_count;
 }
 
 /* Vitter's algorithm R: every block that was seen is equally likely to be in the sample. */
@@ -64,7 +65,7 @@ static void offer_block(struct reservoir *reservoir, const struct source *source
 bool sample_read(struct sample *sample, struct source *source, size_t block_subbands,
                  struct error *error)
 {
-    const struct frame_shape frame = source->shape;
+    const struct frame_shape frame = source->frame.shape;
     struct reservoir reservoir = {sample, random_seeded(1, 0)};
     struct progress progress = progress_begin(source->frame_count);
     uint64_t skipped_count = 0;
@@ -75,7 +76,9 @@ bool sample_read(struct sample *sample, struct source *source, size_t block_subb
         return fail(error, "out of memory");
 
     while (source_next(source, error)) {
-        const bool is_sound = isnormal(channel_energy(source->frame, shape_weights(frame)));
+        frame_make_layers(&source->frame);
+
+        const bool is_sound = isnormal(channel_energy(source->frame.layers, shape_weights(frame)));
 
         skipped_count += !is_sound;
         for (size_t first = 0; is_sound && first < frame.subband_count; first += block_subbands)

@@ -25,6 +25,10 @@ struct ntcq_predictor {
     struct beams beams;
     struct subband *subbands;
 
+    /* Of the last estimate. The tracker has its time. */
+    double power; /* the mean over its entries; 0 if there is no estimate */
+    bool is_surprising;
+
     struct cfloat *frame; /* the last estimate, with entries of mean power 1 */
     float *most;          /* the power that each of its subbands could get */
     struct cfloat *work;  /* a row */
@@ -98,6 +102,7 @@ void ntcq_predictor_destroy(ntcq_predictor *predictor)
 void ntcq_predictor_reset(ntcq_predictor *predictor)
 {
     tracker_reset(&predictor->tracker);
+    predictor->power = 0;
 }
 
 enum ntcq_status ntcq_predictor_copy(ntcq_predictor *to, const ntcq_predictor *from)
@@ -107,6 +112,8 @@ enum ntcq_status ntcq_predictor_copy(ntcq_predictor *to, const ntcq_predictor *f
                sizeof(struct subarrays)) != 0)
         return NTCQ_BAD_SETTINGS;
     if (to != from) {
+        to->power = from->power;
+        to->is_surprising = from->is_surprising;
         tracker_copy(&to->tracker, &from->tracker);
         beam_selector_copy(&to->selector, &from->selector);
         beams_copy(&to->beams, &from->beams, &to->shape);
@@ -280,8 +287,7 @@ static enum beam_kind choose(ntcq_predictor *self, double time, double ahead)
 }
 
 /* Each subband is as strong as it was in the estimate. */
-static void write_target(const ntcq_predictor *self, enum beam_kind kind, double power,
-                         struct cfloat *target)
+static void write_target(const ntcq_predictor *self, enum beam_kind kind, struct cfloat *target)
 {
     for (size_t i = 0; i < matrix_subbands(&self->shape); i++) {
         const struct subband *subband = &self->subbands[i];
@@ -289,33 +295,65 @@ static void write_target(const ntcq_predictor *self, enum beam_kind kind, double
 
         for (size_t layer = 0; layer < NTCQ_MAX_LAYERS; layer++)
             powers[layer] =
-                power * (kind == BEAM_FORECAST ? subband->foreseen : subband->powers)[layer];
+                self->power * (kind == BEAM_FORECAST ? subband->foreseen : subband->powers)[layer];
         matrix_scale_layers(&self->shape, i, beam_of(self, kind, i), powers,
                             target + i * matrix_beam_size(&self->shape));
     }
+}
+
+enum ntcq_status ntcq_observe(ntcq_predictor *predictor, const ntcq_complex *estimate,
+                              size_t entry_count, double time, ntcq_complex *layers, size_t room)
+{
+    const size_t size = matrix_size(&predictor->shape);
+
+    if (entry_count != size || (layers && room < matrix_weights(&predictor->shape)))
+        return NTCQ_BAD_LENGTH;
+
+    const double power = vector_energy((const float *)estimate, size) / (double)size;
+    if (!(time > predictor->tracker.pace.last && isfinite(time)))
+        return NTCQ_BAD_TIME;
+    if (power == 0 || !isfinite(power))
+        return NTCQ_SKIPPED;
+
+    vector_direction(&predictor->frame->re, (const float *)estimate, power, size);
+    predictor->power = power;
+    predictor->is_surprising = observe(predictor, sqrt(power), time) == TRACKING_SURPRISED;
+    if (layers)
+        write_target(predictor, BEAM_HELD, (struct cfloat *)layers);
+    return NTCQ_OK;
+}
+
+static enum ntcq_status check_forecast(const ntcq_predictor *self, double ahead, size_t room)
+{
+    if (room < matrix_weights(&self->shape))
+        return NTCQ_BAD_LENGTH;
+    return ahead >= 0 && ahead <= NTCQ_MAX_AHEAD ? NTCQ_OK : NTCQ_BAD_TIME;
+}
+
+enum ntcq_status ntcq_forecast(ntcq_predictor *predictor, double ahead, ntcq_complex *target,
+                               size_t room)
+{
+    const enum ntcq_status status = check_forecast(predictor, ahead, room);
+    const double time = predictor->tracker.pace.last;
+
+    if (status != NTCQ_OK)
+        return status;
+    if (predictor->power == 0)
+        return NTCQ_NO_STATE;
+    write_target(predictor, predictor->is_surprising ? BEAM_HELD : choose(predictor, time, ahead),
+                 (struct cfloat *)target);
+    return NTCQ_OK;
 }
 
 enum ntcq_status ntcq_predict(ntcq_predictor *predictor, const ntcq_complex *estimate,
                               size_t entry_count, double time, double ahead, ntcq_complex *target,
                               size_t room)
 {
-    const size_t size = matrix_size(&predictor->shape);
+    enum ntcq_status status = entry_count == matrix_size(&predictor->shape)
+                                  ? check_forecast(predictor, ahead, target ? room : SIZE_MAX)
+                                  : NTCQ_BAD_LENGTH;
 
-    if (entry_count != size || (target && room < matrix_weights(&predictor->shape)))
-        return NTCQ_BAD_LENGTH;
-
-    const double power = vector_energy((const float *)estimate, size) / (double)size;
-    if (!(time > predictor->tracker.pace.last && isfinite(time) && ahead >= 0 &&
-          ahead <= NTCQ_MAX_AHEAD))
-        return NTCQ_BAD_TIME;
-    if (power == 0 || !isfinite(power))
-        return NTCQ_SKIPPED;
-
-    vector_direction(&predictor->frame->re, (const float *)estimate, power, size);
-
-    const bool is_surprised = observe(predictor, sqrt(power), time) == TRACKING_SURPRISED;
-    if (target)
-        write_target(predictor, is_surprised ? BEAM_HELD : choose(predictor, time, ahead), power,
-                     (struct cfloat *)target);
-    return NTCQ_OK;
+    if (status == NTCQ_OK)
+        status = ntcq_observe(predictor, estimate, entry_count, time, NULL, 0);
+    return status == NTCQ_OK && target ? ntcq_forecast(predictor, ahead, target, room) : status;
 }

@@ -40,7 +40,7 @@ enum ntcq_status {
     NTCQ_BAD_SETTINGS, /* the function that checks them says which */
     NTCQ_NO_MEMORY,
     NTCQ_TRUNCATED,     /* the bits end inside a report */
-    NTCQ_NO_STATE,      /* a differential report, and no earlier beam to apply it to */
+    NTCQ_NO_STATE,      /* no earlier beam for a differential report, or no estimate to forecast */
     NTCQ_NOT_HERMITIAN, /* a covariance matrix is not, or holds NaN or Inf */
     NTCQ_INDEFINITE,    /* a covariance matrix is zero, or has a clearly negative eigenvalue */
     NTCQ_BAD_TIME,      /* a predictor's time does not grow, or its lead is out of range */
@@ -284,12 +284,27 @@ void ntcq_predictor_reset(ntcq_predictor *predictor);
 /* Returns NTCQ_OK, or NTCQ_BAD_SETTINGS if the two were made for different frames. */
 enum ntcq_status ntcq_predictor_copy(ntcq_predictor *to, const ntcq_predictor *from);
 
-/* Learns from one estimate, and writes to `target` each subband's best layers at `time` + `ahead`.
- * `target` has room for so many weights, or is NULL for an estimate that will not be reported.
+/* Learns from one estimate. `time` is in frames, and may have a fraction. It grows by about 1 from
+ * one estimate to the next, and by more where some are missing.
  *
- * Both times are in frames, and may have fractions. `time` grows by about 1 from one estimate to
- * the next, and by more where some are missing. `ahead` is from 0 to NTCQ_MAX_AHEAD, and may
- * change.
+ * Unless `layers` is NULL, it gets the estimate's own layers, as ntcq_reduce() gives them but for
+ * rounding. `room` counts the weights that it can take.
+ *
+ * Returns NTCQ_OK, or with nothing changed NTCQ_SKIPPED, NTCQ_BAD_TIME or NTCQ_BAD_LENGTH. */
+enum ntcq_status ntcq_observe(ntcq_predictor *predictor, const ntcq_complex *estimate,
+                              size_t entry_count, double time, ntcq_complex *layers, size_t room);
+
+/* Writes each subband's best layers for `ahead` frames after the last estimate that was observed.
+ * `ahead` is from 0 to NTCQ_MAX_AHEAD, may have a fraction, and may change. After one estimate you
+ * may ask for several leads. Ask first for the one that matters most, since the predictor checks
+ * that forecast against later estimates to decide whether its forecasts can be trusted.
+ *
+ * Returns NTCQ_OK, or with nothing changed NTCQ_BAD_TIME, NTCQ_BAD_LENGTH, or NTCQ_NO_STATE if no
+ * estimate has been observed. */
+enum ntcq_status ntcq_forecast(ntcq_predictor *predictor, double ahead, ntcq_complex *target,
+                               size_t room);
+
+/* ntcq_observe() and then, unless `target` is NULL, ntcq_forecast().
  *
  * Returns NTCQ_OK, or with nothing changed NTCQ_SKIPPED, NTCQ_BAD_TIME or NTCQ_BAD_LENGTH. */
 enum ntcq_status ntcq_predict(ntcq_predictor *predictor, const ntcq_complex *estimate,

@@ -11,13 +11,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/sizes.h"
 #include "io/output_file.h"
 #include "io/sink/float_text.h"
 #include "io/sink/record_file.h"
 #include "io/sink/sink.h"
 #include "runtime/clock.h"
 #include "runtime/log.h"
-#include "sizes.h"
 
 #define QUEUE_SIZE     (64 << 20) /* only the pages that a backlog reaches take memory */
 #define CONGESTED      (1 << 20)  /* bytes queued, from which users that can wait have to */

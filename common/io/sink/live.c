@@ -6,9 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/sizes.h"
 #include "beam.pb-c.h"
 #include "runtime/log.h"
-#include "sizes.h"
 
 static size_t subband_weights(struct frame_shape shape)
 {

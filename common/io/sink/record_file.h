@@ -2,7 +2,7 @@
 #ifndef IO_SINK_RECORD_FILE_H
 #define IO_SINK_RECORD_FILE_H
 
-#include "runtime/error.h"
+#include "base/error.h"
 
 /* Opens an empty file, and locks it against other recorders. One that has content is first moved to
  * PATH.~N~, for the first free N after *backup_number. A FIFO or a device is opened as it is, and

@@ -6,8 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "base/error.h"
 #include "frame_shape.h"
-#include "runtime/error.h"
 
 #define SINK_MAX_WEIGHTS 65536 /* subbands times layers times antennas */
 

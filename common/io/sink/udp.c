@@ -5,8 +5,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/nanoseconds.h"
 #include "io/sink/live.h"
-#include "nanoseconds.h"
 
 #define MOST_WEIGHTS 8000      /* that fit in the 65,507 bytes which UDP can carry */
 #define QUEUE_BYTES  (4 << 20) /* the kernel grants at most net.core.wmem_max */

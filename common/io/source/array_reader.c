@@ -9,10 +9,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "io/source/findings.h"
-#include "io/source/overlap.h"
+#include "advice/findings.h"
+#include "frame/overlap.h"
 #include "io/source/samples.h"
-#include "io/source/subbands.h"
 #include "runtime/log.h"
 
 #define BLOCK_FRAMES 256 /* at most, and fewer if they are over */
@@ -93,15 +92,15 @@ static bool read_symbols(struct source *source, struct array_reader *reader, con
 
     strides.antenna_places = reader->has_antenna_places ? reader->antenna_places : NULL;
     for (size_t i = 0; i < reader->symbol_count; i++, bytes += reader->symbol_stride) {
-        float complex *vectors = used_count ? reader->symbol : source->vectors;
+        float complex *vectors = used_count ? reader->symbol : source->frame.vectors;
 
         if (!samples_to_vectors(source, reader->format, bytes, &strides, vectors, error))
             return false;
         if (reader->symbol_count == 1)
             break;
-        source_clear_unused(source, vectors);
+        cleaner_clear_bins(&source->cleaner, &source->frame, vectors);
         if (vector_state(vectors, reader->symbol_entries) == VECTOR_USABLE && used_count++ > 0)
-            add_to_mean(source->vectors, vectors, reader->symbol_entries, used_count);
+            add_to_mean(source->frame.vectors, vectors, reader->symbol_entries, used_count);
     }
     return true;
 }
@@ -196,10 +195,11 @@ bool array_reader_open(struct source *source, const struct axes *axes, struct er
     for (enum axis_role role = AXIS_FRAME + 1; role < ROLE_COUNT; role++)
         frame_size *= axis_length(axes, role);
     source->frame_count = axis_length(axes, AXIS_FRAME);
-    source->subcarrier_count = axis_length(axes, AXIS_SUBBAND);
-    source->has_layer_axis = vector_role(axes) == AXIS_LAYER;
-    source->rx_count = source->has_layer_axis ? axes->layer_count : axis_length(axes, AXIS_RX);
-    source->shape.antenna_count = axis_length(axes, AXIS_ANTENNA);
+    source->frame.subcarrier_count = axis_length(axes, AXIS_SUBBAND);
+    source->frame.has_layer_axis = vector_role(axes) == AXIS_LAYER;
+    source->frame.rx_count =
+        source->frame.has_layer_axis ? axes->layer_count : axis_length(axes, AXIS_RX);
+    source->frame.shape.antenna_count = axis_length(axes, AXIS_ANTENNA);
     if (!check_length(source, axes->array.offset, frame_size, error))
         return false;
 
@@ -214,7 +214,7 @@ bool array_reader_open(struct source *source, const struct axes *axes, struct er
            (model.block_frames * frame_size > BLOCK_BYTES || source->frame_count == 1))
         model.block_frames /= 2;
     model.piece_count = frame_size / model.piece_size;
-    model.symbol_entries = model.symbol_count > 1 ? source_entry_count(source) : 0;
+    model.symbol_entries = model.symbol_count > 1 ? frame_entry_count(&source->frame) : 0;
     lay_out_block(&model, *axes, source->frame_count);
 
     source->reader = fork_reader(&model);

@@ -2,7 +2,7 @@
 #ifndef IO_SOURCE_ARRAY_READER_H
 #define IO_SOURCE_ARRAY_READER_H
 
-#include "io/source/axes.h"
+#include "array/axes.h"
 #include "io/source/source.h"
 
 /* Sets the source's shape and its reader, once the file is seen to hold the whole array. A frame

@@ -1,141 +1,17 @@
-/* Sets the reading that the options give against the one that the data suggests. The options always
- * win, so that how a file is read never depends on its numbers. */
+/* The options always settle the axes, so that how a file is read never depends on its numbers. The
+ * numbers only lead to advice. */
 #include "io/source/array_source.h"
 
-#include <inttypes.h>
-
+#include "advice/axis_advice.h"
+#include "array/axis_rules.h"
+#include "base/text.h"
 #include "io/source/array_reader.h"
-#include "io/source/axis_guess.h"
-#include "io/source/axis_rules.h"
-#include "io/source/findings.h"
-#include "runtime/text.h"
-
-/* A real array's parts can lie only along an axis of length 2, which is usually the last such. */
-static struct axes find_parts(const struct array *array)
-{
-    struct axes axes = {*array};
-
-    for (size_t axis = array->axis_count; !array->part_stride && axis-- > 0;) {
-        if (array->shape[axis] == 2) {
-            axes.roles[axis] = AXIS_IQ;
-            break;
-        }
-    }
-    return axes;
-}
-
-static bool is_list_of_samples(const struct axes *axes)
-{
-    return axes->array.axis_count == 2 && axes->roles[1] == AXIS_IQ;
-}
-
-/* Whether the two read the other way round is as likely: neither axis tells time from frequency. */
-static bool swap_time_and_frequency(struct axes *axes, const struct source_config *config)
-{
-    const size_t frames = axis_in_role(axes, AXIS_FRAME);
-    const size_t subbands = axis_in_role(axes, AXIS_SUBBAND);
-
-    if (frames == NO_AXIS || axes->array.shape[frames] > SOURCE_MAX_SUBCARRIERS ||
-        config->subcarrier_count || axis_in_role(axes, AXIS_ANTENNA) > frames)
-        return false;
-    axes->roles[frames] = AXIS_SUBBAND;
-    if (subbands != NO_AXIS)
-        axes->roles[subbands] = AXIS_FRAME;
-    return true;
-}
-
-static void append_advice(struct error *message, struct axes likely,
-                          const struct source_config *config)
-{
-    const uint64_t frame_count = axis_length(&likely, AXIS_FRAME);
-
-    TEXT_APPEND(message->text, "pass --axes %s", axes_text(&likely).text);
-    if (likely.array.axis_count > 3)
-        TEXT_APPEND(message->text, " (%" PRIu64 " frame%s of %" PRIu64 " antennas)", frame_count,
-                    plural(frame_count), axis_length(&likely, AXIS_ANTENNA));
-    if (swap_time_and_frequency(&likely, config))
-        TEXT_APPEND(message->text, ", or --axes %s if the %" PRIu64 " are subcarriers",
-                    axes_text(&likely).text, frame_count);
-}
-
-static void advise_on_refusal(struct source *source, const struct source_config *config,
-                              struct error *error)
-{
-    struct findings *findings = source->findings;
-    const struct array *array = &findings->array;
-    struct axes likely = find_parts(array);
-
-    array_measure_likeness(source, &likely);
-    if (is_list_of_samples(&likely)) {
-        TEXT_APPEND(error->text,
-                    "; if each row is one sample's real and imaginary part, pass --axes "
-                    "frame,antenna,iq, and --antennas M for the rows in a frame");
-    } else if (axes_guess(&likely, findings->likeness, config)) {
-        findings->likely_axes = axes_text(&likely);
-        TEXT_APPEND(error->text, array->part_stride
-                                     ? "; for the order that its data suggests, "
-                                     : "; if the axis of length 2 has real and imaginary parts, ");
-        append_advice(error, likely, config);
-    } else if (array->part_stride && array->axis_count > 3) {
-        TEXT_APPEND(error->text, "; 'ntcq inspect' helps to name them with --axes");
-    } else if (!array->part_stride && array->axis_count == 2 && array->shape[1] % 2 == 0 &&
-               array->shape[1] > 2) {
-        TEXT_APPEND(error->text, ". Only if its columns are real and imaginary parts, name their "
-                                 "order with an iq axis in --axes");
-    }
-}
-
-static void judge_by_data(struct source *source, const struct source_config *config,
-                          const char *subject)
-{
-    struct findings *findings = source->findings;
-    const struct axes *axes = &findings->axes;
-    struct axes likely = {axes->array};
-    struct error doubt = {0};
-
-    if (!axes_guess(&likely, findings->likeness, config))
-        return;
-
-    const size_t own = axis_in_role(axes, AXIS_ANTENNA);
-    const size_t other = axis_in_role(&likely, AXIS_ANTENNA);
-    if (own == other)
-        return;
-    TEXT_APPEND(doubt.text,
-                "%s, read as %" PRIu64 " antennas, but neighbours are more alike along that axis "
-                "(%.2f) than along axis %zu (%.2f), which looks like %" PRIu64 " antennas; if so, ",
-                subject, axes->array.shape[own], findings->likeness[own].any_phase, other + 1,
-                findings->likeness[other].any_phase, axes->array.shape[other]);
-    append_advice(&doubt, likely, config);
-    findings->likely_axes = axes_text(&likely);
-    findings_doubt(findings, "%s", doubt.text);
-}
-
-/* --subbands and --antennas cut a row in one order, and say nothing of whether that is the row's.
- */
-static void judge_cut(struct findings *findings, const char *subject)
-{
-    struct axes likely = findings->axes;
-    const size_t antennas = axis_in_role(&likely, AXIS_ANTENNA);
-    const size_t subbands = axis_in_role(&likely, AXIS_SUBBAND);
-
-    if (!axes_look_miscut(likely.array.shape[antennas], findings->likeness[antennas],
-                          findings->likeness[subbands]))
-        return;
-    likely.roles[antennas] = AXIS_SUBBAND;
-    likely.roles[subbands] = AXIS_ANTENNA;
-    findings->likely_axes = axes_text(&likely);
-    findings_doubt(
-        findings,
-        "%s, read as one subband after another, but neighbours are more alike than "
-        "antennas usually are (%.2f); if it holds one antenna after another, pass --axes %s",
-        subject, findings->likeness[antennas].any_phase, findings->likely_axes.text);
-}
 
 bool source_read_array(struct source *source, const struct source_config *config,
                        const struct array *array, const char *title, struct error *error)
 {
-    const bool is_guess = source->is_trace && !config->axes;
-    const bool is_judged = is_guess && !config->antenna_count;
+    const bool is_guess = source->is_trace && !config->frame.axes;
+    const bool is_judged = is_guess && !config->frame.antenna_count;
     struct findings *findings = source->findings;
     struct axes axes = {*array};
     char subject[sizeof error->text / 2] = "";
@@ -145,11 +21,11 @@ bool source_read_array(struct source *source, const struct source_config *config
     findings->array = *array;
     findings->axes = axes;
     findings->type = array_type_name(array);
-    if (!axes_find(&axes, config, subject, error)) {
+    if (!axes_find(&axes, &config->frame, subject, error)) {
+        axes = is_guess ? axes_with_parts(array) : findings->axes;
+        array_measure_likeness(source, &axes);
         if (is_guess)
-            advise_on_refusal(source, config, error);
-        else
-            array_measure_likeness(source, &findings->axes);
+            axes_advise_on_refusal(findings, &config->frame, error);
         return false;
     }
 
@@ -161,8 +37,8 @@ bool source_read_array(struct source *source, const struct source_config *config
     if (!array_reader_open(source, &axes, error))
         return false;
     if (is_judged)
-        judge_by_data(source, config, subject);
+        axes_judge_order(findings, &config->frame, subject);
     if (is_cut)
-        judge_cut(findings, subject);
+        axes_judge_cut(findings, subject);
     return true;
 }

@@ -2,7 +2,7 @@
 #ifndef IO_SOURCE_ARRAY_SOURCE_H
 #define IO_SOURCE_ARRAY_SOURCE_H
 
-#include "io/array.h"
+#include "array/array.h"
 #include "io/source/source.h"
 
 /* Settles the axes, warns if the data speaks against them, and sets the source's shape and its

@@ -5,12 +5,13 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "runtime/error.h"
+#include "base/error.h"
 
 #define WHAT_IS_READ                                                                               \
     "files are .npy, .npz, .mat, HDF5, SigMF, text or raw samples, and a pipe is raw samples"
 
-#define ZIP_MAGIC "PK\3\4"
+#define HDF5_MAGIC "\x89HDF\r\n"
+#define ZIP_MAGIC  "PK\3\4"
 
 /* From its first bytes, refuses a file that no reader takes, such as a packet capture. */
 bool foreign_check_file(const char *name, const uint8_t *bytes, size_t size, struct error *error);

@@ -10,17 +10,14 @@
 #include <sys/vfs.h>
 #include <unistd.h>
 
+#include "advice/look.h"
+#include "base/nanoseconds.h"
 #include "io/mat_format.h"
 #include "io/npy.h"
 #include "io/path.h"
-#include "io/source/container/hdf5_file.h"
-#include "io/source/findings.h"
 #include "io/source/foreign.h"
 #include "io/source/reader.h"
 #include "io/source/stream.h"
-#include "io/source/subbands.h"
-#include "io/source/text/lines.h"
-#include "nanoseconds.h"
 #include "runtime/log.h"
 
 enum {
@@ -39,26 +36,29 @@ static const struct format {
     size_t places[5]; /* where else than at the start the magic may be */
     const char *extensions[5];
     unsigned options;
-    format_opener *open;
+    format_opener *open; /* NULL for those that ntcq-import reads */
+    enum import_kind import;
 } formats[] = {
     [FORMAT_RAW] = {"raw samples", NULL, {0}, {NULL}, TAKES_SAMPLES, source_open_raw},
-    [FORMAT_TEXT] = {"text", NULL, {0}, {".csv", ".tsv", ".txt"}, TAKES_AXES, source_open_text},
+    [FORMAT_TEXT] = {"text", NULL, {0}, {".csv", ".tsv", ".txt"}, TAKES_AXES, NULL, IMPORT_TEXT},
     {"a .npy file", NPY_MAGIC, {0}, {".npy"}, TAKES_AXES, source_open_npy},
-    {"a MAT-file", MAT_MAGIC, {0}, {".mat"}, CONTAINER, source_open_mat},
-    {"an HDF5 file", HDF5_MAGIC, {512, 1024, 2048}, {".h5", ".hdf5"}, CONTAINER, source_open_hdf5},
+    {"a MAT-file", MAT_MAGIC, {0}, {".mat"}, CONTAINER, NULL, IMPORT_MAT},
+    {"an HDF5 file", HDF5_MAGIC, {512, 1024, 2048}, {".h5", ".hdf5"}, CONTAINER, NULL, IMPORT_HDF5},
     {"a SigMF recording",
      NULL,
      {0},
      {".sigmf-meta", ".sigmf-data"},
      TAKES_SAMPLES,
-     source_open_sigmf},
+     NULL,
+     IMPORT_SIGMF},
     {"a SigMF archive",
      NULL,
      {0},
      {".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip"},
      TAKES_SAMPLES,
-     source_open_sigmf_archive},
-    {"a .npz file", ZIP_MAGIC, {0}, {".npz"}, CONTAINER, source_open_npz},
+     NULL,
+     IMPORT_SIGMF_ARCHIVE},
+    {"a .npz file", ZIP_MAGIC, {0}, {".npz"}, CONTAINER, NULL, IMPORT_NPZ},
 };
 
 #define FORMATS_END (formats + sizeof formats / sizeof *formats)
@@ -86,7 +86,7 @@ static const struct format *find_format(const char *path, const struct file_head
 {
     const struct format *named = format_of_name(path);
 
-    if (named && named->open == source_open_sigmf_archive)
+    if (named && named->import == IMPORT_SIGMF_ARCHIVE)
         return named;
     for (const struct format *format = formats; format < FORMATS_END; format++)
         if (has_magic(format, head))
@@ -103,7 +103,7 @@ static bool adopt_format(const struct source *source, const struct source_config
 
     source->findings->format = format->title;
     source->findings->takes_axes = format->options & TAKES_AXES;
-    if (config->axes && !(format->options & TAKES_AXES))
+    if (config->frame.axes && !(format->options & TAKES_AXES))
         idle = "--axes";
     if (config->variable && !(format->options & TAKES_VARIABLE))
         idle = "--variable";
@@ -133,7 +133,8 @@ static bool open_file(struct source *source, const struct source_config *config,
     return (has_magic(format, &head) ||
             foreign_check_file(source->name, head.bytes, head.size, error)) &&
            adopt_format(source, config, format, error) &&
-           format->open(source, config, &head, error);
+           (format->open ? format->open(source, config, &head, error)
+                         : source_open_imported(source, config, format->import, error));
 }
 
 static bool open_url(struct source *source, const struct source_config *config, struct error *error)
@@ -204,8 +205,7 @@ bool source_open(struct source *source, const struct source_config *config, stru
         .signal_fd = -1,
         .stop_at = NEVER,
         .is_live = source_is_live(config->path),
-        .is_trace = config->content == CONTENT_TRACE,
-        .conjugates = config->convention == CONVENTION_TRANSPOSE,
+        .is_trace = config->frame.content == CONTENT_TRACE,
         .findings = calloc(1, sizeof *source->findings),
     };
     if (!source->findings)
@@ -215,14 +215,15 @@ bool source_open(struct source *source, const struct source_config *config, stru
     source->findings->on_doubt = config->is_quiet ? NULL : log_doubt;
     source->has_usable_frame = !source->is_trace;
     if (!(strstr(config->path, "://") ? open_url : open_path)(source, config, error) ||
-        !source_settle_shape(source, config, error))
+        !frame_settle(&source->frame, &config->frame, source->name, error) ||
+        !cleaner_init(&source->cleaner, &config->frame, &source->frame, source->name, error))
         return false;
-    if (source->shape.layer_count > source->rx_count)
+    if (source->frame.shape.layer_count > source->frame.rx_count)
         findings_doubt(
             source->findings,
             "%s has fewer receive antennas than --layers %zu; the layers span the subcarriers of a "
             "--group, but the user cannot receive so many streams",
-            source->name, source->shape.layer_count);
-    return source_make_frame(source, error) &&
-           (!source->is_trace || source_survey(source, config->used_bins, error));
+            source->name, source->frame.shape.layer_count);
+    return frame_open(&source->frame, source->name, error) &&
+           (!source->is_trace || source_survey(source, error));
 }

@@ -10,8 +10,7 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
-#include "io/source/subbands.h"
-#include "io/source/survey.h"
+#include "advice/survey.h"
 #include "runtime/clock.h"
 
 #define MOST_FRAMES_TO_SURVEY 256    /* of a file, usable or not */
@@ -26,18 +25,19 @@ bool source_fork(struct source *fork, const struct source *source, uint64_t fram
     fork->has_usable_frame = true; /* it sees too little of the file to tell */
     fork->fd = dup(source->fd);
     fork->reader = source->fork(source->reader);
-    return source_make_frame(fork, error) &&
+    return frame_open(&fork->frame, fork->name, error) &&
            ((fork->fd >= 0 && fork->reader) ||
             fail(error, "%s: cannot open it again: %s", source->name, strerror(errno)));
 }
 
-static enum source_result read_used_bins(struct source *source, struct error *error)
+static enum source_result read_clean_frame(struct source *source, struct error *error)
 {
     const enum source_result result = source->read(source, error);
 
     if (result == SOURCE_FRAME && source->is_trace)
-        source_clear_unused(source, source->vectors);
-    source->frames_read += result == SOURCE_FRAME;
+        cleaner_run(&source->cleaner, &source->frame);
+    if (result == SOURCE_FRAME)
+        source->frame.number = source->frames_read++;
     return result;
 }
 
@@ -48,21 +48,17 @@ static void end_survey(struct source *source)
     source->survey = NULL;
 }
 
-bool source_survey(struct source *source, bool has_named_bins, struct error *error)
+bool source_survey(struct source *source, struct error *error)
 {
-    const struct survey_config config = {source_matrix(source), source->has_layer_axis,
-                                         source->unused,
-                                         has_named_bins && bins_are_none(&source->unused)};
     struct error met_again = {0}; /* when its frame is reached */
 
-    source->survey = survey_create(config);
+    source->survey = survey_create(&source->frame, &source->cleaner);
     if (!source->survey)
         return fail(error, "out of memory");
     if (source->is_stream)
         return true;
     while (source->frames_read < MOST_FRAMES_TO_SURVEY &&
-           read_used_bins(source, &met_again) == SOURCE_FRAME &&
-           survey_add(source->survey, source->vectors)) {
+           read_clean_frame(source, &met_again) == SOURCE_FRAME && survey_add(source->survey)) {
     }
     source->frames_read = 0;
     end_survey(source);
@@ -75,14 +71,16 @@ static bool reject_unusable(const struct source *source, struct error *error)
         return reject(error,
                       "%s: every frame was skipped, as it holds NaN or Inf%s; a dead antenna's "
                       "entries should be zeros",
-                      source->name, source->subcarrier_count > 1 ? " in every subcarrier" : "");
+                      source->name,
+                      source->frame.subcarrier_count > 1 ? " in every subcarrier" : "");
     return reject(error, "%s: every frame was skipped, as it is all zero%s", source->name,
-                  bins_are_none(&source->unused) ? "" : " in the bins of --subcarriers");
+                  bins_are_none(&source->cleaner.unused) ? "" : " in the bins of --subcarriers");
 }
 
 static void look_for_use(struct source *source)
 {
-    const enum vector_state state = vector_state(source->vectors, source_entry_count(source));
+    const enum vector_state state =
+        vector_state(source->frame.vectors, frame_entry_count(&source->frame));
 
     source->has_usable_frame = state == VECTOR_USABLE;
     source->has_unsound_frame |= state == VECTOR_UNSOUND;
@@ -90,11 +88,10 @@ static void look_for_use(struct source *source)
 
 enum source_result source_poll(struct source *source, struct error *error)
 {
-    const enum source_result result = read_used_bins(source, error);
+    const enum source_result result = read_clean_frame(source, error);
     const bool is_frame = result == SOURCE_FRAME;
 
-    if (source->survey &&
-        (result == SOURCE_END || (is_frame && !survey_add(source->survey, source->vectors))))
+    if (source->survey && (result == SOURCE_END || (is_frame && !survey_add(source->survey))))
         end_survey(source);
     if (is_frame && !source->has_usable_frame)
         look_for_use(source);
@@ -103,8 +100,6 @@ enum source_result source_poll(struct source *source, struct error *error)
         reject_unusable(source, error);
         return SOURCE_ERROR;
     }
-    if (is_frame && !source->leaves_unreduced)
-        source_make_layers(source);
     return result;
 }
 
@@ -216,6 +211,6 @@ void source_close(struct source *source)
     free(source->reader);
     free(source->findings);
     free(source->survey);
-    source_free_frame(source);
+    frame_close(&source->frame);
     *source = (struct source){0};
 }

@@ -5,7 +5,7 @@
 #include "io/source/source.h"
 
 /* Surveys a trace's first frames: a file's at once, and a stream's as they come. */
-bool source_survey(struct source *source, bool has_named_bins, struct error *error);
+bool source_survey(struct source *source, struct error *error);
 
 /* Opens a second way into a source that is no stream, at this frame. */
 bool source_fork(struct source *fork, const struct source *source, uint64_t frame,

@@ -4,9 +4,9 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "advice/look.h"
 #include "io/path.h"
 #include "io/source/array_reader.h"
-#include "io/source/findings.h"
 #include "io/source/foreign.h"
 #include "io/source/reader.h"
 
@@ -15,7 +15,7 @@ bool raw_check_content(const struct source *source, enum number_type type, const
 {
     if (!foreign_check_samples(source->name, bytes, size, error))
         return false;
-    samples_check_look(source, type, bytes, size);
+    look_at_samples(source->findings, source->name, type, bytes, size);
     return true;
 }
 
@@ -52,7 +52,7 @@ bool raw_find_type(const struct source_config *config, enum number_type *type, s
 bool raw_check_shape(const struct source *source, const struct source_config *config,
                      struct error *error)
 {
-    return config->antenna_count > 0 ||
+    return config->frame.antenna_count > 0 ||
            reject(error, "%s: raw samples do not say how long a frame is; pass --antennas M%s",
                   source->name,
                   source->is_stream && !strstr(source->name, "://")
@@ -63,15 +63,13 @@ bool raw_check_shape(const struct source *source, const struct source_config *co
 bool raw_set_shape(struct source *source, const struct source_config *config, size_t antenna_count,
                    struct error *error)
 {
-    source->subcarrier_count = config->subcarrier_count ? config->subcarrier_count : 1;
-    source->rx_count = config->rx_count ? config->rx_count : 1;
-    source->shape.antenna_count = antenna_count;
-    return source_vector_count(source) <= SOURCE_MAX_ENTRIES / antenna_count ||
+    frame_take_sizes(&source->frame, &config->frame, antenna_count);
+    return frame_vector_count(&source->frame) <= NTCQ_MAX_ENTRIES / antenna_count ||
            reject(error,
                   "%s: --subbands %zu, --rx %zu and %zu antennas are over the limit of %d entries "
                   "in a frame",
-                  source->name, source->subcarrier_count, source->rx_count, antenna_count,
-                  SOURCE_MAX_ENTRIES);
+                  source->name, source->frame.subcarrier_count, source->frame.rx_count,
+                  antenna_count, NTCQ_MAX_ENTRIES);
 }
 
 bool raw_reject_partial_frame(const struct source *source, uint64_t frame_count, uint64_t extra,
@@ -88,12 +86,12 @@ bool source_read_samples(struct source *source, const struct source_config *conf
                          struct number_format format, uint64_t offset, uint64_t size,
                          struct error *error)
 {
-    const size_t frame_size = source_entry_count(source) * 2 * number_size(format);
+    const size_t frame_size = frame_entry_count(&source->frame) * 2 * number_size(format);
     struct findings *findings = source->findings;
     struct axes axes = {
         .array = {4,
-                  {size / frame_size, source->subcarrier_count, source->rx_count,
-                   source->shape.antenna_count},
+                  {size / frame_size, source->frame.subcarrier_count, source->frame.rx_count,
+                   source->frame.shape.antenna_count},
                   .format = format,
                   .offset = offset},
         .roles = {AXIS_FRAME, AXIS_SUBBAND, AXIS_RX, AXIS_ANTENNA},
@@ -120,7 +118,7 @@ bool source_open_raw(struct source *source, const struct source_config *config,
     return raw_find_type(config, &format.type, error) &&
            raw_check_content(source, format.type, head->bytes, head->size, error) &&
            raw_check_shape(source, config, error) &&
-           raw_set_shape(source, config, config->antenna_count, error) &&
+           raw_set_shape(source, config, config->frame.antenna_count, error) &&
            source_read_samples(source, config, format, head->start, head->file_size - head->start,
                                error);
 }

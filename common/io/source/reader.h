@@ -2,6 +2,7 @@
 #ifndef IO_SOURCE_READER_H
 #define IO_SOURCE_READER_H
 
+#include "io/import_job.h"
 #include "io/source/source.h"
 
 #define HEAD_SIZE 4096
@@ -18,8 +19,10 @@ struct file_head {
 typedef bool format_opener(struct source *source, const struct source_config *config,
                            const struct file_head *head, struct error *error);
 
-format_opener source_open_npy, source_open_npz, source_open_mat, source_open_hdf5,
-    source_open_sigmf, source_open_sigmf_archive, source_open_text, source_open_raw;
+format_opener source_open_npy, source_open_raw;
+
+bool source_open_imported(struct source *source, const struct source_config *config,
+                          enum import_kind kind, struct error *error);
 
 typedef bool stream_opener(struct source *source, const struct source_config *config,
                            struct error *error);

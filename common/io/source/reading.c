@@ -3,29 +3,29 @@
 
 #include <inttypes.h>
 
-#include "io/source/findings.h"
-#include "runtime/text.h"
+#include "advice/findings.h"
+#include "base/text.h"
 
 static void append_frames(struct reading_text *line, const struct source *source)
 {
     size_t unused_count = 0;
 
-    for (size_t bin = 0; bin < source->subcarrier_count; bin++)
-        unused_count +=
-            bins_have(&source->unused, bin) || bins_have(&source->findings->empty_bins, bin);
+    for (size_t bin = 0; bin < source->frame.subcarrier_count; bin++)
+        unused_count += bins_have(&source->cleaner.unused, bin) ||
+                        bins_have(&source->findings->empty_bins, bin);
     if (!source->is_stream)
         TEXT_APPEND(line->text, "%" PRIu64 " ", source->frame_count);
     TEXT_APPEND(line->text, "frame%s of ", plural(source->frame_count));
-    if (source->subcarrier_count > 1)
-        TEXT_APPEND(line->text, "%zu subcarriers ", source->subcarrier_count);
+    if (source->frame.subcarrier_count > 1)
+        TEXT_APPEND(line->text, "%zu subcarriers ", source->frame.subcarrier_count);
     if (unused_count > 0)
         TEXT_APPEND(line->text, "(%zu unused) ", unused_count);
-    if (source->subcarrier_count > 1)
+    if (source->frame.subcarrier_count > 1)
         TEXT_APPEND(line->text, "x ");
-    if (source->rx_count > 1)
-        TEXT_APPEND(line->text, "%zu %s x ", source->rx_count,
-                    source->has_layer_axis ? "layers" : "rx");
-    TEXT_APPEND(line->text, "%zu antennas", source->shape.antenna_count);
+    if (source->frame.rx_count > 1)
+        TEXT_APPEND(line->text, "%zu %s x ", source->frame.rx_count,
+                    source->frame.has_layer_axis ? "layers" : "rx");
+    TEXT_APPEND(line->text, "%zu antennas", source->frame.shape.antenna_count);
 }
 
 struct reading_text reading_text(const struct source *source)
@@ -42,6 +42,7 @@ struct reading_text reading_text(const struct source *source)
                     array_shape_text(&findings->array).text, axes_text(&findings->axes).text);
     else
         TEXT_APPEND(line.text, "%s samples", findings->type);
-    TEXT_APPEND(line.text, source->conjugates ? ", conjugated for y = h^T f" : ", for y = h^H f");
+    TEXT_APPEND(line.text,
+                source->cleaner.conjugates ? ", conjugated for y = h^T f" : ", for y = h^H f");
     return line;
 }

@@ -2,7 +2,7 @@
 #ifndef IO_SOURCE_SAMPLES_H
 #define IO_SOURCE_SAMPLES_H
 
-#include "io/number.h"
+#include "array/number.h"
 #include "io/source/source.h"
 
 /* In bytes, along each axis of a frame. A `part` of 0 means real numbers. */
@@ -15,9 +15,5 @@ struct strides {
 bool samples_to_vectors(const struct source *source, struct number_format format,
                         const uint8_t *bytes, const struct strides *strides, float complex *vectors,
                         struct error *error);
-
-/* Warns if the first bytes of raw samples look like another type than they are said to be. */
-void samples_check_look(const struct source *source, enum number_type type, const uint8_t *bytes,
-                        size_t size);
 
 #endif

@@ -1,7 +1,7 @@
 /* Follows a sender's sequence numbers. */
 #include "io/source/sequence.h"
 
-#include "nanoseconds.h"
+#include "base/nanoseconds.h"
 
 #define MOST_LOST 65536
 

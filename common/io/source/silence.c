@@ -1,7 +1,7 @@
 /* Times the gaps between a live source's frames. */
 #include "io/source/silence.h"
 
-#include "nanoseconds.h"
+#include "base/nanoseconds.h"
 
 #define LEAST_PATIENCE (3 * SECOND)
 #define USUAL_GAPS     4 /* of patience with a producer that is slower than that */

@@ -5,10 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "io/source/findings.h"
+#include "advice/findings.h"
+#include "base/sizes.h"
 #include "io/source/raw.h"
 #include "runtime/log.h"
-#include "sizes.h"
 
 #define LOOK_BYTES 128 /* that are enough to judge the content by */
 
@@ -131,9 +131,11 @@ static enum source_result read_frame(struct source *source, struct error *error)
 {
     struct stream *stream = source->reader;
     const size_t part = number_size(stream->format);
-    const size_t vector = source->shape.antenna_count * 2 * part;
-    const struct strides strides = {
-        .subcarrier = source->rx_count * vector, .rx = vector, .antenna = 2 * part, .part = part};
+    const size_t vector = source->frame.shape.antenna_count * 2 * part;
+    const struct strides strides = {.subcarrier = source->frame.rx_count * vector,
+                                    .rx = vector,
+                                    .antenna = 2 * part,
+                                    .part = part};
 
     if (!source->holds_frame) {
         const enum source_result result = fill(source, stream, error);
@@ -145,11 +147,12 @@ static enum source_result read_frame(struct source *source, struct error *error)
             return result;
     }
     if (!source->holds_frame || source->frames_read < stream->held_index) {
-        memset(source->vectors, 0, source_entry_count(source) * sizeof *source->vectors);
+        memset(source->frame.vectors, 0,
+               frame_entry_count(&source->frame) * sizeof *source->frame.vectors);
         return SOURCE_FRAME;
     }
     source->holds_frame = false;
-    return samples_to_vectors(source, stream->format, stream->held, &strides, source->vectors,
+    return samples_to_vectors(source, stream->format, stream->held, &strides, source->frame.vectors,
                               error)
                ? SOURCE_FRAME
                : SOURCE_ERROR;
@@ -187,11 +190,11 @@ bool stream_open(struct source *source, const struct source_config *config, size
     source->is_stream = true;
     source->silence.name = source->name;
     if (!raw_find_type(config, &format.type, error) || !raw_check_shape(source, config, error) ||
-        !raw_set_shape(source, config, config->antenna_count, error))
+        !raw_set_shape(source, config, config->frame.antenna_count, error))
         return false;
     source->findings->type = number_kinds[format.type].complex_name;
 
-    const size_t frame_size = source_entry_count(source) * 2 * number_size(format);
+    const size_t frame_size = frame_entry_count(&source->frame) * 2 * number_size(format);
     uint8_t *bytes = source->reader = calloc(1, size + 2 * frame_size);
     if (!bytes)
         return fail(error, "out of memory");

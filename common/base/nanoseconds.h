@@ -1,0 +1,30 @@
+/* Every time and duration in the project is an int64_t of nanoseconds. */
+#ifndef BASE_NANOSECONDS_H
+#define BASE_NANOSECONDS_H
+
+#include <stdint.h>
+
+#define MICROSECOND INT64_C(1000)
+#define MILLISECOND INT64_C(1000000)
+#define SECOND      INT64_C(1000000000)
+#define NEVER       INT64_MAX
+
+/* The link tells times in whole microseconds, so half a round trip may be this much off. */
+#define TIMING_ERROR (MICROSECOND / 2)
+
+static inline int64_t earlier(int64_t a, int64_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline int64_t later(int64_t a, int64_t b)
+{
+    return a > b ? a : b;
+}
+
+static inline double in_seconds(int64_t duration)
+{
+    return (double)duration / SECOND;
+}
+
+#endif

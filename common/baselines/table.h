@@ -1,0 +1,19 @@
+/* All the baselines. */
+#ifndef BASELINES_TABLE_H
+#define BASELINES_TABLE_H
+
+#include "baselines/baseline.h"
+
+#define BASELINE_COUNT 20
+
+struct baseline_kind {
+    const char *name, *title; /* for programs, and for people */
+    baseline_checker *check;
+    baseline_creator *create;
+    unsigned variant;
+    bool takes_our_bits; /* or else its size is its own */
+};
+
+extern const struct baseline_kind baseline_kinds[];
+
+#endif

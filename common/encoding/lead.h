@@ -1,0 +1,38 @@
+/* The lead: how many frames after its estimate a beam is meant for. */
+#ifndef ENCODING_LEAD_H
+#define ENCODING_LEAD_H
+
+#include <stdbool.h>
+
+#include "base/error.h"
+#include "base/nanoseconds.h"
+
+/* What the user asks for. */
+struct lead_request {
+    enum { LEAD_OFF, LEAD_FRAMES, LEAD_TIME, LEAD_AUTO } kind;
+    double frames;
+    int64_t time;
+};
+
+/* When a beam is in force. A duration that is not known yet is NEVER. */
+struct lead_timing {
+    int64_t pace;    /* between frames */
+    int64_t delay;   /* from an estimate until its beam is in force */
+    double span;     /* between reports, in frames */
+    bool is_sampled; /* beams are used only at the frames' own moments, as in ntcq eval */
+};
+
+/* It begins with its request, and zero in the rest. */
+struct lead {
+    struct lead_request request;
+    bool is_following;
+    double smoothed, in_use;
+};
+
+/* Whether the request can be met with frames of this pace, which is 0 if they have none. */
+bool lead_check(const struct lead_request *request, int64_t pace, struct error *error);
+
+/* Call it once for each frame. The lead is from 0 to NTCQ_MAX_AHEAD, or NaN if it is off. */
+double lead_follow(struct lead *lead, struct lead_timing timing);
+
+#endif
