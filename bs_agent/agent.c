@@ -26,7 +26,7 @@ struct agent {
     struct precoding precoding;
     struct outputs outputs;
     struct covariances covariances;
-    struct journal journal;
+    struct event_log event_log;
     int64_t outputs_due, overflow_due;
     uint32_t unread_count; /* beside those that the kernel drops */
     struct metrics metrics;
@@ -68,8 +68,8 @@ static void on_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
     }
 
     const int64_t now = clock_now();
-    journal_datagram(&agent->journal, link_bs_receive(agent->link, bytes, size, &address, now),
-                     bytes, size, &from->remote);
+    event_log_datagram(&agent->event_log, link_bs_receive(agent->link, bytes, size, &address, now),
+                       bytes, size, &from->remote);
     if (udp->pace == UDP_KEEPING_UP)
         decoding_take_arrival(&agent->decoding, now);
 }
@@ -110,7 +110,7 @@ static void on_beam(void *context, const struct link_beam *beam)
         .is_outdated = beam->is_repeat,
     };
 
-    agent->journal.beam_count++;
+    agent->event_log.beam_count++;
     if (!rounds_take(&agent->precoding.rounds, &output, now))
         fail(agent->error, "out of memory");
 }
@@ -143,7 +143,7 @@ static void on_event(void *context, const struct link_event *event)
 
     if (event->type >= LINK_EVENT_FINISHED && event->type <= LINK_EVENT_REVOKED)
         end_run(agent, event->run);
-    journal_event(&agent->journal, event);
+    event_log_event(&agent->event_log, event);
 }
 
 static const ntcq_covariance *find_covariance(void *context, uint32_t ue)
@@ -153,7 +153,7 @@ static const ntcq_covariance *find_covariance(void *context, uint32_t ue)
 
 static void count_unread(struct agent *agent)
 {
-    journal_overflow(&agent->journal, udp_overflow_count(&agent->udp) + agent->unread_count);
+    event_log_overflow(&agent->event_log, udp_overflow_count(&agent->udp) + agent->unread_count);
 }
 
 /* A queue overflows only while there is traffic, so an idle daemon need not wake for this. */
@@ -178,7 +178,7 @@ static int64_t step(void *context, int64_t now)
     udp_flush(&agent->udp);
     due = earlier(due, agent->outputs_due);
     watch_overflow(agent, now);
-    journal_load(&agent->journal, link_bs_load(agent->link));
+    event_log_load(&agent->event_log, link_bs_load(agent->link));
     if (agent->error->status != STATUS_DONE)
         loop_stop(&agent->loop);
     return has_more ? 0 : due;
@@ -248,8 +248,8 @@ static void serve(struct agent *agent, size_t key_count)
 {
     const struct agent_config *config = agent->config;
 
-    agent->metrics = (struct metrics){agent->link,       &agent->journal, &agent->decoding,
-                                      &agent->precoding, &agent->outputs, clock_now()};
+    agent->metrics = (struct metrics){agent->link,       &agent->event_log, &agent->decoding,
+                                      &agent->precoding, &agent->outputs,   clock_now()};
     agent->monitor = metrics_monitor(&agent->metrics);
     if (!udp_listen(&agent->udp, &agent->loop, config->listen, agent->error) ||
         !monitor_open(&agent->monitor, &agent->loop, config->service.http, agent->error) ||
@@ -270,7 +270,7 @@ static void serve(struct agent *agent, size_t key_count)
     notify_systemd("STOPPING=1");
     decoding_finish(&agent->decoding);
     count_unread(agent);
-    journal_summary(&agent->journal, agent->link);
+    event_log_summary(&agent->event_log, agent->link);
 }
 
 bool agent_run(const struct agent_config *config, struct error *error)

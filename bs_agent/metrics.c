@@ -207,14 +207,14 @@ static void add_run(void *context, const struct link_run *run)
 static void fill(void *context, struct snapshot *snapshot)
 {
     const struct metrics *metrics = context;
-    const uint64_t *verdicts = metrics->journal->verdicts;
+    const uint64_t *verdicts = metrics->event_log->verdicts;
     const struct link_load load = link_bs_load(metrics->link);
     struct visit visit = {snapshot, clock_now()};
 
     snapshot->metrics[UPTIME] = in_seconds(visit.now - metrics->began);
     snapshot->metrics[CONNECTED_USERS] = 0;
     snapshot->metrics[ACCEPTED] = (double)verdicts[LINK_ACCEPTED];
-    snapshot->metrics[SHED] = (double)metrics->journal->shed_count;
+    snapshot->metrics[SHED] = (double)metrics->event_log->shed_count;
     snapshot->metrics[OVERLOADED] = load.is_overloaded;
     snapshot->metrics[UNSERVED] = (double)load.shed_count;
     snapshot->metrics[THREADS] = (double)decoding_thread_count(metrics->decoding);

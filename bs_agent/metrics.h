@@ -3,13 +3,13 @@
 #define BS_METRICS_H
 
 #include "decoding.h"
-#include "journal.h"
+#include "event_log.h"
 #include "monitor/monitor.h"
 #include "precoding.h"
 
 struct metrics {
     const struct link_bs *link;
-    const struct journal *journal;
+    const struct event_log *event_log;
     const struct decoding *decoding;
     const struct precoding *precoding;
     const struct outputs *outputs;

@@ -9,7 +9,7 @@ endfunction()
 
 # These touch no socket, file, clock or thread, and need only libc and libm.
 add_module(base m)
-add_module(sim ntcq)
+add_module(sim ntcq ntcq_base)
 add_module(timeline ntcq)
 add_module(frame ntcq ntcq_base)
 add_module(array ntcq_frame)

@@ -5,4 +5,4 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 deploy/install-packages.sh build test
-/usr/bin/python3 tests/system/mutate.py "$@"
+PYTHONPATH=tests/support /usr/bin/python3 tests/codec/mutate.py "$@"

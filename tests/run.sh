@@ -29,9 +29,9 @@ c_tests() {
 }
 
 # Debian's own Python is the one that sees Debian's packages.
-system_tests() {
+python_tests() {
     NTCQ_BIN="$PWD/$build/bin" /usr/bin/python3 -m pytest --numprocesses "$(nproc)" \
-        --maxprocesses 4 --durations 5 -m "$1" tests/system
+        --maxprocesses 4 --durations 5 -m "$1" tests
 }
 
 deploy/install-packages.sh build test ${group:+"$group"}
@@ -40,12 +40,12 @@ cmake -B "$build" --log-level=WARNING -DNTCQ_TESTS=ON -DNTCQ_SANITIZE="$sanitize
 cmake --build "$build" --parallel "$(nproc)" ${targets:+--target "${targets[@]}"}
 
 if [[ $* == --threads ]]; then
-    system_tests threads
+    python_tests threads
 elif [[ $* == --long ]]; then
     c_tests --label-regex '^long$'
 elif [[ $group ]]; then
-    system_tests "$group"
+    python_tests "$group"
 else
     c_tests --label-exclude '^long$'
-    system_tests "not (release or python or portability or deployment$left_out)"
+    python_tests "not (release or python or portability or deployment$left_out)"
 fi

@@ -39,8 +39,9 @@ void ack_now(struct link_bs *bs, struct user *user, int64_t now)
     struct link_run *run = &receiver->run;
     wire_ack ack = NTCQ__WIRE__ACK__INIT;
 
-    run->period =
-        run->is_lossless ? 0 : governor_period(&bs->lanes[user->lane].governor, user->turn.cost);
+    run->period = run->is_lossless
+                      ? 0
+                      : rate_limiter_period(&bs->lanes[user->lane].rate_limiter, user->turn.cost);
     ack.delay_us = (uint32_t)earlier((now - user->newest_at) / MICROSECOND, UINT32_MAX);
     ack.has_latest = receiver->next_frame > 0;
     ack.latest = receiver->next_frame - 1;

@@ -109,7 +109,7 @@ static enum link_verdict make_offer(struct admission *admission, struct caller *
         return LINK_OVERLOADED;
 
     *offer = (struct offer){
-        .session.index = roster_next_index(user),
+        .session.index = user_table_next_index(user),
         .hello_time_us = hello->time_us,
         .made_at = now,
         .run_id = hello->run,

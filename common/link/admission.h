@@ -2,7 +2,7 @@
 #ifndef LINK_ADMISSION_H
 #define LINK_ADMISSION_H
 
-#include "link/roster.h"
+#include "link/user_table.h"
 
 struct admission {
     const struct link_bs_config *config;

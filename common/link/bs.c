@@ -175,7 +175,7 @@ static enum link_verdict receive_data(struct link_bs *bs, const struct packet_he
                                       const struct link_address *from, int64_t now)
 {
     struct user *user;
-    struct session *session = roster_find_session(&bs->roster, header->session, &user);
+    struct session *session = user_table_find_session(&bs->user_table, header->session, &user);
     struct buffer payload;
 
     if (!session)
@@ -214,7 +214,7 @@ enum link_verdict link_bs_receive(struct link_bs *bs, const uint8_t *bytes, size
     if (header.type != PACKET_HELLO)
         return LINK_MALFORMED;
 
-    struct user *user = roster_find_id(&bs->roster, header.id);
+    struct user *user = user_table_find_id(&bs->user_table, header.id);
     if (!user)
         return LINK_UNKNOWN_ID;
     return admission_greet(&bs->admission, user, &header, bytes, size, from, now);
@@ -228,11 +228,11 @@ bool link_bs_shed(struct link_bs *bs, const uint8_t *bytes, size_t size)
     if (!packet_read_header(bytes, size, &header) || header.type != PACKET_REPORT)
         return false;
 
-    const struct session *session = roster_find_session(&bs->roster, header.session, &user);
+    const struct session *session = user_table_find_session(&bs->user_table, header.session, &user);
     if (!session || session != &user->session || user->receiver.run.is_lossless ||
         user->lane == LINK_LARGE) /* whose reading is a small part of its time */
         return false;
-    bs->lanes[LINK_SMALL].governor.epoch.has_shed = true;
+    bs->lanes[LINK_SMALL].rate_limiter.epoch.has_shed = true;
     return true;
 }
 
@@ -260,7 +260,7 @@ static void revoke_user(void *context, struct user *user)
 
 bool link_bs_set_keys(struct link_bs *bs, const struct link_key *keys, size_t count)
 {
-    return roster_set_keys(&bs->roster, keys, count, revoke_user, bs);
+    return user_table_set_keys(&bs->user_table, keys, count, revoke_user, bs);
 }
 
 struct link_bs *link_bs_create(const struct link_bs_config *config)
@@ -286,16 +286,16 @@ static void forget_user(void *context, struct user *user)
 void link_bs_destroy(struct link_bs *bs)
 {
     if (bs)
-        roster_set_keys(&bs->roster, NULL, 0, forget_user, NULL);
+        user_table_set_keys(&bs->user_table, NULL, 0, forget_user, NULL);
     free(bs);
 }
 
 void link_bs_each_run(const struct link_bs *bs, void (*visit)(void *, const struct link_run *),
                       void *context)
 {
-    for (size_t i = 0; i < bs->roster.count; i++)
-        if (bs->roster.by_id[i]->receiver.run.serial != 0)
-            visit(context, &bs->roster.by_id[i]->receiver.run);
+    for (size_t i = 0; i < bs->user_table.count; i++)
+        if (bs->user_table.by_id[i]->receiver.run.serial != 0)
+            visit(context, &bs->user_table.by_id[i]->receiver.run);
 }
 
 bool link_claimed_id(const uint8_t *bytes, size_t size, uint32_t *id)

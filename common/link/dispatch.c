@@ -54,7 +54,7 @@ static bool is_too_old(const struct lane *lane, const struct user *user, int64_t
 {
     const struct receiver *receiver = &user->receiver;
     const struct pending *next = receiver_next(receiver);
-    const bool is_overloaded = lane->governor.allowance > 0 || lane->busy_work >= BURST_WORK;
+    const bool is_overloaded = lane->rate_limiter.allowance > 0 || lane->busy_work >= BURST_WORK;
 
     if (!next || !is_overloaded || receiver->run.is_lossless)
         return false;
@@ -74,7 +74,7 @@ static void advance(struct link_bs *bs, struct user *user, enum receiver_result 
         result = receiver_worse(result, receiver_shed(receiver, now));
         receiver_skim(receiver, &bs->config, now);
     }
-    lane->governor.epoch.has_shed |= receiver->run.counts.shed > user->counted_shed;
+    lane->rate_limiter.epoch.has_shed |= receiver->run.counts.shed > user->counted_shed;
     bs->shed_count += receiver->run.counts.shed - user->counted_shed;
     user->counted_shed = receiver->run.counts.shed;
 
@@ -108,10 +108,10 @@ void dispatch_report(struct link_bs *bs, struct user *user, const struct buffer 
                      int64_t now)
 {
     const enum receiver_result result = receiver_admit(&user->receiver, payload, now);
-    struct governor *governor = &bs->lanes[user->lane].governor;
+    struct rate_limiter *rate_limiter = &bs->lanes[user->lane].rate_limiter;
 
-    governor->epoch.user_count += user->counted_epoch != governor->due;
-    user->counted_epoch = governor->due;
+    rate_limiter->epoch.user_count += user->counted_epoch != rate_limiter->due;
+    user->counted_epoch = rate_limiter->due;
     user->unacked_count += !receiver_is_busy(&user->receiver);
     advance(bs, user, result, now);
     if (!bs->config.hands_out_jobs)
@@ -222,7 +222,7 @@ void link_bs_finish_job(struct link_bs *bs, struct link_job *job, int64_t durati
         duration += read_clock(bs) - began;
     charge(user, job, duration);
     lane->busy_work += believed(&user->turn, duration);
-    lane->governor.epoch.work += believed(&user->turn, duration);
+    lane->rate_limiter.epoch.work += believed(&user->turn, duration);
     advance(bs, user, result, now);
 }
 
@@ -231,7 +231,8 @@ int64_t dispatch_tick(struct link_bs *bs, int64_t now)
     int64_t due = NEVER;
 
     for (struct lane *lane = bs->lanes; lane < bs->lanes + LINK_LANE_COUNT; lane++)
-        due = earlier(due, governor_tick(&lane->governor, lane->queue.clock, lane->cost, now));
+        due = earlier(due,
+                      rate_limiter_tick(&lane->rate_limiter, lane->queue.clock, lane->cost, now));
     return due;
 }
 
@@ -242,7 +243,7 @@ struct link_load link_bs_load(const struct link_bs *bs)
     for (size_t i = 0; i < LINK_LANE_COUNT; i++) {
         const struct lane *lane = &bs->lanes[i];
 
-        load.is_overloaded |= lane->governor.allowance > 0;
+        load.is_overloaded |= lane->rate_limiter.allowance > 0;
         load.lanes[i] = (struct link_lane_load){lane->jobs_out, lane->cost_out};
     }
     return load;

@@ -4,12 +4,12 @@
 #define LINK_STATION_H
 
 #include "link/admission.h"
-#include "link/governor.h"
+#include "link/rate_limiter.h"
 
 TAILQ_HEAD(user_queue, user);
 
 struct lane {
-    struct governor governor;
+    struct rate_limiter rate_limiter;
     int64_t cost;      /* of the report that last moved the queue's clock */
     int64_t busy_work; /* done since no report last waited or was out */
     size_t jobs_out;
@@ -26,7 +26,7 @@ struct link_bs {
     struct user_queue held;
     uint64_t run_count;
     uint64_t shed_count;
-    struct roster roster;
+    struct user_table user_table;
     struct lane lanes[LINK_LANE_COUNT];
 };
 

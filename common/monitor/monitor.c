@@ -83,7 +83,7 @@ static enum MHD_Result serve_route(struct monitor *monitor, struct MHD_Connectio
     if (!read_choice(client, &monitor->snapshot.beam))
         return say(client, MHD_HTTP_BAD_REQUEST, "beam= takes a user's id\n");
     monitor->wants_metrics = route->write != NULL;
-    if (!handover_ask(&monitor->handover))
+    if (!loop_call_ask(&monitor->loop_call))
         return say(client, MHD_HTTP_SERVICE_UNAVAILABLE, "the link's event loop does not answer\n");
     if (!route->write)
         return say(client, MHD_HTTP_OK, "ok\n");
@@ -194,9 +194,9 @@ bool monitor_open(struct monitor *monitor, struct loop *loop, const char *host_a
         return true;
     monitor->host_and_port = host_and_port;
     monitor->snapshot.schema = monitor->schema;
-    monitor->handover = (struct handover){take_snapshot, monitor};
+    monitor->loop_call = (struct loop_call){take_snapshot, monitor};
     if (!address_resolve(host_and_port, ADDRESS_TO_LISTEN_ON, &list, error) ||
-        !handover_open(&monitor->handover, loop, error))
+        !loop_call_open(&monitor->loop_call, loop, error))
         return false;
 
     const int fd = listen_on(&list.addresses[0]);
@@ -217,7 +217,7 @@ void monitor_close(struct monitor *monitor)
 {
     if (!monitor->server)
         return;
-    handover_close(&monitor->handover);
+    loop_call_close(&monitor->loop_call);
     MHD_stop_daemon(monitor->server);
     free(monitor->snapshot.users);
     monitor->server = NULL;

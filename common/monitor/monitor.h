@@ -4,7 +4,7 @@
 #define MONITOR_MONITOR_H
 
 #include "monitor/clients.h"
-#include "monitor/handover.h"
+#include "monitor/loop_call.h"
 #include "monitor/snapshot.h"
 
 /* A file that is built into the program. A NULL path ends a table. */
@@ -24,7 +24,7 @@ struct monitor {
     const char *host_and_port;
     struct MHD_Daemon *server; /* NULL unless it is open */
     struct clients clients;
-    struct handover handover;
+    struct loop_call loop_call;
     bool wants_metrics;
     struct snapshot snapshot;
 };

@@ -31,11 +31,11 @@ bool parse_array(const struct option *option, const char *text, void *field, str
             break;
         if (!*end) {
             lengths[2] = count == 3 ? lengths[2] : 1;
-            return count > 1 || reject(error, "expected ROWSxCOLSxPOLS; a line is 1x%lux1", length);
+            return count > 1 ||
+                   reject(error, "expected two or three lengths; a line is 1x%lux1", length);
         }
     }
-    return reject(error, "expected ROWSxCOLSxPOLS, such as 4x8x2, of up to %d antennas",
-                  NTCQ_MAX_ANTENNAS);
+    return reject(error, "expected lengths such as 2x8x2, of up to %d antennas", NTCQ_MAX_ANTENNAS);
 }
 
 /* A bare number is frames. */
@@ -88,10 +88,9 @@ const struct option covariance_options[] = {
 const struct option adaptive_options[] = {
     {"budget", "N", "the bits of a whole report, with all its layers, in place of --bits",
      parse_count, SETTING(budget), .min = 2, .max = 1 << 26},
-    {"array", "ROWSxCOLSxPOLS",
-     "the array's shape, with the axis that varies fastest in a frame last. For 3GPP's order of "
-     "ports, one polarization after the other, write 2xN1xN2. --ahead uses it in any mode "
-     "(default: a line)",
+    {"array", "AxBxC",
+     "the lengths of the array's axes, in a frame's order, slowest first. 3GPP's order of ports is "
+     "2xN1xN2: polarizations, across, up. --ahead uses it in any mode (default: a line)",
      parse_array, FIELD(array)},
     {0},
 };

@@ -9,7 +9,7 @@
 struct codec_config {
     struct ntcq_settings settings;
     double bits;          /* 0 if not given */
-    unsigned array[3];    /* rows, columns and polarizations; 0 if not given */
+    unsigned array[3];    /* the lengths of its axes, slowest first; 0 if not given */
     unsigned codebook;    /* paper or trained */
     unsigned state_count; /* 0 if not given */
     unsigned every;
@@ -20,7 +20,7 @@ struct codec_config {
     bool has_mode, has_ahead, has_effort, has_codebook_option;
 };
 
-option_parser parse_array; /* unsigned[3], from ROWSxCOLS or ROWSxCOLSxPOLS */
+option_parser parse_array; /* unsigned[3], from AxB or AxBxC */
 
 /* These fill struct codec_config. */
 extern const struct option mode_options[], codec_options[], adaptive_options[], codebook_options[];

@@ -275,3 +275,21 @@ void cdl_destroy(struct cdl *cdl)
     free(cdl->sum);
     free(cdl);
 }
+
+bool cdl_check_antennas(const unsigned array[3], size_t rx_count, struct error *error)
+{
+    const unsigned count = array[0] * array[1] * array[2];
+
+    if (!panel_from_array(array, &(struct panel){0}))
+        return reject(error,
+                      "--array %ux%ux%u: a CDL panel has two polarizations; write 2xN1xN2, as in "
+                      "2x8x2",
+                      array[0], array[1], array[2]);
+    if (count > NTCQ_MAX_ANTENNAS)
+        return reject(error, "--array has %u antennas, and the limit is %d", count,
+                      NTCQ_MAX_ANTENNAS);
+    return rx_count <= 1 || (rx_count % 2 == 0 && rx_count <= CDL_MAX_RX) ||
+           reject(error,
+                  "--rx must be 1, or an even number up to %d, for pairs of two polarizations",
+                  CDL_MAX_RX);
+}

@@ -5,6 +5,7 @@
 #include <complex.h>
 #include <stdint.h>
 
+#include "base/error.h"
 #include "sim/cdl_profiles.h"
 #include "sim/panel.h"
 
@@ -25,6 +26,9 @@ struct cdl_config {
 };
 
 struct cdl;
+
+/* Whether the model can have an array of these lengths, and so many receive antennas. */
+bool cdl_check_antennas(const unsigned array[3], size_t rx_count, struct error *error);
 
 /* NULL if memory is short. */
 struct cdl *cdl_create(const struct cdl_config *config, uint64_t seed);

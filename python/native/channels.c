@@ -4,18 +4,14 @@
 #include "sim/cdl.h"
 #include "sim/estimator.h"
 
-static bool read_panel(const char *text, struct panel *panel, struct error *error)
+static bool read_panel(const struct native_cdl *config, struct panel *panel, struct error *error)
 {
     struct error cause = {0};
     unsigned lengths[3];
 
-    if (!parse_array(NULL, text, lengths, &cause))
-        return reject(error, "--array '%s': %s", text, cause.text);
-    return (panel_from_array(lengths, panel) && 2 * panel_elements(panel) <= NTCQ_MAX_ANTENNAS) ||
-           reject(error,
-                  "--array '%s': a CDL panel has two polarizations and up to %d antennas; write "
-                  "2xN1xN2, as in 2x8x2",
-                  text, NTCQ_MAX_ANTENNAS);
+    if (!parse_array(NULL, config->array, lengths, &cause))
+        return reject(error, "--array '%s': %s", config->array, cause.text);
+    return cdl_check_antennas(lengths, config->rx_count, error) && panel_from_array(lengths, panel);
 }
 
 struct cdl *native_cdl_open(const struct native_cdl *config, size_t *antenna_count,
@@ -35,12 +31,8 @@ struct cdl *native_cdl_open(const struct native_cdl *config, size_t *antenna_cou
         .has_new_users = config->has_new_users,
     };
 
-    if (!read_panel(config->array, &model.panel, error))
+    if (!read_panel(config, &model.panel, error))
         return NULL;
-    if (model.rx_count > CDL_MAX_RX || (model.rx_count > 1 && model.rx_count % 2 != 0)) {
-        reject(error, "--rx must be 1, or an even number up to %d", CDL_MAX_RX);
-        return NULL;
-    }
     *antenna_count = 2 * panel_elements(&model.panel);
 
     struct cdl *cdl = cdl_create(&model, config->seed);

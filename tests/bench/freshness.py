@@ -10,9 +10,10 @@ import time
 
 import numpy as np
 
-from rig import BIN, STANDARD, Release, Rig, free_port, load_schemas, ntcq, unread_sink
+from rig import (
+    BIN, FIRST_RELEASE, STANDARD, Release, Rig, free_port, load_schemas, ntcq, unread_sink)
 
-RELEASED = Release("0.1.0").bin
+RELEASED = Release(FIRST_RELEASE).bin
 HTTP = "--http", "127.0.0.1:0"
 WIDE = "--subbands", 273, "--antennas", 64, "--budget", 4000
 HUGE = "--subbands", 1024, "--antennas", 64

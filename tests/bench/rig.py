@@ -10,13 +10,14 @@ import sys
 import tempfile
 import time
 
-sys.path.insert(0, str(pathlib.Path(__file__).resolve().parents[1] / "system"))
+sys.path.insert(0, str(pathlib.Path(__file__).resolve().parents[1] / "support"))
 from programs import BIN, Lab, command, free_port, ntcq  # noqa: E402
-from releases import Release  # noqa: E402
+from releases import FIRST_RELEASE, Release  # noqa: E402
 from schemas import load_schemas  # noqa: E402
 
-__all__ = ["BIN", "STANDARD", "Release", "Rig", "command", "count_in", "cpu_seconds", "free_port",
-           "helper", "load_schemas", "memory_kib", "ntcq", "unread_sink"]
+__all__ = ["BIN", "FIRST_RELEASE", "STANDARD", "Release", "Rig", "command", "count_in",
+           "cpu_seconds", "free_port", "helper", "load_schemas", "memory_kib", "ntcq",
+           "unread_sink"]
 
 STANDARD = "--subbands", 13, "--antennas", 32, "--budget", 250
 

@@ -15,7 +15,7 @@ import numpy as np
 from rig import Rig, command, ntcq
 
 from programs import ROOT
-from releases import Release
+from releases import FIRST_RELEASE, Release
 
 KERNELS = {"avx2": 2, "avx512": 3, "neon": 4, "scalar": 1}  # as in ntcq.h, like the efforts
 EFFORTS = {"fast": 1, "normal": 0, "best": 2}
@@ -86,7 +86,7 @@ def kernels_here():
 
 class Bench:
     def __init__(self, rounds, length):
-        release = Release("0.1.0")
+        release = Release(FIRST_RELEASE)
         self.rounds, self.length = rounds, length
         self.ours = build_ours()
         self.released = release.bin.parent / "common/codec/libntcq.so"

@@ -73,14 +73,8 @@ static bool settle_panel(struct scene *scene, struct error *error)
     }
 
     const unsigned count = array[0] * array[1] * array[2];
-    if (!panel_from_array(array, &(struct panel){0}))
-        return reject(error,
-                      "--array %ux%ux%u: a CDL panel has two polarizations; write 2xN1xN2, as in "
-                      "2x8x2, or ROWSxCOLSx2",
-                      array[0], array[1], array[2]);
-    if (count > NTCQ_MAX_ANTENNAS)
-        return reject(error, "--array has %u antennas, and the limit is %d", count,
-                      NTCQ_MAX_ANTENNAS);
+    if (!cdl_check_antennas(array, scene->rx_count, error))
+        return false;
     if (scene->antenna_count && scene->antenna_count != count)
         return reject(error, "--array has %u antennas, and --antennas says %u", count,
                       scene->antenna_count);
@@ -95,8 +89,6 @@ static bool settle_cdl(struct scene *scene, struct error *error)
     scene->subband_count = scene->subband_count ? scene->subband_count : CDL_SUBBANDS;
     scene->bandwidth = scene->bandwidth > 0 ? scene->bandwidth : CDL_SPACING * scene->subband_count;
 
-    if (scene->rx_count > 1 && scene->rx_count % 2 != 0)
-        return reject(error, "--rx must be 1, or an even number for pairs of two polarizations");
     if (scene->rx_count * scene->subband_count * scene->antenna_count > NTCQ_MAX_ENTRIES)
         return reject(error, "a frame would have over %d entries; take fewer subbands or antennas",
                       NTCQ_MAX_ENTRIES);

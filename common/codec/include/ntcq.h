@@ -89,7 +89,11 @@ struct ntcq_settings {
 
     /* And on these, in the adaptive mode. */
     unsigned budget; /* the bits of a whole report, in place of `bits`; or 0 */
-    unsigned row_count, polarization_count; /* antennas go by row, then column, then polarization */
+
+    /* A and C of --array AxBxC: the lengths of the slowest and the fastest of the array's three
+     * axes, whatever those stand for. 3GPP's order of ports is 2 x N1 x N2, so it takes 2 and N2.
+     */
+    unsigned row_count, polarization_count;
 
     /* And on these, in the other two. */
     unsigned state_count; /* 8 is the paper's codebook; 16, 64 and 256 are trained ones */
