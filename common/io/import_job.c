@@ -27,6 +27,15 @@ static int start(const char *program, const struct import_request *request, int 
     return cause;
 }
 
+/* A library may also give up by calling exit(1). */
+static bool has_crashed(int status)
+{
+    const int number = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
+
+    return number == SIGSEGV || number == SIGABRT || number == SIGBUS || number == SIGFPE ||
+           (WIFEXITED(status) && WEXITSTATUS(status) == 1);
+}
+
 bool import_job_run(struct import_job *job, int job_fd, struct error *error)
 {
     const struct path_text program = path_beside_program(IMPORT_PROGRAM);
@@ -42,12 +51,11 @@ bool import_job_run(struct import_job *job, int job_fd, struct error *error)
     }
     if (job->answer.is_given)
         return true;
+    if (has_crashed(status))
+        return reject(error, "%s is damaged, so much that its library fails on it", name);
     if (!WIFSIGNALED(status))
         return fail(error, "%s is read by %s, which failed or is of another version", name,
                     program.text);
-    if (WTERMSIG(status) == SIGSEGV || WTERMSIG(status) == SIGABRT || WTERMSIG(status) == SIGBUS ||
-        WTERMSIG(status) == SIGFPE)
-        return reject(error, "%s is damaged, so much that its library fails on it", name);
     if (WTERMSIG(status) == SIGXCPU)
         return reject(error,
                       "%s is over the limit of time for a file of its size; save the channel "

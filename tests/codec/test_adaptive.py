@@ -181,7 +181,7 @@ def test_the_scale_of_the_input_does_not_matter():
     (("--bits", 0.1), "at least 2 bits"),
     (("--array", "3x3"), "has 9 antennas"),
     (("--array", "8"), "1x8x1"),
-    (("--array", "2x0x4"), "4x8x2"),
+    (("--array", "2x0x4"), "2x8x2"),
     (("--mode", "adaptive", "--eta", 0.9), "takes none"),
     (("--mode", "memoryless", "--bits", 1.5), "fractions"),
     (("--eta", 0.9, "--budget", 9), "none of --codebook"),

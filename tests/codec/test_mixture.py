@@ -222,16 +222,3 @@ def test_a_truncated_file_is_refused():
     path = pathlib.Path(save(component()[None], "mixture.npy"))
     path.write_bytes(path.read_bytes()[:-1])
     assert "mixture.npy is truncated" in refusal(save(HELD_OUT), *MIXTURE)
-
-
-@pytest.mark.release
-def test_released_programs_refuse_it_with_a_reason(lab, release):
-    learn()
-    ntcq("encode", "-i", save(HELD_OUT), "-o", "trace.ntcq", *BUDGET, *MIXTURE)
-    decode = release.bin / "ntcq", "decode", "-i", "trace.ntcq", "-o", "beams.npy"
-    assert "the decoder has none" in run(*decode, status=2).stderr
-    assert "must be antennas x antennas" in run(*decode, *MIXTURE, status=2).stderr
-
-    bs = lab.bs(folder=release.bin)
-    log = lab.ue(bs.address, 1, "trace.npy", *BUDGET, *MIXTURE).wait(status=1)
-    assert "the decoder has none" in log

@@ -10,7 +10,7 @@ import pytest
 from archives import (SCALAR, VECTORS, covariance_option, open_archive, replay, replay_archive,
                       reported_frames)
 from channels import gauss_markov, iid, save
-from programs import BIN, PATIENCE, ROOT, command, ntcq
+from programs import BIN, PATIENCE, ROOT, command, in_full_run, ntcq
 
 pytestmark = pytest.mark.portability
 
@@ -82,9 +82,12 @@ def predict(program, wire):
 
 
 @pytest.mark.parametrize("architecture, compiler, level", [
-    *itertools.product(["x86_64", "aarch64"], ["gcc", "clang"], ["-O0", "-O3"]),
-    ("x86_64", "gcc", "-O3 -march=haswell"),  # these two have fused complex products
-    ("aarch64", "gcc", "-O3 -march=armv8.3-a"),
+    ("x86_64", "clang", "-O0"),
+    ("aarch64", "gcc", "-O3 -march=armv8.3-a"),  # this and the next have fused complex products
+    *(pytest.param(*build, marks=in_full_run) for build in [
+        ("x86_64", "gcc", "-O3 -march=haswell"),
+        ("x86_64", "gcc", "-O0"), ("x86_64", "gcc", "-O3"), ("x86_64", "clang", "-O3"),
+        *itertools.product(["aarch64"], ["gcc", "clang"], ["-O0", "-O3"])]),
 ])
 def test_every_build_decodes_the_vectors_and_encodes_and_predicts_alike(
         tmp_path, wire, architecture, compiler, level):

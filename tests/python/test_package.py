@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from channels import wideband
-from programs import BIN, ROOT, free_port
+from programs import BIN, ROOT, free_port, in_full_run
 
 pytestmark = pytest.mark.python
 
@@ -45,8 +45,7 @@ def installed(tmp_path_factory):
 
 
 @pytest.mark.parametrize("way, numpy", [
-    pytest.param(way, numpy, marks=[] if (way, numpy) == ("sdist", "1.26") else pytest.mark.skipif(
-        "NTCQ_EVERY_INSTALL" not in os.environ, reason="NTCQ_EVERY_INSTALL is not set"))
+    pytest.param(way, numpy, marks=[] if (way, numpy) == ("sdist", "1.26") else in_full_run)
     for way in ("git", "sdist", "wheel") for numpy in ("1.26", "2")])
 def test_each_way_to_install_passes_the_packages_tests(way, numpy):
     run = new_environment(pathlib.Path("venv").absolute())

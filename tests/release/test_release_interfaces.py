@@ -17,16 +17,17 @@ def test_released_keys_and_example_files_bring_up_a_link(lab, release):
     pathlib.Path("1.key").write_bytes(keys[1])
     examples = release.source / "deploy" / "examples"
 
-    # The flags replace the files' fixed ports.
+    # The flags replace the files' fixed ports and live input.
     bs = lab.bs("--config", examples / "bs.conf", *HTTP)
     lab.ue(bs.address, 1, save(gauss_markov(20, 64)), "--config", examples / "ue.conf", *HTTP,
-           "--interval", 0).wait()
+           "--interval", 0, "--ahead", "off").wait()
     assert np.array_equal(all_weights(bs.wait_for_beams(8, 20)), round_trip("trace.npy"))
 
 
 @pytest.mark.parametrize("daemon, key", [("bs", ("--keys", "users.keys")),
-                                         ("ue", ("--key", "1.key"))])
+                                         ("ue", ("--key", "1.key", "--conjugate"))])
 def test_released_example_files_are_sound_with_their_optional_lines_too(lab, release, daemon, key):
+    """A live input must state its convention, as CHANGELOG.md says."""
     text = (release.source / "deploy" / "examples" / f"{daemon}.conf").read_text()
     full, optional_count = re.subn(r"^# (?=[a-z-]+ = )", "", text, flags=re.M)
     assert optional_count > 0
@@ -44,7 +45,8 @@ def flags_in(text):
     """Each flag of a help text, and whether it takes a value."""
     flags = {}
     for section in text.split("\n\n"):
-        for letter, name, value in re.findall(r"^  (?:(-\w), )?--([\w-]+)( \S)?", section, re.M):
+        for letter, name, value in re.findall(r"^  (?:(-\w), )?--([\w-]+)( [^\s[])?", section,
+                                              re.M):
             ways = ("", "up-", "down-") if "--up-loss" in section and name != "seed" else ("",)
             for flag in filter(None, [letter, *(f"--{way}{name}" for way in ways)]):
                 flags[flag] = bool(value)

@@ -20,6 +20,7 @@ import pytest
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 BIN = pathlib.Path(os.environ.get("NTCQ_BIN", ROOT / "build" / "bin")).absolute()
 PATIENCE = 60  # seconds; only a failing test waits this long
+in_full_run = pytest.mark.skipif("NTCQ_FULL" not in os.environ, reason="NTCQ_FULL is not set")
 HTTP = "--http", "127.0.0.1:0"
 # For tests that are not about the codec. It takes a small share of the adaptive mode's time, and a
 # misread frame still changes the beams from there on.

@@ -23,7 +23,7 @@ static const char usage[] =
     "Reads text, .npz, .mat, HDF5 and SigMF files for ntcq, ntcq-ue and ntcq-bs, which start it\n"
     "themselves. It must be in the same folder as they are, and of the same version.\n";
 
-static void lower_limit(int resource, rlim_t most)
+static void lower_limit(__rlimit_resource_t resource, rlim_t most)
 {
     struct rlimit limit;
 

@@ -36,29 +36,22 @@ static const struct format {
     size_t places[5]; /* where else than at the start the magic may be */
     const char *extensions[5];
     unsigned options;
-    format_opener *open; /* NULL for those that ntcq-import reads */
     enum import_kind import;
+    format_opener *open; /* NULL for those that ntcq-import reads */
 } formats[] = {
-    [FORMAT_RAW] = {"raw samples", NULL, {0}, {NULL}, TAKES_SAMPLES, source_open_raw},
-    [FORMAT_TEXT] = {"text", NULL, {0}, {".csv", ".tsv", ".txt"}, TAKES_AXES, NULL, IMPORT_TEXT},
-    {"a .npy file", NPY_MAGIC, {0}, {".npy"}, TAKES_AXES, source_open_npy},
-    {"a MAT-file", MAT_MAGIC, {0}, {".mat"}, CONTAINER, NULL, IMPORT_MAT},
-    {"an HDF5 file", HDF5_MAGIC, {512, 1024, 2048}, {".h5", ".hdf5"}, CONTAINER, NULL, IMPORT_HDF5},
-    {"a SigMF recording",
-     NULL,
-     {0},
-     {".sigmf-meta", ".sigmf-data"},
-     TAKES_SAMPLES,
-     NULL,
-     IMPORT_SIGMF},
+    [FORMAT_RAW] = {"raw samples", NULL, {0}, {NULL}, TAKES_SAMPLES, .open = source_open_raw},
+    [FORMAT_TEXT] = {"text", NULL, {0}, {".csv", ".tsv", ".txt"}, TAKES_AXES, IMPORT_TEXT},
+    {"a .npy file", NPY_MAGIC, {0}, {".npy"}, TAKES_AXES, .open = source_open_npy},
+    {"a MAT-file", MAT_MAGIC, {0}, {".mat"}, CONTAINER, IMPORT_MAT},
+    {"an HDF5 file", HDF5_MAGIC, {512, 1024, 2048}, {".h5", ".hdf5"}, CONTAINER, IMPORT_HDF5},
+    {"a SigMF recording", NULL, {0}, {".sigmf-meta", ".sigmf-data"}, TAKES_SAMPLES, IMPORT_SIGMF},
     {"a SigMF archive",
      NULL,
      {0},
      {".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip"},
      TAKES_SAMPLES,
-     NULL,
      IMPORT_SIGMF_ARCHIVE},
-    {"a .npz file", ZIP_MAGIC, {0}, {".npz"}, CONTAINER, NULL, IMPORT_NPZ},
+    {"a .npz file", ZIP_MAGIC, {0}, {".npz"}, CONTAINER, IMPORT_NPZ},
 };
 
 #define FORMATS_END (formats + sizeof formats / sizeof *formats)

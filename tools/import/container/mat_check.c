@@ -28,48 +28,75 @@ static uint32_t word_at(const struct checking *checking, uint64_t at)
     return mat_word(bytes, checking->is_big_endian);
 }
 
-/* NOLINTNEXTLINE(misc-no-recursion): extraction_check_depth() bounds it */
-static bool check_array(struct checking *checking, uint64_t at, uint64_t end, size_t depth)
+struct element {
+    uint32_t type;
+    uint64_t content, size, end;
+};
+
+/* Up to 4 bytes may lie within their tag, whose first word then has their count in its top half. */
+static struct element element_at(const struct checking *checking, uint64_t at)
 {
-    const uint32_t flags = word_at(checking, at + MAT_TAG_SIZE);
+    const uint32_t tag = word_at(checking, at);
+
+    if (tag >> 16)
+        return (struct element){tag & 0xffff, at + 4, tag >> 16, at + MAT_TAG_SIZE};
+
+    const uint64_t size = word_at(checking, at + 4);
+    return (struct element){tag, at + MAT_TAG_SIZE, size, at + MAT_TAG_SIZE + mat_padded(size)};
+}
+
+static bool count_array(struct checking *checking, size_t depth)
+{
+    return extraction_check_depth(checking->extraction, depth) &&
+           (++checking->array_count <= MAX_ARRAYS ||
+            reject(checking->extraction->error,
+                   "%s has over %d cells and fields, which is the limit; save the channel as one "
+                   "array",
+                   checking->extraction->name, MAX_ARRAYS));
+}
+
+/* A struct array holds an array for each field of each struct. */
+static bool is_complete(uint32_t flags, double count, double held)
+{
+    const uint32_t class = flags & 0xff;
+
+    if (count == 0)
+        return true;
+    if (class >= MAT_C_DOUBLE && class <= MAT_C_UINT64)
+        return held == (flags & MAT_F_COMPLEX ? 2 : 1);
+    return class == MAT_C_CELL ? held == count : class != MAT_C_STRUCT || fmod(held, count) == 0;
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion): count_array() bounds it */
+static bool check_array(struct checking *checking, struct element array, size_t depth)
+{
+    const uint64_t end = array.content + array.size;
+    const uint32_t flags = array.size ? word_at(checking, array.content + MAT_TAG_SIZE) : 0;
     const uint32_t class = flags & 0xff;
     const bool is_numeric = class >= MAT_C_DOUBLE && class <= MAT_C_UINT64;
+    struct element inner = {.end = array.content};
     double count = 1;
-    double held = 0; /* numbers or arrays */
+    double held = 0; /* runs of numbers, or arrays */
 
+    if (array.type != MAT_T_MATRIX || !count_array(checking, depth))
+        return false;
     if (class == MAT_C_CHAR || class == MAT_C_SPARSE || class == MAT_C_OBJECT)
         return true; /* these are never read */
-    for (size_t index = 0; at + MAT_TAG_SIZE <= end && word_at(checking, at) != 0; index++) {
-        const uint32_t tag = word_at(checking, at);
-        const uint32_t type = tag & 0xffff;
-        const uint32_t small_size = tag >> 16; /* of up to 4 bytes that lie within the tag */
-        const uint32_t size = small_size ? small_size : word_at(checking, at + 4);
-        const uint64_t content = at + (small_size ? 4 : MAT_TAG_SIZE);
+    for (size_t index = 0; inner.end < end && (inner = element_at(checking, inner.end)).type;
+         index++) {
+        const bool is_numbers = is_numeric && index >= FIRST_NUMBERS;
 
-        if (content + size > end)
+        if (inner.content + inner.size > end ||
+            (is_numbers && inner.size >= INT32_MAX - MAT_TAG_SIZE))
             return false;
-        for (uint64_t i = 0; index == 1 && i < size; i += 4)
-            count *= word_at(checking, content + i);
-        if (is_numeric && index >= FIRST_NUMBERS &&
-            (size > INT32_MAX - MAT_TAG_SIZE || size != count * (double)Mat_SizeOf(type)))
+        for (uint64_t i = 0; index == 1 && i < inner.size; i += 4)
+            count *= word_at(checking, inner.content + i);
+        if (is_numbers ? (double)inner.size != count * (double)Mat_SizeOf(inner.type)
+                       : inner.type == MAT_T_MATRIX && !check_array(checking, inner, depth + 1))
             return false;
-        if (type == MAT_T_MATRIX && ++checking->array_count > MAX_ARRAYS)
-            return reject(
-                checking->extraction->error,
-                "%s has over %d cells and fields, which is the limit; save the channel as "
-                "one array",
-                checking->extraction->name, MAX_ARRAYS);
-        if (type == MAT_T_MATRIX && size > 0 &&
-            !(extraction_check_depth(checking->extraction, depth + 1) &&
-              check_array(checking, content, content + size, depth + 1)))
-            return false;
-        held += is_numeric ? index >= FIRST_NUMBERS && size > 0 : type == MAT_T_MATRIX;
-        at += MAT_TAG_SIZE + (small_size ? 0 : mat_padded(size));
+        held += is_numbers || inner.type == MAT_T_MATRIX;
     }
-    if (is_numeric)
-        return count == 0 || held == (flags & MAT_F_COMPLEX ? 2 : 1);
-    return class == MAT_C_CELL ? held == count
-                               : class != MAT_C_STRUCT || !count || !fmod(held, count);
+    return is_complete(flags, count, held);
 }
 
 bool mat_check(struct extraction *extraction, FILE *plain, size_t *variable_count)
@@ -77,11 +104,12 @@ bool mat_check(struct extraction *extraction, FILE *plain, size_t *variable_coun
     struct checking checking = {extraction, plain, mat_is_big_endian(fileno(plain))};
     const off_t size = fseeko(plain, 0, SEEK_END) == 0 ? ftello(plain) : 0;
 
-    for (uint64_t at = MAT_HEADER_SIZE, end; (off_t)at < size; at = end) {
-        end = at + MAT_TAG_SIZE + word_at(&checking, at + 4);
+    for (uint64_t at = MAT_HEADER_SIZE; (off_t)at < size;) {
+        const struct element variable = element_at(&checking, at);
+
+        at = variable.content + variable.size;
         ++*variable_count;
-        if (word_at(&checking, at) != MAT_T_MATRIX ||
-            !check_array(&checking, at + MAT_TAG_SIZE, end, 1))
+        if (!check_array(&checking, variable, 1))
             return reject(extraction->error,
                           "%s is damaged: its variable number %zu does not hold what it states",
                           extraction->name, *variable_count);
