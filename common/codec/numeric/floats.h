@@ -86,9 +86,10 @@ LANEWISE void floats_store_halves(void *low, void *high, floats a)
     memcpy(high, &(half){a[4], a[5], a[6], a[7]}, sizeof(half));
 }
 
+/* As integers, since in a VECTORIZED function gcc 12 often fills floats in one lane at a time. */
 LANEWISE floats floats_all(float x)
 {
-    return (floats){x, x, x, x, x, x, x, x};
+    return (floats)((ints){0} + bits_of(x));
 }
 
 LANEWISE float floats_total(floats a)
