@@ -128,10 +128,13 @@ bool native_score(struct end *end, const struct native_batch *batch, size_t dela
 {
     for (size_t frame = 0; frame < batch->frame_count; frame++) {
         const uint64_t number = end->frames_taken;
+        const size_t size = shape_weights(end->frame.shape);
 
         take_estimate(end, batch, frame);
+        if (frame + 1 < batch->frame_count)
+            prefetch(batch->beams + (frame + 1) * size, size);
         if (!timeline_add(&end->timeline, number, (int64_t)(number + delay),
-                          batch->beams + frame * shape_weights(end->frame.shape)))
+                          batch->beams + frame * size))
             return false;
 
         const struct timeline_entry *in_force = timeline_at(&end->timeline, (int64_t)number);

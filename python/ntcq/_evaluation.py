@@ -65,7 +65,8 @@ def power_share(beams: ArrayLike, channel: ArrayLike, *, group: int = 1, delay_f
     sums = (ctypes.c_double * 2)()
     for part in chunks(len(trace)):
         estimates, given = single(trace[part]), single(weights[part])
-        if not np.isfinite(given[:max(len(trace) - delay_frames - part.start, 0)]).all():
+        used = given[:max(len(trace) - delay_frames - part.start, 0)]
+        if not np.isfinite(used.view(np.float32)).all():
             raise ValueError("the beams hold NaN or Inf")
         if not library.native_score(end.handle, batch_of(estimates=estimates, beams=given),
                                     delay_frames, sums):
