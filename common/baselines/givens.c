@@ -30,13 +30,14 @@ size_t givens_angle_count(const struct givens_codebook *codebook)
 static void turn_row(matrix_row row, size_t rank, double complex turn)
 {
     for (size_t i = 0; i < rank; i++)
-        row[i] *= turn;
+        row[i] = product_of(row[i], turn);
 }
 
-static void rotate_rows(matrix_row upper, matrix_row lower, size_t rank, double psi)
+/* `turn` is exp(j psi). */
+static void rotate_rows(matrix_row upper, matrix_row lower, size_t rank, double complex turn)
 {
-    const double cosine = cos(psi);
-    const double sine = sin(psi);
+    const double cosine = creal(turn);
+    const double sine = cimag(turn);
 
     for (size_t i = 0; i < rank; i++) {
         const double complex above = upper[i];
@@ -49,10 +50,12 @@ static void rotate_rows(matrix_row upper, matrix_row lower, size_t rank, double 
 /* An index stands for the middle of one of 2^bits equal parts of the angle's range. */
 static uint16_t index_of(double share, unsigned bits)
 {
-    return (uint16_t)fmin(floor(ldexp(share, (int)bits)), (1U << bits) - 1);
+    const size_t count = (size_t)1 << bits;
+
+    return (uint16_t)fewer((size_t)(share * (double)count), count - 1);
 }
 
-static double share_of(uint16_t index, unsigned bits)
+static double share_of(unsigned index, unsigned bits)
 {
     return ldexp(index + 0.5, -(int)bits);
 }
@@ -75,14 +78,16 @@ void givens_encode(const struct givens_codebook *codebook, const float complex *
         for (size_t k = i; k < last; k++) {
             const double turns = carg(rows[k][i]) / (2 * M_PI);
 
-            *angles++ = index_of(turns - floor(turns), codebook->phi_bits);
+            *angles++ = index_of(turns < 0 ? turns + 1 : turns, codebook->phi_bits);
             turn_row(rows[k], codebook->rank, conj(phase_of(rows[k][i])));
         }
         for (size_t k = i + 1; k <= last; k++) {
-            const double psi = atan2(cabs(rows[k][i]), cabs(rows[i][i]));
+            /* By now the column is real and not negative, but for rounding. */
+            const double complex pair =
+                __builtin_complex(fabs(creal(rows[i][i])), fabs(creal(rows[k][i])));
 
-            *angles++ = index_of(psi / M_PI_2, codebook->psi_bits);
-            rotate_rows(rows[i], rows[k], codebook->rank, psi);
+            *angles++ = index_of(carg(pair) / M_PI_2, codebook->psi_bits);
+            rotate_rows(rows[i], rows[k], codebook->rank, phase_of(pair));
         }
     }
 }
@@ -99,22 +104,28 @@ void givens_decode(const struct givens_codebook *codebook, const uint16_t *angle
     angles += givens_angle_count(codebook);
     for (size_t i = column_count(codebook); i-- > 0;) {
         for (size_t k = last; k > i; k--)
-            rotate_rows(rows[i], rows[k], codebook->rank,
-                        -M_PI_2 * share_of(*--angles, codebook->psi_bits));
+            rotate_rows(rows[i], rows[k], codebook->rank, conj(codebook->psis[*--angles]));
         for (size_t k = last; k-- > i;)
-            turn_row(rows[k], codebook->rank, turned_by(share_of(*--angles, codebook->phi_bits)));
+            turn_row(rows[k], codebook->rank, codebook->phis[*--angles]);
     }
     for (size_t k = 0; k <= last; k++)
         for (size_t i = 0; i < codebook->rank; i++)
             layers[i * codebook->antenna_count + k] = (float complex)rows[k][i];
 }
 
-struct givens_codebook givens_codebook_of(const struct baseline_setup *setup, unsigned variant)
+void givens_init(struct givens_codebook *codebook, const struct baseline_setup *setup,
+                 unsigned variant)
 {
     static const unsigned phi_bits[] = {4, 6, 7, 9};
 
-    return (struct givens_codebook){setup->shape.antenna_count, setup->shape.layer_count,
-                                    phi_bits[variant], phi_bits[variant] - 2};
+    codebook->antenna_count = setup->shape.antenna_count;
+    codebook->rank = setup->shape.layer_count;
+    codebook->phi_bits = phi_bits[variant];
+    codebook->psi_bits = phi_bits[variant] - 2;
+    for (unsigned i = 0; i < 1U << codebook->phi_bits; i++)
+        codebook->phis[i] = turned_by(share_of(i, codebook->phi_bits));
+    for (unsigned i = 0; i < 1U << codebook->psi_bits; i++)
+        codebook->psis[i] = turned_by(share_of(i, codebook->psi_bits) / 4);
 }
 
 static double feed_back(struct baseline *base, const float complex *targets, float complex *beams)
@@ -146,10 +157,12 @@ struct baseline_fit givens_check(const struct baseline_setup *setup, unsigned va
 
 struct baseline *givens_create(const struct baseline_setup *setup, unsigned variant)
 {
-    struct givens *self = malloc(sizeof *self);
+    struct givens *self = calloc(1, sizeof *self);
 
-    if (self)
-        *self = (struct givens){
-            {feed_back}, givens_codebook_of(setup, variant), setup->shape.subband_count};
-    return (struct baseline *)self;
+    if (!self)
+        return NULL;
+    self->base.feed_back = feed_back;
+    self->subband_count = setup->shape.subband_count;
+    givens_init(&self->codebook, setup, variant);
+    return &self->base;
 }

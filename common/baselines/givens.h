@@ -4,17 +4,23 @@
 
 #include "baselines/baseline.h"
 
+#define GIVENS_MAX_PHI_BITS 9
+#define GIVENS_MAX_PSI_BITS 7
+
 /* For one subband's matrix. */
 struct givens_codebook {
     size_t antenna_count, rank;
     unsigned phi_bits, psi_bits;
+    double complex phis[1 << GIVENS_MAX_PHI_BITS],
+        psis[1 << GIVENS_MAX_PSI_BITS]; /* exp(j angle) */
 };
 
 /* Variants 0 and 1 are the standard's sizes for one user, and 2 and 3 those for several. */
 baseline_checker givens_check;
 baseline_creator givens_create;
 
-struct givens_codebook givens_codebook_of(const struct baseline_setup *setup, unsigned variant);
+void givens_init(struct givens_codebook *codebook, const struct baseline_setup *setup,
+                 unsigned variant);
 
 /* Half are phi, and half are psi. */
 size_t givens_angle_count(const struct givens_codebook *codebook);

@@ -62,9 +62,10 @@ static void print_etype2(const struct job *job)
 
 static void print_givens(const struct job *job)
 {
-    const struct givens_codebook codebook = givens_codebook_of(&job->setup, job->kind->variant);
-    uint16_t angles[2 * MOST_WEIGHTS];
+    struct givens_codebook codebook;
+    uint16_t angles[2 * BASELINE_MAX_RANK * NTCQ_MAX_ANTENNAS];
 
+    givens_init(&codebook, &job->setup, job->kind->variant);
     printf("\"angles\":[");
     for (size_t subband = 0; subband < job->setup.shape.subband_count; subband++) {
         givens_encode(&codebook, job->targets + subband * codebook.rank * codebook.antenna_count,
