@@ -15,6 +15,8 @@ struct baseline_setup {
     unsigned bits; /* for each antenna, that the codec has; or 0 if that is no whole number */
     uint64_t seed;
     const struct ntcq_settings *settings; /* the codec's */
+    unsigned
+        interval_count; /* N4: the frames that a predicted report spans; 0 with no prediction */
 };
 
 /* The first member of each kind's object, which is one allocation. */
@@ -26,10 +28,15 @@ struct baseline {
 
     /* Frees what else the object holds. May be NULL. */
     void (*release)(struct baseline *self);
+
+    /* If a report spans several intervals, so many frames follow the first in both arrays. */
+    size_t extra_frame_count;
 };
 
 /* feed_back(), with zeros for a layer that the targets lack. A baseline's rank is fixed, but like
- * ntcq it should spend no power on a layer that is not there. */
+ * ntcq it should spend no power on a layer that is not there. `shape` is that of one frame. A kind
+ * that takes intervals reads and writes the setup's interval_count frames, and returns the bits of
+ * the one report for them all. */
 double baseline_report(struct baseline *baseline, struct frame_shape shape,
                        const float complex *targets, float complex *beams);
 

@@ -6,8 +6,8 @@
 
 baseline_creator etype2_create;
 
-/* Searches for the report with the highest mean J over the subbands and layers. `baseline` is from
- * etype2_create(). */
+/* Searches for the report with the highest mean J over the intervals, subbands and layers.
+ * `baseline` is from etype2_create(). */
 void etype2_encode(struct baseline *baseline, const float complex *targets,
                    struct etype2_report *report);
 

@@ -4,7 +4,7 @@
 #include "sim/channel.h"
 #include "sim/complex_math.h"
 
-#define STANDARD_SUBBANDS 19
+#define CANCELLED_ENERGY 1e-20 /* what rounding leaves of weights that add up to zero */
 
 /* The codebooks treat both axes alike but for their order, so a tall panel is taken on its side. */
 static bool find_panel(const struct baseline_setup *setup, struct panel *panel)
@@ -34,59 +34,109 @@ struct baseline_fit nr_grid_check(const struct baseline_setup *setup)
     if (setup->shape.subband_count > NR_MAX_SUBBANDS)
         return (struct baseline_fit){
             "needs fewer subbands: NR has up to 19, and --group joins them"};
-    return (struct baseline_fit){.caveat = setup->shape.subband_count > STANDARD_SUBBANDS
+    return (struct baseline_fit){.caveat = setup->shape.subband_count > NR_STANDARD_SUBBANDS
                                                ? "stretched beyond the standard's 19 subbands"
                                                : NULL};
+}
+
+static void init_line(double turns, size_t count, double complex *beam)
+{
+    for (size_t i = 0; i < count; i++)
+        beam[i] = turned_by(turns * (double)i) / sqrt((double)count);
 }
 
 void nr_grid_init(struct nr_grid *grid, const struct baseline_setup *setup)
 {
     find_panel(setup, &grid->panel);
-
-    const size_t n2 = grid->panel.n2;
     grid->element_count = panel_elements(&grid->panel);
-    grid->o2 = n2 > 1 ? NR_OVERSAMPLING : 1;
+    grid->subband_count = setup->shape.subband_count;
+    grid->quad_count = quads_for(grid->subband_count);
+    grid->o2 = grid->panel.n2 > 1 ? NR_OVERSAMPLING : 1;
     grid->across = NR_OVERSAMPLING * grid->panel.n1;
-    grid->up = grid->o2 * n2;
-    for (size_t l = 0; l < grid->across; l++) {
-        for (size_t m = 0; m < grid->up; m++) {
-            for (size_t i = 0; i < grid->element_count; i++) {
-                const size_t column = i / n2;
-                const double turns = (double)(l * column) / (double)grid->across +
-                                     (double)(m * (i % n2)) / (double)grid->up;
+    grid->up = grid->o2 * grid->panel.n2;
 
-                grid->beams[nr_beam(grid, l, m)][i] =
-                    turned_by(turns) / sqrt((double)grid->element_count);
-            }
+    for (size_t half = 0; half < 2; half++)
+        for (size_t i = 0; i < grid->element_count; i++)
+            grid->ports[half][i] = (uint8_t)panel_port(&grid->panel, half, i);
+    for (size_t l = 0; l < grid->across; l++)
+        init_line((double)l / (double)grid->across, grid->panel.n1, grid->beams_across[l]);
+    for (size_t m = 0; m < grid->up; m++)
+        init_line((double)m / (double)grid->up, grid->panel.n2, grid->beams_up[m]);
+}
+
+void nr_beam_init(const struct nr_grid *grid, size_t number, struct nr_beam *beam)
+{
+    const double complex *across = grid->beams_across[number / grid->up];
+    const double complex *up = grid->beams_up[number % grid->up];
+
+    for (size_t n1 = 0; n1 < grid->panel.n1; n1++)
+        for (size_t n2 = 0; n2 < grid->panel.n2; n2++)
+            beam->elements[n1 * grid->panel.n2 + n2] = product_of(across[n1], up[n2]);
+}
+
+void nr_write_sum(const struct nr_grid *grid, const struct nr_beam *beams, size_t count,
+                  const double complex *weights, float complex *ports)
+{
+    const double energy = creal(inner_product(weights, weights, 2 * count));
+    const double scale = energy > CANCELLED_ENERGY ? 1 / sqrt(energy) : 0;
+
+    for (size_t half = 0; half < 2; half++, weights += count) {
+        for (size_t i = 0; i < grid->element_count; i++) {
+            double complex sum = 0;
+
+            for (size_t beam = 0; beam < count; beam++)
+                sum += product_of(weights[beam], beams[beam].elements[i]);
+            ports[grid->ports[half][i]] = (float complex)(scale * sum);
         }
     }
 }
 
-static double scale_for(double energy)
+void nr_layer_read(const struct nr_grid *grid, const float complex *ports, size_t rank,
+                   struct nr_layer *layer)
 {
-    return energy > 0 ? 1 / sqrt(energy) : 0;
+    const size_t count = grid->element_count;
+
+    for (size_t half = 0; half < 2; half++)
+        for (size_t i = 0; i < count; i++)
+            layer->halves[half][i].quads[grid->quad_count - 1] = quad_all(0);
+    for (size_t subband = 0; subband < grid->subband_count; subband++) {
+        const float complex *vector = ports + subband * rank * 2 * count;
+        const double energy = channel_energy(vector, 2 * count);
+        const double scale = energy > 0 ? 1 / sqrt(energy) : 0;
+
+        for (size_t half = 0; half < 2; half++)
+            for (size_t i = 0; i < count; i++)
+                band_set(&layer->halves[half][i], subband, scale * vector[grid->ports[half][i]]);
+    }
 }
 
-void nr_vector_read(const struct nr_grid *grid, const float complex *ports,
-                    struct nr_vector *vector)
+static void conjugate_line(const double complex *beam, size_t count, struct complex_quad *factors)
 {
-    const double scale = scale_for(channel_energy(ports, 2 * grid->element_count));
-
-    for (size_t half = 0; half < 2; half++)
-        for (size_t i = 0; i < grid->element_count; i++)
-            vector->halves[half][i] = scale * ports[panel_port(&grid->panel, half, i)];
+    factors[0] = quad_all((float complex)conj(beam[0]));
+    for (size_t i = 1; i < count; i++)
+        factors[i] = quad_all((float complex)conj(beam[i]));
 }
 
-void nr_vector_write(const struct nr_grid *grid, const struct nr_vector *vector,
-                     float complex *ports)
+void nr_steer_up(const struct nr_grid *grid, const struct nr_layer *layer, size_t m,
+                 struct nr_columns *columns)
 {
-    double energy = 0;
+    const size_t count = grid->panel.n2;
+    struct complex_quad factors[NR_MAX_N2];
 
+    conjugate_line(grid->beams_up[m], count, factors);
     for (size_t half = 0; half < 2; half++)
-        energy +=
-            creal(inner_product(vector->halves[half], vector->halves[half], grid->element_count));
-    for (size_t half = 0; half < 2; half++)
-        for (size_t i = 0; i < grid->element_count; i++)
-            ports[panel_port(&grid->panel, half, i)] =
-                (float complex)(scale_for(energy) * vector->halves[half][i]);
+        for (size_t column = 0; column < grid->panel.n1; column++)
+            band_combine(factors, &layer->halves[half][column * count], count, grid->quad_count,
+                         &columns->halves[half][column]);
+}
+
+void nr_steer_across(const struct nr_grid *grid, const struct nr_columns *columns, size_t l,
+                     struct band *first_half, struct band *second_half)
+{
+    const size_t count = grid->panel.n1;
+    struct complex_quad factors[NR_MAX_N1];
+
+    conjugate_line(grid->beams_across[l], count, factors);
+    band_combine(factors, columns->halves[0], count, grid->quad_count, first_half);
+    band_combine(factors, columns->halves[1], count, grid->quad_count, second_half);
 }

@@ -4,14 +4,15 @@
 
 #include "baselines/baseline.h"
 
-#define BASELINE_COUNT 20
+#define BASELINE_COUNT 29
 
 struct baseline_kind {
     const char *name, *title; /* for programs, and for people */
     baseline_checker *check;
     baseline_creator *create;
     unsigned variant;
-    bool takes_our_bits; /* or else its size is its own */
+    bool takes_our_bits;  /* or else its size is its own */
+    bool takes_intervals; /* one report spans the setup's interval_count frames */
 };
 
 extern const struct baseline_kind baseline_kinds[];

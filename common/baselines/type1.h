@@ -1,14 +1,9 @@
-/* NR's Type I single-panel codebook in mode 1, at ranks 1 and 2 (TS 38.214, section 5.2.2.2.1). */
+/* NR's Type I single-panel codebook at ranks 1 and 2: mode 1 up to 32 ports (TS 38.214, section
+ * 5.2.2.2.1), and Release 19's mode A beyond that (section 5.2.2.2.1a). */
 #ifndef BASELINES_TYPE1_H
 #define BASELINES_TYPE1_H
 
 #include "baselines/nr_grid.h"
-
-struct type1 {
-    struct baseline base;
-    struct nr_grid grid;
-    size_t subband_count, rank;
-};
 
 struct type1_report {
     unsigned l, m;                       /* i11 and i12: the whole band's beam */
@@ -19,11 +14,9 @@ struct type1_report {
 baseline_checker type1_check;
 baseline_creator type1_create;
 
-/* Tries every report, for the highest mean J over the subbands and layers. */
-void type1_encode(const struct type1 *codebook, const float complex *targets,
+/* Tries every report, for the highest mean J over the subbands and layers. `baseline` is from
+ * type1_create(). */
+void type1_encode(struct baseline *baseline, const float complex *targets,
                   struct type1_report *report);
-void type1_decode(const struct type1 *codebook, const struct type1_report *report,
-                  float complex *beams);
-unsigned type1_bits(const struct type1 *codebook);
 
 #endif

@@ -1,8 +1,9 @@
 /* Runs one of the standards' baselines at any rank, and prints each report as a line of JSON: its
  * indices, its bits, and the beams that it decodes to.
  *
- * Usage: standards NAME RANK SUBBANDS LENGTH LENGTH LENGTH, with the array's three lengths. The
- * input is raw frames of subband, layer and antenna. If the shape is refused, it prints why.
+ * Usage: standards NAME RANK SUBBANDS LENGTH LENGTH LENGTH INTERVALS, with the array's three
+ * lengths. The input is raw frames of subband, layer and antenna, and a predicted report takes
+ * INTERVALS of them. If the shape is refused, it prints why.
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -13,11 +14,12 @@
 #include "baselines/table.h"
 #include "baselines/type1.h"
 
-#define MOST_WEIGHTS 8192
+#define MOST_WEIGHTS (1 << 18)
 
 struct job {
     struct baseline_setup setup;
     const struct baseline_kind *kind;
+    struct baseline_fit fit;
     struct baseline *baseline;
     float complex targets[MOST_WEIGHTS], beams[MOST_WEIGHTS];
 };
@@ -31,7 +33,7 @@ static void print_type1(const struct job *job)
 {
     struct type1_report report;
 
-    type1_encode((const struct type1 *)job->baseline, job->targets, &report);
+    type1_encode(job->baseline, job->targets, &report);
     printf("\"wideband\":[%u,%u,%u],\"co_phases\":[", report.l, report.m, report.shift);
     for (size_t i = 0; i < job->setup.shape.subband_count; i++)
         printf("%s%u", comma(i), report.co_phases[i]);
@@ -49,8 +51,8 @@ static void print_etype2(const struct job *job)
     for (size_t index = 0; index < job->setup.shape.layer_count; index++) {
         const struct etype2_layer *layer = &report.layers[index];
 
-        printf("%s{\"references\":[%u,%u],\"coefficients\":[", comma(index), layer->references[0],
-               layer->references[1]);
+        printf("%s{\"shift\":%zu,\"references\":[%u,%u],\"coefficients\":[", comma(index),
+               layer->shift, layer->references[0], layer->references[1]);
         for (size_t i = 0; i < layer->count; i++) {
             const struct etype2_coefficient *one = &layer->coefficients[i];
 
@@ -77,8 +79,8 @@ static void print_givens(const struct job *job)
 
 static void print_report(struct job *job, size_t weight_count)
 {
-    printf("{\"bits\":%g,\"beams\":[",
-           job->baseline->feed_back(job->baseline, job->targets, job->beams));
+    printf("{\"caveat\":\"%s\",\"bits\":%g,\"beams\":[", job->fit.caveat ? job->fit.caveat : "",
+           baseline_report(job->baseline, job->setup.shape, job->targets, job->beams));
     for (size_t i = 0; i < weight_count; i++)
         printf("%s%.9g,%.9g", comma(i), crealf(job->beams[i]), cimagf(job->beams[i]));
     printf("],");
@@ -94,25 +96,28 @@ static void print_report(struct job *job, size_t weight_count)
 int main(int argc, char **argv)
 {
     static struct job job;
-    unsigned numbers[5];
+    unsigned numbers[6];
 
-    if (argc != 7)
+    if (argc != 8)
         return 2;
-    for (size_t i = 0; i < 5; i++)
+    for (size_t i = 0; i < 6; i++)
         numbers[i] = (unsigned)strtoul(argv[2 + i], NULL, 10);
     job.setup =
         (struct baseline_setup){{numbers[1], numbers[2] * numbers[3] * numbers[4], numbers[0]},
-                                {numbers[2], numbers[3], numbers[4]}};
+                                {numbers[2], numbers[3], numbers[4]},
+                                .interval_count = numbers[5]};
     for (size_t i = 0; i < BASELINE_COUNT; i++)
         job.kind = strcmp(baseline_kinds[i].name, argv[1]) == 0 ? &baseline_kinds[i] : job.kind;
-
-    const size_t count = shape_weights(job.setup.shape);
-    if (!job.kind || count > MOST_WEIGHTS)
+    if (!job.kind)
         return 2;
 
-    const char *refusal = job.kind->check(&job.setup, job.kind->variant).refusal;
-    if (refusal)
-        return printf("{\"refusal\":\"%s\"}\n", refusal) < 0;
+    const size_t count =
+        shape_weights(job.setup.shape) * (job.kind->takes_intervals ? job.setup.interval_count : 1);
+    if (count > MOST_WEIGHTS)
+        return 2;
+    job.fit = job.kind->check(&job.setup, job.kind->variant);
+    if (job.fit.refusal)
+        return printf("{\"refusal\":\"%s\"}\n", job.fit.refusal) < 0;
     job.baseline = job.kind->create(&job.setup, job.kind->variant);
     while (job.baseline && fread(job.targets, sizeof *job.targets, count, stdin) == count)
         print_report(&job, count);

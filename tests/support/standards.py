@@ -7,9 +7,11 @@ from programs import BIN, run
 
 
 def feed_back(name, layers, array=(2, 8, 2)):
-    """The reports and their beams, for (frame, subband, layer, antenna)."""
-    _, subbands, rank, _ = layers.shape
-    lines = run(BIN.parent / "tests" / "standards", name, rank, subbands, *array,
+    """The reports and their beams, for (frame, subband, layer, antenna). A prediction is
+    (report, interval, subband, layer, antenna)."""
+    subbands, rank, _ = layers.shape[-3:]
+    intervals = layers.shape[1] if layers.ndim == 5 else 0
+    lines = run(BIN.parent / "tests" / "standards", name, rank, subbands, *array, intervals,
                 stdin=np.ascontiguousarray(layers, "<c8").tobytes()).stdout.splitlines()
     reports = [json.loads(line) for line in lines]
     if "refusal" in reports[0]:
