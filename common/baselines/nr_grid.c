@@ -4,6 +4,7 @@
 #include "sim/channel.h"
 #include "sim/complex_math.h"
 
+#define RELEASE_15_PORTS 32    /* at most */
 #define CANCELLED_ENERGY 1e-20 /* what rounding leaves of weights that add up to zero */
 
 /* The codebooks treat both axes alike but for their order, so a tall panel is taken on its side. */
@@ -17,20 +18,39 @@ static bool find_panel(const struct baseline_setup *setup, struct panel *panel)
     return is_found;
 }
 
-/* The standard has every (N1, N2) that makes one of these counts of ports. */
 static bool has_codebook(size_t port_count)
 {
-    return port_count == 4 || port_count == 8 || port_count == 12 || port_count == 16 ||
-           port_count == 24 || port_count == 32;
+    static const size_t counts[] = {4, 8, 12, 16, 24, 32, 48, 64, 128};
+
+    for (size_t i = 0; i < sizeof counts / sizeof *counts; i++)
+        if (counts[i] == port_count)
+            return true;
+    return false;
+}
+
+/* Up to 32 ports the standard has every (N1, N2). Beyond that it has these (table 5.2.2.2.1a-1). */
+static bool is_release_19_panel(const struct panel *panel)
+{
+    static const size_t panels[][2] = {{8, 3}, {6, 4}, {16, 2}, {8, 4}, {16, 4}, {8, 8}};
+
+    for (size_t i = 0; i < sizeof panels / sizeof *panels; i++)
+        if (panels[i][0] == panel->n1 && panels[i][1] == panel->n2)
+            return true;
+    return false;
 }
 
 struct baseline_fit nr_grid_check(const struct baseline_setup *setup)
 {
+    struct panel panel;
+
     if (!has_codebook(setup->shape.antenna_count))
-        return (struct baseline_fit){"needs 4, 8, 12, 16, 24 or 32 antennas"};
-    if (!find_panel(setup, &(struct panel){0}))
+        return (struct baseline_fit){"needs 4, 8, 12, 16, 24, 32, 48, 64 or 128 antennas"};
+    if (!find_panel(setup, &panel))
         return (struct baseline_fit){
             "needs a panel of two polarizations, given as --array 2xN1xN2"};
+    if (setup->shape.antenna_count > RELEASE_15_PORTS && !is_release_19_panel(&panel))
+        return (struct baseline_fit){
+            "beyond 32 antennas, needs --array 2x8x3, 2x6x4, 2x16x2, 2x8x4, 2x16x4 or 2x8x8"};
     if (setup->shape.subband_count > NR_MAX_SUBBANDS)
         return (struct baseline_fit){
             "needs fewer subbands: NR has up to 19, and --group joins them"};

@@ -169,7 +169,9 @@ def test_the_codebooks_follow_the_array_in_any_order():
 @pytest.mark.parametrize("shape, options, kept, left_out, words", [
     ((2, 13, 32), (), "givens_0", "type1", "--array 2xN1xN2"),
     ((2, 13, 32), ("--array", "4x8x1"), "givens_0", "etype2_1", "two polarizations"),
-    ((2, 3, 64), ("--array", "2x8x4"), "givens_3", "etype2_1", "24 or 32 antennas"),
+    ((2, 3, 40), ("--array", "2x5x4"), "givens_3", "etype2_1", "64 or 128 antennas"),
+    ((2, 3, 48), ("--array", "2x12x2"), "givens_3", "type1", "2x8x3, 2x6x4"),
+    ((2, 3, 64), ("--array", "2x4x8"), "etype2_8", "etype2_doppler_1", "--ahead"),
     ((2, 13, 4), ("--array", "2x2x1"), "etype2_2", "etype2_3", "8 antennas or more"),
     ((2, 13, 16), ("--array", "2x4x2"), "etype2_6", "etype2_7", "32 antennas"),
     ((2, 65, 4), ("--array", "2x2x1"), "givens_0", "type1", "--group"),
