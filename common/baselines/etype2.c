@@ -6,6 +6,10 @@
 
 #define WINDOWLESS_SUBBANDS 19 /* at most */
 
+/* With R = 2. A band has 19 subbands only if it cuts those at its edges, and then at least one of
+ * those two is too narrow to be halved. */
+#define STANDARD_PRECODERS 37
+
 #define REFERENCE_BITS   4
 #define COEFFICIENT_BITS (3 + 4) /* amplitude and phase */
 
@@ -47,10 +51,18 @@ static size_t intervals_of(const struct baseline_setup *setup, unsigned variant)
     return variant >= ETYPE2_DOPPLER(1) ? setup->interval_count : 1;
 }
 
+/* R. A frame with more subbands than the standard has is taken as two precoders to each of the
+ * standard's subbands. The combinations of six beams do not allow that. */
+static size_t precoders_per_subband(const struct combination *sizes, size_t subband_count)
+{
+    return subband_count > NR_STANDARD_SUBBANDS && sizes->beam_count < ETYPE2_MAX_BEAMS ? 2 : 1;
+}
+
 /* M */
 static size_t taps_at_rank(const struct combination *sizes, size_t subband_count, size_t rank)
 {
-    return share_of(subband_count, sizes->tap_shares[rank > 2]);
+    return share_of(subband_count, sizes->tap_shares[rank > 2] /
+                                       (double)precoders_per_subband(sizes, subband_count));
 }
 
 /* K0 */
@@ -89,7 +101,11 @@ struct baseline_fit etype2_check(const struct baseline_setup *setup, unsigned va
         fit.refusal ? fit.refusal : refusal_of_sizes(sizes, setup->shape, interval_count);
     if (refusal)
         return (struct baseline_fit){refusal};
-    return fit;
+    if (precoders_per_subband(sizes, setup->shape.subband_count) == 1)
+        return fit;
+    return (struct baseline_fit){.caveat = setup->shape.subband_count > STANDARD_PRECODERS
+                                               ? "stretched beyond the standard's 37 precoders"
+                                               : NULL};
 }
 
 static void init_tables(struct etype2 *codebook)

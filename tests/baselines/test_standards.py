@@ -188,7 +188,7 @@ def test_a_baseline_that_the_shape_does_not_allow_is_named(shape, options, kept,
 def test_a_shape_beyond_a_standard_is_marked():
     wide = compare(iid(2, 20 * 12).reshape(2, 20, 12), "--array", "2x6x1")["baselines"]
     within = compare(iid(2, 19 * 8).reshape(2, 19, 8), "--array", "2x4x1")["baselines"]
-    assert "8 antennas" in wide["givens_1"]["caveat"] and "19" in wide["etype2_1"]["caveat"]
+    assert "8 antennas" in wide["givens_1"]["caveat"] and "19" in wide["type1"]["caveat"]
     assert not any("caveat" in baseline for baseline in within.values())
 
 
