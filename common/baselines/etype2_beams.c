@@ -30,9 +30,12 @@ static void add_energies(const struct nr_grid *grid, const struct nr_layer *targ
     }
 }
 
+/* The score is the energy on the beams. Where a report takes all the beams there are, that is the
+ * same for every rotation, so the score is then how unevenly they share it. */
 static struct beam_choice choose_in_rotation(const struct etype2 *codebook,
                                              const float *grid_energies, size_t rotation)
 {
+    const bool takes_all = codebook->beam_count == codebook->grid.element_count;
     struct beam_choice choice = {rotation};
     float energies[NR_MAX_ELEMENTS] = {0};
     uint16_t numbers[NR_MAX_ELEMENTS];
@@ -44,7 +47,7 @@ static struct beam_choice choose_in_rotation(const struct etype2 *codebook,
         const float energy = energies[numbers[i]];
 
         choice.beams[i] = (uint8_t)numbers[i];
-        choice.score += energy;
+        choice.score += takes_all ? energy * energy : energy;
     }
     return choice;
 }
