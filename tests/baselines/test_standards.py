@@ -6,7 +6,8 @@ import pytest
 
 from channels import gains, iid, save
 from programs import QUICK_CODEC, evaluate, ntcq
-from standards import feed_back, layers_of
+from standards import (coefficient_grids, feed_back, in_oracles_order, layer_fields, layers_of,
+                       with_two_precoders)
 
 # Bits at ranks 1, 2 and 4 for 32 ports and 13 subbands, with every allowed coefficient sent.
 ETYPE2_BITS = {1: (62, 113, 111), 2: (91, 169, 167), 3: (111, 207, 207), 4: (168, 319, 319),
@@ -49,6 +50,15 @@ def test_the_others_have_the_standards_sizes(name, rank, array, bits):
     assert feed_back(name, layers, array)[0][0]["bits"] == bits
 
 
+@pytest.mark.parametrize("name, subbands, array, bits", [
+    ("etype2_3", 26, (2, 8, 2), 112),  # 9 bits name 4 taps in a window, where 8 did among 13
+    ("etype2_3", 13, (2, 8, 3), 114), ("etype2_3", 13, (2, 16, 2), 116),
+    ("etype2_3", 13, (2, 8, 8), 120), ("type1", 13, (2, 6, 4), 35), ("type1", 13, (2, 16, 4), 36)])
+def test_wide_bands_and_large_panels_have_the_standards_sizes(name, subbands, array, bits):
+    layers = iid(subbands, np.prod(array)).reshape(1, subbands, 1, -1)
+    assert feed_back(name, layers, array)[0][0]["bits"] == bits
+
+
 @pytest.mark.statistics
 @pytest.mark.parametrize("name", EXPECTED_J)
 def test_each_gains_what_the_oracle_did(name):
@@ -71,37 +81,25 @@ def test_a_codeword_of_etype2_is_found_whatever_its_subbands_phases():
     assert reports[0]["bits"] == 62 - 7
 
 
-def in_oracles_order(layers):
-    return layers.swapaxes(-1, -2)
-
-
 def oracles_report(nr, reports, combination, rank, subbands):
-    """Ours in the oracle's arrays, once they are seen to keep the standard's limits."""
-    count, taps, most = nr.etype2_sizes(combination, rank, subbands)
-    grids = np.zeros((3, len(reports), rank, 2 * count, subbands), int)
-    for index, report in enumerate(reports):
-        for layer, fields in enumerate(report["layers"]):
-            row, tap, amplitude, phase = np.transpose(fields["coefficients"])
-            grids[:, index, layer, row, tap] = np.ones_like(row), amplitude, phase
-            assert (tap[0], amplitude[0], phase[0]) == (0, 7, 0)
-            assert fields["references"][row[0] // count] == 15 and min(fields["references"]) >= 1
-    used = grids[0].any(2)
-    assert used.sum(-1).max() <= taps and grids[0].sum((2, 3)).max() <= most
-    assert grids[0].sum((1, 2, 3)).max() <= 2 * most
-    for union in used.any(1) if subbands > 19 else ():
-        assert any(not np.roll(union, shift)[2 * taps:].any() for shift in range(2 * taps))
-    references = [[layer["references"] for layer in one["layers"]] for one in reports]
+    sizes = nr.etype2_sizes(combination, rank, subbands)
+    grids = np.stack([coefficient_grids(one, sizes, subbands)[:, :, 0] for one in reports], 1)
     return nr.Report(np.array([one["rotation"] for one in reports]),
-                     np.array([one["beam_numbers"][:count] for one in reports]), None, None,
-                     np.array(references), *grids)
+                     np.array([one["beam_numbers"][:sizes[0]] for one in reports]), None, None,
+                     np.array([layer_fields(one, "references") for one in reports]), *grids)
 
 
 @pytest.mark.parametrize("combination, rank, n1, n2, subbands, profile", [
     *((combination, 1, 8, 2, 13, "C") for combination in ETYPE2_BITS),
     (3, 2, 8, 2, 13, "A"), (8, 2, 4, 4, 5, "B"), (4, 3, 3, 2, 18, "D"), (6, 4, 8, 2, 13, "C"),
-    (2, 4, 4, 1, 9, "C"), (5, 2, 6, 1, 26, "C"), (6, 1, 3, 2, 21, "E"), (2, 1, 16, 1, 1, "C")])
-def test_etype2_agrees_with_the_oracle(oracle, combination, rank, n1, n2, subbands, profile):
+    (2, 4, 4, 1, 9, "C"), (5, 2, 6, 1, 26, "C"), (6, 1, 3, 2, 21, "E"), (2, 1, 16, 1, 1, "C"),
+    (3, 1, 8, 2, 37, "C"), (6, 4, 8, 2, 26, "B"), (7, 1, 8, 2, 26, "C"), (3, 2, 8, 3, 13, "C"),
+    (8, 1, 16, 2, 13, "A"), (4, 4, 8, 8, 13, "C")])
+def test_etype2_agrees_with_the_oracle(oracle, monkeypatch, combination, rank, n1, n2, subbands,
+                                       profile):
     nr = oracle.nr
+    if subbands > 19:
+        monkeypatch.setattr(nr, "COMBINATIONS", with_two_precoders(nr.COMBINATIONS))
     vectors = nr.eigenvectors(np.concatenate(
         [nr.cdl(seed, profile, n1=n1, n2=n2, blocks=4 * subbands) for seed in range(6)]), rank)
     reports, beams = feed_back(f"etype2_{combination}", in_oracles_order(vectors), (2, n1, n2))
@@ -114,7 +112,7 @@ def test_etype2_agrees_with_the_oracle(oracle, combination, rank, n1, n2, subban
     assert nr.sgcs(vectors, in_oracles_order(beams)).mean() == pytest.approx(theirs, abs=0.005)
 
 
-@pytest.mark.parametrize("n1, n2", [(2, 1), (6, 1), (2, 2), (4, 3), (8, 2)])
+@pytest.mark.parametrize("n1, n2", [(2, 1), (6, 1), (2, 2), (4, 3), (8, 2), (4, 4), (6, 4), (8, 8)])
 @pytest.mark.parametrize("rank", [1, 2])
 def test_type1_agrees_with_the_oracle(oracle, n1, n2, rank):
     nr = oracle.nr
@@ -190,6 +188,14 @@ def test_a_shape_beyond_a_standard_is_marked():
     within = compare(iid(2, 19 * 8).reshape(2, 19, 8), "--array", "2x4x1")["baselines"]
     assert "8 antennas" in wide["givens_1"]["caveat"] and "19" in wide["type1"]["caveat"]
     assert not any("caveat" in baseline for baseline in within.values())
+
+
+@pytest.mark.parametrize("name, subbands, limit", [
+    ("etype2_6", 20, None), ("etype2_6", 37, None), ("etype2_6", 38, "37 precoders"),
+    ("etype2_7", 19, None), ("etype2_7", 20, "19 subbands")])
+def test_two_precoders_to_a_subband_are_within_the_standard(name, subbands, limit):
+    caveat = feed_back(name, iid(subbands, 32).reshape(1, subbands, 1, 32))[0][0]["caveat"]
+    assert caveat == (f"stretched beyond the standard's {limit}" if limit else "")
 
 
 def test_subbands_of_zeros_leave_the_others_their_beams():
