@@ -1,6 +1,9 @@
 /* Draws a user's rays as section 7.7.1 of TR 38.901 says, and sums them for each frame.
  *
  * The panel faces along x, with n1 along y and n2 along z. Lengths are in wavelengths.
+ *
+ * Phases are found in double precision, and the sums are in single. Each entry is summed in a fixed
+ * order, so vectors of any width give the same bits.
  */
 #include "sim/cdl.h"
 
@@ -20,16 +23,38 @@
 #define BEAM_WIDTH      65 /* degrees, between the points that are 3 dB down */
 #define DEEPEST_LOSS_DB 30
 
+#define MOST_RAYS    ((size_t)CDL_MAX_CLUSTERS * CDL_RAYS)
+#define NARROW_BLOCK ((size_t)4)  /* entries in one vector of AVX2 */
+#define WIDE_BLOCK   ((size_t)16) /* entries whose sums fill its registers */
+#define CACHED       512          /* entries of every tap, which stay in cache over the subbands */
+
+/* As in the codec, a VECTORIZED function is built for AVX2 as well, and so is what it inlines. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
+    !defined(__SANITIZE_THREAD__)
+#define VECTORIZED __attribute__((target_clones("avx2", "default")))
+#else
+#define VECTORIZED
+#endif
+#define LANEWISE static inline __attribute__((always_inline))
+
+#ifdef __clang__
+#pragma STDC FP_CONTRACT OFF /* which is gcc's default for standard C */
+#endif
+
+typedef float lanes __attribute__((vector_size(NARROW_BLOCK * sizeof(float complex))));
+
 struct unit_vector {
     double x, y, z;
 };
 
 struct ray {
-    size_t cluster;
     double power;
     double angles[CDL_ANGLE_COUNT];
-    struct unit_vector arrival;
-    double complex gains[2][CDL_MAX_RX]; /* by the panel's polarization, and by rx */
+};
+
+/* A complex number for each ray. */
+struct by_ray {
+    float re[MOST_RAYS], im[MOST_RAYS];
 };
 
 struct cdl {
@@ -41,12 +66,28 @@ struct cdl {
     double heading; /* degrees */
     double x, y;    /* from where it began */
     size_t ray_count;
-    struct ray rays[CDL_MAX_CLUSTERS * CDL_RAYS];
-    double complex *steering; /* each ray's phase at each element */
+    struct ray rays[MOST_RAYS];
+    double arrival_x[MOST_RAYS], arrival_y[MOST_RAYS];
+    struct by_ray gains[CDL_MAX_RX][2]; /* by rx, and by the panel's polarization */
+    float complex *steering;            /* the conjugate of each ray's phase at each element */
 
-    double complex *taps; /* each cluster's sum, by rx and port */
-    double complex *sum;  /* of the taps, in one subband */
+    uint16_t ports[2][NTCQ_MAX_ANTENNAS / 2]; /* by polarization and element */
+    float complex *taps;                      /* each cluster's sum, by rx and port */
+    struct by_cluster {
+        float re[CDL_MAX_CLUSTERS], im[CDL_MAX_CLUSTERS];
+    } delays[]; /* the taps' phases, in each subband of the lower half */
 };
+
+/* The distance between vectors of this length. An odd number of cache lines avoids conflicts. */
+static size_t stride_of(size_t length)
+{
+    return (length + 7) / 8 * 8 | 8;
+}
+
+static size_t rays_in(const struct cdl_profile *profile, size_t cluster)
+{
+    return cluster == 0 && profile->has_direct_ray ? 1 : CDL_RAYS;
+}
 
 static double from_db(double decibels)
 {
@@ -99,11 +140,12 @@ static void draw_rays(struct cdl *cdl)
     cdl->ray_count = 0;
     for (size_t index = 0; index < profile->cluster_count; index++) {
         const struct cdl_cluster *cluster = &profile->clusters[index];
-        const size_t count = index == 0 && profile->has_direct_ray ? 1 : CDL_RAYS;
+        const size_t count = rays_in(profile, index);
+        const double power = from_db(cluster->power_db) / (double)count;
         struct ray *rays = cdl->rays + cdl->ray_count;
 
         for (size_t i = 0; i < count; i++) {
-            rays[i] = (struct ray){index, from_db(cluster->power_db) / (double)count};
+            rays[i].power = power;
             memcpy(rays[i].angles, cluster->angles, sizeof cluster->angles);
         }
         if (count == CDL_RAYS)
@@ -122,10 +164,14 @@ static void place_user(struct cdl *cdl)
 
     const double bearing = either_side(&cdl->random, SECTOR) - carg(mean) / DEGREE;
     const double facing = either_side(&cdl->random, 360);
-    for (struct ray *ray = cdl->rays; ray < cdl->rays + cdl->ray_count; ray++) {
+    for (size_t i = 0; i < cdl->ray_count; i++) {
+        struct ray *ray = &cdl->rays[i];
+        const struct unit_vector arrival =
+            direction_of(ray->angles[CDL_ZOA], ray->angles[CDL_AOA] + facing);
+
+        cdl->arrival_x[i] = arrival.x;
+        cdl->arrival_y[i] = arrival.y;
         ray->angles[CDL_AOD] += bearing;
-        ray->angles[CDL_AOA] += facing;
-        ray->arrival = direction_of(ray->angles[CDL_ZOA], ray->angles[CDL_AOA]);
         if (!cdl->config.is_isotropic)
             ray->power *= element_gain(ray->angles[CDL_ZOD], ray->angles[CDL_AOD]);
     }
@@ -135,8 +181,10 @@ static void place_user(struct cdl *cdl)
 
 /* The panel's slants are 45 and -45 degrees. The user's first half of antennas are upright, and the
  * second half lie flat. Returns the ray's expected power at one of them. */
-static double polarize(struct cdl *cdl, struct ray *ray, bool is_direct)
+static double polarize(struct cdl *cdl, size_t index)
 {
+    const struct ray *ray = &cdl->rays[index];
+    const bool is_direct = index == 0 && cdl->config.profile->has_direct_ray;
     const size_t pair_count = (cdl->config.rx_count + 1) / 2;
     const double leak = is_direct ? 0 : sqrt(from_db(-cdl->config.profile->cross_polarization_db));
     double complex coupling[2][2];
@@ -147,27 +195,39 @@ static double polarize(struct cdl *cdl, struct ray *ray, bool is_direct)
     if (is_direct)
         coupling[1][1] = -coupling[0][0];
 
+    const double complex step = pair_count > 1 ? turned_by(RX_PITCH * cdl->arrival_y[index]) : 1;
+    double complex factor = 0;
     for (size_t rx = 0; rx < cdl->config.rx_count; rx++) {
         const double complex *row = coupling[rx / pair_count];
-        const double complex factor =
-            sqrt(ray->power / 2) * turned_by(RX_PITCH * ray->arrival.y * (double)(rx % pair_count));
 
-        ray->gains[0][rx] = factor * (row[0] + row[1]);
-        ray->gains[1][rx] = factor * (row[0] - row[1]);
+        factor = rx % pair_count ? factor * step : sqrt(ray->power / 2);
+        for (size_t slant = 0; slant < 2; slant++) {
+            const double complex gain = factor * (slant ? row[0] - row[1] : row[0] + row[1]);
+
+            cdl->gains[rx][slant].re[index] = (float)creal(gain);
+            cdl->gains[rx][slant].im[index] = (float)cimag(gain);
+        }
     }
     return ray->power * (1 + leak * leak) / 2;
 }
 
 static void steer(const struct panel *panel, const struct ray *ray, double scale,
-                  double complex *steering)
+                  float complex *steering)
 {
     const struct unit_vector out = direction_of(ray->angles[CDL_ZOD], ray->angles[CDL_AOD]);
     const double complex across = turned_by(PITCH_ACROSS * out.y);
     const double complex up = turned_by(PITCH_UP * out.z);
+    double complex lowest = scale;
 
-    steering[0] = scale;
-    for (size_t i = 1; i < panel_elements(panel); i++)
-        steering[i] = i < panel->n2 ? steering[i - 1] * up : steering[i - panel->n2] * across;
+    for (size_t column = 0; column < panel->n1; column++) {
+        double complex phase = lowest;
+
+        for (size_t i = 0; i < panel->n2; i++) {
+            *steering++ = (float complex)conj(phase);
+            phase = product_of(phase, up);
+        }
+        lowest = product_of(lowest, across);
+    }
 }
 
 static void draw_user(struct cdl *cdl)
@@ -178,9 +238,10 @@ static void draw_user(struct cdl *cdl)
     draw_rays(cdl);
     place_user(cdl);
     for (size_t i = 0; i < cdl->ray_count; i++)
-        power += polarize(cdl, &cdl->rays[i], i == 0 && cdl->config.profile->has_direct_ray);
+        power += polarize(cdl, i);
     for (size_t i = 0; i < cdl->ray_count; i++)
-        steer(panel, &cdl->rays[i], 1 / sqrt(power), cdl->steering + i * panel_elements(panel));
+        steer(panel, &cdl->rays[i], 1 / sqrt(power),
+              cdl->steering + i * stride_of(panel_elements(panel)));
 }
 
 static void walk(struct cdl *cdl)
@@ -198,69 +259,192 @@ static size_t tap_size(const struct cdl_config *config)
     return config->rx_count * 2 * panel_elements(&config->panel);
 }
 
-/* Within a tap, rows of elements go by rx and then by polarization. */
-static void sum_clusters(struct cdl *cdl)
+/* What is left after the nearest whole number. Adding the constant rounds to one. */
+LANEWISE double fraction_of(double x)
 {
-    const size_t count = panel_elements(&cdl->config.panel);
-    const size_t size = tap_size(&cdl->config);
+    return x - ((x + 0x1.8p52) - 0x1.8p52);
+}
 
-    memset(cdl->taps, 0, CDL_MAX_CLUSTERS * size * sizeof *cdl->taps);
-    for (size_t i = 0; i < cdl->ray_count; i++) {
-        const struct ray *ray = &cdl->rays[i];
-        const double complex doppler = turned_by(ray->arrival.x * cdl->x + ray->arrival.y * cdl->y);
+/* Each ray's turn since the user began. Unlike libm's sine, these steps can be vectorized: Taylor's
+ * series for a quarter of the angle, to within 2e-9, and then two doublings. */
+LANEWISE void find_dopplers(const struct cdl *cdl, struct by_ray *restrict dopplers)
+{
+    for (size_t i = 0; i < MOST_RAYS; i++) {
+        const double turns = cdl->arrival_x[i] * cdl->x + cdl->arrival_y[i] * cdl->y;
+        const double x = M_PI / 2 * fraction_of(fraction_of(turns)); /* twice, for over 2^51 */
+        const double s = x * x;
+        const double sine =
+            x * (1 + s * (-1. / 6 + s * (1. / 120 + s * (-1. / 5040 + s * (1. / 362880)))));
+        const double cosine =
+            1 +
+            s * (-1. / 2 + s * (1. / 24 + s * (-1. / 720 + s * (1. / 40320 - s * (1. / 3628800)))));
+        const double re = 1 - 2 * sine * sine;
+        const double im = 2 * sine * cosine;
 
-        for (size_t row = 0; row < 2 * cdl->config.rx_count; row++)
-            add_scaled(cdl->taps + ray->cluster * size + row * count,
-                       doppler * ray->gains[row % 2][row / 2], cdl->steering + i * count, count);
+        dopplers->re[i] = (float)(1 - 2 * im * im);
+        dopplers->im[i] = (float)(2 * re * im);
     }
 }
 
-/* The standard's H is for y = H w, so the frame is its conjugate. */
-static void write_subband(struct cdl *cdl, double frequency, float complex *vectors)
-{
-    const struct cdl_config *config = &cdl->config;
-    const size_t count = panel_elements(&config->panel);
-    const size_t size = tap_size(config);
+/* `count` vectors, each with a factor. */
+struct terms {
+    const float complex *vectors;
+    size_t count, stride;
+    const float *re, *im;
+};
 
-    memset(cdl->sum, 0, size * sizeof *cdl->sum);
-    for (size_t i = 0; i < config->profile->cluster_count; i++)
-        add_scaled(
-            cdl->sum,
-            turned_by(-frequency * config->profile->clusters[i].delay * config->delay_spread),
-            cdl->taps + i * size, size);
-    for (size_t row = 0; row < 2 * config->rx_count; row++)
+/* Sums `width` entries of the terms, from `first` on. The factors' two parts have a sum each, so
+ * the sum with their conjugates comes almost free. It goes to `mirrored`, unless that is `sum`. */
+LANEWISE void combine_block(struct terms terms, size_t first, size_t width, float complex *sum,
+                            float complex *mirrored)
+{
+    const size_t count = (width + NARROW_BLOCK - 1) / NARROW_BLOCK;
+    const size_t size = (width < NARROW_BLOCK ? width : NARROW_BLOCK) * sizeof *sum;
+    lanes by_re[WIDE_BLOCK / NARROW_BLOCK] = {0};
+    lanes by_im[WIDE_BLOCK / NARROW_BLOCK] = {0};
+
+#pragma GCC unroll 4
+    for (size_t k = 0; k < terms.count; k++) {
+        for (size_t i = 0; i < count; i++) {
+            lanes x;
+
+            memcpy(&x, terms.vectors + k * terms.stride + first + i * NARROW_BLOCK, sizeof x);
+            by_re[i] += terms.re[k] * x;
+            by_im[i] += terms.im[k] * x;
+        }
+    }
+    for (size_t i = 0; i < count; i++) {
+        const lanes y = by_im[i];
+        const lanes turned = (lanes){y[1], y[0], y[3], y[2], y[5], y[4], y[7], y[6]} *
+                             (lanes){-1, 1, -1, 1, -1, 1, -1, 1};
+        const lanes plus = by_re[i] + turned;
+        const lanes minus = by_re[i] - turned;
+
+        memcpy(mirrored + first + i * NARROW_BLOCK, &minus, size);
+        memcpy(sum + first + i * NARROW_BLOCK, &plus, size);
+    }
+}
+
+/* The same up to `end`, which is rounded up to an even number. */
+LANEWISE void combine(struct terms terms, size_t first, size_t end, float complex *sum,
+                      float complex *mirrored)
+{
+    for (; first + WIDE_BLOCK <= end; first += WIDE_BLOCK)
+        combine_block(terms, first, WIDE_BLOCK, sum, mirrored);
+    for (; first + 2 < end; first += NARROW_BLOCK)
+        combine_block(terms, first, NARROW_BLOCK, sum, mirrored);
+    if (first < end)
+        combine_block(terms, first, 2, sum, mirrored);
+}
+
+/* For one rx and one polarization. The standard's H is for y = H w, so a tap is its conjugate. */
+LANEWISE void sum_rays(struct cdl *cdl, const struct by_ray *factors, size_t rx, size_t slant)
+{
+    const struct cdl_profile *profile = cdl->config.profile;
+    const size_t count = panel_elements(&cdl->config.panel);
+    const size_t stride = stride_of(count);
+    float complex sum[NTCQ_MAX_ANTENNAS / 2];
+    size_t first = 0;
+
+    for (size_t cluster = 0; cluster < profile->cluster_count; cluster++) {
+        float complex *tap =
+            cdl->taps + cluster * stride_of(tap_size(&cdl->config)) + rx * 2 * count;
+        const struct terms rays = {cdl->steering + first * stride, rays_in(profile, cluster),
+                                   stride, factors->re + first, factors->im + first};
+
+        combine(rays, 0, count, sum, sum);
         for (size_t i = 0; i < count; i++)
-            vectors[row / 2 * 2 * count + panel_port(&config->panel, row % 2, i)] =
-                (float complex)conj(cdl->sum[row * count + i]);
+            memcpy(tap + cdl->ports[slant][i], sum + i, sizeof *sum);
+        first += rays.count;
+    }
+}
+
+VECTORIZED static void sum_clusters(struct cdl *cdl)
+{
+    struct by_ray dopplers;
+    struct by_ray factors;
+
+    find_dopplers(cdl, &dopplers);
+    for (size_t row = 0; row < 2 * cdl->config.rx_count; row++) {
+        const struct by_ray *gains = &cdl->gains[row / 2][row % 2];
+
+        for (size_t i = 0; i < MOST_RAYS; i++) {
+            factors.re[i] = dopplers.re[i] * gains->re[i] - dopplers.im[i] * gains->im[i];
+            factors.im[i] = -(dopplers.re[i] * gains->im[i] + dopplers.im[i] * gains->re[i]);
+        }
+        sum_rays(cdl, &factors, row / 2, row % 2);
+    }
+}
+
+/* Two subbands that are equally far from the middle turn each tap by opposite angles. */
+VECTORIZED static void write_subbands(const struct cdl *cdl, float complex *frame)
+{
+    const size_t count = cdl->config.subband_count;
+    const size_t size = tap_size(&cdl->config);
+
+    for (size_t first = 0; first < size; first += CACHED) {
+        for (size_t i = 0; 2 * i < count; i++) {
+            const struct terms taps = {cdl->taps, cdl->config.profile->cluster_count,
+                                       stride_of(size), cdl->delays[i].re, cdl->delays[i].im};
+
+            combine(taps, first, first + CACHED < size ? first + CACHED : size, frame + i * size,
+                    frame + (count - 1 - i) * size);
+        }
+    }
 }
 
 void cdl_next(struct cdl *cdl, float complex *frame)
 {
-    const struct cdl_config *config = &cdl->config;
-    const double middle = (double)(config->subband_count - 1) / 2;
-
-    if (cdl->frame++ == 0 || config->has_new_users)
+    if (cdl->frame++ == 0 || cdl->config.has_new_users)
         draw_user(cdl);
     else
         walk(cdl);
     sum_clusters(cdl);
-    for (size_t i = 0; i < config->subband_count; i++)
-        write_subband(cdl, ((double)i - middle) * config->spacing, frame + i * tap_size(config));
+    write_subbands(cdl, frame);
+}
+
+static void fill_tables(struct cdl *cdl)
+{
+    const struct cdl_config *config = &cdl->config;
+    const double middle = (double)(config->subband_count - 1) / 2;
+
+    for (size_t slant = 0; slant < 2; slant++)
+        for (size_t i = 0; i < panel_elements(&config->panel); i++)
+            cdl->ports[slant][i] = (uint16_t)panel_port(&config->panel, slant, i);
+    for (size_t i = 0; 2 * i < config->subband_count; i++) {
+        for (size_t k = 0; k < config->profile->cluster_count; k++) {
+            const double complex phase =
+                turned_by(((double)i - middle) * config->spacing *
+                          config->profile->clusters[k].delay * config->delay_spread);
+
+            cdl->delays[i].re[k] = (float)creal(phase);
+            cdl->delays[i].im[k] = (float)cimag(phase);
+        }
+    }
+}
+
+/* Zeros, which begin on a cache line. */
+static float complex *allocate_vectors(size_t count, size_t length)
+{
+    const size_t size = count * stride_of(length) * sizeof(float complex);
+    float complex *vectors = aligned_alloc(64, size);
+
+    return vectors ? memset(vectors, 0, size) : NULL;
 }
 
 struct cdl *cdl_create(const struct cdl_config *config, uint64_t seed)
 {
-    struct cdl *cdl = calloc(1, sizeof *cdl);
+    struct cdl *cdl =
+        calloc(1, sizeof *cdl + (config->subband_count + 1) / 2 * sizeof *cdl->delays);
 
     if (!cdl)
         return NULL;
     cdl->config = *config;
     cdl->random = random_seeded(seed, 0);
-    cdl->steering =
-        calloc(panel_elements(&config->panel) * CDL_MAX_CLUSTERS * CDL_RAYS, sizeof *cdl->steering);
-    cdl->taps = calloc(CDL_MAX_CLUSTERS * tap_size(config), sizeof *cdl->taps);
-    cdl->sum = calloc(tap_size(config), sizeof *cdl->sum);
-    if (cdl->steering && cdl->taps && cdl->sum)
+    cdl->steering = allocate_vectors(MOST_RAYS, panel_elements(&config->panel));
+    cdl->taps = allocate_vectors(CDL_MAX_CLUSTERS, tap_size(config));
+    fill_tables(cdl);
+    if (cdl->steering && cdl->taps)
         return cdl;
     cdl_destroy(cdl);
     return NULL;
@@ -272,7 +456,6 @@ void cdl_destroy(struct cdl *cdl)
         return;
     free(cdl->steering);
     free(cdl->taps);
-    free(cdl->sum);
     free(cdl);
 }
 

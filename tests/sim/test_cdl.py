@@ -117,6 +117,21 @@ def test_a_direct_ray_has_one_doppler_shift_which_follows_the_turn():
     assert (turning.min(), turning.max()) == pytest.approx((-95, 95), abs=8)
 
 
+@pytest.mark.parametrize("options, entries", [
+    ("cdl-c --array 2x8x2 --rx 4 --subbands 52 --turn 10",
+     [0.237325 - 0.101154j, -0.551325 - 0.210638j, -0.428266 - 0.914757j]),
+    ("cdl-d --array 3x5x2 --rx 6 --subbands 7",
+     [0.042332 - 1.401194j, 0.145922 + 0.966040j, -0.117830 + 1.381319j]),
+    ("cdl-a --array 2x1x1 --subbands 1 --new-users",
+     [-0.516017 + 0.788067j, 0.826491 + 0.942813j, 1.680008 + 1.591374j]),
+])
+def test_a_seed_keeps_its_trace(options, entries):
+    """The entries are from sums in double precision, with libm's sines."""
+    model, *rest = options.split()
+    trace = gen(model, 20, *rest).ravel()
+    assert trace[[0, len(trace) // 3, -1]] == pytest.approx(entries, abs=3e-6)
+
+
 def test_the_polarization_may_vary_fastest():
     options = "--subbands", 3, "--rx", 2
     first = gen("cdl-b", 2, "--array", "2x4x3", *options).reshape(2, 3, 2, 2, 4, 3)
