@@ -74,20 +74,7 @@ pkg_check_modules(json_c REQUIRED IMPORTED_TARGET json-c)
 pkg_check_modules(zmq REQUIRED IMPORTED_TARGET libzmq)
 pkg_check_modules(inih REQUIRED IMPORTED_TARGET inih)
 pkg_check_modules(microhttpd REQUIRED IMPORTED_TARGET libmicrohttpd)
-pkg_check_modules(lapacke REQUIRED IMPORTED_TARGET lapacke)
 
-# The matrices are small. Where Debian has the reference LAPACK beside OpenBLAS, take that: OpenBLAS
-# starts a thread for each core, and spins for ever under a memory limit.
-add_library(lapacke INTERFACE)
-target_link_libraries(lapacke INTERFACE PkgConfig::lapacke)
-foreach(name lapack blas)
-  set(folder /usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/${name})
-  if(EXISTS ${folder}/lib${name}.so.3)
-    target_link_libraries(lapacke INTERFACE
-      "-Wl,--push-state,--no-as-needed,${folder}/lib${name}.so.3,--pop-state")
-    list(APPEND CMAKE_INSTALL_RPATH ${folder})
-  endif()
-endforeach()
 # Otherwise CMake pads the search path with an empty entry, which stands for the current folder.
 set(CMAKE_BUILD_WITH_INSTALL_RPATH ON)
 

@@ -18,4 +18,4 @@ add_executable(ntcq-bs
   agent.c covariances.c decoding.c metrics.c event_log.c main.c outputs.c precoding.c
   ${CMAKE_CURRENT_BINARY_DIR}/page.c)
 target_include_directories(ntcq-bs PRIVATE .)
-target_link_libraries(ntcq-bs PRIVATE ntcq_cli ntcq_monitor ntcq_precoding)
+target_link_libraries(ntcq-bs PRIVATE ntcq_cli ntcq_monitor ntcq_rounds)

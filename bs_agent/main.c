@@ -9,8 +9,6 @@
 #define SECONDS_TEXT(macro) QUOTED(macro) "s"
 #define FIELD(name)         offsetof(struct agent_config, name)
 
-static const char *const precoders[] = {"matched", "zf", "rzf", NULL};
-
 static const struct option options[] = {
     {"listen", "HOST:PORT", "the UDP address to serve; port 0 takes a free one", parse_text,
      FIELD(listen), .is_required = true},
@@ -32,7 +30,7 @@ static const struct option options[] = {
      parse_count, FIELD(thread_count), "0", .max = WORKERS_MAX_THREADS},
     {"precoder", "NAME",
      "matched gives each user's own beam; zf and rzf null the users at each other", parse_choice,
-     FIELD(precoding.kind), "matched", .choices = precoders},
+     FIELD(precoding.kind), "matched", .choices = precoder_names},
     {0},
 };
 
@@ -40,7 +38,7 @@ static const struct option round_options[] = {
     {"period", "TIME", "the time between rounds of weights", parse_duration,
      FIELD(precoding.period), "5ms", .min = 1e-4},
     {"max-age", "TIME", "leave a user out once its last beam is this old", parse_duration,
-     FIELD(precoding.max_age), ROUNDS_DEFAULT_MAX_AGE, .min = 1e-4},
+     FIELD(precoding.max_age), DEFAULT_MAX_AGE, .min = 1e-4},
     {0},
 };
 

@@ -4,7 +4,7 @@
 #include <inttypes.h>
 
 #include "base/text.h"
-#include "precoding/round.h"
+#include "precoding/rounds/round.h"
 #include "runtime/clock.h"
 
 #define LARGE_ROUND  (500 * MICROSECOND) /* a shorter one is computed on the event loop */

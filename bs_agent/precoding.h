@@ -4,7 +4,7 @@
 
 #include "monitor/histogram.h"
 #include "outputs.h"
-#include "precoding/rounds.h"
+#include "precoding/rounds/rounds.h"
 #include "runtime/log.h"
 #include "runtime/workers.h"
 

@@ -10,7 +10,7 @@ other=aarch64 other_port=arm64
 declare -A groups=(
     [build]="gcc libc6-dev make cmake pkgconf|pkg-config libuv1-dev libprotobuf-c-dev
              protobuf-c-compiler libsodium-dev libjson-c-dev libmatio-dev zlib1g-dev libzmq3-dev
-             libhdf5-dev libarchive-dev liblapacke-dev libinih-dev libmicrohttpd-dev
+             libhdf5-dev libarchive-dev libinih-dev libmicrohttpd-dev
              help2man dpkg-dev"
     [package]="file"
     [test]="libcmocka-dev libvolk-dev|libvolk2-dev python3 python3-numpy python3-pytest
@@ -20,7 +20,7 @@ declare -A groups=(
     [deployment]="file lintian g++ curl systemd prometheus chromium chromium-driver
                   python3-selenium"
     [fresh-root]="debootstrap git"
-    [release]="git"
+    [release]="git liblapacke-dev"
     [python]="git python3-venv locales"
     [bench]="time llvm-22|llvm-21|llvm-20|llvm-19 qemu-user gcc-$other-linux-gnu
              libc6-dev-$other_port-cross"

@@ -48,7 +48,7 @@ def oracle():
         patch.syspath_prepend(folder)
         patch.setattr(sys, "dont_write_bytecode", True)
         return types.SimpleNamespace(**{name: importlib.import_module(name)
-                                        for name in ("nr", "nr_doppler", "scene")})
+                                        for name in ("nr", "nr_doppler", "scene", "cell")})
 
 
 @pytest.fixture(scope="session")

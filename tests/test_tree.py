@@ -42,11 +42,11 @@ def test_there_is_no_circle_between_the_modules_of(folder):
 
 def test_what_python_links_touches_no_socket_file_clock_or_thread():
     folders = {pathlib.Path("common", name) for name in (
-        "advice", "array", "base", "baselines", "encoding", "frame", "measures", "settings", "sim",
-        "timeline")}
+        "advice", "array", "base", "baselines", "encoding", "eval", "frame", "measures",
+        "precoding", "settings", "sim", "timeline")}
     used = {header.parent for path, header in includes() if path.parent in folders}
     assert used <= {*folders, pathlib.Path("common/codec/include")}
-    named = {name for folder in folders for path in (ROOT / folder).iterdir()
+    named = {name for folder in folders for path in (ROOT / folder).glob("*.[ch]")
              for name in re.findall(r"^#include <(.+)\.h>", path.read_text(), re.M)}
     assert {"math"} < named <= {
         "complex", "ctype", "endian", "errno", "float", "inttypes", "limits", "math", "stdarg",

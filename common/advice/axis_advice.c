@@ -70,7 +70,9 @@ void axes_advise_on_refusal(struct findings *findings, const struct frame_config
                                      : "; if the axis of length 2 has real and imaginary parts, ");
         append_advice(error, likely, config);
     } else if (array->part_stride && array->axis_count > 3) {
-        TEXT_APPEND(error->text, "; 'ntcq inspect' helps to name them with --axes");
+        TEXT_APPEND(
+            error->text,
+            "; 'ntcq inspect' helps to name them with --axes, where separate users are user");
     } else if (!array->part_stride && array->axis_count == 2 && array->shape[1] % 2 == 0 &&
                array->shape[1] > 2) {
         TEXT_APPEND(error->text, ". Only if its columns are real and imaginary parts, name their "

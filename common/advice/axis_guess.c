@@ -6,6 +6,7 @@
 #include "array/axis_rules.h"
 #include "ntcq.h"
 
+#define UNLIKE      0.5
 #define ALIKE       0.8
 #define VERY_ALIKE  0.92
 #define LARGE_ARRAY 128 /* antennas */
@@ -174,11 +175,27 @@ static void take_time_and_frequency(struct guess *guess)
     }
 }
 
+/* Frames that are unlike each other, beside two long axes that are smooth, are more likely separate
+ * users. The data does not tell which of those two is time. */
+static bool may_hide_users(const struct guess *guess)
+{
+    const size_t frames = axis_in_role(guess->axes, AXIS_FRAME);
+
+    for (size_t i = 0; frames != NO_AXIS && i < guess->open_count; i++)
+        if (guess->likeness[frames].any_phase < UNLIKE && length_of(guess, i) > SLOT &&
+            length_of(guess, i) != guess->config->antenna_count &&
+            likeness_of(guess, i).any_phase > VERY_ALIKE)
+            return true;
+    return false;
+}
+
 /* The data does not tell receive antennas from the array's, which are taken to be the more. Three
  * such axes may be any mix of the two. */
 static bool guess_many(struct guess *guess)
 {
     take_time_and_frequency(guess);
+    if (may_hide_users(guess))
+        return false;
     if (guess->open_count == 2) {
         const bool is_swapped = guess->config->antenna_count
                                     ? !may_be_antennas(guess, 1)

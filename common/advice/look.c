@@ -16,7 +16,7 @@
 
 bool looks_like_text(const uint8_t *bytes, size_t size)
 {
-    const bool has_zeros = begins_as_utf16(bytes, size);
+    const bool has_zeros = utf16_name(bytes, size);
     size_t foreign = 0;
     size_t plain = 0;
 

@@ -6,7 +6,7 @@
 const char *const role_names[ROLE_COUNT] = {
     [AXIS_NONE] = "",           [AXIS_FRAME] = "frame", [AXIS_SYMBOL] = "symbol",
     [AXIS_SUBBAND] = "subband", [AXIS_RX] = "rx",       [AXIS_LAYER] = "layer",
-    [AXIS_ANTENNA] = "antenna", [AXIS_IQ] = "iq",
+    [AXIS_ANTENNA] = "antenna", [AXIS_IQ] = "iq",       [AXIS_USER] = "user",
 };
 
 size_t axis_in_role(const struct axes *axes, enum axis_role role)
@@ -33,6 +33,19 @@ uint64_t axis_stride(const struct axes *axes, enum axis_role role)
     const size_t axis = axis_in_role(axes, role);
 
     return axis == NO_AXIS ? 0 : axes->array.stride[axis];
+}
+
+uint64_t axis_offset(const struct axes *axes, enum axis_role role, uint64_t index)
+{
+    uint64_t offset = 0;
+
+    for (size_t axis = axes->array.axis_count; axis-- > 0;) {
+        if (axes->roles[axis] == role) {
+            offset += index % axes->array.shape[axis] * axes->array.stride[axis];
+            index /= axes->array.shape[axis];
+        }
+    }
+    return offset;
 }
 
 uint64_t axes_part_stride(const struct axes *axes)

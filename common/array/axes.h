@@ -6,12 +6,13 @@
 
 enum axis_role {
     AXIS_NONE, /* its length is 1 */
+    AXIS_USER, /* several may have this role, of which the first varies slowest */
     AXIS_FRAME,
     AXIS_SYMBOL,
     AXIS_SUBBAND,
     AXIS_RX,
     AXIS_LAYER,
-    AXIS_ANTENNA, /* the only role that several may have, of which the first varies slowest */
+    AXIS_ANTENNA, /* several may have this one too */
     AXIS_IQ,
     ROLE_COUNT,
 };
@@ -34,6 +35,9 @@ uint64_t axis_length(const struct axes *axes, enum axis_role role);
 
 /* Of the last one in this role, or 0. */
 uint64_t axis_stride(const struct axes *axes, enum axis_role role);
+
+/* In bytes, of one index into all the axes of a role together. */
+uint64_t axis_offset(const struct axes *axes, enum axis_role role, uint64_t index);
 
 /* From a real part to its imaginary one, be that beside it or along an iq axis; or 0. */
 uint64_t axes_part_stride(const struct axes *axes);

@@ -21,16 +21,16 @@ static bool has_role(const struct names *names, enum axis_role role)
 
 static bool add_name(struct names *names, const char *name, size_t length, struct error *error)
 {
-    enum axis_role role = AXIS_FRAME;
+    enum axis_role role = AXIS_USER;
 
     while (role < ROLE_COUNT &&
            (strlen(role_names[role]) != length || strncmp(name, role_names[role], length) != 0))
         role++;
     if (role == ROLE_COUNT)
-        return reject(error,
-                      "--axes: '%.*s' is not frame, symbol, subband, rx, layer, antenna or iq",
-                      (int)length, name);
-    if (role != AXIS_ANTENNA && has_role(names, role))
+        return reject(
+            error, "--axes: '%.*s' is not user, frame, symbol, subband, rx, layer, antenna or iq",
+            (int)length, name);
+    if (role != AXIS_ANTENNA && role != AXIS_USER && has_role(names, role))
         return reject(error, "--axes names '%s' twice", role_names[role]);
     if (names->count == MAX_AXES)
         return reject(error, "--axes names over %d axes", MAX_AXES);

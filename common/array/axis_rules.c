@@ -166,7 +166,7 @@ static bool check_limits(const struct question *question, struct error *error)
     if (vectors < 1 || vectors * (double)(subbands * antennas) > NTCQ_MAX_ENTRIES)
         return reject(error, "%s, and a frame's entries are outside the limits of 1 to %d",
                       question->subject, NTCQ_MAX_ENTRIES);
-    return axis_length(axes, AXIS_FRAME) > 0 ||
+    return (axis_length(axes, AXIS_FRAME) > 0 && axis_length(axes, AXIS_USER) > 0) ||
            reject(error, "%s, so it holds no frames", question->subject);
 }
 

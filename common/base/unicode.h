@@ -2,14 +2,16 @@
 #ifndef BASE_UNICODE_H
 #define BASE_UNICODE_H
 
-#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
-/* By its byte-order mark, which iconv() needs too. */
-static inline bool begins_as_utf16(const uint8_t *bytes, size_t size)
+/* For iconv_open(), from the first character: a byte-order mark, or ASCII beside a zero byte. NULL
+ * for any other text. */
+static inline const char *utf16_name(const uint8_t *bytes, size_t size)
 {
-    return size >= 2 && bytes[0] >= 0xfe && (bytes[0] ^ bytes[1]) == 1;
+    if (size >= 2 && !bytes[0] != !bytes[1])
+        return bytes[0] ? "UTF-16LE" : "UTF-16BE";
+    return size >= 2 && bytes[0] >= 0xfe && (bytes[0] ^ bytes[1]) == 1 ? "UTF-16" : NULL;
 }
 
 /* The bytes of the space that UTF-8 text begins with, be it a tab, a no-break space or a byte-order

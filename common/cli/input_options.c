@@ -16,8 +16,11 @@ const struct option input_options[] = {
     {"axes", "NAMES",
      "an array's axes in its own order, if not frame,antenna or frame,subband,antenna; rx is one "
      "of receive antennas, layer one of vectors to send as they are, symbol one to average over, "
-     "and iq one of real and imaginary parts. Several may be antenna",
+     "iq one of real and imaginary parts, and user one of separate users. Several may be antenna, "
+     "or user",
      parse_text, INPUT(frame.axes)},
+    {"user", "N", "read just this one of an axis of users, counted from 1", parse_count,
+     INPUT(user), .min = 1, .max = UINT32_MAX},
     {"variable", "NAME",
      "the array in a .mat, .npz or HDF5 file that has several, such as data.channel; RE,IM names "
      "two that hold the real and the imaginary parts",

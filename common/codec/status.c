@@ -15,7 +15,8 @@ const char *ntcq_status_text(enum ntcq_status status)
     case NTCQ_TRUNCATED:
         return "the bits end inside a report";
     case NTCQ_NO_STATE:
-        return "a differential report has no earlier beam to correct";
+        return "there is no earlier beam for a differential report to correct, or no estimate to "
+               "forecast from";
     case NTCQ_NOT_HERMITIAN:
         return "the matrix is not Hermitian, or holds NaN or Inf";
     case NTCQ_INDEFINITE:

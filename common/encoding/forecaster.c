@@ -48,7 +48,7 @@ struct forecast forecaster_take(struct forecaster *forecaster, struct lead_timin
 {
     struct frame *frame = forecaster->frame;
     const bool is_due = frame->number % forecaster->every == 0;
-    struct forecast forecast = {is_due ? frame->layers : NULL,
+    struct forecast forecast = {is_due ? frame->layers : NULL, timing,
                                 lead_follow(&forecaster->lead, timing)};
 
     if (!forecaster->predictor) {
@@ -59,4 +59,10 @@ struct forecast forecaster_take(struct forecaster *forecaster, struct lead_timin
         forecast.target = forecaster->predicted;
     }
     return forecaster->last = forecast;
+}
+
+void forecaster_ask(const struct forecaster *forecaster, double ahead, ntcq_complex *target)
+{
+    ntcq_forecast(forecaster->predictor, fmin(fmax(ahead, 0), NTCQ_MAX_AHEAD), target,
+                  shape_weights(forecaster->frame->shape));
 }

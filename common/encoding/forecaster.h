@@ -14,7 +14,8 @@ struct forecast_config {
 /* What one frame's report is to hold. */
 struct forecast {
     const ntcq_complex
-        *target;  /* NULL if no report is due; zeros or NaN if the frame is unusable */
+        *target; /* NULL if no report is due; zeros or NaN if the frame is unusable */
+    struct lead_timing timing;
     double ahead; /* in frames; NaN if the lead is off */
 };
 
@@ -38,5 +39,9 @@ void forecaster_close(struct forecaster *forecaster);
  * The frames' numbers rise and may leave gaps, but number 0 starts cold again. The target lasts
  * until the next frame. */
 struct forecast forecaster_take(struct forecaster *forecaster, struct lead_timing timing);
+
+/* For a predictor whose last frame had a usable target: that frame's forecast for another lead. It
+ * changes no later target. */
+void forecaster_ask(const struct forecaster *forecaster, double ahead, ntcq_complex *target);
 
 #endif

@@ -24,16 +24,18 @@ bool lead_check(const struct lead_request *request, int64_t pace, struct error *
     return true;
 }
 
-/* The middle of the time in force, in frames. Of sampled time, that is the mean of the frames at
- * which the beam is used: from the first one after the delay, until the next beam takes over. An
- * error in the round trip must not count as one more frame. */
-static double middle_of(struct lead_timing timing)
+/* With slots, the middle is the mean of those in which the beam is used: from the first one after
+ * the delay, until the next beam takes over. An error in the round trip must not count as a slot.
+ */
+double lead_middle(struct lead_timing timing)
 {
     const double pace = (double)timing.pace;
+    const double slots = timing.slot_count;
 
-    if (timing.is_sampled)
-        return ceil((double)later(timing.delay - TIMING_ERROR, 0) / pace) + (timing.span - 1) / 2;
-    return (double)timing.delay / pace + timing.span / 2;
+    if (timing.slot_count == 0)
+        return (double)timing.delay / pace + timing.span / 2;
+    return ceil((double)later(timing.delay - TIMING_ERROR, 0) * slots / pace) / slots +
+           (timing.span - 1 / slots) / 2;
 }
 
 static double steady(struct lead *lead, double wanted)
@@ -58,7 +60,7 @@ double lead_follow(struct lead *lead, struct lead_timing timing)
     case LEAD_TIME:
         return has_pace ? steady(lead, (double)lead->request.time / (double)timing.pace) : 0;
     case LEAD_AUTO:
-        return has_pace && timing.delay != NEVER ? steady(lead, middle_of(timing)) : 0;
+        return has_pace && timing.delay != NEVER ? steady(lead, lead_middle(timing)) : 0;
     default:
         return NAN;
     }

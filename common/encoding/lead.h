@@ -16,10 +16,10 @@ struct lead_request {
 
 /* When a beam is in force. A duration that is not known yet is NEVER. */
 struct lead_timing {
-    int64_t pace;    /* between frames */
-    int64_t delay;   /* from an estimate until its beam is in force */
-    double span;     /* between reports, in frames */
-    bool is_sampled; /* beams are used only at the frames' own moments, as in ntcq eval */
+    int64_t pace;        /* between frames */
+    int64_t delay;       /* from an estimate until its beam is in force */
+    double span;         /* between reports, in frames */
+    unsigned slot_count; /* the moments in a frame at which beams are used; 0 for all the time */
 };
 
 /* It begins with its request, and zero in the rest. */
@@ -31,6 +31,9 @@ struct lead {
 
 /* Whether the request can be met with frames of this pace, which is 0 if they have none. */
 bool lead_check(const struct lead_request *request, int64_t pace, struct error *error);
+
+/* The middle of the time in force, in frames after the estimate, for a known timing. */
+double lead_middle(struct lead_timing timing);
 
 /* Call it once for each frame. The lead is from 0 to NTCQ_MAX_AHEAD, or NaN if it is off. */
 double lead_follow(struct lead *lead, struct lead_timing timing);

@@ -1,25 +1,28 @@
-/* How the users' estimates become the base station's beams: directly, or over the link. */
+/* How a group of users' estimates become the base station's beams: directly, or over the link. */
 #ifndef EVAL_FEEDBACK_H
 #define EVAL_FEEDBACK_H
 
 #include "eval/plan.h"
 #include "timeline/timeline.h"
 
-/* What became of one user's feedback at one frame. The arrays last until the next. */
-struct delivery {
-    struct forecast forecast;     /* that this frame's report was made of */
-    const ntcq_complex *fresh;    /* the beam of this frame's own report, or NULL if it has none */
-    const ntcq_complex *in_force; /* zeros before the first; NULL if none can be due yet */
-    uint64_t frames_through;      /* that one's frame + 1, or 0 */
-    uint64_t heard_through;       /* likewise of the newest report to arrive, beam or none */
+/* Where a user's frames are put, one after another. */
+struct user_frames {
+    const char *name; /* for messages */
+    struct frame *input;
+    struct frame *truth;           /* which may be the input */
+    const ntcq_complex *own_beams; /* for METHOD_OWN, made of the input so far */
 };
 
-/* For whatever else should come into force just when the codec's reports do: keeps the frame's
- * target in `targets`, if it had a report, and gives the one in force once the report before
- * `frames_through` has arrived. NULL if memory is short. */
-const struct timeline_entry *delivery_follow_targets(const struct delivery *delivery,
-                                                     uint64_t frame, uint64_t frames_through,
-                                                     struct timeline *targets);
+/* What became of one user's feedback. The arrays last until the next call. */
+struct delivery {
+    /* Of the last frame. */
+    const struct forecaster *forecaster;
+    const ntcq_complex *fresh; /* the beam of its own report, or NULL if it has none */
+
+    /* In the present row. */
+    const struct timeline_entry *in_force; /* NULL if none can be due yet */
+    uint64_t heard_through; /* the frame + 1 of the newest report to arrive, beam or none */
+};
 
 struct feedback_counts {
     uint64_t reports;
@@ -32,22 +35,23 @@ struct feedback_counts {
 
 /* The first member of each kind. */
 struct feedback {
-    /* Takes the input's frame of each trace, and sets each user's delivery. */
-    bool (*send)(struct feedback *self, struct delivery *deliveries, struct error *error);
+    /* Goes on to the next row, and sets each user's delivery. In a frame's first row, it also takes
+     * the inputs and makes their layers. */
+    bool (*step)(struct feedback *self, uint64_t row, struct delivery *deliveries,
+                 struct error *error);
 
-    /* Sees the last reports through, and frees it. */
-    struct feedback_counts (*finish)(struct feedback *self);
+    /* Sees the last reports through, adds to the counts, and frees it. */
+    void (*finish)(struct feedback *self, struct feedback_counts *counts);
 };
 
-/* NULL after an error. The plan and the traces must outlast it. */
-typedef struct feedback *feedback_opener(const struct plan *plan, struct trace *traces,
-                                         struct error *error);
+/* NULL after an error. The plan and the group's frames must outlast it. `seed` is the network's. */
+typedef struct feedback *feedback_opener(const struct plan *plan, const struct user_frames *users,
+                                         uint64_t seed, struct error *error);
 
-/* Each report goes through its packed bits to a separate decoder, and its beam waits for
- * delay_frames. */
+/* Each report goes through its packed bits to a separate decoder, and its beam waits for the delay.
+ * If the plan has a link, that gives each beam its delay or loses it, but the decoder stays in
+ * step.
+ */
 feedback_opener feedback_open_direct;
-
-/* The real protocol runs in simulated time. */
-feedback_opener feedback_open_link;
 
 #endif

@@ -1,32 +1,27 @@
-/* The rate that several users get when they are served at once, with the daemon's precoders. */
+/* The weights and the rates of a group of users who are served at once. */
 #ifndef EVAL_SUM_RATE_H
 #define EVAL_SUM_RATE_H
 
-#include "eval/feedback.h"
-#include "measures/mmse.h"
-
-enum sum_rate_kind {
-    SUM_RATE_MATCHED,
-    SUM_RATE_ZF,
-    SUM_RATE_RZF,
-    SUM_RATE_UNQUANTIZED,
-    SUM_RATE_KINDS
-};
-
-struct sum_rates {
-    uint64_t count; /* of subcarriers, over the moments that were measured */
-    double sums[SUM_RATE_KINDS][RATE_POINTS]; /* bit/s/Hz */
-};
+#include "eval/measurement.h"
 
 struct downlink;
 
-/* NULL if memory is short. */
-struct downlink *downlink_create(const struct plan *plan);
+/* The group's frames must outlast it. NULL if memory is short. */
+struct downlink *downlink_create(const struct plan *plan, const struct user_frames *users);
 void downlink_destroy(struct downlink *downlink);
 
-/* Precodes the beams that have come, and adds this frame's rates on the true channels. A moment is
- * left out if some user's channel is unusable, or its beam not due. Fails if memory is short. */
-bool downlink_take_frame(struct downlink *downlink, uint64_t frame, const struct trace *traces,
-                         const struct delivery *deliveries, struct sum_rates *rates);
+/* Gives each user a frame of weights, by the plan's precoder and SNR. A user whose beams are NULL
+ * is not served, and gets zeros, as does an empty layer. */
+void downlink_precode(struct downlink *downlink, const ntcq_complex *const *beams,
+                      ntcq_complex *weights);
+
+/* These two take `powers` as struct snr_points does, and need every user's true channel to be
+ * usable. The first adds each user's rate with those weights, at CHOSEN_POINT. */
+void downlink_add_rates(struct downlink *downlink, ntcq_complex *weights, const double *powers,
+                        struct user_sums *users);
+
+/* Adds the sum rates against SNR, for every precoder or else for zero-forcing alone. */
+void downlink_add_curves(struct downlink *downlink, const ntcq_complex *const *beams,
+                         const double *powers, bool has_every_kind, struct sum_rates *rates);
 
 #endif

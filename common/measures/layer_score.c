@@ -4,40 +4,37 @@
 
 #include "sim/channel.h"
 
-static void add_gains(struct layer_score *sum, const struct frame *truth,
-                      const float complex *beams)
+struct mean layer_score_add_gains(struct layer_score *sum, const struct scorer *scorer,
+                                  const float complex *beams)
 {
-    const struct frame_shape shape = truth->shape;
-    const size_t count = shape.antenna_count;
+    const struct frame_shape shape = scorer->truth->shape;
+    const size_t length = shape.antenna_count;
+    struct mean all = {0};
 
     for (size_t i = 0; i < shape.subband_count * shape.layer_count; i++) {
-        const float complex *eigenvector = truth->layers + i * count;
+        const float complex *eigenvector = scorer->truth->layers + i * length;
+        const double j = channel_gain(eigenvector, beams + i * length, length);
+        const struct mean own = {j, j > 0 || channel_energy(eigenvector, length) > 0};
 
-        sum->subband_counts[i % shape.layer_count] += channel_energy(eigenvector, count) > 0;
-        sum->j[i % shape.layer_count] += channel_gain(eigenvector, beams + i * count, count);
+        mean_add(&sum->j[i % shape.layer_count], own);
+        mean_add(&all, own);
     }
+    return all;
 }
 
-static void add_rates(struct layer_score *sum, const struct frame *truth,
-                      const float complex *basis)
+struct mean layer_score_add_rates(struct layer_score *sum, const struct scorer *scorer,
+                                  const float complex *beams, struct snr_points points)
 {
-    const struct frame_shape shape = truth->shape;
-    struct reception reception = reception_of(truth);
+    const struct frame *truth = scorer->truth;
+    const size_t rank = truth->shape.layer_count;
+    const float complex *basis = scorer_basis(scorer, beams);
+    const double before = sum->rates[rank - 1][CHOSEN_POINT];
 
-    for (size_t i = 0; i < truth->subcarrier_count; i++) {
-        reception.vectors = truth->vectors + i * truth->rx_count * shape.antenna_count;
-        mmse_add_ranks(&reception,
-                       basis + i / truth->group * shape.layer_count * shape.antenna_count,
-                       shape.layer_count, sum->rates);
-    }
+    for (size_t i = 0; i < truth->subcarrier_count; i++)
+        mmse_add_ranks(reception_at(truth, i),
+                       basis + i / truth->group * rank * truth->shape.antenna_count, rank, points,
+                       sum->rates);
     sum->subcarrier_count += truth->subcarrier_count;
-}
-
-void layer_score_add(struct layer_score *sum, const struct scorer *scorer,
-                     const float complex *beams)
-{
-    if (!scorer->has_channel)
-        return;
-    add_gains(sum, scorer->truth, beams);
-    add_rates(sum, scorer->truth, scorer_basis(scorer, beams));
+    return (struct mean){sum->rates[rank - 1][CHOSEN_POINT] - before,
+                         (double)truth->subcarrier_count};
 }

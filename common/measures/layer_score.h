@@ -2,21 +2,23 @@
 #ifndef MEASURES_LAYER_SCORE_H
 #define MEASURES_LAYER_SCORE_H
 
+#include "measures/mean.h"
 #include "measures/mmse.h"
 #include "measures/score.h"
 
 struct layer_score {
-    /* Sums over the subbands in which the channel has the layer. */
-    uint64_t subband_counts[NTCQ_MAX_LAYERS];
-    double j[NTCQ_MAX_LAYERS];
+    struct mean j[NTCQ_MAX_LAYERS]; /* over the subbands in which the channel has the layer */
 
     /* Sums over the subcarriers, by the rank less 1. */
     uint64_t subcarrier_count;
-    double rates[NTCQ_MAX_LAYERS][RATE_POINTS];
+    double rates[NTCQ_MAX_LAYERS][ALL_POINTS];
 };
 
-/* Adds the scorer's frame, unless its true channel is unusable. */
-void layer_score_add(struct layer_score *sum, const struct scorer *scorer,
-                     const float complex *beams);
+/* Both add the scorer's frame, whose true channel must be usable. The first returns what it added
+ * to J over all layers, and the second what it added to the full rank's rate at CHOSEN_POINT. */
+struct mean layer_score_add_gains(struct layer_score *sum, const struct scorer *scorer,
+                                  const float complex *beams);
+struct mean layer_score_add_rates(struct layer_score *sum, const struct scorer *scorer,
+                                  const float complex *beams, struct snr_points points);
 
 #endif

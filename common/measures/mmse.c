@@ -6,21 +6,9 @@
 
 #include <string.h>
 
+#include "ntcq_private.h"
 #include "sim/channel.h"
 #include "sim/complex_math.h"
-
-struct reception reception_of(const struct frame *frame)
-{
-    const size_t count = frame_entry_count(frame);
-    const double scale = (double)count / channel_energy(frame->vectors, count);
-    struct reception reception = {
-        NULL, frame->rx_count, frame->shape.antenna_count, {scale * pow(10, rate_snr_db(0) / 10)}};
-    const double step = pow(10, (rate_snr_db(1) - rate_snr_db(0)) / 10);
-
-    for (size_t point = 1; point < RATE_POINTS; point++)
-        reception.snrs[point] = step * reception.snrs[point - 1];
-    return reception;
-}
 
 /* A matrix is its lower triangle, row after row, so that a smaller one is the start of a larger. */
 #define TRIANGLE(order) ((order) * ((order) + 1) / 2)
@@ -79,50 +67,55 @@ static double rate_alone(const double complex *gram, double power, size_t rank)
     return -log2(errors);
 }
 
-void mmse_add_ranks(const struct reception *reception, const float complex *layers,
-                    size_t layer_count, double rates[][RATE_POINTS])
+void mmse_add_ranks(struct reception reception, const float complex *layers, size_t layer_count,
+                    struct snr_points points, double rates[][ALL_POINTS])
 {
-    const size_t length = reception->antenna_count;
+    const size_t length = reception.antenna_count;
     double complex gram[TRIANGLE(NTCQ_MAX_LAYERS)] = {0};
     unsigned sent_count = 0;
 
-    for (size_t rx = 0; rx < reception->rx_count; rx++) {
+    for (size_t rx = 0; rx < reception.rx_count; rx++) {
+        float complex responses[NTCQ_MAX_LAYERS];
         double complex row[NTCQ_MAX_LAYERS];
 
+        find_responses(layers, layer_count, reception.vectors + rx * length, length, responses);
         for (size_t i = 0; i < layer_count; i++)
-            row[i] =
-                conj(response_of(reception->vectors + rx * length, layers + i * length, length));
+            row[i] = responses[i];
         add_outer(gram, row, layer_count);
     }
     for (size_t i = 0; i < layer_count; i++) {
         sent_count += channel_energy(layers + i * length, length) > 0;
-        for (size_t point = 0; sent_count > 0 && point < RATE_POINTS; point++)
-            rates[i][point] += rate_alone(gram, reception->snrs[point] / sent_count, i + 1);
+        for (size_t point = points.first; sent_count > 0 && point < points.end; point++)
+            rates[i][point] += rate_alone(gram, points.powers[point] / sent_count, i + 1);
     }
 }
 
-void mmse_add_shared(const struct reception *reception, struct transmission sent,
-                     size_t first_point, size_t end_point, double rates[RATE_POINTS])
+void mmse_add_shared(struct reception reception, struct transmission sent, struct snr_points points,
+                     double rates[ALL_POINTS])
 {
-    const size_t order = reception->rx_count;
-    const size_t length = reception->antenna_count;
+    const size_t order = reception.rx_count;
     double complex columns[NTCQ_MAX_LAYERS + 1][MMSE_MAX_RX]; /* the last for each of the others' */
     double complex covariance[TRIANGLE(MMSE_MAX_RX)];
     double complex lower[TRIANGLE(MMSE_MAX_RX)];
 
     memset(covariance, 0, TRIANGLE(order) * sizeof *covariance);
     for (size_t i = 0; i < sent.count; i++) {
-        double complex *column = columns[fewer(i, sent.own_count)];
+        double complex *column = columns[fewer(i - sent.own_first, sent.own_count)];
+        float complex responses[MMSE_MAX_RX];
 
+        find_responses(reception.vectors, order, sent.layers[i], reception.antenna_count,
+                       responses);
         for (size_t rx = 0; rx < order; rx++)
-            column[rx] = response_of(reception->vectors + rx * length, sent.layers[i], length);
+            column[rx] = responses[rx];
         add_outer(covariance, column, order);
     }
-    for (size_t point = first_point; sent.own_count > 0 && point < end_point; point++) {
-        const double power = reception->snrs[point] / (double)sent.count;
+    for (size_t point = points.first; point < points.end; point++) {
+        const double power = points.powers[point] / (double)sent.count;
+        double errors = 1;
 
         factor(covariance, power, order, lower);
         for (size_t i = 0; i < sent.own_count; i++)
-            rates[point] -= log2(1 - power * inverse_form(lower, columns[i], order));
+            errors *= 1 - power * inverse_form(lower, columns[i], order);
+        rates[point] -= log2(errors);
     }
 }

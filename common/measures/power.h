@@ -3,6 +3,7 @@
 #define MEASURES_POWER_H
 
 #include "frame/frame.h"
+#include "measures/mean.h"
 
 /* Over all of a subband's subcarriers, receive antennas and layers. */
 struct subband_power {
@@ -14,5 +15,11 @@ struct subband_power {
  * have any norm, and one of zeros delivers nothing. */
 struct subband_power power_in_subband(const struct frame *frame, size_t subband,
                                       const float complex *beams);
+
+/* The mean power of an entry. An unusable frame adds nothing to it. */
+struct mean power_of_entries(const struct frame *frame);
+
+/* Zeros stay zeros. It may work in place. */
+void scale_to_unit(const float complex *beam, size_t length, float complex *unit);
 
 #endif

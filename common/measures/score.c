@@ -33,10 +33,11 @@ void score_add(struct score *sum, const struct score *more)
     share_add(&sum->share, more->share);
 }
 
-bool scorer_init(struct scorer *scorer, const struct frame *input, const struct frame *truth)
+bool scorer_init(struct scorer *scorer, const struct frame *input, const struct frame *truth,
+                 bool has_subcarriers)
 {
     *scorer = (struct scorer){input, truth, .basis = malloc(shape_bytes(truth->shape))};
-    if (truth->group == 1)
+    if (truth->group == 1 || !has_subcarriers)
         return scorer->basis != NULL;
 
     struct ntcq_matrix_settings matrix = frame_matrix(truth);
@@ -178,7 +179,7 @@ static struct share_sums share_of(const struct scorer *scorer, const float compl
     for (size_t subband = 0; scorer->has_channel && subband < truth->shape.subband_count;
          subband++) {
         const struct subband_power power = power_in_subband(truth, subband, beams);
-        const double finest = truth->group > 1 ? scorer->subcarrier_bests[subband] : power.best;
+        const double finest = scorer->reducer ? scorer->subcarrier_bests[subband] : power.best;
 
         if (power.best > 0)
             share_add(&sum, (struct share_sums){1, power.delivered / power.best,

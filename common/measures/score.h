@@ -40,8 +40,10 @@ struct scorer {
     double *subcarrier_bests; /* what those deliver in each subband */
 };
 
-/* Fails if memory is short. Free it even then. */
-bool scorer_init(struct scorer *scorer, const struct frame *input, const struct frame *truth);
+/* Without `has_subcarriers`, a share of_subcarriers is that of_subband, which saves much time.
+ * Fails if memory is short. Free it even then. */
+bool scorer_init(struct scorer *scorer, const struct frame *input, const struct frame *truth,
+                 bool has_subcarriers);
 void scorer_free(struct scorer *scorer);
 
 /* Call it each time that both frames have new vectors and layers. */

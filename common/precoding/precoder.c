@@ -1,27 +1,21 @@
-/* With the singular value decomposition F = U S V^H, the weights are U S (S^2 + a I)^-1 V^H. */
+/* Scales beams and weights to unit norm, around the regularized pseudo-inverse of gram.h. */
 #include "precoding/precoder.h"
 
-#include <lapacke.h>
 #include <math.h>
 #include <stdlib.h>
+
+#include "gram.h"
 
 /* A singular value under this share of the largest counts as zero, as NumPy's `rcond` has it. To
  * null along it would leave a user a millionth of its gain. */
 #define NEGLIGIBLE 1e-3
 
 struct precoder {
-    size_t antenna_count, most_beams;
-    size_t rank;
-    double complex *left;  /* F, which LAPACK turns into U */
-    double complex *right; /* V^H, with most_beams between its columns */
-    double complex *sum, *work;
-    double *values, *real_work;
+    struct gram *gram;
+    struct gram_columns f;
+    double complex *beams; /* the entries of F */
+    double complex *sum;
 };
-
-static size_t work_size(size_t antenna_count, size_t beam_count)
-{
-    return 3 * (antenna_count + beam_count);
-}
 
 struct precoder *precoder_create(size_t antenna_count, size_t most_beams)
 {
@@ -29,17 +23,11 @@ struct precoder *precoder_create(size_t antenna_count, size_t most_beams)
 
     if (!self)
         return NULL;
-    *self = (struct precoder){
-        .antenna_count = antenna_count,
-        .most_beams = most_beams,
-        .left = calloc(antenna_count * most_beams, sizeof *self->left),
-        .right = calloc(most_beams * most_beams, sizeof *self->right),
-        .sum = calloc(antenna_count, sizeof *self->sum),
-        .work = calloc(work_size(antenna_count, most_beams), sizeof *self->work),
-        .values = calloc(most_beams, sizeof *self->values),
-        .real_work = calloc(5 * most_beams, sizeof *self->real_work),
-    };
-    if (self->left && self->right && self->sum && self->work && self->values && self->real_work)
+    self->gram = gram_create(antenna_count < most_beams ? antenna_count : most_beams);
+    self->beams = calloc(gram_stride(antenna_count) * most_beams, sizeof *self->beams);
+    self->sum = calloc(gram_padded(antenna_count), sizeof *self->sum);
+    self->f = (struct gram_columns){self->beams, 0, antenna_count};
+    if (self->gram && self->beams && self->sum)
         return self;
     precoder_destroy(self);
     return NULL;
@@ -49,69 +37,58 @@ void precoder_destroy(struct precoder *precoder)
 {
     if (!precoder)
         return;
-    free(precoder->left);
-    free(precoder->right);
+    gram_destroy(precoder->gram);
+    free(precoder->beams);
     free(precoder->sum);
-    free(precoder->work);
-    free(precoder->values);
-    free(precoder->real_work);
     free(precoder);
 }
 
-/* A vector of zeros becomes equal weights. */
-static void normalize(double complex *vector, size_t count)
+/* Returns the factor that gives a padded vector unit norm. One of zeros becomes equal weights. */
+static double unit_scale(double complex *vector, size_t count)
 {
+    const double *parts = (const double *)vector;
+    double sums[8] = {0};
     double energy = 0;
 
+    for (size_t i = 0; i < 2 * count; i += 8)
+        for (size_t k = 0; k < 8; k++)
+            sums[k] += parts[i + k] * parts[i + k];
+    for (size_t k = 0; k < 4; k++)
+        energy += sums[k] + sums[k + 4];
+    if (isnormal(energy))
+        return 1 / sqrt(energy);
     for (size_t i = 0; i < count; i++)
-        energy += creal(vector[i]) * creal(vector[i]) + cimag(vector[i]) * cimag(vector[i]);
-
-    const double factor = 1 / sqrt(isnormal(energy) ? energy : (double)count);
-    for (size_t i = 0; i < count; i++)
-        vector[i] = factor * (isnormal(energy) ? vector[i] : 1);
+        vector[i] = 1;
+    return 1 / sqrt((double)count);
 }
 
 size_t precoder_load(struct precoder *precoder, const float complex *const *beams,
                      size_t beam_count)
 {
-    const size_t count = precoder->antenna_count;
+    const size_t count = precoder->f.length;
 
     for (size_t beam = 0; beam < beam_count; beam++) {
-        for (size_t i = 0; i < count; i++)
-            precoder->left[beam * count + i] = beams[beam][i];
-        normalize(precoder->left + beam * count, count);
-    }
+        double complex *column = precoder->beams + beam * gram_stride(count);
 
-    const bool has_converged =
-        LAPACKE_zgesvd_work(LAPACK_COL_MAJOR, 'O', 'S', (lapack_int)count, (lapack_int)beam_count,
-                            precoder->left, (lapack_int)count, precoder->values, NULL, 1,
-                            precoder->right, (lapack_int)precoder->most_beams, precoder->work,
-                            (lapack_int)work_size(count, precoder->most_beams),
-                            precoder->real_work) == 0;
-    precoder->rank = 0;
-    while (has_converged && precoder->rank < count && precoder->rank < beam_count &&
-           precoder->values[precoder->rank] > NEGLIGIBLE * precoder->values[0])
-        precoder->rank++;
-    return precoder->rank;
+        for (size_t i = 0; i < count; i++)
+            column[i] = beams[beam][i];
+
+        const double scale = unit_scale(column, count);
+        for (size_t i = 0; i < count; i++)
+            column[i] *= scale;
+    }
+    precoder->f.count = beam_count;
+    return gram_load(precoder->gram, precoder->f, NEGLIGIBLE * NEGLIGIBLE);
 }
 
 void precoder_weights(const struct precoder *precoder, size_t beam, double regularization,
                       float complex *weights)
 {
-    const size_t count = precoder->antenna_count;
-    double complex *sum = precoder->sum;
+    const size_t count = precoder->f.length;
 
-    for (size_t i = 0; i < count; i++)
-        sum[i] = 0;
-    for (size_t k = 0; k < precoder->rank; k++) {
-        const double value = precoder->values[k];
-        const double complex share = value / (value * value + regularization) *
-                                     precoder->right[beam * precoder->most_beams + k];
+    gram_inverse_column(precoder->gram, precoder->f, beam, regularization, precoder->sum);
 
-        for (size_t i = 0; i < count; i++)
-            sum[i] += share * precoder->left[k * count + i];
-    }
-    normalize(sum, count);
+    const double scale = unit_scale(precoder->sum, count);
     for (size_t i = 0; i < count; i++)
-        weights[i] = (float complex)sum[i];
+        weights[i] = (float complex)(scale * precoder->sum[i]);
 }

@@ -27,7 +27,7 @@ static struct lead_timing find_timing(const struct reporter *reporter)
         .pace = pace,
         .delay = round_trip ? reporter->handling + round_trip / 2 + config->radio_delay : NEVER,
         .span = fmax(config->forecast.every, (double)period / (double)pace),
-        .is_sampled = config->is_sampled,
+        .slot_count = config->slot_count,
     };
 }
 

@@ -12,7 +12,7 @@ struct reporter_config {
     int64_t pace;         /* between frames; or NEVER, to measure it */
     int64_t least_period; /* between reports, if frames come faster than they are taken */
     int64_t radio_delay;  /* from a beam's arrival until it is in force */
-    bool is_sampled;      /* as in struct lead_timing */
+    unsigned slot_count;  /* as in struct lead_timing */
 };
 
 struct reporter {

@@ -54,14 +54,6 @@ bool input_file_read(struct input_file *file, const char *path, const char *what
            reject(error, "%s is over %zu MiB, too long for a %s", path, max_size >> 20, what);
 }
 
-/* NULL for UTF-8. Key and configuration files in UTF-16 need no byte-order mark. */
-static const char *utf16_name(const struct input_file *file)
-{
-    if (file->size >= 2 && !file->bytes[0] != !file->bytes[1])
-        return file->bytes[0] ? "UTF-16LE" : "UTF-16BE";
-    return begins_as_utf16(file->bytes, file->size) ? "UTF-16" : NULL;
-}
-
 static bool convert_utf16(struct input_file *file, const char *path, const char *what,
                           struct error *error)
 {
@@ -71,7 +63,7 @@ static bool convert_utf16(struct input_file *file, const char *path, const char 
     if (!text)
         return fail(error, "out of memory");
 
-    iconv_t converter = iconv_open("UTF-8", utf16_name(file));
+    iconv_t converter = iconv_open("UTF-8", utf16_name(file->bytes, file->size));
     size_t unread = file->size;
     size_t left = room;
     iconv(converter, &(char *){(char *)file->bytes}, &unread, &(char *){text}, &left);
@@ -90,7 +82,7 @@ bool input_file_read_text(struct input_file *file, const char *path, const char 
 {
     if (!input_file_read(file, path, what, max_size, error))
         return false;
-    if (utf16_name(file) && !convert_utf16(file, path, what, error))
+    if (utf16_name(file->bytes, file->size) && !convert_utf16(file, path, what, error))
         return false;
     if (strncmp((const char *)file->bytes, UTF8_MARK, strlen(UTF8_MARK)) == 0) {
         file->size -= strlen(UTF8_MARK);

@@ -89,7 +89,8 @@ const struct option adaptive_options[] = {
     {"budget", "N", "the bits of a whole report, with all its layers, in place of --bits",
      parse_count, SETTING(budget), .min = 2, .max = 1 << 26},
     {"array", "AxBxC",
-     "the lengths of the array's axes, in a frame's order, slowest first. 3GPP's order of ports is "
+     "the lengths of the array's axes, in a frame's order, slowest first; C may be left out, and "
+     "is then 1. 3GPP's order of ports is "
      "2xN1xN2: polarizations, across, up. --ahead uses it in any mode (default: a line)",
      parse_array, FIELD(array)},
     {0},

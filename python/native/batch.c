@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "end.h"
+#include "measures/power.h"
 #include "sim/channel.h"
 
 enum { LINE_ENTRIES = 8, PREFETCHED_ENTRIES = 128 };
@@ -14,18 +15,22 @@ static void prefetch(const float complex *frame, size_t count)
         __builtin_prefetch(frame + i);
 }
 
+void end_load(struct end *end, struct frame *frame, const float complex *estimate)
+{
+    memcpy(frame->vectors, estimate, frame_entry_count(frame) * sizeof *frame->vectors);
+    cleaner_run(&end->cleaner, frame);
+    if (frame == &end->frame && end->survey && !survey_add(end->survey))
+        end_survey(end);
+}
+
 static void take_estimate(struct end *end, const struct native_batch *batch, size_t row)
 {
-    struct frame *frame = &end->frame;
-    const size_t count = frame_entry_count(frame);
+    const size_t count = frame_entry_count(&end->frame);
 
-    frame->number = end->frames_taken++;
-    memcpy(frame->vectors, batch->estimates + row * count, count * sizeof *frame->vectors);
     if (row + 1 < batch->frame_count)
         prefetch(batch->estimates + (row + 1) * count, count);
-    cleaner_run(&end->cleaner, frame);
-    if (end->survey && !survey_add(end->survey))
-        end_survey(end);
+    end->frame.number = end->frames_taken++;
+    end_load(end, &end->frame, batch->estimates + row * count);
 }
 
 static void write_state(const struct end *end, const struct native_batch *batch, size_t frame)
@@ -50,7 +55,7 @@ void native_encode(struct end *end, const struct native_batch *batch)
         take_estimate(end, batch, frame);
 
         const bool has_report =
-            frame_encoder_take(&end->encoder, (struct lead_timing){end->settings.interval}) ==
+            frame_encoder_take(&end->encoder, (struct lead_timing){end->settings.plan.interval}) ==
             REPORT_MADE;
         const size_t bit_count = has_report ? end->encoder.bit_count : 0;
 
@@ -114,7 +119,8 @@ void native_run_baseline(struct end *end, const struct native_batch *batch, doub
         take_estimate(end, batch, frame);
 
         const float complex *target =
-            forecaster_take(&end->encoder.forecaster, (struct lead_timing){end->settings.interval})
+            forecaster_take(&end->encoder.forecaster,
+                            (struct lead_timing){end->settings.plan.interval})
                 .target;
         bits[frame] = target && isnormal(channel_energy(target, shape_weights(shape)))
                           ? baseline_report(end->baseline, shape, target, end->baseline_beams)
@@ -131,8 +137,6 @@ bool native_score(struct end *end, const struct native_batch *batch, size_t dela
         const size_t size = shape_weights(end->frame.shape);
 
         take_estimate(end, batch, frame);
-        if (frame + 1 < batch->frame_count)
-            prefetch(batch->beams + (frame + 1) * size, size);
         if (!timeline_add(&end->timeline, number, (int64_t)(number + delay),
                           batch->beams + frame * size))
             return false;
@@ -148,4 +152,15 @@ bool native_score(struct end *end, const struct native_batch *batch, size_t dela
         sums[1] += (double)share.count;
     }
     return true;
+}
+
+void native_add_power(struct end *end, const struct native_batch *batch, double sums[2])
+{
+    for (size_t frame = 0; frame < batch->frame_count; frame++) {
+        take_estimate(end, batch, frame);
+
+        const struct mean power = power_of_entries(&end->frame);
+        sums[0] += power.sum;
+        sums[1] += power.count;
+    }
 }

@@ -22,7 +22,8 @@ static bool open_baseline(struct end *end, const char *name, struct error *error
                                          {codec->array[0], codec->array[1], codec->array[2]},
                                          codec->settings.budget ? 0 : codec->settings.bits,
                                          .seed = 1,
-                                         &codec->settings};
+                                         &codec->settings,
+                                         .interval_count = 1};
 
     for (const struct baseline_kind *kind = baseline_kinds; kind < baseline_kinds + BASELINE_COUNT;
          kind++) {
@@ -65,7 +66,7 @@ static bool open_role(struct end *end, enum native_role role, const char *baseli
         return forecaster_open(&end->encoder.forecaster, &codec->forecast, frame, CHANNEL_NAME,
                                error) &&
                open_baseline(end, baseline, error);
-    return (scorer_init(&end->scorer, frame, frame) &&
+    return (scorer_init(&end->scorer, frame, frame, false) &&
             timeline_open(&end->timeline, frame->shape)) ||
            fail(error, "out of memory");
 }

@@ -34,4 +34,8 @@ struct end {
 
 void end_survey(struct end *end);
 
+/* Copies an estimate into a frame of the end's shape, and cleans it. The end's own frame is
+ * surveyed too. */
+void end_load(struct end *end, struct frame *frame, const float complex *estimate);
+
 #endif

@@ -19,6 +19,7 @@ struct native_config {
     const float complex *covariance; /* a matrix, a mixture or NULL */
     size_t component_count;          /* 0 for a matrix */
     size_t side;
+    bool is_trial; /* which knows the delay, and may have baselines */
 };
 
 struct native_shape {
@@ -69,6 +70,48 @@ EXPORTED const char *native_baseline_name(size_t index);
  * to sums[1]. False if memory is short. */
 EXPORTED bool native_score(struct end *end, const struct native_batch *batch, size_t delay,
                            double sums[2]);
+
+/* A trial is ntcq eval on one group of users after another. It is made of an end in ROLE_SCORER,
+ * which must outlast it, and which gets the doubts about the first user. */
+struct native_plan {
+    const bool *compares; /* for each baseline, and then for the user's own beams */
+    size_t user_count;
+    bool has_truth, has_rank_rates;
+};
+
+EXPORTED struct native_trial *native_trial_open(struct end *end, const struct native_plan *plan,
+                                                struct error *error);
+EXPORTED void native_trial_close(struct native_trial *trial);
+
+/* Why a baseline that was asked for is not run, or NULL. The second gives its caveat. */
+EXPORTED const char *native_trial_refusal(const struct native_trial *trial, size_t baseline);
+EXPORTED const char *native_trial_caveat(const struct native_trial *trial, size_t baseline);
+
+/* Adds the energy of the estimates' usable frames to sums[0], and their entries to sums[1]. */
+EXPORTED void native_add_power(struct end *end, const struct native_batch *batch, double sums[2]);
+
+EXPORTED bool native_trial_begin(struct native_trial *trial, uint64_t group, double mean_power,
+                                 struct error *error);
+
+/* Each array goes by user and then by frame or row, and the truth, own beams and weights may be
+ * NULL. The shares go first by method, of those that are run. */
+struct native_rows {
+    size_t frame_count;
+    const float complex *estimates, *truth, *own_beams;
+    float *shares;
+    float complex *weights; /* of ntcq alone */
+};
+
+EXPORTED bool native_trial_run(struct native_trial *trial, const struct native_rows *rows,
+                               struct error *error);
+
+/* For each method that is run: the bits and the count of its reports, and a struct user_sums for
+ * each user of the group. */
+EXPORTED void native_trial_end(struct native_trial *trial, double (*bits)[2], void *users);
+
+/* Of so many struct user_sums: half the width of the 95% interval of the share, the SGCS and the
+ * rate, and the rates' geometric mean. */
+EXPORTED void native_summarize(const void *users, size_t count, double summary[4]);
 
 /* The next doubt about the estimates so far, or NULL. `is_last` says that no more need be awaited.
  */

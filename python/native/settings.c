@@ -4,13 +4,8 @@
 #include <locale.h>
 #include <string.h>
 
-#include "encoding/pace.h"
 #include "settings/frame_options.h"
-
-static const struct option pace_options[] = {
-    {"interval", "TIME", "", parse_duration, offsetof(struct settings, interval)},
-    {0},
-};
+#include "settings/network_options.h"
 
 static const char *value_of(const struct native_config *config, const char *name)
 {
@@ -74,23 +69,32 @@ static bool read_all(struct settings *settings, struct frame *frame,
                      const struct native_config *config, struct error *error)
 {
     struct codec_config *codec = &settings->codec;
+    struct plan *plan = &settings->plan;
     const struct option_group groups[] = {
         {"", frame_options, &settings->input},
-        {"", pace_options, settings},
+        {"", interval_options, plan},
+        {"", slot_options, plan},
+        {"", delay_options, plan},
+        {"", own_beam_options, plan},
+        {"", rate_options, plan},
+        {"", max_age_options, plan},
+        {"", seed_options, &plan->network.seed},
+        {"", impairment_options, &plan->network.impairments[UPLINK], .given = &plan->has_link},
         CODEC_GROUPS(codec),
         AHEAD_GROUP(codec),
         {0},
     };
 
-    settings->interval = FILE_INTERVAL;
     for (const struct option_group *group = groups; group->options; group++)
         if (!read_group(group, config, error))
             return false;
-    if (codec->forecast.lead.kind == LEAD_AUTO)
+    if (codec->forecast.lead.kind == LEAD_AUTO && !config->is_trial)
         return reject(error, "--ahead 'auto' follows a link's delay; give frames or a time");
+    codec->has_baselines = config->is_trial;
     codec->covariance_path = config->covariance ? "--covariance" : NULL;
     return shape_frame(frame, &settings->input, error) &&
-           lead_check(&codec->forecast.lead, settings->interval, error) &&
+           lead_check(&codec->forecast.lead, plan->interval, error) &&
+           check_network(&plan->network, error) &&
            settle_settings(codec, frame->shape, config->component_count > 0, error) &&
            (!config->covariance || prepare_covariance(codec, config, error));
 }

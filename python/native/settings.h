@@ -2,15 +2,15 @@
 #ifndef PYTHON_SETTINGS_H
 #define PYTHON_SETTINGS_H
 
+#include "eval/plan.h"
 #include "native.h"
-#include "settings/codec_options.h"
 
 #define CHANNEL_NAME "the channel" /* in messages */
 
 struct settings {
     struct frame_config input;
     struct codec_config codec;
-    int64_t interval;
+    struct plan plan; /* of which only a trial uses more than the interval */
 };
 
 /* Takes zeroed structs. It gives the frame its shape, and no arrays yet. The

@@ -9,13 +9,14 @@ A channel is a complex array of (frame, [subcarrier, [rx,]] antenna), for y = h^
 """
 from ._channels import cdl, estimate
 from ._codec import Decoder, Encoder, Feedback, round_trip
+from ._evaluate import Result, evaluate
 from ._evaluation import BASELINES, baseline, power_share
 from ._link import Beam, BeamReceiver, Feeder
 from ._native import library as _library
-from ._options import Options
+from ._options import EvaluateOptions, Options
 from ._reports import Report, Reports
 
-__all__ = ["BASELINES", "Beam", "BeamReceiver", "Decoder", "Encoder", "Feedback", "Feeder",
-           "Options", "Report", "Reports", "baseline", "cdl", "estimate", "power_share",
-           "round_trip"]
+__all__ = ["BASELINES", "Beam", "BeamReceiver", "Decoder", "Encoder", "EvaluateOptions", "Feedback",
+           "Feeder", "Options", "Report", "Reports", "Result", "baseline", "cdl", "estimate",
+           "evaluate", "power_share", "round_trip"]
 __version__: str = _library.native_version().decode()

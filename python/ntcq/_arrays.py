@@ -1,6 +1,7 @@
 """Takes the caller's arrays as the C library needs them."""
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,27 @@ def trace_of(channel: ArrayLike) -> NDArray[Any]:
         raise ValueError(f"the channel has the shape {array.shape}, and it must be "
                          "(frame, [subcarrier, [rx,]] antenna)")
     return np.expand_dims(array, tuple(range(array.ndim - 1, 3)))
+
+
+ROLES = "user", "frame", "subband", "rx", "antenna"
+
+
+def users_of(channel: ArrayLike, axes: str | None, name: str) -> NDArray[Any]:
+    """(user, frame, subcarrier, rx, antenna). The names may leave out the axes of length 1."""
+    array = complex_array(channel, name)
+    if axes is None:
+        return array if array.ndim == len(ROLES) else trace_of(array)[None]
+    names = [word.strip() for word in axes.split(",")]
+    if not set(names) <= set(ROLES) or "antenna" not in names or any(
+            names.count(role) > 1 for role in ROLES[1:-1]):
+        raise ValueError(f"axes={axes!r}: expected names from {', '.join(ROLES)}, among them "
+                         "antenna; only user and antenna may be repeated")
+    if len(names) not in (array.ndim, len(long_axes(array.shape))):
+        raise ValueError(f"{name} has the shape {array.shape}, and axes names {len(names)}")
+    array = array if len(names) == array.ndim else array.squeeze()
+    places = [[axis for axis, word in enumerate(names) if word == role] for role in ROLES]
+    return array.transpose(sum(places, [])).reshape(
+        [math.prod(array.shape[axis] for axis in own) for own in places])
 
 
 def long_axes(shape: tuple[int, ...]) -> tuple[int, ...]:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ._arrays import Complex, frame_axes, single
 from ._doubts import check_axes, warn
 from ._native import Config, Error, Role, Shape, library, worded
-from ._options import words_of
+from ._options import EvaluateOptions, Options, words_of
 
 
 def covariance_of(values: Any) -> Complex:
@@ -30,9 +30,9 @@ class End:
     """Calls that use the handle hold the lock, since they run without the GIL."""
 
     def __init__(self, role: Role, lengths: Mapping[str, object], options: Mapping[str, object],
-                 baseline: bytes | None = None) -> None:
-        words = words_of(lengths, options)
-        config = Config((ctypes.c_char_p * (len(words) + 1))(*words))
+                 baseline: bytes | None = None, is_trial: bool = False) -> None:
+        words = words_of(lengths, options, EvaluateOptions if is_trial else Options)
+        config = Config((ctypes.c_char_p * (len(words) + 1))(*words), is_trial=is_trial)
         self.role, self.lengths, self.options = role, lengths, dict(options)
         if options.get("covariance") is not None:
             matrix = self.options["covariance"] = covariance_of(options["covariance"])

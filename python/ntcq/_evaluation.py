@@ -29,6 +29,7 @@ def baseline(name: str, channel: ArrayLike, **options: Unpack[Options]) -> Feedb
     NR's codebooks need `array`. With `ahead`, the baseline quantizes ntcq's prediction. The
     standards' reports have sizes of their own, and the simple methods take `bits`.
     "first_report" is ntcq with no history, for a data set in which each frame is another user.
+    Here a report of "etype2_doppler_1" to 9 has one interval; evaluate() gives it more.
     """
     if options.get("budget") is not None and name != "first_report":
         raise ValueError("a baseline takes no budget: a standard's reports have sizes of their "

@@ -37,7 +37,7 @@ class Error(ctypes.Structure):
 
 class Config(ctypes.Structure):
     _fields_ = [("options", POINTER(c_char_p)), ("covariance", c_void_p),
-                ("component_count", c_size_t), ("side", c_size_t)]
+                ("component_count", c_size_t), ("side", c_size_t), ("is_trial", c_bool)]
 
 
 class Shape(ctypes.Structure):
@@ -49,6 +49,16 @@ class Batch(ctypes.Structure):
     _fields_ = [("frame_count", c_size_t), ("estimates", c_void_p), ("reports", c_void_p),
                 ("bit_counts", c_void_p), ("fingerprints", c_void_p), ("beams", c_void_p),
                 ("strengths", c_void_p)]
+
+
+class Plan(ctypes.Structure):
+    _fields_ = [("compares", POINTER(c_bool)), ("user_count", c_size_t), ("has_truth", c_bool),
+                ("has_rank_rates", c_bool)]
+
+
+class Rows(ctypes.Structure):
+    _fields_ = [("frame_count", c_size_t), ("estimates", c_void_p), ("truth", c_void_p),
+                ("own_beams", c_void_p), ("shares", c_void_p), ("weights", c_void_p)]
 
 
 class Array(ctypes.Structure):
@@ -85,6 +95,15 @@ def load() -> ctypes.CDLL:
         "run_baseline": [None, c_void_p, POINTER(Batch), c_void_p],
         "baseline_name": [c_char_p, c_size_t],
         "score": [c_bool, c_void_p, POINTER(Batch), c_size_t, POINTER(c_double)],
+        "add_power": [None, c_void_p, POINTER(Batch), POINTER(c_double)],
+        "trial_open": [c_void_p, c_void_p, POINTER(Plan), POINTER(Error)],
+        "trial_close": [None, c_void_p],
+        "trial_refusal": [c_char_p, c_void_p, c_size_t],
+        "trial_caveat": [c_char_p, c_void_p, c_size_t],
+        "trial_begin": [c_bool, c_void_p, c_uint64, c_double, POINTER(Error)],
+        "trial_run": [c_bool, c_void_p, POINTER(Rows), POINTER(Error)],
+        "trial_end": [None, c_void_p, c_void_p, c_void_p],
+        "summarize": [None, c_void_p, c_size_t, POINTER(c_double)],
         "take_doubt": [c_char_p, c_void_p, c_bool],
         "find_antennas": [c_size_t, POINTER(Array), POINTER(c_double)],
         "cdl_open": [c_void_p, POINTER(Cdl), POINTER(c_size_t), POINTER(Error)],

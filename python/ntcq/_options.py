@@ -43,6 +43,29 @@ class Options(TypedDict, total=False):
     scales: int
 
 
+class EvaluateOptions(Options, total=False):
+    """The further options of `ntcq eval`. With these, `ahead` may also be "auto"."""
+
+    slots: int  # rows of the truth for each estimate
+    delay_frames: float
+    beam_bits: float  # of each report of `beams`
+
+    # Rates.
+    users: int  # served at once
+    precoder: Literal["matched", "zf", "rzf"]
+    snr: float  # in dB
+
+    # A link, in place of delay_frames.
+    delay: str  # a time such as "10ms"
+    jitter: str
+    loss: float  # from 0 to 1
+    burst_loss: float
+    burst_length: float
+    outage: str  # such as "1s+200ms"
+    max_age: str
+    seed: int
+
+
 def text_of(name: str, value: object) -> bytes:
     if isinstance(value, (tuple, list)) and name == "array":
         value = "x".join(map(str, value))
@@ -55,11 +78,12 @@ def text_of(name: str, value: object) -> bytes:
     return str(value).encode()
 
 
-def words_of(shape: Mapping[str, object], options: Mapping[str, object]) -> list[bytes]:
+def words_of(shape: Mapping[str, object], options: Mapping[str, object],
+             known: type) -> list[bytes]:
     """Names and values in turn. A value of None stands for the default."""
     for name in options:
-        if name not in Options.__annotations__:
-            raise TypeError(f"there is no option {name!r}; ntcq.Options has them all")
+        if name not in known.__annotations__:
+            raise TypeError(f"there is no option {name!r}; ntcq.{known.__name__} has them all")
     return [word for name, value in {**shape, **options}.items()
             if value is not None and name != "covariance"
             for word in (name.replace("_", "-").encode(), text_of(name, value))]

@@ -138,7 +138,7 @@ def test_the_text_gives_the_lead_and_says_that_the_baselines_have_it_too():
     text = ntcq("eval", "-i", save(rays(60)), "--ahead", "auto", "--delay", "10ms",
                 "--compare").stdout.decode()
     assert "predicted 2 frames ahead, as auto chose" in text and "dB after prediction" in text
-    assert "Every method is given the same prediction" in text
+    assert "Every baseline is given the same prediction" in text
 
 
 @pytest.mark.parametrize("options, lead", [

@@ -15,7 +15,7 @@ def matrices(frames, subcarriers, rx, antennas, seed=1):
 
 def mmse_rates(channel, layers, snr):
     """Each layer's, for one frame's (subband, rx, antenna) and (subband, layer, antenna)."""
-    g = np.complex128(channel).conj() @ layers.swapaxes(1, 2) / np.mean(abs(channel) ** 2) ** 0.5
+    g = np.complex128(channel).conj() @ layers.swapaxes(1, 2)
     count = layers.shape[1]
     errors = np.linalg.inv(np.eye(count) + snr / count * g.conj().swapaxes(1, 2) @ g)
     return -np.log2(np.einsum("sll->sl", errors).real).mean(0)
@@ -61,6 +61,7 @@ def test_the_share_each_layers_j_and_each_ranks_rate_are_numpys():
         (delivered / (values[..., :3] ** 2).sum(2)).mean(), 1e-4)
     assert result["layer_j"] == pytest.approx(
         (abs((vectors[:, :, :3].conj() * beams).sum(3)) ** 2).mean((0, 1)), 1e-3)
+    truth = truth / np.mean(abs(truth) ** 2) ** 0.5
     for row in result["rate"]:
         assert row["by_rank"] == pytest.approx([
             np.mean([mmse_rates(h, f[:, :rank].repeat(2, 0), 10 ** (row["snr_db"] / 10)).sum()
@@ -71,10 +72,11 @@ def test_the_sum_rate_with_layers_is_numpys():
     users = matrices(8, 1, 2, 8).reshape(2, 4, 1, 2, 8)
     options = *AXES, "--layers", 2
     beams = np.concatenate([round_trip(save(user), *options) for user in users], 2)
+    scale = np.mean(abs(users) ** 2) ** -0.5
     nulled = np.array([precode(frame[0])[None] for frame in beams])
     for row in evaluate(save(np.concatenate(users)), *options, "--users", 2)["sum_rate"]:
         for name, sent in ("matched", beams), ("zf", nulled):
-            rates = [mmse_rates(h, f, 10 ** (row["snr_db"] / 10))[2 * k:2 * k + 2].sum()
+            rates = [mmse_rates(scale * h, f, 10 ** (row["snr_db"] / 10))[2 * k:2 * k + 2].sum()
                      for k in (0, 1) for h, f in zip(users[k], sent)]
             assert row[name] == pytest.approx(2 * np.mean(rates), 1e-3)
 

@@ -1,9 +1,10 @@
 """Several users in `ntcq eval`: their traces, their true channels, and the link between."""
 import numpy as np
 import pytest
+import scipy.stats
 
-from channels import gauss_markov, iid, save
-from programs import QUICK_CODEC, evaluate, ntcq, quick_round_trip
+from channels import gauss_markov, iid, save, wideband
+from programs import QUICK_CODEC, evaluate, inspection, ntcq, quick_round_trip, refusal
 
 USERS = "--users", 3, *QUICK_CODEC
 FRAMES = 30
@@ -25,8 +26,9 @@ def channels():
 def zf_rates(beams, channels, snr=100):
     """For each frame, from (user, frame, antenna) of each."""
     beams, channels = np.complex128(beams).swapaxes(0, 1), np.complex128(channels).swapaxes(0, 1)
+    whole = np.load("whole-true.npy")
     weights = np.linalg.pinv(beams.conj())
-    channels = channels / np.sqrt(np.mean(abs(channels) ** 2, 2, keepdims=True))
+    channels = channels / np.sqrt(np.mean(abs(whole) ** 2))
     powers = abs(channels.conj() @ (weights / np.linalg.norm(weights, axis=1, keepdims=True))) ** 2
     signals = np.diagonal(powers, 0, 1, 2)
     return np.log2(1 + signals / (powers.sum(2) - signals + beams.shape[1] / snr)).sum(1)
@@ -94,3 +96,59 @@ def test_traces_that_do_not_fit_the_users_are_named(channels, line, words):
 
 def test_several_inputs_without_users_are_refused(channels):
     assert "pass --users 2" in ntcq("eval", "-i", "ue-1.npy", "-i", "ue-2.npy", status=2).stderr
+
+
+@pytest.mark.parametrize("axes, shape, order", [
+    ("user,frame,antenna", (6, FRAMES, 8), (0, 1, 2)),
+    ("antenna,frame,user", (6, FRAMES, 8), (2, 1, 0)),
+    ("user,frame,user,antenna,antenna", (2, 3, FRAMES, 2, 4), (0, 2, 1, 3, 4))])
+def test_each_user_of_an_axis_has_its_own_state_and_can_be_picked(axes, shape, order):
+    users = np.array([gauss_markov(FRAMES, 8, 0.95, seed) for seed in range(6)])
+    users[4] = 0
+    save(users.reshape(shape).transpose(order).copy(), "users.npy")
+    options = "--delay-frames", 2, "--ahead", 2, "--compare", "first_report"
+    result = evaluate("users.npy", "--axes", axes, *options)
+    alone = {index: evaluate(save(users[index]), *options) for index in (0, 1, 2, 3, 5)}
+    for index, own in alone.items():
+        for found, wanted in (result, own), (result["baselines"]["first_report"],
+                                             own["baselines"]["first_report"]):
+            assert found["per_user"][index]["power_share"] == pytest.approx(wanted["power_share"])
+    assert result["per_user"][4]["power_share"] is None
+
+    shares = [own["power_share"] for own in alone.values()]
+    assert result["interval_95"]["power_share"] == pytest.approx(
+        scipy.stats.t.interval(0.95, 4, np.mean(shares), scipy.stats.sem(shares)), 1e-4)
+    assert np.array_equal(quick_round_trip("users.npy", "--axes", axes, "--user", 4),
+                          quick_round_trip(save(users[3])))
+    assert "pick one with --user" in refusal("users.npy", "--axes", axes)
+    assert "has 6 users" in refusal("users.npy", "--axes", axes, "--user", 7)
+
+
+def test_the_users_of_an_axis_are_served_in_groups(channels):
+    whole = evaluate("whole.npy", *USERS)
+    twice = save(np.tile(np.load("whole.npy").reshape(3, FRAMES, 8), (2, 1, 1)))
+    result = evaluate(twice, "--axes", "user,frame,antenna", *USERS)
+    assert result["per_user"][3]["rate"] == pytest.approx(whole["per_user"][0]["rate"])
+    assert zf_at_20_db(result) == pytest.approx(zf_at_20_db(whole))
+    assert "does not divide" in ntcq("eval", "-i", twice, "--axes", "user,frame,antenna",
+                                     "--users", 4, status=2).stderr
+
+
+def test_users_keep_their_strengths_and_every_method_has_their_rates():
+    users = iid(3 * FRAMES, 8).reshape(3, FRAMES, 8) * np.float32([300, 30, 3])[:, None, None]
+    result = evaluate(save(users.reshape(-1, 8), "whole-true.npy"), *USERS, "--compare",
+                      "unquantized", "-o", "w-{ue}.npy")
+    assert zf_at_20_db(result["baselines"]["unquantized"]) == pytest.approx(
+        zf_rates(users, users).mean(), 1e-4)
+
+    weights = np.array([np.load(f"w-{user}.npy") for user in (1, 2, 3)])
+    powers = abs(np.einsum("uti,vti->uvt", users.conj(), weights)) ** 2 / np.mean(abs(users) ** 2)
+    own = np.einsum("uut->ut", powers)
+    rates = np.log2(1 + own / (powers.sum(1) - own + 3 / 100)).mean(1)
+    assert [user["rate"] for user in result["per_user"]] == pytest.approx(rates, 1e-3)
+    assert result["fair_rate"] == pytest.approx(3 * rates.prod() ** (1 / 3), 1e-3)
+
+
+def test_an_array_of_users_gets_no_advice_to_take_them_for_frames():
+    found = inspection(save(np.array([wideband(20, 16, 8, seed=seed) for seed in range(6)])))
+    assert found["options"] == [] and "separate users are user" in found["reading"]["refusal"]

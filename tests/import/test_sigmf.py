@@ -107,3 +107,16 @@ def test_samples_of_another_type_than_stated_draw_the_raw_files_warning():
 def test_one_byte_has_no_order():
     whole = np.round(30 * TRACE)
     assert_reads_as(record(whole.view("f4").astype("i1"), datatype="ci8", num_channels=16), whole)
+
+
+def test_a_gzip_archive_must_match_its_checksum():
+    pathlib.Path("a.sigmf-meta").write_text(
+        '{"global": {"core:datatype": "cf32_le", "core:num_channels": 8}}')
+    gauss_markov(40, 8).tofile("a.sigmf-data")
+    with tarfile.open("a.sigmf.gz", "w:gz", compresslevel=0) as archive:
+        for name in "a.sigmf-meta", "a.sigmf-data":
+            archive.add(name)
+    packed = bytearray(pathlib.Path("a.sigmf.gz").read_bytes())
+    packed[packed.index(pathlib.Path("a.sigmf-data").read_bytes())] ^= 1
+    pathlib.Path("a.sigmf.gz").write_bytes(packed)
+    assert "damaged" in refusal("a.sigmf.gz")

@@ -105,11 +105,11 @@ def test_each_encoding_gives_the_same_beams(expected, encoding):
 
 
 @pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
-def test_utf_16_needs_its_byte_order_mark_and_its_last_byte(expected, encoding):
+def test_utf_16_may_have_any_name_and_needs_its_last_byte(expected, encoding):
     long = "\ufeff#" + 3000 * "\U0001f4e1" + "\n" + PLAIN  # whose pairs straddle any chunk
     assert np.array_equal(round_trip(write(long, encoding)), expected)
     assert np.array_equal(round_trip(write("\ufeff" + PLAIN, encoding, name="a.dat")), expected)
-    assert "no byte-order mark" in refusal(write(PLAIN, encoding))
+    assert np.array_equal(round_trip(write(PLAIN, encoding, name="a.dat")), expected)
     pathlib.Path("cut.csv").write_bytes(long.encode(encoding)[:-1])
     assert "cut off" in refusal("cut.csv")
 

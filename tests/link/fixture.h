@@ -4,10 +4,10 @@
 #define TESTS_LINK_FIXTURE_H
 
 #include "check.h"
-#include "eval/testbed.h"
 #include "link/receiver.h"
 #include "sim/channel.h"
 #include "slow_cpu.h"
+#include "testbed/testbed.h"
 
 #define TESTBED_USERS 4
 #define MAX_FRAMES    32768

@@ -3,7 +3,7 @@
 #ifndef TESTS_LINK_SLOW_CPU_H
 #define TESTS_LINK_SLOW_CPU_H
 
-#include "eval/testbed.h"
+#include "testbed/testbed.h"
 
 #define SLOW_CPU_THREADS 2
 

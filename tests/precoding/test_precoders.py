@@ -142,7 +142,7 @@ def test_the_sum_rate_is_numpys():
     trace = gauss_markov(3 * 40 + 2, 8)
     stretches = trace[:120].reshape(3, 40, 8)
     beams = np.stack([round_trip(save(stretch), "--bits", 1) for stretch in stretches], 1)
-    channels = np.sqrt(8) * unit(np.complex128(stretches.transpose(1, 0, 2)))
+    channels = np.complex128(stretches.transpose(1, 0, 2)) / np.mean(abs(stretches) ** 2) ** 0.5
 
     rows = evaluate(save(trace), "--users", 3, "--bits", 1)["sum_rate"]
     assert [row["snr_db"] for row in rows] == list(range(-10, 45, 5))

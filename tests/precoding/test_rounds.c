@@ -1,7 +1,7 @@
 /* Users of each shape have their rounds of precoding at times of their own, and replays in step. */
 #include "base/nanoseconds.h"
 #include "check.h"
-#include "precoding/round.h"
+#include "precoding/rounds/round.h"
 
 #define PERIOD (5 * MILLISECOND)
 

@@ -97,6 +97,14 @@ def test_the_example_feeds_the_ue_and_reads_the_beams(installed, lab):
     assert "200 frames" in ue.wait()
 
 
+def test_the_example_plots_a_pca_codec_beside_ntcq(installed):
+    printed = installed(f"python '{EXAMPLES}/pca_codec.py' plot.png")
+    ours, theirs, pca = (list(map(float, row)) for row in
+                         re.findall(r": (\S+) \((\S+) to (\S+)\) in 1[01]\d bits", printed))
+    assert ours[1] > theirs[2] and theirs[0] > pca[0] > 0.1 and pca[1] < pca[0] < pca[2]
+    assert pathlib.Path("plot.png").exists()
+
+
 def intel_record(frame):
     """30 subcarriers of 3 antennas, each after 3 idle bits."""
     parts = np.round(frame.view("f4")).astype("i1").view("u1").reshape(30, 6)

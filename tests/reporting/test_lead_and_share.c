@@ -3,10 +3,10 @@
 #include <string.h>
 
 #include "check.h"
-#include "eval/testbed.h"
 #include "reporting/live_share.h"
 #include "reporting/reporter.h"
 #include "sim/channel.h"
+#include "testbed/testbed.h"
 
 #define ANTENNAS 8
 #define PACE     (5 * MILLISECOND)

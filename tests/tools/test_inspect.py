@@ -25,7 +25,7 @@ def test_it_follows_its_own_advice_to_the_end():
                                 "--subcarriers", "2-62"]
     assert found["reading_with_options"] == {
         "warnings": [], "refusal": None, "variable": "it's.re,it's.im", "frames": 24,
-        "subcarriers": 64, "rx": 1, "antennas": 8}
+        "users": 1, "subcarriers": 64, "rx": 1, "antennas": 8}
     assert_reads_as("a.mat", meant, *found["options"])
     assert not warnings_of("a.mat", *found["options"])
 

@@ -1,4 +1,6 @@
 /* The results as JSON. docs/evaluation.md lists the fields. */
+#include <math.h>
+
 #include "output.h"
 
 static json_object *add_gains(json_object *object, struct method_results method)
@@ -38,38 +40,84 @@ static void add_losses(json_object *object, struct losses losses)
     add_real(object, "grouping", losses.grouping);
 }
 
-static void add_baselines(json_object *object, const struct results *results)
+static void add_interval(json_object *object, const char *key, struct values values)
 {
-    json_object *baselines = add_part(object, "baselines", json_object_new_object());
-    json_object *left_out = add_part(object, "baselines_left_out", json_object_new_object());
+    const double margin = values_margin(values);
+    json_object *ends = add_part(object, key, isnan(margin) ? NULL : json_object_new_array());
 
-    for (size_t i = 0; i < BASELINE_COUNT; i++) {
-        struct method_results method;
+    for (int side = -1; ends && side <= 1; side += 2)
+        json_object_array_add(ends, real_or_null(values.mean + side * margin));
+}
 
-        if (!results_of_baseline(results, i, &method)) {
-            add_part(left_out, method.name,
-                     json_object_new_string(results->measurement.baselines[i].fit.refusal));
-            continue;
-        }
+static void add_users(json_object *object, const struct results *results,
+                      struct method_results method)
+{
+    json_object *intervals = add_part(object, "interval_95", json_object_new_object());
+    json_object *list = add_part(object, "per_user", json_object_new_array());
 
-        json_object *baseline = add_part(baselines, method.name, json_object_new_object());
-        add_real(baseline, "bits_per_report", method.bits_per_report);
-        add_gains(baseline, method);
-        add_layers(baseline, method, results_layer_count(results));
-        if (method.caveat)
-            add_part(baseline, "caveat", json_object_new_string(method.caveat));
+    add_interval(intervals, "power_share", method.users.share);
+    add_interval(intervals, "sgcs", method.users.sgcs);
+    add_interval(intervals, "rate", method.users.rate);
+    for (size_t i = 0; i < results->plan.user_count; i++) {
+        const struct user_sums *sums = &method.sums->users[i];
+        json_object *user = json_object_new_object();
+
+        add_count(user, "user", i + 1);
+        add_real(user, "power_share", mean_of(sums->share));
+        add_real(user, "sgcs", mean_of(sums->sgcs));
+        add_real(user, "rate", mean_of(sums->rate));
+        json_object_array_add(list, user);
     }
 }
 
-static void add_sum_rates(json_object *list, const struct results *results)
+/* `unquantized` may be NULL. */
+static void add_sum_rates(json_object *list, const struct sum_rates *rates,
+                          const struct sum_rates *unquantized)
 {
     for (size_t point = 0; point < RATE_POINTS; point++) {
         json_object *object = json_object_new_object();
 
         add_real(object, "snr_db", rate_snr_db(point));
-        for (enum sum_rate_kind kind = 0; kind < SUM_RATE_KINDS; kind++)
-            add_real(object, sum_rate_names[kind], results_sum_rate(results, kind, point));
+        for (enum precoder_kind kind = 0; kind < PRECODER_KINDS; kind++)
+            add_real(object, precoder_names[kind], results_sum_rate(rates, kind, point));
+        if (unquantized)
+            add_real(object, "unquantized_zf", results_sum_rate(unquantized, PRECODER_ZF, point));
         json_object_array_add(list, object);
+    }
+}
+
+static void add_method(json_object *object, const struct results *results,
+                       struct method_results method)
+{
+    const struct measurement *measurement = &results->measurement;
+
+    add_real(object, "bits_per_report", method.bits_per_report);
+    add_gains(object, method);
+    add_real(object, "sgcs", method.sgcs);
+    add_layers(object, method, results_layer_count(results));
+    if (method.caveat)
+        add_text(object, "caveat", method.caveat);
+    if (results->plan.has_sum_rate)
+        add_sum_rates(add_part(object, "sum_rate", json_object_new_array()),
+                      &method.sums->sum_rates,
+                      method.sums == measurement->methods ? &measurement->unquantized_rates : NULL);
+    add_real(object, "fair_rate", method.fair_rate);
+    add_users(object, results, method);
+}
+
+static void add_baselines(json_object *object, const struct results *results)
+{
+    json_object *baselines = add_part(object, "baselines", json_object_new_object());
+    json_object *left_out = add_part(object, "baselines_left_out", json_object_new_object());
+
+    for (size_t i = METHOD_FIRST_BASELINE; i < METHOD_COUNT; i++) {
+        const char *refusal = results->measurement.methods[i].fit.refusal;
+        struct method_results method;
+
+        if (refusal)
+            add_text(left_out, method_name(i), refusal);
+        if (results_of_method(results, i, &method))
+            add_method(add_part(baselines, method.name, json_object_new_object()), results, method);
     }
 }
 
@@ -96,19 +144,17 @@ json_object *results_as_json(const struct results *results)
     add_count(object, "antennas", plan->settings.antenna_count);
     add_count(object, "subbands", plan->settings.subband_count);
     add_count(object, "layers", results_layer_count(results));
-    add_real(object, "bits_per_report", codec.bits_per_report);
+    add_count(object, "slots", plan->slot_count);
+    add_real(object, "scored_delay_frames", results_scored_delay(results));
     add_real(object, "bits_per_frame", results_bits_per_frame(results));
     if (results->shows_lead)
-        add_real(object, "ahead_frames", measurement->ahead);
-    add_gains(object, codec);
-    add_layers(object, codec, results_layer_count(results));
-    if (measurement->score.vectors.count > 0)
+        add_real(object, "ahead_frames", mean_of(measurement->ahead));
+    if (plan->has_sum_rate)
+        add_count(object, "users", plan->group_size);
+    add_method(object, results, codec);
+    if (codec.sums->score.vectors.count > 0)
         add_real(object, "subcarrier_j", codec.subcarrier_j);
     add_losses(add_part(object, "lost_db", json_object_new_object()), results_losses(results));
-    if (plan->has_sum_rate) {
-        add_count(object, "users", plan->user_count);
-        add_sum_rates(add_part(object, "sum_rate", json_object_new_array()), results);
-    }
     if (plan->has_link) {
         add_real(object, "delivered", results_per_report(results, counts->beams));
         add_real(object, "uplink_bytes_per_report",
@@ -116,7 +162,7 @@ json_object *results_as_json(const struct results *results)
         add_real(object, "downlink_bytes_per_report",
                  results_per_report(results, counts->downlink_bytes));
     }
-    if (plan->compares)
+    if (results->compares)
         add_baselines(object, results);
     if (plan->run_length)
         add_frames(add_part(object, "by_frame", json_object_new_array()), results);

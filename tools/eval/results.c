@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-const char *const sum_rate_names[SUM_RATE_KINDS] = {"matched", "zf", "rzf", "unquantized_zf"};
+#include "base/text.h"
 
 double in_decibels(double share)
 {
@@ -31,29 +31,40 @@ struct method_results results_of_score(const struct results *results, const stru
     };
 }
 
-struct method_results results_of_codec(const struct results *results)
+bool results_of_method(const struct results *results, size_t index, struct method_results *method)
 {
+    const struct method_sums *sums = &results->measurement.methods[index];
     const struct feedback_counts *counts = &results->measurement.feedback;
-    struct method_results method = results_of_score(results, &results->measurement.score);
+    const double group_size = results->plan.group_size;
+    struct mean sgcs = {0};
 
-    method.name = "ntcq";
-    method.title = "";
-    method.layers = &results->measurement.layers;
-    method.bits_per_report = (double)counts->bits / (double)counts->encodings;
-    return method;
+    if (!sums->is_run)
+        return false;
+    *method = results_of_score(results, &sums->score);
+    method->name = method_name(index);
+    method->title = index == METHOD_OWN ? "the beams of --beams" : "";
+    if (index != METHOD_NTCQ && index != METHOD_OWN)
+        method->title = baseline_kinds[index - METHOD_FIRST_BASELINE].title;
+    method->caveat = sums->fit.caveat;
+    method->bits_per_report = index == METHOD_NTCQ
+                                  ? (double)counts->bits / (double)counts->encodings
+                                  : sums->bits / (double)sums->report_count;
+    for (size_t layer = 0; layer < NTCQ_MAX_LAYERS; layer++)
+        mean_add(&sgcs, sums->layers.j[layer]);
+    method->sums = sums;
+    method->sgcs = mean_of(sgcs);
+    method->users = summarize_users(sums->users, results->plan.user_count);
+    method->sum_rate = method->users.rate.count > 0 ? group_size * method->users.rate.mean : NAN;
+    method->fair_rate = group_size * method->users.rate_geometric_mean;
+    return true;
 }
 
-bool results_of_baseline(const struct results *results, size_t index, struct method_results *method)
+struct method_results results_of_codec(const struct results *results)
 {
-    const struct baseline_result *baseline = &results->measurement.baselines[index];
+    struct method_results method = {0};
 
-    *method = results_of_score(results, &baseline->score);
-    method->name = baseline_kinds[index].name;
-    method->title = baseline_kinds[index].title;
-    method->layers = &baseline->layers;
-    method->caveat = baseline->fit.caveat;
-    method->bits_per_report = baseline->bits / (double)baseline->report_count;
-    return results->plan.compares && !baseline->fit.refusal;
+    results_of_method(results, METHOD_NTCQ, &method);
+    return method;
 }
 
 /* What the best beam that the UE knows for the present delivers, unquantized. Without a true
@@ -64,7 +75,8 @@ static double share_at_once(const struct results *results)
 
     if (!results->plan.has_truth)
         return 1;
-    return mean_share(measurement->ahead == 0 ? measurement->cleaned : measurement->unquantized);
+    return mean_share(mean_of(measurement->ahead) == 0 ? measurement->cleaned
+                                                       : measurement->unquantized);
 }
 
 /* A predicted beam need not suit its own frame, so there the delay comes first, and quantization is
@@ -72,7 +84,7 @@ static double share_at_once(const struct results *results)
 struct losses results_losses(const struct results *results)
 {
     const struct measurement *measurement = &results->measurement;
-    const struct share_sums *sums = &measurement->score.share;
+    const struct share_sums *sums = &measurement->methods[METHOD_NTCQ].score.share;
     const bool predicts = plan_predicts(&results->plan);
     const double first = share_at_once(results);
     const double middle = mean_share(predicts ? measurement->target_in_force : measurement->fresh);
@@ -98,11 +110,33 @@ double results_per_report(const struct results *results, uint64_t count)
     return (double)count / (double)results->measurement.feedback.reports;
 }
 
-double results_sum_rate(const struct results *results, enum sum_rate_kind kind, size_t point)
+double results_sum_rate(const struct sum_rates *rates, enum precoder_kind kind, size_t point)
 {
-    const struct sum_rates *rates = &results->measurement.sum_rates;
-
     return rates->sums[kind][point] / (double)rates->count;
+}
+
+double results_scored_delay(const struct results *results)
+{
+    const struct plan *plan = &results->plan;
+
+    return (double)plan_rows_in(plan, plan_delay(plan)) / plan->slot_count;
+}
+
+struct rounding_text results_rounding(const struct results *results)
+{
+    const struct plan *plan = &results->plan;
+    const double scored = results_scored_delay(results);
+    struct rounding_text line = {""};
+
+    if (scored - plan_delay(plan) < 1e-3 / plan->slot_count)
+        return line;
+    TEXT_APPEND(line.text, "the delay is rounded up to %.4g frame%s", scored,
+                scored == 1 ? "" : "s");
+    if (plan->has_link)
+        TEXT_APPEND(line.text, " (%.4g ms)", 1e3 * scored * in_seconds(plan->interval));
+    TEXT_APPEND(line.text, plan->slot_count > 1 ? ", which is the next slot"
+                                                : "; --slots scores beams between frames too");
+    return line;
 }
 
 size_t results_layer_count(const struct results *results)
@@ -112,10 +146,11 @@ size_t results_layer_count(const struct results *results)
 
 double results_layer_j(struct method_results method, size_t layer)
 {
-    return method.layers->j[layer] / (double)method.layers->subband_counts[layer];
+    return mean_of(method.sums->layers.j[layer]);
 }
 
 double results_rate(struct method_results method, size_t rank, size_t point)
 {
-    return method.layers->rates[rank - 1][point] / (double)method.layers->subcarrier_count;
+    return method.sums->layers.rates[rank - 1][point] /
+           (double)method.sums->layers.subcarrier_count;
 }

@@ -3,7 +3,7 @@
 #ifndef TOOLS_EVAL_RESULTS_H
 #define TOOLS_EVAL_RESULTS_H
 
-#include "eval/measure.h"
+#include "eval/measurement.h"
 
 #define POINT_AT_20_DB 6 /* where a single rate stands for its curve */
 
@@ -12,7 +12,12 @@ struct method_results {
     double bits_per_report;
     double power_share, subcarrier_share;
     double mean_j, subcarrier_j, gain_db, loss_db;
-    const struct layer_score *layers; /* NULL for a single index of --by-frame */
+
+    /* Not for a single index of --by-frame. */
+    const struct method_sums *sums;
+    double sgcs;
+    struct user_summary users;
+    double sum_rate, fair_rate; /* with the plan's precoder and SNR */
 };
 
 /* In decibels. The first three add up to what the power share lacks, and grouping comes on top. */
@@ -22,25 +27,30 @@ struct losses {
 
 struct results {
     struct plan plan;
-    bool is_grouped;
+    bool compares, is_grouped;
     bool shows_lead;   /* --ahead was given, even if as off */
     bool shows_layers; /* there are several, or they are swept */
     struct measurement measurement;
 };
 
-extern const char *const sum_rate_names[SUM_RATE_KINDS];
-
 struct method_results results_of_score(const struct results *results, const struct score *score);
 struct method_results results_of_codec(const struct results *results);
 
-/* Fails for a baseline that was not run. */
-bool results_of_baseline(const struct results *results, size_t index,
-                         struct method_results *method);
+/* Fails for a method that was not run. */
+bool results_of_method(const struct results *results, size_t index, struct method_results *method);
 
 struct losses results_losses(const struct results *results);
 double results_bits_per_frame(const struct results *results);
 double results_per_report(const struct results *results, uint64_t count);
-double results_sum_rate(const struct results *results, enum sum_rate_kind kind, size_t point);
+double results_sum_rate(const struct sum_rates *rates, enum precoder_kind kind, size_t point);
+
+/* When a beam is first used, in frames after its estimate, if all goes well. */
+double results_scored_delay(const struct results *results);
+
+/* Says how the delay was rounded, or is empty if it was not. */
+struct rounding_text {
+    char text[200];
+} results_rounding(const struct results *results);
 
 size_t results_layer_count(const struct results *results);
 double results_layer_j(struct method_results method, size_t layer);

@@ -2,21 +2,18 @@
 #include "run.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "cli/input_options.h"
 #include "cli/link_options.h"
-#include "precoding/precoder.h"
+#include "play.h"
 #include "runtime/log.h"
-#include "traces.h"
 
-/* A sweep reads its input once for each value. */
+/* A sweep reads its files once for each value. */
 static bool check_rereadable(const struct traces *traces, struct error *error)
 {
-    for (size_t i = 0; i < 2 * traces->count; i++) {
-        const struct source *source =
-            i % 2 ? &traces->list[i / 2].truth : &traces->list[i / 2].input;
+    for (size_t i = 0; i < ROLE_FILES * traces->count; i++) {
+        const struct source *source = &traces->list[i / ROLE_FILES].sources[i % ROLE_FILES];
 
         if (source->name && (source->is_stream || strcmp(source->name, "standard input") == 0))
             return reject(error, "%s can be read only once, and --sweep needs a file",
@@ -25,51 +22,48 @@ static bool check_rereadable(const struct traces *traces, struct error *error)
     return true;
 }
 
-static bool check_sum_rate(const struct plan *plan, const struct source *source,
-                           struct error *error)
+static void choose_measures(const struct arguments *arguments, const struct frame *frame,
+                            struct results *results)
 {
-    const size_t layer_count = source->frame.shape.layer_count;
+    struct plan *plan = &results->plan;
 
-    if (plan->user_count * layer_count > PRECODER_MAX_BEAMS)
-        return reject(error,
-                      "%u users of %zu layers each are over the limit of %d layers that are "
-                      "precoded together",
-                      plan->user_count, layer_count, PRECODER_MAX_BEAMS);
-    if (plan->has_sum_rate && layer_count > 1 && source->frame.rx_count > MMSE_MAX_RX)
-        return reject(error, "%s has %zu receive antennas, and --users with layers takes up to %d",
-                      source->name, source->frame.rx_count, MMSE_MAX_RX);
-    return true;
+    for (size_t i = 0; arguments->skips_fixed_baselines && i < BASELINE_COUNT; i++)
+        plan->compares[METHOD_FIRST_BASELINE + i] &= baseline_kinds[i].takes_our_bits;
+    plan->compares[METHOD_OWN] = arguments->names[FILE_BEAMS].count > 0;
+    results->compares = arguments->compares || plan->compares[METHOD_OWN];
+    results->is_grouped = frame->group > 1;
+    results->shows_lead = arguments->codec.has_ahead;
+    results->shows_layers = frame->shape.layer_count > 1 || is_swept(arguments, "layers");
+    plan->has_rank_rates = results->shows_layers || arguments->wants_json;
+    plan->has_details = plan->has_curves = true;
 }
 
-static bool complete_plan(struct arguments *arguments, const struct traces *traces,
+static bool complete_plan(struct arguments *arguments, struct traces *traces,
                           struct results *results, struct error *error)
 {
-    const struct source *source = &traces->list[0].input;
+    const struct source *source = &traces->list[0].sources[FILE_INPUT];
     struct codec_config *codec = &arguments->codec;
     struct plan *plan = &results->plan;
 
+    *plan = arguments->plan;
+    plan->user_count = traces->user_count;
     if (!settle_codec(codec, source->frame.shape, error) ||
-        !check_sum_rate(&arguments->plan, source, error))
+        !plan_complete(plan, codec, &source->frame, error))
         return false;
     if (!arguments->input.is_quiet)
         log_reading(source, &codec->settings);
-    if (!arguments->input.is_quiet && arguments->plan.has_truth)
-        log_reading(&traces->list[0].truth, NULL);
-    *plan = arguments->plan;
-    plan->settings = codec->settings;
-    plan->every = codec->every;
-    plan->forecast = codec->forecast;
-    plan->length = traces->length;
-    memcpy(plan->array, codec->array, sizeof plan->array);
-    results->is_grouped = source->frame.group > 1;
-    results->shows_lead = codec->has_ahead;
-    results->shows_layers = source->frame.shape.layer_count > 1 || is_swept(arguments, "layers");
-    plan->scores_layers = results->shows_layers || arguments->wants_json;
-    if (plan->compares && plan->array[0] == 2 && !plan->skips_fixed_baselines)
+    if (!arguments->input.is_quiet && plan->has_truth)
+        log_reading(&traces->list[0].sources[FILE_TRUTH], NULL);
+    choose_measures(arguments, &source->frame, results);
+    if (arguments->compares && plan->array[0] == 2 && !arguments->skips_fixed_baselines)
         log_info("NR's codebooks take --array 2x%ux%u as one polarization's %u x %u elements, and "
                  "then the other's",
                  plan->array[1], plan->array[2], plan->array[1], plan->array[2]);
-    return !plan->has_link || check_width(source, &plan->settings, error);
+    return (!plan->has_link || check_width(source, &plan->settings, error)) &&
+           (!(plan->has_rank_rates || plan->has_sum_rate) ||
+            find_mean_power(traces, plan->slot_count, &plan->mean_power, error)) &&
+           (measurement_open(&results->measurement, plan, plan->user_count) ||
+            fail(error, "out of memory"));
 }
 
 /* A source with no usable frame has failed by itself, but a part of one may be measured. */
@@ -80,7 +74,7 @@ static bool check_skipped(const struct traces *traces, const struct measurement 
            reject(error,
                   "%s: every frame that is measured was skipped, as it is all zero, or holds NaN "
                   "or Inf",
-                  traces->list[0].input.name);
+                  traces->list[0].sources[FILE_INPUT].name);
 }
 
 bool run_once(struct arguments *arguments, struct results *results, struct error *error)
@@ -89,14 +83,15 @@ bool run_once(struct arguments *arguments, struct results *results, struct error
 
     *results = (struct results){0};
 
-    const bool is_measured = traces_open(&traces, arguments, error) &&
-                             (!arguments->sweeps.count || check_rereadable(&traces, error)) &&
-                             complete_plan(arguments, &traces, results, error) &&
-                             measure(&results->plan, traces.list, &results->measurement, error) &&
-                             check_skipped(&traces, &results->measurement, error);
+    const bool is_measured =
+        traces_open(&traces, arguments, error) &&
+        (!arguments->sweeps.count || check_rereadable(&traces, error)) &&
+        complete_plan(arguments, &traces, results, error) &&
+        play(&results->plan, arguments, &traces, &results->measurement, error) &&
+        check_skipped(&traces, &results->measurement, error);
     for (size_t i = 0; is_measured && i < traces.count; i++) {
-        source_check_end(&traces.list[i].input, error);
-        source_check_end(&traces.list[i].truth, error);
+        source_check_end(&traces.list[i].sources[FILE_INPUT], error);
+        source_check_end(&traces.list[i].sources[FILE_TRUTH], error);
     }
     traces_close(&traces);
     if (is_measured && results->measurement.skipped_truths > 0)
@@ -108,6 +103,6 @@ bool run_once(struct arguments *arguments, struct results *results, struct error
 
 void run_close(struct arguments *arguments, struct results *results)
 {
-    free(results->measurement.by_frame);
+    measurement_close(&results->measurement);
     ntcq_covariance_destroy(arguments->codec.covariance);
 }

@@ -25,9 +25,9 @@ struct sweep {
     char **argv; /* whose last word is `word` */
     char word[2 * LONGEST_VALUE];
     char value[LONGEST_VALUE + 1];
-    json_object *points; /* NULL for a table */
-    struct baseline_result last_baselines[BASELINE_COUNT];
-    bool did_predict; /* at the last point */
+    json_object *points;                           /* NULL for a table */
+    struct method_sums last_methods[METHOD_COUNT]; /* which own their users' sums */
+    bool did_predict;                              /* at the last point */
 };
 
 static bool find_option(struct sweep *sweep, const char *text, struct error *error)
@@ -70,21 +70,23 @@ static bool parse_point(struct sweep *sweep, size_t index, struct arguments *arg
     return parse_arguments(arguments, sweep->argc, sweep->argv, error);
 }
 
-/* Baselines that are the same at every point are run at the first alone. Returns whether the
- * remarks on them are other than at the last point. */
-static bool carry_baselines(struct sweep *sweep, struct results *results)
+/* Baselines that are the same at every point are run at the first alone, and handed on. Returns
+ * whether the remarks on them are other than at the last point. */
+static bool carry_baselines(struct sweep *sweep, struct results *results, bool skips_fixed)
 {
-    struct baseline_result *baselines = results->measurement.baselines;
+    struct method_sums *methods = results->measurement.methods;
     bool has_changed = plan_predicts(&results->plan) != sweep->did_predict;
 
-    for (size_t i = 0; i < BASELINE_COUNT; i++) {
-        struct baseline_result *last = &sweep->last_baselines[i];
+    for (size_t i = METHOD_FIRST_BASELINE; i < METHOD_OWN; i++) {
+        struct method_sums *last = &sweep->last_methods[i];
 
-        if (results->plan.skips_fixed_baselines && !baseline_kinds[i].takes_our_bits)
-            baselines[i] = *last;
-        has_changed |= baselines[i].fit.refusal != last->fit.refusal ||
-                       baselines[i].fit.caveat != last->fit.caveat;
-        *last = baselines[i];
+        if (skips_fixed && !results->plan.compares[i])
+            methods[i] = *last;
+        else
+            free(last->users);
+        has_changed |= methods[i].fit.refusal != last->fit.refusal ||
+                       methods[i].fit.caveat != last->fit.caveat;
+        *last = methods[i];
     }
     sweep->did_predict = plan_predicts(&results->plan);
     return has_changed;
@@ -100,12 +102,12 @@ static bool run_point(struct sweep *sweep, size_t index, struct error *error)
         return false;
     snprintf(title, sizeof title, "%s %s (%zu of %zu): ", sweep->swept->option, sweep->value,
              index + 1, sweep->count);
-    arguments.plan.title = title;
-    arguments.plan.skips_fixed_baselines =
+    arguments.title = title;
+    arguments.skips_fixed_baselines =
         index > 0 && sweep->swept->is_size && !arguments.plan.has_link;
 
     const bool is_measured = run_once(&arguments, &results, error);
-    const bool has_remarks = carry_baselines(sweep, &results);
+    const bool has_remarks = carry_baselines(sweep, &results, arguments.skips_fixed_baselines);
     if (is_measured && sweep->points) {
         json_object *point = results_as_json(&results);
 
@@ -115,6 +117,8 @@ static bool run_point(struct sweep *sweep, size_t index, struct error *error)
         print_table(&results, (struct table_part){sweep->swept->option, sweep->value,
                                                   arguments.wants_csv, index == 0, has_remarks});
     }
+    for (size_t i = METHOD_FIRST_BASELINE; i < METHOD_OWN; i++)
+        results.measurement.methods[i].users = NULL;
     run_close(&arguments, &results);
     return is_measured;
 }
@@ -152,5 +156,7 @@ void run_sweep(const struct arguments *arguments, int argc, char **argv, struct 
     if (run_points(&sweep, error) && arguments->wants_json)
         print_json(object);
     json_object_put(object);
+    for (size_t i = 0; i < METHOD_COUNT; i++)
+        free(sweep.last_methods[i].users);
     free(sweep.argv);
 }

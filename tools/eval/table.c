@@ -5,8 +5,8 @@
 #include "output.h"
 #include "runtime/log.h"
 
-#define MAX_COLUMNS 12
-#define TEXT_WIDTH  12 /* of the value and the method */
+#define MAX_COLUMNS 16
+#define TEXT_WIDTH  16 /* of the value and the method */
 #define LEAST_WIDTH 8
 
 struct entry {
@@ -25,7 +25,7 @@ static void add(struct row *row, const char *name, int decimals, double value)
     row->cells[row->count++] = (struct entry){name, decimals, value};
 }
 
-/* Only the codec crosses the link and is precoded, so a baseline's last cells are empty. */
+/* Only the codec's reports cross the link, so a baseline has no cells for that. */
 static struct row row_of(const struct results *results, struct method_results method, bool is_codec)
 {
     const struct feedback_counts *counts = &results->measurement.feedback;
@@ -41,13 +41,19 @@ static struct row row_of(const struct results *results, struct method_results me
         add(&row, "rate_20db", 2,
             results_rate(method, results_layer_count(results), POINT_AT_20_DB));
     if (results->shows_lead)
-        add(&row, "ahead_frames", 2, results->measurement.ahead);
+        add(&row, "ahead_frames", 2, mean_of(results->measurement.ahead));
     if (results->plan.has_link) {
         add(&row, "delivered", 4, own * results_per_report(results, counts->beams));
         add(&row, "uplink_bytes", 1, own * results_per_report(results, counts->uplink_bytes));
     }
     if (results->plan.has_sum_rate)
-        add(&row, "zf_rate_20db", 2, own * results_sum_rate(results, SUM_RATE_ZF, POINT_AT_20_DB));
+        add(&row, "zf_rate_20db", 2,
+            results_sum_rate(&method.sums->sum_rates, PRECODER_ZF, POINT_AT_20_DB));
+    add(&row, "sgcs", 4, method.sgcs);
+    if (results->plan.user_count > 1)
+        add(&row, "share_margin", 4, values_margin(method.users.share));
+    if (results->plan.has_sum_rate)
+        add(&row, "fair_rate", 2, method.fair_rate);
     return row;
 }
 
@@ -96,13 +102,15 @@ void print_table(const struct results *results, struct table_part part)
 
     if (part.has_header && !results->plan.has_truth)
         log_info("with no --truth, the shares are taken on the estimates");
+    if (results_rounding(results).text[0])
+        log_info("%s", results_rounding(results).text);
     if (part.has_remarks)
         print_remarks(results, stderr);
     if (part.has_header)
         print_header(part, codec);
     print_row(part, method.name, codec);
-    for (size_t i = 0; i < BASELINE_COUNT; i++)
-        if (results_of_baseline(results, i, &method))
+    for (size_t i = METHOD_FIRST_BASELINE; i < METHOD_COUNT; i++)
+        if (results_of_method(results, i, &method))
             print_row(part, method.name, row_of(results, method, false));
     fflush(stdout);
 }

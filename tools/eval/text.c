@@ -7,7 +7,8 @@
 #include "output.h"
 #include "settings/settings_text.h"
 
-#define ROOM_TO_GAIN 0.95 /* the mean J under which a hint is worth giving */
+#define MOST_USERS_SHOWN 16
+#define ROOM_TO_GAIN     0.95 /* the mean J under which a hint is worth giving */
 
 /* So that a loss of next to nothing is not shown as -0.00. */
 static double shown(double decibels)
@@ -15,8 +16,9 @@ static double shown(double decibels)
     return fabs(decibels) < 0.005 ? 0 : decibels;
 }
 
-static void print_conditions(const struct plan *plan)
+static void print_conditions(const struct results *results)
 {
+    const struct plan *plan = &results->plan;
     const struct impairment *uplink = &plan->network.impairments[UPLINK];
 
     printf("             on the %s, with each beam used ",
@@ -24,10 +26,14 @@ static void print_conditions(const struct plan *plan)
     if (plan->has_link)
         printf("as it arrives (uplink: %g ms, %.3g%% loss)\n", 1e3 * in_seconds(uplink->delay),
                100 * (1 - (1 - uplink->loss) * (1 - uplink->burst_loss)));
-    else if (plan->delay_frames)
-        printf("%u frame%s late\n", plan->delay_frames, plural(plan->delay_frames));
+    else if (plan->delay_frames > 0)
+        printf("%g frame%s late\n", plan->delay_frames, plan->delay_frames == 1 ? "" : "s");
     else
         puts("at once");
+    if (plan->slot_count > 1)
+        printf("             and scored in each of a frame's %u slots\n", plan->slot_count);
+    if (results_rounding(results).text[0])
+        printf("             %s\n", results_rounding(results).text);
 }
 
 static const char *delay_remark(const struct results *results, double loss)
@@ -61,18 +67,21 @@ static void print_losses(const struct results *results)
 static void print_share(const struct results *results, struct method_results codec)
 {
     const struct plan *plan = &results->plan;
-    const double ahead = results->measurement.ahead;
+    const double ahead = mean_of(results->measurement.ahead);
 
     printf("power share  %.1f%% (%.2f dB) of what %s best %s would deliver\n",
            100 * codec.power_share, shown(in_decibels(codec.power_share)),
            plan->settings.subband_count > 1 || results->is_grouped ? "each subband's" : "the",
            results->shows_layers ? "layers" : "beam");
+    if (codec.users.share.count > 1)
+        printf("             +- %.1f%%, as the 95%% interval of the mean over %.0f users\n",
+               100 * values_margin(codec.users.share), codec.users.share.count);
     if (results->is_grouped)
         printf("             %.1f%% (%.2f dB) of what %s for each subcarrier would\n",
                100 * codec.subcarrier_share, shown(in_decibels(codec.subcarrier_share)),
                results->shows_layers ? "layers" : "a beam");
 
-    print_conditions(plan);
+    print_conditions(results);
     if (plan_predicts(plan))
         printf("             and predicted %.4g frame%s ahead%s\n", ahead, ahead == 1 ? "" : "s",
                plan->forecast.lead.kind == LEAD_AUTO ? ", as auto chose" : "");
@@ -85,15 +94,18 @@ static void print_gains(const struct results *results, struct method_results cod
     const struct feedback_counts *counts = &results->measurement.feedback;
 
     printf("feedback     %.2f bits per report", codec.bits_per_report);
-    if (plan->every > 1)
+    if (plan->forecast.every > 1)
         printf(", %.2f per frame", results_bits_per_frame(results));
     printf("\nmean J       %.4f%s%s\n", codec.mean_j, plan->has_truth ? " on the estimates" : "",
-           plan->has_link || plan->delay_frames || plan->every > 1 || plan_predicts(plan)
+           plan->has_link || plan->delay_frames > 0 || plan->forecast.every > 1 ||
+                   plan_predicts(plan)
                ? ", of the beam in force at each frame's time"
                : "");
     if (isfinite(codec.subcarrier_j))
         printf("             %.4f against each subcarrier and receive antenna\n",
                codec.subcarrier_j);
+    printf("SGCS         %.4f against the eigenvectors of the %s\n", codec.sgcs,
+           plan->has_truth ? "true channel" : "estimates");
     printf("gain         %.3f dB over one antenna, %.3f dB under unquantized beamforming\n",
            codec.gain_db, codec.loss_db);
     if (!plan->has_link)
@@ -104,17 +116,22 @@ static void print_gains(const struct results *results, struct method_results cod
            results_per_report(results, counts->downlink_bytes));
 }
 
-static void print_method(struct method_results method)
+static void print_method(const struct plan *plan, struct method_results method)
 {
     if (isfinite(method.bits_per_report))
-        printf("%-14s%-31s %8.1f", method.name, method.title, method.bits_per_report);
+        printf("%-18s%-31s %8.1f", method.name, method.title, method.bits_per_report);
     else
-        printf("%-14s%-31s %8s", method.name, method.title, "-");
-    printf("  %5.1f%%  %6.2f  %6.4f  %7.3f\n", 100 * method.power_share,
-           shown(in_decibels(method.power_share)), method.mean_j, method.gain_db);
+        printf("%-18s%-31s %8s", method.name, method.title, "-");
+    printf("  %5.1f%%  %6.2f  %6.4f  %7.3f  %6.4f", 100 * method.power_share,
+           shown(in_decibels(method.power_share)), method.mean_j, method.gain_db, method.sgcs);
+    if (plan->user_count > 1)
+        printf("  %7.1f%%", 100 * values_margin(method.users.share));
+    if (plan->has_sum_rate)
+        printf("  %8.2f  %9.2f", method.sum_rate, method.fair_rate);
+    putchar('\n');
 }
 
-static const char *remark_on(const struct baseline_result *baseline)
+static const char *remark_on(const struct method_sums *baseline)
 {
     return baseline->fit.refusal ? baseline->fit.refusal : baseline->fit.caveat;
 }
@@ -122,42 +139,47 @@ static const char *remark_on(const struct baseline_result *baseline)
 /* Neighbours in the table with the same remark share a line. */
 void print_remarks(const struct results *results, FILE *out)
 {
-    const struct baseline_result *baselines = results->measurement.baselines;
+    const struct method_sums *baselines = results->measurement.methods;
 
-    for (size_t first = 0, last = 0; first < BASELINE_COUNT; first = ++last) {
+    for (size_t first = 0, last = 0; first < METHOD_COUNT; first = ++last) {
         const char *remark = remark_on(&baselines[first]);
 
-        while (last + 1 < BASELINE_COUNT && remark_on(&baselines[last + 1]) == remark)
+        while (last + 1 < METHOD_COUNT && remark_on(&baselines[last + 1]) == remark)
             last++;
         if (remark)
             fprintf(out, "%s %s%s%s: %s.\n", baselines[first].fit.refusal ? "Left out" : "Note on",
-                    baseline_kinds[first].name, last > first ? " to " : "",
-                    last > first ? baseline_kinds[last].name : "", remark);
+                    method_name(first), last > first ? " to " : "",
+                    last > first ? method_name(last) : "", remark);
     }
-    if (results->plan.compares && plan_predicts(&results->plan))
-        fputs("Every method is given the same prediction to quantize.\n", out);
+    if (results->compares && plan_predicts(&results->plan))
+        fputs("Every baseline is given the same prediction, and etype2_doppler one for each "
+              "interval.\n",
+              out);
 }
 
 static void print_comparison(const struct results *results, struct method_results codec)
 {
-    printf("\n%-45s     bits   share      dB  mean J  gain dB\n", "method");
-    print_method(codec);
-    for (size_t i = 0; i < BASELINE_COUNT; i++) {
+    printf("\n%-49s     bits   share      dB  mean J  gain dB    SGCS%s%s\n", "method",
+           results->plan.user_count > 1 ? "  share +-" : "",
+           results->plan.has_sum_rate ? "  sum rate  fair rate" : "");
+    print_method(&results->plan, codec);
+    for (size_t i = METHOD_FIRST_BASELINE; i < METHOD_COUNT; i++) {
         struct method_results method;
 
-        if (results_of_baseline(results, i, &method))
-            print_method(method);
+        if (results_of_method(results, i, &method))
+            print_method(&results->plan, method);
     }
     putchar('\n');
     print_remarks(results, stdout);
-    if (mode_of(&results->plan.settings)->has_memory)
+    if (mode_of(&results->plan.settings)->has_memory &&
+        results->plan.compares[METHOD_FIRST_BASELINE])
         puts("ntcq builds on its earlier reports, and the others have no memory. If each frame is "
              "another user, first_report is ntcq's fair figure.");
 }
 
 static void print_layers_of(struct method_results method, size_t layer_count)
 {
-    printf("\n%-14s", method.name);
+    printf("\n%-18s", method.name);
     for (size_t layer = 0; layer < layer_count; layer++) {
         const double j = results_layer_j(method, layer);
 
@@ -181,13 +203,13 @@ static void print_layers(const struct results *results, struct method_results co
     const size_t count = results_layer_count(results);
     struct method_results method;
 
-    printf("\neach layer's J against its eigenvector, and each rank's bit/s/Hz at %.0f dB\n%-14s",
+    printf("\neach layer's J against its eigenvector, and each rank's bit/s/Hz at %.0f dB\n%-18s",
            rate_snr_db(POINT_AT_20_DB), "method");
     print_headings("layer", count);
     print_headings("rank", count);
     print_layers_of(codec, count);
-    for (size_t i = 0; i < BASELINE_COUNT; i++)
-        if (results_of_baseline(results, i, &method))
+    for (size_t i = METHOD_FIRST_BASELINE; i < METHOD_COUNT; i++)
+        if (results_of_method(results, i, &method))
             print_layers_of(method, count);
 
     printf("\n\nrate of a user alone with ntcq and an MMSE receiver, in bit/s/Hz\n SNR dB");
@@ -200,23 +222,45 @@ static void print_layers(const struct results *results, struct method_results co
     putchar('\n');
 }
 
-static void print_sum_rates(const struct results *results)
+static void print_sum_rates(const struct results *results, struct method_results codec)
 {
-    const unsigned count = results->plan.user_count;
+    const struct plan *plan = &results->plan;
+    const struct sum_rates *rates = &codec.sums->sum_rates;
 
-    if (results->measurement.sum_rates.count == 0) {
+    if (rates->count == 0) {
         puts("sum rate     none: at every moment, some user's frame was skipped");
         return;
     }
-    printf("\nsum rate of %u user%s with ntcq, in bit/s/Hz\n SNR dB", count, plural(count));
-    for (size_t kind = 0; kind < SUM_RATE_KINDS; kind++)
-        printf("  %14s", sum_rate_names[kind]);
+    printf("\nwith %s at %g dB, the sum rate is %.2f bit/s/Hz, and the fair rate %.2f\n",
+           precoder_names[plan->precoder], plan->snr_db, codec.sum_rate, codec.fair_rate);
+    printf("\nsum rate of %u user%s with ntcq, in bit/s/Hz\n SNR dB", plan->group_size,
+           plural(plan->group_size));
+    for (size_t kind = 0; kind < PRECODER_KINDS; kind++)
+        printf("  %14s", precoder_names[kind]);
+    printf("  unquantized_zf");
     for (size_t point = 0; point < RATE_POINTS; point++) {
         printf("\n%7.0f", rate_snr_db(point));
-        for (enum sum_rate_kind kind = 0; kind < SUM_RATE_KINDS; kind++)
-            printf("  %14.2f", results_sum_rate(results, kind, point));
+        for (enum precoder_kind kind = 0; kind < PRECODER_KINDS; kind++)
+            printf("  %14.2f", results_sum_rate(rates, kind, point));
+        printf("  %14.2f",
+               results_sum_rate(&results->measurement.unquantized_rates, PRECODER_ZF, point));
     }
     putchar('\n');
+}
+
+static void print_users(const struct plan *plan, const struct user_sums *users)
+{
+    printf("\n   user   share    SGCS%s\n", plan->has_sum_rate ? "     rate" : "");
+    for (size_t i = 0; i < plan->user_count && i < MOST_USERS_SHOWN; i++) {
+        printf("%7zu", i + 1);
+        if (users[i].share.count > 0)
+            printf("  %5.1f%%  %6.4f", 100 * mean_of(users[i].share), mean_of(users[i].sgcs));
+        if (users[i].rate.count > 0 && plan->has_sum_rate)
+            printf("  %7.2f", mean_of(users[i].rate));
+        putchar('\n');
+    }
+    if (plan->user_count > MOST_USERS_SHOWN)
+        printf("    and %zu more, which --json gives\n", plan->user_count - MOST_USERS_SHOWN);
 }
 
 static void print_frames(const struct results *results)
@@ -235,11 +279,12 @@ static void print_frames(const struct results *results)
 /* NULL if there is one. */
 static const char *why_no_share(const struct measurement *measurement)
 {
-    if (measurement->score.subbands.count == 0 || measurement->feedback.reports == 0)
+    if (measurement->methods[METHOD_NTCQ].score.subbands.count == 0 ||
+        measurement->feedback.reports == 0)
         return "no frame has a beam: those to report were skipped, or the delay is too long";
-    if (measurement->score.subbands.j == 0 && measurement->feedback.beams > 0)
+    if (measurement->methods[METHOD_NTCQ].score.subbands.j == 0 && measurement->feedback.beams > 0)
         return "no beam arrived before the trace ended; take more frames, or a better link";
-    return measurement->score.share.count
+    return measurement->methods[METHOD_NTCQ].score.share.count
                ? NULL
                : "every frame of --truth is all zero, or holds NaN or Inf";
 }
@@ -274,12 +319,14 @@ void print_text(const struct results *results)
 
     print_gains(results, codec);
     print_hint(results, codec);
-    if (results->plan.compares)
+    if (results->compares)
         print_comparison(results, codec);
     if (results->shows_layers)
         print_layers(results, codec);
+    if (results->plan.user_count > 1)
+        print_users(&results->plan, codec.sums->users);
     if (results->plan.has_sum_rate)
-        print_sum_rates(results);
+        print_sum_rates(results, codec);
     if (results->plan.run_length)
         print_frames(results);
 }

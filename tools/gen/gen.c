@@ -57,6 +57,9 @@ static const struct option estimate_options[] = {
      parse_real, ARGUMENT(estimator.timing_jitter), .max = NTCQ_MAX_SUBBANDS, .implied = "1"},
     {"truth-output", "FILE", "also write the channel without those errors, for 'ntcq eval --truth'",
      parse_text, ARGUMENT(job.truth_path)},
+    {"slots", "S",
+     "give that file S rows for each frame, of which the first is at the frame's time", parse_count,
+     FIELD(slot_count), "1", .min = 1, .max = 1e4},
     {0},
 };
 
@@ -124,6 +127,8 @@ static bool check_outputs(const struct arguments *arguments, struct error *error
     const char *const paths[] = {arguments->job.path, arguments->job.truth_path,
                                  arguments->scene.covariance_output};
 
+    if (arguments->scene.slot_count > 1 && !arguments->job.truth_path)
+        return reject(error, "--slots needs --truth-output, which is the file that has them");
     for (size_t a = 0; a < sizeof paths / sizeof *paths; a++)
         for (size_t b = 0; paths[a] && b < a; b++)
             if (paths[b] && paths_are_one_file(paths[a], paths[b]))
@@ -163,5 +168,6 @@ void run_gen(int argc, char **argv, struct error *error)
         log_warning("--timing-jitter changes nothing in a frame of one subband");
     arguments.estimator.noise = pow(10, -arguments.snr_db / 10);
     arguments.job.estimator = estimator_seeded(arguments.estimator, scene->seed);
+    arguments.job.extra_slots = scene->slot_count - 1;
     write_scene(scene, arguments.job, error);
 }

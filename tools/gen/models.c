@@ -1,6 +1,8 @@
 /* Checks the options against the model, and sets the model up from them. */
 #include "models.h"
 
+#include <math.h>
+
 #include "base/nanoseconds.h"
 #include "cli/covariance_file.h"
 #include "io/path.h"
@@ -56,7 +58,8 @@ static bool settle_fading(struct scene *scene, struct error *error)
         log_info("Jakes' model gives eta %.6f", scene->eta);
     }
     scene->subband_count = 1;
-    return true;
+    return scene->slot_count == 1 || scene->eta > 0 ||
+           reject(error, "--slots needs a channel that changes slowly, with an eta over 0");
 }
 
 /* --antennas alone makes a panel of one row. */
@@ -92,6 +95,8 @@ static bool settle_cdl(struct scene *scene, struct error *error)
     if (scene->rx_count * scene->subband_count * scene->antenna_count > NTCQ_MAX_ENTRIES)
         return reject(error, "a frame would have over %d entries; take fewer subbands or antennas",
                       NTCQ_MAX_ENTRIES);
+    if (scene->has_new_users && scene->slot_count > 1)
+        return reject(error, "with --new-users no user lasts long enough for --slots");
     return !scene->has_new_users || scene->turn == 0 ||
            reject(error, "with --new-users no user lasts long enough to --turn");
 }
@@ -131,7 +136,8 @@ static bool write_fading(const struct scene *scene, struct trace_job job, struct
 {
     struct channel channel;
 
-    channel_init(&channel, scene->antenna_count, scene->eta, scene->seed);
+    channel_init(&channel, scene->antenna_count, pow(scene->eta, 1.0 / scene->slot_count),
+                 scene->seed);
     if (scene->model == MODEL_SPATIAL)
         channel_set_dominant(&channel, scene->eigenvalue);
     return (!scene->covariance_output ||
@@ -149,7 +155,7 @@ static bool write_multipath(const struct scene *scene, struct trace_job job, str
         .bandwidth = scene->bandwidth,
         .speed = scene->speed,
         .carrier = scene->carrier,
-        .interval = in_seconds(scene->interval),
+        .interval = in_seconds(scene->interval) / scene->slot_count,
     };
     struct multipath channel;
 
@@ -174,7 +180,7 @@ static bool write_cdl(const struct scene *scene, struct trace_job job, struct er
         .speed = scene->speed,
         .carrier = scene->carrier,
         .turn = scene->turn,
-        .interval = in_seconds(scene->interval),
+        .interval = in_seconds(scene->interval) / scene->slot_count,
         .has_new_users = scene->has_new_users,
     };
 

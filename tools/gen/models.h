@@ -21,7 +21,8 @@ struct scene {
 
     double eta;
     double speed, carrier;
-    int64_t interval;
+    int64_t interval;    /* between frames */
+    unsigned slot_count; /* the model's steps in a frame */
 
     double eigenvalue;
     const char *covariance_output;

@@ -44,6 +44,10 @@ static bool write_frames(const struct frames *frames, struct trace_job *job,
         is_written = !job->truth_path || trace_file_write(truth, frame, error);
         estimator_spoil(&job->estimator, frames->shape, rx_count, frame);
         is_written = is_written && trace_file_write(estimates, frame, error);
+        for (unsigned slot = 0; is_written && slot < job->extra_slots; slot++) {
+            frames->next(frames->model, frame);
+            is_written = trace_file_write(truth, frame, error);
+        }
         progress_update(&progress, index);
     }
     progress_clear(&progress);
@@ -54,11 +58,18 @@ static bool write_frames(const struct frames *frames, struct trace_job *job,
 bool write_trace(struct frames frames, struct trace_job job, struct error *error)
 {
     const struct array array = trace_array(job.frame_count, frames.shape, frames.rx_count);
+    uint64_t row_count;
     struct trace_file estimates = {0};
     struct trace_file truth = {0};
+
+    if (__builtin_mul_overflow(job.frame_count, job.extra_slots + 1, &row_count))
+        return reject(error, "--frames times --slots is too many rows");
+
     const bool is_written =
         trace_file_open(&estimates, job.path, "H", array, error) &&
-        (!job.truth_path || trace_file_open(&truth, job.truth_path, "H", array, error)) &&
+        (!job.truth_path ||
+         trace_file_open(&truth, job.truth_path, "H",
+                         trace_array(row_count, frames.shape, frames.rx_count), error)) &&
         write_frames(&frames, &job, &estimates, &truth, error) &&
         (!job.truth_path || trace_file_commit(&truth, error)) &&
         trace_file_commit(&estimates, error);

@@ -19,6 +19,7 @@ struct trace_job {
     const char *path;
     const char *truth_path; /* for the frames before the estimator spoils them; or NULL */
     struct estimator estimator;
+    unsigned extra_slots; /* rows of that file after each frame's own */
 };
 
 struct frames frames_of_channel(struct channel *channel);

@@ -12,7 +12,7 @@ static void try_to_open(struct attempt *attempt, struct source_config config)
 {
     source_close(&attempt->source);
     attempt->refusal = (struct error){0};
-    config.only_checks = config.is_inspected = config.is_quiet = true;
+    config.takes_users = config.only_checks = config.is_inspected = config.is_quiet = true;
     open_trace(&attempt->source, config, &attempt->refusal);
 }
 

@@ -70,6 +70,7 @@ static json_object *attempt_as_json(const struct attempt *attempt)
     add_text(object, "refusal", attempt_is_read(attempt) ? NULL : attempt->refusal.text);
     add_text(object, "variable", findings->variable[0] ? findings->variable : NULL);
     if (attempt_is_read(attempt)) {
+        add_count(object, "users", source->user_count);
         add_count(object, "frames", source->frame_count);
         add_count(object, "subcarriers", source->frame.subcarrier_count);
         add_count(object, source->frame.has_layer_axis ? "layers" : "rx", source->frame.rx_count);

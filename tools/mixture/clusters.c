@@ -26,6 +26,7 @@ struct clusters {
     float complex *beams; /* by block: its subbands' sum, which seeds are compared by */
     size_t sizes[NTCQ_MAX_COMPONENTS];
     struct moments pooled, scratch;
+    struct gram *gram;
 };
 
 static float similarity(const struct clusters *clusters, size_t a, size_t b)
@@ -91,7 +92,7 @@ static void reseed(struct clusters *clusters, unsigned label)
 }
 
 /* Fits a component to each cluster that is large enough. The labels are then out of date. */
-static bool fit_all(struct clusters *clusters, double block_bits, bool keeps_small)
+static void fit_all(struct clusters *clusters, double block_bits, bool keeps_small)
 {
     struct trained_mixture *mixture = clusters->mixture;
     const struct sample *sample = clusters->sample;
@@ -102,15 +103,13 @@ static bool fit_all(struct clusters *clusters, double block_bits, bool keeps_sma
     for (size_t n = 0; n < sample->count; n++)
         moments_add(&clusters->pooled, sample_block(sample, n), sample->shape);
     for (unsigned k = 0; k < mixture->count; k++)
-        if ((keeps_small || clusters->sizes[k] >= least) &&
-            !component_fit(&mixture->components[kept++], sample, clusters->labels, k,
-                           &clusters->pooled, &clusters->scratch))
-            return false;
+        if (keeps_small || clusters->sizes[k] >= least)
+            component_fit(&mixture->components[kept++], sample, clusters->labels, k,
+                          &clusters->pooled, &clusters->scratch, clusters->gram);
     mixture->count = kept;
     for (unsigned k = 0; k < kept; k++)
         component_allot(&mixture->components[k],
                         (size_t)fmax(1, RATE_MARGIN * (block_bits - METHOD_BITS - log2(kept))));
-    return true;
 }
 
 static void reassign(struct clusters *clusters, size_t index)
@@ -131,7 +130,7 @@ static void reassign(struct clusters *clusters, size_t index)
         component_rephase(&components[best], block);
 }
 
-static bool iterate(struct clusters *clusters, double block_bits)
+static void iterate(struct clusters *clusters, double block_bits)
 {
     const size_t count = clusters->sample->count;
 
@@ -142,13 +141,14 @@ static bool iterate(struct clusters *clusters, double block_bits)
         for (unsigned k = 0; reseeds && k < clusters->mixture->count; k++)
             if (clusters->sizes[k] < LEAST_BLOCKS)
                 reseed(clusters, k);
-        if (!fit_all(clusters, block_bits, reseeds))
-            return false;
+        fit_all(clusters, block_bits, reseeds);
         for (size_t n = 0; n < count; n++)
             reassign(clusters, n);
     }
-    return fit_all(clusters, block_bits, false);
+    fit_all(clusters, block_bits, false);
 }
+
+_Static_assert(MOST_SUBBANDS <= MOST_ANTENNAS, "one gram serves both bases");
 
 bool cluster_blocks(struct trained_mixture *mixture, struct sample *sample, double block_bits,
                     struct error *error)
@@ -156,21 +156,21 @@ bool cluster_blocks(struct trained_mixture *mixture, struct sample *sample, doub
     struct clusters *clusters = calloc(1, sizeof *clusters);
     unsigned *labels = calloc(sample->count, sizeof *labels);
     float complex *beams = calloc(sample->count, sample->shape.antenna_count * sizeof *beams);
-    bool is_done = false;
+    struct gram *gram = gram_create(MOST_ANTENNAS);
+    const bool has_memory = clusters && labels && beams && gram;
 
-    if (clusters && labels && beams) {
+    if (has_memory) {
         clusters->mixture = mixture;
         clusters->sample = sample;
         clusters->random = random_seeded(1, 1);
         clusters->labels = labels;
         clusters->beams = beams;
-        is_done = iterate(clusters, block_bits) ||
-                  fail(error, "LAPACK could not find a covariance's eigenvectors");
-    } else {
-        fail(error, "out of memory");
+        clusters->gram = gram;
+        iterate(clusters, block_bits);
     }
+    gram_destroy(gram);
     free(beams);
     free(labels);
     free(clusters);
-    return is_done;
+    return has_memory || fail(error, "out of memory");
 }

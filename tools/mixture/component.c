@@ -1,7 +1,6 @@
 /* Fits a component to a cluster of blocks, and models how well it quantizes. */
 #include "component.h"
 
-#include <lapacke.h>
 #include <math.h>
 #include <string.h>
 
@@ -33,20 +32,15 @@ void moments_add(struct moments *moments, const float complex *block, struct blo
 
 /* The eigenvectors of `sums` + `weight` `pooled`, as rows that are `stride` apart. It overwrites
  * `sums`. */
-static bool find_basis(double complex *sums, const double complex *pooled, double weight,
-                       size_t count, float complex *basis, size_t stride)
+static void find_basis(struct gram *gram, double complex *sums, const double complex *pooled,
+                       double weight, size_t count, float complex *basis, size_t stride)
 {
-    double values[MOST_ANTENNAS + MOST_SUBBANDS];
-
     for (size_t i = 0; i < count * count; i++)
         sums[i] += weight * pooled[i];
-    if (LAPACKE_zheev(LAPACK_COL_MAJOR, 'V', 'L', (lapack_int)count, sums, (lapack_int)count,
-                      values) != 0)
-        return false;
+    gram_eigenvectors(gram, sums, count);
     for (size_t i = 0; i < count; i++)
         for (size_t m = 0; m < count; m++)
-            basis[i * stride + m] = (float complex)sums[(count - 1 - i) * count + m];
-    return true;
+            basis[i * stride + m] = (float complex)sums[i * count + m];
 }
 
 /* v^H R v, as a share of R's trace. */
@@ -105,8 +99,9 @@ static void add_powers(struct component *component, const float complex *block)
     }
 }
 
-bool component_fit(struct component *component, const struct sample *sample, const unsigned *labels,
-                   unsigned label, const struct moments *pooled, struct moments *scratch)
+void component_fit(struct component *component, const struct sample *sample, const unsigned *labels,
+                   unsigned label, const struct moments *pooled, struct moments *scratch,
+                   struct gram *gram)
 {
     const struct block_shape shape = sample->shape;
     const double weight = PRIOR_BLOCKS / (double)pooled->block_count;
@@ -116,11 +111,10 @@ bool component_fit(struct component *component, const struct sample *sample, con
     for (size_t n = 0; n < sample->count; n++)
         if (labels[n] == label)
             moments_add(scratch, sample_block(sample, n), shape);
-    if (!find_basis(scratch->antennas, pooled->antennas, weight, shape.antenna_count,
-                    (float complex *)component->antennas, MOST_ANTENNAS) ||
-        !find_basis(scratch->subbands, pooled->subbands, weight, shape.subband_count,
-                    (float complex *)component->subbands, MOST_SUBBANDS))
-        return false;
+    find_basis(gram, scratch->antennas, pooled->antennas, weight, shape.antenna_count,
+               (float complex *)component->antennas, MOST_ANTENNAS);
+    find_basis(gram, scratch->subbands, pooled->subbands, weight, shape.subband_count,
+               (float complex *)component->subbands, MOST_SUBBANDS);
 
     set_prior(component, pooled);
     for (size_t n = 0; n < sample->count; n++)
@@ -131,7 +125,6 @@ bool component_fit(struct component *component, const struct sample *sample, con
     for (size_t i = 0; i < shape.antenna_count; i++)
         for (size_t t = 0; t < shape.subband_count; t++)
             component->variances[i][t] = component->variances[i][t] / total + LEAST_VARIANCE;
-    return true;
 }
 
 /* Gives out every bit that saves more distortion than `level`, and counts them. */

@@ -2,6 +2,7 @@
 #ifndef MIXTURE_COMPONENT_H
 #define MIXTURE_COMPONENT_H
 
+#include "gram.h"
 #include "ntcq_private.h"
 #include "sample.h"
 
@@ -27,9 +28,10 @@ struct component {
 void moments_add(struct moments *moments, const float complex *block, struct block_shape shape);
 
 /* Fits it to the sample's blocks that have this label, and a little to `pooled`, the moments of
- * all. `scratch` is overwritten. False if LAPACK fails. */
-bool component_fit(struct component *component, const struct sample *sample, const unsigned *labels,
-                   unsigned label, const struct moments *pooled, struct moments *scratch);
+ * all. `scratch` and `gram` are overwritten. */
+void component_fit(struct component *component, const struct sample *sample, const unsigned *labels,
+                   unsigned label, const struct moments *pooled, struct moments *scratch,
+                   struct gram *gram);
 
 /* Shares the bits among the coefficients, by reverse water-filling. */
 void component_allot(struct component *component, size_t bit_count);

@@ -28,6 +28,7 @@ struct ntcq_predictor {
     /* Of the last estimate. The tracker has its time. */
     double power; /* the mean over its entries; 0 if there is no estimate */
     bool is_surprising;
+    bool has_forecast; /* only the first goes to the selector */
 
     struct cfloat *frame; /* the last estimate, with entries of mean power 1 */
     float *most;          /* the power that each of its subbands could get */
@@ -114,6 +115,7 @@ enum ntcq_status ntcq_predictor_copy(ntcq_predictor *to, const ntcq_predictor *f
     if (to != from) {
         to->power = from->power;
         to->is_surprising = from->is_surprising;
+        to->has_forecast = from->has_forecast;
         tracker_copy(&to->tracker, &from->tracker);
         beam_selector_copy(&to->selector, &from->selector);
         beams_copy(&to->beams, &from->beams, &to->shape);
@@ -279,7 +281,8 @@ static enum beam_kind choose(ntcq_predictor *self, double time, double ahead)
     aim_ahead(self, time, ahead);
     if (ahead < step / 2)
         return can_remove_noise(self) ? BEAM_FORECAST : BEAM_HELD;
-    beam_selector_submit(&self->selector, &self->beams, time, ahead, step);
+    if (!self->has_forecast)
+        beam_selector_submit(&self->selector, &self->beams, time, ahead, step);
     if (ahead >= step || self->selector.scores.best != BEAM_LONG_TERM)
         return self->selector.scores.best;
     blend_held_and_long_term(self, ahead / step);
@@ -317,6 +320,7 @@ enum ntcq_status ntcq_observe(ntcq_predictor *predictor, const ntcq_complex *est
 
     vector_direction(&predictor->frame->re, (const float *)estimate, power, size);
     predictor->power = power;
+    predictor->has_forecast = false;
     predictor->is_surprising = observe(predictor, sqrt(power), time) == TRACKING_SURPRISED;
     if (layers)
         write_target(predictor, BEAM_HELD, (struct cfloat *)layers);
@@ -342,6 +346,7 @@ enum ntcq_status ntcq_forecast(ntcq_predictor *predictor, double ahead, ntcq_com
         return NTCQ_NO_STATE;
     write_target(predictor, predictor->is_surprising ? BEAM_HELD : choose(predictor, time, ahead),
                  (struct cfloat *)target);
+    predictor->has_forecast = true;
     return NTCQ_OK;
 }
 

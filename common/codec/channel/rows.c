@@ -1,6 +1,7 @@
 /* Inner products of a subband's rows with a beam. */
 #include "channel/rows.h"
 
+#include "ntcq_private.h"
 #include "numeric/pairs.h"
 
 VECTORIZED float rows_power(struct rows rows, const struct cfloat *beam)
@@ -53,4 +54,15 @@ VECTORIZED bool orthonormalize(struct cfloat *x, const struct cfloat *earlier, s
     for (const struct cfloat *y = earlier; y < earlier + count * length; y += length)
         pairs_add(x, cfloat_scaled(pairs_inner(y, x, length), -1), y, length);
     return normalize(x, length);
+}
+
+VECTORIZED void find_responses(const ntcq_complex *vectors, size_t count, const ntcq_complex *beam,
+                               size_t length, ntcq_complex *responses)
+{
+    for (size_t k = 0; k < count; k++) {
+        const struct cfloat response = pairs_inner((const struct cfloat *)vectors + k * length,
+                                                   (const struct cfloat *)beam, length);
+
+        memcpy(responses + k, &response, sizeof response);
+    }
 }

@@ -91,7 +91,7 @@ struct ntcq_settings {
     unsigned budget; /* the bits of a whole report, in place of `bits`; or 0 */
 
     /* A and C of --array AxBxC: the lengths of the slowest and the fastest of the array's three
-     * axes, whatever those stand for. 3GPP's order of ports is 2 x N1 x N2, so it takes 2 and N2.
+     * axes, despite their names. 3GPP's order of ports is 2 x N1 x N2, so it takes 2 and N2.
      */
     unsigned row_count, polarization_count;
 

@@ -31,6 +31,10 @@ float adaptive_distortion(unsigned bits);
 /* How many eigenvalues were under a hundredth of their mean, and were raised to that. */
 unsigned covariance_raised_count(const ntcq_covariance *covariance);
 
+/* h^H f for each of so many channel vectors, in single precision. */
+void find_responses(const ntcq_complex *vectors, size_t count, const ntcq_complex *beam,
+                    size_t length, ntcq_complex *responses);
+
 /* For limits in messages. */
 #define QUOTED(text)   #text
 #define AS_TEXT(macro) QUOTED(macro)

@@ -6,6 +6,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -18,13 +19,20 @@
 #define BLOCK_BYTES  (16 << 20)
 
 /* Where axes vary more slowly in the file than the frames do, each frame lies in several pieces. A
- * block is laid out as the file would be if it had just block_frames. */
+ * block is laid out as the file would be if it had just block_frames.
+ *
+ * One user's entries may lie between those of all the others, so a file with several is mapped into
+ * memory instead, and is itself the block. */
 struct array_reader {
     struct number_format format;
     uint64_t offset;
     size_t piece_size, piece_count;
     size_t block_frames;
     uint64_t first, end; /* the frames that are in it */
+
+    uint8_t *map;
+    size_t map_size;
+    struct axes axes;
 
     /* Within the block. */
     struct strides strides;
@@ -114,8 +122,9 @@ static enum source_result read_frame(struct source *source, struct error *error)
         return SOURCE_END;
     if ((frame < reader->first || frame >= reader->end) && !load_block(source, reader, error))
         return SOURCE_ERROR;
-    return read_symbols(source, reader,
-                        block_of(reader) + (frame - reader->first) * reader->piece_size, error)
+
+    const uint8_t *block = reader->map ? reader->map + reader->offset : block_of(reader);
+    return read_symbols(source, reader, block + (frame - reader->first) * reader->piece_size, error)
                ? SOURCE_FRAME
                : SOURCE_ERROR;
 }
@@ -126,15 +135,8 @@ static void place_antennas(struct array_reader *reader, const struct axes *block
     const uint64_t count = axis_length(block, AXIS_ANTENNA);
 
     reader->has_antenna_places = count != block->array.shape[axis_in_role(block, AXIS_ANTENNA)];
-    for (size_t antenna = 0; reader->has_antenna_places && antenna < count; antenna++) {
-        for (size_t axis = block->array.axis_count, rest = antenna; axis-- > 0;) {
-            if (block->roles[axis] != AXIS_ANTENNA)
-                continue;
-            reader->antenna_places[antenna] +=
-                rest % block->array.shape[axis] * block->array.stride[axis];
-            rest /= block->array.shape[axis];
-        }
-    }
+    for (size_t antenna = 0; reader->has_antenna_places && antenna < count; antenna++)
+        reader->antenna_places[antenna] = axis_offset(block, AXIS_ANTENNA, antenna);
 }
 
 static void lay_out_block(struct array_reader *reader, struct axes block, uint64_t frame_count)
@@ -144,7 +146,7 @@ static void lay_out_block(struct array_reader *reader, struct axes block, uint64
     for (size_t i = 0; i <= array->axis_count; i++) {
         uint64_t *stride = i < array->axis_count ? &array->stride[i] : &array->part_stride;
 
-        if (*stride > reader->piece_size)
+        if (!reader->map && *stride > reader->piece_size)
             *stride = *stride / frame_count * reader->block_frames;
     }
     reader->strides = (struct strides){axis_stride(&block, AXIS_SUBBAND),
@@ -163,11 +165,12 @@ static bool check_length(const struct source *source, uint64_t offset, size_t fr
         return fail(error, "%s: cannot read it: %s", source->name, strerror(errno));
 
     const uint64_t size = (uint64_t)status.st_size > offset ? (uint64_t)status.st_size - offset : 0;
-    if (size / frame_size < source->frame_count)
+    if (size / frame_size / source->user_count < source->frame_count)
         return reject(error,
                       "%s is truncated: its header promises %" PRIu64
                       " frames, and there is data for %" PRIu64,
-                      source->name, source->frame_count, size / frame_size);
+                      source->name, source->frame_count, size / frame_size / source->user_count);
+    frame_size *= source->user_count;
     if (size > source->frame_count * frame_size)
         log_warning("%s: ignoring %" PRIu64 " bytes after the array", source->name,
                     size - source->frame_count * frame_size);
@@ -183,9 +186,37 @@ static void *fork_reader(const void *reader)
 
     if (fork) {
         *fork = *model;
-        fork->first = fork->end = 0;
+        fork->first = 0;
+        fork->end = model->map ? UINT64_MAX : 0;
     }
     return fork;
+}
+
+static void unmap(struct source *source)
+{
+    const struct array_reader *reader = source->reader;
+
+    munmap(reader->map, reader->map_size);
+    close(source->fd);
+}
+
+static bool map_file(const struct source *source, struct array_reader *reader, struct error *error)
+{
+    reader->map_size = reader->offset + (size_t)array_size(&reader->axes.array);
+    reader->map = mmap(NULL, reader->map_size, PROT_READ, MAP_SHARED, source->fd, 0);
+    reader->block_frames = 0;
+    return reader->map != MAP_FAILED ||
+           fail(error, "%s: cannot read it: %s", source->name, strerror(errno));
+}
+
+/* A user who has no usable frame is no fault of the file's. */
+void source_pick_user(struct source *source, uint64_t user)
+{
+    struct array_reader *reader = source->reader;
+
+    reader->offset = reader->axes.array.offset + axis_offset(&reader->axes, AXIS_USER, user);
+    source->frames_read = 0;
+    source->has_usable_frame |= source->user_count > 1;
 }
 
 bool array_reader_open(struct source *source, const struct axes *axes, struct error *error)
@@ -195,6 +226,7 @@ bool array_reader_open(struct source *source, const struct axes *axes, struct er
     for (enum axis_role role = AXIS_FRAME + 1; role < ROLE_COUNT; role++)
         frame_size *= axis_length(axes, role);
     source->frame_count = axis_length(axes, AXIS_FRAME);
+    source->user_count = axis_length(axes, AXIS_USER);
     source->frame.subcarrier_count = axis_length(axes, AXIS_SUBBAND);
     source->frame.has_layer_axis = vector_role(axes) == AXIS_LAYER;
     source->frame.rx_count =
@@ -208,6 +240,7 @@ bool array_reader_open(struct source *source, const struct axes *axes, struct er
         .offset = axes->array.offset,
         .piece_size = source->frame_count == 1 ? frame_size : axis_stride(axes, AXIS_FRAME),
         .block_frames = BLOCK_FRAMES,
+        .axes = *axes,
         .symbol_count = axis_length(axes, AXIS_SYMBOL),
     };
     while (model.block_frames > 1 &&
@@ -215,11 +248,14 @@ bool array_reader_open(struct source *source, const struct axes *axes, struct er
         model.block_frames /= 2;
     model.piece_count = frame_size / model.piece_size;
     model.symbol_entries = model.symbol_count > 1 ? frame_entry_count(&source->frame) : 0;
+    if (source->user_count > 1 && !map_file(source, &model, error))
+        return false;
     lay_out_block(&model, *axes, source->frame_count);
 
     source->reader = fork_reader(&model);
     source->read = read_frame;
     source->fork = fork_reader;
+    source->close = model.map && source->reader ? unmap : NULL;
     return source->reader || fail(error, "out of memory");
 }
 

@@ -9,6 +9,10 @@
  * must be within the limits. */
 bool array_reader_open(struct source *source, const struct axes *axes, struct error *error);
 
+/* For a source with several users, or a fork of one: starts at this one's first frame. Users are
+ * counted from 0. */
+void source_pick_user(struct source *source, uint64_t user);
+
 /* Into the source's findings. */
 void array_measure_likeness(const struct source *source, const struct axes *axes);
 

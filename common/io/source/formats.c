@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <inttypes.h>
 #include <linux/magic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,9 +13,11 @@
 
 #include "advice/look.h"
 #include "base/nanoseconds.h"
+#include "base/text.h"
 #include "io/mat_format.h"
 #include "io/npy.h"
 #include "io/path.h"
+#include "io/source/array_reader.h"
 #include "io/source/foreign.h"
 #include "io/source/reader.h"
 #include "io/source/stream.h"
@@ -185,6 +188,25 @@ bool source_is_live(const char *path)
             statfs(path, &system) == 0 && system.f_type != PIPEFS_MAGIC);
 }
 
+static bool pick_user(struct source *source, const struct source_config *config,
+                      struct error *error)
+{
+    const uint64_t count = source->user_count;
+
+    if (config->user > count)
+        return reject(error, "%s has %" PRIu64 " user%s, and --user is %u%s", source->name, count,
+                      plural(count), config->user,
+                      count == 1 ? "; name its axis of users in --axes" : "");
+    if (count > 1 && !config->user && !config->takes_users)
+        return reject(error, "%s has %" PRIu64 " users; pick one with --user, from 1 on",
+                      source->name, count);
+    if (count > 1 && config->user) {
+        source->user_count = 1;
+        source_pick_user(source, config->user - 1);
+    }
+    return true;
+}
+
 static void log_doubt(const char *text)
 {
     log_warning("%s", text);
@@ -197,6 +219,7 @@ bool source_open(struct source *source, const struct source_config *config, stru
         .fd = -1,
         .signal_fd = -1,
         .stop_at = NEVER,
+        .user_count = 1,
         .is_live = source_is_live(config->path),
         .is_trace = config->frame.content == CONTENT_TRACE,
         .findings = calloc(1, sizeof *source->findings),
@@ -208,6 +231,7 @@ bool source_open(struct source *source, const struct source_config *config, stru
     source->findings->on_doubt = config->is_quiet ? NULL : log_doubt;
     source->has_usable_frame = !source->is_trace;
     if (!(strstr(config->path, "://") ? open_url : open_path)(source, config, error) ||
+        !pick_user(source, config, error) ||
         !frame_settle(&source->frame, &config->frame, source->name, error) ||
         !cleaner_init(&source->cleaner, &config->frame, &source->frame, source->name, error))
         return false;

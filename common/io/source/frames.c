@@ -22,6 +22,7 @@ bool source_fork(struct source *fork, const struct source *source, uint64_t fram
     *fork = *source;
     fork->frames_read = frame;
     fork->findings = NULL;
+    fork->close = NULL;
     fork->has_usable_frame = true; /* it sees too little of the file to tell */
     fork->fd = dup(source->fd);
     fork->reader = source->fork(source->reader);

@@ -7,7 +7,8 @@
 /* Surveys a trace's first frames: a file's at once, and a stream's as they come. */
 bool source_survey(struct source *source, struct error *error);
 
-/* Opens a second way into a source that is no stream, at this frame. */
+/* Opens a second way into a source that is no stream, at this frame. It can be read only while the
+ * source is open. */
 bool source_fork(struct source *fork, const struct source *source, uint64_t frame,
                  struct error *error);
 

@@ -13,6 +13,8 @@ static void append_frames(struct reading_text *line, const struct source *source
     for (size_t bin = 0; bin < source->frame.subcarrier_count; bin++)
         unused_count += bins_have(&source->cleaner.unused, bin) ||
                         bins_have(&source->findings->empty_bins, bin);
+    if (source->user_count > 1)
+        TEXT_APPEND(line->text, "%" PRIu64 " users with ", source->user_count);
     if (!source->is_stream)
         TEXT_APPEND(line->text, "%" PRIu64 " ", source->frame_count);
     TEXT_APPEND(line->text, "frame%s of ", plural(source->frame_count));

@@ -18,6 +18,7 @@ struct source {
     struct frame frame; /* the last one read; its layers are left for the reader to make */
     struct cleaner cleaner;
     uint64_t frame_count; /* 0 for a stream */
+    uint64_t user_count;  /* 1 without an axis of users, and once --user has picked one */
     uint64_t frames_read; /* the last frame's index + 1 */
 
     struct findings *findings; /* how it was read, and what is in doubt; NULL in a fork */

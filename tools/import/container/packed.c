@@ -6,6 +6,7 @@
 #include <locale.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #include "base/sizes.h"
 #include "io/spool.h"
@@ -44,6 +45,19 @@ static bool visit_members(struct packed_member *member, uint64_t file_size, memb
     return status == ARCHIVE_EOF || reject_damage(member, error);
 }
 
+/* libarchive ignores gzip's checksum. */
+static bool check_gzip(int fd, const char *file_name, struct error *error)
+{
+    gzFile file = lseek(fd, 0, SEEK_SET) == 0 ? gzdopen(dup(fd), "rb") : NULL;
+    uint8_t chunk[CHUNK_SIZE];
+    int size = 0;
+
+    while (file && !gzdirect(file) && (size = gzread(file, chunk, sizeof chunk)) > 0) {
+    }
+    return (gzclose(file) == Z_OK && size == 0) ||
+           reject(error, "%s is truncated or damaged: its checksum does not match", file_name);
+}
+
 bool packed_walk(int fd, const char *file_name, bool may_be_tar, member_visitor *visit,
                  void *context, struct error *error)
 {
@@ -72,7 +86,7 @@ bool packed_walk(int fd, const char *file_name, bool may_be_tar, member_visitor 
     uselocale(usual);
     if (unicode)
         freelocale(unicode);
-    return is_walked;
+    return is_walked && (!may_be_tar || check_gzip(fd, file_name, error));
 }
 
 bool packed_read(const struct packed_member *member, void *bytes, size_t size, struct error *error)

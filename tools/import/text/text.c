@@ -77,9 +77,9 @@ static bool describe_table(const struct import *import, const struct table *tabl
     return table->has_complex || check_real_table(import, table);
 }
 
-static bool convert_utf16(const struct import *import, off_t at, FILE *utf8)
+static bool convert_utf16(const struct import *import, const char *encoding, off_t at, FILE *utf8)
 {
-    iconv_t converter = iconv_open("UTF-8", "UTF-16");
+    iconv_t converter = iconv_open("UTF-8", encoding);
     char from[CHUNK_SIZE];
     char to[2 * CHUNK_SIZE];
 
@@ -105,16 +105,12 @@ static bool open_lines(const struct import *import, struct text_lines *lines)
 {
     const int fd = import->request->fd;
     const off_t start = lseek(fd, 0, SEEK_CUR);
-    uint8_t first[4] = {0};
-    const ssize_t size = pread(fd, first, sizeof first, start);
+    uint8_t first[2];
+    const char *encoding = pread(fd, first, 2, start) == 2 ? utf16_name(first, 2) : NULL;
 
-    if (size > 0 && begins_as_utf16(first, (size_t)size))
+    if (encoding)
         return (lines->stream = spool_open(import->error)) &&
-               convert_utf16(import, start, lines->stream);
-    if (size > 0 && memchr(first, 0, (size_t)size))
-        return reject(import->error,
-                      "%s is binary, or UTF-16 with no byte-order mark; save it as UTF-8",
-                      import->name);
+               convert_utf16(import, encoding, start, lines->stream);
     lines->stream = fdopen(dup(fd), "rb");
     return lines->stream ||
            fail(import->error, "%s: cannot read it: %s", import->name, strerror(errno));

@@ -1,5 +1,5 @@
 /* Precodes each subband of one round, and looks for beams that cannot be kept apart. */
-#include "precoding/round.h"
+#include "precoding/rounds/round.h"
 
 #include <math.h>
 #include <string.h>
@@ -9,7 +9,8 @@
 /* J between two beams. To null one then leaves the other a tenth of its gain. */
 #define NEARLY_PARALLEL 0.9
 
-/* What a subband's decomposition takes, roughly: this, and so much for antennas x layers^2. */
+/* A bound on what a subband takes: this, and so much for antennas x layers^2. A fast CPU needs
+ * under a tenth of it. */
 #define SUBBAND_COST (3 * MICROSECOND)
 #define PRODUCT_COST 15
 

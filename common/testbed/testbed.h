@@ -1,6 +1,6 @@
 /* Both ends of the real link and an impaired network between them, in simulated time. */
-#ifndef EVAL_TESTBED_H
-#define EVAL_TESTBED_H
+#ifndef TESTBED_TESTBED_H
+#define TESTBED_TESTBED_H
 
 #include "link/bs.h"
 #include "link/ue.h"

@@ -1,10 +1,10 @@
 /* One round of weights for users of one shape. It has its own copy of their beams, so that it can
  * be computed while newer ones arrive. */
-#ifndef PRECODING_ROUND_H
-#define PRECODING_ROUND_H
+#ifndef PRECODING_ROUNDS_ROUND_H
+#define PRECODING_ROUNDS_ROUND_H
 
 #include "precoding/precoder.h"
-#include "precoding/rounds.h"
+#include "precoding/rounds/rounds.h"
 
 /* A user as the rounds see it. */
 struct scheduled_user {

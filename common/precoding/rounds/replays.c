@@ -1,5 +1,5 @@
 /* Keeps the replays of a group in step. */
-#include "precoding/replays.h"
+#include "precoding/rounds/replays.h"
 
 #include "base/nanoseconds.h"
 

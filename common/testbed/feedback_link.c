@@ -1,10 +1,11 @@
-/* Feedback through the whole link, in simulated time. */
+/* Runs the testbed from one row to the next. */
+#include "testbed/feedback_link.h"
+
 #include <stdlib.h>
 #include <string.h>
 
-#include "eval/feedback.h"
-#include "eval/testbed.h"
 #include "reporting/reporter.h"
+#include "testbed/testbed.h"
 
 #define CONNECT_LIMIT (600 * SECOND)
 
@@ -18,7 +19,8 @@ struct linked {
     struct feedback base;
     const struct plan *plan;
     struct testbed testbed;
-    uint64_t frame_count, beam_count;
+    int64_t began; /* the first row */
+    uint64_t row, beam_count;
     bool lacks_memory;
     struct linked_user users[TESTBED_MAX_USERS];
     ntcq_complex fresh_beams[]; /* one for each user */
@@ -29,7 +31,7 @@ static void on_ue_beam(void *context, size_t user, uint64_t frame, const ntcq_co
     struct linked *self = context;
     const struct frame_shape shape = shape_of(&self->plan->settings);
 
-    if (frame + 1 == self->frame_count)
+    if (frame == self->row / self->plan->slot_count)
         self->users[user].delivery.fresh =
             memcpy(self->fresh_beams + user * shape_weights(shape), beam, shape_bytes(shape));
 }
@@ -40,7 +42,7 @@ static void on_bs_beam(void *context, const struct link_beam *beam)
 
     self->beam_count++;
     self->lacks_memory |= !timeline_add(&self->users[beam->run->ue].timeline, beam->frame,
-                                        self->testbed.now, beam->weights);
+                                        (int64_t)self->row, beam->weights);
 }
 
 static void note_run(void *context, const struct link_run *run)
@@ -87,30 +89,36 @@ static bool connect_users(struct testbed *testbed, struct error *error)
     return true;
 }
 
-static bool send(struct feedback *base, struct delivery *deliveries, struct error *error)
+static int64_t time_of(const struct linked *self, uint64_t row)
+{
+    const int64_t slots = self->plan->slot_count;
+    const int64_t interval = self->plan->interval;
+
+    return self->began + (int64_t)row / slots * interval + (int64_t)row % slots * interval / slots;
+}
+
+static bool step(struct feedback *base, uint64_t row, struct delivery *deliveries,
+                 struct error *error)
 {
     struct linked *self = (struct linked *)base;
     struct testbed *testbed = &self->testbed;
 
-    if (self->frame_count > 0)
-        testbed_run_until(testbed, testbed->now + self->plan->interval);
-    self->frame_count++;
-    for (size_t i = 0; i < testbed->user_count; i++) {
+    self->row = row;
+    if (row > 0)
+        testbed_run_until(testbed, time_of(self, row));
+    for (size_t i = 0; row % self->plan->slot_count == 0 && i < testbed->user_count; i++) {
         struct linked_user *user = &self->users[i];
 
         user->delivery.fresh = NULL;
         reporter_encode(&user->reporter, testbed->now);
         reporter_send(&user->reporter, testbed->now);
-        user->delivery.forecast = user->reporter.forecaster.last;
     }
     testbed_run_until(testbed, testbed->now);
     link_bs_each_run(testbed->bs, note_run, self);
     for (size_t i = 0; i < testbed->user_count; i++) {
-        const struct timeline_entry *entry = timeline_at(&self->users[i].timeline, testbed->now);
-
         deliveries[i] = self->users[i].delivery;
-        deliveries[i].in_force = entry->beams;
-        deliveries[i].frames_through = entry->frames_through;
+        deliveries[i].forecaster = &self->users[i].reporter.forecaster;
+        deliveries[i].in_force = timeline_at(&self->users[i].timeline, (int64_t)row);
     }
     return !self->lacks_memory || fail(error, "out of memory");
 }
@@ -118,20 +126,19 @@ static bool send(struct feedback *base, struct delivery *deliveries, struct erro
 static void destroy(struct linked *self)
 {
     testbed_free(&self->testbed);
-    for (size_t i = 0; i < self->plan->user_count; i++) {
+    for (size_t i = 0; i < self->plan->group_size; i++) {
         reporter_close(&self->users[i].reporter);
         timeline_close(&self->users[i].timeline);
     }
     free(self);
 }
 
-static struct feedback_counts finish(struct feedback *base)
+static void finish(struct feedback *base, struct feedback_counts *counts)
 {
     struct linked *self = (struct linked *)base;
     struct testbed *testbed = &self->testbed;
-    struct feedback_counts counts = {0};
 
-    testbed_run_until(testbed, testbed->now + self->plan->interval);
+    testbed_run_until(testbed, time_of(self, self->row + 1));
     for (size_t i = 0; i < testbed->user_count; i++)
         link_ue_finish(testbed->users[i].ue);
     outlast(testbed, LINK_UE_RUNNING);
@@ -139,56 +146,59 @@ static struct feedback_counts finish(struct feedback *base)
     for (size_t i = 0; i < testbed->user_count; i++) {
         const struct link_ue_counts *own = link_ue_counts(testbed->users[i].ue);
 
-        counts.reports += own->reports;
-        counts.encodings += own->encodings;
-        counts.bits += own->feedback_bits;
+        counts->reports += own->reports;
+        counts->encodings += own->encodings;
+        counts->bits += own->feedback_bits;
     }
-    counts.beams = self->beam_count;
-    counts.uplink_bytes = testbed->network.counts[UPLINK].bytes;
-    counts.downlink_bytes = testbed->network.counts[DOWNLINK].bytes;
+    counts->beams += self->beam_count;
+    counts->uplink_bytes += testbed->network.counts[UPLINK].bytes;
+    counts->downlink_bytes += testbed->network.counts[DOWNLINK].bytes;
     destroy(self);
-    return counts;
 }
 
-static bool start_ends(struct linked *self, struct trace *traces, struct error *error)
+static bool start_ends(struct linked *self, const struct user_frames *users, uint64_t seed,
+                       struct error *error)
 {
     const struct plan *plan = self->plan;
     struct testbed *testbed = &self->testbed;
     struct link_ue_config ue = {
-        .settings = plan->settings, .every = plan->every, .repeat = plan->repeat};
-    const struct reporter_config reporting = {plan->forecast, plan->interval, .is_sampled = true};
+        .settings = plan->settings, .every = plan->forecast.every, .repeat = plan->repeat};
+    const struct reporter_config reporting = {plan->forecast, plan->interval,
+                                              .slot_count = plan->slot_count};
+    struct network_config network = plan->network;
 
-    testbed_init(testbed, plan->user_count, &plan->network,
+    network.seed = seed;
+    testbed_init(testbed, plan->group_size, &network,
                  &(struct testbed_hooks){self, on_ue_beam, on_bs_beam});
     testbed->covariance = plan->settings.covariance;
 
     bool is_started = testbed_start_bs(testbed);
-    for (size_t i = 0; is_started && i < plan->user_count; i++) {
-        struct source *input = &traces[i].input;
-
+    for (size_t i = 0; is_started && i < plan->group_size; i++) {
         ue.key = testbed->keys[i];
         is_started = testbed_start_ue(testbed, i, ue) &&
-                     timeline_open(&self->users[i].timeline, input->frame.shape) &&
-                     reporter_open(&self->users[i].reporter, &reporting, &input->frame, input->name,
-                                   testbed->users[i].ue, error);
+                     timeline_open(&self->users[i].timeline, users[i].input->shape) &&
+                     reporter_open(&self->users[i].reporter, &reporting, users[i].input,
+                                   users[i].name, testbed->users[i].ue, error);
     }
     return is_started || fail(error, "out of memory");
 }
 
-struct feedback *feedback_open_link(const struct plan *plan, struct trace *traces,
-                                    struct error *error)
+struct feedback *feedback_open_link(const struct plan *plan, const struct user_frames *users,
+                                    uint64_t seed, struct error *error)
 {
     struct linked *self =
-        calloc(1, sizeof *self + shape_bytes(shape_of(&plan->settings)) * plan->user_count);
+        calloc(1, sizeof *self + shape_bytes(shape_of(&plan->settings)) * plan->group_size);
 
     if (!self) {
         fail(error, "out of memory");
         return NULL;
     }
-    self->base = (struct feedback){send, finish};
+    self->base = (struct feedback){step, finish};
     self->plan = plan;
-    if (start_ends(self, traces, error) && connect_users(&self->testbed, error))
+    if (start_ends(self, users, seed, error) && connect_users(&self->testbed, error)) {
+        self->began = self->testbed.now;
         return &self->base;
+    }
     destroy(self);
     return NULL;
 }

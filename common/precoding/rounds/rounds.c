@@ -1,12 +1,12 @@
 /* Keeps each fresh user's newest beam, and precodes together those that differ at most in
  * their layers. */
-#include "precoding/rounds.h"
+#include "precoding/rounds/rounds.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/nanoseconds.h"
-#include "precoding/replays.h"
+#include "precoding/rounds/replays.h"
 
 static bool tell(const struct rounds *rounds, struct round_warning warning)
 {

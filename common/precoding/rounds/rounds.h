@@ -1,13 +1,9 @@
-/* Turns the users' own beams into rounds of weights. It reads no clock and writes no log, so
- * ntcq-bs and ntcq eval run the same code, one in real time and one in simulated time. */
-#ifndef PRECODING_ROUNDS_H
-#define PRECODING_ROUNDS_H
+/* Turns the users' own beams into rounds of weights. It reads no clock and writes no log. */
+#ifndef PRECODING_ROUNDS_ROUNDS_H
+#define PRECODING_ROUNDS_ROUNDS_H
 
 #include "io/sink/sink.h"
-
-#define ROUNDS_DEFAULT_MAX_AGE "250ms"
-
-enum precoder_kind { PRECODER_MATCHED, PRECODER_ZF, PRECODER_RZF };
+#include "precoding/kind.h"
 
 struct rounds_config {
     enum precoder_kind kind;

@@ -1,8 +1,8 @@
 /* The users that are precoded together, for rounds.c and replays.c. */
-#ifndef PRECODING_GROUP_H
-#define PRECODING_GROUP_H
+#ifndef PRECODING_ROUNDS_GROUP_H
+#define PRECODING_ROUNDS_GROUP_H
 
-#include "precoding/round.h"
+#include "precoding/rounds/round.h"
 
 /* A user, with its newest beam. */
 struct member {

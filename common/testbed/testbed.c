@@ -1,5 +1,5 @@
 /* Carries datagrams between simulated ends, and moves the clock from one deadline to the next. */
-#include "eval/testbed.h"
+#include "testbed/testbed.h"
 
 #include <stdlib.h>
 #include <string.h>

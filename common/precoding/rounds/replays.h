@@ -1,9 +1,9 @@
 /* A replay has no clock, so its frames' numbers are its time. Each of its beams gets a round, and
  * replays that begin together go in step: a round has the same frame of each. */
-#ifndef PRECODING_REPLAYS_H
-#define PRECODING_REPLAYS_H
+#ifndef PRECODING_ROUNDS_REPLAYS_H
+#define PRECODING_ROUNDS_REPLAYS_H
 
-#include "precoding/group.h"
+#include "precoding/rounds/group.h"
 
 /* For a replay that is about to become a member. */
 void replays_admit(struct group *group, const struct sink_run *run, int64_t now);

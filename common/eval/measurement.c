@@ -1,0 +1,70 @@
+/* Makes room for the sums, and sums up the users. */
+#include "eval/measurement.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#define MOST_INTERVALS 8    /* that NR's predicted codebook has */
+#define LEAST_RATE     1e-6 /* keeps the logarithm finite */
+
+struct user_summary summarize_users(const struct user_sums *users, size_t count)
+{
+    struct user_summary summary = {0};
+    struct values logarithms = {0};
+
+    for (const struct user_sums *user = users; user < users + count; user++) {
+        values_add(&summary.share, mean_of(user->share));
+        values_add(&summary.sgcs, mean_of(user->sgcs));
+        values_add(&summary.rate, mean_of(user->rate));
+        if (user->rate.count > 0)
+            values_add(&logarithms, log(fmax(mean_of(user->rate), LEAST_RATE)));
+    }
+    summary.rate_geometric_mean = logarithms.count > 0 ? exp(logarithms.mean) : NAN;
+    return summary;
+}
+
+/* A predicted report has as many intervals as fit the frames until the next. */
+struct baseline_setup plan_baseline_setup(const struct plan *plan)
+{
+    struct baseline_setup setup = {
+        .shape = shape_of(&plan->settings),
+        .array = {plan->array[0], plan->array[1], plan->array[2]},
+        .bits = plan->settings.budget ? 0 : plan->settings.bits,
+        .seed = plan->network.seed,
+        .settings = &plan->settings,
+        .interval_count = plan_predicts(plan) ? MOST_INTERVALS : 0,
+    };
+
+    while (setup.interval_count > plan->forecast.every)
+        setup.interval_count /= 2;
+    return setup;
+}
+
+bool measurement_open(struct measurement *measurement, const struct plan *plan, size_t user_count)
+{
+    const struct baseline_setup setup = plan_baseline_setup(plan);
+
+    *measurement = (struct measurement){0};
+    for (size_t i = 0; i < METHOD_COUNT; i++) {
+        struct method_sums *method = &measurement->methods[i];
+
+        if (plan->compares[i] && i != METHOD_NTCQ && i != METHOD_OWN) {
+            const struct baseline_kind *kind = &baseline_kinds[i - METHOD_FIRST_BASELINE];
+
+            method->fit = kind->check(&setup, kind->variant);
+        }
+        method->is_run = i == METHOD_NTCQ || (plan->compares[i] && !method->fit.refusal);
+        if (method->is_run && !(method->users = calloc(user_count, sizeof *method->users)))
+            return false;
+    }
+    if (plan->run_length)
+        measurement->by_frame = calloc(plan->run_length, sizeof *measurement->by_frame);
+    return measurement->by_frame || !plan->run_length;
+}
+
+void measurement_close(struct measurement *measurement)
+{
+    for (size_t i = 0; i < METHOD_COUNT; i++)
+        free(measurement->methods[i].users);
+    free(measurement->by_frame);
+}
