@@ -32,9 +32,10 @@ bool parse_switch(const struct option *option, const char *text, void *field, st
 
     (void)option;
     for (size_t i = 0; i < sizeof words / sizeof *words; i++) {
-        *(bool *)field = i % 2;
-        if (strcasecmp(text ? text : "yes", words[i]) == 0)
+        if (strcasecmp(text ? text : "yes", words[i]) == 0) {
+            *(bool *)field = i % 2;
             return true;
+        }
     }
     return reject(error, "expected yes or no");
 }

@@ -31,10 +31,9 @@ def test_it_gives_what_the_command_gives(command, options):
     told = json.loads(command("eval", "--json", input=NOISY, truth=TRUE, axes=AXES, beams=beams,
                               compare="type1,etype2_2", beam_bits=9, output="w-{ue}.npy", **FRAME,
                               **options))
-    assert list(result.baselines) == ["type1", "etype2_2", "own"]
+    assert list(result.baselines) == list(told["baselines"]) == ["type1", "etype2_2", "own"]
     assert np.array_equal(result.weights, [np.load(f"w-{ue}.npy") for ue in (1, 2, 3, 4)])
-    pairs = [(own, told["baselines"][name]) for name, own in result.baselines.items()]
-    for own, fields in (result, told), *pairs:
+    for own, fields in (result, told), *zip(result.baselines.values(), told["baselines"].values()):
         for name in "power_share", "sgcs", "fair_rate":
             assert getattr(own, name) == pytest.approx(fields[name], 1e-5)
         assert own.bits_per_report == pytest.approx(fields["bits_per_report"], 0.01)

@@ -13,14 +13,19 @@ for name in "$@"; do
     fi
 done
 
-deploy/install-packages.sh build test bench release
+deploy/install-packages.sh build test python bench release
 cmake -B build --log-level=WARNING -DNTCQ_TESTS=ON
 cmake --build build --parallel "$(nproc)" >/dev/null
 
 lscpu | grep -E '^(Model name|CPU\(s\))' || true
 for name in "${@:-${all[@]}}"; do
     echo
-    if [[ -f tests/bench/$name.py ]]; then
+    if [[ $name == evaluate ]]; then
+        # The rival is NumPy's own build, whose BLAS is several times as fast as the system's.
+        /usr/bin/python3 -m venv --system-site-packages build/numpy
+        build/numpy/bin/pip install --quiet --no-warn-conflicts --upgrade numpy
+        build/numpy/bin/python -u tests/bench/evaluate.py
+    elif [[ -f tests/bench/$name.py ]]; then
         /usr/bin/python3 -u "tests/bench/$name.py"
     else
         "build/tests/bench_$name"

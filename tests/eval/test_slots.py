@@ -76,6 +76,7 @@ def test_the_predicted_codebook_follows_the_channel_and_leaves_ntcq_as_it_is():
          "--truth-output", "truth.npy")
     options = (*SLOTS, "--array", "2x4x1", "--every", 4, "--delay-frames", 1, "--ahead", "auto")
     result = evaluate("noisy.npy", *options, "--compare", "unquantized,etype2_doppler_6")
+    assert list(result["baselines"]) == ["unquantized", "etype2_doppler_6"]
     shares = {name: own["power_share"] for name, own in result["baselines"].items()}
     assert shares["etype2_doppler_6"] > shares["unquantized"]
     assert result["power_share"] == evaluate("noisy.npy", *options)["power_share"]

@@ -56,8 +56,7 @@ static const struct option measure_options[] = {
      parse_baselines, FIELD(plan.compares), .implied = "yes"},
     {"beams", "FILE",
      "add another codec's beams as the baseline own: an array of [user,] frame, [subband, "
-     "[layer,]] "
-     "antenna, whose row k was made from the frames up to k",
+     "[layer,]] antenna, whose row k was made from the frames up to k",
      parse_text_list, FIELD(names[FILE_BEAMS])},
     {0},
 };

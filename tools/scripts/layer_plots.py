@@ -3,7 +3,7 @@ import json
 from typing import Any
 
 from plotting import DATA, Ntcq, Result, curve
-from standards_plots import (AXES, NTCQ_COLOUR, OTHER_COLOUR, PANEL, RIVAL_COLOUR, SCENE,
+from standards_plots import (ANGLES, AXES, NTCQ_COLOUR, OTHER_COLOUR, PANEL, RIVAL_COLOUR, SCENE,
                              save_wifi_trace, sweep)
 
 BUDGETS = {1: 111, 2: 207, 4: 207}  # by rank: the size of eType II's combination 3
@@ -15,13 +15,13 @@ def measure_rank(ntcq: Ntcq, truth: str, rank: int) -> Result:
     """Each rank has its own run, since eType II fits its report to the rank."""
     result: Result = json.loads(ntcq.run(
         "eval", "-i", ntcq.trace, "--truth", truth, *AXES, *PANEL, "--group", 4, "--layers", rank,
-        "--budget", BUDGETS[rank], "--compare", "--json"))
+        "--budget", BUDGETS[rank], "--compare", "unquantized,etype2_3", "--json"))
     return result
 
 
 def print_wifi_layers(ntcq: Ntcq) -> None:
     save_wifi_trace(ntcq)
-    points = sweep(ntcq, WIFI_BUDGETS, "-i", ntcq.trace, "--conjugate", "--group", 4,
+    points = sweep(ntcq, WIFI_BUDGETS, ANGLES, "-i", ntcq.trace, "--conjugate", "--group", 4,
                    "--layers", 2, "--delay-frames", 1)
     angles = [(name, points[0]["baselines"][name]) for name in ("givens_0", "givens_1")]
     for name, method in [("ntcq", point) for point in points] + angles:

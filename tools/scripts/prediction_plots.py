@@ -5,7 +5,7 @@ import os
 from typing import Any, Sequence
 
 from plotting import Axes, Ntcq, Result, curve
-from standards_plots import AXES, NTCQ_COLOUR, PANEL, RIVAL_COLOUR, SCENE
+from standards_plots import AXES, NTCQ_COLOUR, PANEL, RIVAL_COLOUR, SCENE, SLOTS
 
 USERS, FRAMES = 4, 400
 BUDGET, RIVAL = 111, "etype2_3"
@@ -22,10 +22,10 @@ def make_users(ntcq: Ntcq, speed: int, count: int) -> tuple[object, ...]:
     stem = f"{ntcq.folder}/{speed}"
     for user in range(1, count + 1):
         ntcq.run("gen", "--model", "cdl-c", *SCENE, "--frames", FRAMES, "--speed", f"{speed}km/h",
-                 "--turn", 10, "--seed", user, "-o", f"{stem}-{user}.npy",
+                 "--turn", 10, *SLOTS, "--seed", user, "-o", f"{stem}-{user}.npy",
                  "--truth-output", f"{stem}-truth-{user}.npy")
     return ("-i", stem + "-{ue}.npy", "--truth", stem + "-truth-{ue}.npy", "--users", count,
-            *AXES, "--group", 4, *PANEL)
+            *AXES, "--group", 4, *PANEL, *SLOTS)
 
 
 def with_and_without(ntcq: Ntcq, *options: object) -> list[Result]:
@@ -48,11 +48,11 @@ def prediction(ntcq: Ntcq, figure: Any) -> None:
     cases = [*((speed, DELAY) for speed in SPEEDS), *((SPEED, delay) for delay in DELAYS)]
     with concurrent.futures.ThreadPoolExecutor(os.cpu_count()) as pool:
         pairs = list(pool.map(lambda case: with_and_without(
-            ntcq, *users[case[0]], "--budget", BUDGET, "--compare", "--delay-frames", case[1]),
-            cases))
+            ntcq, *users[case[0]], "--budget", BUDGET, "--compare", RIVAL,
+            "--delay-frames", case[1]), cases))
     by_speed, by_delay = figure.subplots(1, 2, sharey=True)
-    by_speed.set(title=f"Used {FRAME_MS * DELAY} ms later", xlabel="speed (km/h)",
-                 ylabel="power share on the true channel (%)")
+    by_speed.set(title=f"A delay of {FRAME_MS * DELAY} ms", xlabel="speed (km/h)",
+                 ylabel="power share in every slot (%)")
     by_delay.set(title=f"At {SPEED} km/h", xlabel="delay (ms)")
     draw_shares(by_speed, SPEEDS, pairs[:len(SPEEDS)])
     draw_shares(by_delay, [FRAME_MS * delay for delay in DELAYS], pairs[len(SPEEDS):])

@@ -13,6 +13,8 @@ NTCQ_COLOUR, RIVAL_COLOUR, OTHER_COLOUR = "#0072b2", "#d55e00", "#009e73"
 
 PANEL = "--array", "2x8x2"
 SCENE = *PANEL, "--rx", 4, "--carrier", "3.5GHz", "--snr", 10
+SLOTS = "--slots", 5
+CODEBOOKS = "type1", *(f"etype2_{k}" for k in range(1, 9))
 BUDGETS = 24, 34, 48, 62, 111, 168, 279
 NEW_USERS = 400
 MOVING_USERS, USER_FRAMES = 4, 200
@@ -21,13 +23,15 @@ DELAY_FRAMES = 2
 USED_BINS = [*range(6, 127), *range(130, 251)]
 CYCLIC_SHIFTS = 0, 400e-9, 200e-9, 600e-9  # by which 802.11 advances each of four streams
 SUBCARRIER_SPACING = 312.5e3
+ANGLES = tuple(f"givens_{k}" for k in range(4))
 WIFI_BUDGETS = 30, 60, 120, 240, 480, 960
 
 
-def sweep(ntcq: Ntcq, budgets: Sequence[int], *options: object) -> list[Result]:
+def sweep(ntcq: Ntcq, budgets: Sequence[int], rivals: Sequence[str],
+          *options: object) -> list[Result]:
     points: list[Result] = json.loads(ntcq.run(
-        "eval", *AXES, "--compare", "--json", "--sweep", f"budget={','.join(map(str, budgets))}",
-        *options))["points"]
+        "eval", *AXES, "--compare", ",".join(rivals), "--json",
+        "--sweep", f"budget={','.join(map(str, budgets))}", *options))["points"]
     return points
 
 
@@ -43,8 +47,8 @@ def make_scene(ntcq: Ntcq, model: str, speed: int) -> tuple[object, ...]:
     """The options that read it. With a speed of 0, each frame is a new user."""
     stem = f"{ntcq.folder}/{model}-{speed}"
     paths = f"{stem}.npy", f"{stem}-truth.npy"
-    motion = ("--frames", USER_FRAMES, "--speed", f"{speed}km/h", "--turn", 10) if speed else (
-        "--frames", NEW_USERS, "--new-users")
+    motion = (("--frames", USER_FRAMES, "--speed", f"{speed}km/h", "--turn", 10, *SLOTS) if speed
+              else ("--frames", NEW_USERS, "--new-users"))
     users = []
     for seed in range(1, 1 + (MOVING_USERS if speed else 1)):
         ntcq.run("gen", "--model", model, *SCENE, *motion, "--seed", seed,
@@ -52,23 +56,23 @@ def make_scene(ntcq: Ntcq, model: str, speed: int) -> tuple[object, ...]:
         users.append([np.load(path) for path in paths])
     for path, parts in zip(paths, zip(*users)):
         np.save(path, np.concatenate(parts))
-    cold_starts = "--by-frame", USER_FRAMES if speed else 1
+    cold_starts = ("--by-frame", USER_FRAMES, *SLOTS) if speed else ("--by-frame", 1)
     return "-i", paths[0], "--truth", paths[1], "--group", 4, *PANEL, *cold_starts
 
 
 def measure_scene(ntcq: Ntcq, model: str, speed: int) -> dict[int, list[Result]]:
     """By the delay in frames."""
     options = make_scene(ntcq, model, speed)
-    return {delay: sweep(ntcq, BUDGETS, *options, "--delay-frames", delay)
+    return {delay: sweep(ntcq, BUDGETS, CODEBOOKS, *options, "--delay-frames", delay)
             for delay in ((0, DELAY_FRAMES) if speed else (0,))}
 
 
 def draw_scene(axes: Axes, sweeps: dict[int, list[Result]]) -> None:
     for delay, points in sweeps.items():
-        when, line = (f", {5 * delay} ms later", ":") if delay else ("", "-")
+        when, line = (f", {5 * delay} ms delay", ":") if delay else ("", "-")
         rivals = points[0]["baselines"]
         plot_shares(axes, points, "power_share", line + "o", "ntcq" + when, NTCQ_COLOUR)
-        plot_shares(axes, [rivals[f"etype2_{k}"] for k in range(1, 9)], "power_share",
+        plot_shares(axes, [rivals[name] for name in CODEBOOKS[1:]], "power_share",
                     line + "s", "eType II" + when, RIVAL_COLOUR)
         plot_shares(axes, [rivals["type1"]], "power_share", "x" if delay else "D",
                     "Type I" + when, OTHER_COLOUR)
@@ -106,9 +110,9 @@ def wifi_angles(ntcq: Ntcq, figure: Any) -> None:
              ylabel="share of each subcarrier's best (%)", xscale="log")
     axes.grid(alpha=0.3, which="both")
     for group, line in (4, "-"), (2, "--"):
-        points = sweep(ntcq, WIFI_BUDGETS, "-i", ntcq.trace, "--conjugate", "--group", group,
-                       "--delay-frames", 1)
-        angles = [points[0]["baselines"][f"givens_{k}"] for k in range(4)]
+        points = sweep(ntcq, WIFI_BUDGETS, ANGLES, "-i", ntcq.trace, "--conjugate",
+                       "--group", group, "--delay-frames", 1)
+        angles = [points[0]["baselines"][name] for name in ANGLES]
         plot_shares(axes, points, "subcarrier_share", line + "o", f"ntcq, groups of {group}",
                     NTCQ_COLOUR)
         plot_shares(axes, angles, "subcarrier_share", line + "s", f"802.11, groups of {group}",
