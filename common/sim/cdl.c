@@ -12,6 +12,7 @@
 
 #include "sim/channel.h"
 #include "sim/complex_math.h"
+#include "vectorized.h"
 
 /* The standard leaves these to each study. */
 #define PITCH_ACROSS 0.5
@@ -27,15 +28,6 @@
 #define NARROW_BLOCK ((size_t)4)  /* entries in one vector of AVX2 */
 #define WIDE_BLOCK   ((size_t)16) /* entries whose sums fill its registers */
 #define CACHED       512          /* entries of every tap, which stay in cache over the subbands */
-
-/* As in the codec, a VECTORIZED function is built for AVX2 as well, and so is what it inlines. */
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
-    !defined(__SANITIZE_THREAD__)
-#define VECTORIZED __attribute__((target_clones("avx2", "default")))
-#else
-#define VECTORIZED
-#endif
-#define LANEWISE static inline __attribute__((always_inline))
 
 #ifdef __clang__
 #pragma STDC FP_CONTRACT OFF /* which is gcc's default for standard C */

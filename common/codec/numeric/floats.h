@@ -8,10 +8,9 @@
 #include <stdint.h>
 #include <string.h>
 
-#define LANES 8
+#include "vectorized.h"
 
-/* For what a VECTORIZED function calls, which is then built for the same CPU. */
-#define LANEWISE static inline __attribute__((always_inline))
+#define LANES 8
 
 typedef float floats __attribute__((vector_size(LANES * sizeof(float))));
 typedef int32_t ints __attribute__((vector_size(LANES * sizeof(int32_t))));

@@ -8,16 +8,7 @@
 #include <stdint.h>
 
 #include "numeric/format.h"
-
-/* For a function with a loop that compilers vectorize: it is built for AVX2 as well, and the loader
- * picks. Both give the same bits. Clang 14 names such functions so that other files miss them, and
- * under ThreadSanitizer the loader crashes in picking. */
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
-    !defined(__SANITIZE_THREAD__)
-#define VECTORIZED __attribute__((target_clones("avx2", "default")))
-#else
-#define VECTORIZED
-#endif
+#include "vectorized.h"
 
 /* With the sanitizers' checks in every copy, clang takes minutes over an unrolled kernel. */
 #ifdef NTCQ_SANITIZE

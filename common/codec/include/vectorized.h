@@ -1,0 +1,20 @@
+/* Marks for code that is built for more than one width of vector. */
+#ifndef NTCQ_VECTORIZED_H
+#define NTCQ_VECTORIZED_H
+
+#include <stdint.h> /* for __GLIBC__ */
+
+/* For a function with a loop that compilers vectorize: it is built for AVX2 as well, and the loader
+ * picks. Both give the same bits. Clang 14 names such functions so that other files miss them, and
+ * under ThreadSanitizer the loader crashes in picking. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
+    !defined(__SANITIZE_THREAD__)
+#define VECTORIZED __attribute__((target_clones("avx2", "default")))
+#else
+#define VECTORIZED
+#endif
+
+/* For what a VECTORIZED function calls, which is then built for the same CPU. */
+#define LANEWISE static inline __attribute__((always_inline))
+
+#endif
