@@ -76,8 +76,8 @@ bool plan_complete(struct plan *plan, const struct codec_config *codec, const st
         return reject(error, "a user has %zu receive antennas, and --users takes up to %d",
                       frame->rx_count, MMSE_MAX_RX);
     if (plan->user_count % plan->group_size != 0)
-        return reject(error, "there are %zu users, which --users %u does not divide into groups",
-                      plan->user_count, plan->group_size);
+        return reject(error, "--users %u does not divide the length of the user axis, which is %zu",
+                      plan->group_size, plan->user_count);
     return true;
 }
 

@@ -115,8 +115,9 @@ static bool keep(struct rivals *self, struct rival_user *user, uint64_t frame,
     memcpy(self->entry + PART_TARGET * size, forecaster->last.target, shape_bytes(self->shape));
     if (frames->own_beams) {
         if (!isfinite(channel_energy(frames->own_beams, size)))
-            return reject(
-                error, "row %" PRIu64 " of --beams holds NaN or Inf; write zeros for none", frame);
+            return reject(error,
+                          "row %" PRIu64 " of --beams holds NaN or Inf; write zeros for no report",
+                          frame);
         memcpy(self->entry + PART_OWN * size, frames->own_beams, shape_bytes(self->shape));
     }
     for (size_t i = 0; i < self->interval_count; i++)
@@ -134,7 +135,8 @@ static void report(const struct rivals *self, struct rival_user *user, const ntc
     for (size_t method = METHOD_FIRST_BASELINE; method < METHOD_COUNT; method++) {
         struct method_sums *sums = &self->methods[method];
 
-        if (!sums->is_run)
+        if (!sums->is_run ||
+            (method == METHOD_OWN && channel_energy(entry + PART_OWN * size, size) == 0))
             continue;
         sums->report_count++;
         if (method == METHOD_OWN) {

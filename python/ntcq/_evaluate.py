@@ -63,7 +63,7 @@ def result_of(outputs: Outputs, method: int, group_size: int) -> Result:
 def baselines_of(compare: bool | str | Iterable[str]) -> tuple[str, ...]:
     if isinstance(compare, bool):
         return BASELINES if compare else ()
-    names = (compare,) if isinstance(compare, str) else tuple(compare)
+    names = tuple(compare.split(",") if isinstance(compare, str) else compare)
     for name in set(names) - set(BASELINES):
         raise ValueError(f"there is no baseline {name!r}; ntcq.BASELINES has their names")
     return names
@@ -109,6 +109,9 @@ def evaluate(channel: ArrayLike, truth: ArrayLike | None = None, *, axes: str | 
         raise ValueError("the channel has no frames")
     first = Trial(inputs)
     check_shapes(inputs, first)
+    if compare is not True:
+        for name, reason in first.left_out.items():
+            raise ValueError(f"{name} cannot be used: {reason}")
     if axes is None:
         check_axes(inputs.channel[0])
 

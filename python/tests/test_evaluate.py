@@ -67,7 +67,8 @@ def test_axes_may_come_in_any_order_and_a_user_may_be_empty():
     (dict(users=3), "does not divide"), (dict(compare="type2"), "no baseline"),
     (dict(beams=NOISY), "the beams have the shape"), (dict(axes="user,time,antenna"), "axes="),
     (dict(beams=np.full((4, 20, 8, 8), np.nan + 0j)), "NaN"),
-    (dict(delay="1ms", delay_frames=1), "either")])
+    (dict(delay="1ms", delay_frames=1), "either"),
+    (dict(compare="unquantized,etype2_doppler_1"), "etype2_doppler_1 cannot be used.*ahead")])
 def test_what_does_not_fit_is_named(options, words):
     with pytest.raises(ValueError, match=words):
         ntcq.evaluate(NOISY, **options)

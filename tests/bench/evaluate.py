@@ -25,12 +25,15 @@ def compare(title, ours, theirs):
 
 def time_measures(ntcq, cell, scene, nr):
     estimates, truth = cell.drive(0, 10, frames=100)
-    beams = ntcq.round_trip(estimates, **FRAME).beams.repeat(5, 0)
+
+    def in_force():
+        return ntcq.round_trip(estimates, **FRAME).beams.repeat(5, 0)
+    beams = in_force()
     compare("cdl", lambda: ntcq.cdl("c", 250, rx=4), lambda: nr.cdl(0, "C", 250))
     compare("power_share", lambda: ntcq.power_share(beams, truth, group=4, conjugate=True),
             lambda: scene.power_share(beams, truth))
     compare("share in every slot", lambda: ntcq.evaluate(estimates, truth, slots=5, **FRAME),
-            lambda: scene.power_share(ntcq.round_trip(estimates, **FRAME).beams.repeat(5, 0), truth))
+            lambda: scene.power_share(in_force(), truth))
 
     estimates, truth = cell.cell(8, frames=50)
 
@@ -38,7 +41,8 @@ def time_measures(ntcq, cell, scene, nr):
         beams = np.stack([ntcq.round_trip(user, **FRAME).beams for user in estimates])
         weights = np.linalg.pinv(beams.transpose(1, 2, 0, 3).conj()).transpose(3, 0, 1, 2)
         return cell.rates(weights, truth), list(map(scene.power_share, beams, truth))
-    compare("shares and rates of 8", lambda: ntcq.evaluate(estimates, truth, users=8, **FRAME), rates)
+    compare("shares and rates of 8", lambda: ntcq.evaluate(estimates, truth, users=8, **FRAME),
+            rates)
 
 
 def time_baselines(ntcq, cell, scene, nr, doppler):

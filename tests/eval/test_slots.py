@@ -71,6 +71,14 @@ def test_own_beams_meet_what_a_baseline_meets(truth, options):
         assert own[field] == pytest.approx(unquantized[field], 1e-3)
 
 
+def test_an_empty_row_of_own_beams_is_no_report():
+    channel = iid(40, 8)
+    beams = channel * (np.arange(40) % 2 == 0)[:, None]
+    own = evaluate(save(channel), "--beams", save(beams, "own.npy"))["baselines"]["own"]
+    held = evaluate(save(channel), "--every", 2, "--compare", "unquantized")["baselines"]
+    assert own["power_share"] == pytest.approx(held["unquantized"]["power_share"], 1e-5)
+
+
 def test_the_predicted_codebook_follows_the_channel_and_leaves_ntcq_as_it_is():
     ntcq("gen", *SCENE[:-1], "15km/h", "--frames", 160, "--slots", 5, "-o", "noisy.npy",
          "--truth-output", "truth.npy")

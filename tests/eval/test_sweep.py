@@ -37,7 +37,8 @@ def test_the_text_and_the_csv_have_a_row_for_each_value_and_method(path):
     assert [(row["loss"], row["method"]) for row in rows] == [row[:2] for row in expected]
     assert [float(row["power_share"]) for row in rows] == pytest.approx(
         [row[2]["power_share"] for row in expected], abs=1e-6)
-    assert float(rows[0]["zf_rate_20db"]) == pytest.approx(points[0]["sum_rate"][6]["zf"], abs=1e-4)
+    for column in "zf_rate_20db", "sum_rate":
+        assert float(rows[0][column]) == pytest.approx(points[0]["sum_rate"][6]["zf"], abs=1e-4)
     assert rows[1]["bits_per_report"] == rows[1]["uplink_bytes"] == ""
     assert "Left out etype2_3 to etype2_6" in result.stderr
 

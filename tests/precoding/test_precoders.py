@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from channels import gauss_markov, iid, save
-from precoders import FOR_GOOD, connect, own_beams, precode, round_of, unit
+from precoders import FOR_GOOD, connect, own_beams, precode, round_of
 from programs import (
     HTTP, QUICK_CODEC, all_weights, evaluate, ntcq, quick_round_trip, round_trip, run)
 

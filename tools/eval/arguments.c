@@ -35,7 +35,7 @@ static bool parse_baselines(const struct option *option, const char *text, void 
                                       strncmp(baseline_kinds[i].name, text, length) != 0))
             i++;
         if (i == BASELINE_COUNT)
-            return reject(error, "there is no baseline '%.*s'; with no names it takes all",
+            return reject(error, "there is no baseline '%.*s'; with no names it shows them all",
                           (int)length, text);
         compares[i] = true;
         text += length;

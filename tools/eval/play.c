@@ -123,6 +123,7 @@ static void play_rows(struct player *player, size_t first_user, struct error *er
 {
     const struct plan *plan = player->plan;
     const uint64_t length = player->traces->length;
+    const uint64_t earlier = first_user / plan->group_size * length;
 
     for (uint64_t row = 0;
          (row < length * plan->slot_count || length == 0) && error->status == STATUS_DONE &&
@@ -130,8 +131,7 @@ static void play_rows(struct player *player, size_t first_user, struct error *er
          row++) {
         for (size_t i = 0; player->outputs && i < plan->group_size; i++)
             trace_file_write(&player->outputs[i].file, trial_weights(player->trial, i), error);
-        progress_update(&player->progress,
-                        first_user / plan->group_size * length + row / plan->slot_count + 1);
+        progress_update(&player->progress, earlier + row / plan->slot_count + 1);
     }
 }
 

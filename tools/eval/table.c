@@ -52,8 +52,10 @@ static struct row row_of(const struct results *results, struct method_results me
     add(&row, "sgcs", 4, method.sgcs);
     if (results->plan.user_count > 1)
         add(&row, "share_margin", 4, values_margin(method.users.share));
-    if (results->plan.has_sum_rate)
+    if (results->plan.has_sum_rate) {
+        add(&row, "sum_rate", 2, method.sum_rate);
         add(&row, "fair_rate", 2, method.fair_rate);
+    }
     return row;
 }
 

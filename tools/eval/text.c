@@ -74,7 +74,7 @@ static void print_share(const struct results *results, struct method_results cod
            plan->settings.subband_count > 1 || results->is_grouped ? "each subband's" : "the",
            results->shows_layers ? "layers" : "beam");
     if (codec.users.share.count > 1)
-        printf("             +- %.1f%%, as the 95%% interval of the mean over %.0f users\n",
+        printf("             +- %.1f points, as the 95%% interval of the mean over %.0f users\n",
                100 * values_margin(codec.users.share), codec.users.share.count);
     if (results->is_grouped)
         printf("             %.1f%% (%.2f dB) of what %s for each subcarrier would\n",

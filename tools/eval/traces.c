@@ -91,9 +91,10 @@ static bool open_truth(struct trace *trace, struct source_config config,
     if (input->frame_count && truth->frame_count &&
         input->frame_count * slots != truth->frame_count)
         return reject(error,
-                      "%s has %" PRIu64 " frames and %s has %" PRIu64 "; --truth needs %u for each "
-                      "of the input's, or as many as --slots says",
-                      truth->name, truth->frame_count, input->name, input->frame_count, slots);
+                      "%s has %" PRIu64 " frames and %s has %" PRIu64 "; with --slots %u, --truth "
+                      "needs %u for each of the input's",
+                      truth->name, truth->frame_count, input->name, input->frame_count, slots,
+                      slots);
     return check_shape(truth, input, error);
 }
 
