@@ -159,6 +159,9 @@ bool rivals_step(struct rivals *rivals, size_t user, uint64_t row, const struct 
 
     if (!rivals->has_any)
         return true;
+    /* Own beams outlast an empty row, but not a cold start. */
+    if (own->beams[METHOD_OWN] && row % slots == 0 && frames->input->number == 0)
+        memset(own->beams[METHOD_OWN], 0, shape_bytes(rivals->shape));
     if (row % slots == 0 && delivery->fresh &&
         !keep(rivals, own, row / slots, frames, delivery->forecaster, error))
         return false;

@@ -79,6 +79,16 @@ def test_an_empty_row_of_own_beams_is_no_report():
     assert own["power_share"] == pytest.approx(held["unquantized"]["power_share"], 1e-5)
 
 
+@pytest.mark.parametrize("shape, options", [((2, 4, 8), ("--axes", "user,frame,antenna")),
+                                            ((8, 8), ("--by-frame", 4))])
+def test_no_own_beam_is_held_over_from_the_user_or_the_run_before(shape, options):
+    channel = iid(1, 8).repeat(8, 0)
+    beams = channel * (np.arange(8) < 4)[:, None]
+    result = evaluate(save(channel.reshape(shape)), *options, "--beams",
+                      save(beams.reshape(shape), "own.npy"))
+    assert result["baselines"]["own"]["power_share"] == pytest.approx(0.5, 1e-5)
+
+
 def test_the_predicted_codebook_follows_the_channel_and_leaves_ntcq_as_it_is():
     ntcq("gen", *SCENE[:-1], "15km/h", "--frames", 160, "--slots", 5, "-o", "noisy.npy",
          "--truth-output", "truth.npy")
