@@ -35,3 +35,17 @@ size_t baseline_used_subbands(struct frame_shape shape, const float complex *tar
         count += channel_energy(targets + first, width) > 0;
     return count;
 }
+
+struct baseline_setup baseline_setup_of(const struct ntcq_settings *settings,
+                                        const unsigned array[3], uint64_t seed,
+                                        unsigned interval_count)
+{
+    return (struct baseline_setup){
+        .shape = shape_of(settings),
+        .array = {array[0], array[1], array[2]},
+        .bits = settings->budget ? 0 : settings->bits,
+        .seed = seed,
+        .settings = settings,
+        .interval_count = interval_count,
+    };
+}

@@ -15,9 +15,13 @@ struct baseline_setup {
     unsigned bits; /* for each antenna, that the codec has; or 0 if that is no whole number */
     uint64_t seed;
     const struct ntcq_settings *settings; /* the codec's */
-    unsigned
-        interval_count; /* N4: the frames that a predicted report spans; 0 with no prediction */
+    unsigned interval_count;              /* N4, of a predicted report; 0 with no prediction */
 };
+
+/* Beside a codec of these settings, which must outlast the baselines. */
+struct baseline_setup baseline_setup_of(const struct ntcq_settings *settings,
+                                        const unsigned array[3], uint64_t seed,
+                                        unsigned interval_count);
 
 /* The first member of each kind's object, which is one allocation. */
 struct baseline {

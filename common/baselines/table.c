@@ -1,6 +1,8 @@
 /* The table of baselines. */
 #include "baselines/table.h"
 
+#include <string.h>
+
 #include "baselines/etype2_search.h"
 #include "baselines/first_report.h"
 #include "baselines/givens.h"
@@ -61,3 +63,13 @@ const struct baseline_kind baseline_kinds[] = {
 
 _Static_assert(sizeof baseline_kinds / sizeof *baseline_kinds == BASELINE_COUNT,
                "table.h counts the rows");
+
+size_t baseline_named(const char *text, size_t length)
+{
+    size_t i = 0;
+
+    while (i < BASELINE_COUNT && (strlen(baseline_kinds[i].name) != length ||
+                                  strncmp(baseline_kinds[i].name, text, length) != 0))
+        i++;
+    return i;
+}

@@ -17,4 +17,7 @@ struct baseline_kind {
 
 extern const struct baseline_kind baseline_kinds[];
 
+/* The row whose name is so many characters of the text, or BASELINE_COUNT. */
+size_t baseline_named(const char *text, size_t length);
+
 #endif

@@ -4,8 +4,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-#define MOST_INTERVALS 8    /* that NR's predicted codebook has */
-#define LEAST_RATE     1e-6 /* keeps the logarithm finite */
+#include "baselines/etype2.h"
+
+#define LEAST_RATE 1e-6 /* keeps the logarithm finite */
 
 struct user_summary summarize_users(const struct user_sums *users, size_t count)
 {
@@ -26,18 +27,11 @@ struct user_summary summarize_users(const struct user_sums *users, size_t count)
 /* A predicted report has as many intervals as fit the frames until the next. */
 struct baseline_setup plan_baseline_setup(const struct plan *plan)
 {
-    struct baseline_setup setup = {
-        .shape = shape_of(&plan->settings),
-        .array = {plan->array[0], plan->array[1], plan->array[2]},
-        .bits = plan->settings.budget ? 0 : plan->settings.bits,
-        .seed = plan->network.seed,
-        .settings = &plan->settings,
-        .interval_count = plan_predicts(plan) ? MOST_INTERVALS : 0,
-    };
+    unsigned interval_count = plan_predicts(plan) ? ETYPE2_MAX_INTERVALS : 0;
 
-    while (setup.interval_count > plan->forecast.every)
-        setup.interval_count /= 2;
-    return setup;
+    while (interval_count > plan->forecast.every)
+        interval_count /= 2;
+    return baseline_setup_of(&plan->settings, plan->array, plan->network.seed, interval_count);
 }
 
 bool measurement_open(struct measurement *measurement, const struct plan *plan, size_t user_count)

@@ -13,8 +13,7 @@
 const struct option slot_options[] = {
     {"slots", "S",
      "the true channel has S rows for each estimate, of which the first is at its time. The beam "
-     "in "
-     "force is scored on each",
+     "in force is scored on each",
      parse_count, FIELD(slot_count), "1", .min = 1, .max = 1e4},
     {0},
 };

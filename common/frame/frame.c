@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/text.h"
+
 struct ntcq_matrix_settings frame_matrix(const struct frame *frame)
 {
     return (struct ntcq_matrix_settings){
@@ -32,7 +34,7 @@ static bool settle_layers(struct frame *frame, const struct frame_config *config
             error,
             "%s has %zu receive antenna%s, too few for --layers %zu; ask for fewer, or if it has "
             "more, say so with --rx R for a raw frame or with --axes for an array",
-            name, frame->rx_count, frame->rx_count == 1 ? "" : "s", count);
+            name, frame->rx_count, plural(frame->rx_count), count);
     return true;
 }
 

@@ -18,26 +18,19 @@ const char *native_baseline_name(size_t index)
 static bool open_baseline(struct end *end, const char *name, struct error *error)
 {
     const struct codec_config *codec = &end->settings.codec;
-    const struct baseline_setup setup = {end->frame.shape,
-                                         {codec->array[0], codec->array[1], codec->array[2]},
-                                         codec->settings.budget ? 0 : codec->settings.bits,
-                                         .seed = 1,
-                                         &codec->settings,
-                                         .interval_count = 1};
+    const struct baseline_setup setup = baseline_setup_of(&codec->settings, codec->array, 1, 1);
+    const size_t index = baseline_named(name, strlen(name));
 
-    for (const struct baseline_kind *kind = baseline_kinds; kind < baseline_kinds + BASELINE_COUNT;
-         kind++) {
-        if (strcmp(kind->name, name) != 0)
-            continue;
+    if (index == BASELINE_COUNT)
+        return reject(error, "there is no baseline '%s'; ntcq.BASELINES has their names", name);
 
-        const char *refusal = kind->check(&setup, kind->variant).refusal;
-        if (refusal)
-            return reject(error, "%s cannot be used: %s", name, refusal);
-        end->baseline = kind->create(&setup, kind->variant);
-        end->baseline_beams = calloc(1, shape_bytes(setup.shape));
-        return (end->baseline && end->baseline_beams) || fail(error, "out of memory");
-    }
-    return reject(error, "there is no baseline '%s'; ntcq.BASELINES has their names", name);
+    const struct baseline_kind *kind = &baseline_kinds[index];
+    const char *refusal = kind->check(&setup, kind->variant).refusal;
+    if (refusal)
+        return reject(error, "%s cannot be used: %s", name, refusal);
+    end->baseline = kind->create(&setup, kind->variant);
+    end->baseline_beams = calloc(1, shape_bytes(setup.shape));
+    return (end->baseline && end->baseline_beams) || fail(error, "out of memory");
 }
 
 static bool open_role(struct end *end, enum native_role role, const char *baseline,

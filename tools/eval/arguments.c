@@ -29,11 +29,8 @@ static bool parse_baselines(const struct option *option, const char *text, void 
         compares[i] = takes_all;
     for (bool has_more = !is_switch; has_more; has_more = *text++) {
         const size_t length = strcspn(text, ",");
-        size_t i = 0;
+        const size_t i = baseline_named(text, length);
 
-        while (i < BASELINE_COUNT && (strlen(baseline_kinds[i].name) != length ||
-                                      strncmp(baseline_kinds[i].name, text, length) != 0))
-            i++;
         if (i == BASELINE_COUNT)
             return reject(error, "there is no baseline '%.*s'; with no names it shows them all",
                           (int)length, text);
@@ -71,8 +68,7 @@ static const struct option run_options[] = {
 static const struct option output_options[] = {
     {"output", "FILE",
      "write ntcq's weights in force, with a row for each row of the true channel and zeros for "
-     "none. "
-     "For several users, put {ue} in the name",
+     "none. For several users, put {ue} in the name",
      parse_text, FIELD(output), .letter = 'o'},
     {"sweep", "OPTION=LIST",
      "measure once for each value, as in budget=60,120,240, and print a table. The option is bits, "
