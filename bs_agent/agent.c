@@ -7,6 +7,7 @@
 #include "decoding.h"
 #include "link_address.h"
 #include "metrics.h"
+#include "reports.h"
 #include "runtime/clock.h"
 #include "runtime/notify.h"
 #include "runtime/udp.h"
@@ -24,6 +25,7 @@ struct agent {
     struct udp udp;
     struct decoding decoding;
     struct precoding precoding;
+    struct ticks ticks;
     struct outputs outputs;
     struct covariances covariances;
     struct event_log event_log;
@@ -74,64 +76,62 @@ static void on_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
         decoding_take_arrival(&agent->decoding, now);
 }
 
-static struct sink_run sink_run_of(const struct link_run *run)
+static struct sink_run output_of(const struct agent *agent, const struct link_run *run)
 {
-    return (struct sink_run){run->ue, run->serial, shape_of(&run->settings), run->is_lossless};
+    return sink_run_of(run, &agent->config->precoding);
 }
 
+/* With ticks, the sinks follow those and not the frames. */
 static bool make_room(void *context, const struct link_run *run, uint64_t frame, bool is_end)
 {
     struct agent *agent = context;
-    const struct sink_run output = sink_run_of(run);
+    const struct sink_run output = output_of(agent, run);
 
     if (is_end && !precoding_settle(&agent->precoding, &output))
         return false;
-    return outputs_make_room(&agent->outputs, &output, frame, is_end);
+    return outputs_make_room(&agent->outputs, &output,
+                             agent->config->precoding.has_ticks ? 0 : frame, is_end);
 }
 
 static void on_beam(void *context, const struct link_beam *beam)
 {
     struct agent *agent = context;
     const int64_t now = clock_now();
-    const struct sink_beam output = {
-        .run = sink_run_of(beam->run),
-        .frame = beam->frame,
-        .weights = beam->weights,
-        .strengths = beam->run->strengths,
-        .norm = beam->norm,
-        .gain = beam->gain,
-        .is_predicted = !isnan(beam->ahead),
-        .ahead = beam->ahead,
-        .bit_count = beam->bit_count,
-        .datagram_size = beam->datagram_size,
-        .latency_us = (int32_t)((uint32_t)(clock_wall() / MICROSECOND) - beam->time_us),
-        .arrived_at = beam->arrived_at,
-        .decoded_at = now,
-        .is_outdated = beam->is_repeat,
-    };
+    const struct decoded_report report =
+        decoded_report_of(beam, &agent->config->precoding, now, clock_wall_offset());
 
     agent->event_log.beam_count++;
-    if (!rounds_take(&agent->precoding.rounds, &output, now))
+    if (!rounds_take(&agent->precoding.rounds, &report, now))
         fail(agent->error, "out of memory");
 }
 
 static bool is_held(void *context, const struct link_run *run)
 {
-    const struct sink_run output = sink_run_of(run);
+    const struct agent *agent = context;
+    const struct sink_run output = output_of(agent, run);
 
-    return rounds_hold(&((const struct agent *)context)->precoding.rounds, &output);
+    return rounds_hold(&agent->precoding.rounds, &output);
 }
 
 static void on_acknowledge(void *context, const struct link_run *run)
 {
-    const struct sink_run output = sink_run_of(run);
+    struct agent *agent = context;
+    const struct sink_run output = output_of(agent, run);
 
-    outputs_settle(&((struct agent *)context)->outputs, &output);
+    outputs_settle(&agent->outputs, &output);
+}
+
+static int64_t find_age_of_use(void *context, const struct link_run *run)
+{
+    const struct agent *agent = context;
+    const struct sink_run output = output_of(agent, run);
+
+    return rounds_age_of_use(&agent->precoding.rounds, &output);
 }
 
 static void end_run(struct agent *agent, const struct link_run *run)
 {
-    const struct sink_run output = sink_run_of(run);
+    const struct sink_run output = output_of(agent, run);
 
     precoding_end_run(&agent->precoding, &output);
     outputs_end_run(&agent->outputs, &output);
@@ -173,6 +173,7 @@ static int64_t step(void *context, int64_t now)
 
     due += due == NEVER ? 0 : LINK_SLACK;
     due = earlier(due, precoding_tick(&agent->precoding, now));
+    due = earlier(due, ticks_step(&agent->ticks, now));
     if (link_bs_resume(agent->link, now))
         due = now;
     udp_flush(&agent->udp);
@@ -232,6 +233,7 @@ static bool open_link(struct agent *agent, size_t *key_count)
         .make_room = make_room,
         .is_held = is_held,
         .find_covariance = find_covariance,
+        .find_age_of_use = find_age_of_use,
         .read_clock = clock_now,
         .hands_out_jobs = true,
     };
@@ -248,8 +250,9 @@ static void serve(struct agent *agent, size_t key_count)
 {
     const struct agent_config *config = agent->config;
 
-    agent->metrics = (struct metrics){agent->link,       &agent->event_log, &agent->decoding,
-                                      &agent->precoding, &agent->outputs,   clock_now()};
+    agent->metrics =
+        (struct metrics){agent->link,     &agent->event_log, &agent->decoding, &agent->precoding,
+                         &agent->outputs, &agent->ticks,     clock_now()};
     agent->monitor = metrics_monitor(&agent->metrics);
     if (!udp_listen(&agent->udp, &agent->loop, config->listen, agent->error) ||
         !monitor_open(&agent->monitor, &agent->loop, config->service.http, agent->error) ||
@@ -257,6 +260,8 @@ static void serve(struct agent *agent, size_t key_count)
                        agent->error) ||
         !precoding_open(&agent->precoding, config->precoding, &agent->outputs, &agent->loop,
                         agent->error) ||
+        !ticks_open(&agent->ticks, config->ticks, &agent->precoding.rounds, &agent->loop,
+                    agent->error) ||
         !outputs_open(&agent->outputs, &config->outputs, agent->error))
         return;
 
@@ -273,6 +278,12 @@ static void serve(struct agent *agent, size_t key_count)
     event_log_summary(&agent->event_log, agent->link);
 }
 
+static bool can_listen(const char *address, struct error *error)
+{
+    return !address ||
+           address_resolve(address, ADDRESS_TO_LISTEN_ON, &(struct address_list){0}, error);
+}
+
 bool agent_run(const struct agent_config *config, struct error *error)
 {
     struct agent agent = {.config = config, .error = error};
@@ -283,8 +294,7 @@ bool agent_run(const struct agent_config *config, struct error *error)
         outputs_check(&config->outputs, error)) {
         if (!config->service.only_checks)
             serve(&agent, key_count);
-        else if (address_resolve(config->listen, ADDRESS_TO_LISTEN_ON, &(struct address_list){0},
-                                 error))
+        else if (can_listen(config->listen, error) && can_listen(config->ticks.address, error))
             service_finish_check(&config->service, error);
     }
 
@@ -294,6 +304,7 @@ bool agent_run(const struct agent_config *config, struct error *error)
     outputs_close(&agent.outputs);
     loop_close(&agent.loop);
     udp_free(&agent.udp);
+    ticks_free(&agent.ticks);
     link_bs_destroy(agent.link);
     covariances_free(&agent.covariances);
     return error->status == STATUS_DONE;

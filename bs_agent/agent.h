@@ -4,6 +4,7 @@
 
 #include "cli/service.h"
 #include "precoding.h"
+#include "ticks.h"
 
 struct agent_config {
     const char *listen; /* HOST:PORT */
@@ -13,6 +14,7 @@ struct agent_config {
     int64_t expiry;
     unsigned thread_count; /* 0 for one on each core */
     struct rounds_config precoding;
+    struct ticks_config ticks;
     struct service_config service;
 };
 

@@ -17,7 +17,8 @@ static const struct option options[] = {
     {"output", "SINK",
      "where beams go: FILE.jsonl, - for JSON Lines on standard output, NAME-{ue}.npy, "
      "udp://HOST:PORT or zmq+tcp://HOST:PORT. The last two send protobuf, or with ?raw,ue=ID one "
-     "user's complex64, or with ?raw,ci16,ue=ID its 16-bit integers, where 32767 is 1. It may be "
+     "user's complex64, or with ?raw,ci16,ue=ID its 16-bit integers, where 32767 is 1. "
+     "NAME-{ue}.npy?time has each row's times. It may be "
      "repeated",
      parse_text_list, FIELD(outputs), .letter = 'o', .is_required = true},
     {"covariance", "FILE",
@@ -31,12 +32,20 @@ static const struct option options[] = {
     {"precoder", "NAME",
      "matched gives each user's own beam; zf and rzf null the users at each other", parse_choice,
      FIELD(precoding.kind), "matched", .choices = precoder_names},
+    {"tick", "TIME|URL",
+     "give weights for every slot: at this period on the host's clock, or for each int64 of "
+     "nanoseconds that the radio sends to udp://HOST:PORT",
+     parse_ticks, FIELD(ticks), .min = 1e-4},
     {0},
 };
 
 static const struct option round_options[] = {
-    {"period", "TIME", "the time between rounds of weights", parse_duration,
+    {"period", "TIME", "without --tick, the time between rounds of weights", parse_duration,
      FIELD(precoding.period), "5ms", .min = 1e-4},
+    {0},
+};
+
+static const struct option age_options[] = {
     {"max-age", "TIME", "leave a user out once its last beam is this old", parse_duration,
      FIELD(precoding.max_age), DEFAULT_MAX_AGE, .min = 1e-4},
     {0},
@@ -48,15 +57,24 @@ static const struct option rzf_options[] = {
     {0},
 };
 
-static bool check_precoder(const struct rounds_config *config, bool has_rounds, bool has_snr,
-                           struct error *error)
+struct given {
+    bool period, max_age, snr;
+};
+
+static bool settle_precoder(struct agent_config *agent, struct given given, struct error *error)
 {
-    if (has_rounds && config->kind == PRECODER_MATCHED)
+    struct rounds_config *config = &agent->precoding;
+
+    config->has_ticks = agent->ticks.period > 0 || agent->ticks.address;
+    if (given.period && config->has_ticks)
+        return reject(error, "give either --period or --tick, which has a round for each slot");
+    if ((given.period || given.max_age) && config->kind == PRECODER_MATCHED && !config->has_ticks)
         return reject(error, "--period and --max-age need --precoder zf or rzf");
-    if (config->period > config->max_age)
+    if (config->period > config->max_age && !config->has_ticks)
         return reject(error,
                       "--period is over --max-age, so users would be left out between rounds");
-    return !has_snr || config->kind == PRECODER_RZF || reject(error, "--snr needs --precoder rzf");
+    return !given.snr || config->kind == PRECODER_RZF ||
+           reject(error, "--snr needs --precoder rzf");
 }
 
 /* A pattern with PATH_UE_MARK is compared as a name, since its files may not exist yet. */
@@ -79,13 +97,13 @@ int main(int argc, char **argv)
 {
     struct agent_config config = {0};
     struct error error = {0};
-    bool has_rounds = false;
-    bool has_snr = false;
+    struct given given = {0};
     const struct option_group groups[] = {
         {"Options", options, &config},
         {"As a service", service_options, &config.service},
-        {"For zf and rzf", round_options, &config, .given = &has_rounds},
-        {"", rzf_options, &config, .given = &has_snr},
+        {"For zf and rzf, and for --tick", round_options, &config, .given = &given.period},
+        {"", age_options, &config, .given = &given.max_age},
+        {"", rzf_options, &config, .given = &given.snr},
         {0},
     };
     const struct command_line command = {
@@ -96,10 +114,10 @@ int main(int argc, char **argv)
         groups,
     };
 
+    (void)argc;
     signal(SIGHUP, SIG_IGN); /* until the loop watches for it */
-    if (service_parse(&config.service, command, argc, argv, &error) &&
-        check_precoder(&config.precoding, has_rounds, has_snr, &error) &&
-        check_outputs(&config, &error))
+    if (service_parse(&config.service, command, argv, &error) &&
+        settle_precoder(&config, given, &error) && check_outputs(&config, &error))
         agent_run(&config, &error);
     return log_finish(&error);
 }

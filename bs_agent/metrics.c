@@ -23,6 +23,8 @@ enum {
     THREADS,
     FAILED_OUTPUTS,
     SLOWED_ROUNDS,
+    TICKS,
+    DROPPED_TICKS,
 };
 
 static const struct metric daemon_metrics[] = {
@@ -36,6 +38,8 @@ static const struct metric daemon_metrics[] = {
     [FAILED_OUTPUTS] = {"failed_outputs", METRIC_GAUGE, "Sinks that failed, for any user or all."},
     [SLOWED_ROUNDS] = {"slowed_rounds", METRIC_COUNTER,
                        "Rounds of precoding that took so long that the next came late."},
+    [TICKS] = {"ticks", METRIC_COUNTER, "Ticks that were answered."},
+    [DROPPED_TICKS] = {"dropped_ticks", METRIC_COUNTER, "Ticks that there was no time for."},
     {0},
 };
 
@@ -220,6 +224,8 @@ static void fill(void *context, struct snapshot *snapshot)
     snapshot->metrics[THREADS] = (double)decoding_thread_count(metrics->decoding);
     snapshot->metrics[FAILED_OUTPUTS] = (double)outputs_failed_count(metrics->outputs);
     snapshot->metrics[SLOWED_ROUNDS] = (double)metrics->precoding->slowed_count;
+    snapshot->metrics[TICKS] = (double)metrics->precoding->rounds.slot_count;
+    snapshot->metrics[DROPPED_TICKS] = (double)metrics->ticks->dropped_count;
     memcpy(snapshot->rejected, verdicts + 1, (LINK_VERDICT_COUNT - 1) * sizeof *verdicts);
     snapshot->histograms[0] = metrics->precoding->handling;
     snapshot->histograms[1] = metrics->precoding->latency;

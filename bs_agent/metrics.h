@@ -6,6 +6,7 @@
 #include "event_log.h"
 #include "monitor/monitor.h"
 #include "precoding.h"
+#include "ticks.h"
 
 struct metrics {
     const struct link_bs *link;
@@ -13,6 +14,7 @@ struct metrics {
     const struct decoding *decoding;
     const struct precoding *precoding;
     const struct outputs *outputs;
+    const struct ticks *ticks;
     int64_t began;
 };
 

@@ -107,6 +107,17 @@ void outputs_write(const struct outputs *outputs, const struct sink_beam *beam)
     }
 }
 
+void outputs_end_slot(const struct outputs *outputs, const struct sink_slot *slot)
+{
+    for (size_t i = 0; i < outputs->count; i++) {
+        struct output *output = &outputs->list[i];
+
+        if (output->sink && output->sink->methods->end_slot)
+            output->sink->methods->end_slot(output->sink, slot, &output->fault);
+        handle_fault(outputs, output);
+    }
+}
+
 void outputs_settle(const struct outputs *outputs, const struct sink_run *run)
 {
     for (size_t i = 0; i < outputs->count; i++) {

@@ -22,6 +22,7 @@ bool outputs_open(struct outputs *outputs, const struct text_list *names, struct
 bool outputs_make_room(const struct outputs *outputs, const struct sink_run *run, uint64_t frame,
                        bool is_end);
 void outputs_write(const struct outputs *outputs, const struct sink_beam *beam);
+void outputs_end_slot(const struct outputs *outputs, const struct sink_slot *slot);
 void outputs_settle(const struct outputs *outputs, const struct sink_run *run);
 void outputs_end_run(const struct outputs *outputs, const struct sink_run *run);
 int64_t outputs_flush(const struct outputs *outputs);

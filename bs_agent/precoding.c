@@ -16,7 +16,7 @@ static void put_out(void *context, const struct sink_beam *beam)
     struct precoding *precoding = context;
     struct sink_beam output = *beam;
 
-    if (beam->round > 0)
+    if (beam->round > 0 || beam->slot)
         output.latency_us =
             (int32_t)(beam->latency_us + (clock_now() - beam->decoded_at) / MICROSECOND);
     outputs_write(precoding->outputs, &output);
@@ -24,6 +24,11 @@ static void put_out(void *context, const struct sink_beam *beam)
         histogram_add(&precoding->latency, output.latency_us * MICROSECOND);
         histogram_add(&precoding->handling, clock_now() - beam->arrived_at);
     }
+}
+
+static void end_slot(void *context, const struct sink_slot *slot)
+{
+    outputs_end_slot(((struct precoding *)context)->outputs, slot);
 }
 
 static void log_silence(void *context, uint32_t ue)
@@ -67,6 +72,11 @@ static bool warn(void *context, const struct round_warning *warning)
         log_warning("the beams of %zu %s are linearly dependent, so their weights leave "
                     "interference between them",
                     warning->layer_count, counted(warning));
+    if (warning->kind == WARN_OTHER_CLOCK)
+        log_warning(
+            "ue %" PRIu32 " gets no weights: its estimates are %.6g s %s the ticks, which is "
+            "over --max-age; check that both are in nanoseconds of one clock",
+            warning->ue, fabs(in_seconds(warning->age)), warning->age > 0 ? "before" : "after");
     if (warning->kind == WARN_LATE_REPLAY)
         log_warning("the replay of ue %" PRIu32 " began too long after that of ue %" PRIu32
                     " to be precoded frame by frame with it; start the UEs together",
@@ -82,7 +92,8 @@ static void compute(void *round)
 bool precoding_open(struct precoding *precoding, struct rounds_config config,
                     const struct outputs *outputs, struct loop *loop, struct error *error)
 {
-    *precoding = (struct precoding){{config, put_out, log_silence, warn, precoding}, outputs};
+    *precoding =
+        (struct precoding){{config, put_out, end_slot, log_silence, warn, precoding}, outputs};
     return workers_open(&precoding->workers, loop, "ntcq-precode", MOST_THREADS, compute, error);
 }
 

@@ -5,7 +5,7 @@
 #include "base/error.h"
 
 /* argv[0] is the subcommand's name. It has succeeded unless it sets the error. */
-typedef void command(int argc, char **argv, struct error *error);
+typedef void command(char **argv, struct error *error);
 
 command run_demo, run_keygen, run_gen, run_inspect, run_eval, run_encode, run_decode,
     run_covariance, run_link, run_load;

@@ -130,7 +130,7 @@ static bool check_arguments(const struct arguments *arguments, struct error *err
     return output_spares_input(arguments->output, arguments->input.path, error);
 }
 
-void run_covariance(int argc, char **argv, struct error *error)
+void run_covariance(char **argv, struct error *error)
 {
     struct arguments arguments = {.codec.settings = ntcq_default_settings(NTCQ_MIN_ANTENNAS)};
     struct source source = {0};
@@ -150,7 +150,7 @@ void run_covariance(int argc, char **argv, struct error *error)
     };
 
     arguments.codec.settings.mode = NTCQ_MODE_ADAPTIVE;
-    if (options_parse(&line, argc, argv, error) && check_arguments(&arguments, error) &&
+    if (options_parse(&line, argv, error) && check_arguments(&arguments, error) &&
         open_trace(&source, arguments.input, error)) {
         log_reading(&source, NULL);
         if (!arguments.component_count)

@@ -21,6 +21,7 @@
 
 struct arguments {
     const char *input, *output, *strengths, *covariance;
+    unsigned slot_count;
     double max_mib; /* 0 if it is not given */
 };
 
@@ -35,6 +36,8 @@ static const struct option options[] = {
     {"strengths", "FILE",
      "also write each layer's share of the power, frames x layers, as .npy or .mat", parse_text,
      offsetof(struct arguments, strengths)},
+    {"slots", "S", "write S rows for each frame, in which several forecasts are blended",
+     parse_count, offsetof(struct arguments, slot_count), "1", .min = 1, .max = 1e4},
     {"covariance", "FILE", "the matrix or mixture, if the file was encoded with one", parse_text,
      offsetof(struct arguments, covariance)},
     {"max-size", "SIZE",
@@ -60,31 +63,39 @@ static bool check_outputs(const struct arguments *arguments, struct error *error
     return true;
 }
 
-static double gib_of(const struct playback *playback, uint64_t frame_count)
+static double gib_of(const struct playback *playback, const struct arguments *arguments,
+                     uint64_t frame_count)
 {
-    return (double)frame_count * (double)shape_bytes(shape_of(&playback->settings)) / GIB;
+    return (double)frame_count * arguments->slot_count *
+           (double)shape_bytes(shape_of(&playback->settings)) / GIB;
 }
 
-static bool check_size(const struct playback *playback, double max_mib, struct error *error)
+static bool check_size(const struct playback *playback, const struct arguments *arguments,
+                       struct error *error)
 {
     const uint64_t count = playback->archive.trailer->frame_count;
+    const double gib = gib_of(playback, arguments, count);
 
-    return max_mib == 0 || 1024 * gib_of(playback, count) <= max_mib ||
+    if (count > UINT64_MAX / arguments->slot_count)
+        return reject(error, "%s: its %" PRIu64 " frames are too many for --slots", playback->name,
+                      count);
+    return arguments->max_mib == 0 || 1024 * gib <= arguments->max_mib ||
            reject(error, "%s: its %" PRIu64 " frames take %.3g GiB, which is over --max-size",
-                  playback->name, count, gib_of(playback, count));
+                  playback->name, count, gib);
 }
 
-static bool check_unreported(const struct playback *playback, const struct output_file *beams,
-                             struct error *error)
+static bool check_unreported(const struct playback *playback, const struct arguments *arguments,
+                             const struct output_file *beams, struct error *error)
 {
     const uint64_t count = archive_unreported_count(&playback->archive);
+    const double gib = gib_of(playback, arguments, count);
 
-    return isfinite(disk_room(fileno(beams->stream))) ||
-           gib_of(playback, count) <= MAX_UNREPORTED_GIB ||
+    return arguments->max_mib > 0 || isfinite(disk_room(fileno(beams->stream))) ||
+           gib <= MAX_UNREPORTED_GIB ||
            reject(error,
                   "%s: %" PRIu64 " frames with no report would repeat beams for %.3g GiB, over the "
                   "limit of %d GiB; if that is meant, pass --max-size",
-                  playback->name, count, gib_of(playback, count), MAX_UNREPORTED_GIB);
+                  playback->name, count, gib, MAX_UNREPORTED_GIB);
 }
 
 /* Neither file appears until both are whole. */
@@ -93,21 +104,25 @@ static void write_frames(struct playback *playback, const struct arguments *argu
 {
     const struct frame_shape shape = shape_of(&playback->settings);
     const uint64_t frame_count = playback->archive.trailer->frame_count;
+    const uint64_t row_count = frame_count * arguments->slot_count;
     struct progress progress = progress_begin(frame_count);
     struct trace_file beams = {0};
     struct trace_file strengths = {0};
+    ntcq_complex *row = malloc(shape_bytes(shape));
 
-    if (check_size(playback, arguments->max_mib, error) &&
-        trace_file_open(&beams, arguments->output, "beams", trace_array(frame_count, shape, 0),
+    if ((row || fail(error, "out of memory")) && check_size(playback, arguments, error) &&
+        trace_file_open(&beams, arguments->output, "beams", trace_array(row_count, shape, 0),
                         error) &&
-        (arguments->max_mib > 0 || check_unreported(playback, &beams.output, error)) &&
-        arguments->strengths)
+        check_unreported(playback, arguments, &beams.output, error) && arguments->strengths)
         trace_file_open(&strengths, arguments->strengths, "strengths",
-                        table_array(frame_count, shape.layer_count), error);
+                        table_array(row_count, shape.layer_count, NUMBER_F32), error);
     while (error->status == STATUS_DONE && playback_next(playback, error)) {
-        trace_file_write(&beams, ntcq_decoder_beam(playback->decoder), error);
-        if (arguments->strengths)
-            trace_file_write(&strengths, ntcq_decoder_strengths(playback->decoder), error);
+        for (unsigned slot = 0; slot < arguments->slot_count; slot++) {
+            playback_blend(playback, slot, arguments->slot_count, row);
+            trace_file_write(&beams, row, error);
+            if (arguments->strengths)
+                trace_file_write(&strengths, ntcq_decoder_strengths(playback->decoder), error);
+        }
         progress_update(&progress, playback->frames_read);
     }
     progress_clear(&progress);
@@ -116,9 +131,10 @@ static void write_frames(struct playback *playback, const struct arguments *argu
         trace_file_commit(&beams, error);
     trace_file_close(&strengths);
     trace_file_close(&beams);
+    free(row);
 }
 
-void run_decode(int argc, char **argv, struct error *error)
+void run_decode(char **argv, struct error *error)
 {
     struct arguments arguments = {0};
     struct input_file file = {0};
@@ -128,13 +144,14 @@ void run_decode(int argc, char **argv, struct error *error)
     const struct command_line line = {
         "ntcq decode",
         "Rebuilds the unit-norm beams, one row for each frame. A frame with no report\n"
-        "repeats the beam before it. The file states its own codec settings. With layers,\n"
-        "the beams are frames x subbands x layers x antennas.",
+        "repeats the beam before it, or goes on through the last report's forecasts. The\n"
+        "file states its own codec settings. With layers, the beams are frames x subbands\n"
+        "x layers x antennas.",
         "ntcq decode -i trace.ntcq -o beams.npy",
         groups,
     };
 
-    if (!options_parse(&line, argc, argv, error))
+    if (!options_parse(&line, argv, error))
         return;
     if (check_outputs(&arguments, error) &&
         input_file_read(&file, arguments.input, ".ntcq file", MAX_ARCHIVE_SIZE, error) &&

@@ -37,7 +37,8 @@ static bool encode_frames(struct source *source, struct frame_encoder *encoder, 
     uint64_t skipped = 0;
 
     while (error->status == STATUS_DONE && source_next(source, error)) {
-        const enum report_status status = frame_encoder_take(encoder, (struct lead_timing){pace});
+        const enum report_status status = frame_encoder_take(
+            encoder, (struct lead_timing){pace, .span = encoder->forecaster.config.every});
 
         if (status == REPORT_MADE)
             archive_add_report(writer, encoder->report, encoder->bit_count, error);
@@ -72,7 +73,7 @@ static void encode(struct source *source, const struct arguments *arguments, str
     struct buffer header;
 
     message_pack(&message.base, &header);
-    if (lead_check(&codec->forecast.lead, pace, error) &&
+    if (lead_check(&codec->forecast.lead, source->frame.is_timed ? NEVER : pace, error) &&
         frame_encoder_open(&encoder, &codec->settings, &codec->forecast, &source->frame,
                            source->name, error) &&
         archive_writer_open(&writer, arguments->output, header.bytes, header.size, codec->every,
@@ -92,13 +93,13 @@ static bool check_arguments(const struct arguments *arguments, struct error *err
            archive_check_output(arguments->output, error);
 }
 
-void run_encode(int argc, char **argv, struct error *error)
+void run_encode(char **argv, struct error *error)
 {
     struct arguments arguments = {.interval = INTERVAL_NOT_GIVEN};
     struct source source = {0};
     const struct option_group groups[] = {
         INPUT_GROUPS("Files", &arguments.input), {"", file_options, &arguments},
-        CODEC_GROUPS(&arguments.codec),          AHEAD_GROUP(&arguments.codec),
+        CODEC_GROUPS(&arguments.codec),          PREDICTION_GROUPS(&arguments.codec),
         {"", pace_options, &arguments},          {0},
     };
     const struct command_line line = {
@@ -108,7 +109,7 @@ void run_encode(int argc, char **argv, struct error *error)
         groups,
     };
 
-    if (options_parse(&line, argc, argv, error) && check_arguments(&arguments, error) &&
+    if (options_parse(&line, argv, error) && check_arguments(&arguments, error) &&
         open_input(&source, arguments.input, &arguments.codec, error))
         encode(&source, &arguments, error);
     close_input(&source, &arguments.codec);

@@ -34,7 +34,7 @@ static bool make_output_private(struct error *error)
                 strerror(errno));
 }
 
-void run_keygen(int argc, char **argv, struct error *error)
+void run_keygen(char **argv, struct error *error)
 {
     struct arguments arguments = {0};
     const struct option_group groups[] = {{"Options", options, &arguments}, {0}};
@@ -47,7 +47,7 @@ void run_keygen(int argc, char **argv, struct error *error)
         groups,
     };
 
-    if (!options_parse(&line, argc, argv, error) || !make_output_private(error))
+    if (!options_parse(&line, argv, error) || !make_output_private(error))
         return;
     if (arguments.count - 1 > UINT32_MAX - arguments.id) {
         reject(error, "--id and --count run past the highest id, %u", UINT32_MAX);

@@ -207,7 +207,7 @@ static void destroy_relay(struct relay *relay)
     free(relay);
 }
 
-void run_link(int argc, char **argv, struct error *error)
+void run_link(char **argv, struct error *error)
 {
     struct arguments arguments = {0};
     const struct option_group groups[] = {
@@ -223,7 +223,7 @@ void run_link(int argc, char **argv, struct error *error)
         groups,
     };
 
-    if (!options_parse(&line, argc, argv, error) || !check_network(&arguments.network, error))
+    if (!options_parse(&line, argv, error) || !check_network(&arguments.network, error))
         return;
 
     struct relay *relay = calloc(1, sizeof *relay);

@@ -38,11 +38,11 @@ static void print_help(FILE *stream)
           stream);
 }
 
-static void dispatch(int argc, char **argv, struct error *error)
+static void dispatch(char **argv, struct error *error)
 {
     for (const struct subcommand *entry = subcommands; entry->name; entry++) {
         if (strcmp(argv[0], entry->name) == 0) {
-            entry->run(argc, argv, error);
+            entry->run(argv, error);
             return;
         }
     }
@@ -62,7 +62,7 @@ int main(int argc, char **argv)
         print_help(stderr);
         return STATUS_BAD_INPUT;
     }
-    dispatch(argc - 1, argv + 1, &error);
+    dispatch(argv + 1, &error);
     if (fflush(stdout) != 0 || ferror(stdout))
         fail(&error, "cannot write to standard output: %s", strerror(errno));
     return log_finish(&error);

@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "cli/key_file.h"
 #include "cli/share_text.h"
 #include "key.h"
 #include "metrics.h"
@@ -37,6 +38,9 @@ struct agent {
     size_t peer_count;
     const struct peer *answering; /* the one last heard from */
     int send_fault;               /* libuv's error for the last datagram, or 0 */
+
+    unsigned budget; /* as it was last set; 0 in a mode that has none */
+    bool has_told_old_peer;
 
     unsigned complaint_count; /* about the present silence */
     struct log_limit overload_limit;
@@ -143,6 +147,21 @@ static void watch_overload(struct agent *agent, int64_t now)
     }
 }
 
+static void watch_peer(struct agent *agent)
+{
+    const struct ntcq_settings *settings = &agent->config->link.settings;
+    const bool is_missing = link_ue_has_old_peer(agent->link) &&
+                            (agent->player.source->frame.is_timed ||
+                             (agent->budget && agent->budget != budget_of(settings)));
+
+    if (is_missing && !agent->has_told_old_peer) {
+        progress_clear(&agent->player.progress);
+        log_warning("the base station is of an older version, which takes neither the radio's "
+                    "times nor a new budget; upgrade it");
+    }
+    agent->has_told_old_peer = is_missing;
+}
+
 static int64_t step(void *context, int64_t now)
 {
     struct agent *agent = context;
@@ -154,6 +173,7 @@ static int64_t step(void *context, int64_t now)
     if (link_ue_phase(agent->link) >= LINK_UE_DONE)
         loop_stop(&agent->loop);
     watch_overload(agent, now);
+    watch_peer(agent);
     return earlier(due, watch_silence(agent, now));
 }
 
@@ -187,8 +207,28 @@ static bool open_link(struct agent *agent, const struct source *source)
     config.tells_round_trip = true;
     config.context = agent;
     config.send = send_datagram;
+    agent->budget =
+        mode_of(&config.settings)->budget_range ? (unsigned)budget_of(&config.settings) : 0;
     agent->link = link_ue_create(&config, clock_now());
     return agent->link || fail(agent->error, "out of memory");
+}
+
+static void reload_budget(struct agent *agent)
+{
+    const struct agent_config *config = agent->config;
+    const struct budget_range range = link_budget_range(&config->link.settings);
+    struct error error = {0};
+    unsigned budget;
+
+    if (!key_file_can_reload(config->service.path, &error) ||
+        !config->read_budget(config, &budget, &error))
+        log_warning("keeping the old budget: %s", error.text);
+    else if (!link_ue_set_budget(agent->link, budget))
+        log_warning("keeping the old budget: %u bits are not from %zu to %zu", budget, range.least,
+                    range.most);
+    else
+        log_info("reloaded %s: %u bits a report; any other change takes a restart",
+                 config->service.path, agent->budget = budget);
 }
 
 static void on_hangup(uv_signal_t *handle, int number)
@@ -198,6 +238,8 @@ static void on_hangup(uv_signal_t *handle, int number)
     (void)number;
     progress_clear(&agent->player.progress);
     key_reload(agent->link, agent->config->link.key.id, agent->config->key_path);
+    if (agent->config->service.path && agent->budget)
+        reload_budget(agent);
 }
 
 static void conclude(struct agent *agent)

@@ -12,6 +12,11 @@ struct agent_config {
     int64_t timeout;            /* 0: never give up */
     struct link_ue_config link; /* the key, the settings, `every` and the repeats */
     struct service_config service;
+
+    /* Reads the command line and its configuration file again, for the budget that they now give.
+     */
+    bool (*read_budget)(const struct agent_config *config, unsigned *budget, struct error *error);
+    char **argv;
 };
 
 /* Runs until the last report is acknowledged, SIGINT or SIGTERM comes, or something fails. */

@@ -31,13 +31,15 @@ static const struct option options[] = {
 
 static const struct option radio_options[] = {
     {"radio-delay", "TIME",
-     "from a beam's arrival at ntcq-bs until your radio uses it. It adds to --ahead auto, and "
+     "from a beam's arrival at ntcq-bs until your radio uses it, unless ntcq-bs has --tick. It "
+     "adds to --ahead auto, and "
      "counts in the power share that is shown",
      parse_duration, FIELD(agent.player.radio_delay)},
     {0},
 };
 
-static bool parse_arguments(struct arguments *arguments, int argc, char **argv, struct error *error)
+static bool parse_arguments(struct arguments *arguments, service_parser *parse, char **argv,
+                            struct error *error)
 {
     const struct option_group groups[] = {
         {"Link", options, arguments},
@@ -45,7 +47,7 @@ static bool parse_arguments(struct arguments *arguments, int argc, char **argv, 
         {"As a service", service_options, &arguments->agent.service},
         INPUT_GROUPS("Input", &arguments->input),
         CODEC_GROUPS(&arguments->codec),
-        AHEAD_GROUP(&arguments->codec),
+        PREDICTION_GROUPS(&arguments->codec),
         {"", radio_options, arguments},
         {0},
     };
@@ -57,10 +59,23 @@ static bool parse_arguments(struct arguments *arguments, int argc, char **argv, 
         groups,
     };
 
-    const bool goes_on = service_parse(&arguments->agent.service, command, argc, argv, error);
+    const bool goes_on = parse(&arguments->agent.service, command, argv, error);
     arguments->input.only_checks = arguments->agent.service.only_checks;
     arguments->input.is_drained = arguments->agent.player.interval != 0;
     return goes_on;
+}
+
+static bool read_budget(const struct agent_config *config, unsigned *budget, struct error *error)
+{
+    struct arguments again = {0};
+
+    if (!parse_arguments(&again, service_parse_again, config->argv, error) ||
+        !settle_settings(&again.codec, shape_of(&config->link.settings),
+                         is_mixture(config->link.settings.covariance), error))
+        return false;
+    *budget = (unsigned)budget_of(&again.codec.settings);
+    return again.codec.settings.mode == config->link.settings.mode ||
+           reject(error, "another mode takes a restart");
 }
 
 static void run(const struct agent_config *config, struct source *source, struct error *error)
@@ -76,13 +91,15 @@ static void run(const struct agent_config *config, struct source *source, struct
 
 int main(int argc, char **argv)
 {
-    struct arguments arguments = {.agent.player.interval = INTERVAL_NOT_GIVEN};
+    struct arguments arguments = {
+        .agent = {.player.interval = INTERVAL_NOT_GIVEN, .read_budget = read_budget, .argv = argv}};
     struct agent_config *config = &arguments.agent;
     struct source source = {0};
     struct error error = {0};
 
+    (void)argc;
     signal(SIGHUP, SIG_IGN); /* until the loop watches for it */
-    if (parse_arguments(&arguments, argc, argv, &error) &&
+    if (parse_arguments(&arguments, service_parse, argv, &error) &&
         key_read(&config->link.key, config->key_path, &error) &&
         open_input(&source, arguments.input, &arguments.codec, &error) &&
         check_width(&source, &arguments.codec.settings, &error)) {

@@ -26,7 +26,9 @@ bool player_is_lossless(const struct source *source, int64_t interval)
 bool player_check(const struct player_config *config, const struct source *source,
                   struct error *error)
 {
-    return lead_check(&config->forecast.lead, pace_of_input(source, config->interval), error);
+    return lead_check(&config->forecast.lead,
+                      source->frame.is_timed ? NEVER : pace_of_input(source, config->interval),
+                      error);
 }
 
 static void on_input(uv_poll_t *poll, int status, int events)
@@ -69,7 +71,8 @@ bool player_open(struct player *player, const struct player_config *config, stru
         return false;
     if (reporting.pace == 0) /* in a replay, no beam is in force at any frame */
         return true;
-    player->live_share = live_share_create(&source->frame, link, config->radio_delay);
+    player->live_share =
+        live_share_create(&source->frame, link, player->reporter.forecaster.config.count);
     return player->live_share || fail(error, "out of memory");
 }
 
@@ -101,8 +104,8 @@ static int64_t drop_backlog(struct player *player, int64_t now)
     if (now < player->backlog_since + player->patience)
         return player->backlog_since + player->patience;
 
-    const enum source_result result =
-        stream_drop_backlog(player->source, player->reporter.forecaster.every, player->error);
+    const enum source_result result = stream_drop_backlog(
+        player->source, player->reporter.forecaster.config.every, player->error);
     if (result == SOURCE_FRAME)
         return now;
     if (result == SOURCE_WAIT && !wait_for_input(player)) /* play() meets any end itself */
@@ -162,7 +165,7 @@ int64_t player_step(struct player *player, int64_t now)
 
     due = earlier(due, play(player, now));
     if (player->live_share) /* after the frames, whose reports should not wait for it */
-        live_share_settle(player->live_share, now);
+        live_share_settle(player->live_share, reporter_radio_delay(&player->reporter), now);
     due = earlier(due, skips_watch(&player->skips, now));
     if (player->source->is_live)
         due = earlier(due,

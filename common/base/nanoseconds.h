@@ -22,6 +22,12 @@ static inline int64_t later(int64_t a, int64_t b)
     return a > b ? a : b;
 }
 
+/* For times from outside, which may be any numbers. It wraps around, and is never INT64_MIN. */
+static inline int64_t time_between(int64_t from, int64_t to)
+{
+    return later((int64_t)((uint64_t)to - (uint64_t)from), -NEVER);
+}
+
 static inline double in_seconds(int64_t duration)
 {
     return (double)duration / SECOND;

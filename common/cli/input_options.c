@@ -11,7 +11,8 @@
 const struct option input_options[] = {
     {"input", "SOURCE",
      "channel estimates: a .npy, .npz, .mat, HDF5, SigMF or text file, or raw samples from a file, "
-     "a FIFO, - for standard input, udp://HOST:PORT[?seq] or zmq+tcp://HOST:PORT[?pull]",
+     "a FIFO, - for standard input, udp://HOST:PORT[?seq] or zmq+tcp://HOST:PORT[?pull]. "
+     "With ?time, each message is an int64 of nanoseconds on the radio's clock, and then a frame",
      parse_text, INPUT(path), .letter = 'i', .is_required = true, .is_single = true},
     {"axes", "NAMES",
      "an array's axes in its own order, if not frame,antenna or frame,subband,antenna; rx is one "

@@ -1,8 +1,7 @@
 /* Declares the options of the link. */
 #include "cli/link_options.h"
 
-#include <stdio.h>
-
+#include "base/text.h"
 #include "link/link.h"
 
 const struct option repeat_options[] = {
@@ -16,14 +15,17 @@ bool check_width(const struct source *source, const struct ntcq_settings *settin
                  struct error *error)
 {
     const struct frame_shape shape = source->frame.shape;
-    const size_t most = LINK_MAX_WEIGHTS / (shape.layer_count * shape.antenna_count);
-    char layers[32] = "";
+    const size_t most =
+        LINK_MAX_WEIGHTS / (most_forecasts(settings) * shape.layer_count * shape.antenna_count);
+    char layers[64] = "";
 
     if (shape.subband_count <= most && !link_can_carry(settings))
         return reject(error, "--budget is over the link's limit of %d bytes in a report",
                       LINK_MAX_REPORT);
     if (shape.layer_count > 1)
-        snprintf(layers, sizeof layers, " in %zu layers", shape.layer_count);
+        TEXT_APPEND(layers, " in %zu layers", shape.layer_count);
+    if (settings->forecast_count > 1)
+        TEXT_APPEND(layers, " for %u forecasts", settings->forecast_count);
     return shape.subband_count <= most ||
            reject(error,
                   "%s: %zu subbands of %zu antennas%s are over the link's limit of %d weights in a "

@@ -55,7 +55,8 @@ bool playback_next(struct playback *playback, struct error *error)
         check_end(playback, error);
         return false;
     }
-    if (next_has_report(playback))
+    playback->frames_held = next_has_report(playback) ? 0 : playback->frames_held + 1;
+    if (playback->frames_held == 0)
         status = ntcq_decode(playback->decoder, playback->archive.reports,
                              playback->archive.trailer->bit_count, &playback->position);
     if (status != NTCQ_OK)
@@ -63,6 +64,15 @@ bool playback_next(struct playback *playback, struct error *error)
                       playback->frames_read, ntcq_status_text(status));
     playback->frames_read++;
     return true;
+}
+
+void playback_blend(const struct playback *playback, unsigned slot, unsigned slot_count,
+                    ntcq_complex *beams)
+{
+    ntcq_decoder_blend(playback->decoder,
+                       place_of_row(playback->frames_held * slot_count + slot,
+                                    (uint64_t)playback->archive.trailer->every * slot_count),
+                       beams, SIZE_MAX);
 }
 
 void playback_close(struct playback *playback)

@@ -22,13 +22,19 @@ const struct option service_options[] = {
     {0},
 };
 
-bool service_parse(struct service_config *service, struct command_line command, int argc,
-                   char **argv, struct error *error)
+bool service_parse_again(struct service_config *service, struct command_line command, char **argv,
+                         struct error *error)
 {
     command.file = &service->file;
     command.defers_warnings = true; /* until the log has its format */
+    return options_parse(&command, argv, error);
+}
 
-    const bool goes_on = options_parse(&command, argc, argv, error);
+bool service_parse(struct service_config *service, struct command_line command, char **argv,
+                   struct error *error)
+{
+    const bool goes_on = service_parse_again(service, command, argv, error);
+
     log_configure(service->log);
     log_unblock();
     if (goes_on)

@@ -15,9 +15,12 @@ struct service_config {
 
 extern const struct option service_options[]; /* fills struct service_config */
 
-/* options_parse() for a command line that has those options. It also sets up the log. */
-bool service_parse(struct service_config *service, struct command_line command, int argc,
-                   char **argv, struct error *error);
+/* options_parse() for a command line that has those options. */
+typedef bool service_parser(struct service_config *service, struct command_line command,
+                            char **argv, struct error *error);
+
+/* The first also sets up the log, and warns of repeated options. The second is for a reload. */
+service_parser service_parse, service_parse_again;
 
 /* Ends a --check that has passed so far. */
 bool service_finish_check(const struct service_config *service, struct error *error);

@@ -1,4 +1,5 @@
 /* Default settings, and the limits that all modes share. */
+#include "forecasts/forecasts.h"
 #include "layers/layers.h"
 #include "ntcq_private.h"
 #include "trellis/kernel.h"
@@ -21,6 +22,7 @@ struct ntcq_settings ntcq_default_settings(unsigned antenna_count)
         .scale_count = 1,
         .kernel = NTCQ_KERNEL_AUTO,
         .layer_count = 1,
+        .forecast_count = 1,
     };
 }
 
@@ -68,6 +70,21 @@ static const char *check_search(const struct ntcq_settings *settings)
     return NULL;
 }
 
+/* For settings that are otherwise valid. */
+static const char *check_forecasts(const struct ntcq_settings *settings)
+{
+    if (most_forecasts(settings) == 1)
+        return NULL;
+    if (settings->forecast_count > NTCQ_MAX_FORECASTS)
+        return "forecasts must be from 1 to " AS_TEXT(NTCQ_MAX_FORECASTS);
+    if (!mode_of(settings)->budget_range)
+        return "several forecasts in a report need the adaptive mode";
+    if (budget_of(settings) < forecasts_least_budget(settings))
+        return "the budget is too small for so many forecasts: each takes the least that a report "
+               "may have, and a bit";
+    return NULL;
+}
+
 const char *ntcq_check_settings(const struct ntcq_settings *settings)
 {
     const char *fault = check_reports(settings);
@@ -75,13 +92,25 @@ const char *ntcq_check_settings(const struct ntcq_settings *settings)
     fault = fault ? fault : check_search(settings);
     if (fault)
         return fault;
-    return settings->layer_count > 1 ? layered_check(settings) : mode_of(settings)->check(settings);
+    fault =
+        settings->layer_count > 1 ? layered_check(settings) : mode_of(settings)->check(settings);
+    return fault ? fault : check_forecasts(settings);
+}
+
+struct budget_range report_budget_range(const struct ntcq_settings *settings)
+{
+    if (!mode_of(settings)->budget_range)
+        return (struct budget_range){0};
+
+    const size_t most = forecast_budget_range(settings).most;
+    return (struct budget_range){forecasts_least_budget(settings),
+                                 budget_of(settings) > most ? budget_of(settings) : most};
 }
 
 bool settings_agree(const struct ntcq_settings *a, const struct ntcq_settings *b)
 {
     return shapes_match(shape_of(a), shape_of(b)) && a->bits == b->bits && a->mode == b->mode &&
-           mode_of(a)->agree(a, b);
+           most_forecasts(a) == most_forecasts(b) && mode_of(a)->agree(a, b);
 }
 
 size_t ntcq_max_report_bytes(const struct ntcq_settings *settings)

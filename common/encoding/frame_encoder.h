@@ -9,8 +9,9 @@ enum report_status { REPORT_MADE, REPORT_NOT_DUE, REPORT_SKIPPED /* the frame is
 struct frame_encoder {
     struct forecaster forecaster;
     ntcq_encoder *encoder;
-    uint8_t *report; /* the last one that was made */
+    uint8_t *report; /* the last one that was made, in room for any budget */
     size_t bit_count;
+    double gain;
 };
 
 /* As forecaster_open(). */

@@ -32,6 +32,8 @@ double lead_middle(struct lead_timing timing)
     const double pace = (double)timing.pace;
     const double slots = timing.slot_count;
 
+    if (timing.has_used_at)
+        return (double)timing.used_at / pace;
     if (timing.slot_count == 0)
         return (double)timing.delay / pace + timing.span / 2;
     return ceil((double)later(timing.delay - TIMING_ERROR, 0) * slots / pace) / slots +

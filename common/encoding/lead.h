@@ -20,6 +20,10 @@ struct lead_timing {
     int64_t delay;       /* from an estimate until its beam is in force */
     double span;         /* between reports, in frames */
     unsigned slot_count; /* the moments in a frame at which beams are used; 0 for all the time */
+
+    /* The mean age at which the base station has used them. It outranks the delay. */
+    bool has_used_at;
+    int64_t used_at;
 };
 
 /* It begins with its request, and zero in the rest. */

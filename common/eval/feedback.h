@@ -17,16 +17,17 @@ struct user_frames {
 struct delivery {
     /* Of the last frame. */
     const struct forecaster *forecaster;
-    const ntcq_complex *fresh; /* the beam of its own report, or NULL if it has none */
+    const ntcq_complex *fresh; /* the first beam of its own report, or NULL if it has none */
 
     /* In the present row. */
     const struct timeline_entry *in_force; /* NULL if none can be due yet */
+    const ntcq_complex *beams;             /* of that report, for this row */
     uint64_t heard_through; /* the frame + 1 of the newest report to arrive, beam or none */
 };
 
 struct feedback_counts {
     uint64_t reports;
-    uint64_t encodings, bits; /* a link may code a report more than once */
+    uint64_t encodings, bits, forecasts; /* a link may code a report more than once */
 
     /* Only over a link. Bytes are UDP payload, handshakes and repeats included. */
     uint64_t beams;

@@ -46,9 +46,13 @@ static bool decode(struct direct *self, struct direct_user *user, uint64_t row, 
         return fail(error, "a report does not decode: %s", ntcq_status_text(status));
     self->counts.reports++;
     self->counts.bits += position;
+
+    struct forecasts decoded = user->encoder.forecaster.last.targets;
+    decoded.beams = ntcq_decoder_beam(user->decoder);
+    decoded.count = ntcq_decoder_forecast_count(user->decoder);
+    self->counts.forecasts += decoded.count;
     return arrival == NEVER ||
-           timeline_add(&user->timeline, row / self->plan->slot_count, arrival,
-                        ntcq_decoder_beam(user->decoder)) ||
+           timeline_add(&user->timeline, row / self->plan->slot_count, arrival, decoded) ||
            fail(error, "out of memory");
 }
 
@@ -90,6 +94,7 @@ static bool step(struct feedback *base, uint64_t row, struct delivery *deliverie
             user->encoder.forecaster.frame->number * plan->slot_count + slot;
         deliveries[i].in_force =
             plan->has_link || (int64_t)since_start >= self->delay ? entry : NULL;
+        deliveries[i].beams = timeline_beams(&user->timeline, plan_frame_at(plan, row));
         deliveries[i].heard_through = entry->frames_through;
     }
     return true;
@@ -102,6 +107,7 @@ static void finish(struct feedback *base, struct feedback_counts *counts)
     counts->reports += self->counts.reports;
     counts->encodings += self->counts.reports;
     counts->bits += self->counts.bits;
+    counts->forecasts += self->counts.forecasts;
     counts->beams += self->counts.beams;
     for (struct direct_user *user = self->users; user < self->users + self->plan->group_size;
          user++) {
@@ -118,7 +124,8 @@ static bool open_user(struct direct_user *user, const struct plan *plan,
     return frame_encoder_open(&user->encoder, &plan->settings, &plan->forecast, frames->input,
                               frames->name, error) &&
            ((ntcq_decoder_create(&plan->settings, &user->decoder) == NTCQ_OK &&
-             timeline_open(&user->timeline, frames->input->shape)) ||
+             timeline_open(&user->timeline, frames->input->shape,
+                           most_forecasts(&plan->settings))) ||
             fail(error, "out of memory"));
 }
 

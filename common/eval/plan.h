@@ -63,6 +63,11 @@ static inline bool plan_predicts(const struct plan *plan)
     return plan->forecast.lead.kind != LEAD_OFF;
 }
 
+static inline double plan_frame_at(const struct plan *plan, uint64_t row)
+{
+    return (double)row / plan->slot_count;
+}
+
 /* A beam is first used in the first row at or after its arrival. */
 int64_t plan_rows_in(const struct plan *plan, double frames);
 

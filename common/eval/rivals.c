@@ -1,5 +1,6 @@
 /* What the methods report on waits in a timeline, and is coded only if it arrives. An entry is
- * several frames: the codec's target, the user's own beams, and a forecast for each interval. */
+ * several frames: one target for the whole time, the user's own beams, and a forecast for each
+ * interval. */
 #include "eval/rivals.h"
 
 #include <inttypes.h>
@@ -68,7 +69,7 @@ struct rivals *rivals_create(const struct plan *plan, struct measurement *measur
     parts.subband_count *= PART_INTERVALS + self->interval_count;
     is_made = is_made && (self->entry = calloc(1, shape_bytes(parts)));
     for (size_t i = 0; is_made && i < plan->group_size; i++)
-        is_made = timeline_open(&self->users[i].waiting, parts);
+        is_made = timeline_open(&self->users[i].waiting, parts, 1);
     if (is_made)
         return self;
     rivals_destroy(self);
@@ -103,7 +104,8 @@ static double first_lead_of(const struct forecast *forecast)
 {
     const struct lead_timing timing = forecast->timing;
 
-    return (timing.delay == NEVER ? forecast->ahead : lead_middle(timing)) - timing.span / 2;
+    return (timing.delay == NEVER ? forecast->targets.ahead : lead_middle(timing)) -
+           timing.span / 2;
 }
 
 static bool keep(struct rivals *self, struct rival_user *user, uint64_t frame,
@@ -111,8 +113,13 @@ static bool keep(struct rivals *self, struct rival_user *user, uint64_t frame,
                  struct error *error)
 {
     const size_t size = shape_weights(self->shape);
+    const struct forecasts targets = forecaster->last.targets;
+    const double interval = forecaster->config.every / fmax((double)self->interval_count, 1);
 
-    memcpy(self->entry + PART_TARGET * size, forecaster->last.target, shape_bytes(self->shape));
+    if (targets.count > 1)
+        forecaster_ask(forecaster, targets.ahead, targets.span, self->entry + PART_TARGET * size);
+    else
+        memcpy(self->entry + PART_TARGET * size, targets.beams, shape_bytes(self->shape));
     if (frames->own_beams) {
         if (!isfinite(channel_energy(frames->own_beams, size)))
             return reject(error,
@@ -121,11 +128,10 @@ static bool keep(struct rivals *self, struct rival_user *user, uint64_t frame,
         memcpy(self->entry + PART_OWN * size, frames->own_beams, shape_bytes(self->shape));
     }
     for (size_t i = 0; i < self->interval_count; i++)
-        forecaster_ask(forecaster,
-                       first_lead_of(&forecaster->last) +
-                           ((double)i + 0.5) * forecaster->every / (double)self->interval_count,
-                       self->entry + (PART_INTERVALS + i) * size);
-    return timeline_add(&user->waiting, frame, NEVER, self->entry) || fail(error, "out of memory");
+        forecaster_ask(forecaster, first_lead_of(&forecaster->last) + ((double)i + 0.5) * interval,
+                       interval, self->entry + (PART_INTERVALS + i) * size);
+    return timeline_add(&user->waiting, frame, NEVER, unpredicted(self->entry)) ||
+           fail(error, "out of memory");
 }
 
 static void report(const struct rivals *self, struct rival_user *user, const ntcq_complex *entry)
@@ -181,7 +187,7 @@ bool rivals_step(struct rivals *rivals, size_t user, uint64_t row, const struct 
 static size_t interval_at(const struct rivals *self, const struct rival_user *user, uint64_t row)
 {
     const double count = (double)self->interval_count;
-    const double lead = (double)row / self->plan->slot_count - (double)(user->coded_through - 1);
+    const double lead = plan_frame_at(self->plan, row) - (double)(user->coded_through - 1);
 
     return (size_t)fmin(fmax((lead - user->first_lead) * count / self->plan->forecast.every, 0),
                         count - 1);
@@ -196,7 +202,8 @@ struct beams_in_force rivals_in_force(const struct rivals *rivals, size_t user, 
     if (!codec)
         return (struct beams_in_force){0};
     if (method == METHOD_NTCQ || delivery->heard_through == 0)
-        return (struct beams_in_force){codec->beams, codec->from, codec->frames_through};
+        return (struct beams_in_force){delivery->beams, codec->from,
+                                       codec->forecasts.count > 1 ? ~row : codec->frames_through};
 
     const size_t interval = takes_intervals(method) ? interval_at(rivals, own, row) : 0;
     return (struct beams_in_force){own->beams[method] + interval * shape_weights(rivals->shape),

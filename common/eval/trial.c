@@ -59,7 +59,8 @@ static bool make_parts(struct trial *self)
     for (size_t i = 0; is_made && i < plan->group_size; i++)
         is_made = scorer_init(&self->users[i].scorer, self->frames[i].input, self->frames[i].truth,
                               plan->has_details) &&
-                  timeline_open(&self->users[i].targets, shape_of(&plan->settings));
+                  timeline_open(&self->users[i].targets, shape_of(&plan->settings),
+                                most_forecasts(&plan->settings));
     return is_made;
 }
 
@@ -123,7 +124,7 @@ void trial_end(struct trial *trial)
         return;
     for (size_t i = 0; trial->row > 0 && i < trial->plan->group_size; i++)
         mean_add(&trial->result->ahead,
-                 (struct mean){trial->deliveries[i].forecaster->last.ahead, 1});
+                 (struct mean){trial->deliveries[i].forecaster->last.targets.ahead, 1});
     trial->feedback->finish(trial->feedback, &trial->result->feedback);
     trial->feedback = NULL;
 }
@@ -288,9 +289,9 @@ double trial_share(const struct trial *trial, size_t method, size_t user)
 /* Without a sum rate, nothing is ever written to ntcq's weights. */
 const ntcq_complex *trial_weights(const struct trial *trial, size_t user)
 {
-    const struct timeline_entry *in_force = trial->deliveries[user].in_force;
+    const struct delivery *delivery = &trial->deliveries[user];
 
-    return in_force && !trial->plan->has_sum_rate
-               ? in_force->beams
+    return delivery->in_force && !trial->plan->has_sum_rate
+               ? delivery->beams
                : trial->weights[METHOD_NTCQ] + user * frame_size(trial);
 }

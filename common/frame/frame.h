@@ -17,7 +17,9 @@ struct frame {
     bool has_layer_axis;
     struct frame_shape shape; /* of `layers` */
 
-    uint64_t number;        /* its time, in frames since the first */
+    uint64_t number;        /* its index in the input */
+    bool is_timed;          /* the radio states the frames' times */
+    int64_t time_ns;        /* on its clock; NEVER for a frame that was lost */
     float complex *vectors; /* subcarrier, then rx, then antenna */
     float complex *layers;  /* subband, then layer; the same array if nothing is reduced */
     ntcq_reducer *reducer;  /* NULL if nothing is reduced */

@@ -199,8 +199,11 @@ void npy_format_header(uint8_t bytes[NPY_HEADER_SIZE], const struct array *array
     const uint8_t version_and_length[] = {1, 0, NPY_HEADER_SIZE - V1_BODY_AT, 0};
     char body[NPY_HEADER_SIZE - V1_BODY_AT] = "";
 
-    TEXT_APPEND(body, "{'descr': '%s', 'fortran_order': False, 'shape': (",
-                array->part_stride ? "<c8" : "<f4");
+    TEXT_APPEND(body, "{'descr': '<%c%zu', 'fortran_order': False, 'shape': (",
+                array->part_stride                          ? 'c'
+                : number_kinds[array->format.type].is_float ? 'f'
+                                                            : 'i',
+                array->entry_size);
     for (size_t i = 0; i < array->axis_count; i++)
         TEXT_APPEND(body, "%s%" PRIu64, i ? ", " : "", array->shape[i]);
     TEXT_APPEND(body, "), }%*s", NPY_HEADER_SIZE, "");

@@ -17,7 +17,7 @@ struct npy_header {
 /* Reads header versions 1 to 3. Returns NULL, or what is wrong. */
 const char *npy_parse_header(const uint8_t *bytes, size_t size, struct npy_header *header);
 
-/* For an array of float32 or complex64, row after row. */
+/* For an array of little-endian numbers, row after row. */
 void npy_format_header(uint8_t bytes[NPY_HEADER_SIZE], const struct array *array);
 
 #endif

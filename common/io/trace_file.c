@@ -22,9 +22,9 @@ struct array trace_array(uint64_t frame_count, struct frame_shape shape, size_t 
     return array;
 }
 
-struct array table_array(uint64_t row_count, size_t column_count)
+struct array table_array(uint64_t row_count, size_t column_count, enum number_type type)
 {
-    struct array array = {2, {row_count, column_count}};
+    struct array array = {2, {row_count, column_count}, .format.type = type};
 
     array_lay_out(&array, false);
     return array;

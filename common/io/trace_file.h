@@ -9,8 +9,8 @@
  * A single layer has no axis, and then a single subband has none either. */
 struct array trace_array(uint64_t frame_count, struct frame_shape shape, size_t rx_count);
 
-/* Of float32. */
-struct array table_array(uint64_t row_count, size_t column_count);
+/* Of real numbers. */
+struct array table_array(uint64_t row_count, size_t column_count, enum number_type type);
 
 struct trace_file {
     struct output_file output;

@@ -11,7 +11,7 @@
 #define SEPARATORS ",&"
 
 /* By their bits. */
-static const char *const word_names[] = {"seq", "pull", "raw", "ue=ID", "split", "ci16"};
+static const char *const word_names[] = {"seq", "pull", "raw", "ue=ID", "split", "ci16", "time"};
 
 #define WORD_COUNT (sizeof word_names / sizeof *word_names)
 

@@ -6,7 +6,15 @@
 
 #include "runtime/address.h"
 
-enum url_word { URL_SEQ = 1, URL_PULL = 2, URL_RAW = 4, URL_UE = 8, URL_SPLIT = 16, URL_CI16 = 32 };
+enum url_word {
+    URL_SEQ = 1,
+    URL_PULL = 2,
+    URL_RAW = 4,
+    URL_UE = 8,
+    URL_SPLIT = 16,
+    URL_CI16 = 32,
+    URL_TIME = 64
+};
 
 struct url {
     union address address;

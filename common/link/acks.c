@@ -37,6 +37,8 @@ void ack_now(struct link_bs *bs, struct user *user, int64_t now)
 {
     struct receiver *receiver = &user->receiver;
     struct link_run *run = &receiver->run;
+    const int64_t age =
+        bs->config.find_age_of_use ? bs->config.find_age_of_use(bs->config.context, run) : NEVER;
     wire_ack ack = NTCQ__WIRE__ACK__INIT;
 
     run->period = run->is_lossless
@@ -50,6 +52,8 @@ void ack_now(struct link_bs *bs, struct user *user, int64_t now)
     ack.has_closed = ack.closed = user->is_finished;
     ack.period_us = (uint32_t)(run->period / MICROSECOND);
     ack.has_period_us = ack.period_us > 0;
+    ack.has_used_at_us = age != NEVER;
+    ack.used_at_us = (uint32_t)earlier(later(age, 0) / MICROSECOND, UINT32_MAX);
     ack_cancel(bs, user);
     if (bs->config.on_acknowledge)
         bs->config.on_acknowledge(bs->config.context, run);

@@ -119,7 +119,7 @@ static enum link_verdict make_offer(struct admission *admission, struct caller *
     memcpy(offer->ephemeral, caller->handshake.peer_public, NOISE_KEY_SIZE);
 
     bool continues = admission_continues_run(user);
-    welcome.has_session = true;
+    welcome.has_session = welcome.has_extended = welcome.extended = true;
     welcome.session = offer->session.index;
     welcome.has_latest = continues && user->receiver.next_frame > 0;
     welcome.latest = user->receiver.next_frame - 1;

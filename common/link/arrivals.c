@@ -26,7 +26,7 @@ struct link_span arrivals_add(const struct sender *sender, const struct round_tr
 
         if (report->is_decoded &&
             !timeline_add(timeline, report->message.frame, arrival_of(report, trip),
-                          sender->coder->beam(sender->coder, report->slot)))
+                          sender_beams(sender, report)))
             break;
     }
 

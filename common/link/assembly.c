@@ -10,6 +10,7 @@ struct slot {
     /* These tell a report from another one of the same frame, which was coded again. */
     uint64_t frame, step;
     uint32_t fingerprint, size;
+    bool is_extended;
 
     size_t piece_count; /* 0 if the slot is free */
     uint8_t indexes[MAX_OWN_PIECES];
@@ -39,15 +40,15 @@ struct assembly *assembly_create(size_t longest, bool keeps_oldest)
 
 bool assembly_can_take(const struct assembly *assembly, const wire_report *piece)
 {
-    return piece->size > 0 && piece->size <= assembly->longest &&
-           pieces_needed(piece->size) <= MAX_OWN_PIECES && piece->piece < MAX_PIECES &&
-           piece->bits.len == piece_size(piece->size) && piece->n_repeats == 0;
+    return piece->size > 0 && piece->size <= assembly->longest && piece->piece < MAX_PIECES &&
+           piece->bits.len == cut_of_report(piece).length && piece->n_repeats == 0;
 }
 
 static bool holds(const struct slot *slot, const wire_report *piece)
 {
     return slot->piece_count > 0 && slot->frame == piece->frame && slot->step == piece->step &&
-           slot->fingerprint == piece->fingerprint && slot->size == piece->size;
+           slot->fingerprint == piece->fingerprint && slot->size == piece->size &&
+           slot->is_extended == report_is_extended(piece);
 }
 
 static bool is_worth_less(const struct assembly *assembly, const struct slot *a,
@@ -71,7 +72,11 @@ static struct slot *find_slot(struct assembly *assembly, const wire_report *piec
         if (is_worth_less(assembly, slot, spare))
             spare = slot;
     }
-    *spare = (struct slot){piece->frame, piece->step, piece->fingerprint, piece->size,
+    *spare = (struct slot){piece->frame,
+                           piece->step,
+                           piece->fingerprint,
+                           piece->size,
+                           report_is_extended(piece),
                            .pieces = spare->pieces};
     return spare;
 }
@@ -87,10 +92,10 @@ bool assembly_add(struct assembly *assembly, const wire_report *piece, uint64_t 
         return false;
     memcpy(slot->pieces + slot->piece_count * piece->bits.len, piece->bits.data, piece->bits.len);
     slot->indexes[slot->piece_count++] = (uint8_t)piece->piece;
-    if (slot->piece_count < pieces_needed(slot->size))
+    if (slot->piece_count < cut_of_report(piece).count)
         return false;
 
-    pieces_join(slot->pieces, slot->indexes, slot->size, assembly->joined);
+    pieces_join(cut_of_report(piece), slot->pieces, slot->indexes, assembly->joined);
     slot->piece_count = 0;
     *whole = *piece;
     whole->bits = (ProtobufCBinaryData){slot->size, assembly->joined};

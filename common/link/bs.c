@@ -54,6 +54,7 @@ static void begin_run(struct link_bs *bs, struct user *user)
         .run = {.ue = user->key.id,
                 .serial = ++bs->run_count,
                 .settings = user->offer.settings,
+                .wall_offset = NEVER,
                 .ahead = NAN,
                 .is_lossless = user->offer.is_lossless},
     };
@@ -132,7 +133,8 @@ void station_see_off(struct link_bs *bs, struct user *user)
     user->is_finished = true; /* the session stays, to answer the goodbye if it comes again */
 }
 
-static void take_status(struct link_bs *bs, struct user *user, const struct buffer *payload)
+static void take_status(struct link_bs *bs, struct user *user, const struct buffer *payload,
+                        int64_t now)
 {
     struct link_run *run = &user->receiver.run;
     struct arena arena;
@@ -143,6 +145,8 @@ static void take_status(struct link_bs *bs, struct user *user, const struct buff
         return;
     if (status->has_round_trip_us)
         run->round_trip = status->round_trip_us * MICROSECOND;
+    if (status->has_time_us && status->time_us < NEVER / 2 / MICROSECOND)
+        run->wall_offset = (int64_t)status->time_us * MICROSECOND - now;
     take_share(&run->share, status);
     if (!status->has_frame_count)
         return;
@@ -165,7 +169,7 @@ static void take_payload(struct link_bs *bs, struct user *user, enum packet_type
         return;
     }
     if (run->is_active)
-        take_status(bs, user, payload);
+        take_status(bs, user, payload, now);
     user->has_asked = true;
     ack_soon(bs, user, now);
 }

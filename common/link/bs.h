@@ -39,13 +39,15 @@ struct link_run {
     struct link_run_counts counts;
     int64_t round_trip;      /* as the UE last stated it, or 0 */
     struct link_share share; /* likewise */
-    int64_t period;          /* the least between reports that the UE was last asked for, or 0 */
+    int64_t wall_offset; /* turns the time at which its last status came into the UE's own, since
+                          * 1970; or NEVER */
+    int64_t period;      /* the least between reports that the UE was last asked for, or 0 */
 
     /* Of its last beam. */
     const ntcq_complex *beam;         /* NULL if that is not kept */
     float strengths[NTCQ_MAX_LAYERS]; /* zeros beyond its layers, and before the first */
     double gain;
-    double ahead; /* as in struct link_beam */
+    double ahead; /* as in struct forecasts */
     int64_t beam_at, beam_interval;
 };
 
@@ -53,11 +55,13 @@ struct link_run {
 struct link_beam {
     const struct link_run *run;
     uint64_t frame;
-    const ntcq_complex *weights;
+    struct forecasts forecasts;
+    int64_t pace; /* between frames, if there are several forecasts and it is known; or 0 */
     float norm;
     double gain;
-    double ahead; /* the frames after `frame` that it is meant for; NaN if it was not predicted */
     uint32_t time_us;
+    bool is_timed;
+    int64_t time_ns; /* if so, the estimate's on the radio's clock */
     int64_t arrived_at;
     size_t bit_count;
     size_t datagram_size; /* or that of all the pieces that it was joined from */
@@ -118,6 +122,9 @@ struct link_bs_config {
 
     /* May be NULL. It comes before anything is sent that tells the UE how far the run has got. */
     void (*on_acknowledge)(void *context, const struct link_run *run);
+
+    /* May be NULL. The mean age at which the run's beams have lately been used, or NEVER. */
+    int64_t (*find_age_of_use)(void *context, const struct link_run *run);
 
     /* May be NULL. With it, the time in make_room() and on_beam() counts toward a user's share. */
     int64_t (*read_clock)(void);

@@ -16,10 +16,29 @@ enum receiver_result receiver_shed(struct receiver *receiver, int64_t now)
     return receiver_note(receiver, RECEIVER_GAP);
 }
 
-static bool is_sane(const wire_report *report)
+static bool has_sane_budget(const struct receiver *receiver, const wire_report *report)
+{
+    const struct budget_range range = link_budget_range(&receiver->run.settings);
+
+    return report->budget > 0 && report->budget >= range.least && report->budget <= range.most;
+}
+
+static bool is_sane(const struct receiver *receiver, const wire_report *report)
 {
     return report && report->frame < FRAME_LIMIT && report->step <= report->frame &&
-           isfinite(report->norm) && report->norm >= 0 && report->gain <= GAIN_UNIT;
+           isfinite(report->norm) && report->norm >= 0 && report->gain <= GAIN_UNIT &&
+           (!report->has_budget || has_sane_budget(receiver, report));
+}
+
+/* A budget that is higher than any before needs more room. If that cannot be made just now, the
+ * report is as good as lost. */
+static bool make_fit(struct receiver *receiver, const wire_report *report)
+{
+    struct workspace *workspace = receiver->workspace;
+    const size_t size = (report->budget + 7) / 8;
+
+    return size <= workspace->longest ||
+           (!workspace->job.pending && workspace_fit(workspace, size, receiver->run.is_lossless));
 }
 
 /* Otherwise it is here already, was decoded before, or is passed over for good. */
@@ -53,9 +72,11 @@ static enum receiver_result admit_new(struct receiver *receiver, const wire_repo
 static enum receiver_result admit_report(struct receiver *receiver, const wire_report *report,
                                          struct receipt receipt)
 {
-    if (!is_sane(report) || report->has_piece || report->has_size)
+    if (!is_sane(receiver, report) || report->has_piece || report->has_size)
         return RECEIVER_MISMATCH;
-    return is_new(receiver, report) ? admit_new(receiver, report, receipt) : RECEIVER_OK;
+    return is_new(receiver, report) && make_fit(receiver, report)
+               ? admit_new(receiver, report, receipt)
+               : RECEIVER_OK;
 }
 
 static bool lacks_base(const struct receiver *receiver, const wire_report *report)
@@ -87,15 +108,18 @@ static enum receiver_result admit_whole(struct receiver *receiver, const wire_re
 static enum receiver_result admit_piece(struct receiver *receiver, const wire_report *piece,
                                         struct receipt receipt)
 {
-    struct assembly *assembly = receiver->workspace->assembly;
     wire_report whole;
 
+    if (!make_fit(receiver, piece))
+        return RECEIVER_OK;
+
+    struct assembly *assembly = receiver->workspace->assembly;
     if (!assembly || !assembly_can_take(assembly, piece))
         return RECEIVER_MISMATCH;
     if (!is_new(receiver, piece) || !assembly_add(assembly, piece, receiver->next_frame, &whole))
         return RECEIVER_OK;
 
-    receipt.datagram_size *= (uint32_t)pieces_needed(piece->size);
+    receipt.datagram_size *= (uint32_t)cut_of_report(piece).count;
     receipt.is_joined = true;
     return admit_new(receiver, &whole, receipt);
 }
@@ -108,7 +132,7 @@ enum receiver_result receiver_admit(struct receiver *receiver, const struct buff
     const wire_report *report =
         message_unpack(&ntcq__wire__report__descriptor, payload->bytes, payload->size, &arena);
 
-    if (!is_sane(report))
+    if (!is_sane(receiver, report))
         return receiver_note(receiver, RECEIVER_MISMATCH);
     return receiver_note(receiver, report->has_piece ? admit_piece(receiver, report, receipt)
                                                      : admit_whole(receiver, report, receipt));

@@ -11,12 +11,13 @@
 #include <stdint.h>
 
 #include "base/nanoseconds.h"
-#include "ntcq_private.h"
+#include "base/sizes.h"
+#include "timeline/forecasts.h"
 
 #define LINK_VERSION      1
 #define LINK_KEY_SIZE     32
 #define LINK_MAX_DATAGRAM 1200
-#define LINK_MAX_WEIGHTS  65536 /* subbands times layers times antennas */
+#define LINK_MAX_WEIGHTS  65536 /* forecasts times subbands times layers times antennas */
 #define LINK_MAX_REPORT   65536 /* bytes */
 #define LINK_MAX_REPEAT   16
 #define LINK_MAX_USERS    65536
@@ -37,8 +38,16 @@ struct link_share {
 /* For valid settings. */
 static inline bool link_can_carry(const struct ntcq_settings *settings)
 {
-    return shape_weights(shape_of(settings)) <= LINK_MAX_WEIGHTS &&
+    return most_forecasts(settings) * shape_weights(shape_of(settings)) <= LINK_MAX_WEIGHTS &&
            ntcq_max_report_bytes(settings) <= LINK_MAX_REPORT;
+}
+
+/* For valid settings. `most` is 0 if they have no budget. */
+static inline struct budget_range link_budget_range(const struct ntcq_settings *settings)
+{
+    const struct budget_range range = report_budget_range(settings);
+
+    return (struct budget_range){range.least, fewer(range.most, 8 * (size_t)LINK_MAX_REPORT)};
 }
 
 #endif

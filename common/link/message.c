@@ -38,16 +38,26 @@ void message_pack(const ProtobufCMessage *message, struct buffer *payload)
     payload->size = protobuf_c_message_pack(message, payload->bytes);
 }
 
-bool report_encode(ntcq_encoder *encoder, const ntcq_complex *estimate, uint8_t *bits,
+bool report_encode(ntcq_encoder *encoder, struct forecasts targets, uint8_t *bits,
                    wire_report *report, struct ntcq_outcome *outcome)
 {
-    if (ntcq_encode(encoder, estimate, bits, outcome) != NTCQ_OK)
+    const size_t size = shape_weights(shape_of(&ntcq_encoder_mirror(encoder)->settings));
+
+    if (ntcq_encode_sized(encoder, targets.beams, targets.count * size, bits, SIZE_MAX, outcome) !=
+        NTCQ_OK)
         return false;
     report->bits = (ProtobufCBinaryData){(outcome->bit_count + 7) / 8, bits};
     report->norm = (float)fmin(outcome->norm, FLT_MAX);
     report->gain = (uint32_t)lround(GAIN_UNIT * outcome->gain);
     report->fingerprint = ntcq_decoder_fingerprint(ntcq_encoder_mirror(encoder));
     return true;
+}
+
+struct forecasts report_forecasts(const wire_report *report, const ntcq_decoder *decoder)
+{
+    return (struct forecasts){ntcq_decoder_beam(decoder), ntcq_decoder_forecast_count(decoder),
+                              report->has_ahead ? (double)report->ahead / AHEAD_UNIT : NAN,
+                              (double)report->span / AHEAD_UNIT};
 }
 
 /* A field at its default is left out. */
@@ -75,6 +85,7 @@ wire_settings settings_to_wire(const struct ntcq_settings *settings)
     set_optional(&message.has_rows, &message.rows, settings->row_count);
     set_optional(&message.has_polarizations, &message.polarizations, settings->polarization_count);
     set_optional(&message.has_layers, &message.layers, (unsigned)shape_of(settings).layer_count);
+    set_optional(&message.has_forecasts, &message.forecasts, most_forecasts(settings));
     message.has_covariance = settings->covariance != NULL;
     message.covariance = settings->covariance ? ntcq_covariance_digest(settings->covariance) : 0;
     return message;
@@ -86,6 +97,7 @@ const char *settings_from_wire(const wire_settings *message, const ntcq_covarian
     *settings = ntcq_default_settings(message->antennas);
     settings->subband_count = message->subbands;
     settings->layer_count = message->layers;
+    settings->forecast_count = message->forecasts;
     settings->bits = message->bits;
     settings->mode = (enum ntcq_mode)message->mode;
     settings->start = (enum ntcq_start)message->start;

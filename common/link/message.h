@@ -6,7 +6,7 @@
 #include "link/packet.h"
 
 #define GAIN_UNIT  10000 /* a report's gain of 1 */
-#define AHEAD_UNIT 1000  /* a report's lead of one frame */
+#define AHEAD_UNIT 1000  /* a report's lead or span of one frame */
 
 typedef Ntcq__Wire__Settings wire_settings;
 typedef Ntcq__Wire__Hello wire_hello;
@@ -28,10 +28,18 @@ void *message_unpack(const ProtobufCMessageDescriptor *type, const uint8_t *byte
 /* The message must fit in MAX_PAYLOAD bytes. */
 void message_pack(const ProtobufCMessage *message, struct buffer *payload);
 
-/* Codes an estimate into `bits`, and fills in the report's fields that describe it. False, with
- * nothing changed, if the estimate is skipped. */
-bool report_encode(ntcq_encoder *encoder, const ntcq_complex *estimate, uint8_t *bits,
+/* Codes the targets into `bits`, and fills in the report's fields that describe those. False, with
+ * nothing changed, if they are skipped. */
+bool report_encode(ntcq_encoder *encoder, struct forecasts targets, uint8_t *bits,
                    wire_report *report, struct ntcq_outcome *outcome);
+
+/* Of a report that this decoder has just decoded. */
+struct forecasts report_forecasts(const wire_report *report, const ntcq_decoder *decoder);
+
+static inline bool report_is_extended(const wire_report *report)
+{
+    return report->has_time_ns || report->has_budget || report->has_span || report->has_pace_ns;
+}
 
 wire_settings settings_to_wire(const struct ntcq_settings *settings);
 

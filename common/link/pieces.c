@@ -46,11 +46,11 @@ static void add_multiple(uint8_t *restrict sum, uint8_t factor, const uint8_t *b
 }
 
 /* Lagrange's formula. To subtract, in this field, is to xor. */
-static void interpolate(const uint8_t *pieces, const uint8_t *indexes, size_t size, uint8_t wanted,
-                        uint8_t *piece)
+static void interpolate(struct cut cut, const uint8_t *pieces, const uint8_t *indexes,
+                        uint8_t wanted, uint8_t *piece)
 {
-    const size_t count = pieces_needed(size);
-    const size_t length = piece_size(size);
+    const size_t count = cut.count;
+    const size_t length = cut.length;
     const uint8_t *given = memchr(indexes, wanted, count);
 
     if (given) {
@@ -70,41 +70,36 @@ static void interpolate(const uint8_t *pieces, const uint8_t *indexes, size_t si
     }
 }
 
-size_t pieces_needed(size_t size)
+struct cut cut_of(size_t size, bool is_extended)
 {
-    return size <= PIECE_CAPACITY ? 1 : 1 + (size - 1) / PIECE_CAPACITY;
-}
+    const size_t capacity = PIECE_CAPACITY - (is_extended ? MAX_EXTENSION : 0);
+    const size_t count = size <= capacity ? 1 : 1 + (size - 1) / capacity;
 
-size_t piece_size(size_t size)
-{
-    return (size + pieces_needed(size) - 1) / pieces_needed(size);
+    return (struct cut){count, (size + count - 1) / count};
 }
 
 /* Losses even out over many pieces, so a long report needs less parity for its length. */
-size_t pieces_to_send(size_t size, unsigned repeat)
+size_t pieces_to_send(struct cut cut, unsigned repeat)
 {
-    const size_t own = pieces_needed(size);
-
-    return fewer(own + (repeat * (own + 3) + 3) / 4, MAX_PIECES);
+    return fewer(cut.count + (repeat * (cut.count + 3) + 3) / 4, MAX_PIECES);
 }
 
-void pieces_pad(uint8_t *report, size_t size)
+void pieces_pad(struct cut cut, uint8_t *report, size_t size)
 {
-    memset(report + size, 0, pieces_needed(size) * piece_size(size) - size);
+    memset(report + size, 0, cut.count * cut.length - size);
 }
 
-size_t pieces_make(const uint8_t *report, size_t size, unsigned index, uint8_t *piece)
+void pieces_make(struct cut cut, const uint8_t *report, unsigned index, uint8_t *piece)
 {
     uint8_t indexes[MAX_OWN_PIECES];
 
     for (uint8_t i = 0; i < MAX_OWN_PIECES; i++)
         indexes[i] = i;
-    interpolate(report, indexes, size, (uint8_t)index, piece);
-    return piece_size(size);
+    interpolate(cut, report, indexes, (uint8_t)index, piece);
 }
 
-void pieces_join(const uint8_t *pieces, const uint8_t *indexes, size_t size, uint8_t *report)
+void pieces_join(struct cut cut, const uint8_t *pieces, const uint8_t *indexes, uint8_t *report)
 {
-    for (size_t i = 0; i < pieces_needed(size); i++)
-        interpolate(pieces, indexes, size, (uint8_t)i, report + i * piece_size(size));
+    for (size_t i = 0; i < cut.count; i++)
+        interpolate(cut, pieces, indexes, (uint8_t)i, report + i * cut.length);
 }

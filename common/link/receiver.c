@@ -31,25 +31,40 @@ static void free_workspace(struct workspace *workspace)
     free(workspace);
 }
 
+/* Reports that wait move to the new inbox, as far as it has room. Pieces are given up. */
+bool workspace_fit(struct workspace *workspace, size_t longest, bool is_lossless)
+{
+    const size_t capacity =
+        (is_lossless ? LOSSLESS_INBOX_DATAGRAMS : INBOX_DATAGRAMS) / cut_of(longest, false).count;
+    struct inbox *inbox =
+        inbox_create(capacity > MIN_INBOX_REPORTS ? capacity : MIN_INBOX_REPORTS, longest);
+    struct assembly *assembly =
+        longest > LONGEST_REPEATABLE ? assembly_create(longest, is_lossless) : NULL;
+
+    if (!inbox || (longest > LONGEST_REPEATABLE && !assembly)) {
+        free(inbox);
+        free(assembly);
+        return false;
+    }
+    for (struct pending *first;
+         workspace->inbox && !inbox_is_full(inbox) && (first = inbox_first(workspace->inbox));
+         inbox_drop(workspace->inbox, first))
+        inbox_add(inbox, &first->report, first->receipt);
+    free(workspace->inbox);
+    free(workspace->assembly);
+    workspace->inbox = inbox;
+    workspace->assembly = assembly;
+    workspace->longest = longest;
+    return true;
+}
+
 static bool fill_workspace(struct workspace *workspace, const struct link_run *run)
 {
-    const size_t longest = ntcq_max_report_bytes(&run->settings);
-    const size_t capacity =
-        (run->is_lossless ? LOSSLESS_INBOX_DATAGRAMS : INBOX_DATAGRAMS) / pieces_needed(longest);
-
-    workspace->longest = longest;
     workspace->state_count = receiver_state_count(&run->settings);
     for (size_t i = 0; i < workspace->state_count; i++)
         if (ntcq_decoder_create(&run->settings, &workspace->states[i].decoder) != NTCQ_OK)
             return false;
-    if (longest > LONGEST_REPEATABLE) {
-        workspace->assembly = assembly_create(longest, run->is_lossless);
-        if (!workspace->assembly)
-            return false;
-    }
-    workspace->inbox =
-        inbox_create(capacity > MIN_INBOX_REPORTS ? capacity : MIN_INBOX_REPORTS, longest);
-    return workspace->inbox != NULL;
+    return workspace_fit(workspace, ntcq_max_report_bytes(&run->settings), run->is_lossless);
 }
 
 bool receiver_wake(struct receiver *receiver)
@@ -258,6 +273,9 @@ void link_job_run(struct link_job *job)
         ntcq_decoder_copy(decoder, job->base->decoder);
     else
         ntcq_decoder_reset(decoder);
+    if (decoder->report_budget) /* the report's own was checked when it came */
+        ntcq_decoder_set_budget(
+            decoder, report->has_budget ? report->budget : (unsigned)budget_of(&decoder->settings));
 
     const enum ntcq_status status =
         ntcq_decode(decoder, report->bits.data, 8 * report->bits.len, &job->bit_count);
@@ -278,11 +296,13 @@ static struct link_beam beam_of(const struct link_job *job)
     return (struct link_beam){
         .run = &job->receiver->run,
         .frame = report->frame,
-        .weights = ntcq_decoder_beam(job->spare->decoder),
+        .forecasts = report_forecasts(report, job->spare->decoder),
+        .pace = report->pace_ns,
         .norm = report->norm,
         .gain = (double)report->gain / GAIN_UNIT,
-        .ahead = report->has_ahead ? (double)report->ahead / AHEAD_UNIT : NAN,
         .time_us = report->time_us,
+        .is_timed = report->has_time_ns,
+        .time_ns = report->time_ns,
         .arrived_at = receipt->at,
         .bit_count = job->bit_count,
         .datagram_size = receipt->datagram_size,
@@ -299,11 +319,11 @@ static void pass_on(const struct link_job *job, const struct link_bs_config *con
     job->spare->frames_through = receiver->next_frame = run->frame_count = beam.frame + 1;
     receiver->has_gap = receiver->needs_fresh = false;
 
-    run->beam = beam.weights;
+    run->beam = beam.forecasts.beams;
     memcpy(run->strengths, ntcq_decoder_strengths(job->spare->decoder),
            shape_of(&run->settings).layer_count * sizeof *run->strengths);
     run->gain = beam.gain;
-    run->ahead = beam.ahead;
+    run->ahead = beam.forecasts.ahead;
     if (beam.arrived_at > run->beam_at || run->counts.beams == 0) {
         run->beam_interval = run->counts.beams ? beam.arrived_at - run->beam_at : 0;
         run->beam_at = beam.arrived_at;

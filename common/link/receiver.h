@@ -71,6 +71,10 @@ struct receiver {
 
 size_t receiver_state_count(const struct ntcq_settings *settings);
 
+/* Makes room for reports of so many bytes. No job may be out. Fails, changing nothing, if memory is
+ * short. */
+bool workspace_fit(struct workspace *workspace, size_t longest, bool is_lossless);
+
 /* What is known of a sleeping run's frames stays. */
 bool receiver_wake(struct receiver *receiver);
 void receiver_sleep(struct receiver *receiver);

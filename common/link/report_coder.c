@@ -8,13 +8,13 @@
 
 struct slot {
     ntcq_decoder *state;
-    ntcq_complex *estimate;
+    ntcq_complex *targets;
     uint8_t *bits;
 };
 
 struct codec_coder {
     struct report_coder base;
-    size_t estimate_size;
+    size_t target_size;
     ntcq_encoder *encoder;
     size_t mirrored; /* the slot that the encoder's own state is a copy of, or NO_SLOT */
     size_t slot_count;
@@ -26,25 +26,30 @@ static bool encode(struct report_coder *base, struct coding *coding, wire_report
     struct codec_coder *self = (struct codec_coder *)base;
     ntcq_decoder *mirror = ntcq_encoder_mirror(self->encoder);
     const struct slot *slot = &self->slots[coding->slot];
-    const ntcq_complex *estimate = coding->estimate ? coding->estimate : slot->estimate;
+    const struct forecasts targets =
+        coding->targets.beams
+            ? coding->targets
+            : (struct forecasts){slot->targets, ntcq_decoder_forecast_count(slot->state)};
 
     if (coding->base == NO_SLOT)
         ntcq_decoder_reset(mirror);
     else if (coding->base != self->mirrored)
         ntcq_decoder_copy(mirror, self->slots[coding->base].state);
     self->mirrored = coding->base;
-    if (!report_encode(self->encoder, estimate, slot->bits, report, &coding->outcome))
+    if (coding->budget)
+        ntcq_encoder_set_budget(self->encoder, coding->budget);
+    if (!report_encode(self->encoder, targets, slot->bits, report, &coding->outcome))
         return false;
 
     ntcq_decoder_copy(slot->state, mirror);
     self->mirrored = coding->slot;
-    memmove(slot->estimate, estimate, self->estimate_size);
+    memmove(slot->targets, targets.beams, targets.count * self->target_size);
     return true;
 }
 
-static const ntcq_complex *beam(const struct report_coder *base, size_t slot)
+static const ntcq_decoder *state(const struct report_coder *base, size_t slot)
 {
-    return ntcq_decoder_beam(((const struct codec_coder *)base)->slots[slot].state);
+    return ((const struct codec_coder *)base)->slots[slot].state;
 }
 
 static void destroy(struct report_coder *base)
@@ -53,7 +58,7 @@ static void destroy(struct report_coder *base)
 
     for (struct slot *slot = self->slots; slot < self->slots + self->slot_count; slot++) {
         ntcq_decoder_destroy(slot->state);
-        free(slot->estimate);
+        free(slot->targets);
         free(slot->bits);
     }
     ntcq_encoder_destroy(self->encoder);
@@ -69,14 +74,14 @@ struct report_coder *report_coder_create(const struct ntcq_settings *settings, s
     if (!self)
         return NULL;
     *self = (struct codec_coder){
-        {encode, beam, destroy}, shape_bytes(shape_of(settings)), NULL, NO_SLOT, slot_count};
+        {encode, state, destroy}, shape_bytes(shape_of(settings)), NULL, NO_SLOT, slot_count};
 
     bool is_made = ntcq_encoder_create(settings, &self->encoder) == NTCQ_OK;
     for (struct slot *slot = self->slots; is_made && slot < self->slots + slot_count; slot++) {
-        slot->estimate = malloc(self->estimate_size);
-        slot->bits = malloc(ntcq_max_report_bytes(settings) + MAX_OWN_PIECES);
+        slot->targets = malloc(most_forecasts(settings) * self->target_size);
+        slot->bits = malloc(most_report_bytes(settings) + MAX_OWN_PIECES);
         is_made =
-            slot->estimate && slot->bits && ntcq_decoder_create(settings, &slot->state) == NTCQ_OK;
+            slot->targets && slot->bits && ntcq_decoder_create(settings, &slot->state) == NTCQ_OK;
     }
     if (is_made)
         return &self->base;

@@ -10,19 +10,20 @@
 struct coding {
     size_t base; /* the slot to build on, or NO_SLOT; a coder that starts afresh sets it to that */
     size_t slot;
-    const ntcq_complex *estimate; /* NULL for the one that was last coded into `slot` */
+    struct forecasts targets; /* with no beams, those that were last coded into `slot` */
+    unsigned budget;          /* 0 in a mode that has none */
     struct ntcq_outcome outcome;
 };
 
 /* The first member of each kind. */
 struct report_coder {
     /* Sets the report's bits and all that describes them. The bits are followed by room for
-     * MAX_OWN_PIECES bytes, and last until the slot is used again. False if the estimate is
+     * MAX_OWN_PIECES bytes, and last until the slot is used again. False if the targets are
      * unusable, and then no slot has changed. */
     bool (*encode)(struct report_coder *self, struct coding *coding, wire_report *report);
 
-    /* NULL in a coder that keeps no beams. */
-    const ntcq_complex *(*beam)(const struct report_coder *self, size_t slot);
+    /* The decoder of that report. NULL in a coder that keeps none. */
+    const ntcq_decoder *(*state)(const struct report_coder *self, size_t slot);
 
     void (*destroy)(struct report_coder *self);
 };

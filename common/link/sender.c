@@ -33,16 +33,13 @@ bool sender_init(struct sender *sender, const struct link_ue_config *config,
         return false;
 
     const size_t slot_bytes =
-        decoder_bytes(&config->settings) + shape_bytes(shape_of(&config->settings));
+        decoder_bytes(&config->settings) +
+        most_forecasts(&config->settings) * shape_bytes(shape_of(&config->settings));
     sender->history_size = SENDER_HISTORY;
     while (sender->history_size * slot_bytes > HISTORY_BYTES)
         sender->history_size /= 2;
-
-    const size_t longest = ntcq_max_report_bytes(&config->settings);
-    sender->splits = longest > (config->repeat ? LONGEST_REPEATABLE : PIECE_CAPACITY);
-    sender->window =
-        sender->history_size / 2 / (sender->splits ? pieces_to_send(longest, config->repeat) : 1);
-    sender->window = sender->window > 2 ? sender->window : 2;
+    if (mode_of(&config->settings)->budget_range)
+        sender->wanted_budget = (unsigned)budget_of(&config->settings);
     return make_coder(sender);
 }
 
@@ -50,6 +47,35 @@ void sender_free(struct sender *sender)
 {
     if (sender->coder)
         sender->coder->destroy(sender->coder);
+}
+
+static bool has_new_budget(const struct sender *sender)
+{
+    return sender->may_extend && sender->wanted_budget &&
+           sender->wanted_budget != budget_of(&sender->config->settings);
+}
+
+/* The longest report that it may make now, in bytes. */
+static size_t longest_of(const struct sender *sender)
+{
+    return has_new_budget(sender) ? (sender->wanted_budget + 7) / 8
+                                  : ntcq_max_report_bytes(&sender->config->settings);
+}
+
+static bool splits(const struct sender *sender, bool is_extended)
+{
+    return sender->config->repeat ? longest_of(sender) > LONGEST_REPEATABLE
+                                  : cut_of(longest_of(sender), is_extended).count > 1;
+}
+
+size_t sender_window(const struct sender *sender)
+{
+    const size_t length = splits(sender, false) ? pieces_to_send(cut_of(longest_of(sender), false),
+                                                                 sender->config->repeat)
+                                                : 1;
+    const size_t window = sender->history_size / 2 / length;
+
+    return window > 2 ? window : 2;
 }
 
 static struct sent_report *report_at(struct sender *sender, uint64_t number)
@@ -115,7 +141,8 @@ static struct sender_state *place_to_save(struct sender *sender, uint64_t number
                : NULL;
 }
 
-static void count_coding(const struct sender *sender, const struct coding *coding, uint64_t frame)
+static void count_coding(const struct sender *sender, const struct coding *coding,
+                         const struct sent_report *report)
 {
     const struct link_ue_config *config = sender->config;
     struct link_ue_counts *counts = sender->counts;
@@ -124,34 +151,70 @@ static void count_coding(const struct sender *sender, const struct coding *codin
     counts->feedback_bits += coding->outcome.bit_count;
     counts->gain_sum += counts->gain = coding->outcome.gain;
     counts->fresh_starts += coding->base == NO_SLOT;
-    if (config->on_beam && sender->coder->beam)
-        config->on_beam(config->context, frame, sender->coder->beam(sender->coder, coding->slot));
+    if (!sender->coder->state)
+        return;
+    counts->forecasts += sender_beams(sender, report).count;
+    if (config->on_beam)
+        config->on_beam(config->context, report->message.frame, sender_beams(sender, report));
+}
+
+static void note_times(struct sent_report *report, const struct link_estimate *estimate)
+{
+    const struct forecasts *targets = &estimate->targets;
+    wire_report *message = &report->message;
+
+    message->has_ahead = !isnan(targets->ahead) && message->frame < AHEAD_FRAME_LIMIT;
+    message->ahead = message->has_ahead ? (uint32_t)lround(AHEAD_UNIT * targets->ahead) : 0;
+    message->has_span = targets->count > 1;
+    message->span = message->has_span ? (uint32_t)lround(AHEAD_UNIT * targets->span) : 0;
+    message->has_pace_ns = message->has_span && estimate->pace > 0 && estimate->pace <= UINT32_MAX;
+    message->pace_ns = (uint32_t)estimate->pace;
+    message->time_ns = estimate->time_ns;
+    report->is_timed = estimate->is_timed;
+}
+
+/* Sets what depends on the base station and the budget of the moment. */
+static void make_ready(const struct sender *sender, struct sent_report *report)
+{
+    wire_report *message = &report->message;
+
+    message->has_time_ns = report->is_timed && sender->may_extend;
+    message->has_budget = has_new_budget(sender);
+    message->budget = sender->wanted_budget;
+    report->is_split = splits(sender, report_is_extended(message));
+    if (report->is_split)
+        pieces_pad(cut_of_report(message), message->bits.data, message->bits.len);
+    report->sent_at = NEVER;
+    report->is_decoded = false;
 }
 
 /* Encodes an estimate as report `number`. NULL stands for that report's earlier estimate. */
 static bool encode(struct sender *sender, uint64_t number, uint64_t frame,
-                   const ntcq_complex *estimate, uint32_t time_us)
+                   const struct link_estimate *estimate)
 {
     const struct sender_state base = base_for(sender, number);
     struct sender_state *saved = place_to_save(sender, number);
     struct sent_report *report = report_at(sender, number);
     wire_report *message = &report->message;
-    struct coding coding = {base.slot, saved ? saved->slot : report->slot, estimate};
+    struct coding coding = {base.slot, saved ? saved->slot : report->slot,
+                            .budget = sender->wanted_budget};
 
+    if (estimate)
+        coding.targets = estimate->targets;
+    if (coding.budget && !sender->may_extend)
+        coding.budget = (unsigned)budget_of(&sender->config->settings);
     if (!sender->coder->encode(sender->coder, &coding, message))
         return false;
     if (saved)
         *saved = state_after(report);
-    if (sender->splits)
-        pieces_pad(message->bits.data, message->bits.len);
     message->step = coding.base == NO_SLOT ? 0 : frame + 1 - base.frames_through;
     message->has_step = message->step != 1;
     message->frame = frame;
-    message->time_us = time_us;
     report->slot = coding.slot;
-    report->sent_at = NEVER;
-    report->is_decoded = false;
-    count_coding(sender, &coding, frame);
+    if (estimate)
+        note_times(report, estimate);
+    make_ready(sender, report);
+    count_coding(sender, &coding, report);
     return true;
 }
 
@@ -164,23 +227,17 @@ static void end_repair(struct sender *sender)
     sender->repair = REPAIR_NONE;
 }
 
-static void note_lead(wire_report *message, double ahead)
-{
-    message->has_ahead = !isnan(ahead) && message->frame < AHEAD_FRAME_LIMIT;
-    message->ahead = message->has_ahead ? (uint32_t)lround(AHEAD_UNIT * ahead) : 0;
-}
-
-void sender_add(struct sender *sender, const ntcq_complex *estimate, double ahead, uint32_t time_us)
+void sender_add(struct sender *sender, const struct link_estimate *estimate, uint32_t time_us)
 {
     uint64_t number = sender->report_count;
     uint64_t frame = sender->counts->frames++;
 
-    if (!encode(sender, number, frame, estimate, time_us)) {
+    if (!encode(sender, number, frame, estimate)) {
         sender->counts->skipped++;
         return;
     }
-    note_lead(&report_at(sender, number)->message, ahead);
-    sender->counts->ahead = ahead;
+    report_at(sender, number)->message.time_us = time_us;
+    sender->counts->ahead = estimate->targets.ahead;
     sender->counts->reports = ++sender->report_count;
     end_repair(sender);
 }
@@ -189,9 +246,7 @@ void sender_add(struct sender *sender, const ntcq_complex *estimate, double ahea
 static void recode_from(struct sender *sender, uint64_t first)
 {
     for (uint64_t number = first; number < sender->report_count; number++) {
-        const struct sent_report *report = report_at(sender, number);
-
-        encode(sender, number, report->message.frame, NULL, report->message.time_us);
+        encode(sender, number, report_at(sender, number)->message.frame, NULL);
         end_repair(sender);
     }
     sender->next_to_send = first;
@@ -208,21 +263,24 @@ static uint64_t find_unacked_base(struct sender *sender, uint64_t number)
 
 size_t sender_next_length(struct sender *sender)
 {
-    const size_t size = report_at(sender, sender->next_to_send)->message.bits.len;
+    const struct sent_report *report = report_at(sender, sender->next_to_send);
 
-    return sender->splits ? pieces_to_send(size, sender->config->repeat) : 1;
+    return report->is_split
+               ? pieces_to_send(cut_of_report(&report->message), sender->config->repeat)
+               : 1;
 }
 
 static void take_piece(struct sender *sender, struct buffer *payload)
 {
     wire_report message = report_at(sender, sender->next_to_send)->message;
+    const struct cut cut = cut_of_report(&message);
     uint8_t piece[PIECE_CAPACITY];
 
     message.has_size = message.has_piece = true;
     message.size = (uint32_t)message.bits.len;
     message.piece = sender->next_piece++;
-    message.bits.len = pieces_make(message.bits.data, message.size, message.piece, piece);
-    message.bits.data = piece;
+    pieces_make(cut, message.bits.data, message.piece, piece);
+    message.bits = (ProtobufCBinaryData){cut.length, piece};
     message_pack(&message.base, payload);
 
     if (sender->next_piece == sender_next_length(sender)) {
@@ -243,7 +301,8 @@ static void take_with_repeats(struct sender *sender, struct buffer *payload)
      * so the list fills from its end. */
     message.repeats = repeats + LINK_MAX_REPEAT;
     while (message.n_repeats < sender->config->repeat &&
-           (number = find_unacked_base(sender, number)) != NO_REPORT) {
+           (number = find_unacked_base(sender, number)) != NO_REPORT &&
+           !report_at(sender, number)->is_split) {
         ProtobufCBinaryData repeat = {.data = packed + size};
 
         repeat.len = protobuf_c_message_pack(&report_at(sender, number)->message.base, repeat.data);
@@ -260,8 +319,10 @@ bool sender_take(struct sender *sender, struct buffer *payload, int64_t now)
 {
     if (sender->next_to_send >= sender->report_count)
         return false;
-    report_at(sender, sender->next_to_send)->sent_at = now;
-    (sender->splits ? take_piece : take_with_repeats)(sender, payload);
+
+    struct sent_report *report = report_at(sender, sender->next_to_send);
+    report->sent_at = now;
+    (report->is_split ? take_piece : take_with_repeats)(sender, payload);
     return true;
 }
 

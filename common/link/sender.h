@@ -13,7 +13,9 @@ struct sent_report {
     wire_report message; /* without repeats */
     size_t slot;         /* of the coder */
     int64_t sent_at;     /* when it was last sent, or NEVER */
-    bool is_decoded;     /* by the base station, as far as its acknowledgements tell */
+    bool is_timed;       /* its message holds the radio's time, to send if it may */
+    bool is_split;
+    bool is_decoded; /* by the base station, as far as its acknowledgements tell */
 };
 
 /* The coder's state after some frame. */
@@ -36,11 +38,12 @@ struct sender {
     size_t saved_count;
     uint64_t latest_through; /* the frame that the base station last named, + 1 */
 
+    bool may_extend;        /* the base station knows a report's extended fields */
+    unsigned wanted_budget; /* 0 in a mode that has none */
+
     uint64_t report_count;
     uint64_t next_to_send;
-    unsigned next_piece; /* of that report */
-    bool splits;
-    size_t window;        /* reports that a lossless link has in flight */
+    unsigned next_piece;  /* of that report */
     uint64_t acked_count; /* the reports before this one are decoded, or passed over for good */
     enum repair repair;   /* that the base station is waiting for */
     bool has_repaired;    /* since the caller last cleared this */
@@ -51,8 +54,10 @@ bool sender_init(struct sender *sender, const struct link_ue_config *config,
 void sender_free(struct sender *sender);
 
 /* Encodes the next frame, or counts it as skipped. */
-void sender_add(struct sender *sender, const ntcq_complex *estimate, double ahead,
-                uint32_t time_us);
+void sender_add(struct sender *sender, const struct link_estimate *estimate, uint32_t time_us);
+
+/* The reports that a lossless link has in flight. */
+size_t sender_window(const struct sender *sender);
 
 /* The payload of the next datagram, if one is due. Take all that are before any other call. */
 bool sender_take(struct sender *sender, struct buffer *payload, int64_t now);
@@ -71,6 +76,13 @@ void sender_resend(struct sender *sender);
 
 /* NULL if there is no such report, or it is no longer kept. */
 const struct sent_report *sender_report(const struct sender *sender, uint64_t number);
+
+/* For a coder that keeps states. */
+static inline struct forecasts sender_beams(const struct sender *sender,
+                                            const struct sent_report *report)
+{
+    return report_forecasts(&report->message, sender->coder->state(sender->coder, report->slot));
+}
 
 static inline uint64_t sender_unacked_count(const struct sender *sender)
 {

@@ -4,7 +4,9 @@
 #include <sodium.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
+#include "base/median.h"
 #include "link/arrivals.h"
 #include "link/round_trip.h"
 #include "link/sender.h"
@@ -14,6 +16,7 @@
 #define TELLING_PERIOD   SECOND
 #define GOODBYE_PERIOD   (250 * MILLISECOND) /* at most */
 #define GOODBYE_COUNT    8
+#define AGE_COUNT        21 /* acknowledgements, over which the age of use is a median */
 #define REKEY_COUNTER    (UINT32_C(1) << 31)
 
 struct link_ue {
@@ -33,6 +36,8 @@ struct link_ue {
     int64_t telling_due; /* of the round trip and the share */
     int64_t waiting_since;
     uint32_t repair_counter; /* acks of packets before this one predate the last repair */
+    double ages[AGE_COUNT];
+    size_t age_count;
 
     struct sender sender;
     uint64_t next_arrival; /* the first report that link_ue_add_arrivals() has yet to look at */
@@ -76,6 +81,8 @@ static void send_status(struct link_ue *ue, bool is_goodbye, int64_t now)
 
     status.has_frame_count = is_goodbye;
     status.frame_count = ue->counts.frames;
+    status.has_time_us = true;
+    status.time_us = wall_us(ue, now);
     status.has_round_trip_us = can_tell_round_trip(ue);
     status.round_trip_us = (uint32_t)(ue->counts.round_trip / MICROSECOND);
     status.has_scored_frames = status.has_share_sum = status.has_recent_share =
@@ -138,7 +145,7 @@ struct link_ue *link_ue_create(const struct link_ue_config *config, int64_t now)
         link_ue_destroy(ue);
         return NULL;
     }
-    ue->waiting_since = NEVER;
+    ue->waiting_since = ue->counts.used_at = NEVER;
     ue->counts.ahead = NAN;
     randombytes_buf(&ue->run, sizeof ue->run);
     begin_handshake(ue, now);
@@ -168,10 +175,26 @@ void link_ue_set_key(struct link_ue *ue, const struct link_key *key, int64_t now
         begin_handshake(ue, now);
 }
 
+bool link_ue_set_budget(struct link_ue *ue, unsigned budget)
+{
+    const struct budget_range range = link_budget_range(&ue->config.settings);
+
+    if (budget == 0 || budget < range.least || budget > range.most)
+        return false;
+    ue->sender.wanted_budget = budget;
+    return true;
+}
+
+bool link_ue_has_old_peer(const struct link_ue *ue)
+{
+    return ue->counts.sessions > 0 && !ue->sender.may_extend;
+}
+
 bool link_ue_is_ready(const struct link_ue *ue)
 {
     return ue->phase == LINK_UE_RUNNING && !ue->is_finishing &&
-           (!ue->config.is_lossless || sender_unacked_count(&ue->sender) < ue->sender.window);
+           (!ue->config.is_lossless ||
+            sender_unacked_count(&ue->sender) < sender_window(&ue->sender));
 }
 
 /* UEs that are slowed down together must not then report together. This gives each a different part
@@ -184,18 +207,19 @@ static int64_t scatter(const struct link_ue *ue, int64_t span)
     return (span * fraction) >> 32;
 }
 
-void link_ue_encode(struct link_ue *ue, const ntcq_complex *estimate, double ahead, int64_t now)
+void link_ue_encode(struct link_ue *ue, const struct link_estimate *estimate, int64_t now)
 {
     const int64_t period = ue->counts.period;
     const uint64_t reports_before = ue->counts.reports;
 
-    if (ue->config.every > 1 && ue->counts.frames % ue->config.every != 0) {
+    if (estimate->targets.count == 0 ||
+        (ue->config.every > 1 && ue->counts.frames % ue->config.every != 0)) {
         ue->counts.frames++;
     } else if (period > 0 && now < ue->paced_from + period) {
         ue->counts.frames++;
         ue->counts.withheld++;
     } else {
-        sender_add(&ue->sender, estimate, ahead, (uint32_t)wall_us(ue, now));
+        sender_add(&ue->sender, estimate, (uint32_t)wall_us(ue, now));
     }
 
     /* A report that had to wait for its frame does not put off the next. */
@@ -213,7 +237,7 @@ void link_ue_send(struct link_ue *ue, int64_t now)
 
 void link_ue_submit(struct link_ue *ue, const ntcq_complex *estimate, int64_t now)
 {
-    link_ue_encode(ue, estimate, NAN, now);
+    link_ue_encode(ue, &(struct link_estimate){unpredicted(estimate)}, now);
     link_ue_send(ue, now);
 }
 
@@ -250,6 +274,7 @@ static void begin_session(struct link_ue *ue, const wire_welcome *welcome,
     ue->session = (struct session){.is_open = true, .index = welcome->session, .keys = *keys};
     ue->repair_counter = 0;
     ue->counts.sessions++;
+    ue->sender.may_extend = welcome->extended;
 
     if (welcome->has_latest)
         sender_acknowledge(&ue->sender, welcome->latest, round_trip_outage_after(&ue->round_trip));
@@ -306,6 +331,21 @@ static void take_period(struct link_ue *ue, int64_t period, int64_t now)
     ue->counts.period = period;
 }
 
+/* A report that was held through an outage must not move the lead. */
+static void take_age(struct link_ue *ue, const wire_ack *ack)
+{
+    double sorted[AGE_COUNT];
+
+    if (!ack->has_used_at_us) {
+        ue->age_count = 0;
+        ue->counts.used_at = NEVER;
+        return;
+    }
+    ue->ages[ue->age_count++ % AGE_COUNT] = ack->used_at_us;
+    memcpy(sorted, ue->ages, sizeof sorted);
+    ue->counts.used_at = (int64_t)median_of(sorted, fewer(ue->age_count, AGE_COUNT)) * MICROSECOND;
+}
+
 static void apply_ack(struct link_ue *ue, const wire_ack *ack, int64_t now)
 {
     ue->waiting_since = NEVER;
@@ -315,6 +355,7 @@ static void apply_ack(struct link_ue *ue, const wire_ack *ack, int64_t now)
         &ue->round_trip, ack->counter, ue->session.send_counter, ack->delay_us * MICROSECOND, now);
     ue->counts.round_trip = ue->round_trip.smoothed;
     take_period(ue, ack->period_us * MICROSECOND, now);
+    take_age(ue, ack);
 
     if (ue->phase == LINK_UE_CLOSING) {
         if (ack->closed || ack->replaced)

@@ -20,7 +20,7 @@ struct link_ue_config {
     /* Callbacks must not call back into the link, except to read. */
     void *context;
     void (*send)(void *context, const uint8_t *bytes, size_t size);
-    void (*on_beam)(void *context, uint64_t frame, const ntcq_complex *beam); /* may be NULL */
+    void (*on_beam)(void *context, uint64_t frame, struct forecasts beams); /* may be NULL */
 };
 
 enum link_ue_phase {
@@ -46,8 +46,8 @@ struct link_ue_counts {
     uint64_t withheld; /* frames left out, as the base station asked for fewer reports */
     uint64_t reports;
     uint64_t encodings; /* one for each report, and more where a report had to be coded again */
-    uint64_t feedback_bits;
-    double gain_sum, gain; /* the second of the last report */
+    uint64_t feedback_bits, forecasts; /* over the encodings */
+    double gain_sum, gain;             /* the second of the last report */
     double ahead; /* of the last report, in frames; NaN if there is none, or it was not predicted */
     struct link_share share; /* as link_ue_note_share() last gave it */
     uint64_t repairs, fresh_starts, sessions;
@@ -56,7 +56,17 @@ struct link_ue_counts {
     int64_t round_trip;                  /* smoothed; 0 until measured */
     int64_t round_trip_sample;           /* that the last datagram gave, or 0 */
     int64_t period;                      /* the least between reports that it is asked for, or 0 */
-    int64_t acked_at;                    /* when a report was last acknowledged, or 0 */
+    int64_t
+        used_at; /* the age at which the base station uses the beams; NEVER if it does not say */
+    int64_t acked_at; /* when a report was last acknowledged, or 0 */
+};
+
+/* What one frame's report is to hold. */
+struct link_estimate {
+    struct forecasts targets; /* none if it gets no report */
+    int64_t pace;             /* between frames; 0 or NEVER if it is not known */
+    bool is_timed;
+    int64_t time_ns; /* if so, on the radio's clock */
 };
 
 struct link_span {
@@ -75,14 +85,20 @@ void link_ue_set_wall_offset(struct link_ue *ue, int64_t wall_offset);
 /* Another secret for the same id. A session goes on for as long as the base station keeps it. */
 void link_ue_set_key(struct link_ue *ue, const struct link_key *key, int64_t now);
 
+/* For the following reports. Fails, changing nothing, outside link_budget_range(). */
+bool link_ue_set_budget(struct link_ue *ue, unsigned budget);
+
+/* Whether the base station is known to be one that takes neither a new budget nor the radio's time.
+ */
+bool link_ue_has_old_peer(const struct link_ue *ue);
+
 /* Whether an estimate may be submitted now. */
 bool link_ue_is_ready(const struct link_ue *ue);
 void link_ue_submit(struct link_ue *ue, const ntcq_complex *estimate, int64_t now);
 
 /* The two halves of link_ue_submit(), between which no other call may come. With a later time for
- * the second, the round trip leaves out the encoding. `ahead` is the frames by which the estimate
- * was predicted, up to NTCQ_MAX_AHEAD; or NaN. */
-void link_ue_encode(struct link_ue *ue, const ntcq_complex *estimate, double ahead, int64_t now);
+ * the second, the round trip leaves out the encoding. */
+void link_ue_encode(struct link_ue *ue, const struct link_estimate *estimate, int64_t now);
 void link_ue_send(struct link_ue *ue, int64_t now);
 
 /* Adds the reports that the base station is newly known to have decoded, always to one timeline.

@@ -19,7 +19,6 @@ struct waiting_frame {
 struct live_share {
     const struct frame *newest;
     struct link_ue *link;
-    int64_t radio_delay;
     struct timeline timeline;
 
     struct link_share share;
@@ -32,7 +31,7 @@ struct live_share {
 };
 
 struct live_share *live_share_create(const struct frame *frame, struct link_ue *link,
-                                     int64_t radio_delay)
+                                     unsigned most_forecasts)
 {
     const size_t layers_at = frame->reducer ? frame_entry_count(frame) : 0;
     const size_t slot_entries = layers_at + shape_weights(frame->shape);
@@ -43,7 +42,7 @@ struct live_share *live_share_create(const struct frame *frame, struct link_ue *
 
     if (!self)
         return NULL;
-    *self = (struct live_share){frame, link, radio_delay, .capacity = capacity};
+    *self = (struct live_share){frame, link, .capacity = capacity};
     for (size_t i = 0; i < capacity; i++) {
         struct frame *copy = &self->ring[i].frame;
 
@@ -51,9 +50,9 @@ struct live_share *live_share_create(const struct frame *frame, struct link_ue *
         copy->vectors = self->entries + i * slot_entries;
         copy->layers = copy->vectors + layers_at;
     }
-    if (timeline_open(&self->timeline, frame->shape))
+    if (timeline_open(&self->timeline, frame->shape, most_forecasts))
         return self;
-    free(self);
+    live_share_destroy(self);
     return NULL;
 }
 
@@ -74,6 +73,7 @@ void live_share_keep(struct live_share *self, int64_t taken_at)
 
     struct waiting_frame *slot = &self->ring[(self->oldest + self->count++) % self->capacity];
     slot->taken_at = taken_at;
+    slot->frame.number = frame->number;
     memcpy(slot->frame.vectors, frame->vectors, frame_entry_count(frame) * sizeof *frame->vectors);
     if (frame->reducer)
         memcpy(slot->frame.layers, frame->layers, shape_bytes(frame->shape));
@@ -109,20 +109,20 @@ static void score(struct live_share *self, const struct waiting_frame *waiting,
     link_ue_note_share(self->link, self->share);
 }
 
-void live_share_settle(struct live_share *self, int64_t now)
+void live_share_settle(struct live_share *self, int64_t radio_delay, int64_t now)
 {
     const struct link_span known = link_ue_add_arrivals(self->link, &self->timeline, now);
 
     for (; self->count > 0; self->count--) {
         const struct waiting_frame *waiting = &self->ring[self->oldest];
-        const int64_t moment = waiting->taken_at - self->radio_delay;
+        const int64_t moment = waiting->taken_at - radio_delay;
 
         if (moment >= known.end)
             return;
 
         const struct timeline_entry *in_force = timeline_at(&self->timeline, moment);
         if (moment >= known.first && in_force->frames_through > 0)
-            score(self, waiting, in_force->beams);
+            score(self, waiting, timeline_beams(&self->timeline, (double)waiting->frame.number));
         self->oldest = (self->oldest + 1) % self->capacity;
     }
 }

@@ -7,16 +7,16 @@
 
 struct live_share;
 
-/* The frame and the link must outlast it. A beam is in force `radio_delay` after it arrives. NULL
- * if memory is short. */
+/* The frame and the link must outlast it. NULL if memory is short. */
 struct live_share *live_share_create(const struct frame *frame, struct link_ue *link,
-                                     int64_t radio_delay);
+                                     unsigned most_forecasts);
 void live_share_destroy(struct live_share *self);
 
 /* Keeps a copy of the new frame, whose layers are made, or passes over it if there is no room. */
 void live_share_keep(struct live_share *self, int64_t taken_at);
 
-/* Scores the frames whose beams are known by now, and hands the share to the link. */
-void live_share_settle(struct live_share *self, int64_t now);
+/* Scores the frames whose beams are known by now, and hands the share to the link. A beam is in
+ * force `radio_delay` after it arrives. */
+void live_share_settle(struct live_share *self, int64_t radio_delay, int64_t now);
 
 #endif

@@ -16,19 +16,45 @@ void reporter_close(struct reporter *reporter)
     forecaster_close(&reporter->forecaster);
 }
 
+/* On the host's clock, which a radio's need not keep up with. */
+static int64_t host_pace(const struct reporter *reporter)
+{
+    return reporter->config.pace != NEVER ? reporter->config.pace
+                                          : pace_meter_read(&reporter->meter);
+}
+
+/* From a frame until its report arrives, if the two ways take equally long. */
+static int64_t time_to_arrive(const struct reporter *reporter)
+{
+    return reporter->handling + link_ue_counts(reporter->link)->round_trip / 2;
+}
+
 static struct lead_timing find_timing(const struct reporter *reporter)
 {
     const struct reporter_config *config = &reporter->config;
-    const int64_t round_trip = link_ue_counts(reporter->link)->round_trip;
-    const int64_t period = later(config->least_period, link_ue_counts(reporter->link)->period);
-    const int64_t pace = config->pace != NEVER ? config->pace : pace_meter_read(&reporter->meter);
+    const struct link_ue_counts *counts = link_ue_counts(reporter->link);
+    const int64_t period = later(config->least_period, counts->period);
 
     return (struct lead_timing){
-        .pace = pace,
-        .delay = round_trip ? reporter->handling + round_trip / 2 + config->radio_delay : NEVER,
-        .span = fmax(config->forecast.every, (double)period / (double)pace),
+        .pace = reporter->forecaster.frame->is_timed ? NEVER : host_pace(reporter),
+        .delay = counts->round_trip ? time_to_arrive(reporter) + config->radio_delay : NEVER,
+        .span = fmax(config->forecast.every, (double)period / (double)host_pace(reporter)),
         .slot_count = config->slot_count,
+        .has_used_at = counts->used_at != NEVER,
+        .used_at = counts->used_at,
     };
+}
+
+int64_t reporter_radio_delay(const struct reporter *reporter)
+{
+    const struct lead_timing timing = reporter->forecaster.last.timing;
+    const int64_t pace = host_pace(reporter);
+
+    if (!timing.has_used_at || timing.pace == NEVER || pace == NEVER)
+        return reporter->config.radio_delay;
+
+    const double start = fmin(lead_middle(timing) - timing.span / 2, NTCQ_MAX_AHEAD);
+    return (int64_t)(start * (double)pace) - time_to_arrive(reporter);
 }
 
 void reporter_note_arrival(struct reporter *reporter, int64_t time)
@@ -40,12 +66,17 @@ void reporter_note_arrival(struct reporter *reporter, int64_t time)
 void reporter_encode(struct reporter *reporter, int64_t taken_at)
 {
     const struct link_ue_counts *counts = link_ue_counts(reporter->link);
-    const struct forecast forecast = forecaster_take(&reporter->forecaster, find_timing(reporter));
+    const struct frame *frame = reporter->forecaster.frame;
+    const struct forecast forecast =
+        forecaster_take(&reporter->forecaster, find_timing(reporter), counts->gain);
 
     reporter->taken_at = taken_at;
     reporter->reports_before = counts->reports;
-    link_ue_pass_over(reporter->link, reporter->forecaster.frame->number - counts->frames);
-    link_ue_encode(reporter->link, forecast.target, forecast.ahead, taken_at);
+    link_ue_pass_over(reporter->link, frame->number - counts->frames);
+    link_ue_encode(reporter->link,
+                   &(struct link_estimate){forecast.targets, forecast.timing.pace, frame->is_timed,
+                                           frame->time_ns},
+                   taken_at);
 }
 
 /* This process may have been stopped for a while. A real rise shows again and again. */

@@ -41,4 +41,8 @@ void reporter_note_arrival(struct reporter *reporter, int64_t time);
 void reporter_encode(struct reporter *reporter, int64_t taken_at);
 void reporter_send(struct reporter *reporter, int64_t now);
 
+/* From half a round trip after a report left until it is in force. It is what the base station has
+ * seen if it gets ticks, and otherwise as configured. */
+int64_t reporter_radio_delay(const struct reporter *reporter);
+
 #endif

@@ -180,9 +180,9 @@ static bool read_any_file(const struct command_line *command, char **words, stru
     return !path || options_read_file(command, path, error);
 }
 
-bool options_parse(const struct command_line *command, int argc, char **argv, struct error *error)
+bool options_parse(const struct command_line *command, char **argv, struct error *error)
 {
-    for (int i = 1; i < argc; i++) {
+    for (size_t i = 1; argv[i]; i++) {
         if (strcmp(argv[i], "--help") == 0 || strcmp(argv[i], "-h") == 0) {
             options_print_help(command);
             return false;

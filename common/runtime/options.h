@@ -17,7 +17,7 @@ struct command_line {
 };
 
 /* False if the program should stop: after an error, or with none after --help or --version. */
-bool options_parse(const struct command_line *command, int argc, char **argv, struct error *error);
+bool options_parse(const struct command_line *command, char **argv, struct error *error);
 
 /* Of each option that is given with two values, of which the last counts. options_parse() does this
  * itself, unless it is deferred. */

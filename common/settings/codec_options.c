@@ -8,7 +8,8 @@
 #define CODEBOOK_OPTIONS                                                                           \
     "--codebook, --states, --start, --scales, --eta, --refresh-bits, --weight-bits and "           \
     "--phase-bits"
-#define TRAINED_STATES 64 /* by default */
+#define TRAINED_STATES    64    /* by default */
+#define MOST_AUTO_WEIGHTS 65536 /* in all of a report's forecasts, as the link allows */
 
 static const char *const codebooks[] = {"paper", "trained", NULL};
 static const char *const efforts[] = {"normal", "fast", "best", NULL};
@@ -54,6 +55,15 @@ static bool parse_ahead(const struct option *option, const char *text, void *fie
     return request->kind != LEAD_OFF || strcmp(text, "off") == 0 ||
            reject(error, "expected frames from 0 to %d, a time such as 10ms, auto or off",
                   NTCQ_MAX_AHEAD);
+}
+
+/* 0 stands for auto. */
+static bool parse_forecasts(const struct option *option, const char *text, void *field,
+                            struct error *error)
+{
+    *(unsigned *)field = 0;
+    return strcmp(text, "auto") == 0 || parse_count(option, text, field, &(struct error){0}) ||
+           reject(error, "expected a count from 1 to %d, or auto", NTCQ_MAX_FORECASTS);
 }
 
 const struct option mode_options[] = {
@@ -133,6 +143,14 @@ const struct option ahead_options[] = {
     {0},
 };
 
+const struct option forecast_options[] = {
+    {"forecasts", "N|auto",
+     "the beams that a report holds for each subband, up to 8. They share its bits, and are spread "
+     "over its time in force, whose middle is --ahead. auto follows the channel (default: 1)",
+     parse_forecasts, FIELD(forecast_count), .min = 1, .max = NTCQ_MAX_FORECASTS},
+    {0},
+};
+
 /* A fraction of a bit is rounded down. */
 static bool settle_adaptive(struct codec_config *codec, double bits, struct error *error)
 {
@@ -194,6 +212,27 @@ static bool settle_mode(struct codec_config *codec, bool has_mixture, struct err
                   path, mode_names[codec->settings.mode]);
 }
 
+/* auto may use one for each frame between reports, but no more than the settings have room for. */
+static bool settle_forecasts(struct codec_config *codec, struct error *error)
+{
+    struct ntcq_settings *settings = &codec->settings;
+    const bool is_auto = codec->has_forecasts && codec->forecast_count == 0;
+    unsigned *count = &settings->forecast_count;
+
+    *count = codec->has_forecasts ? codec->forecast_count : 1;
+    if (*count != 1 && codec->forecast.lead.kind == LEAD_OFF)
+        return reject(error, "--forecasts needs --ahead, the middle of the time that they are for");
+    if (is_auto) {
+        *count = (unsigned)fewer(codec->every + (codec->every == 1), NTCQ_MAX_FORECASTS);
+        while (*count > 1 && (ntcq_check_settings(settings) ||
+                              *count * shape_weights(shape_of(settings)) > MOST_AUTO_WEIGHTS))
+            --*count;
+    }
+    codec->forecast.count = *count;
+    codec->forecast.chooses_count = is_auto && *count > 1;
+    return true;
+}
+
 bool settle_settings(struct codec_config *codec, struct frame_shape shape, bool has_mixture,
                      struct error *error)
 {
@@ -213,7 +252,8 @@ bool settle_settings(struct codec_config *codec, struct frame_shape shape, bool 
     codec->forecast.polarization_count = array[0] ? array[2] : 1;
     if (!settle_mode(codec, has_mixture, error) ||
         !(mode_of(settings)->takes_codebook ? settle_codebook : settle_adaptive)(codec, bits,
-                                                                                 error))
+                                                                                 error) ||
+        !settle_forecasts(codec, error))
         return false;
     if (array[0] && array[0] * array[1] * array[2] != settings->antenna_count)
         return reject(error, "--array %ux%ux%u has %u antennas, and the input has %u", array[0],

@@ -13,18 +13,20 @@ struct codec_config {
     unsigned codebook;    /* paper or trained */
     unsigned state_count; /* 0 if not given */
     unsigned every;
+    unsigned forecast_count;         /* 0 for auto */
     struct forecast_config forecast; /* its lead is --ahead */
     const char *covariance_path;
     ntcq_covariance *covariance; /* which the settings point to */
     bool has_baselines;          /* which follow the array in any mode */
-    bool has_mode, has_ahead, has_effort, has_codebook_option;
+    bool has_mode, has_ahead, has_forecasts, has_effort, has_codebook_option;
 };
 
 option_parser parse_array; /* unsigned[3], from AxB or AxBxC */
 
 /* These fill struct codec_config. */
 extern const struct option mode_options[], codec_options[], adaptive_options[], codebook_options[];
-extern const struct option effort_options[], covariance_options[], ahead_options[];
+extern const struct option effort_options[], covariance_options[], ahead_options[],
+    forecast_options[];
 
 /* clang-format off */
 #define CODEC_GROUPS(config)                                                                       \
@@ -36,8 +38,10 @@ extern const struct option effort_options[], covariance_options[], ahead_options
     {"For the other two; without --mode, these select the differential one", codebook_options,     \
      (config), .given = &(config)->has_codebook_option}
 
-/* For a program that encodes a trace. It goes after those. */
-#define AHEAD_GROUP(config) {"Prediction", ahead_options, (config), .given = &(config)->has_ahead}
+/* For a program that encodes a trace. They go after those. */
+#define PREDICTION_GROUPS(config)                                                                  \
+    {"Prediction", ahead_options, (config), .given = &(config)->has_ahead},                        \
+    {"", forecast_options, (config), .given = &(config)->has_forecasts}
 /* clang-format on */
 
 /* Turns the options into settings for frames of this shape, with no covariance yet. */

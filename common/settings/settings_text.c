@@ -19,6 +19,8 @@ struct settings_text settings_text(const struct ntcq_settings *settings)
                     settings->antenna_count / rows / polarizations, polarizations);
     if (settings->layer_count > 1)
         TEXT_APPEND(result.text, ", %u layers", settings->layer_count);
+    if (settings->forecast_count > 1)
+        TEXT_APPEND(result.text, ", up to %u forecasts", settings->forecast_count);
     if (settings->budget)
         TEXT_APPEND(result.text, ", %u bits a report", settings->budget);
     else

@@ -6,12 +6,14 @@
 
 #include "reporting/reporter.h"
 #include "testbed/testbed.h"
+#include "timeline/usage.h"
 
 #define CONNECT_LIMIT (600 * SECOND)
 
 struct linked_user {
     struct reporter reporter;
     struct timeline timeline;
+    struct usage usage; /* every row is a tick */
     struct delivery delivery;
 };
 
@@ -26,23 +28,30 @@ struct linked {
     ntcq_complex fresh_beams[]; /* one for each user */
 };
 
-static void on_ue_beam(void *context, size_t user, uint64_t frame, const ntcq_complex *beam)
+static void on_ue_beam(void *context, size_t user, uint64_t frame, struct forecasts beams)
 {
     struct linked *self = context;
     const struct frame_shape shape = shape_of(&self->plan->settings);
 
     if (frame == self->row / self->plan->slot_count)
-        self->users[user].delivery.fresh =
-            memcpy(self->fresh_beams + user * shape_weights(shape), beam, shape_bytes(shape));
+        self->users[user].delivery.fresh = memcpy(self->fresh_beams + user * shape_weights(shape),
+                                                  beams.beams, shape_bytes(shape));
 }
 
 static void on_bs_beam(void *context, const struct link_beam *beam)
 {
     struct linked *self = context;
+    struct linked_user *user = &self->users[beam->run->ue];
 
     self->beam_count++;
-    self->lacks_memory |= !timeline_add(&self->users[beam->run->ue].timeline, beam->frame,
-                                        (int64_t)self->row, beam->weights);
+    usage_replace_report(&user->usage);
+    self->lacks_memory |=
+        !timeline_add(&user->timeline, beam->frame, (int64_t)self->row, beam->forecasts);
+}
+
+static int64_t find_age_of_use(void *context, size_t user)
+{
+    return usage_mean_age(&((const struct linked *)context)->users[user].usage);
 }
 
 static void note_run(void *context, const struct link_run *run)
@@ -97,6 +106,20 @@ static int64_t time_of(const struct linked *self, uint64_t row)
     return self->began + (int64_t)row / slots * interval + (int64_t)row % slots * interval / slots;
 }
 
+static struct delivery use_beams(const struct linked *self, struct linked_user *user)
+{
+    struct delivery delivery = user->delivery;
+
+    delivery.forecaster = &user->reporter.forecaster;
+    delivery.in_force = timeline_at(&user->timeline, (int64_t)self->row);
+    delivery.beams = timeline_beams(&user->timeline, plan_frame_at(self->plan, self->row));
+    if (delivery.in_force->frames_through > 0)
+        usage_note(&user->usage, time_of(self, self->row) -
+                                     time_of(self, (delivery.in_force->frames_through - 1) *
+                                                       self->plan->slot_count));
+    return delivery;
+}
+
 static bool step(struct feedback *base, uint64_t row, struct delivery *deliveries,
                  struct error *error)
 {
@@ -115,11 +138,8 @@ static bool step(struct feedback *base, uint64_t row, struct delivery *deliverie
     }
     testbed_run_until(testbed, testbed->now);
     link_bs_each_run(testbed->bs, note_run, self);
-    for (size_t i = 0; i < testbed->user_count; i++) {
-        deliveries[i] = self->users[i].delivery;
-        deliveries[i].forecaster = &self->users[i].reporter.forecaster;
-        deliveries[i].in_force = timeline_at(&self->users[i].timeline, (int64_t)row);
-    }
+    for (size_t i = 0; i < testbed->user_count; i++)
+        deliveries[i] = use_beams(self, &self->users[i]);
     return !self->lacks_memory || fail(error, "out of memory");
 }
 
@@ -149,6 +169,7 @@ static void finish(struct feedback *base, struct feedback_counts *counts)
         counts->reports += own->reports;
         counts->encodings += own->encodings;
         counts->bits += own->feedback_bits;
+        counts->forecasts += own->forecasts;
     }
     counts->beams += self->beam_count;
     counts->uplink_bytes += testbed->network.counts[UPLINK].bytes;
@@ -168,15 +189,17 @@ static bool start_ends(struct linked *self, const struct user_frames *users, uin
     struct network_config network = plan->network;
 
     network.seed = seed;
-    testbed_init(testbed, plan->group_size, &network,
-                 &(struct testbed_hooks){self, on_ue_beam, on_bs_beam});
+    testbed_init(
+        testbed, plan->group_size, &network,
+        &(struct testbed_hooks){self, on_ue_beam, on_bs_beam, .find_age_of_use = find_age_of_use});
     testbed->covariance = plan->settings.covariance;
 
     bool is_started = testbed_start_bs(testbed);
     for (size_t i = 0; is_started && i < plan->group_size; i++) {
         ue.key = testbed->keys[i];
         is_started = testbed_start_ue(testbed, i, ue) &&
-                     timeline_open(&self->users[i].timeline, users[i].input->shape) &&
+                     timeline_open(&self->users[i].timeline, users[i].input->shape,
+                                   most_forecasts(&plan->settings)) &&
                      reporter_open(&self->users[i].reporter, &reporting, users[i].input,
                                    users[i].name, testbed->users[i].ue, error);
     }

@@ -30,13 +30,13 @@ static void send_down(void *context, const uint8_t *bytes, size_t size,
         carry(user, DOWNLINK, bytes, size);
 }
 
-static void on_ue_beam(void *context, uint64_t frame, const ntcq_complex *beam)
+static void on_ue_beam(void *context, uint64_t frame, struct forecasts beams)
 {
     const struct testbed_user *user = context;
     const struct testbed_hooks *hooks = &user->testbed->hooks;
 
     if (hooks->on_ue_beam)
-        hooks->on_ue_beam(hooks->context, user->port.user, frame, beam);
+        hooks->on_ue_beam(hooks->context, user->port.user, frame, beams);
 }
 
 static void on_bs_beam(void *context, const struct link_beam *beam)
@@ -69,6 +69,13 @@ static bool make_room(void *context, const struct link_run *run, uint64_t frame,
     return !testbed->hooks.has_room || testbed->hooks.has_room(testbed->hooks.context);
 }
 
+static int64_t find_age_of_use(void *context, const struct link_run *run)
+{
+    const struct testbed_hooks *hooks = &((const struct testbed *)context)->hooks;
+
+    return hooks->find_age_of_use ? hooks->find_age_of_use(hooks->context, run->ue) : NEVER;
+}
+
 void testbed_init(struct testbed *testbed, size_t user_count, const struct network_config *network,
                   const struct testbed_hooks *hooks)
 {
@@ -97,7 +104,7 @@ bool testbed_start_bs(struct testbed *testbed)
     testbed_stop_bs(testbed);
     testbed->bs = link_bs_create(&(struct link_bs_config){
         testbed->expiry, testbed, send_down, on_bs_beam, on_event, find_covariance, make_room,
-        .hands_out_jobs = testbed->hooks.serve_jobs != NULL});
+        .find_age_of_use = find_age_of_use, .hands_out_jobs = testbed->hooks.serve_jobs != NULL});
     return testbed->bs && link_bs_set_keys(testbed->bs, testbed->keys, testbed->user_count);
 }
 

@@ -11,12 +11,13 @@
 /* Any may be NULL. */
 struct testbed_hooks {
     void *context;
-    void (*on_ue_beam)(void *context, size_t user, uint64_t frame, const ntcq_complex *beam);
+    void (*on_ue_beam)(void *context, size_t user, uint64_t frame, struct forecasts beams);
     void (*on_bs_beam)(void *context, const struct link_beam *beam);
     void (*on_event)(void *context, const struct link_event *event);
     void (*on_send)(void *context, size_t user, enum direction direction, const uint8_t *bytes,
                     size_t size);
     bool (*has_room)(void *context);
+    int64_t (*find_age_of_use)(void *context, size_t user);
 
     /* Takes and finishes the base station's jobs, and returns when it next would. Without it,
      * decoding takes no time. A base station that `is_stopping` needs all its jobs back. */

@@ -9,7 +9,7 @@
 
 static size_t entry_bytes(const struct timeline *timeline)
 {
-    return sizeof(struct timeline_entry) + timeline->beam_bytes;
+    return sizeof(struct timeline_entry) + timeline->most_forecasts * shape_bytes(timeline->shape);
 }
 
 /* Counted from the oldest. */
@@ -20,16 +20,18 @@ static struct timeline_entry *entry_at(const struct timeline *timeline, size_t i
     return (struct timeline_entry *)(timeline->entries + slot * entry_bytes(timeline));
 }
 
-bool timeline_open(struct timeline *timeline, struct frame_shape shape)
+bool timeline_open(struct timeline *timeline, struct frame_shape shape, unsigned most_forecasts)
 {
-    *timeline = (struct timeline){shape_bytes(shape), FIRST_CAPACITY, .count = 1};
+    *timeline = (struct timeline){shape, most_forecasts, FIRST_CAPACITY, .count = 1};
     timeline->entries = calloc(timeline->capacity, entry_bytes(timeline));
-    return timeline->entries != NULL;
+    return timeline->entries &&
+           (most_forecasts == 1 || (timeline->blend = malloc(shape_bytes(shape))));
 }
 
 void timeline_close(struct timeline *timeline)
 {
     free(timeline->entries);
+    free(timeline->blend);
 }
 
 void timeline_clear(struct timeline *timeline)
@@ -59,14 +61,15 @@ static void set_arrival(struct timeline *timeline, size_t index, int64_t from)
 }
 
 bool timeline_add(struct timeline *timeline, uint64_t frame, int64_t from,
-                  const ntcq_complex *beams)
+                  struct forecasts forecasts)
 {
     if (timeline->count == timeline->capacity && !grow(timeline))
         return false;
 
     struct timeline_entry *entry = entry_at(timeline, timeline->count);
-    *entry = (struct timeline_entry){frame + 1, NEVER};
-    memcpy(entry->beams, beams, timeline->beam_bytes);
+    *entry = (struct timeline_entry){frame + 1, NEVER, forecasts};
+    entry->forecasts.beams = NULL;
+    memcpy(entry->beams, forecasts.beams, forecasts.count * shape_bytes(timeline->shape));
     set_arrival(timeline, timeline->count++, from);
     return true;
 }
@@ -88,4 +91,14 @@ const struct timeline_entry *timeline_at(struct timeline *timeline, int64_t time
         timeline->count--;
     }
     return entry_at(timeline, 0);
+}
+
+const ntcq_complex *timeline_beams(struct timeline *timeline, double frame)
+{
+    const struct timeline_entry *entry = entry_at(timeline, 0);
+    struct forecasts forecasts = entry->forecasts;
+
+    forecasts.beams = entry->beams;
+    return forecasts_at(forecasts, timeline->shape, frame + 1 - (double)entry->frames_through,
+                        timeline->blend);
 }

@@ -33,13 +33,29 @@ static void take_estimate(struct end *end, const struct native_batch *batch, siz
     end_load(end, &end->frame, batch->estimates + row * count);
 }
 
+static struct lead_timing timing_of(const struct end *end)
+{
+    return (struct lead_timing){end->settings.plan.interval, .span = end->settings.codec.every};
+}
+
+void native_blend(const struct end *end, double place, float complex *beams)
+{
+    ntcq_decoder_blend(end->decoder, place, beams, SIZE_MAX);
+}
+
+unsigned native_read_forecasts(const struct end *end, float complex *beams)
+{
+    ntcq_decoder_read_beam(end->decoder, beams, SIZE_MAX);
+    return ntcq_decoder_forecast_count(end->decoder);
+}
+
 static void write_state(const struct end *end, const struct native_batch *batch, size_t frame)
 {
     const struct frame_shape shape = end->frame.shape;
 
     if (batch->beams)
-        ntcq_decoder_read_beam(end->decoder, batch->beams + frame * shape_weights(shape),
-                               shape_weights(shape));
+        native_blend(end, place_of_row(end->frames_held, end->settings.codec.every),
+                     batch->beams + frame * shape_weights(shape));
     for (size_t i = 0; batch->strengths && i < shape.layer_count; i++)
         batch->strengths[frame * shape.layer_count + i] = ntcq_decoder_strengths(end->decoder)[i];
 }
@@ -54,15 +70,14 @@ void native_encode(struct end *end, const struct native_batch *batch)
     for (size_t frame = 0; frame < batch->frame_count; frame++) {
         take_estimate(end, batch, frame);
 
-        const bool has_report =
-            frame_encoder_take(&end->encoder, (struct lead_timing){end->settings.plan.interval}) ==
-            REPORT_MADE;
+        const bool has_report = frame_encoder_take(&end->encoder, timing_of(end)) == REPORT_MADE;
         const size_t bit_count = has_report ? end->encoder.bit_count : 0;
 
         memcpy(batch->reports + frame * end->report_size, end->encoder.report, (bit_count + 7) / 8);
         batch->bit_counts[frame] = (int64_t)bit_count;
         if (batch->fingerprints)
             batch->fingerprints[frame] = has_report ? (int64_t)native_fingerprint(end) : -1;
+        end->frames_held = has_report ? 0 : end->frames_held + 1;
         write_state(end, batch, frame);
     }
 }
@@ -101,8 +116,10 @@ size_t native_decode(struct end *end, const struct native_batch *batch, struct e
     size_t count = 0;
 
     ntcq_decoder_copy(end->before, end->decoder);
-    while (count < batch->frame_count && decode_frame(end, batch, count, error))
+    while (count < batch->frame_count && decode_frame(end, batch, count, error)) {
+        end->frames_held = batch->bit_counts[count] ? 0 : end->frames_held + 1;
         write_state(end, batch, count++);
+    }
     if (count == batch->frame_count)
         return count;
     ntcq_decoder_copy(end->decoder, end->before);
@@ -119,9 +136,7 @@ void native_run_baseline(struct end *end, const struct native_batch *batch, doub
         take_estimate(end, batch, frame);
 
         const float complex *target =
-            forecaster_take(&end->encoder.forecaster,
-                            (struct lead_timing){end->settings.plan.interval})
-                .target;
+            forecaster_take(&end->encoder.forecaster, timing_of(end), 0).targets.beams;
         bits[frame] = target && isnormal(channel_energy(target, shape_weights(shape)))
                           ? baseline_report(end->baseline, shape, target, end->baseline_beams)
                           : 0;
@@ -138,7 +153,7 @@ bool native_score(struct end *end, const struct native_batch *batch, size_t dela
 
         take_estimate(end, batch, frame);
         if (!timeline_add(&end->timeline, number, (int64_t)(number + delay),
-                          batch->beams + frame * size))
+                          unpredicted(batch->beams + frame * size)))
             return false;
 
         const struct timeline_entry *in_force = timeline_at(&end->timeline, (int64_t)number);

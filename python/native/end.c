@@ -1,6 +1,7 @@
 /* Opens, copies and closes an end. */
 #include "end.h"
 
+#include <limits.h>
 #include <string.h>
 
 #include "baselines/table.h"
@@ -60,7 +61,7 @@ static bool open_role(struct end *end, enum native_role role, const char *baseli
                                error) &&
                open_baseline(end, baseline, error);
     return (scorer_init(&end->scorer, frame, frame, false) &&
-            timeline_open(&end->timeline, frame->shape)) ||
+            timeline_open(&end->timeline, frame->shape, 1)) ||
            fail(error, "out of memory");
 }
 
@@ -113,6 +114,8 @@ void native_copy(struct end *to, const struct end *from)
 {
     ntcq_decoder_copy(to->decoder, from->decoder);
     to->frames_taken = from->frames_taken;
+    to->frames_held = from->frames_held;
+    to->encoder.gain = from->encoder.gain;
     free(to->survey);
     to->survey = NULL;
     to->encoder.forecaster.lead = from->encoder.forecaster.lead;
@@ -123,4 +126,22 @@ void native_copy(struct end *to, const struct end *from)
 uint32_t native_fingerprint(const struct end *end)
 {
     return ntcq_decoder_fingerprint(end->decoder);
+}
+
+size_t native_budget(const struct end *end)
+{
+    return end->decoder->report_budget;
+}
+
+bool native_set_budget(struct end *end, size_t budget, struct native_shape *shape,
+                       struct error *error)
+{
+    const struct budget_range range = report_budget_range(&end->settings.codec.settings);
+
+    if (range.most == 0)
+        return reject(error, "only the adaptive mode has a budget");
+    if (budget > UINT_MAX || ntcq_decoder_set_budget(end->decoder, (unsigned)budget) != NTCQ_OK)
+        return reject(error, "the budget must be from %zu to %zu bits", range.least, range.most);
+    shape->report_size = end->report_size = (budget + 7) / 8;
+    return true;
 }

@@ -15,6 +15,7 @@ struct end {
     struct frame frame;
     struct cleaner cleaner;
     uint64_t frames_taken;
+    uint64_t frames_held;         /* since the last report's own */
     struct frame_encoder encoder; /* a baseline has only its forecaster */
     size_t report_size;
 

@@ -50,8 +50,17 @@ EXPORTED void native_reset(struct end *end);
 EXPORTED void native_copy(struct end *to, const struct end *from);
 EXPORTED uint32_t native_fingerprint(const struct end *end);
 EXPORTED void native_read_state(const struct end *end, const struct native_batch *batch);
+EXPORTED void native_blend(const struct end *end, double place, float complex *beams);
 
-/* A frame that gets no report has no bits, and the beams before it. */
+/* Writes the last report's forecasts, and returns their count. */
+EXPORTED unsigned native_read_forecasts(const struct end *end, float complex *beams);
+
+/* It is 0 in a mode that has none. To set it also sets the shape's report_size. */
+EXPORTED size_t native_budget(const struct end *end);
+EXPORTED bool native_set_budget(struct end *end, size_t budget, struct native_shape *shape,
+                                struct error *error);
+
+/* A frame that gets no report has no bits, and its beams from the report before it. */
 EXPORTED void native_encode(struct end *end, const struct native_batch *batch);
 
 /* A bit count of 0 is no report. A negative one counts whole bytes, whose last may be filled up.

@@ -81,7 +81,7 @@ static bool read_all(struct settings *settings, struct frame *frame,
         {"", seed_options, &plan->network.seed},
         {"", impairment_options, &plan->network.impairments[UPLINK], .given = &plan->has_link},
         CODEC_GROUPS(codec),
-        AHEAD_GROUP(codec),
+        PREDICTION_GROUPS(codec),
         {0},
     };
 

@@ -11,12 +11,12 @@ from ._channels import cdl, estimate
 from ._codec import Decoder, Encoder, Feedback, round_trip
 from ._evaluate import Result, evaluate
 from ._evaluation import BASELINES, baseline, power_share
-from ._link import Beam, BeamReceiver, Feeder
+from ._link import Beam, BeamReceiver, Feeder, Slot, Ticker
 from ._native import library as _library
 from ._options import EvaluateOptions, Options
 from ._reports import Report, Reports
 
 __all__ = ["BASELINES", "Beam", "BeamReceiver", "Decoder", "Encoder", "EvaluateOptions", "Feedback",
-           "Feeder", "Options", "Report", "Reports", "Result", "baseline", "cdl", "estimate",
-           "evaluate", "power_share", "round_trip"]
+           "Feeder", "Options", "Report", "Reports", "Result", "Slot", "Ticker", "baseline", "cdl",
+           "estimate", "evaluate", "power_share", "round_trip"]
 __version__: str = _library.native_version().decode()

@@ -35,7 +35,8 @@ def parse(data: bytes) -> Message:
         key, at = take_varint(data, at)
         field, kind = divmod(key, 8)
         if kind == VARINT:
-            message.numbers[field], at = take_varint(data, at)
+            number, at = take_varint(data, at)
+            message.numbers[field] = number - (number >> 63 << 64)  # as an int64
             continue
         size, at = take_varint(data, at) if kind == BYTES else (8 if kind == FIXED_64 else 4, at)
         if kind not in (FIXED_64, BYTES, FIXED_32) or at + size > len(data):

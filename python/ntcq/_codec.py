@@ -2,6 +2,8 @@
 from __future__ import annotations
 
 import dataclasses
+import math
+import operator
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, TypeVar
 
@@ -18,12 +20,16 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 Self = TypeVar("Self", bound="State")
+MOST_FORECASTS = 8
 ALL_SKIPPED = "every frame was skipped, as it is all zero or holds NaN or Inf"
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Feedback:
-    """What the base station has after each frame. One with no report repeats the beams before."""
+    """What the base station has after each frame.
+
+    One with no report repeats the beams before, or goes on through the last report's forecasts.
+    """
 
     beams: Complex  # (frame, [subband, [layer,]] antenna), each at unit norm
     bits: NDArray[Any]  # of each frame's report
@@ -41,8 +47,40 @@ class State:
 
     @property
     def beams(self) -> Complex:
-        """Those of the last report, or zeros before the first."""
+        """Those for the last frame, or zeros before the first report."""
         return self._read(beams=self._end.new_beams(1))
+
+    @property
+    def forecasts(self) -> Complex:
+        """The last report's beams, with an axis of its forecasts at the front."""
+        beams = self._end.new_beams(MOST_FORECASTS)
+        with self._end.lock:
+            return beams[:library.native_read_forecasts(self._end.handle, beams.ctypes.data)].copy()
+
+    def blend(self, place: float) -> Complex:
+        """The beams for a moment from 0, the start of the last report's time, to 1, its end."""
+        if math.isnan(place):
+            raise ValueError("the place is NaN")
+        beams: Complex = self._end.new_beams(1)[0]
+        with self._end.lock:
+            library.native_blend(self._end.handle, place, beams.ctypes.data)
+        return beams
+
+    @property
+    def budget(self) -> int | None:
+        """The bits of the next report, in the adaptive mode. To set it keeps all that was learned.
+
+        Set it at both ends, before the same report.
+        """
+        with self._end.lock:
+            return library.native_budget(self._end.handle) or None
+
+    @budget.setter
+    def budget(self, bits: int) -> None:
+        error, count = Error(), min(max(operator.index(bits), 0), 2 ** 32)
+        with self._end.lock:
+            if not library.native_set_budget(self._end.handle, count, self._end.shape, error):
+                raise error.as_exception()
 
     @property
     def strengths(self) -> NDArray[np.float32]:
@@ -66,6 +104,8 @@ class State:
         twin._end = End(self._end.role, self._end.lengths, self._end.options)
         with self._end.lock:
             library.native_copy(twin._end.handle, self._end.handle)
+            if budget := self.budget:
+                twin.budget = budget
         return twin
 
     __copy__ = copy
@@ -116,8 +156,8 @@ class Encoder(State):
         return self._encode(array)
 
     def _encode(self, trace: NDArray[Any]) -> Reports:
-        rows, fingerprints = self._end.new_reports(len(trace)), np.empty(len(trace), np.int64)
         with self._end.lock:
+            rows, fingerprints = self._end.new_reports(len(trace)), np.empty(len(trace), np.int64)
             bits = encode_trace(self._end, trace, reports=rows, fingerprints=fingerprints)
             self._end.tell_doubts(is_last=len(trace) > 1)
         return Reports(rows, bits, fingerprints)
@@ -131,7 +171,7 @@ class Decoder(State):
     def decode(self, reports: OneReport | Iterable[OneReport]) -> Complex:
         """The beams of one report, or a row of them for each in a batch.
 
-        A report is a Report or its bytes, and an empty one leaves the beams as they are. A bad one
+        A report is a Report or its bytes, and an empty one stands for a frame with none. A bad one
         raises ValueError, and so does a Report that would not give its Encoder's beams, as after a
         missed one. Those before it have then been decoded, unless the error says that none was.
         Bare bytes cannot be checked so.
@@ -139,9 +179,9 @@ class Decoder(State):
         if isinstance(reports, REPORT_TYPES):
             row: Complex = self.decode([reports])[0]
             return row
-        rows, counts, fingerprints = rows_of(reports, self._end.shape.report_size)
-        beams, error = self._end.new_beams(len(rows)), Error()
         with self._end.lock:
+            rows, counts, fingerprints = rows_of(reports, self._end.shape.report_size)
+            beams, error = self._end.new_beams(len(rows)), Error()
             for part in chunks(len(rows)):
                 batch = batch_of(reports=rows[part], bit_counts=counts[part],
                                  fingerprints=fingerprints[part], beams=beams[part])

@@ -34,6 +34,8 @@ def baseline(name: str, channel: ArrayLike, **options: Unpack[Options]) -> Feedb
     if options.get("budget") is not None and name != "first_report":
         raise ValueError("a baseline takes no budget: a standard's reports have sizes of their "
                          "own, and the simple methods take bits")
+    if options.get("forecasts") not in (None, 1):
+        raise ValueError("a baseline takes no forecasts")
     trace = trace_of(channel)
     end = End.for_trace(Role.BASELINE, trace, options, text_of("name", name))
     beams, bits = end.new_beams(len(trace)), np.zeros(len(trace))

@@ -29,6 +29,7 @@ class Options(TypedDict, total=False):
 
     # In the adaptive mode.
     budget: int  # the bits of a whole report
+    forecasts: int | Literal["auto"]  # in a report; they need `ahead`
     array: str | tuple[int, ...]  # as in "2x8x2"
     effort: Literal["fast", "normal", "best"]
 

@@ -392,7 +392,7 @@ TEST(the_command_lines_defaults_are_the_librarys)
     char *argv[] = {"test", NULL};
     struct error error = {0};
 
-    assert_true(options_parse(&(struct command_line){.groups = groups}, 1, argv, &error));
+    assert_true(options_parse(&(struct command_line){.groups = groups}, argv, &error));
     assert_true(settle_codec(&config, (struct frame_shape){1, ANTENNAS, 1}, &error));
     assert_true(settings_agree(&config.settings, &library));
     assert_true(config.settings.eta == library.eta);

@@ -149,7 +149,8 @@ def test_the_text_gives_the_lead_and_says_that_the_baselines_have_it_too():
     ("--ahead auto --delay 10ms --interval 1ms", 10),
     ("--ahead 3ms --delay-frames 1 --interval 2ms", 1.5)])
 def test_evals_lead_is_the_mean_of_the_frames_at_which_a_beam_is_scored(options, lead):
-    assert evaluate(save(rays(100)), *QUICK_CODEC, *options.split())["ahead_frames"] == lead
+    found = evaluate(save(rays(100)), *QUICK_CODEC, *options.split())["ahead_frames"]
+    assert found == pytest.approx(lead, abs=0.05 if "--loss" in options else 1e-9)
 
 
 def sweep(*options):

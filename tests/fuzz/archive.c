@@ -53,16 +53,18 @@ static void append_parts(struct file *file, struct input *input, unsigned layer_
 static void play(struct playback *playback, struct error *error)
 {
     const struct frame_shape shape = shape_of(&playback->settings);
-    const size_t weights = shape_weights(shape);
+    const size_t weights = most_forecasts(&playback->settings) * shape_weights(shape);
 
     for (size_t work = weights; work <= MAX_WORK && playback_next(playback, error);
          work += weights) {
         const ntcq_complex *beam = ntcq_decoder_beam(playback->decoder);
 
         if (playback->position > 0)
-            require_sound_layers(shape, beam, ntcq_decoder_strengths(playback->decoder));
+            require_sound_forecasts(
+                shape, (struct forecasts){beam, ntcq_decoder_forecast_count(playback->decoder)},
+                ntcq_decoder_strengths(playback->decoder));
         else
-            require(channel_energy(beam, weights) == 0);
+            require(channel_energy(beam, shape_weights(shape)) == 0);
         require(playback->position <= playback->archive.trailer->bit_count);
     }
 }

@@ -35,7 +35,7 @@ static void on_beam(void *context, const struct link_beam *beam)
     struct ends *ends = context;
 
     require(isfinite(beam->norm) && beam->gain <= 1);
-    require_sound_layers(shape_of(&beam->run->settings), beam->weights, beam->run->strengths);
+    require_sound_forecasts(shape_of(&beam->run->settings), beam->forecasts, beam->run->strengths);
     if (beam->run->ue == HONEST_ID) {
         require(beam->frame == ends->honest_beams++);
         return;

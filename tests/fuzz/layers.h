@@ -4,9 +4,9 @@
 
 #include <math.h>
 
-#include "frame_shape.h"
 #include "fuzz.h"
 #include "sim/channel.h"
+#include "timeline/forecasts.h"
 
 /* The strengths fall and add up to 1. Layers are orthonormal, or zeros if they have no strength. */
 static inline void require_sound_layers(struct frame_shape shape, const ntcq_complex *beam,
@@ -28,6 +28,22 @@ static inline void require_sound_layers(struct frame_shape shape, const ntcq_com
         require(strengths[layer] > 0 ? fabs(energy - 1) < 1e-5 : energy == 0);
         for (size_t back = 1; back <= layer; back++)
             require(channel_gain(beam - back * length, beam, length) < 1e-8);
+    }
+}
+
+/* So must each forecast be, and a blend of any two. */
+static inline void require_sound_forecasts(struct frame_shape shape, struct forecasts forecasts,
+                                           const float *strengths)
+{
+    static ntcq_complex blend[65536];
+
+    for (unsigned i = 0; i < forecasts.count; i++) {
+        require_sound_layers(shape, forecasts.beams + i * shape_weights(shape), strengths);
+        if (i > 0) {
+            blend_forecasts(shape, forecasts.beams, forecasts.count, (i - 0.1) / forecasts.count,
+                            blend);
+            require_sound_layers(shape, blend, strengths);
+        }
     }
 }
 

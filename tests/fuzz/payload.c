@@ -7,8 +7,9 @@
 #include "link/message.h"
 #include "link/pieces.h"
 
-#define MAX_STEPS    200
-#define MAX_GREETING (LINK_MAX_DATAGRAM - GREETING_OVERHEAD)
+#define MOST_FORECASTS 3
+#define MAX_STEPS      200
+#define MAX_GREETING   (LINK_MAX_DATAGRAM - GREETING_OVERHEAD)
 
 static struct buffer take_payload(struct input *input, size_t most)
 {
@@ -71,17 +72,21 @@ static struct buffer take_report(struct ends *ends, struct user *user, struct in
 {
     wire_report report = NTCQ__WIRE__REPORT__INIT;
     struct ntcq_outcome outcome;
-    ntcq_complex layers[NTCQ_MAX_LAYERS * ANTENNAS];
-    uint8_t bits[32];
+    ntcq_complex layers[MOST_FORECASTS * NTCQ_MAX_LAYERS * ANTENNAS];
+    uint8_t bits[MAX_BUDGET_RATE / 8 * NTCQ_MAX_LAYERS * ANTENNAS];
+    const unsigned count = 1 + (unsigned)(user->frame % most_forecasts(&user->settings));
 
-    for (size_t i = 0; i < user->settings.layer_count; i++)
+    for (size_t i = 0; i < (size_t)count * user->settings.layer_count; i++)
         memcpy(layers + i * ANTENNAS, channel_next(&ends->channel), ANTENNAS * sizeof *layers);
-    require(ntcq_encode(user->encoder, layers, bits, &outcome) == NTCQ_OK);
+    report.budget = (unsigned)input->left % 256;
+    report.has_budget = ntcq_encoder_set_budget(user->encoder, report.budget) == NTCQ_OK;
+    if (!report.has_budget)
+        ntcq_encoder_set_budget(user->encoder, (unsigned)budget_of(&user->settings));
+    require(
+        report_encode(user->encoder, (struct forecasts){layers, count}, bits, &report, &outcome));
     report.frame = user->frame++;
     report.has_step = true;
     report.step = report.frame > 0;
-    report.bits = (ProtobufCBinaryData){(outcome.bit_count + 7) / 8, bits};
-    report.fingerprint = ntcq_decoder_fingerprint(ntcq_encoder_mirror(user->encoder));
     return take_after(input, &report.base, MAX_PAYLOAD);
 }
 
@@ -97,7 +102,7 @@ static struct buffer take_split_report(const struct user *user, struct input *in
     report.step = 0;
     report.size = (uint32_t)ntcq_max_report_bytes(&user->settings) >> (choices >> 3 & 1);
     report.piece = choices >> 4;
-    report.bits = (ProtobufCBinaryData){piece_size(report.size), bits};
+    report.bits = (ProtobufCBinaryData){cut_of_report(&report).length, bits};
     return take_after(input, &report.base, MAX_PAYLOAD);
 }
 
@@ -107,6 +112,9 @@ static void act_as_user(struct ends *ends, struct input *input, bool is_wide)
 
     user.settings.layer_count = 1 + input->left / 2 % NTCQ_MAX_LAYERS;
     user.settings.mode = input->left % 2 ? NTCQ_MODE_ADAPTIVE : NTCQ_MODE_DIFFERENTIAL;
+    user.settings.forecast_count = input->left % 3 ? 1 : MOST_FORECASTS;
+    if (ntcq_check_settings(&user.settings))
+        user.settings.forecast_count = 1;
     require(ntcq_encoder_create(&user.settings, &user.encoder) == NTCQ_OK);
     user.settings.subband_count = is_wide ? 1200 : 1;
     ends_exchange(ends);

@@ -27,7 +27,11 @@ static struct ntcq_settings take_settings(struct input *input)
         settings.row_count = 1 + (shape & 3);
         settings.polarization_count = 1 + (shape >> 2 & 1);
     }
-    settings.layer_count = take_byte(input) % (NTCQ_MAX_LAYERS + 2);
+
+    const unsigned counts = take_byte(input);
+    settings.layer_count = counts % (NTCQ_MAX_LAYERS + 2);
+    settings.forecast_count =
+        counts & 128 ? counts / (NTCQ_MAX_LAYERS + 2) % (NTCQ_MAX_FORECASTS + 2) : 0;
     return settings;
 }
 
@@ -43,10 +47,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         const uint32_t fingerprint = ntcq_decoder_fingerprint(decoder);
         const size_t before = position;
 
+        if (input.next[position / 8] % 4 == 0) /* it may refuse */
+            ntcq_decoder_set_budget(decoder, input.next[position / 8] * (1U + input.next[0] % 8));
         if (ntcq_decode(decoder, input.next, 8 * input.left, &position) == NTCQ_OK) {
             require(position > before && position <= 8 * input.left);
-            require_sound_layers(shape_of(&settings), ntcq_decoder_beam(decoder),
-                                 ntcq_decoder_strengths(decoder));
+            require_sound_forecasts(shape_of(&settings),
+                                    (struct forecasts){ntcq_decoder_beam(decoder),
+                                                       ntcq_decoder_forecast_count(decoder)},
+                                    ntcq_decoder_strengths(decoder));
         } else {
             require(position == before && ntcq_decoder_fingerprint(decoder) == fingerprint);
             position += 1 + settings.antenna_count / 2;

@@ -13,16 +13,16 @@ struct own_beam {
     uint8_t weights[];
 };
 
-static void on_ue_beam(void *context, size_t index, uint64_t frame, const ntcq_complex *weights)
+static void on_ue_beam(void *context, size_t index, uint64_t frame, struct forecasts beams)
 {
     struct watched_user *user = &((struct fixture *)context)->users[index];
-    size_t size = shape_bytes(user->shape);
+    size_t size = beams.count * shape_bytes(user->shape);
     struct own_beam *beam = frame < MAX_FRAMES ? malloc(sizeof *beam + size) : NULL;
 
     if (!beam)
         abort();
     *beam = (struct own_beam){user->own_beams[frame], user->life, size};
-    memcpy(beam->weights, weights, size);
+    memcpy(beam->weights, beams.beams, size);
     user->own_beams[frame] = beam;
 }
 
@@ -33,7 +33,9 @@ static void check_strengths(const struct link_beam *beam)
     double sum = 0;
 
     for (size_t layer = 0; layer < shape.layer_count; layer++) {
-        const ntcq_complex *weights = beam->weights + layer * shape.antenna_count;
+        const ntcq_complex *weights = beam->forecasts.beams +
+                                      (beam->forecasts.count - 1) * shape_weights(shape) +
+                                      layer * shape.antenna_count;
 
         assert_int_equal(beam->run->strengths[layer] > 0,
                          channel_energy(weights, shape.antenna_count) > 0);
@@ -42,15 +44,28 @@ static void check_strengths(const struct link_beam *beam)
     assert_between(sum, 0.9999, 1.0001);
 }
 
+/* Any that the frame's number gives. */
+static int64_t radio_time_of(uint64_t frame)
+{
+    return (int64_t)(frame * UINT64_C(0x9E3779B97F4A7C15));
+}
+
+static void check_times(const struct link_beam *beam)
+{
+    assert_true(!beam->is_timed || beam->time_ns == radio_time_of(beam->frame));
+    assert_true(beam->forecasts.count == 1 || (beam->forecasts.ahead == (double)(beam->frame % 9) &&
+                                               beam->forecasts.span == beam->forecasts.count));
+}
+
 static void on_bs_beam(void *context, const struct link_beam *beam)
 {
     struct fixture *fixture = context;
     struct watched_user *user = &fixture->users[beam->run->ue];
-    size_t size = shape_bytes(shape_of(&beam->run->settings));
+    size_t size = beam->forecasts.count * shape_bytes(shape_of(&beam->run->settings));
     const struct own_beam *own = user->own_beams[beam->frame % MAX_FRAMES];
     const bool is_same_run = beam->run->serial == user->serial;
 
-    while (own && (own->size != size || memcmp(own->weights, beam->weights, size) != 0 ||
+    while (own && (own->size != size || memcmp(own->weights, beam->forecasts.beams, size) != 0 ||
                    (is_same_run && own->life != user->life_put_out)))
         own = own->other;
     if (!own) {
@@ -59,6 +74,7 @@ static void on_bs_beam(void *context, const struct link_beam *beam)
     }
     assert_true(!is_same_run || beam->frame >= user->next_frame);
     check_strengths(beam);
+    check_times(beam);
 
     user->life_put_out = own->life;
     user->unbroken_frames += beam->frame == user->unbroken_frames;
@@ -67,10 +83,13 @@ static void on_bs_beam(void *context, const struct link_beam *beam)
     user->beam_count++;
     fixture->beams_by_states[receiver_state_count(&beam->run->settings)]++;
     fixture->layered_beams += beam->run->settings.layer_count > 1;
+    fixture->forecast_beams += beam->forecasts.count > 1;
+    fixture->rebudgeted_beams += mode_of(&beam->run->settings)->budget_range &&
+                                 beam->bit_count != budget_of(&beam->run->settings);
     user->last_beam_at = fixture->testbed.now;
     user->counts = beam->run->counts;
-    memcpy(user->in_force, beam->weights,
-           beam->run->settings.antenna_count * sizeof *beam->weights);
+    memcpy(user->in_force, beam->forecasts.beams,
+           beam->run->settings.antenna_count * sizeof *user->in_force);
 }
 
 static void on_event(void *context, const struct link_event *event)
@@ -162,6 +181,7 @@ struct link_ue_config fixture_config(const struct fixture *fixture, size_t user)
 void fixture_start(struct fixture *fixture, size_t user, struct link_ue_config config)
 {
     fixture->users[user].life++;
+    fixture->users[user].settings = config.settings;
     fixture->users[user].shape = shape_of(&config.settings);
     channel_init(&fixture->users[user].channel, config.settings.antenna_count, 0.9881,
                  random_bits(&fixture->random));
@@ -180,6 +200,35 @@ static void vary_rank(struct fixture *fixture, struct frame_shape shape)
             fixture->estimate[i] = 0;
 }
 
+static void vary_budget(struct fixture *fixture, const struct watched_user *user,
+                        struct link_ue *ue)
+{
+    const struct budget_range range = link_budget_range(&user->settings);
+
+    if (user->rebudget_share > 0 && range.most > 0 &&
+        random_uniform(&fixture->random) < user->rebudget_share)
+        assert_true(link_ue_set_budget(
+            ue, (unsigned)(range.least +
+                           random_below(&fixture->random, range.most - range.least + 1))));
+}
+
+static void submit(struct fixture *fixture, const struct watched_user *user, struct link_ue *ue)
+{
+    const unsigned most = most_forecasts(&user->settings);
+    const uint64_t frame = link_ue_counts(ue)->frames;
+    struct link_estimate estimate = {unpredicted(fixture->estimate), fixture->interval,
+                                     user->is_timed, radio_time_of(frame)};
+
+    if (most > 1) {
+        const unsigned count = 1 + (unsigned)random_below(&fixture->random, most);
+
+        estimate.targets = (struct forecasts){fixture->estimate, count, (double)(frame % 9), count};
+    }
+    vary_budget(fixture, user, ue);
+    link_ue_encode(ue, &estimate, fixture->testbed.now);
+    link_ue_send(ue, fixture->testbed.now);
+}
+
 static void play_frame(struct fixture *fixture, size_t index)
 {
     struct watched_user *user = &fixture->users[index];
@@ -190,11 +239,12 @@ static void play_frame(struct fixture *fixture, size_t index)
     const ntcq_complex *frame = channel_next(&user->channel);
     bool is_skipped = random_uniform(&fixture->random) < user->skip_share;
 
-    for (size_t i = 0; i < shape_weights(user->shape); i++) /* each one is shifted */
+    for (size_t i = 0; i < most_forecasts(&user->settings) * shape_weights(user->shape);
+         i++) /* each one is shifted */
         fixture->estimate[i] =
             is_skipped ? 0 : frame[(i + i / user->shape.antenna_count) % user->shape.antenna_count];
     vary_rank(fixture, user->shape);
-    link_ue_submit(ue, fixture->estimate, fixture->testbed.now);
+    submit(fixture, user, ue);
     user->gain_sum += channel_gain(frame, user->in_force, user->shape.antenna_count);
     user->gain_count++;
 }

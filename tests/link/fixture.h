@@ -17,7 +17,10 @@ struct own_beam;
 
 struct watched_user {
     struct channel channel;
-    double skip_share; /* of the frames, made unusable */
+    double skip_share;     /* of the frames, made unusable */
+    double rebudget_share; /* of the frames, before which the budget changes */
+    bool is_timed;
+    struct ntcq_settings settings;
     struct own_beam *own_beams[MAX_FRAMES];
     struct frame_shape shape;
 
@@ -40,8 +43,8 @@ struct fixture {
     struct testbed testbed;
     int64_t interval;
     double refusal_share; /* of the times that the base station asks its outputs for room */
-    uint64_t layered_beams;
-    uint64_t beams_by_states[RECEIVER_STATES + 1]; /* that their receiver keeps */
+    uint64_t layered_beams, forecast_beams, rebudgeted_beams; /* with several, or another budget */
+    uint64_t beams_by_states[RECEIVER_STATES + 1];            /* that their receiver keeps */
     struct slow_cpu cpu;
     struct random random;
     ntcq_complex estimate[LINK_MAX_WEIGHTS];

@@ -98,7 +98,7 @@ static void exchange(struct ends *ends, int64_t now)
     link_ue_receive(ends->ue, ends->down.bytes, ends->down.size, now);
 }
 
-#define INBOX_BYTES 4096 /* beside the bits of the reports in it */
+#define INBOX_BYTES 5120 /* beside the bits of the reports in it */
 
 static void check_memory(struct ntcq_settings settings, size_t most_bytes)
 {
@@ -173,7 +173,7 @@ TEST(predicting_and_scoring_a_frame_take_no_memory)
     assert_true(link_bs_set_keys(ends.bs, &(struct link_key){0}, 1));
     exchange(&ends, 0);
     exchange(&ends, 0);
-    struct live_share *share = live_share_create(&frame, ends.ue, 0);
+    struct live_share *share = live_share_create(&frame, ends.ue, 1);
     assert_true(reporter_open(&reporter, &config, &frame, "", ends.ue, &(struct error){0}) &&
                 share);
 
@@ -188,7 +188,7 @@ TEST(predicting_and_scoring_a_frame_take_no_memory)
         reporter_send(&reporter, now);
         live_share_keep(share, now);
         exchange(&ends, now);
-        live_share_settle(share, now);
+        live_share_settle(share, 0, now);
     }
     assert_int_equal(allocated_bytes, 0);
     assert_in_range(link_ue_counts(ends.ue)->share.frame_count, 350, 400);

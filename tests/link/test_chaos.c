@@ -16,7 +16,7 @@
 #define LAYERED_USER 1
 
 struct tally {
-    uint64_t reports, beams, layered_beams, shed, withheld;
+    uint64_t reports, beams, layered_beams, forecast_beams, rebudgeted_beams, shed, withheld;
     uint64_t beams_by_states[RECEIVER_STATES + 1]; /* that their receiver kept */
 };
 
@@ -67,6 +67,11 @@ static struct link_ue_config random_config(struct fixture *fixture, size_t user)
     config.settings.mode = random_below(random, 5) ? NTCQ_MODE_DIFFERENTIAL : NTCQ_MODE_MEMORYLESS;
     if (config.settings.antenna_count <= 16 && random_below(random, 4) == 0)
         config.settings.mode = NTCQ_MODE_ADAPTIVE;
+    if (config.settings.mode == NTCQ_MODE_ADAPTIVE && config.settings.antenna_count > 4 &&
+        random_below(random, 2)) {
+        config.settings.bits = NTCQ_MAX_BITS;
+        config.settings.forecast_count = 2 + (unsigned)random_below(random, 3);
+    }
     config.settings.start = (enum ntcq_start)random_below(random, 3);
     if (config.settings.mode == NTCQ_MODE_DIFFERENTIAL && random_below(random, 4) == 0)
         config.settings.refresh_bits = 3;
@@ -74,6 +79,8 @@ static struct link_ue_config random_config(struct fixture *fixture, size_t user)
     config.repeat = repeats[random_below(random, COUNT_OF(repeats))];
     config.is_lossless = random_below(random, 5) == 0;
     fixture->users[user].skip_share = maybe(random, 0.1);
+    fixture->users[user].rebudget_share = maybe(random, 0.2);
+    fixture->users[user].is_timed = random_below(random, 2);
     return config;
 }
 
@@ -147,6 +154,8 @@ static void run_mix(uint64_t seed, uint64_t place, struct tally *tally)
         tally->withheld += ue_counts(fixture, user)->withheld;
     }
     tally->layered_beams += fixture->layered_beams;
+    tally->forecast_beams += fixture->forecast_beams;
+    tally->rebudgeted_beams += fixture->rebudgeted_beams;
     for (size_t count = 0; count <= RECEIVER_STATES; count++)
         tally->beams_by_states[count] += fixture->beams_by_states[count];
     fixture_destroy(fixture);
@@ -168,6 +177,8 @@ static void run_mixes(uint64_t report_count, bool is_cheap)
                   tally.beams_by_states[3], tally.shed, tally.withheld);
     assert_in_range(tally.beams, tally.reports / 3, tally.reports);
     assert_in_range(tally.layered_beams, report_count / 50, tally.beams);
+    assert_in_range(tally.forecast_beams, report_count / 200, tally.beams);
+    assert_in_range(tally.rebudgeted_beams, report_count / 200, tally.beams);
     assert_in_range(tally.shed, report_count / 1000, tally.reports);
     if (is_cheap)
         return;
@@ -232,6 +243,36 @@ TEST(a_lossless_link_delivers_every_frame_through_restarts_and_expiry)
     }
 }
 
+/* Its reports then go from whole ones with repeats to several pieces, and back. */
+TEST(a_budget_may_cross_the_length_of_a_datagram_through_any_mix)
+{
+    for (uint64_t seed = 1; seed <= 8; seed++) {
+        struct random random = random_seeded(seed, 0);
+        struct fixture *fixture = fixture_create(random_impairment(&random), seed);
+        struct link_ue_config config = fixture_config(fixture, 0);
+
+        config.settings = ntcq_default_settings(32);
+        config.settings.subband_count = 24;
+        config.settings.budget = 100;
+        config.settings.effort = NTCQ_EFFORT_FAST;
+        config.settings.forecast_count = 1 + seed % 2;
+        config.repeat = seed % 3 ? 3 : 0;
+        config.is_lossless = seed > 4;
+        fixture->users[0].rebudget_share = 0.2;
+        if (seed % 4 == 0)
+            fixture_slow_down(fixture, 1, 5 * MICROSECOND);
+        fixture_start(fixture, 0, config);
+        while (ue_counts(fixture, 0)->frames < 80)
+            fixture_play(fixture, fixture->interval);
+        fixture_finish(fixture, 0);
+        assert_int_equal(fixture->users[0].next_frame, 80);
+        assert_true(!config.is_lossless || fixture->users[0].beam_count == 80);
+        assert_in_range(fixture->rebudgeted_beams, 1, 80);
+        assert_int_equal(fixture->users[0].events[LINK_EVENT_MISMATCH], 0);
+        fixture_destroy(fixture);
+    }
+}
+
 int main(int argc, char **argv)
 {
     const struct CMUnitTest long_tests[] = {cmocka_unit_test(a_million_reports_give_no_wrong_beam)};
@@ -241,6 +282,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(no_mix_of_impairments_gives_a_wrong_beam),
         cmocka_unit_test(a_lossless_link_delivers_every_frame_through_any_mix),
         cmocka_unit_test(a_lossless_link_delivers_every_frame_through_restarts_and_expiry),
+        cmocka_unit_test(a_budget_may_cross_the_length_of_a_datagram_through_any_mix),
     };
 
     if (argc > 1 && strcmp(argv[1], "long") == 0)

@@ -23,19 +23,20 @@ TEST(any_pieces_that_are_enough_rebuild_the_report)
 
     for (unsigned trial = 0; trial < 200; trial++) {
         const size_t size = 1 + random_below(&random, LONGEST);
-        const size_t choice = trial % 2 ? MAX_PIECES : pieces_to_send(size, 3);
+        const struct cut cut = cut_of(size, trial % 3 == 0);
+        const size_t choice = trial % 2 ? MAX_PIECES : pieces_to_send(cut, 3);
         uint8_t indexes[MAX_OWN_PIECES];
 
         fill_at_random(report, sizeof report, &random);
-        pieces_pad(report, size);
-        for (size_t i = 0; i < pieces_needed(size); i++) {
+        assert_in_range(cut.length, 1, PIECE_CAPACITY);
+        pieces_pad(cut, report, size);
+        for (size_t i = 0; i < cut.count; i++) {
             do
                 indexes[i] = (uint8_t)random_below(&random, choice);
             while (memchr(indexes, indexes[i], i));
-            assert_in_range(pieces_make(report, size, indexes[i], pieces + i * piece_size(size)), 1,
-                            PIECE_CAPACITY);
+            pieces_make(cut, report, indexes[i], pieces + i * cut.length);
         }
-        pieces_join(pieces, indexes, size, joined);
+        pieces_join(cut, pieces, indexes, joined);
         assert_memory_equal(joined, report, size);
     }
 }
@@ -51,6 +52,13 @@ TEST(the_longest_envelope_leaves_room_for_a_piece)
     report.size = MAX_OWN_PIECES * PIECE_CAPACITY;
     report.piece = MAX_PIECES - 1;
     report.bits = (ProtobufCBinaryData){sizeof bits, bits};
+    assert_in_range(protobuf_c_message_get_packed_size(&report.base), sizeof bits, MAX_PAYLOAD);
+
+    report.has_time_ns = report.has_budget = report.has_span = report.has_pace_ns = true;
+    report.budget = 8 * LINK_MAX_REPORT;
+    report.span = 2 * NTCQ_MAX_AHEAD * AHEAD_UNIT;
+    report.pace_ns = UINT32_MAX;
+    report.bits.len -= MAX_EXTENSION;
     assert_in_range(protobuf_c_message_get_packed_size(&report.base), sizeof bits, MAX_PAYLOAD);
 }
 

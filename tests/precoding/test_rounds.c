@@ -21,7 +21,8 @@ static void take(struct rounds *rounds, uint32_t ue, int64_t now)
 {
     static const float complex weights[] = {1, 0, 0, 1};
 
-    assert_true(rounds_take(rounds, &(struct sink_beam){run_of(ue), .weights = weights}, now));
+    assert_true(
+        rounds_take(rounds, &(struct decoded_report){{run_of(ue)}, unpredicted(weights), 1}, now));
 }
 
 TEST(a_slow_round_holds_up_no_user_of_another_shape)
@@ -80,10 +81,10 @@ static void open_replays(struct replays *replays)
 static void replay(struct replays *replays, uint32_t ue, uint64_t frame, int64_t now)
 {
     static const float complex weights[] = {1, 0, 1};
-    const struct sink_beam beam = {replay_of(ue), frame, weights + ue};
+    const struct decoded_report report = {{replay_of(ue), frame}, unpredicted(weights + ue), 1};
 
-    assert_false(rounds_hold(&replays->rounds, &beam.run));
-    assert_true(rounds_take(&replays->rounds, &beam, now));
+    assert_false(rounds_hold(&replays->rounds, &report.beam.run));
+    assert_true(rounds_take(&replays->rounds, &report, now));
     rounds_tick(&replays->rounds, now);
 }
 

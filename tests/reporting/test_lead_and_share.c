@@ -41,7 +41,7 @@ static void on_bs_beam(void *context, const struct link_beam *beam)
     struct rig *rig = context;
 
     rig->run = beam->run;
-    memcpy(rig->beam, beam->weights, sizeof rig->beam);
+    memcpy(rig->beam, beam->forecasts.beams, sizeof rig->beam);
 }
 
 static struct rig *rig_create(struct scenario scenario)
@@ -73,7 +73,7 @@ static struct rig *rig_create(struct scenario scenario)
     assert_true(testbed_start_bs(testbed) && testbed_start_ue(testbed, 0, ue));
     assert_true(reporter_open(&rig->reporter, &reporting, &rig->frame, "", testbed->users[0].ue,
                               &(struct error){0}));
-    rig->live_share = live_share_create(&rig->frame, testbed->users[0].ue, scenario.radio_delay);
+    rig->live_share = live_share_create(&rig->frame, testbed->users[0].ue, 1);
     assert_non_null(rig->live_share);
     while (!link_ue_is_ready(testbed->users[0].ue))
         testbed_run_until(testbed, testbed->now + PACE);
@@ -111,7 +111,7 @@ static void play_frame(struct rig *rig, int64_t pause)
     rig->share_sum += channel_gain(rig->channel.frame, rig->beam, ANTENNAS);
     rig->share_count += rig->run != NULL;
     testbed_run_until(testbed, later(began + pause, testbed->now));
-    live_share_settle(rig->live_share, testbed->now);
+    live_share_settle(rig->live_share, reporter_radio_delay(&rig->reporter), testbed->now);
 }
 
 static void play(struct rig *rig, int64_t duration)

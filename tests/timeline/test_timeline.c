@@ -31,7 +31,7 @@ TEST(reports_may_be_lost_or_overtaken_and_their_arrival_be_told_later)
         int64_t arrivals[FRAMES];
         struct timeline timeline;
 
-        assert_true(timeline_open(&timeline, (struct frame_shape){1, 3, 1}));
+        assert_true(timeline_open(&timeline, (struct frame_shape){1, 3, 1}, 1));
         for (int64_t now = 0; now < FRAMES; now++) {
             const float mark = (float)(now + 1);
             const double delay = (1 + random_uniform(&random)) * (double)now / 30;
@@ -39,7 +39,7 @@ TEST(reports_may_be_lost_or_overtaken_and_their_arrival_be_told_later)
             arrivals[now] = random_uniform(&random) < 0.3 ? NEVER : now + (int64_t)delay;
             assert_true(timeline_add(&timeline, (uint64_t)now,
                                      is_told_later ? NEVER : arrivals[now],
-                                     (ntcq_complex[]){mark, mark, mark}));
+                                     unpredicted((ntcq_complex[]){mark, mark, mark})));
             for (int64_t frame = 0; is_told_later && frame <= now; frame++)
                 if (arrivals[frame] == now)
                     timeline_arrive(&timeline, (uint64_t)frame, now);

@@ -150,7 +150,9 @@ def test_the_demo_reports_each_user_and_leaves_nothing_behind(tmp_path):
         assert float(decibels) == pytest.approx(10 * np.log10(float(j)), abs=0.01)
         assert int(antennas) < float(bits) < 8 * float(size)
         assert float(latency) >= 10
-    shares = re.findall(r"\d+  \w+ +(\S+)% +(\S+)% +(\S+)\n", text)
-    assert len(shares) == 4 and all(float(ahead) > 2.4 for _, _, ahead in shares)
-    assert sum(float(share) - float(held) for share, held, _ in shares) > 0
+    shares = re.findall(r"\d+  \w+ +(\S+)% +(\S+)% +(\S+)((?: +\d+\.\d){5})\n", text)
+    assert len(shares) == 4 and all(float(ahead) > 2.3 for _, _, ahead, _ in shares)
+    assert sum(float(share) - float(held) for share, held, *_ in shares) > 0
+    for share, *_, slots in shares:
+        assert np.mean(np.float64(slots.split())) == pytest.approx(float(share), abs=0.5)
     assert os.listdir() == []

@@ -67,7 +67,7 @@ static bool write_inputs(const struct demo *demo, struct error *error)
     for (uint32_t id = 1; id <= DEMO_USERS; id++) {
         struct multipath walker;
 
-        demo_walker(&walker, id - 1, demo->network.seed);
+        demo_walker(&walker, id - 1, demo->network.seed, 1);
         if (!write_key(demo, id, error) ||
             !write_trace(frames_of_multipath(&walker),
                          (struct trace_job){DEMO_FRAMES, file_of(demo, id, "npy").text}, error))
@@ -88,8 +88,8 @@ static bool start_base_station(struct demo *demo, char address[CHILD_WORD_SIZE],
                               keys.text,
                               "--output",
                               demo->http ? "-" : beams.text,
-                              demo->http ? "--http" : NULL,
-                              demo->http,
+                              demo->http ? "--http" : "--tick",
+                              demo->http ? demo->http : "1ms",
                               NULL};
 
     return child_start(&demo->bs, bs, error) &&
@@ -169,7 +169,7 @@ static void keep_running(struct demo *demo, struct error *error)
     bool has_ended = false;
 
     for (size_t user = 0; user < DEMO_USERS; user++)
-        demo_walker(&walkers[user], user, demo->network.seed);
+        demo_walker(&walkers[user], user, demo->network.seed, 1);
     printf("Watch it at %s until Ctrl-C.\n", demo->page);
     fflush(stdout);
     while (!has_ended && !is_interrupted(demo, FEED_PERIOD)) {
@@ -249,7 +249,7 @@ static void perform(struct demo *demo, char **options, struct error *error)
     nftw(demo->directory, remove_entry, 1, FTW_DEPTH | FTW_PHYS);
 }
 
-void run_demo(int argc, char **argv, struct error *error)
+void run_demo(char **argv, struct error *error)
 {
     static const char *const defaults[] = {"delay", DEFAULT_DELAY, "loss", DEFAULT_LOSS, NULL};
     static const struct option options[] = {
@@ -263,12 +263,12 @@ void run_demo(int argc, char **argv, struct error *error)
     const struct command_line line = {
         "ntcq demo",
         "Runs ntcq-bs, ntcq link and a few ntcq-ue on loopback for some seconds, and\n"
-        "prints each user's power share, feedback bits, bytes on the wire and latency.",
+        "prints each user's power share in every slot, its bits, bytes and latency.",
         "ntcq demo --loss 30%",
         groups,
     };
 
-    if (options_parse(&line, argc, argv, error) && check_network(&demo.network, error) &&
+    if (options_parse(&line, argv, error) && check_network(&demo.network, error) &&
         (!demo.http ||
          address_resolve(demo.http, ADDRESS_TO_LISTEN_ON, &(struct address_list){0}, error)))
         perform(&demo, argv + 1, error);

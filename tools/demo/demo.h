@@ -9,6 +9,7 @@
 #define DEMO_USERS  4 /* user n has id n + 1 */
 #define DEMO_FRAMES 500
 #define DEMO_PERIOD (5 * MILLISECOND)
+#define DEMO_SLOTS  5 /* in a frame */
 #define DEMO_SPEED  6 /* km/h */
 
 struct demo_user {
@@ -18,8 +19,8 @@ struct demo_user {
 
 extern const struct demo_user demo_users[DEMO_USERS];
 
-/* An endless channel, and the same one at each call. */
-void demo_walker(struct multipath *walker, size_t user, uint64_t seed);
+/* An endless channel, and the same one at each call, with so many rows for each frame. */
+void demo_walker(struct multipath *walker, size_t user, uint64_t seed, unsigned row_count);
 
 /* Fills a pipe with the next frames, without waiting. */
 void demo_feed(struct multipath *walker, int pipe);

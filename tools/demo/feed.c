@@ -8,7 +8,7 @@
 #define LINE_OF_SIGHT 0.3
 #define CARRIER       2.5e9
 
-void demo_walker(struct multipath *walker, size_t user, uint64_t seed)
+void demo_walker(struct multipath *walker, size_t user, uint64_t seed, unsigned row_count)
 {
     const struct multipath_config config = {
         .shape = {1, demo_users[user].antenna_count, 1},
@@ -17,7 +17,7 @@ void demo_walker(struct multipath *walker, size_t user, uint64_t seed)
         .bandwidth = 1,
         .speed = DEMO_SPEED / 3.6,
         .carrier = CARRIER,
-        .interval = in_seconds(DEMO_PERIOD),
+        .interval = in_seconds(DEMO_PERIOD) / row_count,
     };
 
     multipath_init(walker, &config, seed * DEMO_USERS + user);

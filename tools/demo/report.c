@@ -8,20 +8,20 @@
 
 #include "base/median.h"
 #include "demo.h"
+#include "measures/mean.h"
 #include "sim/channel.h"
-#include "timeline/timeline.h"
+
+#define ROW_COUNT ((size_t)DEMO_FRAMES * DEMO_SLOTS)
 
 struct tally {
     size_t antenna_count;
-    float complex *channel; /* every frame of it */
+    float complex *channel; /* in every slot */
     size_t beam_count, frames_through;
     double gain, bits, bytes; /* sums over the beams */
     double ahead;             /* of the last */
     double latencies_us[DEMO_FRAMES];
-    struct timeline timeline;
-
-    size_t scored_count;
-    double share, held_share; /* sums; the second with that beam's own estimate in its place */
+    struct mean shares[DEMO_SLOTS], share;
+    struct mean held_share; /* with the beam's own estimate in its place */
 };
 
 static double number_at(const json_object *object, const char *key)
@@ -43,46 +43,57 @@ static bool read_weights(const json_object *line, float complex *weights, size_t
     return true;
 }
 
-static void score_frames(struct tally *tally)
+static int64_t time_at(const json_object *object, const char *key)
+{
+    return json_object_get_int64(json_object_object_get(object, key));
+}
+
+static void score_slot(struct tally *tally, size_t frame, int64_t age, const float complex *beam)
 {
     const size_t count = tally->antenna_count;
+    const size_t row =
+        frame * DEMO_SLOTS + (size_t)llround((double)later(age, 0) * DEMO_SLOTS / DEMO_PERIOD);
 
-    for (int64_t number = 0; number < DEMO_FRAMES; number++) {
-        const struct timeline_entry *entry = timeline_at(&tally->timeline, number * DEMO_PERIOD);
-        const float complex *frame = tally->channel + (size_t)number * count;
+    if (row >= ROW_COUNT)
+        return;
 
-        if (entry->frames_through == 0)
-            continue;
-        tally->share += channel_gain(frame, entry->beams, count);
-        tally->held_share +=
-            channel_gain(frame, tally->channel + (entry->frames_through - 1) * count, count);
-        tally->scored_count++;
-    }
+    const float complex *channel = tally->channel + row * count;
+    const struct mean share = {channel_gain(channel, beam, count), 1};
+    mean_add(&tally->share, share);
+    mean_add(&tally->shares[row % DEMO_SLOTS], share);
+    mean_add(&tally->held_share,
+             (struct mean){
+                 channel_gain(channel, tally->channel + frame * DEMO_SLOTS * count, count), 1});
+}
+
+static void count_report(struct tally *tally, const json_object *line)
+{
+    tally->gain += number_at(line, "j");
+    tally->bits += number_at(line, "bits");
+    tally->bytes += number_at(line, "bytes");
+    tally->ahead = number_at(line, "ahead_frames");
+    tally->latencies_us[tally->beam_count++] = number_at(line, "latency_us");
 }
 
 static bool add_beam(struct tally tallies[DEMO_USERS], const json_object *line)
 {
     const double id = number_at(line, "ue");
     const double frame = number_at(line, "frame");
-    const double latency_us = number_at(line, "latency_us");
 
     if (id < 1 || id > DEMO_USERS)
-        return false;
+        return line && number_at(line, "users") == 0;
+
     struct tally *tally = &tallies[(size_t)id - 1];
-    if (frame < (double)tally->frames_through || frame >= DEMO_FRAMES)
-        return false;
-
-    const int64_t arrival = (int64_t)(frame * DEMO_PERIOD + fmax(latency_us, 0) * MICROSECOND);
     float complex beam[NTCQ_MAX_ANTENNAS];
-
+    if (frame < 0 || frame + 1 < (double)tally->frames_through || frame >= DEMO_FRAMES ||
+        !read_weights(line, beam, tally->antenna_count))
+        return false;
+    if (frame >= (double)tally->frames_through)
+        count_report(tally, line);
     tally->frames_through = (size_t)frame + 1;
-    tally->gain += number_at(line, "j");
-    tally->bits += number_at(line, "bits");
-    tally->bytes += number_at(line, "bytes");
-    tally->ahead = number_at(line, "ahead_frames");
-    tally->latencies_us[tally->beam_count++] = latency_us;
-    return read_weights(line, beam, tally->antenna_count) &&
-           timeline_add(&tally->timeline, (uint64_t)frame, arrival, beam);
+    score_slot(tally, (size_t)frame,
+               time_between(time_at(line, "time_ns"), time_at(line, "slot_ns")), beam);
+    return true;
 }
 
 static bool read_beams(struct tally tallies[DEMO_USERS], const char *path, struct error *error)
@@ -105,27 +116,28 @@ static bool read_beams(struct tally tallies[DEMO_USERS], const char *path, struc
     return is_sound || fail(error, "the base station put out a beam that no user sent");
 }
 
-static void print_shares(struct tally tallies[DEMO_USERS])
+static void print_shares(const struct tally tallies[DEMO_USERS])
 {
-    puts("                            power      without    frames\n"
-         "ue antennas  mode           share   prediction     ahead");
+    puts("                          power    without frames   in each 1 ms slot of a frame\n"
+         "ue antennas  mode         share prediction  ahead     1     2     3     4     5");
     for (size_t user = 0; user < DEMO_USERS; user++) {
-        struct tally *tally = &tallies[user];
+        const struct tally *tally = &tallies[user];
 
-        score_frames(tally);
-        printf("%2zu %8zu  %-12s %6.1f%% %11.1f%% %9.2f\n", user + 1, tally->antenna_count,
-               demo_users[user].mode, 100 * tally->share / (double)tally->scored_count,
-               100 * tally->held_share / (double)tally->scored_count, tally->ahead);
+        printf("%2zu %8zu  %-12s%5.1f%% %9.1f%% %6.2f", user + 1, tally->antenna_count,
+               demo_users[user].mode, 100 * mean_of(tally->share), 100 * mean_of(tally->held_share),
+               tally->ahead);
+        for (size_t slot = 0; slot < DEMO_SLOTS; slot++)
+            printf(" %5.1f", 100 * mean_of(tally->shares[slot]));
+        putchar('\n');
     }
-    puts(
-        "\nThe power share is what the beam in force delivers, over the most that any beam could.\n"
-        "Without prediction, it is that of unquantized estimates that arrive just as late.\n");
+    puts("\nThe power share is what a slot's weights deliver, over the most that any beam could.\n"
+         "Without prediction, it is that of unquantized estimates that arrive just as late.\n");
 }
 
 static void print_reports(struct tally tallies[DEMO_USERS])
 {
     puts("                            beams   mean   gain vs  bits /  bytes on    median\n"
-         "ue antennas  mode         arrived      J  unquant.  report  the wire   latency");
+         "ue antennas  mode            used      J  unquant.  report  the wire   latency");
     for (size_t user = 0; user < DEMO_USERS; user++) {
         struct tally *tally = &tallies[user];
         const double count = (double)tally->beam_count;
@@ -137,19 +149,19 @@ static void print_reports(struct tally tallies[DEMO_USERS])
     }
     puts("\nJ is what quantization alone leaves of the gain, on the channel that was predicted.\n"
          "Bytes are a datagram's UDP payload: the report, its repeats and the encryption.\n"
-         "Latency runs from the estimate at the UE to the beam at the base station.");
+         "Latency runs from the estimate at the UE to the beam's first slot.");
 }
 
 static bool draw_channel(struct tally *tally, size_t user, uint64_t seed)
 {
     struct multipath walker;
 
-    demo_walker(&walker, user, seed);
+    demo_walker(&walker, user, seed, DEMO_SLOTS);
     tally->antenna_count = demo_users[user].antenna_count;
-    tally->channel = calloc(DEMO_FRAMES, shape_bytes(walker.config.shape));
-    for (size_t frame = 0; tally->channel && frame < DEMO_FRAMES; frame++)
-        multipath_next(&walker, tally->channel + frame * tally->antenna_count);
-    return tally->channel && timeline_open(&tally->timeline, walker.config.shape);
+    tally->channel = calloc(ROW_COUNT, shape_bytes(walker.config.shape));
+    for (size_t row = 0; tally->channel && row < ROW_COUNT; row++)
+        multipath_next(&walker, tally->channel + row * tally->antenna_count);
+    return tally->channel != NULL;
 }
 
 bool demo_report(const char *beams_path, uint64_t seed, struct error *error)
@@ -164,9 +176,7 @@ bool demo_report(const char *beams_path, uint64_t seed, struct error *error)
         print_shares(tallies);
         print_reports(tallies);
     }
-    for (size_t user = 0; user < DEMO_USERS; user++) {
+    for (size_t user = 0; user < DEMO_USERS; user++)
         free(tallies[user].channel);
-        timeline_close(&tallies[user].timeline);
-    }
     return is_ready;
 }

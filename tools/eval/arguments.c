@@ -72,7 +72,7 @@ static const struct option output_options[] = {
      parse_text, FIELD(output), .letter = 'o'},
     {"sweep", "OPTION=LIST",
      "measure once for each value, as in budget=60,120,240, and print a table. The option is bits, "
-     "budget, layers, every, group, delay-frames, delay, loss, repeat, ahead or effort",
+     "budget, layers, every, group, delay-frames, delay, loss, repeat, ahead, forecasts or effort",
      parse_text_list, FIELD(sweeps)},
     {"json", NULL, "print one JSON object", parse_switch, FIELD(wants_json)},
     {"csv", NULL, "print a table with a row for each method and value", parse_switch,
@@ -135,7 +135,7 @@ static bool check_arguments(const struct arguments *arguments, struct error *err
            lead_check(&arguments->codec.forecast.lead, plan->interval, error);
 }
 
-bool parse_arguments(struct arguments *arguments, int argc, char **argv, struct error *error)
+bool parse_arguments(struct arguments *arguments, char **argv, struct error *error)
 {
     struct plan *plan = &arguments->plan;
     const struct option_group groups[] = {
@@ -149,7 +149,7 @@ bool parse_arguments(struct arguments *arguments, int argc, char **argv, struct 
         {"Rates", rate_options, plan},
         {"Output", output_options, arguments},
         CODEC_GROUPS(&arguments->codec),
-        AHEAD_GROUP(&arguments->codec),
+        PREDICTION_GROUPS(&arguments->codec),
         {"The link", interval_options, plan, .given = &arguments->has_interval},
         {"", max_age_options, plan, .given = &arguments->has_max_age},
         {"", repeat_options, &plan->repeat, .given = &plan->has_link},
@@ -167,7 +167,7 @@ bool parse_arguments(struct arguments *arguments, int argc, char **argv, struct 
         .defers_warnings = true,
     };
 
-    if (!options_parse(&line, argc, argv, error))
+    if (!options_parse(&line, argv, error))
         return false;
     if (!arguments->sweeps.count || arguments->is_first_point)
         options_warn_of_repeats(&line, argv);

@@ -22,7 +22,7 @@ struct arguments {
 };
 
 /* It takes a zeroed struct. False as for options_parse(). */
-bool parse_arguments(struct arguments *arguments, int argc, char **argv, struct error *error);
+bool parse_arguments(struct arguments *arguments, char **argv, struct error *error);
 
 bool is_swept(const struct arguments *arguments, const char *option);
 

@@ -19,15 +19,15 @@ static void print_results(const struct arguments *arguments, const struct result
     }
 }
 
-void run_eval(int argc, char **argv, struct error *error)
+void run_eval(char **argv, struct error *error)
 {
     struct arguments arguments = {0};
     struct results results;
 
-    if (!parse_arguments(&arguments, argc, argv, error))
+    if (!parse_arguments(&arguments, argv, error))
         return;
     if (arguments.sweeps.count > 0) {
-        run_sweep(&arguments, argc, argv, error);
+        run_sweep(&arguments, argv, error);
         return;
     }
     if (run_once(&arguments, &results, error))

@@ -149,6 +149,9 @@ json_object *results_as_json(const struct results *results)
     add_real(object, "bits_per_frame", results_bits_per_frame(results));
     if (results->shows_lead)
         add_real(object, "ahead_frames", mean_of(measurement->ahead));
+    if (plan->forecast.count > 1)
+        add_real(object, "forecasts_per_report",
+                 (double)counts->forecasts / (double)counts->encodings);
     if (plan->has_sum_rate)
         add_count(object, "users", plan->group_size);
     add_method(object, results, codec);

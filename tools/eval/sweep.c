@@ -13,15 +13,15 @@ static const struct sweepable {
     const char *option;
     bool is_size; /* of the codec's reports, which most baselines do not follow */
 } sweepables[] = {
-    {"bits", true}, {"budget", true}, {"layers"}, {"every"}, {"group"},  {"delay-frames"},
-    {"delay"},      {"loss"},         {"repeat"}, {"ahead"}, {"effort"}, {0},
+    {"bits", true},   {"budget", true}, {"layers"}, {"every"},  {"group"},
+    {"delay-frames"}, {"delay"},        {"loss"},   {"repeat"}, {"ahead"},
+    {"forecasts"},    {"effort"},       {0},
 };
 
 struct sweep {
     const struct sweepable *swept;
     const char *list;
     size_t count;
-    int argc;
     char **argv; /* whose last word is `word` */
     char word[2 * LONGEST_VALUE];
     char value[LONGEST_VALUE + 1];
@@ -42,7 +42,7 @@ static bool find_option(struct sweep *sweep, const char *text, struct error *err
         return reject(
             error,
             "--sweep '%s': expected bits, budget, layers, every, group, delay-frames, delay, "
-            "loss, repeat, ahead or effort, and its values, as in budget=60,120,240",
+            "loss, repeat, ahead, forecasts or effort, and its values, as in budget=60,120,240",
             text);
 
     sweep->list = text + length + 1;
@@ -67,7 +67,7 @@ static bool parse_point(struct sweep *sweep, size_t index, struct arguments *arg
         return reject(error, "--sweep: a value is over %d characters long", LONGEST_VALUE);
     snprintf(sweep->value, sizeof sweep->value, "%.*s", (int)length, value);
     snprintf(sweep->word, sizeof sweep->word, "--%s=%s", sweep->swept->option, sweep->value);
-    return parse_arguments(arguments, sweep->argc, sweep->argv, error);
+    return parse_arguments(arguments, sweep->argv, error);
 }
 
 /* Baselines that are the same at every point are run at the first alone, and handed on. Returns
@@ -135,18 +135,21 @@ static bool run_points(struct sweep *sweep, struct error *error)
     return true;
 }
 
-void run_sweep(const struct arguments *arguments, int argc, char **argv, struct error *error)
+void run_sweep(const struct arguments *arguments, char **argv, struct error *error)
 {
-    struct sweep sweep = {.argc = argc + 1};
+    struct sweep sweep = {0};
+    size_t argc = 0;
 
     if (!find_option(&sweep, arguments->sweeps.texts[0], error))
         return;
-    sweep.argv = calloc((size_t)argc + 2, sizeof *argv);
+    while (argv[argc])
+        argc++;
+    sweep.argv = calloc(argc + 2, sizeof *argv);
     if (!sweep.argv) {
         fail(error, "out of memory");
         return;
     }
-    memcpy(sweep.argv, argv, (size_t)argc * sizeof *argv);
+    memcpy(sweep.argv, argv, argc * sizeof *argv);
     sweep.argv[argc] = sweep.word;
 
     json_object *object = json_object_new_object();

@@ -5,6 +5,6 @@
 #include "arguments.h"
 
 /* The arguments are those that argv gave. */
-void run_sweep(const struct arguments *arguments, int argc, char **argv, struct error *error);
+void run_sweep(const struct arguments *arguments, char **argv, struct error *error);
 
 #endif

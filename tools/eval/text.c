@@ -96,6 +96,9 @@ static void print_gains(const struct results *results, struct method_results cod
     printf("feedback     %.2f bits per report", codec.bits_per_report);
     if (plan->forecast.every > 1)
         printf(", %.2f per frame", results_bits_per_frame(results));
+    if (plan->forecast.count > 1)
+        printf("; %.2f forecasts per report",
+               (double)counts->forecasts / (double)counts->encodings);
     printf("\nmean J       %.4f%s%s\n", codec.mean_j, plan->has_truth ? " on the estimates" : "",
            plan->has_link || plan->delay_frames > 0 || plan->forecast.every > 1 ||
                    plan_predicts(plan)

@@ -136,7 +136,7 @@ static bool check_outputs(const struct arguments *arguments, struct error *error
     return true;
 }
 
-void run_gen(int argc, char **argv, struct error *error)
+void run_gen(char **argv, struct error *error)
 {
     struct arguments arguments = {.snr_db = INFINITY};
     struct scene *scene = &arguments.scene;
@@ -161,7 +161,7 @@ void run_gen(int argc, char **argv, struct error *error)
         groups,
     };
 
-    if (!options_parse(&line, argc, argv, error) || !settle_scene(scene, error) ||
+    if (!options_parse(&line, argv, error) || !settle_scene(scene, error) ||
         !check_outputs(&arguments, error))
         return;
     if (arguments.estimator.timing_jitter > 0 && scene->subband_count == 1)

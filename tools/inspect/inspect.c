@@ -15,7 +15,7 @@ static const struct option options[] = {
     {0},
 };
 
-void run_inspect(int argc, char **argv, struct error *error)
+void run_inspect(char **argv, struct error *error)
 {
     struct arguments arguments = {0};
     const struct option_group groups[] = {
@@ -32,7 +32,7 @@ void run_inspect(int argc, char **argv, struct error *error)
         groups,
     };
 
-    if (!options_parse(&line, argc, argv, error))
+    if (!options_parse(&line, argv, error))
         return;
 
     struct inspection *inspection = calloc(1, sizeof *inspection);

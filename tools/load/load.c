@@ -50,7 +50,7 @@ static const struct option options[] = {
     {0},
 };
 
-static bool parse_arguments(struct arguments *arguments, int argc, char **argv, struct error *error)
+static bool parse_arguments(struct arguments *arguments, char **argv, struct error *error)
 {
     const struct option_group groups[] = {
         {"Options", options, arguments},
@@ -67,7 +67,7 @@ static bool parse_arguments(struct arguments *arguments, int argc, char **argv, 
         groups,
     };
 
-    return options_parse(&line, argc, argv, error) &&
+    return options_parse(&line, argv, error) &&
            settle_codec(&arguments->codec,
                         (struct frame_shape){arguments->subband_count, arguments->antenna_count,
                                              arguments->layer_count},
@@ -158,7 +158,7 @@ static void print_result(const struct arguments *arguments, const struct ue_pool
                     wanted);
 }
 
-void run_load(int argc, char **argv, struct error *error)
+void run_load(char **argv, struct error *error)
 {
     struct arguments arguments = {0};
     struct ue_pool_config *config = &arguments.pool;
@@ -166,7 +166,7 @@ void run_load(int argc, char **argv, struct error *error)
     struct prerecorded chain = {0};
     struct ue_pool_result result;
 
-    if (parse_arguments(&arguments, argc, argv, error) && read_keys(&keys, &arguments, error) &&
+    if (parse_arguments(&arguments, argv, error) && read_keys(&keys, &arguments, error) &&
         record(&chain, &arguments.codec.settings, error)) {
         config->keys = keys.keys;
         config->user_count = arguments.user_count ? arguments.user_count : keys.count;

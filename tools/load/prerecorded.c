@@ -29,7 +29,7 @@ void prerecorded_add(struct prerecorded *chain, const ntcq_complex *estimate)
     uint8_t *bits = chain->bytes + chain->count * chain->report_size;
     struct ntcq_outcome outcome;
 
-    chain->count += report_encode(chain->encoder, estimate, bits, report, &outcome);
+    chain->count += report_encode(chain->encoder, unpredicted(estimate), bits, report, &outcome);
 }
 
 struct chain_coder {

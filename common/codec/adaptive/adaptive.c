@@ -6,9 +6,8 @@
 #include "adaptive/search/block_search.h"
 #include "ntcq_private.h"
 
-/* These also bound each layer's share of a budget, and so are part of that format. */
-#define MAX_BUDGET_RATE 16 /* bits for each weight */
-#define MIN_BLOCK_BITS  2
+/* It also bounds each layer's and forecast's share of a budget, and so is part of those formats. */
+#define MIN_BLOCK_BITS 2
 
 _Static_assert(ADAPTIVE_MAX_LEARNED == MAX_LEARNED, "the programs tell their users this limit");
 
@@ -92,14 +91,9 @@ static const float *last_of(const ntcq_decoder *decoder, size_t subband)
                 .re;
 }
 
-static void set_budget(ntcq_decoder *decoder, size_t budget)
-{
-    model_of(decoder)->layout.budget = budget;
-}
-
 static void reset(ntcq_decoder *decoder)
 {
-    set_budget(decoder, budget_of(&decoder->settings));
+    model_of(decoder)->layout.budget = budget_of(&decoder->settings);
     model_reset(model_of(decoder));
 }
 
@@ -108,23 +102,12 @@ static void copy(ntcq_decoder *to, const ntcq_decoder *from)
     model_copy(model_of(to), &((const struct adaptive_decoder *)from)->model);
 }
 
-static enum ntcq_status check_report(const ntcq_decoder *decoder, const uint8_t *bits,
-                                     size_t bit_count, size_t *position)
-{
-    const size_t budget = budget_of(&decoder->settings);
-
-    (void)bits;
-    if (*position > bit_count || bit_count - *position < budget)
-        return NTCQ_TRUNCATED;
-    *position += budget;
-    return NTCQ_OK;
-}
-
 static void decode(ntcq_decoder *decoder, const uint8_t *bits, size_t *position)
 {
     struct model *model = model_of(decoder);
     struct expectation expectation;
 
+    model->layout.budget = decoder->budget;
     for (size_t block = 0; block < model->layout.block_count; block++) {
         expectation_make(&expectation, model, block);
         decode_block(model, &expectation, bits, *position, decoder->beam, decoder->beam_stride);
@@ -180,6 +163,7 @@ static void encode(ntcq_encoder *encoder, const float *estimate, double energy, 
     struct model *model = model_of(mirror);
 
     (void)energy;
+    model->layout.budget = mirror->budget;
     memset(bits, 0, (model->layout.budget + 7) / 8);
     for (size_t block = 0; block < model->layout.block_count; block++) {
         struct expectation *expectation = &search_of(encoder)->expectation;
@@ -192,8 +176,8 @@ static void encode(ntcq_encoder *encoder, const float *estimate, double energy, 
     outcome->gain = mean_gain(model->layout.frame, estimate, mirror->beam, mirror->beam_stride);
 }
 
-static const struct decoder_methods decoder_methods = {
-    decoder_size, init_decoder, reset, copy, check_report, decode, set_budget, last_of};
+static const struct decoder_methods decoder_methods = {decoder_size, init_decoder, reset,  copy,
+                                                       NULL,         decode,       last_of};
 static const struct encoder_methods encoder_methods = {sizeof(struct adaptive_encoder),
                                                        init_encoder, release_encoder, encode};
 

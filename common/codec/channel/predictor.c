@@ -3,11 +3,15 @@
 #include <stdlib.h>
 
 #include "channel/beam_selector.h"
+#include "channel/combiner.h"
+#include "channel/forecast_count.h"
 #include "channel/long_term.h"
 #include "channel/reduction.h"
 #include "channel/tracker.h"
 
 #define WIDE_BAND 8 /* subcarriers */
+
+#define MOST_SAMPLES 8 /* forecasts that are merged into one */
 
 struct subband {
     struct long_term long_term;
@@ -20,9 +24,11 @@ struct ntcq_predictor {
     struct matrix_shape shape;
     struct tracker tracker;
     struct reduction reduction;
-    struct reduction blending; /* of `neighbours` */
+    struct reduction blending; /* of `samples` */
     struct beam_selector selector;
     struct beams beams;
+    struct combiner combiner;
+    struct count_chooser chooser;
     struct subband *subbands;
 
     /* Of the last estimate. The tracker has its time. */
@@ -34,9 +40,7 @@ struct ntcq_predictor {
     float *most;          /* the power that each of its subbands could get */
     struct cfloat *work;  /* a row */
 
-    /* For each subband, the two sets of layers that are blended for a lead with a fraction. */
-    struct matrix_shape neighbours_shape;
-    struct cfloat *neighbours;
+    struct cfloat *samples; /* for each subband, the sets of layers that are being merged */
 };
 
 /* If the array has two rows, they are taken for the polarizations, which 3GPP puts first. Either
@@ -59,10 +63,12 @@ static void allocate(ntcq_predictor *self, struct subarrays subarrays)
 
     tracker_init(&self->tracker, shape, subarrays, pool);
     reduction_init(&self->reduction, shape, pool);
-    self->neighbours_shape = (struct matrix_shape){matrix_subbands(shape), 2 * shape->layer_count,
-                                                   shape->antenna_count, 1, shape->layer_count};
-    reduction_init(&self->blending, &self->neighbours_shape, pool);
-    self->neighbours = pool_take(pool, 2 * matrix_weights(shape), sizeof *self->neighbours);
+    reduction_init(&self->blending,
+                   &(struct matrix_shape){1, MOST_SAMPLES * shape->layer_count,
+                                          shape->antenna_count, 1, shape->layer_count},
+                   pool);
+    self->samples = pool_take(pool, MOST_SAMPLES * matrix_weights(shape), sizeof *self->samples);
+    combiner_init(&self->combiner, shape, pool);
     beam_selector_init(&self->selector, shape, pool);
     beams_init(&self->beams, shape, pool);
     self->subbands = pool_take(pool, matrix_subbands(shape), sizeof *self->subbands);
@@ -104,6 +110,7 @@ void ntcq_predictor_reset(ntcq_predictor *predictor)
 {
     tracker_reset(&predictor->tracker);
     predictor->power = 0;
+    predictor->chooser = (struct count_chooser){0};
 }
 
 enum ntcq_status ntcq_predictor_copy(ntcq_predictor *to, const ntcq_predictor *from)
@@ -116,6 +123,8 @@ enum ntcq_status ntcq_predictor_copy(ntcq_predictor *to, const ntcq_predictor *f
         to->power = from->power;
         to->is_surprising = from->is_surprising;
         to->has_forecast = from->has_forecast;
+        to->chooser = from->chooser;
+        combiner_copy(&to->combiner, &from->combiner);
         tracker_copy(&to->tracker, &from->tracker);
         beam_selector_copy(&to->selector, &from->selector);
         beams_copy(&to->beams, &from->beams, &to->shape);
@@ -145,6 +154,7 @@ static enum tracking observe(ntcq_predictor *self, double level, double time)
 
     if (tracking == TRACKING_ANEW) {
         beam_selector_reset(&self->selector);
+        combiner_reset(&self->combiner);
         memset(self->subbands, 0, subband_count * sizeof *self->subbands);
     }
     for (size_t i = 0; i < subband_count; i++) {
@@ -157,6 +167,7 @@ static enum tracking observe(ntcq_predictor *self, double level, double time)
                          self->shape.layer_count, rows, held, subband->powers, self->work);
         self->most[i] = (float)total_of(subband->powers);
     }
+    combiner_follow(&self->combiner, self->frame, self->beams.of[BEAM_HELD]);
     beam_selector_update(&self->selector, self->frame, self->most, time,
                          tracker_has_skill(&self->tracker));
     return tracking;
@@ -181,25 +192,29 @@ static void aim_subband(ntcq_predictor *self, struct reduction *reduction, struc
                       : subband->powers[layer];
 }
 
-/* An eigenvector's phase is free, and beams take fewer bits where it is like their neighbour's. */
-static void aim_at(ntcq_predictor *self, struct reduction *reduction,
-                   const struct matrix_shape *shape, const struct cfloat *forecast)
+static struct cfloat *sample_of(const ntcq_predictor *self, size_t subband, size_t index)
 {
-    const size_t size = matrix_beam_size(&self->shape);
-
-    for (size_t i = 0; i < matrix_subbands(&self->shape); i++) {
-        const struct rows rows = rows_of(shape, forecast, i);
-        struct cfloat *beam = beam_of(self, BEAM_FORECAST, i);
-
-        aim_subband(self, reduction, rows, i);
-        for (size_t first = 0; i > 0 && rows.count > 1 && first < size; first += rows.length)
-            turn_toward(beam + first, beam + first - size, rows.length);
-    }
+    return self->samples + (MOST_SAMPLES * subband + index) * matrix_beam_size(&self->shape);
 }
 
-static struct cfloat *neighbour_of(const ntcq_predictor *self, size_t subband, size_t side)
+static void aim_at(ntcq_predictor *self, double time)
 {
-    return self->neighbours + (2 * subband + side) * matrix_beam_size(&self->shape);
+    const struct cfloat *forecast = tracker_forecast(&self->tracker, time);
+
+    for (size_t i = 0; i < matrix_subbands(&self->shape); i++)
+        aim_subband(self, &self->reduction, rows_of(&self->shape, forecast, i), i);
+}
+
+/* Aims at the sum of so many samples' covariances. */
+static void aim_at_samples(ntcq_predictor *self, size_t count)
+{
+    const struct matrix_shape *shape = &self->shape;
+
+    for (size_t i = 0; i < matrix_subbands(shape); i++)
+        aim_subband(
+            self, &self->blending,
+            (struct rows){sample_of(self, i, 0), count * shape->layer_count, shape->antenna_count},
+            i);
 }
 
 /* Gives each layer its power, times the weight, as its energy. It may work in place. */
@@ -216,12 +231,12 @@ static void weigh_layers(const struct matrix_shape *shape, const struct cfloat *
     }
 }
 
-static void keep_neighbour(ntcq_predictor *self, size_t side, double time, double weight)
+static void take_sample(ntcq_predictor *self, size_t index, double time, double weight)
 {
     const struct cfloat *forecast = tracker_forecast(&self->tracker, time);
 
     for (size_t i = 0; i < matrix_subbands(&self->shape); i++) {
-        struct cfloat *layers = neighbour_of(self, i, side);
+        struct cfloat *layers = sample_of(self, i, index);
         double powers[NTCQ_MAX_LAYERS];
 
         reduction_run(&self->reduction, rows_of(&self->shape, forecast, i), layers, powers);
@@ -240,13 +255,28 @@ static void aim_ahead(ntcq_predictor *self, double time, double ahead)
     const double fraction = (ahead - earlier) / step;
 
     if (fraction <= 0 || !tracker_may_alias(&self->tracker)) {
-        aim_at(self, &self->reduction, &self->shape,
-               tracker_forecast(&self->tracker, time + ahead));
+        aim_at(self, time + ahead);
         return;
     }
-    keep_neighbour(self, 0, time + earlier, (1 - fraction) * (1 - fraction));
-    keep_neighbour(self, 1, time + earlier + step, fraction * fraction);
-    aim_at(self, &self->blending, &self->neighbours_shape, self->neighbours);
+    take_sample(self, 0, time + earlier, (1 - fraction) * (1 - fraction));
+    take_sample(self, 1, time + earlier + step, fraction * fraction);
+    aim_at_samples(self, 2);
+}
+
+/* A span of over a step is sampled at whole steps, which do not suffer from aliasing. Each sample
+ * counts for the part of the span that lies nearest to it. */
+static void aim_across(ntcq_predictor *self, double time, double ahead, double span)
+{
+    const double step = self->tracker.pace.step;
+    const double spacing = step * ceil(span / step / (MOST_SAMPLES - 1));
+    const double start = fmax(ahead - span / 2, 0) / spacing + 0.5;
+    const double end = (ahead + span / 2) / spacing + 0.5;
+    size_t count = 0;
+
+    for (size_t k = (size_t)start; (double)k < end && count < MOST_SAMPLES; k++)
+        take_sample(self, count++, time + (double)k * spacing,
+                    fmin(end, (double)k + 1) - fmax(start, (double)k));
+    aim_at_samples(self, count);
 }
 
 /* The selector compares beams at the next frame. A lead under a step also covers the time just
@@ -258,11 +288,11 @@ static void blend_held_and_long_term(ntcq_predictor *self, double fraction)
         const double *powers = self->subbands[i].powers;
 
         weigh_layers(&self->shape, beam_of(self, BEAM_HELD, i), powers, 1 - fraction,
-                     neighbour_of(self, i, 0));
+                     sample_of(self, i, 0));
         weigh_layers(&self->shape, beam_of(self, BEAM_LONG_TERM, i), powers, fraction,
-                     neighbour_of(self, i, 1));
+                     sample_of(self, i, 1));
     }
-    aim_at(self, &self->blending, &self->neighbours_shape, self->neighbours);
+    aim_at_samples(self, 2);
 }
 
 /* Noise shows at the delays that no path has, or at the Doppler shifts. */
@@ -274,11 +304,14 @@ static bool can_remove_noise(const ntcq_predictor *self)
 
 /* No later frame can judge a beam that is meant for this one. The forecast is then the estimate
  * without its noise. */
-static enum beam_kind choose(ntcq_predictor *self, double time, double ahead)
+static enum beam_kind choose(ntcq_predictor *self, double time, double ahead, double span)
 {
     const double step = self->tracker.pace.step;
 
-    aim_ahead(self, time, ahead);
+    if (span > step)
+        aim_across(self, time, ahead, span);
+    else
+        aim_ahead(self, time, ahead);
     if (ahead < step / 2)
         return can_remove_noise(self) ? BEAM_FORECAST : BEAM_HELD;
     if (!self->has_forecast)
@@ -334,20 +367,90 @@ static enum ntcq_status check_forecast(const ntcq_predictor *self, double ahead,
     return ahead >= 0 && ahead <= NTCQ_MAX_AHEAD ? NTCQ_OK : NTCQ_BAD_TIME;
 }
 
-enum ntcq_status ntcq_forecast(ntcq_predictor *predictor, double ahead, ntcq_complex *target,
-                               size_t room)
+static enum ntcq_status check_span(const ntcq_predictor *self, double ahead, double span,
+                                   unsigned count, size_t room)
 {
-    const enum ntcq_status status = check_forecast(predictor, ahead, room);
-    const double time = predictor->tracker.pace.last;
+    const enum ntcq_status status = count >= 1 && count <= NTCQ_MAX_FORECASTS
+                                        ? check_forecast(self, ahead, room / count)
+                                        : NTCQ_BAD_LENGTH;
 
     if (status != NTCQ_OK)
         return status;
-    if (predictor->power == 0)
-        return NTCQ_NO_STATE;
-    write_target(predictor, predictor->is_surprising ? BEAM_HELD : choose(predictor, time, ahead),
-                 (struct cfloat *)target);
-    predictor->has_forecast = true;
-    return NTCQ_OK;
+    if (!(span >= 0 && span <= 2 * NTCQ_MAX_AHEAD))
+        return NTCQ_BAD_TIME;
+    return self->power == 0 ? NTCQ_NO_STATE : NTCQ_OK;
+}
+
+static void forecast(ntcq_predictor *self, double ahead, double span, struct cfloat *target)
+{
+    const enum beam_kind kind =
+        self->is_surprising ? BEAM_HELD : choose(self, self->tracker.pace.last, ahead, span);
+
+    if (kind == BEAM_FORECAST)
+        combiner_set_phases(&self->combiner, self->tracker.forecast, self->beams.of[kind]);
+    write_target(self, kind, target);
+    self->has_forecast = true;
+}
+
+/* The middle part goes first, since the selector tries only that. */
+enum ntcq_status ntcq_forecast_span(ntcq_predictor *predictor, double ahead, double span,
+                                    unsigned count, ntcq_complex *targets, size_t room)
+{
+    const enum ntcq_status status = check_span(predictor, ahead, span, count, room);
+
+    for (unsigned i = 0; status == NTCQ_OK && i < count; i++) {
+        const unsigned part = (i + (count - 1) / 2) % count;
+
+        forecast(predictor, fmax(ahead + span * ((part + 0.5) / count - 0.5), 0), span / count,
+                 (struct cfloat *)targets + part * matrix_weights(&predictor->shape));
+    }
+    return status;
+}
+
+enum ntcq_status ntcq_forecast(ntcq_predictor *predictor, double ahead, ntcq_complex *target,
+                               size_t room)
+{
+    return ntcq_forecast_span(predictor, ahead, 0, 1, target, room);
+}
+
+/* 1 less the correlation of two samples' covariances, as a mean over the subbands. */
+static double change_between_samples(const ntcq_predictor *self)
+{
+    const struct matrix_shape *shape = &self->shape;
+    double sum = 0;
+
+    for (size_t i = 0; i < matrix_subbands(shape); i++)
+        sum += rows_difference(
+            (struct rows){sample_of(self, i, 0), shape->layer_count, shape->antenna_count},
+            sample_of(self, i, 1));
+    return sum / (double)matrix_subbands(shape);
+}
+
+/* How far the beams turn in the whole span, if they keep the rate that they have at its middle. */
+static double measure_change(ntcq_predictor *self, double ahead, double span)
+{
+    const double step = self->tracker.pace.step;
+    const double gap = step * ceil(span / step / 8);
+    const double earlier =
+        self->tracker.pace.last + step * floor(fmax(ahead - gap / 2, 0) / step + 0.5);
+
+    if (self->selector.scores.best != BEAM_FORECAST)
+        return 0;
+    take_sample(self, 0, earlier, 1);
+    take_sample(self, 1, earlier + gap, 1);
+    return change_between_samples(self) * (span / gap) * (span / gap);
+}
+
+unsigned ntcq_choose_forecast_count(ntcq_predictor *predictor, double ahead, double span,
+                                    unsigned most, double last_gain)
+{
+    struct count_chooser *chooser = &predictor->chooser;
+
+    if (check_span(predictor, ahead, span, most, SIZE_MAX) != NTCQ_OK || span == 0)
+        return 1;
+    if (count_chooser_wants_change(chooser))
+        count_chooser_note_change(chooser, measure_change(predictor, ahead, span));
+    return count_chooser_choose(chooser, most, last_gain);
 }
 
 enum ntcq_status ntcq_predict(ntcq_predictor *predictor, const ntcq_complex *estimate,

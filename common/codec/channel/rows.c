@@ -42,6 +42,24 @@ VECTORIZED void rows_gather(struct rows rows, const struct cfloat *beam, float w
     }
 }
 
+/* The trace of the product of the covariances of two like sets of rows. */
+static double match_of(struct rows rows, const struct cfloat *others)
+{
+    double match = 0;
+
+    for (size_t k = 0; k < rows.count; k++)
+        match += rows_power(rows, others + k * rows.length);
+    return match;
+}
+
+double rows_difference(struct rows rows, const struct cfloat *others)
+{
+    const double sizes = match_of(rows, rows.entries) *
+                         match_of((struct rows){others, rows.count, rows.length}, others);
+
+    return sizes > 0 ? fmax(1 - match_of(rows, others) / sqrt(sizes), 0) : 0;
+}
+
 VECTORIZED void rows_add(struct cfloat *sum, struct cfloat factor, const struct cfloat *row,
                          size_t length)
 {

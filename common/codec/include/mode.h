@@ -17,13 +17,22 @@ struct ntcq_decoder {
     /* The caller owns this buffer. Layers are interleaved by subband. */
     float *beam;
     size_t beam_stride;   /* in floats, from one subband to the next */
-    float *fingerprinted; /* what is hashed: the beam, or the whitened beam */
+    float *fingerprinted; /* what is hashed: the forecasts, or the whitened beam */
+
+    /* In a mode with a budget: the bits of the next report, and those of the next beam in it. */
+    size_t report_budget, budget;
+
+    /* The last report's beams. They are `beam` itself, unless a report may hold several. */
+    float *forecasts;
+    unsigned forecast_count;
+    bool is_later_forecast; /* the next beam is not the first of its report */
 };
 
 /* The first member of each mode's encoder. */
 struct ntcq_encoder {
     const struct encoder_methods *methods;
     ntcq_decoder *mirror; /* between reports, it may be changed for one of the same settings */
+    uint8_t *part;        /* room for one forecast's bits, if a report may hold several */
 };
 
 /* Arguments have been checked, and the functions otherwise behave as those of ntcq.h. */
@@ -34,13 +43,11 @@ struct decoder_methods {
     void (*reset)(ntcq_decoder *decoder);
     void (*copy)(ntcq_decoder *to, const ntcq_decoder *from);
 
-    /* Both move the position past the report. Only one that has passed the check is decoded. */
+    /* Both move the position past one beam's bits. Only those that have passed the check are
+     * decoded. With a budget any bits will do, so there is no check. */
     enum ntcq_status (*check)(const ntcq_decoder *decoder, const uint8_t *bits, size_t bit_count,
                               size_t *position);
     void (*decode)(ntcq_decoder *decoder, const uint8_t *bits, size_t *position);
-
-    /* Only in a mode with a budget, for one layer among several: the next report's length. */
-    void (*set_budget)(ntcq_decoder *decoder, size_t budget);
 
     /* What a subband's next report builds on, at any norm. Left NULL where that is the beam. */
     const float *(*last)(const ntcq_decoder *decoder, size_t subband);
@@ -74,12 +81,17 @@ struct mode {
     bool (*agree)(const struct ntcq_settings *a, const struct ntcq_settings *b);
     size_t (*max_report_bits)(const struct ntcq_settings *settings);
 
-    /* What `set_budget` takes. NULL in a mode whose reports have no budget. */
+    /* The budgets that a decoder of these settings can take. NULL in a mode whose reports have no
+     * budget. */
     struct budget_range (*budget_range)(const struct ntcq_settings *settings);
 
     const struct decoder_methods *decoder;
     const struct encoder_methods *encoder;
 };
+
+/* The most that a budget may have for each weight. It also bounds each layer's share, and so is
+ * part of that format. */
+#define MAX_BUDGET_RATE 16
 
 static inline size_t aligned_size(size_t size)
 {
@@ -90,6 +102,20 @@ static inline size_t aligned_size(size_t size)
 static inline size_t budget_of(const struct ntcq_settings *settings)
 {
     return settings->budget ? settings->budget : settings->bits * shape_weights(shape_of(settings));
+}
+
+/* Room for a report of any budget, or of a mode that has none. */
+static inline size_t most_report_bytes(const struct ntcq_settings *settings)
+{
+    const size_t bytes = ntcq_max_report_bytes(settings);
+    const size_t most = MAX_BUDGET_RATE / 8 * shape_weights(shape_of(settings));
+
+    return bytes > most ? bytes : most;
+}
+
+static inline unsigned most_forecasts(const struct ntcq_settings *settings)
+{
+    return settings->forecast_count ? settings->forecast_count : 1;
 }
 
 static inline void encoder_close(ntcq_encoder *encoder)

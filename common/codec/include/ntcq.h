@@ -22,6 +22,7 @@ typedef float _Complex ntcq_complex;
 #define NTCQ_MAX_ANTENNAS    1024
 #define NTCQ_MAX_SUBBANDS    4096
 #define NTCQ_MAX_LAYERS      4
+#define NTCQ_MAX_FORECASTS   8
 #define NTCQ_MAX_BITS        6
 #define NTCQ_MAX_PHASES      256
 #define NTCQ_MAX_SCALES      16
@@ -120,8 +121,12 @@ struct ntcq_settings {
 
     enum ntcq_effort effort; /* for the encoder alone, in the adaptive mode */
 
+    /* Both ends must agree on this, in the adaptive mode: the most forecasts in a report, with 0
+     * standing for 1. They are beams for successive times, and share the report's bits. */
+    unsigned forecast_count;
+
     /* Zero: room for later fields, so that the library keeps its ABI. */
-    uint64_t reserved[3];
+    uint32_t reserved[5];
 };
 
 /* What ntcq_encode() made of one estimate. */
@@ -129,7 +134,8 @@ struct ntcq_outcome {
     size_t bit_count; /* the report's length */
     double norm;      /* of the whole estimate */
     /* J = |h^H f|^2 / |h|^2, as a mean over the subbands that are not zero. With layers, it is the
-     * share of all their energy that lies in the span of the beams. */
+     * share of all their energy that lies in the span of the beams. With forecasts, it is their
+     * mean, and the norm is that of the first. */
     double gain;
     uint64_t reserved[2];
 };
@@ -188,15 +194,26 @@ void ntcq_encoder_destroy(ntcq_encoder *encoder);
  * orthogonal. A vector's energy is its layer's strength, and the strongest are sent first. A layer
  * that is over 40 dB under the first is sent as empty.
  *
+ * With forecasts, it takes forecast_count estimates, the earliest first.
+ *
  * Returns NTCQ_OK, or NTCQ_SKIPPED with nothing written and the state as it was. */
 enum ntcq_status ntcq_encode(ntcq_encoder *encoder, const ntcq_complex *estimate, uint8_t *report,
                              struct ntcq_outcome *outcome);
 
-/* The same, but told the estimate's entries and the report's room in bytes. It may also return
- * NTCQ_BAD_LENGTH, with nothing changed. */
+/* The same, but told the estimate's entries and the report's room in bytes. The entries may be
+ * those of fewer forecasts than forecast_count, and the report then holds so many. It may also
+ * return NTCQ_BAD_LENGTH, with nothing changed. */
 enum ntcq_status ntcq_encode_sized(ntcq_encoder *encoder, const ntcq_complex *estimate,
                                    size_t entry_count, uint8_t *report, size_t room,
                                    struct ntcq_outcome *outcome);
+
+/* Sets the length of the following reports, in the adaptive mode, and keeps all that was learned.
+ * A report then needs (budget + 7) / 8 bytes, and its decoder must be given the same budget first.
+ * The budget is no part of the state, so neither a reset nor a copy changes it.
+ *
+ * Both return NTCQ_OK, or with nothing changed NTCQ_BAD_SETTINGS. */
+enum ntcq_status ntcq_encoder_set_budget(ntcq_encoder *encoder, unsigned budget);
+enum ntcq_status ntcq_decoder_set_budget(ntcq_decoder *decoder, unsigned budget);
 
 /* The encoder's state is a decoder that has seen every report. Read it for the beam and the
  * fingerprint, reset it to make the next report stand alone, or copy an earlier state into it to
@@ -225,13 +242,24 @@ enum ntcq_status ntcq_decode(ntcq_decoder *decoder, const uint8_t *bits, size_t 
  * pointer stays the same for the decoder's life.
  *
  * With layers, each subband has one after another. They are orthonormal, but for empty ones, which
- * are zeros and come last. */
+ * are zeros and come last. With forecasts, the beams of one follow those of another. */
 const ntcq_complex *ntcq_decoder_beam(const ntcq_decoder *decoder);
+
+/* The forecasts in the last report. It is 1 before the first. */
+unsigned ntcq_decoder_forecast_count(const ntcq_decoder *decoder);
 
 /* Copies those beams to where there is room for so many weights. Returns NTCQ_OK, or
  * NTCQ_BAD_LENGTH with nothing written. */
 enum ntcq_status ntcq_decoder_read_beam(const ntcq_decoder *decoder, ntcq_complex *beam,
                                         size_t room);
+
+/* Writes the beams for one moment of the time that the last report covers. `place` is 0 at the
+ * start of that time and 1 at its end. The forecasts stand at the middles of equal parts of it.
+ * Between two of them the beams are a blend, and beyond the outer ones they stay the same.
+ *
+ * Returns NTCQ_OK, or with nothing written NTCQ_BAD_LENGTH, or NTCQ_BAD_TIME if `place` is NaN. */
+enum ntcq_status ntcq_decoder_blend(const ntcq_decoder *decoder, double place, ntcq_complex *beam,
+                                    size_t room);
 
 /* Each layer's share of their power over the whole band, by the last report. The shares fall, add
  * up to 1, and are 0 for empty layers and before the first report. The pointer stays the same. */
@@ -307,6 +335,18 @@ enum ntcq_status ntcq_observe(ntcq_predictor *predictor, const ntcq_complex *est
  * estimate has been observed. */
 enum ntcq_status ntcq_forecast(ntcq_predictor *predictor, double ahead, ntcq_complex *target,
                                size_t room);
+
+/* As ntcq_forecast(), for beams that will be used for `span` frames whose middle is `ahead`. It
+ * cuts that time into `count` equal parts, from 1 to NTCQ_MAX_FORECASTS, and for one after another
+ * writes the layers that serve the whole part best. `span` is from 0 to 2 * NTCQ_MAX_AHEAD. */
+enum ntcq_status ntcq_forecast_span(ntcq_predictor *predictor, double ahead, double span,
+                                    unsigned count, ntcq_complex *targets, size_t room);
+
+/* The count, from 1 to `most`, that should suit such a span best. More forecasts follow the channel
+ * better, but each gets fewer bits. Call it once before each report, with the gain in the outcome
+ * of the last one, or 0 for the first. It is 1 for arguments that ntcq_forecast_span() refuses. */
+unsigned ntcq_choose_forecast_count(ntcq_predictor *predictor, double ahead, double span,
+                                    unsigned most, double last_gain);
 
 /* ntcq_observe() and then, unless `target` is NULL, ntcq_forecast().
  *

@@ -19,6 +19,13 @@ size_t decoder_bytes(const struct ntcq_settings *settings);
 enum ntcq_status decoder_check(const ntcq_decoder *decoder, const uint8_t *bits, size_t bit_count,
                                size_t *position);
 
+/* Those that ntcq_decoder_set_budget() takes, for valid settings. It has none if `most` is 0. */
+struct budget_range report_budget_range(const struct ntcq_settings *settings);
+
+/* As ntcq_decoder_blend(), for so many forecasts that lie one after another. */
+void blend_forecasts(struct frame_shape shape, const ntcq_complex *forecasts, unsigned count,
+                     double place, ntcq_complex *beams);
+
 /* The most antennas that the adaptive mode learns a basis for, or takes a mixture for. */
 #define ADAPTIVE_MAX_LEARNED 96
 

@@ -68,25 +68,28 @@ static void make_empty(ntcq_decoder *layer)
         layer->methods->reset(layer);
 }
 
-size_t layered_begin(struct layered_decoder *decoder, const struct strengths *strengths)
+size_t layered_begin(struct layered_decoder *decoder, const struct drops *drops)
 {
     ntcq_decoder *base = &decoder->base;
+    const struct strengths *strengths = &decoder->strengths;
     const struct ntcq_settings *own = &decoder->layers[0]->settings;
     const struct mode *mode = base->mode;
     size_t budgets[NTCQ_MAX_LAYERS];
 
+    if (drops)
+        decoder->strengths = strengths_of(drops);
     memcpy(base->strengths, strengths->shares, sizeof base->strengths);
     for (size_t i = strengths->count; i < base->settings.layer_count; i++)
         make_empty(decoder->layers[i]);
     if (!mode->budget_range)
         return 0;
 
-    const size_t whole = budget_of(&base->settings);
+    const size_t whole = base->budget;
     const struct budget_range range = mode->budget_range(own);
-    strengths_share_bits(strengths, whole - drops_bit_count(base->settings.layer_count),
-                         shape_weights(shape_of(own)), range.least, range.most, budgets);
+    strengths_share_bits(strengths, whole - layered_head_bits(base), shape_weights(shape_of(own)),
+                         range.least, range.most, budgets);
     for (size_t i = 0; i < strengths->count; i++)
-        mode->decoder->set_budget(decoder->layers[i], budgets[i]);
+        decoder->layers[i]->budget = budgets[i];
     return whole;
 }
 
@@ -133,8 +136,7 @@ static enum ntcq_status check(const ntcq_decoder *base, const uint8_t *bits, siz
 {
     const struct layered_decoder *decoder = (const struct layered_decoder *)base;
     const size_t layer_count = base->settings.layer_count;
-    const size_t least =
-        base->mode->budget_range ? budget_of(&base->settings) : drops_bit_count(layer_count);
+    const size_t least = drops_bit_count(layer_count);
     enum ntcq_status status = NTCQ_OK;
 
     if (*position > bit_count || bit_count - *position < least)
@@ -142,7 +144,7 @@ static enum ntcq_status check(const ntcq_decoder *base, const uint8_t *bits, siz
 
     const struct drops drops = drops_read(bits, *position, layer_count);
     *position += least;
-    for (size_t i = 0; !base->mode->budget_range && i < strengths_of(&drops).count; i++) {
+    for (size_t i = 0; i < strengths_of(&drops).count; i++) {
         const enum ntcq_status own =
             base->mode->decoder->check(decoder->layers[i], bits, bit_count, position);
 
@@ -157,11 +159,10 @@ static void decode(ntcq_decoder *base, const uint8_t *bits, size_t *position)
 {
     struct layered_decoder *decoder = (struct layered_decoder *)base;
     const struct drops drops = drops_read(bits, *position, base->settings.layer_count);
-    const struct strengths strengths = strengths_of(&drops);
-    const size_t whole = layered_begin(decoder, &strengths);
-    size_t place = *position + drops_bit_count(drops.layer_count);
+    const size_t whole = layered_begin(decoder, base->is_later_forecast ? NULL : &drops);
+    size_t place = *position + layered_head_bits(base);
 
-    for (size_t i = 0; i < strengths.count; i++) {
+    for (size_t i = 0; i < decoder->strengths.count; i++) {
         base->mode->decoder->decode(decoder->layers[i], bits, &place);
         layered_take(decoder, i);
     }

@@ -1,9 +1,9 @@
 /* Sends the layers' strengths, and then each layer in turn through an encoder of its mode. */
 #include <stdlib.h>
 
-#include "layers/bit_string.h"
 #include "layers/layers.h"
 #include "layers/target.h"
+#include "numeric/bit_string.h"
 
 struct layered_encoder {
     struct ntcq_encoder base;
@@ -20,7 +20,7 @@ static bool init(ntcq_encoder *base)
 
     encoder->estimate = malloc(shape_bytes(shape_of(&base->mirror->settings)));
     encoder->target = malloc(shape_bytes(shape_of(&first->settings)));
-    encoder->report = malloc(ntcq_max_report_bytes(&base->mirror->settings));
+    encoder->report = malloc(most_report_bytes(&base->mirror->settings));
     encoder->own = encoder_open(first->mode->encoder, first);
     return encoder->estimate && encoder->target && encoder->report && encoder->own;
 }
@@ -117,13 +117,15 @@ static void encode(ntcq_encoder *base, const float *estimate, double energy, uin
         take_subband(shape, estimate + 2 * first, encoder->estimate + first, energies);
 
     const struct drops drops = drops_choose(energies, shape.layer_count);
-    const struct strengths strengths = strengths_of(&drops);
-    const size_t whole = layered_begin((struct layered_decoder *)base->mirror, &strengths);
-    size_t position = drops_bit_count(shape.layer_count);
+    const bool has_head = !base->mirror->is_later_forecast;
+    struct layered_decoder *mirror = (struct layered_decoder *)base->mirror;
+    const size_t whole = layered_begin(mirror, has_head ? &drops : NULL);
+    size_t position = layered_head_bits(base->mirror);
 
-    memset(report, 0, ntcq_max_report_bytes(&base->mirror->settings));
-    drops_write(&drops, report);
-    for (size_t layer = 0; layer < strengths.count; layer++)
+    memset(report, 0, whole ? (whole + 7) / 8 : ntcq_max_report_bytes(&base->mirror->settings));
+    if (has_head)
+        drops_write(&drops, report);
+    for (size_t layer = 0; layer < mirror->strengths.count; layer++)
         position += encode_layer(encoder, layer, report, position);
     outcome->bit_count = whole ? whole : position;
     outcome->gain = mean_gain(shape, encoder->estimate, (struct cfloat *)base->mirror->beam);

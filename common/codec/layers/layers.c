@@ -42,3 +42,12 @@ size_t layered_max_report_bits(const struct ntcq_settings *settings)
                ? budget_of(settings)
                : head_bits(settings) + settings->layer_count * mode->max_report_bits(&own);
 }
+
+struct budget_range layered_budget_range(const struct ntcq_settings *settings)
+{
+    const struct ntcq_settings own = layer_settings(settings);
+    const struct budget_range range = mode_of(settings)->budget_range(&own);
+
+    return (struct budget_range){head_bits(settings) + settings->layer_count * range.least,
+                                 settings->layer_count * range.most};
+}

@@ -1,7 +1,7 @@
 /* All here but drops_choose() is part of the format. */
 #include "layers/strengths.h"
 
-#include "layers/bit_string.h"
+#include "numeric/bit_string.h"
 #include "numeric/numbers.h"
 
 #define EMPTY ((1U << DROP_BITS) - 1) /* the layer, and all after it */

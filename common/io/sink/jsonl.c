@@ -21,7 +21,7 @@
 
 #define QUEUE_SIZE     (64 << 20) /* only the pages that a backlog reaches take memory */
 #define CONGESTED      (1 << 20)  /* bytes queued, from which users that can wait have to */
-#define LINE_OVERHEAD  416        /* bytes, at most, beside the weights */
+#define LINE_OVERHEAD  512        /* bytes, at most, beside the weights */
 #define NUMBER_SIZE    (FLOAT_TEXT_SIZE + 1) /* with its comma */
 #define FILE_PATIENCE  (100 * MILLISECOND)   /* that lines wait for their acknowledgement */
 #define RETRY_PERIOD   MILLISECOND
@@ -163,37 +163,54 @@ static void append_layers(struct jsonl_sink *self, const struct sink_beam *beam)
     append(self, "]");
 }
 
+/* For a line of so many weights. If there is no room, it counts as dropped. */
+static bool has_room(struct jsonl_sink *self, size_t count, struct error *error)
+{
+    if (self->is_file && self->end > CONGESTED / 2)
+        drain(self, 0, error);
+    if (self->end + LINE_OVERHEAD + 2 * count * NUMBER_SIZE <= QUEUE_SIZE)
+        return true;
+    if (self->dropped_count++ == 0)
+        log_warning("%s: its reader is too slow, so beams are left out of it", self->name);
+    return false;
+}
+
 static void write_beam(struct sink *sink, const struct sink_beam *beam, struct error *error)
 {
     struct jsonl_sink *self = (struct jsonl_sink *)sink;
     const float *parts = (const float *)beam->weights;
     const size_t count = shape_weights(beam->run.shape);
 
-    if (self->is_file && self->end > CONGESTED / 2)
-        drain(self, 0, error);
-    if (self->end + LINE_OVERHEAD + 2 * count * NUMBER_SIZE > QUEUE_SIZE) {
-        if (self->dropped_count++ == 0)
-            log_warning("%s: its reader is too slow, so beams are left out of it", self->name);
+    if (!has_room(self, count, error))
         return;
-    }
-
     append(self,
            "{\"ue\":%" PRIu32 ",\"frame\":%" PRIu64 ",\"norm\":%.9g,\"j\":%.4f,\"bits\":%zu,"
-           "\"bytes\":%zu,\"latency_us\":%" PRId32 ",\"subbands\":%zu",
+           "\"bytes\":%zu,\"latency_us\":%" PRId32 ",\"subbands\":%zu,\"time_ns\":%" PRId64,
            beam->run.ue, beam->frame, beam->norm, beam->gain, beam->bit_count, beam->datagram_size,
-           beam->latency_us, beam->run.shape.subband_count);
+           beam->latency_us, beam->run.shape.subband_count, beam->time_ns);
     if (beam->run.shape.layer_count > 1)
         append_layers(self, beam);
     if (beam->is_predicted)
         append(self, ",\"ahead_frames\":%.3f", beam->ahead);
     if (beam->round)
-        append(self, ",\"precoded\":true,\"round\":%" PRIu64 ",\"users\":%zu", beam->round,
-               beam->user_count);
+        append(self, ",\"precoded\":true,\"round\":%" PRIu64, beam->round);
+    if (beam->slot)
+        append(self, ",\"slot_ns\":%" PRId64, beam->slot->time_ns);
+    if (beam->round || beam->slot)
+        append(self, ",\"users\":%zu", beam->user_count);
     append_parts(self, ",\"re\":[", parts, count);
     append_parts(self, ",\"im\":[", parts + 1, count);
     append(self, "}\n");
     if (beam->run.can_wait)
         self->owed = self->end - self->start;
+}
+
+static void end_slot(struct sink *sink, const struct sink_slot *slot, struct error *error)
+{
+    struct jsonl_sink *self = (struct jsonl_sink *)sink;
+
+    if (slot->user_count == 0 && has_room(self, 0, error))
+        append(self, "{\"slot_ns\":%" PRId64 ",\"users\":0}\n", slot->time_ns);
 }
 
 static void close_sink(struct sink *sink, struct error *error)
@@ -237,6 +254,7 @@ struct sink *sink_open_jsonl(const char *name, struct error *error)
 {
     static const struct sink_methods methods = {.make_room = make_room,
                                                 .write = write_beam,
+                                                .end_slot = end_slot,
                                                 .settle = settle,
                                                 .flush = flush,
                                                 .close = close_sink};

@@ -57,11 +57,16 @@ static void send_message(struct live_sink *self, const struct sink_beam *beam, s
     message.first_subband = (uint32_t)first_subband;
     message.sequence = self->beam_count;
     message.has_precoded = message.precoded = beam->round > 0;
-    message.has_round = message.has_users = beam->round > 0;
+    message.has_round = beam->round > 0;
+    message.has_users = beam->round > 0 || beam->slot;
     message.round = beam->round;
     message.users = (uint32_t)beam->user_count;
     message.has_ahead_frames = beam->is_predicted;
     message.ahead_frames = (float)beam->ahead;
+    message.has_time_ns = true;
+    message.time_ns = beam->time_ns;
+    message.has_slot_ns = beam->slot != NULL;
+    message.slot_ns = beam->slot ? beam->slot->time_ns : 0;
     if (beam->run.shape.layer_count > 1) {
         message.has_layers = true;
         message.n_strengths = message.layers = (uint32_t)beam->run.shape.layer_count;
@@ -85,6 +90,23 @@ void live_sink_write(struct sink *sink, const struct sink_beam *beam, struct err
         send_message(self, beam, first, fewer(left, step) * subband_weights(beam->run.shape));
     }
     self->beam_count++;
+}
+
+void live_sink_end_slot(struct sink *sink, const struct sink_slot *slot, struct error *error)
+{
+    struct live_sink *self = (struct live_sink *)sink;
+    Ntcq__Wire__Beam message = NTCQ__WIRE__BEAM__INIT;
+
+    (void)error;
+    if (self->beam_count == self->slot_start && !(self->url.words & URL_RAW)) {
+        message.sequence = self->beam_count;
+        message.has_users = message.has_slot_ns = true;
+        message.users = (uint32_t)slot->user_count;
+        message.slot_ns = slot->time_ns;
+        self->send(self, self->packed, ntcq__wire__beam__pack(&message, self->packed));
+        self->beam_count++;
+    }
+    self->slot_start = self->beam_count;
 }
 
 void live_sink_miss(struct live_sink *sink, struct beam_span beams, const char *cause)

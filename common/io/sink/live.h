@@ -6,7 +6,7 @@
 #include "io/sink/sink.h"
 #include "io/url.h"
 
-#define BEAM_ENVELOPE 128 /* bytes of a Beam message beside its weights, at most */
+#define BEAM_ENVELOPE 160 /* bytes of a Beam message beside its weights, at most */
 
 struct live_sink;
 
@@ -18,7 +18,7 @@ struct beam_span {
 /* Takes a message of the beam in hand, and never blocks. */
 typedef void live_sender(struct live_sink *sink, const void *bytes, size_t size);
 
-/* The first member of each kind of live sink, whose `write` is live_sink_write(). */
+/* The first member of each kind of live sink, whose `write` and `end_slot` are those below. */
 struct live_sink {
     struct sink sink;
     const char *name;
@@ -26,6 +26,7 @@ struct live_sink {
     live_sender *send;
     size_t most_weights; /* in a message; more are split between subbands */
     uint64_t beam_count, missed_count;
+    uint64_t slot_start; /* the count of beams when the last slot ended */
     uint64_t missed_end; /* of the last span that was missed */
     float re[SINK_MAX_WEIGHTS], im[SINK_MAX_WEIGHTS];
     uint8_t packed[BEAM_ENVELOPE + SINK_MAX_WEIGHTS * sizeof(float complex)];
@@ -37,6 +38,7 @@ bool live_sink_parse(const char *name, enum address_use use, struct url *url, st
 void *live_sink_create(size_t size, const char *name, enum address_use use, struct error *error);
 
 void live_sink_write(struct sink *sink, const struct sink_beam *beam, struct error *error);
+void live_sink_end_slot(struct sink *sink, const struct sink_slot *slot, struct error *error);
 
 static inline struct beam_span live_sink_in_hand(const struct live_sink *sink)
 {

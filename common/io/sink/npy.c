@@ -1,4 +1,5 @@
-/* Beams as one .npy file for each run of each user, with row k the beam in force at frame k.
+/* Beams as one .npy file for each run of each user, with row k the beam in force at frame k, or
+ * with ticks that of slot k. With ?time, a row has that beam's two times instead.
  *
  * The header is rewritten after the rows that it counts, so the file loads at every moment. Both
  * wait for the rows' acknowledgement, so that two writes serve several rows.
@@ -30,6 +31,8 @@
 #define MAX_LEADING     (UINT64_C(256) << 30) /* zeros before the first beam, which are a hole */
 #define FILL_BLOCK_SIZE 65536
 
+#define TIME_WORD "?time"
+
 #define HELD_BYTES 3072 /* of rows that wait to be written, beside one more */
 
 struct user_file {
@@ -41,7 +44,7 @@ struct user_file {
     struct stat as_left;    /* when it was last closed */
     bool is_given_up, has_failed;
     bool cannot_open;
-    struct frame_shape shape;
+    struct array array; /* but for its count of rows */
     size_t row_size;
     uint64_t row_count;
     uint64_t rows_in_header;
@@ -53,7 +56,8 @@ struct user_file {
 
 struct npy_sink {
     struct sink sink;
-    const char *pattern;
+    struct path_text pattern;
+    bool writes_times;
     void *files; /* a tsearch() tree of struct user_file */
     size_t open_count;
     bool has_lost_beams;
@@ -91,7 +95,7 @@ static struct path_text path_of(const struct npy_sink *self, const struct user_f
 {
     struct path_text path;
 
-    path_for_ue(&path, self->pattern, file->ue);
+    path_for_ue(&path, self->pattern.text, file->ue);
     return path;
 }
 
@@ -128,9 +132,8 @@ static bool write_header(struct user_file *file, uint64_t row_count)
 {
     uint8_t header[NPY_HEADER_SIZE];
 
-    const struct array array = trace_array(row_count, file->shape, 0);
-
-    npy_format_header(header, &array);
+    file->array.shape[0] = row_count;
+    npy_format_header(header, &file->array);
     if (!write_at(file, header, sizeof header, 0))
         return false;
     file->rows_in_header = row_count;
@@ -243,8 +246,9 @@ static bool open_file(const struct npy_sink *self, struct user_file *file,
     file->serial = run->serial;
     file->is_given_up = file->has_failed = false;
     file->held_count = 0;
-    file->shape = run->shape;
-    file->row_size = shape_bytes(run->shape);
+    file->array =
+        self->writes_times ? table_array(0, 2, NUMBER_I64) : trace_array(0, run->shape, 0);
+    file->row_size = file->array.stride[0];
     file->row_count = file->rows_in_header = 0;
     return true;
 }
@@ -312,23 +316,23 @@ static bool takes(const struct sink *sink, const struct sink_run *run)
 }
 
 /* Leaves errno set when it fails. */
-static bool add_row(struct user_file *file, const struct sink_beam *beam)
+static bool add_row(struct user_file *file, const struct sink_beam *beam, const void *row)
 {
     if (!file->held)
         file->held = malloc(HELD_BYTES + file->row_size);
     if (!file->held)
         return false;
 
+    const uint64_t index = beam->slot ? beam->slot->index : beam->frame;
     const bool is_first = !file->last_beam;
     const bool can_join =
-        beam->frame == file->last_frame + 1 && file->held_count * file->row_size <= HELD_BYTES;
+        index == file->last_frame + 1 && file->held_count * file->row_size <= HELD_BYTES;
     if (!can_join && !write_held(file))
         return false;
-    if (is_first || beam->frame != file->last_frame)
-        file->row_count = beam->frame + 1; /* room may have been made for a later one */
-    file->last_frame = beam->frame;
-    file->last_beam =
-        memcpy(file->held + file->held_count++ * file->row_size, beam->weights, file->row_size);
+    if (is_first || index != file->last_frame)
+        file->row_count = index + 1; /* room may have been made for a later one */
+    file->last_frame = index;
+    file->last_beam = memcpy(file->held + file->held_count++ * file->row_size, row, file->row_size);
 
     /* A round of precoding may come after the last acknowledgement. */
     return !(is_first || beam->round) || write_rows_and_header(file);
@@ -338,6 +342,7 @@ static void write_beam(struct sink *sink, const struct sink_beam *beam, struct e
 {
     struct npy_sink *self = (struct npy_sink *)sink;
     struct user_file *file = find_file(self, beam->run.ue);
+    const int64_t times[] = {beam->time_ns, beam->slot ? beam->slot->time_ns : 0};
 
     if (!file)
         return;
@@ -347,7 +352,7 @@ static void write_beam(struct sink *sink, const struct sink_beam *beam, struct e
         fail(error, "%s: beams are lost while it cannot be opened", path_of(self, file).text);
     }
     if (file->fd >= 0 && file->serial == beam->run.serial && !file->is_given_up &&
-        !add_row(file, beam))
+        !add_row(file, beam, self->writes_times ? (const void *)times : beam->weights))
         fail_to_write(self, file, error);
 }
 
@@ -422,6 +427,9 @@ struct sink *sink_open_npy(const char *name, struct error *error)
         fail(error, "out of memory");
         return NULL;
     }
-    *self = (struct npy_sink){.sink.methods = &methods, .pattern = name};
+    *self = (struct npy_sink){.sink.methods = &methods,
+                              .writes_times = path_has_extension(name, TIME_WORD)};
+    snprintf(self->pattern.text, sizeof self->pattern.text, "%.*s",
+             (int)(strlen(name) - (self->writes_times ? strlen(TIME_WORD) : 0)), name);
     return &self->sink;
 }

@@ -16,6 +16,7 @@ static const struct kind {
     {"*{ue}*.jsonl"},
     {"*.jsonl", sink_check_jsonl, sink_open_jsonl},
     {"*{ue}*.npy", sink_check_npy, sink_open_npy},
+    {"*{ue}*.npy[?]time", sink_check_npy, sink_open_npy},
     {0},
 };
 

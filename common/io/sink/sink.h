@@ -19,10 +19,20 @@ struct sink_run {
     bool can_wait; /* it would rather be held up than lose a beam */
 };
 
-/* Within a run, frames only rise. Precoded weights may come again for the same frame. */
+/* A time that weights are given for. */
+struct sink_slot {
+    uint64_t index; /* counts the slots from 0 */
+    int64_t time_ns;
+    size_t user_count; /* that have weights in it */
+};
+
+/* Within a run, frames only rise. Weights that are precoded, or are for a slot, may come again for
+ * the same frame. */
 struct sink_beam {
     struct sink_run run;
     uint64_t frame;
+    int64_t time_ns;              /* of the estimate */
+    const struct sink_slot *slot; /* NULL without ticks */
     const float complex *weights;
     const float *strengths; /* each layer's share of the power */
     float norm;
@@ -36,7 +46,7 @@ struct sink_beam {
     bool is_outdated;               /* a newer beam follows at once */
     bool is_reused;                 /* an earlier round had weights for this beam */
     uint64_t round;                 /* of precoding, from 1; 0 for the user's own beam */
-    size_t user_count;              /* that were precoded together */
+    size_t user_count;              /* that were precoded together, or that the slot has */
 };
 
 struct sink;
@@ -49,6 +59,9 @@ struct sink_methods {
     bool (*make_room)(struct sink *sink, const struct sink_run *run, uint64_t frame, bool is_end,
                       struct error *error);
     void (*write)(struct sink *sink, const struct sink_beam *beam, struct error *error);
+
+    /* The slot's weights have all been written. It may have had none. */
+    void (*end_slot)(struct sink *sink, const struct sink_slot *slot, struct error *error);
 
     /* The run's beams so far are about to be acknowledged. flush() follows. */
     void (*settle)(struct sink *sink, const struct sink_run *run, struct error *error);
@@ -75,7 +88,7 @@ typedef struct sink *sink_opener(const char *name, struct error *error);
 sink_opener sink_open_jsonl, sink_open_npy, sink_open_udp, sink_open_zmq;
 
 /* Whether the name is that of a sink, and one that could be opened, as far as can be told without
- * touching it: FILE.jsonl or "-", NAME-{ue}.npy, udp://HOST:PORT or zmq+tcp://HOST:PORT. */
+ * touching it: FILE.jsonl or "-", NAME-{ue}.npy[?time], udp://HOST:PORT or zmq+tcp://HOST:PORT. */
 typedef bool sink_checker(const char *name, struct error *error);
 
 sink_checker sink_check, sink_check_jsonl, sink_check_npy, sink_check_udp, sink_check_zmq;

@@ -140,8 +140,10 @@ bool sink_check_udp(const char *name, struct error *error)
 
 struct sink *sink_open_udp(const char *name, struct error *error)
 {
-    static const struct sink_methods methods = {
-        .write = live_sink_write, .flush = flush, .close = close_sink};
+    static const struct sink_methods methods = {.write = live_sink_write,
+                                                .end_slot = live_sink_end_slot,
+                                                .flush = flush,
+                                                .close = close_sink};
     struct udp_sink *self = live_sink_create(sizeof *self, name, ADDRESS_TO_SEND_TO, error);
 
     if (!self)

@@ -99,7 +99,8 @@ bool sink_check_zmq(const char *name, struct error *error)
 
 struct sink *sink_open_zmq(const char *name, struct error *error)
 {
-    static const struct sink_methods methods = {.write = live_sink_write, .close = close_sink};
+    static const struct sink_methods methods = {
+        .write = live_sink_write, .end_slot = live_sink_end_slot, .close = close_sink};
     struct zmq_sink *self = live_sink_create(sizeof *self, name, ADDRESS_TO_LISTEN_ON, error);
 
     if (!self)

@@ -127,6 +127,22 @@ static void watch_for_whole_frames(struct messages *messages, struct source *sou
     messages->habit = HABIT_WHOLE;
 }
 
+/* To take such messages for pieces of a stream would give frames that are all wrong. */
+static bool check_time(const struct source *source, const struct stream *stream,
+                       struct error *error)
+{
+    if (source->frame.is_timed && stream->left + TIME_SIZE == stream->frame_size)
+        return reject(error,
+                      "%s: a message is just one frame, with no 64-bit time before it; send that, "
+                      "or drop ?time",
+                      source->name);
+    return source->frame.is_timed || stream->left != stream->frame_size + TIME_SIZE ||
+           reject(error,
+                  "%s: a message is 8 bytes over a frame. If it begins with a time, add ?time to "
+                  "the address, or with a sequence number ?seq; if it splits frames, add ?split",
+                  source->name);
+}
+
 enum source_result messages_take(struct messages *messages, struct source *source,
                                  struct error *error)
 {
@@ -134,6 +150,8 @@ enum source_result messages_take(struct messages *messages, struct source *sourc
 
     if (messages->always_split)
         return SOURCE_FRAME;
+    if (stream->position == 0 && !check_time(source, stream, error))
+        return SOURCE_ERROR;
     if (messages->habit == HABIT_UNKNOWN)
         learn_habit(messages, source);
     else if (messages->habit == HABIT_SPLIT)

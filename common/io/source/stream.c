@@ -1,11 +1,13 @@
 /* Assembles a stream's frames, and keeps count of those that were lost or dropped. */
 #include "io/source/stream.h"
 
+#include <endian.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "advice/findings.h"
+#include "base/nanoseconds.h"
 #include "base/sizes.h"
 #include "io/source/raw.h"
 #include "runtime/log.h"
@@ -15,6 +17,11 @@
 /* The most that one call of stream_drop_backlog() reads. */
 #define BACKLOG_FRAMES 4096
 #define BACKLOG_BYTES  (16 << 20)
+
+static size_t time_size(const struct source *source)
+{
+    return source->frame.is_timed ? TIME_SIZE : 0;
+}
 
 static void advance(struct stream *stream, size_t size)
 {
@@ -77,9 +84,12 @@ static enum source_result refill(struct source *source, struct stream *stream, s
     if (result == SOURCE_END && !check_end(source, stream, error))
         result = SOURCE_ERROR;
     if (result == SOURCE_FRAME && !stream->has_looked) {
+        const size_t skipped = fewer(time_size(source), stream->left);
+
         stream->has_looked =
             stream->left >= LOOK_BYTES || stream->position + stream->left >= stream->frame_size;
-        if (!raw_check_content(source, stream->format.type, stream->next, stream->left, error))
+        if (!raw_check_content(source, stream->format.type, stream->next + skipped,
+                               stream->left - skipped, error))
             result = SOURCE_ERROR;
     }
     stream->has_ended = result == SOURCE_END || result == SOURCE_ERROR;
@@ -147,13 +157,18 @@ static enum source_result read_frame(struct source *source, struct error *error)
             return result;
     }
     if (!source->holds_frame || source->frames_read < stream->held_index) {
+        source->frame.time_ns = NEVER;
         memset(source->frame.vectors, 0,
                frame_entry_count(&source->frame) * sizeof *source->frame.vectors);
         return SOURCE_FRAME;
     }
+
+    uint64_t time = 0;
+    memcpy(&time, stream->held, time_size(source));
+    source->frame.time_ns = (int64_t)le64toh(time);
     source->holds_frame = false;
-    return samples_to_vectors(source, stream->format, stream->held, &strides, source->frame.vectors,
-                              error)
+    return samples_to_vectors(source, stream->format, stream->held + time_size(source), &strides,
+                              source->frame.vectors, error)
                ? SOURCE_FRAME
                : SOURCE_ERROR;
 }
@@ -194,7 +209,8 @@ bool stream_open(struct source *source, const struct source_config *config, size
         return false;
     source->findings->type = number_kinds[format.type].complex_name;
 
-    const size_t frame_size = frame_entry_count(&source->frame) * 2 * number_size(format);
+    const size_t frame_size =
+        time_size(source) + frame_entry_count(&source->frame) * 2 * number_size(format);
     uint8_t *bytes = source->reader = calloc(1, size + 2 * frame_size);
     if (!bytes)
         return fail(error, "out of memory");

@@ -8,6 +8,8 @@
  * at none if it keeps those that came. */
 typedef enum source_result stream_receiver(struct source *source, struct error *error);
 
+#define TIME_SIZE sizeof(int64_t)
+
 /* The first member of each kind of stream's reader. */
 struct stream {
     stream_receiver *receive;
@@ -17,7 +19,7 @@ struct stream {
     bool has_last_bytes;   /* it ends after those at `next` */
 
     struct number_format format;
-    size_t frame_size;
+    size_t frame_size; /* with the time before it, if the frames are timed */
     uint64_t position; /* in bytes from the start of frame 0, lost ones included */
     size_t discard;    /* bytes to come, before that position, of a frame that is not whole */
     uint8_t *filling, *held;
@@ -28,7 +30,8 @@ struct stream {
 /* Checks the options and sets the source's shape, for a stream that will not be read. */
 bool stream_check(struct source *source, const struct source_config *config, struct error *error);
 
-/* Sets the source's shape, and makes its reader: `size` zeroed bytes that begin with the stream. */
+/* Sets the source's shape, and makes its reader: `size` zeroed bytes that begin with the stream.
+ * Whether the source's frame is timed must be set first. */
 bool stream_open(struct source *source, const struct source_config *config, size_t size,
                  stream_receiver *receive, struct error *error);
 

@@ -100,7 +100,8 @@ static bool check_first_header(const struct source *source, const struct stream 
         return reject(error,
                       "%s: a datagram does not begin with a 64-bit sequence number; drop ?seq",
                       source->name);
-    return stream->left < 2 * sizeof(uint64_t) || after[0] + 256U * after[1] != stream->left ||
+    return source->frame.is_timed || stream->left < 2 * sizeof(uint64_t) ||
+           after[0] + 256U * after[1] != stream->left ||
            reject(error,
                   "%s: the header has a size after its number; choose 64-bit Sequence Number",
                   source->name);
@@ -157,9 +158,12 @@ static enum source_result take_plain(struct source *source, uint32_t lost_count,
     struct udp_reader *reader = source->reader;
     const uint64_t number = leading_number(&reader->stream);
 
-    if (reader->datagram_count < 2 && number_kinds[reader->stream.format.type].is_float &&
-        number > 0 && number < DENORMAL_LIMIT) {
-        reject(error, "%s: the datagrams begin with a sequence number; add ?seq to the address",
+    if (reader->datagram_count < 2 && !source->frame.is_timed &&
+        number_kinds[reader->stream.format.type].is_float && number > 0 &&
+        number < DENORMAL_LIMIT) {
+        reject(error,
+               "%s: the datagrams begin with a sequence number; add ?seq to the address, or ?time "
+               "if it is a time",
                source->name);
         return SOURCE_ERROR;
     }
@@ -205,15 +209,20 @@ static void close_reader(struct source *source)
         close(source->fd);
 }
 
-static bool parse_url(const struct source_config *config, struct url *url, struct error *error)
+static bool parse_url(struct source *source, const struct source_config *config, struct url *url,
+                      struct error *error)
 {
-    return url_parse(config->path, URL_SEQ | URL_SPLIT, ADDRESS_TO_LISTEN_ON, url, error);
+    if (!url_parse(config->path, URL_SEQ | URL_SPLIT | URL_TIME, ADDRESS_TO_LISTEN_ON, url, error))
+        return false;
+    source->frame.is_timed = url->words & URL_TIME;
+    return true;
 }
 
 bool source_check_udp(struct source *source, const struct source_config *config,
                       struct error *error)
 {
-    return parse_url(config, &(struct url){0}, error) && stream_check(source, config, error);
+    return parse_url(source, config, &(struct url){0}, error) &&
+           stream_check(source, config, error);
 }
 
 bool source_open_udp(struct source *source, const struct source_config *config, struct error *error)
@@ -221,7 +230,7 @@ bool source_open_udp(struct source *source, const struct source_config *config, 
     struct url url;
     socklen_t size = sizeof url.address;
 
-    if (!parse_url(config, &url, error) ||
+    if (!parse_url(source, config, &url, error) ||
         !stream_open(source, config, sizeof(struct udp_reader), receive, error))
         return false;
 

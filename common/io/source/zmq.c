@@ -117,15 +117,20 @@ static bool send_heartbeats(const struct zeromq *zeromq)
            zeromq_set(zeromq, ZMQ_HEARTBEAT_TIMEOUT, HEARTBEAT_TIMEOUT_MS);
 }
 
-static bool parse_url(const struct source_config *config, struct url *url, struct error *error)
+static bool parse_url(struct source *source, const struct source_config *config, struct url *url,
+                      struct error *error)
 {
-    return url_parse(config->path, URL_PULL | URL_SPLIT, ADDRESS_TO_SEND_TO, url, error);
+    if (!url_parse(config->path, URL_PULL | URL_SPLIT | URL_TIME, ADDRESS_TO_SEND_TO, url, error))
+        return false;
+    source->frame.is_timed = url->words & URL_TIME;
+    return true;
 }
 
 bool source_check_zmq(struct source *source, const struct source_config *config,
                       struct error *error)
 {
-    return parse_url(config, &(struct url){0}, error) && stream_check(source, config, error);
+    return parse_url(source, config, &(struct url){0}, error) &&
+           stream_check(source, config, error);
 }
 
 bool source_open_zmq(struct source *source, const struct source_config *config, struct error *error)
@@ -133,7 +138,7 @@ bool source_open_zmq(struct source *source, const struct source_config *config, 
     struct url url;
     size_t size = sizeof source->fd;
 
-    if (!parse_url(config, &url, error) ||
+    if (!parse_url(source, config, &url, error) ||
         !stream_open(source, config, sizeof(struct zmq_reader), receive, error))
         return false;
 

@@ -9,7 +9,8 @@
 
 static bool is_in_step(const struct group *group, const struct member *member)
 {
-    return member->beam.run.can_wait && member->beam.run.serial <= group->last_gathered;
+    return member->report.beam.run.can_wait &&
+           member->report.beam.run.serial <= group->last_gathered;
 }
 
 void replays_admit(struct group *group, const struct sink_run *run, int64_t now)
@@ -17,7 +18,7 @@ void replays_admit(struct group *group, const struct sink_run *run, int64_t now)
     bool is_first = true;
 
     for (size_t i = 0; i < group->count; i++)
-        is_first &= !group->members[i]->beam.run.can_wait;
+        is_first &= !group->members[i]->report.beam.run.can_wait;
     if (is_first)
         group->gathered_at = now + GATHERING;
     if (now < group->gathered_at && run->serial > group->last_gathered)
@@ -60,14 +61,15 @@ int64_t replays_advance(struct group *group, int64_t now)
         const int64_t given_up_at = member->is_new ? NEVER : member->active_at + PATIENCE;
 
         if (is_in_step(group, member) && now < given_up_at) {
-            reached = member->beam.frame < reached ? member->beam.frame : reached;
+            reached = member->report.beam.frame < reached ? member->report.beam.frame : reached;
             due = earlier(due, given_up_at);
         }
     }
     for (size_t i = 0; i < group->count; i++) {
         struct member *member = group->members[i];
 
-        if (member->is_waiting && (member->beam.frame <= reached || !is_in_step(group, member)))
+        if (member->is_waiting &&
+            (member->report.beam.frame <= reached || !is_in_step(group, member)))
             replays_release(group, member);
     }
     return due;

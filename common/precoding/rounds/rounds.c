@@ -8,7 +8,7 @@
 #include "base/nanoseconds.h"
 #include "precoding/rounds/replays.h"
 
-static bool tell(const struct rounds *rounds, struct round_warning warning)
+bool rounds_warn(const struct rounds *rounds, struct round_warning warning)
 {
     return rounds->on_warning && rounds->on_warning(rounds->context, &warning);
 }
@@ -34,8 +34,8 @@ static struct group *add_group(struct rounds *rounds, const struct sink_run *run
         return NULL;
     }
     if (rounds->groups)
-        tell(rounds, (struct round_warning){WARN_OTHER_SHAPE, run->shape, .ue = run->ue,
-                                            .other_shape = rounds->groups->shape});
+        rounds_warn(rounds, (struct round_warning){WARN_OTHER_SHAPE, run->shape, .ue = run->ue,
+                                                   .other_shape = rounds->groups->shape});
     *group = (struct group){rounds->groups, run->shape, .due = rounds->last_due};
     group->round = (struct round){group, &rounds->config, precoder, rounds->on_warning != NULL};
     group->shape.layer_count = 0;
@@ -48,14 +48,15 @@ static size_t find_place(const struct group *group, uint32_t ue)
 {
     size_t place = 0;
 
-    while (place < group->count && group->members[place]->beam.run.ue != ue)
+    while (place < group->count && group->members[place]->report.beam.run.ue != ue)
         place++;
     return place;
 }
 
-static struct member *add_member(struct group *group, struct frame_shape shape)
+static struct member *add_member(struct group *group, const struct decoded_report *report)
 {
-    struct member *member = malloc(sizeof *member + shape_bytes(shape));
+    const struct frame_shape shape = report->beam.run.shape;
+    struct member *member = malloc(sizeof *member + report->most_forecasts * shape_bytes(shape));
     struct scheduled_user *user = calloc(1, sizeof *user + 2 * shape_bytes(shape));
 
     if (!member || !user) {
@@ -63,7 +64,7 @@ static struct member *add_member(struct group *group, struct frame_shape shape)
         free(user);
         return NULL;
     }
-    member->scheduled = user;
+    *member = (struct member){.scheduled = user};
     group->members[group->count++] = member;
     group->shape.layer_count += shape.layer_count;
     return member;
@@ -73,7 +74,7 @@ static void remove_member(struct group *group, size_t place)
 {
     struct member *member = group->members[place];
 
-    group->shape.layer_count -= member->beam.run.shape.layer_count;
+    group->shape.layer_count -= member->report.beam.run.shape.layer_count;
     group->has_changed |= !replays_fill(group); /* whose frames so far have their weights */
     group->members[place] = group->members[--group->count];
     if (member->scheduled->is_taken)
@@ -83,58 +84,79 @@ static void remove_member(struct group *group, size_t place)
     free(member);
 }
 
-/* NULL for a new user. One that comes back with other layers is new too. */
-static struct member *find_member(struct group *group, const struct sink_run *run)
+/* NULL for a new user. One that comes back with other layers or forecasts is new too. */
+static struct member *find_member(struct group *group, const struct decoded_report *report)
 {
-    const size_t place = find_place(group, run->ue);
+    const size_t place = find_place(group, report->beam.run.ue);
 
     if (place == group->count)
         return NULL;
-    if (shapes_match(group->members[place]->beam.run.shape, run->shape))
+
+    const struct decoded_report *last = &group->members[place]->report;
+    if (shapes_match(last->beam.run.shape, report->beam.run.shape) &&
+        last->most_forecasts == report->most_forecasts)
         return group->members[place];
     remove_member(group, place);
     return NULL;
 }
 
-static void keep_beam(struct member *member, const struct sink_beam *beam, int64_t now)
+static void keep_report(struct member *member, const struct decoded_report *report, int64_t now)
 {
+    const struct sink_beam *beam = &report->beam;
     const struct frame_shape shape = beam->run.shape;
 
-    *member = (struct member){*beam, now, .is_new = true, .is_waiting = beam->run.can_wait,
-                              member->scheduled};
-    memcpy(member->weights, beam->weights, shape_bytes(shape));
+    member->report = *report;
+    member->report.forecasts.beams = memcpy(member->weights, report->forecasts.beams,
+                                            report->forecasts.count * shape_bytes(shape));
     if (beam->strengths)
         memcpy(member->strengths, beam->strengths, shape.layer_count * sizeof *beam->strengths);
+    member->active_at = now;
+    member->is_new = true;
+    member->is_waiting = beam->run.can_wait;
+    member->missed_count = 0;
+    usage_replace_report(&member->usage);
 }
 
-bool rounds_take(struct rounds *rounds, const struct sink_beam *beam, int64_t now)
+static bool pass_on(struct rounds *rounds, const struct decoded_report *report)
 {
-    if (rounds->config.kind == PRECODER_MATCHED) {
-        rounds->put_out(rounds->context, beam);
-        return true;
-    }
+    struct sink_beam beam = report->beam;
+
+    if (report->forecasts.count > 1 && !rounds->blend &&
+        !(rounds->blend = malloc(SINK_MAX_WEIGHTS * sizeof *rounds->blend)))
+        return false;
+    beam.weights = forecasts_at(report->forecasts, beam.run.shape, NAN, rounds->blend);
+    rounds->put_out(rounds->context, &beam);
+    return true;
+}
+
+bool rounds_take(struct rounds *rounds, const struct decoded_report *report, int64_t now)
+{
+    const struct sink_beam *beam = &report->beam;
+
+    if (rounds->config.kind == PRECODER_MATCHED && !rounds->config.has_ticks)
+        return pass_on(rounds, report);
 
     struct group *group = find_group(rounds, &beam->run);
     group = group ? group : add_group(rounds, &beam->run);
     if (!group)
         return false;
 
-    struct member *member = find_member(group, &beam->run);
+    struct member *member = find_member(group, report);
     if (!member && group->shape.layer_count + beam->run.shape.layer_count > PRECODER_MAX_BEAMS) {
-        tell(rounds, (struct round_warning){WARN_FULL, group->shape, group->count,
-                                            group->shape.layer_count, beam->run.ue});
+        rounds_warn(rounds, (struct round_warning){WARN_FULL, group->shape, group->count,
+                                                   group->shape.layer_count, beam->run.ue});
         return true;
     }
     if (!member && beam->run.can_wait) {
         replays_admit(group, &beam->run, now);
         if (replays_is_late(rounds, beam->run.ue, now))
-            tell(rounds, (struct round_warning){WARN_LATE_REPLAY, .ue = beam->run.ue,
-                                                .other_ue = rounds->first_replay_ue});
+            rounds_warn(rounds, (struct round_warning){WARN_LATE_REPLAY, .ue = beam->run.ue,
+                                                       .other_ue = rounds->first_replay_ue});
     }
-    member = member ? member : add_member(group, beam->run.shape);
+    member = member ? member : add_member(group, report);
     if (!member)
         return false;
-    keep_beam(member, beam, now);
+    keep_report(member, report, now);
     group->has_changed |= !member->is_waiting;
     return true;
 }
@@ -153,7 +175,7 @@ static int64_t remove_silent(struct rounds *rounds, struct group *group, int64_t
             due = earlier(due, stale_at);
             continue;
         }
-        rounds->on_silent(rounds->context, member->beam.run.ue);
+        rounds->on_silent(rounds->context, member->report.beam.run.ue);
         remove_member(group, place);
     }
     return due;
@@ -178,14 +200,23 @@ bool rounds_owe(const struct rounds *rounds, const struct sink_run *run)
 {
     const struct member *member = member_of(find_group(rounds, run), run);
 
-    return member && (member->is_new || member->scheduled->is_new);
+    return member && !rounds->config.has_ticks && (member->is_new || member->scheduled->is_new);
+}
+
+int64_t rounds_age_of_use(const struct rounds *rounds, const struct sink_run *run)
+{
+    const struct member *member =
+        rounds->config.has_ticks ? member_of(find_group(rounds, run), run) : NULL;
+
+    return member ? usage_mean_age(&member->usage) : NEVER;
 }
 
 void rounds_hurry(struct rounds *rounds, const struct sink_run *run)
 {
     for (struct group *group = rounds->groups; group; group = group->next)
         for (size_t i = 0; i < group->count; i++)
-            if (group->members[i]->is_new && (!run || group->members[i]->beam.run.ue == run->ue))
+            if (group->members[i]->is_new &&
+                (!run || group->members[i]->report.beam.run.ue == run->ue))
                 replays_release(group, group->members[i]);
 }
 
@@ -209,20 +240,20 @@ static void remove_group(struct group **link)
     free(group);
 }
 
-static void schedule_new_beam(struct member *member, int64_t now)
+void member_schedule(struct member *member, double lead, bool is_precoded)
 {
-    const struct frame_shape shape = member->beam.run.shape;
+    const struct frame_shape shape = member->report.beam.run.shape;
     struct scheduled_user *user = member->scheduled;
+    const struct forecasts forecasts = member->report.forecasts;
 
-    *user = (struct scheduled_user){member->beam, .is_new = true};
-    memcpy(user->arrays, member->weights, shape_bytes(shape));
+    *user = (struct scheduled_user){member->report.beam, .is_new = member->is_new};
+    if (forecasts_at(forecasts, shape, lead, user->arrays) != user->arrays)
+        memcpy(user->arrays, forecasts.beams, shape_bytes(shape));
     memcpy(user->strengths, member->strengths, sizeof user->strengths);
     user->beam.is_outdated = false;
-    user->beam.weights = user->arrays + shape_weights(shape);
-    user->beam.strengths = member->beam.strengths ? user->strengths : NULL;
+    user->beam.weights = user->arrays + (is_precoded ? shape_weights(shape) : 0);
+    user->beam.strengths = member->report.beam.strengths ? user->strengths : NULL;
     member->is_new = false;
-    if (member->beam.run.can_wait)
-        member->active_at = now;
 }
 
 static struct round *begin_round(struct rounds *rounds, struct group *group, int64_t now)
@@ -236,8 +267,10 @@ static struct round *begin_round(struct rounds *rounds, struct group *group, int
     for (size_t i = 0; i < group->count; i++) {
         struct member *member = group->members[i];
 
-        if (member->is_new && !member->is_waiting)
-            schedule_new_beam(member, now);
+        if (member->is_new && !member->is_waiting) {
+            member_schedule(member, NAN, true);
+            member->active_at = member->report.beam.run.can_wait ? now : member->active_at;
+        }
         member->scheduled->is_taken = member->scheduled->beam.weights != NULL;
         if (member->scheduled->is_taken)
             round->users[round->count++] = member->scheduled;
@@ -253,6 +286,10 @@ struct round *rounds_begin(struct rounds *rounds, int64_t now, int64_t *due)
 {
     *due = NEVER;
     for (struct group **link = &rounds->groups, *group; (group = *link);) {
+        if (rounds->config.has_ticks && group->count > 0) {
+            link = &group->next;
+            continue;
+        }
         if (!group->is_under_way)
             *due = earlier(*due, replays_advance(group, now));
 
@@ -267,6 +304,13 @@ struct round *rounds_begin(struct rounds *rounds, int64_t now, int64_t *due)
             link = &group->next;
     }
     return NULL;
+}
+
+void rounds_pass_on_warning(const struct rounds *rounds, struct round *round)
+{
+    if (round->warning.kind != round->told &&
+        (round->warning.kind == WARN_NONE || rounds_warn(rounds, round->warning)))
+        round->told = round->warning.kind;
 }
 
 void rounds_conclude(struct rounds *rounds, struct round *round)
@@ -285,9 +329,7 @@ void rounds_conclude(struct rounds *rounds, struct round *round)
         else
             rounds->put_out(rounds->context, &user->beam);
     }
-    if (round->warning.kind != round->told &&
-        (round->warning.kind == WARN_NONE || tell(rounds, round->warning)))
-        round->told = round->warning.kind;
+    rounds_pass_on_warning(rounds, round);
 }
 
 bool rounds_put_off(const struct round *round, int64_t due)
@@ -310,4 +352,5 @@ void rounds_free(struct rounds *rounds)
 {
     while (rounds->groups)
         remove_group(&rounds->groups);
+    free(rounds->blend);
 }

@@ -4,12 +4,33 @@
 
 #include "io/sink/sink.h"
 #include "precoding/kind.h"
+#include "timeline/forecasts.h"
 
 struct rounds_config {
     enum precoder_kind kind;
     int64_t period;
     int64_t max_age; /* of a beam that still counts */
     double snr_db;
+    bool has_ticks; /* a round for each slot then takes the place of the period */
+};
+
+/* A user's report. */
+struct decoded_report {
+    struct sink_beam beam; /* but for its weights */
+    struct forecasts forecasts;
+    unsigned most_forecasts; /* in its run */
+
+    /* For the slots. */
+    int64_t pace;     /* between frames, or 0 */
+    bool is_timed;    /* the beam's time is on the radio's clock */
+    int64_t taken_at; /* the estimate's time on this host's */
+};
+
+/* A request for weights. */
+struct tick {
+    int64_t time_ns;
+    bool is_from_radio;
+    int64_t at; /* its time on this host's clock, as far as that is known */
 };
 
 enum round_warning_kind {
@@ -19,6 +40,7 @@ enum round_warning_kind {
     WARN_PARALLEL,    /* the user's beam is nearly that of other_ue */
     WARN_DEPENDENT,
     WARN_FEW_ANTENNAS,
+    WARN_OTHER_CLOCK, /* the user's estimates are `age` from the ticks */
     WARN_LATE_REPLAY, /* the user's began too long after that of other_ue to go in step with it */
 };
 
@@ -28,6 +50,7 @@ struct round_warning {
     size_t user_count, layer_count; /* of those who are precoded together */
     uint32_t ue, other_ue;
     struct frame_shape other_shape;
+    int64_t age;
 };
 
 /* The owner sets all up to `context` in a zeroed struct. */
@@ -36,6 +59,7 @@ struct rounds {
 
     /* Precoded weights stay where they are, and change only in a round, until the user leaves. */
     void (*put_out)(void *context, const struct sink_beam *beam);
+    void (*end_slot)(void *context, const struct sink_slot *slot); /* only with ticks */
     void (*on_silent)(void *context, uint32_t ue); /* it leaves until its next beam */
 
     /* May be NULL. A lasting cause is warned of when it begins, and again until this returns true.
@@ -45,16 +69,24 @@ struct rounds {
 
     struct group *groups; /* a list, with one for each count of subbands and antennas */
     int64_t last_due;     /* that any group was given; a new one starts from it */
-    uint64_t count;
+    uint64_t count, slot_count;
+    int64_t inspected_at; /* when a slot was last searched for warnings */
+    float complex *blend; /* room for any beam; NULL until it is needed */
 
     /* The first of the replays that began most recently. */
     uint32_t first_replay_ue;
     int64_t first_replay_at; /* 0 if there was none */
 };
 
-/* Fails if memory is short. With PRECODER_MATCHED the beam goes straight on, and the other
- * functions have nothing to do. */
-bool rounds_take(struct rounds *rounds, const struct sink_beam *beam, int64_t now);
+/* Fails if memory is short. Without ticks, the beam is the one for the middle of the report's time.
+ * With PRECODER_MATCHED it then goes straight on, and the other functions have nothing to do. */
+bool rounds_take(struct rounds *rounds, const struct decoded_report *report, int64_t now);
+
+/* With ticks: puts out the weights of every user whose last report is near enough to this one. */
+void rounds_answer(struct rounds *rounds, struct tick tick);
+
+/* The mean age at which the ticks have lately used the run's beams, or NEVER. */
+int64_t rounds_age_of_use(const struct rounds *rounds, const struct sink_run *run);
 
 /* Whether this is a replay whose next beam must not be given yet, or one would get no weights. */
 bool rounds_hold(const struct rounds *rounds, const struct sink_run *run);

@@ -20,7 +20,7 @@ struct block_search *block_search_create(const struct ntcq_settings *settings,
     if (!search)
         return NULL;
     memset(search, 0, sizeof *search);
-    search->effort = effort_for(settings->effort, &model->layout);
+    search->effort = settings->effort;
     search->gaussian.phase_count = settings->phase_count;
     aimer_init(&search->shortlist.aimer, &model->grid);
     if (trellis_init(&search->gaussian.trellis, GAUSSIAN_STATES, model->layout.block_size,
@@ -121,9 +121,10 @@ const struct scored_report *block_search_run(struct block_search *search,
                                              const struct cfloat *estimate, uint8_t *bits)
 {
     struct candidates *candidates = &search->candidates;
+    const struct effort effort = effort_for(search->effort, &expectation->model->layout);
 
     candidates_begin(candidates, expectation, estimate);
-    search_block(search, &search->effort);
+    search_block(search, &effort);
     if (isfinite(candidates->best->loss) && write_best(candidates, bits))
         return candidates->best;
 

@@ -7,7 +7,7 @@
 #include "adaptive/search/shortlist.h"
 
 struct block_search {
-    struct effort effort;
+    enum ntcq_effort effort;
     struct gaussian_search gaussian;
     struct expectation expectation; /* for the caller's use; too large for the stack */
     struct candidates candidates;

@@ -1,6 +1,6 @@
 /* Fields of up to 8 bits in a string of bytes, top bit first. */
-#ifndef NTCQ_LAYERS_BIT_STRING_H
-#define NTCQ_LAYERS_BIT_STRING_H
+#ifndef NTCQ_NUMERIC_BIT_STRING_H
+#define NTCQ_NUMERIC_BIT_STRING_H
 
 #include <stddef.h>
 #include <stdint.h>
