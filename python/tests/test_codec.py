@@ -275,3 +275,37 @@ def test_a_long_batch_can_be_interrupted():
         encoder.encode(endless)
     signal.signal(signal.SIGINT, usual)
     assert encoder.encode(WIDE[0]).bits == 40
+
+
+@pytest.mark.parametrize("forecasts", [3, "auto"])
+def test_forecasts_give_the_rows_of_the_commands(command, forecasts):
+    channel = ntcq.cdl("c", frames=120, subbands=4, speed_kmh=20)
+    options = {"every": 4, "ahead": 3, "forecasts": forecasts, "budget": 200}
+    command("encode", input=channel, output="a.ntcq", **options)
+    command("decode", input="a.ntcq", output="a.npy")
+    assert np.array_equal(ntcq.round_trip(channel, **options).beams, np.load("a.npy"))
+
+    lengths = channel.shape[-1], *channel.shape[1:-1]
+    encoder, decoder = ntcq.Encoder(*lengths, **options), ntcq.Decoder(*lengths, **options)
+    assert np.array_equal(decoder.decode(encoder.encode(channel)), np.load("a.npy"))
+    assert len(decoder.forecasts) > 1 and np.array_equal(decoder.forecasts, encoder.forecasts)
+    assert np.array_equal(decoder.blend(0), decoder.forecasts[0])
+    assert np.array_equal(decoder.blend(7 / 8), decoder.beams)
+    assert encoder.copy().encode(channel[:9]) == encoder.encode(channel[:9])
+
+
+def test_a_budget_can_be_set_between_reports():
+    channel = np.exp(1j * np.random.default_rng(1).random(32) * 6)[None].repeat(20, 0)
+    encoder, decoder = ntcq.Encoder(32, budget=100), ntcq.Decoder(32, budget=100)
+    decoder.decode(encoder.encode(channel))
+    for budget in 20, 400:
+        encoder.budget = budget
+        report = encoder.copy().encode(channel[0])
+        assert report == encoder.encode(channel[0]) and report.bits == budget
+        with pytest.raises(ValueError):
+            decoder.decode(report)
+        decoder.budget = budget
+        assert ntcq.power_share(decoder.decode(report), channel[0]) > 0.999
+    with pytest.raises(ValueError, match="from 2 to 512 bits"):
+        encoder.budget = -1
+    assert encoder.budget == 400 and ntcq.Encoder(32, mode="memoryless").budget is None

@@ -91,3 +91,32 @@ def test_a_feeder_refuses_what_the_ue_would_misread():
     with ntcq.BeamReceiver("udp://127.0.0.1:0") as sink, ntcq.Feeder(sink.url, 8, 4) as feeder:
         with pytest.raises(ValueError, match=r"must be \(4, 8\)"):
             feeder.send(np.ones((8, 4), complex))
+
+
+@pytest.mark.parametrize("shape, words", [((8,), "?time"), ((140, 64), "?seq,time")])
+def test_slots_come_whole_with_the_radios_times(programs, command, shape, words):
+    channel, url = np.full(shape, 1 + 1j), free_url() + words
+    pathlib.Path("key").write_text(command("keygen", id=7))
+    lengths = {"antennas": shape[-1], **dict(zip(["subbands"], shape[:-1]))}
+    with ntcq.BeamReceiver("udp://127.0.0.1:0", PATIENCE) as beams, \
+            ntcq.Feeder(url, **lengths) as feeder, \
+            running(programs / "ntcq-bs", "--listen=127.0.0.1:0", "--keys=key", "-o", beams.url,
+                    "--tick=udp://127.0.0.1:0") as bs, \
+            ntcq.Ticker(wait_for(bs, r"ticks on (\S+)")[1]) as ticker, \
+            running(programs / "ntcq-ue", "--bs", wait_for(bs, r"listening on (\S+)")[1],
+                    "--key=key", "-i", url, "--conjugate=no",
+                    *(f"--{name}={value}" for name, value in lengths.items())) as ue:
+        wait_for(ue, "connected")
+        ticker.send(-5)
+        slot = next(beams.slots())
+        assert (slot.slot_ns, slot.beams, slot.is_complete) == (-5, {}, True)
+        with pytest.raises(ValueError, match="goes with .time"):
+            feeder.send(channel)
+        feeder.send(channel, time_ns=-9)
+        for _ in range(10 ** 6):
+            ticker.send(3)
+            if (slot := next(beams.slots())).beams:
+                break
+        beam = slot.beams[7]
+        assert (beam.time_ns, beam.slot_ns, beam.users, slot.is_complete) == (-9, 3, 1, True)
+        assert ntcq.power_share(beam.weights[None], channel[None]) > 0.99

@@ -26,7 +26,7 @@ def main():
         for interval_us, trips in PACES:
             with Rig() as rig:
                 paths = (*start_relays(rig), *start_daemons(rig, mode))
-                floor, ours = rig.numbers_from("latency", trips, interval_us // 2, *paths)
+                floor, ours = rig.numbers_from("latency", trips, interval_us // 2, 0, *paths)
             print(f"{mode:13} {interval_us / 1e3:5} ms", *(
                 f"{time:9.1f} {bare:8.1f} {time / bare:6.2f}" for time, bare in zip(ours, floor)))
 

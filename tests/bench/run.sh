@@ -4,7 +4,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
-all=(encode loops speed layers predict files opening package evaluate latency cpu capacity
+all=(encode loops speed layers predict files opening package evaluate latency ticks real_time cpu capacity
      freshness recovery endurance)
 for name in "$@"; do
     if [[ " ${all[*]} " != *" $name "* ]]; then

@@ -90,6 +90,15 @@ LAYERED = {
     "memoryless": (lambda: ranks(20, 1, 8), *RX, "--layers", 2, "--mode", "memoryless"),
 }
 
+FORECASTS = {
+    "2": (lambda: rays(90, 8, 3), "--forecasts", 2, "--ahead", 2, "--every", 3, "--budget", 61),
+    "8": (lambda: rays(90, 4), "--forecasts", 8, "--ahead", 5, "--every", 8, "--budget", 64),
+    "auto": (lambda: rays(300, 8, 2), "--forecasts", "auto", "--ahead", 4, "--every", 6,
+             "--budget", 200),
+    "layers": (lambda: ranks(90, 2, 4), *RX, "--layers", 3, "--forecasts", 3, "--ahead", 2,
+               "--every", 3, "--budget", 150),
+}
+
 # Antennas, subbands, budget and frames. The layouts lie on the edges between two lengths of block.
 NOISE = {
     "layout-1": (2, 33, 300, 2),
@@ -158,6 +167,8 @@ def main(tree):
         add(f"adaptive-{name}", encode, *recipe)
     for name, recipe in LAYERED.items():
         add(f"layers-{name}", encode, *recipe)
+    for name, recipe in FORECASTS.items():
+        add(f"forecasts-{name}", encode, *recipe)
     for name, recipe in NOISE.items():
         add(f"adaptive-{name}", pack, wire, noise, *recipe)
     add("adaptive-mixture", encode_with_mixture)

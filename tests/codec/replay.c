@@ -4,8 +4,8 @@
  * read_settings(). The input begins with as many covariances as the last setting says: one matrix,
  * or in the adaptive mode the components of a mixture for frames of one block. Encoding
  * turns raw frames into reports, each padded to whole bytes, and decoding turns BIT_COUNT bits of
- * unpadded reports into raw beams, followed by the last fingerprint. Predicting turns raw
- * frames into the two layers for ETA frames later, in subbands of two.
+ * unpadded reports into raw beams, of the first forecast, followed by the last fingerprint.
+ * Predicting turns raw frames into the two layers for ETA frames later, in subbands of two.
  */
 #include <stdbool.h>
 #include <stdio.h>
@@ -14,7 +14,7 @@
 
 #include "ntcq.h"
 
-#define SETTING_COUNT 17
+#define SETTING_COUNT 18
 #define MOST_WEIGHTS  65536
 
 static struct ntcq_settings read_settings(char **texts, unsigned *covariance_count)
@@ -36,6 +36,7 @@ static struct ntcq_settings read_settings(char **texts, unsigned *covariance_cou
                                              &made.weight_bits,
                                              &made.phase_bits,
                                              &made.layer_count,
+                                             &made.forecast_count,
                                              &made.phase_count,
                                              &made.scale_count,
                                              &kernel,

@@ -2,31 +2,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "allocations.h"
 #include "fixture.h"
 #include "link/message.h"
 #include "reporting/live_share.h"
 #include "reporting/reporter.h"
-
-static size_t allocated_bytes; /* NOLINT(cppcoreguidelines-avoid-non-const-global-variables) */
-
-/* NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names. */
-void *__real_malloc(size_t size);
-void *__real_calloc(size_t count, size_t size);
-void *__wrap_malloc(size_t size);
-void *__wrap_calloc(size_t count, size_t size);
-
-void *__wrap_malloc(size_t size)
-{
-    allocated_bytes += size;
-    return __real_malloc(size);
-}
-
-void *__wrap_calloc(size_t count, size_t size)
-{
-    allocated_bytes += count * size;
-    return __real_calloc(count, size);
-}
-/* NOLINTEND(bugprone-reserved-identifier) */
 
 /* The two ends with no network between them, as that allocates. */
 struct ends {

@@ -3,7 +3,9 @@
 An encoder may choose other bits than the released one did. Both decoders must make the same beams
 of whatever it chose.
 """
+import pathlib
 import re
+import signal
 
 import numpy as np
 import pytest
@@ -134,6 +136,28 @@ def test_auto_and_the_live_share_work_with_a_released_base_station(lab, release)
     assert " 0 mismatches" in bs.stop() and bs.beams[-1]["frame"] == 199
 
 
+def test_released_programs_refuse_forecasts(lab, release):
+    options = save(gauss_markov(20, 8)), "--ahead", 2, "--every", 2, "--forecasts", 2
+    round_trip(*options)
+    for log in (run(release.bin / "ntcq", "decode", "-i", "round-trip.ntcq", "-o", "-",
+                    status=2).stderr,
+                lab.ue(lab.bs(folder=release.bin).address, 1, *options).wait(1)):
+        assert "only a newer version of ntcq knows" in log
+
+
+def test_a_released_base_station_keeps_getting_the_first_budget(lab, release):
+    trace, config = gauss_markov(20, 8), pathlib.Path("ue.conf")
+    config.write_text("budget = 20")
+    bs = lab.bs(folder=release.bin)
+    ue = lab.ue(bs.address, 1, "-", "--antennas", 8, "--config", config)
+    ue.wait_for_log("connected")
+    config.write_text("budget = 40")
+    ue.process.send_signal(signal.SIGHUP)
+    ue.wait_for_log("older version")
+    ue.feed(trace)
+    assert {line["bits"] for line in bs.wait_for_beams(1, 20)} == {20}
+
+
 @pytest.mark.parametrize("layers", [1, 2])
 def test_the_standard_scene_gives_the_released_beams_through_the_daemons(lab, release, layers):
     """An encoder that is meant to choose other bits must change this test."""
@@ -143,7 +167,7 @@ def test_the_standard_scene_gives_the_released_beams_through_the_daemons(lab, re
     for folder in release.bin, BIN:
         bs = lab.bs(folder=folder)
         lab.ue(bs.address, 1, "scene.npy", "--axes", "frame,subband,rx,antenna", "--group", 4,
-               "--array", "2x8x2", "--budget", 111 * layers, "--layers", layers, "--ahead", 2,
+               "--array", "2x8x2", "--budget", 111 * layers, "--layers", layers,
                "--interval", 0, folder=folder).wait()
         bs.stop()
         beams.append(all_weights(bs.beams))

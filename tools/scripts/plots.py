@@ -15,7 +15,8 @@ import standards_plots
 from plotting import DATA, Ntcq
 
 PLOTS = {plot.__name__: plot for plot in (
-    prediction_plots.prediction, prediction_plots.predicted_sum_rate, layer_plots.layer_rates,
+    prediction_plots.prediction, prediction_plots.report_period,
+    prediction_plots.predicted_sum_rate, layer_plots.layer_rates,
     standards_plots.nr_codebooks, standards_plots.wifi_angles, paper_plots.real_traces,
     paper_plots.search_size, paper_plots.bits_per_antenna, paper_plots.frame_index,
     paper_plots.delay, paper_plots.dominant_eigenvalue, paper_plots.packet_loss,

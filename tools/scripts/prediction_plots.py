@@ -13,15 +13,19 @@ SPEEDS, SPEED = (3, 10, 20, 30, 45, 60, 90), 10  # km/h
 DELAYS, DELAY = (0, 1, 2, 4, 6, 8), 2  # frames
 FRAME_MS = 5
 
+PERIODS, PERIOD_BUDGET = (1, 2, 4, 8, 16), 200  # frames between reports, and the bits of each
+PERIOD_RIVALS = (("etype2_doppler_3", "Rel-18, combination 3", "-s"),
+                 ("etype2_5", "Rel-16, combination 5", ":s"))
+
 CELL_USERS, CELL_BUDGET = 8, 250
 CELL_SPEEDS = 3, 10, 30
 
 
-def make_users(ntcq: Ntcq, speed: int, count: int) -> tuple[object, ...]:
+def make_users(ntcq: Ntcq, speed: int, count: int, frames: int = FRAMES) -> tuple[object, ...]:
     """The options that read them."""
     stem = f"{ntcq.folder}/{speed}"
     for user in range(1, count + 1):
-        ntcq.run("gen", "--model", "cdl-c", *SCENE, "--frames", FRAMES, "--speed", f"{speed}km/h",
+        ntcq.run("gen", "--model", "cdl-c", *SCENE, "--frames", frames, "--speed", f"{speed}km/h",
                  "--turn", 10, *SLOTS, "--seed", user, "-o", f"{stem}-{user}.npy",
                  "--truth-output", f"{stem}-truth-{user}.npy")
     return ("-i", stem + "-{ue}.npy", "--truth", stem + "-truth-{ue}.npy", "--users", count,
@@ -56,6 +60,29 @@ def prediction(ntcq: Ntcq, figure: Any) -> None:
     by_delay.set(title=f"At {SPEED} km/h", xlabel="delay (ms)")
     draw_shares(by_speed, SPEEDS, pairs[:len(SPEEDS)])
     draw_shares(by_delay, [FRAME_MS * delay for delay in DELAYS], pairs[len(SPEEDS):])
+
+
+def report_period(ntcq: Ntcq, figure: Any) -> None:
+    times = [FRAME_MS * period for period in PERIODS]
+    for axes, speed in zip(figure.subplots(1, len(CELL_SPEEDS), sharey=True), CELL_SPEEDS):
+        words = ("eval", *make_users(ntcq, speed, USERS, 2 * FRAMES), "--budget", PERIOD_BUDGET,
+                 "--delay-frames", 1, "--ahead", "auto", "--json",
+                 "--sweep", "every=" + ",".join(map(str, PERIODS)))
+        rivals = "--compare", ",".join(name for name, _, _ in PERIOD_RIVALS)
+        with concurrent.futures.ThreadPoolExecutor() as pool:
+            auto, one = pool.map(lambda more: json.loads(ntcq.run(*words, *more))["points"],
+                                 [("--forecasts", "auto", *rivals), ()])
+        axes.set(title=f"{speed} km/h", xlabel="time between reports (ms)", xscale="log")
+        axes.set_xticks(times, times)
+        axes.minorticks_off()
+        axes.grid(alpha=0.3)
+        for points, label, style in (auto, "--forecasts auto", "-o"), (one, "one forecast", ":o"):
+            curve(axes, times, [100 * point["power_share"] for point in points], style,
+                  f"ntcq, {label}", NTCQ_COLOUR)
+        for name, label, style in PERIOD_RIVALS:
+            curve(axes, times, [100 * point["baselines"][name]["power_share"] for point in auto],
+                  style, label, RIVAL_COLOUR)
+    figure.axes[0].set_ylabel("power share in every slot (%)")
 
 
 def predicted_sum_rate(ntcq: Ntcq, figure: Any) -> None:

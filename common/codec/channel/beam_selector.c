@@ -132,3 +132,11 @@ void beam_selector_update(struct beam_selector *selector, const struct cfloat *f
              is_significant(selector, kind)))
             scores->best = kind;
 }
+
+enum beam_kind beam_selector_for_span(const struct beam_selector *selector)
+{
+    const bool is_worse =
+        selector->scores.margins[BEAM_FORECAST] < 0 && is_significant(selector, BEAM_FORECAST);
+
+    return selector->scores.best == BEAM_HELD && !is_worse ? BEAM_FORECAST : selector->scores.best;
+}

@@ -57,4 +57,8 @@ void beam_selector_submit(struct beam_selector *selector, const struct beams *be
 void beam_selector_update(struct beam_selector *selector, const struct cfloat *frame,
                           const float *most, double time, bool has_skill);
 
+/* The kind for a beam that must serve a long span. A trial sees only the span's middle, and so
+ * underrates a forecast for all of it, which is taken unless it is clearly worse than holding. */
+enum beam_kind beam_selector_for_span(const struct beam_selector *selector);
+
 #endif

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-#define STALE_SHARE 0.05 /* of the change, with one forecast */
+#define STALE_SHARE 0.04 /* of the change, with one forecast */
 
 #define CHANGE_PERIOD 4 /* reports */
 #define CHANGE_RATE   0.25

@@ -1,4 +1,5 @@
-/* The beams for a moment between two forecasts. None of this is part of the format. */
+/* The beams for a moment between two forecasts. The link does not depend on them, but stored files
+ * must keep decoding to the same ones. */
 #include "channel/rows.h"
 #include "ntcq_private.h"
 #include "numeric/pairs.h"

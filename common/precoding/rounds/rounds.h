@@ -2,6 +2,7 @@
 #ifndef PRECODING_ROUNDS_ROUNDS_H
 #define PRECODING_ROUNDS_ROUNDS_H
 
+#include "base/nanoseconds.h"
 #include "io/sink/sink.h"
 #include "precoding/kind.h"
 #include "timeline/forecasts.h"
