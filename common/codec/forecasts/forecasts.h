@@ -1,5 +1,5 @@
 /* Several forecasts in one report. Each is coded as a report of its own would be, with a share of
- * the budget, and so builds on the one before. docs/forecasts.md tells how it works. */
+ * the budget, and so builds on the one before. docs/slots.md tells how it works. */
 #ifndef NTCQ_FORECASTS_FORECASTS_H
 #define NTCQ_FORECASTS_FORECASTS_H
 
