@@ -223,6 +223,11 @@ static void reload_budget(struct agent *agent)
     if (!key_file_can_reload(config->service.path, &error) ||
         !config->read_budget(config, &budget, &error))
         log_warning("keeping the old budget: %s", error.text);
+    else if (budget == agent->budget)
+        log_info(
+            "reloaded %s: the budget stays at %u bits, as the file or a flag that overrides it "
+            "says; any other change takes a restart",
+            config->service.path, budget);
     else if (!link_ue_set_budget(agent->link, budget))
         log_warning("keeping the old budget: %u bits are not from %zu to %zu", budget, range.least,
                     range.most);

@@ -117,6 +117,7 @@ static int64_t drop_backlog(struct player *player, int64_t now)
 static void submit(struct player *player, int64_t began, int64_t now)
 {
     const struct source *source = player->source;
+    const struct forecaster *forecaster = &player->reporter.forecaster;
 
     link_ue_set_wall_offset(player->link, clock_wall_offset()); /* also between a step's frames */
     if (!source->holds_frame) /* otherwise it is zeros for a lost frame, which came at no time */
@@ -129,9 +130,11 @@ static void submit(struct player *player, int64_t began, int64_t now)
     const int64_t ended = clock_now();
     if (player->handling)
         histogram_add(player->handling, ended - began);
-    player->frame_due = later(player->frame_due + player->interval, now - MAX_LAG);
+    if (!source->is_live || source->frame.number % forecaster->config.every == 0)
+        player->frame_due = later(player->frame_due + player->interval, now - MAX_LAG);
     player->busy_for = ended - now;
     skips_note(&player->skips, ended);
+    skips_note_time(&player->skips, forecaster, ended);
     progress_update(&player->progress, source->frames_read);
     if (source->frames_read == source->frame_count)
         link_ue_finish(player->link);

@@ -40,6 +40,18 @@ void skips_note(struct skips *skips, int64_t now)
     skips->skipped_seen = skips->counts->skipped;
 }
 
+void skips_note_time(struct skips *skips, const struct forecaster *forecaster, int64_t now)
+{
+    const struct source *source = skips->source;
+
+    if (forecaster->frame_timing != FRAME_IS_LATE || !log_limit_allows(&skips->time_limit, now))
+        return;
+    progress_clear(skips->progress);
+    log_warning("%s: frame %" PRIu64 " gets no report, as its time of %" PRId64
+                " ns is not after %" PRId64 " ns; it is late, or the radio has restarted",
+                source->name, source->frame.number, source->frame.time_ns, forecaster->clock.last);
+}
+
 int64_t skips_watch(struct skips *skips, int64_t now)
 {
     if (skips->run < LEAST_RUN || skips->has_warned)

@@ -2,6 +2,7 @@
 #ifndef UE_SKIPS_H
 #define UE_SKIPS_H
 
+#include "encoding/forecaster.h"
 #include "io/source/source.h"
 #include "link/ue.h"
 
@@ -15,11 +16,12 @@ struct skips {
     int64_t began;
     const char *cause; /* for the last of them */
     bool has_warned;
-    struct log_limit limit;
+    struct log_limit limit, time_limit;
 };
 
 /* After each frame that the link is given. */
 void skips_note(struct skips *skips, int64_t now);
+void skips_note_time(struct skips *skips, const struct forecaster *forecaster, int64_t now);
 
 /* Returns when next to call it. */
 int64_t skips_watch(struct skips *skips, int64_t now);

@@ -36,11 +36,13 @@ static double place_frame(struct forecaster *forecaster)
 {
     const struct frame *frame = forecaster->frame;
 
+    forecaster->frame_timing = FRAME_GOES_ON;
     if (frame->is_timed && frame->time_ns == NEVER)
         return NAN;
 
-    const enum frame_timing timing =
-        frame->is_timed ? frame_clock_note(&forecaster->clock, frame->time_ns) : FRAME_GOES_ON;
+    const enum frame_timing timing = forecaster->frame_timing =
+        frame->is_timed ? frame_clock_note(&forecaster->clock, frame->number, frame->time_ns)
+                        : FRAME_GOES_ON;
     if (forecaster->predictor && (timing == FRAME_STARTS || frame->number == 0))
         ntcq_predictor_reset(forecaster->predictor);
     if (timing == FRAME_IS_LATE)
@@ -84,11 +86,12 @@ struct forecast forecaster_take(struct forecaster *forecaster, struct lead_timin
 {
     struct frame *frame = forecaster->frame;
     const double time = place_frame(forecaster);
-    const bool is_late = isnan(time) && frame->time_ns != NEVER;
-    const bool is_due = frame->number % forecaster->config.every == 0 && !is_late;
+    const bool is_due =
+        frame->number % forecaster->config.every == 0 && forecaster->frame_timing != FRAME_IS_LATE;
 
     if (frame->is_timed && (timing.pace == 0 || timing.pace == NEVER))
         timing.pace = frame_clock_pace(&forecaster->clock);
+    timing.span *= frame_clock_spacing(&forecaster->clock);
 
     struct forecast forecast = {
         {is_due ? frame->layers : NULL, is_due, lead_follow(&forecaster->lead, timing)}, timing};

@@ -26,8 +26,9 @@ struct forecaster {
     struct frame *frame;
     struct forecast_config config;
     struct lead lead;
-    struct frame_clock clock;  /* for frames that are timed */
-    ntcq_predictor *predictor; /* NULL if the lead is off */
+    struct frame_clock clock;       /* for frames that are timed */
+    enum frame_timing frame_timing; /* of the last one */
+    ntcq_predictor *predictor;      /* NULL if the lead is off */
     ntcq_complex *predicted;
     struct forecast last;
 };

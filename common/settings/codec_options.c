@@ -222,6 +222,8 @@ static bool settle_forecasts(struct codec_config *codec, struct error *error)
     *count = codec->has_forecasts ? codec->forecast_count : 1;
     if (*count != 1 && codec->forecast.lead.kind == LEAD_OFF)
         return reject(error, "--forecasts needs --ahead, the middle of the time that they are for");
+    if (is_auto && settings->mode != NTCQ_MODE_ADAPTIVE)
+        return reject(error, "--forecasts needs --mode adaptive");
     if (is_auto) {
         *count = (unsigned)fewer(codec->every + (codec->every == 1), NTCQ_MAX_FORECASTS);
         while (*count > 1 && (ntcq_check_settings(settings) ||

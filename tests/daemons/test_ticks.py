@@ -84,6 +84,8 @@ def test_the_radios_time_survives_a_restart_of_either_end_and_of_the_radio(lab, 
     ue = radio.start_ue(lab, bs.address, *options)
     check(2 ** 62)
     assert radio.ask(-START) == []
+    radio.feed(-START - FRAME_NS, trace[0])
+    ue.wait_for_log("frame 8 gets no report.*or the radio has restarted")
     check(-START, reports_before=8)
 
     ue.stop()
@@ -144,6 +146,15 @@ def test_a_user_on_another_clock_than_the_ticks_is_named(lab, radio):
         await_reports(bs, frame + 1)
         assert radio.ask(START + frame * FRAME_NS) == []
     bs.wait_for_log("ue 1 gets no weights: its estimates are 7 s before the ticks")
+
+
+def test_an_interval_keeps_no_frame_between_reports_from_the_predictor(lab, radio):
+    bs = radio.start_base_station(lab, *HTTP)
+    ue = radio.start_ue(lab, bs.address, *SMALL, *QUICK_CODEC, "--ahead", 1, "--every", 4,
+                        "--interval", "1ms")
+    play(radio, bs, gauss_markov(1, 8), every=4, delay=0)
+    radio.feed(START, gauss_markov(1, 8)[0])
+    ue.wait_for_log("frame 1 gets no report")
 
 
 def test_the_predictor_uses_the_times_of_missing_frames_over_zeromq(lab, zeromq):

@@ -84,8 +84,7 @@ TEST(a_tick_gets_the_blend_for_its_own_time_in_any_order)
 {
     static const struct {
         double frames, weight;
-    } cases[] = {{3, 0.8944}, {0, 1},    {4, 0.6}, {3, 0.8944},
-                 {3, 0.8944}, {40, 0.6}, {2, 1},   {-3, 1}};
+    } cases[] = {{3, 0.8944}, {0, 1}, {4, 0.6}, {3, 0.8944}, {3, 0.8944}, {40, 0.6}, {2, 1}};
     struct radio radio;
 
     open_radio(&radio, PRECODER_MATCHED);
@@ -95,6 +94,7 @@ TEST(a_tick_gets_the_blend_for_its_own_time_in_any_order)
         assert_int_equal(tick(&radio, 7 * SECOND + (int64_t)(cases[i].frames * PACE)), 1);
         assert_between(crealf(radio.first_weight) - cases[i].weight, -1e-4, 1e-4);
     }
+    assert_int_equal(tick(&radio, 7 * SECOND - 1), 0);
     rounds_free(&radio.rounds);
 }
 

@@ -10,11 +10,16 @@
 
 bool pace_note(struct pace *pace, double time)
 {
-    const double gap = fmax(time - pace->last, 1);
+    /* The second of two frames that come close together does not end a run of long gaps. */
+    const bool is_echo = time - pace->counted < 0.5;
+    const double gap = fmax(time - pace->counted, 1);
     const int misfit = (gap > LONG_GAP * pace->step) - (gap < SHORT_GAP * pace->step);
     const bool goes_on = misfit * pace->misfit_count > 0;
 
     pace->last = time;
+    if (is_echo)
+        return false;
+    pace->counted = time;
     pace->misfit_count = goes_on ? pace->misfit_count + misfit : misfit;
     pace->shortest_gap = goes_on ? fmin(pace->shortest_gap, gap) : gap;
     if (abs(pace->misfit_count) < MISFIT_RUN)

@@ -9,6 +9,7 @@ struct pace {
     double step;    /* 1, unless most frames never come */
     double reached; /* the time of the filters' last step */
     double last;    /* and of the last estimate */
+    double counted; /* and of the last one whose gap was judged */
 
     /* The present run of gaps that are all too long for the step, or all too short. */
     int misfit_count; /* negative for short ones */

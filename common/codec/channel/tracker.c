@@ -45,7 +45,7 @@ void tracker_init(struct tracker *tracker, const struct matrix_shape *shape,
 
 void tracker_reset(struct tracker *tracker)
 {
-    tracker->pace = (struct pace){.step = 1, .last = -INFINITY};
+    tracker->pace = (struct pace){.step = 1, .last = -INFINITY, .counted = -INFINITY};
     tracker->age = 0;
 }
 

@@ -180,9 +180,11 @@ enum source_result stream_drop_backlog(struct source *source, unsigned every, st
 
     for (size_t left = fewer(BACKLOG_FRAMES, 1 + BACKLOG_BYTES / stream->frame_size);
          left > 0 && (result = fill(source, stream, error)) == SOURCE_FRAME; left--) {
-        if (filled_index(stream) % every != 0)
+        const bool holds_due_frame = source->holds_frame && stream->held_index % every == 0;
+
+        if (holds_due_frame && filled_index(stream) % every != 0)
             continue;
-        source->dropped_count += source->holds_frame;
+        source->dropped_count += holds_due_frame;
         hold(source, stream);
     }
     if (source->holds_frame)

@@ -25,7 +25,7 @@ static void leave_out(struct rounds *rounds, struct member *member, int64_t age)
 {
     const uint32_t ue = member->report.beam.run.ue;
 
-    if (member->missed_count == 0 && !member->is_new)
+    if (member->missed_count == 0 && !member->is_new && age > 0)
         rounds->on_silent(rounds->context, ue);
     if (member->missed_count == 0 && member->is_new && ++member->unused_count == UNUSED_RUN)
         rounds_warn(rounds, (struct round_warning){WARN_OTHER_CLOCK, .ue = ue, .age = age});
@@ -37,7 +37,10 @@ static bool serve(struct rounds *rounds, struct member *member, struct tick tick
     const int64_t age = age_at(rounds, &member->report, tick);
     const int64_t pace = member->report.pace;
 
-    if (llabs(age) > rounds->config.max_age || member->missed_count == MOST_MISSED) {
+    /* On one clock, a slot before the estimate is past, or else follows a restart of the radio. */
+    if (llabs(age) > rounds->config.max_age ||
+        (age < 0 && member->report.is_timed && tick.is_from_radio) ||
+        member->missed_count == MOST_MISSED) {
         leave_out(rounds, member, age);
         return false;
     }
