@@ -233,6 +233,7 @@ static bool open_link(struct agent *agent, size_t *key_count)
         .make_room = make_room,
         .is_held = is_held,
         .find_covariance = find_covariance,
+        .wants_quality = has_rounds(&agent->config->precoding),
         .find_age_of_use = find_age_of_use,
         .read_clock = clock_now,
         .hands_out_jobs = true,

@@ -30,8 +30,11 @@ static const struct option options[] = {
      "the most threads for small reports, and as many for large ones; 0 is one for each core",
      parse_count, FIELD(thread_count), "0", .max = WORKERS_MAX_THREADS},
     {"precoder", "NAME",
-     "matched gives each user's own beam; zf and rzf null the users at each other", parse_choice,
-     FIELD(precoding.kind), "matched", .choices = precoder_names},
+     "matched gives each user's own beam; zf and rzf null the users at each other, and mmse heeds "
+     "their strengths and errors in that",
+     parse_choice, FIELD(precoding.policy.weighting), "matched", .choices = precoder_names},
+    {"schedule", "NAME", SCHEDULE_HELP, parse_choice, FIELD(precoding.policy.schedule), "all",
+     .choices = schedule_names},
     {"tick", "TIME|URL",
      "give weights for every slot: at this period on the host's clock, or for each int64 of "
      "nanoseconds that the radio sends to udp://HOST:PORT",
@@ -45,20 +48,19 @@ static const struct option round_options[] = {
     {0},
 };
 
-static const struct option age_options[] = {
+static const struct option cell_options[] = {
     {"max-age", "TIME", "leave a user out once its last beam is this old", parse_duration,
      FIELD(precoding.max_age), DEFAULT_MAX_AGE, .min = 1e-4},
-    {0},
-};
-
-static const struct option rzf_options[] = {
-    {"snr", "DB", "for rzf: the total power over a user's noise, without the array's gain",
-     parse_real, FIELD(precoding.snr_db), "10dB", .min = -100, .max = 100, .units = decibel_units},
+    {"snr", "DB",
+     "the total power over the noise, without the array's gain, for a user whose estimates have a "
+     "mean power of 1; rzf takes every user to have it",
+     parse_real, FIELD(precoding.policy.snr_db), "10dB", .min = -100, .max = 100,
+     .units = decibel_units},
     {0},
 };
 
 struct given {
-    bool period, max_age, snr;
+    bool period, cell;
 };
 
 static bool settle_precoder(struct agent_config *agent, struct given given, struct error *error)
@@ -68,13 +70,10 @@ static bool settle_precoder(struct agent_config *agent, struct given given, stru
     config->has_ticks = agent->ticks.period > 0 || agent->ticks.address;
     if (given.period && config->has_ticks)
         return reject(error, "give either --period or --tick, which has a round for each slot");
-    if ((given.period || given.max_age) && config->kind == PRECODER_MATCHED && !config->has_ticks)
-        return reject(error, "--period and --max-age need --precoder zf or rzf");
-    if (config->period > config->max_age && !config->has_ticks)
-        return reject(error,
-                      "--period is over --max-age, so users would be left out between rounds");
-    return !given.snr || config->kind == PRECODER_RZF ||
-           reject(error, "--snr needs --precoder rzf");
+    if ((given.period || given.cell) && !has_rounds(config))
+        return reject(error, "--period, --max-age and --snr need a --precoder or a --schedule");
+    return config->period <= config->max_age || config->has_ticks ||
+           reject(error, "--period is over --max-age, so users would be left out between rounds");
 }
 
 /* A pattern with PATH_UE_MARK is compared as a name, since its files may not exist yet. */
@@ -101,9 +100,8 @@ int main(int argc, char **argv)
     const struct option_group groups[] = {
         {"Options", options, &config},
         {"As a service", service_options, &config.service},
-        {"For zf and rzf, and for --tick", round_options, &config, .given = &given.period},
-        {"", age_options, &config, .given = &given.max_age},
-        {"", rzf_options, &config, .given = &given.snr},
+        {"With --precoder, --schedule or --tick", round_options, &config, .given = &given.period},
+        {"", cell_options, &config, .given = &given.cell},
         {0},
     };
     const struct command_line command = {

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "page.h"
+#include "reports.h"
 #include "runtime/clock.h"
 
 /* A beam is stale once it is this old, and older than so many of its user's intervals. */
@@ -25,6 +26,8 @@ enum {
     SLOWED_ROUNDS,
     TICKS,
     DROPPED_TICKS,
+    STREAMS,
+    CELL_RATE,
 };
 
 static const struct metric daemon_metrics[] = {
@@ -40,6 +43,8 @@ static const struct metric daemon_metrics[] = {
                        "Rounds of precoding that took so long that the next came late."},
     [TICKS] = {"ticks", METRIC_COUNTER, "Ticks that were answered."},
     [DROPPED_TICKS] = {"dropped_ticks", METRIC_COUNTER, "Ticks that there was no time for."},
+    [STREAMS] = {"streams", METRIC_GAUGE, "The layers that were sent in the last round or slot."},
+    [CELL_RATE] = {"expected_rate", METRIC_GAUGE, "The sum of the users' expected rates."},
     {0},
 };
 
@@ -71,6 +76,9 @@ enum {
     AHEAD,
     LAYERS,
     RANK,
+    SERVED_RANK,
+    SINR,
+    RATE,
     STRENGTHS, /* one for each layer */
 };
 
@@ -109,6 +117,11 @@ static const struct metric user_metrics[] = {
                "How far ahead its last beam is meant, if it predicts."},
     [LAYERS] = {"layers", METRIC_GAUGE, "In its frames."},
     [RANK] = {"rank", METRIC_GAUGE, "The layers of its last beam that are not empty."},
+    [SERVED_RANK] =
+        {"served_rank", METRIC_GAUGE,
+         "The layers that it was sent in the last round or slot; 0 if it was left out."},
+    [SINR] = {"sinr_db", METRIC_GAUGE, "What the first of those could expect."},
+    [RATE] = {"expected_rate", METRIC_GAUGE, "In bit/s/Hz, over about the last 100 rounds."},
     [STRENGTHS] = {"layer_1_strength", METRIC_GAUGE, "The first layer's share of the power."},
     {"layer_2_strength", METRIC_GAUGE, "The second layer's share, if it sends so many."},
     {"layer_3_strength", METRIC_GAUGE, "The third layer's share, if it sends so many."},
@@ -130,6 +143,7 @@ static const struct schema schema = {"bs", daemon_metrics, user_metrics, histogr
 
 struct visit {
     struct snapshot *snapshot;
+    const struct rounds *rounds;
     int64_t now;
 };
 
@@ -158,6 +172,20 @@ static void note_layers(struct user_row *row, const struct link_run *run)
         row->metrics[RANK] += run->strengths[i] > 0;
         row->metrics[STRENGTHS + i] = has_beam && i < count ? run->strengths[i] : NAN;
     }
+}
+
+static void note_service(const struct visit *visit, struct user_row *row,
+                         const struct link_run *run)
+{
+    const struct sink_run output = sink_run_of(run, &visit->rounds->config);
+    const struct sink_service *service = rounds_service(visit->rounds, &output);
+
+    row->metrics[SERVED_RANK] = row->metrics[SINR] = row->metrics[RATE] = NAN;
+    if (!service)
+        return;
+    row->metrics[SINR] = service->rank > 0 ? service->sinr_db[0] : NAN;
+    visit->snapshot->metrics[STREAMS] += row->metrics[SERVED_RANK] = service->rank;
+    visit->snapshot->metrics[CELL_RATE] += row->metrics[RATE] = service->mean_rate;
 }
 
 static void add_run(void *context, const struct link_run *run)
@@ -202,6 +230,7 @@ static void add_run(void *context, const struct link_run *run)
     };
 
     note_layers(&row, run);
+    note_service(visit, &row, run);
     snapshot_add_user(snapshot, &row);
     snapshot->metrics[CONNECTED_USERS] += run->is_active;
     if (snapshot->beam.is_asked_for && snapshot->beam.ue == run->ue && run->beam)
@@ -213,7 +242,7 @@ static void fill(void *context, struct snapshot *snapshot)
     const struct metrics *metrics = context;
     const uint64_t *verdicts = metrics->event_log->verdicts;
     const struct link_load load = link_bs_load(metrics->link);
-    struct visit visit = {snapshot, clock_now()};
+    struct visit visit = {snapshot, &metrics->precoding->rounds, clock_now()};
 
     snapshot->metrics[UPTIME] = in_seconds(visit.now - metrics->began);
     snapshot->metrics[CONNECTED_USERS] = 0;
@@ -226,6 +255,8 @@ static void fill(void *context, struct snapshot *snapshot)
     snapshot->metrics[SLOWED_ROUNDS] = (double)metrics->precoding->slowed_count;
     snapshot->metrics[TICKS] = (double)metrics->precoding->rounds.slot_count;
     snapshot->metrics[DROPPED_TICKS] = (double)metrics->ticks->dropped_count;
+    snapshot->metrics[STREAMS] = snapshot->metrics[CELL_RATE] =
+        has_rounds(&visit.rounds->config) ? 0 : NAN;
     memcpy(snapshot->rejected, verdicts + 1, (LINK_VERDICT_COUNT - 1) * sizeof *verdicts);
     snapshot->histograms[0] = metrics->precoding->handling;
     snapshot->histograms[1] = metrics->precoding->latency;

@@ -58,8 +58,8 @@ static bool warn(void *context, const struct round_warning *warning)
     if (warning->kind == WARN_FULL)
         log_warning("ue %" PRIu32
                     " gets no weights: it would pass the limit of %d %s that are precoded together",
-                    warning->ue, PRECODER_MAX_BEAMS,
-                    warning->user_count == PRECODER_MAX_BEAMS ? "users" : "layers");
+                    warning->ue, NTCQ_MAX_STREAMS,
+                    warning->user_count == NTCQ_MAX_STREAMS ? "users" : "layers");
     if (warning->kind == WARN_FEW_ANTENNAS)
         log_warning("there are more %s (%zu) than antennas (%zu), so their weights leave "
                     "interference between them",
@@ -72,6 +72,10 @@ static bool warn(void *context, const struct round_warning *warning)
         log_warning("the beams of %zu %s are linearly dependent, so their weights leave "
                     "interference between them",
                     warning->layer_count, counted(warning));
+    if (warning->kind == WARN_SCALE)
+        log_warning("ue %" PRIu32 " would have an SNR of %.0f dB on its own beam, as --snr is for "
+                    "estimates of mean power 1; set --snr for their scale, or give that UE --noise",
+                    warning->ue, warning->snr_db);
     if (warning->kind == WARN_OTHER_CLOCK)
         log_warning(
             "ue %" PRIu32 " gets no weights: its estimates are %.6g s %s the ticks, which is "

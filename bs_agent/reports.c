@@ -56,6 +56,7 @@ struct decoded_report decoded_report_of(const struct link_beam *beam,
             },
         .forecasts = beam->forecasts,
         .most_forecasts = most_forecasts(&run->settings),
+        .quality = beam->quality,
         .pace = beam->pace,
         .is_timed = beam->is_timed,
         .taken_at = do_clocks_agree(run, wall_offset) ? ue_time - wall_offset

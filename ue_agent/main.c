@@ -26,6 +26,10 @@ static const struct option options[] = {
      parse_duration, FIELD(agent.player.interval)},
     {"timeout", "TIME", "exit 1 once the base station has been silent for this long",
      parse_duration, FIELD(agent.timeout)},
+    {"noise", "DB",
+     "this user's downlink noise, as the mean power of estimates that would have an SNR of 0 dB; "
+     "it takes the place of ntcq-bs's --snr",
+     parse_real, FIELD(agent.player.noise_db), .min = -300, .max = 300, .units = decibel_units},
     {0},
 };
 
@@ -92,7 +96,9 @@ static void run(const struct agent_config *config, struct source *source, struct
 int main(int argc, char **argv)
 {
     struct arguments arguments = {
-        .agent = {.player.interval = INTERVAL_NOT_GIVEN, .read_budget = read_budget, .argv = argv}};
+        .agent = {.player = {.interval = INTERVAL_NOT_GIVEN, .noise_db = -INFINITY},
+                  .read_budget = read_budget,
+                  .argv = argv}};
     struct agent_config *config = &arguments.agent;
     struct source source = {0};
     struct error error = {0};

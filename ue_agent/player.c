@@ -66,7 +66,8 @@ bool player_open(struct player *player, const struct player_config *config, stru
         player->patience = interval == INTERVAL_NOT_GIVEN ? BURST_PATIENCE : 0;
 
     const struct reporter_config reporting = {config->forecast, pace_of_input(source, interval),
-                                              player->interval, config->radio_delay};
+                                              player->interval, config->radio_delay,
+                                              .noise = (float)pow(10, config->noise_db / 10)};
     if (!reporter_open(&player->reporter, &reporting, &source->frame, source->name, link, error))
         return false;
     if (reporting.pace == 0) /* in a replay, no beam is in force at any frame */

@@ -14,6 +14,7 @@ struct player_config {
     struct forecast_config forecast;
     int64_t interval; /* 0: as fast as the link delivers every frame; or INTERVAL_NOT_GIVEN */
     int64_t radio_delay;
+    double noise_db; /* -INFINITY if it is not stated */
 };
 
 struct player {

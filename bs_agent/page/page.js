@@ -24,6 +24,10 @@ const COLUMNS = {
   "Frames ahead": user => fixed(user.ahead_frames, 2),
   "Antennas": user => user.antennas + (user.subbands > 1 ? ` × ${user.subbands}` : ""),
   "Rank": user => fixed(user.rank, 0) + (user.layers > 1 ? ` of ${user.layers}` : ""),
+  "Served": user => user.served_rank === 0 ? "left out" :
+    user.served_rank ? `rank ${user.served_rank}` : "–",
+  "SINR": user => fixed(user.sinr_db, 1, " dB").replace("-", "−"),
+  "bit/s/Hz": user => fixed(user.expected_rate, 2),
   "Reports": user => user.reports,
   "per s": user => fixed(user.rates.reports, 0),
   "J": user => fixed(user.rates.j, 4),
@@ -174,8 +178,10 @@ function show() {
   if (!status) return;
   const live = status.users.filter(user => stateOf(user) === "live").length;
   const rejected = Object.values(status.rejected_packets).reduce((sum, count) => sum + count);
+  const cell = Number.isFinite(status.streams) ?
+    `${status.streams} streams, ${fixed(status.expected_rate, 1)} bit/s/Hz expected · ` : "";
 
-  byId("summary").textContent = `${live} of ${status.users.length} users live · ` +
+  byId("summary").textContent = `${live} of ${status.users.length} users live · ` + cell +
     `${fixed(history.at(-1).all.reports, 0)} reports/s · ${rejected} packets rejected, ` +
     `${status.shed_packets} shed`;
   byId("chosen-name").textContent = Number.isInteger(chosen) ? `user ${chosen}` : "no user";

@@ -22,6 +22,7 @@ struct delivery {
     /* In the present row. */
     const struct timeline_entry *in_force; /* NULL if none can be due yet */
     const ntcq_complex *beams;             /* of that report, for this row */
+    uint64_t quality;       /* that came with it, or 0 if this feedback carries none */
     uint64_t heard_through; /* the frame + 1 of the newest report to arrive, beam or none */
 };
 

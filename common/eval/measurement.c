@@ -8,6 +8,8 @@
 
 #define LEAST_RATE 1e-6 /* keeps the logarithm finite */
 
+enum { MIDDLE_STEP = ERROR_STEPS / 2 };
+
 struct user_summary summarize_users(const struct user_sums *users, size_t count)
 {
     struct user_summary summary = {0};
@@ -22,6 +24,37 @@ struct user_summary summarize_users(const struct user_sums *users, size_t count)
     }
     summary.rate_geometric_mean = logarithms.count > 0 ? exp(logarithms.mean) : NAN;
     return summary;
+}
+
+void service_add_error(struct service_sums *sums, double decibels)
+{
+    sums->sinr_errors[lround(fmin(fmax(10 * decibels + MIDDLE_STEP, 0), ERROR_STEPS - 1))]++;
+}
+
+/* The step under which this share of the counts lies. */
+static double quantile(const uint64_t *counts, size_t count, double share)
+{
+    uint64_t total = 0;
+    size_t step = 0;
+
+    for (size_t i = 0; i < count; i++)
+        total += counts[i];
+    for (uint64_t sum = counts[0]; (double)sum < share * (double)total;)
+        sum += counts[++step];
+    return total > 0 ? (double)step : NAN;
+}
+
+struct sinr_errors summarize_errors(const struct service_sums *sums)
+{
+    const uint64_t *counts = sums->sinr_errors;
+    uint64_t sizes[MIDDLE_STEP + 1] = {0};
+
+    for (int i = 0; i < ERROR_STEPS; i++)
+        sizes[abs(i - MIDDLE_STEP)] += counts[i];
+    return (struct sinr_errors){quantile(sizes, MIDDLE_STEP + 1, 0.5) / 10,
+                                (quantile(counts, ERROR_STEPS, 0.05) - MIDDLE_STEP) / 10,
+                                (quantile(counts, ERROR_STEPS, 0.5) - MIDDLE_STEP) / 10,
+                                (quantile(counts, ERROR_STEPS, 0.95) - MIDDLE_STEP) / 10};
 }
 
 /* A predicted report has as many intervals as fit the frames until the next. */

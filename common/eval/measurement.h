@@ -5,6 +5,18 @@
 #include "eval/feedback.h"
 #include "measures/layer_score.h"
 
+#define CURVE_COUNT                                                                                \
+    (NTCQ_RZF + 1) /* the precoders that need no quality, for every user at once                   \
+                    */
+
+#define ERROR_STEPS 1001 /* a tenth of a decibel apart, around 0 */
+
+/* Of the schedule's choices. */
+struct service_sums {
+    struct mean streams;               /* in a row */
+    uint64_t sinr_errors[ERROR_STEPS]; /* expected over true, for each user that was served */
+};
+
 struct user_sums {
     struct mean share, sgcs;
     struct mean rate; /* at the plan's SNR: served in its group, or else alone at the full rank */
@@ -12,7 +24,7 @@ struct user_sums {
 
 struct sum_rates {
     uint64_t count; /* of subcarriers, over the rows that were measured */
-    double sums[PRECODER_KINDS][ALL_POINTS];
+    double sums[CURVE_COUNT][ALL_POINTS];
 };
 
 struct method_sums {
@@ -24,6 +36,7 @@ struct method_sums {
     struct score score;
     struct layer_score layers;
     struct sum_rates sum_rates;
+    struct service_sums service;
     struct user_sums *users;
 };
 
@@ -52,6 +65,15 @@ struct user_summary {
 };
 
 struct user_summary summarize_users(const struct user_sums *users, size_t count);
+
+/* In decibels. They are NaN if nobody was served. */
+struct sinr_errors {
+    double median_size;       /* whichever the sign */
+    double low, median, high; /* with 5% under the first, and 5% over the last */
+};
+
+void service_add_error(struct service_sums *sums, double decibels);
+struct sinr_errors summarize_errors(const struct service_sums *sums);
 
 /* Settles which methods are run, and makes room for so many users. Fails if memory is short. Close
  * it even then. */

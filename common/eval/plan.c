@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "measures/mmse.h"
-#include "precoding/precoder.h"
 
 #define FIELD(name) offsetof(struct plan, name)
 #define ROUNDING    1e-4 /* of a row, by which a delay may pass one and still count as that */
@@ -35,11 +34,14 @@ const struct option rate_options[] = {
      "serve K users at once, and add their sum rate. They are those of an axis named user, K at a "
      "time, or else one trace is cut into K parts. For a trace each, give -i K times, or "
      "NAME-{ue}.npy for users 1 to K, and --truth likewise",
-     parse_count, FIELD(group_size), .min = 1, .max = PRECODER_MAX_BEAMS},
-    {"precoder", "NAME", "matched, zf or rzf: for each user's rate, the fair rate and --output",
-     parse_choice, FIELD(precoder), "zf", .choices = precoder_names},
+     parse_count, FIELD(group_size), .min = 1, .max = NTCQ_MAX_STREAMS},
+    {"precoder", "NAME",
+     "matched, zf, rzf or mmse: for each user's rate, the fair rate and --output", parse_choice,
+     FIELD(policy.weighting), "zf", .choices = precoder_names},
+    {"schedule", "NAME", SCHEDULE_HELP, parse_choice, FIELD(policy.schedule), "all",
+     .choices = schedule_names},
     {"snr", "DB", "for the same: the total power over the noise, at the users' mean strength",
-     parse_real, FIELD(snr_db), "20dB", .min = -100, .max = 100, .units = decibel_units},
+     parse_real, FIELD(policy.snr_db), "20dB", .min = -100, .max = 100, .units = decibel_units},
     {0},
 };
 
@@ -66,11 +68,11 @@ bool plan_complete(struct plan *plan, const struct codec_config *codec, const st
     memcpy(plan->array, codec->array, sizeof plan->array);
     plan->has_sum_rate = plan->group_size > 0;
     plan->group_size += !plan->has_sum_rate;
-    if (plan->group_size * layer_count > PRECODER_MAX_BEAMS)
+    if (plan->group_size * layer_count > NTCQ_MAX_STREAMS)
         return reject(error,
                       "%u users of %zu layers each are over the limit of %d layers that are "
                       "precoded together",
-                      plan->group_size, layer_count, PRECODER_MAX_BEAMS);
+                      plan->group_size, layer_count, NTCQ_MAX_STREAMS);
     if (plan->has_sum_rate && frame->rx_count > MMSE_MAX_RX)
         return reject(error, "a user has %zu receive antennas, and --users takes up to %d",
                       frame->rx_count, MMSE_MAX_RX);

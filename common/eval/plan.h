@@ -4,7 +4,7 @@
 #define EVAL_PLAN_H
 
 #include "baselines/table.h"
-#include "precoding/kind.h"
+#include "precoding/policy.h"
 #include "settings/codec_options.h"
 #include "sim/network.h"
 
@@ -32,12 +32,11 @@ struct plan {
     unsigned group_size; /* 1 or more */
     size_t user_count;   /* in all groups */
     bool has_sum_rate;
-    enum precoder_kind precoder;
+    struct ntcq_policy policy; /* whose SNR is at the users' mean strength */
 
     bool has_rank_rates; /* of a user alone */
-    bool has_curves;     /* rates against SNR, and sum rates for every precoder */
-    double snr_db;
-    double mean_power; /* of an entry, which the SNR is set on; 0 for that of the rows so far */
+    bool has_curves;     /* rates against SNR, and sum rates for the first three precoders */
+    double mean_power;   /* of an entry, which the SNR is set on; 0 for that of the rows so far */
 
     /* Without a link. */
     double delay_frames; /* between an estimate and the use of its beam */

@@ -202,11 +202,11 @@ struct beams_in_force rivals_in_force(const struct rivals *rivals, size_t user, 
     if (!codec)
         return (struct beams_in_force){0};
     if (method == METHOD_NTCQ || delivery->heard_through == 0)
-        return (struct beams_in_force){delivery->beams, codec->from,
+        return (struct beams_in_force){delivery->beams, codec->from, codec->frames_through,
                                        codec->forecasts.count > 1 ? ~row : codec->frames_through};
 
     const size_t interval = takes_intervals(method) ? interval_at(rivals, own, row) : 0;
     return (struct beams_in_force){own->beams[method] + interval * shape_weights(rivals->shape),
-                                   own->from,
+                                   own->from, own->coded_through,
                                    own->coded_through * (rivals->interval_count + 1) + interval};
 }

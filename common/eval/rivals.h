@@ -10,6 +10,7 @@
 struct beams_in_force {
     const ntcq_complex *beams; /* zeros before the first report; NULL if none can be due yet */
     int64_t from;              /* the row in which their report arrived */
+    uint64_t frames_through;   /* its frame + 1 */
     uint64_t version;          /* changes when they do; 0 before the first report */
 };
 

@@ -10,18 +10,18 @@ struct downlink;
 struct downlink *downlink_create(const struct plan *plan, const struct user_frames *users);
 void downlink_destroy(struct downlink *downlink);
 
-/* Gives each user a frame of weights, by the plan's precoder and SNR. A user whose beams are NULL
- * is not served, and gets zeros, as does an empty layer. */
-void downlink_precode(struct downlink *downlink, const ntcq_complex *const *beams,
-                      ntcq_complex *weights);
+/* One round for the whole group. A user whose beams are NULL is absent, and gets zeros. */
+void downlink_precode(struct downlink *downlink, const struct ntcq_policy *policy,
+                      struct ntcq_user *users);
 
 /* These two take `powers` as struct snr_points does, and need every user's true channel to be
- * usable. The first adds each user's rate with those weights, at CHOSEN_POINT. */
-void downlink_add_rates(struct downlink *downlink, ntcq_complex *weights, const double *powers,
-                        struct user_sums *users);
+ * usable. The first adds each user's rate in the last round, at CHOSEN_POINT. */
+void downlink_add_rates(struct downlink *downlink, const struct ntcq_user *users,
+                        const double *powers, struct user_sums *sums, struct service_sums *service);
 
-/* Adds the sum rates against SNR, for every precoder or else for zero-forcing alone. */
-void downlink_add_curves(struct downlink *downlink, const ntcq_complex *const *beams,
-                         const double *powers, bool has_every_kind, struct sum_rates *rates);
+/* Adds the sum rates against SNR with these users' beams, for every curve or else for zero-forcing
+ * alone. */
+void downlink_add_curves(struct downlink *downlink, const struct ntcq_user *users,
+                         const double *powers, bool has_every_curve, struct sum_rates *rates);
 
 #endif

@@ -6,17 +6,18 @@
 #include <string.h>
 
 #include "eval/losses.h"
+#include "eval/qualities.h"
 #include "eval/rivals.h"
 #include "eval/sum_rate.h"
 #include "measures/power.h"
-#include "precoding/precoder.h"
 
 struct trial_user {
     struct scorer scorer;
-    struct timeline targets;         /* for the losses */
-    double shares[METHOD_COUNT];     /* in the last row */
-    uint64_t precoded[METHOD_COUNT]; /* the version of the beams that its weights are of */
-    bool has_layers;                 /* of some usable estimate */
+    struct timeline targets;                  /* for the losses */
+    double shares[METHOD_COUNT];              /* in the last row */
+    uint64_t precoded[METHOD_COUNT];          /* the version of the beams that its weights are of */
+    struct qualities qualities[METHOD_COUNT]; /* with a sum rate */
+    bool has_layers;                          /* of some usable estimate */
 };
 
 struct trial {
@@ -25,9 +26,10 @@ struct trial {
     struct measurement *result;
     size_t method_count, methods[METHOD_COUNT]; /* those that are run */
     struct rivals *rivals;
-    struct downlink *downlink;           /* NULL without a sum rate */
-    ntcq_complex *weights[METHOD_COUNT]; /* a frame for each user */
-    ntcq_complex *layers;                /* likewise, of its last usable estimate */
+    struct downlink *downlink;              /* NULL without a sum rate */
+    ntcq_complex *weights[METHOD_COUNT];    /* a frame for each user */
+    struct ntcq_user *served[METHOD_COUNT]; /* each user's part in the rounds */
+    ntcq_complex *layers;                   /* likewise, of its last usable estimate */
 
     struct mean power;         /* of the true channels so far, if the plan has none */
     double snrs[ALL_POINTS];   /* as ratios */
@@ -37,13 +39,25 @@ struct trial {
     struct feedback *feedback;
     size_t first_user;
     uint64_t row;
-    struct delivery deliveries[PRECODER_MAX_BEAMS];
+    struct delivery deliveries[NTCQ_MAX_STREAMS];
     struct trial_user users[];
 };
 
 static size_t frame_size(const struct trial *self)
 {
     return shape_weights(shape_of(&self->plan->settings));
+}
+
+static bool add_method(struct trial *self, size_t method)
+{
+    const struct plan *plan = self->plan;
+    bool is_made = (self->weights[method] =
+                        calloc(plan->group_size * frame_size(self), sizeof *self->layers)) &&
+                   (self->served[method] = calloc(plan->group_size, sizeof **self->served));
+
+    for (size_t i = 0; is_made && plan->has_sum_rate && i < plan->group_size; i++)
+        is_made = qualities_open(&self->users[i].qualities[method], plan, self->frames[i].input);
+    return is_made;
 }
 
 static bool make_parts(struct trial *self)
@@ -55,7 +69,7 @@ static bool make_parts(struct trial *self)
                    (!plan->has_sum_rate || (self->downlink = downlink_create(plan, self->frames)));
 
     for (size_t i = 0; is_made && i < self->method_count; i++)
-        is_made = (self->weights[self->methods[i]] = calloc(count, sizeof *self->layers));
+        is_made = add_method(self, self->methods[i]);
     for (size_t i = 0; is_made && i < plan->group_size; i++)
         is_made = scorer_init(&self->users[i].scorer, self->frames[i].input, self->frames[i].truth,
                               plan->has_details) &&
@@ -77,7 +91,7 @@ struct trial *trial_create(const struct plan *plan, const struct user_frames *us
             self->methods[self->method_count++] = method;
     for (size_t point = 0; point < ALL_POINTS; point++)
         self->snrs[point] =
-            pow(10, (point == CHOSEN_POINT ? plan->snr_db : rate_snr_db(point)) / 10);
+            pow(10, (point == CHOSEN_POINT ? plan->policy.snr_db : rate_snr_db(point)) / 10);
     if (make_parts(self))
         return self;
     trial_destroy(self);
@@ -92,9 +106,13 @@ void trial_destroy(struct trial *trial)
     for (size_t i = 0; i < trial->plan->group_size; i++) {
         scorer_free(&trial->users[i].scorer);
         timeline_close(&trial->users[i].targets);
+        for (size_t method = 0; method < METHOD_COUNT; method++)
+            qualities_close(&trial->users[i].qualities[method]);
     }
-    for (size_t method = 0; method < METHOD_COUNT; method++)
+    for (size_t method = 0; method < METHOD_COUNT; method++) {
         free(trial->weights[method]);
+        free(trial->served[method]);
+    }
     free(trial->layers);
     downlink_destroy(trial->downlink);
     rivals_destroy(trial->rivals);
@@ -113,6 +131,12 @@ bool trial_begin(struct trial *trial, feedback_opener *open, uint64_t group, siz
         memset(user->precoded, UINT8_MAX, sizeof user->precoded);
         user->has_layers = false;
     }
+    for (const size_t *method = trial->methods; method < trial->methods + trial->method_count;
+         method++)
+        for (size_t i = 0; i < trial->plan->group_size; i++)
+            trial->served[*method][i] = (struct ntcq_user){
+                .weights = trial->weights[*method] + i * frame_size(trial),
+                .layer_count = (unsigned)trial->frames->input->shape.layer_count};
     trial->feedback =
         open(trial->plan, trial->frames, trial->plan->network.seed + (group << 32), error);
     return trial->feedback != NULL;
@@ -202,37 +226,56 @@ static bool score_user(struct trial *self, size_t user, struct error *error)
            fail(error, "out of memory");
 }
 
-/* A user is served from its first beam on, and over a link only while its last one is fresh. */
+/* A user is there from its first beam on, and over a link only while its last one is fresh. Returns
+ * whether its beams have changed. */
+static bool take_part(struct trial *self, size_t method, size_t user)
+{
+    const struct plan *plan = self->plan;
+    const struct delivery *delivery = &self->deliveries[user];
+    const struct beams_in_force in_force =
+        rivals_in_force(self->rivals, user, method, self->row, delivery);
+    const int64_t age = ((int64_t)self->row - in_force.from) * (plan->interval / plan->slot_count);
+    const uint64_t version = plan->has_link && age >= plan->max_age ? 0 : in_force.version;
+    const bool has_changed = version != self->users[user].precoded[method];
+    struct qualities *qualities = &self->users[user].qualities[method];
+    struct ntcq_user *served = &self->served[method][user];
+
+    self->users[user].precoded[method] = version;
+    served->beams = version ? in_force.beams : NULL;
+    if (self->row % plan->slot_count == 0)
+        qualities_add(qualities, self->row / plan->slot_count, self->frames[user].input,
+                      served->beams);
+    served->quality =
+        ntcq_quality_unpack(method == METHOD_NTCQ && delivery->quality
+                                ? delivery->quality
+                                : qualities_at(qualities, in_force.frames_through - 1),
+                            served->layer_count);
+    served->quality.noise = (float)(1 / self->powers[CHOSEN_POINT]);
+    return has_changed;
+}
+
+/* A schedule has a round in every row. */
 static void serve(struct trial *self, size_t method, bool is_measured)
 {
     const struct plan *plan = self->plan;
     struct method_sums *sums = &self->result->methods[method];
-    const ntcq_complex *beams[PRECODER_MAX_BEAMS];
-    bool has_changed = false;
+    struct ntcq_user *users = self->served[method];
+    bool is_due = plan->policy.schedule != NTCQ_SERVE_ALL;
 
-    for (size_t user = 0; user < plan->group_size; user++) {
-        const struct beams_in_force in_force =
-            rivals_in_force(self->rivals, user, method, self->row, &self->deliveries[user]);
-        const int64_t age =
-            ((int64_t)self->row - in_force.from) * (plan->interval / plan->slot_count);
-        const uint64_t version = plan->has_link && age >= plan->max_age ? 0 : in_force.version;
-
-        beams[user] = version ? in_force.beams : NULL;
-        has_changed |= version != self->users[user].precoded[method];
-        self->users[user].precoded[method] = version;
-    }
-    if (has_changed)
-        downlink_precode(self->downlink, beams, self->weights[method]);
+    for (size_t user = 0; user < plan->group_size; user++)
+        is_due |= take_part(self, method, user);
+    if (is_due)
+        downlink_precode(self->downlink, &plan->policy, users);
     if (is_measured)
-        downlink_add_rates(self->downlink, self->weights[method], self->powers,
-                           sums->users + self->first_user);
+        downlink_add_rates(self->downlink, users, self->powers, sums->users + self->first_user,
+                           &sums->service);
     if (is_measured && plan->has_curves)
-        downlink_add_curves(self->downlink, beams, self->powers, true, &sums->sum_rates);
+        downlink_add_curves(self->downlink, users, self->powers, true, &sums->sum_rates);
 }
 
 static void serve_unquantized(struct trial *self, bool is_measured)
 {
-    const ntcq_complex *beams[PRECODER_MAX_BEAMS];
+    struct ntcq_user users[NTCQ_MAX_STREAMS];
 
     for (size_t i = 0; i < self->plan->group_size; i++) {
         struct trial_user *user = &self->users[i];
@@ -241,10 +284,10 @@ static void serve_unquantized(struct trial *self, bool is_measured)
         if (user->scorer.has_estimate)
             memcpy(layers, self->frames[i].input->layers, frame_size(self) * sizeof *layers);
         user->has_layers |= user->scorer.has_estimate;
-        beams[i] = user->has_layers ? layers : NULL;
+        users[i].beams = user->has_layers ? layers : NULL;
     }
     if (is_measured)
-        downlink_add_curves(self->downlink, beams, self->powers, false,
+        downlink_add_curves(self->downlink, users, self->powers, false,
                             &self->result->unquantized_rates);
 }
 

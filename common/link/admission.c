@@ -120,6 +120,7 @@ static enum link_verdict make_offer(struct admission *admission, struct caller *
 
     bool continues = admission_continues_run(user);
     welcome.has_session = welcome.has_extended = welcome.extended = true;
+    welcome.has_quality = welcome.quality = admission->config->wants_quality;
     welcome.session = offer->session.index;
     welcome.has_latest = continues && user->receiver.next_frame > 0;
     welcome.latest = user->receiver.next_frame - 1;

@@ -56,7 +56,8 @@ struct link_beam {
     const struct link_run *run;
     uint64_t frame;
     struct forecasts forecasts;
-    int64_t pace; /* between frames, if there are several forecasts and it is known; or 0 */
+    int64_t pace;     /* between frames, if there are several forecasts and it is known; or 0 */
+    uint64_t quality; /* packed; 0 if the UE gives none */
     float norm;
     double gain;
     uint32_t time_us;
@@ -122,6 +123,8 @@ struct link_bs_config {
 
     /* May be NULL. It comes before anything is sent that tells the UE how far the run has got. */
     void (*on_acknowledge)(void *context, const struct link_run *run);
+
+    bool wants_quality; /* of every UE, with each report */
 
     /* May be NULL. The mean age at which the run's beams have lately been used, or NEVER. */
     int64_t (*find_age_of_use)(void *context, const struct link_run *run);

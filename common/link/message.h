@@ -38,7 +38,8 @@ struct forecasts report_forecasts(const wire_report *report, const ntcq_decoder 
 
 static inline bool report_is_extended(const wire_report *report)
 {
-    return report->has_time_ns || report->has_budget || report->has_span || report->has_pace_ns;
+    return report->has_time_ns || report->has_budget || report->has_span || report->has_pace_ns ||
+           report->has_quality;
 }
 
 wire_settings settings_to_wire(const struct ntcq_settings *settings);

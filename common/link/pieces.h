@@ -5,7 +5,7 @@
 #include "link/message.h"
 
 #define MAX_ENVELOPE       48 /* bytes of a Report message beside its bits and its repeats */
-#define MAX_EXTENSION      24 /* and of its extended fields, beside those */
+#define MAX_EXTENSION      36 /* and of its extended fields, beside those */
 #define PIECE_CAPACITY     (MAX_PAYLOAD - MAX_ENVELOPE)
 #define LONGEST_REPEATABLE (MAX_PAYLOAD / 2 - MAX_ENVELOPE) /* two such reports fit a datagram */
 #define MAX_OWN_PIECES     64                               /* those that are not parity */

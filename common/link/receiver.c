@@ -298,6 +298,7 @@ static struct link_beam beam_of(const struct link_job *job)
         .frame = report->frame,
         .forecasts = report_forecasts(report, job->spare->decoder),
         .pace = report->pace_ns,
+        .quality = report->quality,
         .norm = report->norm,
         .gain = (double)report->gain / GAIN_UNIT,
         .time_us = report->time_us,

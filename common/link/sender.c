@@ -179,6 +179,7 @@ static void make_ready(const struct sender *sender, struct sent_report *report)
     wire_report *message = &report->message;
 
     message->has_time_ns = report->is_timed && sender->may_extend;
+    message->has_quality = sender->gives_quality;
     message->has_budget = has_new_budget(sender);
     message->budget = sender->wanted_budget;
     report->is_split = splits(sender, report_is_extended(message));
@@ -240,6 +241,11 @@ void sender_add(struct sender *sender, const struct link_estimate *estimate, uin
     sender->counts->ahead = estimate->targets.ahead;
     sender->counts->reports = ++sender->report_count;
     end_repair(sender);
+}
+
+void sender_set_quality(struct sender *sender, uint64_t quality)
+{
+    report_at(sender, sender->report_count - 1)->message.quality = quality;
 }
 
 /* Codes the reports from `first` on again, as the repair calls for, and makes them due. */

@@ -39,6 +39,7 @@ struct sender {
     uint64_t latest_through; /* the frame that the base station last named, + 1 */
 
     bool may_extend;        /* the base station knows a report's extended fields */
+    bool gives_quality;     /* it asks for that */
     unsigned wanted_budget; /* 0 in a mode that has none */
 
     uint64_t report_count;
@@ -55,6 +56,9 @@ void sender_free(struct sender *sender);
 
 /* Encodes the next frame, or counts it as skipped. */
 void sender_add(struct sender *sender, const struct link_estimate *estimate, uint32_t time_us);
+
+/* For the newest report, before it is sent. */
+void sender_set_quality(struct sender *sender, uint64_t quality);
 
 /* The reports that a lossless link has in flight. */
 size_t sender_window(const struct sender *sender);

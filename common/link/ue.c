@@ -228,6 +228,21 @@ void link_ue_encode(struct link_ue *ue, const struct link_estimate *estimate, in
             later(ue->paced_from + period, now - period) + scatter(ue, period / 2) - period / 4;
 }
 
+bool link_ue_gives_quality(const struct link_ue *ue)
+{
+    return ue->sender.gives_quality;
+}
+
+struct forecasts link_ue_newest_beams(const struct link_ue *ue)
+{
+    return sender_beams(&ue->sender, sender_report(&ue->sender, ue->sender.report_count - 1));
+}
+
+void link_ue_set_quality(struct link_ue *ue, uint64_t quality)
+{
+    sender_set_quality(&ue->sender, quality);
+}
+
 void link_ue_send(struct link_ue *ue, int64_t now)
 {
     send_due_reports(ue, now);
@@ -275,6 +290,7 @@ static void begin_session(struct link_ue *ue, const wire_welcome *welcome,
     ue->repair_counter = 0;
     ue->counts.sessions++;
     ue->sender.may_extend = welcome->extended;
+    ue->sender.gives_quality = welcome->quality;
 
     if (welcome->has_latest)
         sender_acknowledge(&ue->sender, welcome->latest, round_trip_outage_after(&ue->round_trip));

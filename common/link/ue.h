@@ -96,10 +96,15 @@ bool link_ue_has_old_peer(const struct link_ue *ue);
 bool link_ue_is_ready(const struct link_ue *ue);
 void link_ue_submit(struct link_ue *ue, const ntcq_complex *estimate, int64_t now);
 
-/* The two halves of link_ue_submit(), between which no other call may come. With a later time for
- * the second, the round trip leaves out the encoding. */
+/* The two halves of link_ue_submit(), between which only the next three calls may come. With a
+ * later time for the second, the round trip leaves out the encoding. */
 void link_ue_encode(struct link_ue *ue, const struct link_estimate *estimate, int64_t now);
 void link_ue_send(struct link_ue *ue, int64_t now);
+
+/* Whether the base station asks for it. The other two are for a report that was just encoded. */
+bool link_ue_gives_quality(const struct link_ue *ue);
+struct forecasts link_ue_newest_beams(const struct link_ue *ue);
+void link_ue_set_quality(struct link_ue *ue, uint64_t quality);
 
 /* Adds the reports that the base station is newly known to have decoded, always to one timeline.
  * Each is taken to arrive half a round trip after it left, even if it came only as a repeat.

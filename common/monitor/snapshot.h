@@ -8,7 +8,7 @@
 
 #include "monitor/histogram.h"
 
-#define SNAPSHOT_METRICS    32 /* in any one table */
+#define SNAPSHOT_METRICS    40 /* in any one table */
 #define SNAPSHOT_HISTOGRAMS 2
 #define SNAPSHOT_WEIGHTS    4096
 

@@ -8,12 +8,15 @@ bool reporter_open(struct reporter *reporter, const struct reporter_config *conf
                    struct frame *frame, const char *name, struct link_ue *link, struct error *error)
 {
     *reporter = (struct reporter){*config, link};
-    return forecaster_open(&reporter->forecaster, &config->forecast, frame, name, error);
+    return forecaster_open(&reporter->forecaster, &config->forecast, frame, name, error) &&
+           (gauge_open(&reporter->gauge, &reporter->forecaster, config->noise) ||
+            fail(error, "out of memory"));
 }
 
 void reporter_close(struct reporter *reporter)
 {
     forecaster_close(&reporter->forecaster);
+    gauge_close(&reporter->gauge);
 }
 
 /* On the host's clock, which a radio's need not keep up with. */
@@ -63,6 +66,17 @@ void reporter_note_arrival(struct reporter *reporter, int64_t time)
         pace_meter_note(&reporter->meter, reporter->forecaster.frame->number, time);
 }
 
+static void add_quality(struct reporter *reporter)
+{
+    const bool has_report = link_ue_counts(reporter->link)->reports > reporter->reports_before;
+    const uint64_t quality =
+        gauge_take(&reporter->gauge, &reporter->forecaster,
+                   has_report ? link_ue_newest_beams(reporter->link) : (struct forecasts){0});
+
+    if (has_report)
+        link_ue_set_quality(reporter->link, quality);
+}
+
 void reporter_encode(struct reporter *reporter, int64_t taken_at)
 {
     const struct link_ue_counts *counts = link_ue_counts(reporter->link);
@@ -77,6 +91,8 @@ void reporter_encode(struct reporter *reporter, int64_t taken_at)
                    &(struct link_estimate){forecast.targets, forecast.timing.pace, frame->is_timed,
                                            frame->time_ns},
                    taken_at);
+    if (link_ue_gives_quality(reporter->link))
+        add_quality(reporter);
 }
 
 /* This process may have been stopped for a while. A real rise shows again and again. */

@@ -5,6 +5,7 @@
 
 #include "encoding/forecaster.h"
 #include "link/ue.h"
+#include "reporting/gauge.h"
 #include "reporting/pace_meter.h"
 
 struct reporter_config {
@@ -13,6 +14,7 @@ struct reporter_config {
     int64_t least_period; /* between reports, if frames come faster than they are taken */
     int64_t radio_delay;  /* from a beam's arrival until it is in force */
     unsigned slot_count;  /* as in struct lead_timing */
+    float noise;          /* as in struct ntcq_quality */
 };
 
 struct reporter {
@@ -20,6 +22,7 @@ struct reporter {
     struct link_ue *link;
     struct forecaster forecaster;
     struct pace_meter meter;
+    struct gauge gauge;
     uint64_t reports_before; /* the link's count before the last frame */
     int64_t taken_at;        /* when that frame was read */
     int64_t handling;        /* from then until its report leaves, smoothed */

@@ -44,6 +44,7 @@ static void on_bs_beam(void *context, const struct link_beam *beam)
     struct linked_user *user = &self->users[beam->run->ue];
 
     self->beam_count++;
+    user->delivery.quality = beam->quality;
     usage_replace_report(&user->usage);
     self->lacks_memory |=
         !timeline_add(&user->timeline, beam->frame, (int64_t)self->row, beam->forecasts);
@@ -193,6 +194,7 @@ static bool start_ends(struct linked *self, const struct user_frames *users, uin
         testbed, plan->group_size, &network,
         &(struct testbed_hooks){self, on_ue_beam, on_bs_beam, .find_age_of_use = find_age_of_use});
     testbed->covariance = plan->settings.covariance;
+    testbed->wants_quality = plan->has_sum_rate;
 
     bool is_started = testbed_start_bs(testbed);
     for (size_t i = 0; is_started && i < plan->group_size; i++) {

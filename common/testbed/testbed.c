@@ -104,7 +104,8 @@ bool testbed_start_bs(struct testbed *testbed)
     testbed_stop_bs(testbed);
     testbed->bs = link_bs_create(&(struct link_bs_config){
         testbed->expiry, testbed, send_down, on_bs_beam, on_event, find_covariance, make_room,
-        .find_age_of_use = find_age_of_use, .hands_out_jobs = testbed->hooks.serve_jobs != NULL});
+        .wants_quality = testbed->wants_quality, .find_age_of_use = find_age_of_use,
+        .hands_out_jobs = testbed->hooks.serve_jobs != NULL});
     return testbed->bs && link_bs_set_keys(testbed->bs, testbed->keys, testbed->user_count);
 }
 

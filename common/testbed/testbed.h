@@ -35,6 +35,7 @@ struct testbed {
     int64_t now;
     int64_t expiry;
     const ntcq_covariance *covariance; /* that the base station has for all users */
+    bool wants_quality;
     struct testbed_hooks hooks;
     struct network network;
     size_t user_count;

@@ -100,6 +100,7 @@ void native_close(struct end *end)
     free(end->baseline_beams);
     scorer_free(&end->scorer);
     timeline_close(&end->timeline);
+    ntcq_meter_destroy(end->meter);
     frame_close(&end->frame);
     ntcq_covariance_destroy(end->settings.codec.covariance);
     free(end);

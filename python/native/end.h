@@ -13,6 +13,7 @@
 struct end {
     struct settings settings;
     struct frame frame;
+    ntcq_meter *meter; /* NULL until it is needed */
     struct cleaner cleaner;
     uint64_t frames_taken;
     uint64_t frames_held;         /* since the last report's own */

@@ -80,6 +80,16 @@ EXPORTED const char *native_baseline_name(size_t index);
 EXPORTED bool native_score(struct end *end, const struct native_batch *batch, size_t delay,
                            double sums[2]);
 
+/* Writes the quality after each frame, for the batch's beams in force. Those of zeros are none. */
+EXPORTED bool native_measure(struct end *end, const struct native_batch *batch,
+                             struct ntcq_quality *qualities);
+
+/* Gives the users their beams and weights, of one after another, and holds one round. `shape` is
+ * users, subbands, layers and antennas. */
+EXPORTED bool native_precode(const struct ntcq_policy *policy, const size_t shape[4],
+                             const float complex *beams, float complex *weights,
+                             struct ntcq_user *users, struct error *error);
+
 /* A trial is ntcq eval on one group of users after another. It is made of an end in ROLE_SCORER,
  * which must outlast it, and which gets the doubts about the first user. */
 struct native_plan {

@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "end.h"
-#include "precoding/precoder.h"
 
 struct native_user {
     struct frame input, truth; /* the first user's input is the end's frame instead */
@@ -16,8 +15,8 @@ struct native_trial {
     struct plan plan;
     struct measurement measurement;
     struct trial *trial;
-    struct user_frames frames[PRECODER_MAX_BEAMS];
-    struct native_user users[PRECODER_MAX_BEAMS];
+    struct user_frames frames[NTCQ_MAX_STREAMS];
+    struct native_user users[NTCQ_MAX_STREAMS];
 };
 
 static bool open_frames(struct native_trial *self, struct error *error)
@@ -82,7 +81,7 @@ void native_trial_close(struct native_trial *trial)
 {
     trial_destroy(trial->trial);
     measurement_close(&trial->measurement);
-    for (size_t i = 0; i < PRECODER_MAX_BEAMS; i++) {
+    for (size_t i = 0; i < NTCQ_MAX_STREAMS; i++) {
         frame_close(&trial->users[i].input);
         frame_close(&trial->users[i].truth);
     }

@@ -7,6 +7,7 @@ A channel is a complex array of (frame, [subcarrier, [rx,]] antenna), for y = h^
     beams = ntcq.round_trip(h, budget=111, group=4, array="2x8x2").beams
     print(ntcq.power_share(beams, h, group=4))
 """
+from ._cell import Round, precode, quality
 from ._channels import cdl, estimate
 from ._codec import Decoder, Encoder, Feedback, round_trip
 from ._evaluate import Result, evaluate
@@ -17,6 +18,7 @@ from ._options import EvaluateOptions, Options
 from ._reports import Report, Reports
 
 __all__ = ["BASELINES", "Beam", "BeamReceiver", "Decoder", "Encoder", "EvaluateOptions", "Feedback",
-           "Feeder", "Options", "Report", "Reports", "Result", "Slot", "Ticker", "baseline", "cdl",
-           "estimate", "evaluate", "power_share", "round_trip"]
+           "Feeder", "Options", "Report", "Reports", "Result", "Round", "Slot", "Ticker",
+           "baseline", "cdl", "estimate", "evaluate", "power_share", "precode", "quality",
+           "round_trip"]
 __version__: str = _library.native_version().decode()

@@ -23,7 +23,7 @@ QUEUE_BYTES = 4 << 20
 
 # The fields of proto/beam.proto.
 (UE, FRAME, NORM, RE, IM, ANTENNAS, SUBBANDS, FIRST_SUBBAND, SEQUENCE, PRECODED, ROUND, USERS,
- AHEAD_FRAMES, LAYERS, STRENGTHS, TIME_NS, SLOT_NS) = range(1, 18)
+ AHEAD_FRAMES, LAYERS, STRENGTHS, TIME_NS, SLOT_NS, RANK, SINR_DB) = range(1, 20)
 
 
 class Endpoint:
@@ -103,7 +103,7 @@ class Feeder(Endpoint):
 
 
 class Ticker(Endpoint):
-    """Asks the ntcq-bs that has this URL as its --tick for the weights of one slot after another."""
+    """Asks the ntcq-bs that has this URL as its --tick for the weights of each slot."""
 
     def __init__(self, url: str) -> None:
         super().__init__(url, "")
@@ -123,11 +123,13 @@ class Beam:
     strengths: NDArray[np.float32]  # each layer's share of the power
     norm: float  # of the estimate
     ahead_frames: float | None  # how much later it is meant for, if the UE predicts
-    round: int | None  # with zf or rzf, the same for the weights that belong together
+    round: int | None  # if precoded, the same for the weights that belong together
     sequence: int  # counts the sink's beams, so a gap is a miss
     time_ns: int | None = None  # of the estimate; an older base station does not say
     slot_ns: int | None = None  # with ticks, the time that the weights are for
     users: int | None = None  # that have weights in this slot or round
+    rank: int | None = None  # the layers that are sent; 0 if the schedule leaves the user out
+    sinr_db: NDArray[np.float32] | None = None  # to expect on each of those
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -146,7 +148,8 @@ def beam_of(message: Message, weights: Complex) -> Beam:
     return Beam(numbers[UE], numbers[FRAME], weights.reshape(shape), strengths,
                 float(message.floats(NORM)[0]), float(ahead[0]) if len(ahead) else None,
                 numbers.get(ROUND), numbers[SEQUENCE], numbers.get(TIME_NS), numbers.get(SLOT_NS),
-                numbers.get(USERS))
+                numbers.get(USERS), numbers.get(RANK),
+                message.floats(SINR_DB) if RANK in numbers else None)
 
 
 class BeamReceiver(Endpoint):

@@ -51,6 +51,10 @@ class Batch(ctypes.Structure):
                 ("strengths", c_void_p)]
 
 
+class Policy(ctypes.Structure):
+    _fields_ = [("weighting", c_int), ("schedule", c_int), ("snr_db", c_double)]
+
+
 class Plan(ctypes.Structure):
     _fields_ = [("compares", POINTER(c_bool)), ("user_count", c_size_t), ("has_truth", c_bool),
                 ("has_rank_rates", c_bool)]
@@ -99,6 +103,9 @@ def load() -> ctypes.CDLL:
         "run_baseline": [None, c_void_p, POINTER(Batch), c_void_p],
         "baseline_name": [c_char_p, c_size_t],
         "score": [c_bool, c_void_p, POINTER(Batch), c_size_t, POINTER(c_double)],
+        "measure": [c_bool, c_void_p, POINTER(Batch), c_void_p],
+        "precode": [c_bool, POINTER(Policy), POINTER(c_size_t), c_void_p, c_void_p, c_void_p,
+                    POINTER(Error)],
         "add_power": [None, c_void_p, POINTER(Batch), POINTER(c_double)],
         "trial_open": [c_void_p, c_void_p, POINTER(Plan), POINTER(Error)],
         "trial_close": [None, c_void_p],

@@ -53,7 +53,8 @@ class EvaluateOptions(Options, total=False):
 
     # Rates.
     users: int  # served at once
-    precoder: Literal["matched", "zf", "rzf"]
+    precoder: Literal["matched", "zf", "rzf", "mmse"]
+    schedule: Literal["all", "fair", "most"]
     snr: float  # in dB
 
     # A link, in place of delay_frames.

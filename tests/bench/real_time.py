@@ -30,7 +30,7 @@ def play(radio, estimates, restart):
             if slot % SLOTS == 0:
                 radio.feed(START + slot * SLOT_NS, estimates[slot // SLOTS])
     beams = [radio.parse(datagram) for datagram in datagrams]
-    assert [beam.slot_ns - START for beam in beams] == [*range(0, FRAMES * SLOTS * SLOT_NS, SLOT_NS)]
+    assert [(beam.slot_ns - START) / SLOT_NS for beam in beams] == [*range(FRAMES * SLOTS)]
     return np.array([weights_of(beam) if beam.users else np.zeros((13, 32)) for beam in beams])
 
 
@@ -62,7 +62,8 @@ def main():
                     weights.append(run(rig, radio, estimates, delays, restarts))
                     expected = weights_in_eval(*PREDICTION, *delays)
             shares = [power_share(beams[rows], truth[rows])
-                      for ours, rows in zip(weights, (settled, after)) for beams in (ours, expected)]
+                      for ours, rows in zip(weights, (settled, after))
+                      for beams in (ours, expected)]
             print(f"{speed:5} km/h {up:>5} {down:>5}", "{:7.3f} {:7.3f} {:35.3f} {:7.3f}".format(
                 *shares))
 

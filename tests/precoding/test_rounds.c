@@ -28,7 +28,7 @@ static void take(struct rounds *rounds, uint32_t ue, int64_t now)
 TEST(a_slow_round_holds_up_no_user_of_another_shape)
 {
     unsigned counts[2] = {0};
-    struct rounds rounds = {{PRECODER_ZF, PERIOD, SECOND}, count_weights, .context = counts};
+    struct rounds rounds = {{{NTCQ_ZF}, PERIOD, SECOND}, count_weights, .context = counts};
     const struct sink_run large_run = run_of(LARGE);
     int64_t due;
 
@@ -74,8 +74,7 @@ static struct sink_run replay_of(uint32_t ue)
 
 static void open_replays(struct replays *replays)
 {
-    *replays =
-        (struct replays){{{PRECODER_ZF, PERIOD, 60 * SECOND}, note_frame, .context = replays}};
+    *replays = (struct replays){{{{NTCQ_ZF}, PERIOD, 60 * SECOND}, note_frame, .context = replays}};
 }
 
 static void replay(struct replays *replays, uint32_t ue, uint64_t frame, int64_t now)

@@ -51,9 +51,9 @@ static bool on_warning(void *context, const struct round_warning *warning)
     return true;
 }
 
-static void open_radio(struct radio *radio, enum precoder_kind kind)
+static void open_radio(struct radio *radio, enum ntcq_weighting kind)
 {
-    *radio = (struct radio){{{kind, .max_age = MAX_AGE, .has_ticks = true},
+    *radio = (struct radio){{{{kind}, .max_age = MAX_AGE, .has_ticks = true},
                              put_out,
                              end_slot,
                              on_silent,
@@ -66,7 +66,7 @@ static void report(struct radio *radio, uint32_t ue, size_t antenna_count, int64
 {
     static const float complex beams[] = {1, 0, 0.6F, 0.8F, 0, 0, 0, 0.8F};
     const struct decoded_report taken = {
-        {{ue, ue, {1, antenna_count, 1}}, .time_ns = time}, {beams, 2, 3, 4}, 2, PACE, true};
+        {{ue, ue, {1, antenna_count, 1}}, .time_ns = time}, {beams, 2, 3, 4}, 2, 0, PACE, true};
 
     assert_true(rounds_take(&radio->rounds, &taken, 0));
 }
@@ -87,7 +87,7 @@ TEST(a_tick_gets_the_blend_for_its_own_time_in_any_order)
     } cases[] = {{3, 0.8944}, {0, 1}, {4, 0.6}, {3, 0.8944}, {3, 0.8944}, {40, 0.6}, {2, 1}};
     struct radio radio;
 
-    open_radio(&radio, PRECODER_MATCHED);
+    open_radio(&radio, NTCQ_MATCHED);
     assert_int_equal(tick(&radio, 0), 0);
     report(&radio, 1, 2, 7 * SECOND);
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
@@ -102,7 +102,7 @@ TEST(a_slot_counts_the_users_of_every_shape_and_leaves_out_the_stale)
 {
     struct radio radio;
 
-    open_radio(&radio, PRECODER_ZF);
+    open_radio(&radio, NTCQ_ZF);
     report(&radio, 1, 2, 0);
     report(&radio, 2, 4, 0);
     report(&radio, 3, 2, PACE);
@@ -119,7 +119,7 @@ TEST(a_report_from_before_a_restart_is_not_used_when_its_time_comes_again)
 {
     struct radio radio;
 
-    open_radio(&radio, PRECODER_MATCHED);
+    open_radio(&radio, NTCQ_MATCHED);
     report(&radio, 1, 2, SECOND);
     assert_int_equal(tick(&radio, SECOND + PACE), 1);
     for (int64_t time = 0; time < 2 * SECOND; time += MILLISECOND)
@@ -141,7 +141,7 @@ TEST(the_age_of_use_is_the_mean_over_a_reports_slots)
     const struct sink_run run = {1, 1, {1, 2, 1}};
     struct radio radio;
 
-    open_radio(&radio, PRECODER_MATCHED);
+    open_radio(&radio, NTCQ_MATCHED);
     report(&radio, 1, 2, 0);
     for (int64_t slot = 7; slot <= 11; slot++)
         tick(&radio, slot * MILLISECOND);
@@ -161,7 +161,7 @@ TEST(a_tick_takes_no_memory)
     assert_int_equal(bind(consumer, (struct sockaddr *)&address, sizeof address), 0);
     getsockname(consumer, (struct sockaddr *)&address, &(socklen_t){sizeof address});
     snprintf(url, sizeof url, "udp://127.0.0.1:%u", ntohs(address.sin_port));
-    for (enum precoder_kind kind = 0; kind < PRECODER_KINDS; kind++) {
+    for (enum ntcq_weighting kind = 0; kind <= NTCQ_MMSE; kind++) {
         struct radio radio;
 
         open_radio(&radio, kind);

@@ -5,10 +5,9 @@
 
 #include "cli/input_options.h"
 #include "cli/link_options.h"
-#include "precoding/precoder.h"
 #include "testbed/testbed.h"
 
-_Static_assert(PRECODER_MAX_BEAMS <= TESTBED_MAX_USERS, "the simulated link holds all the users");
+_Static_assert(NTCQ_MAX_STREAMS <= TESTBED_MAX_USERS, "the simulated link holds all the users");
 
 #define FIELD(name) offsetof(struct arguments, name)
 

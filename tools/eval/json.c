@@ -78,12 +78,28 @@ static void add_sum_rates(json_object *list, const struct sum_rates *rates,
         json_object *object = json_object_new_object();
 
         add_real(object, "snr_db", rate_snr_db(point));
-        for (enum precoder_kind kind = 0; kind < PRECODER_KINDS; kind++)
+        for (enum ntcq_weighting kind = 0; kind < CURVE_COUNT; kind++)
             add_real(object, precoder_names[kind], results_sum_rate(rates, kind, point));
         if (unquantized)
-            add_real(object, "unquantized_zf", results_sum_rate(unquantized, PRECODER_ZF, point));
+            add_real(object, "unquantized_zf", results_sum_rate(unquantized, NTCQ_ZF, point));
         json_object_array_add(list, object);
     }
+}
+
+static void add_service(json_object *object, const struct results *results,
+                        struct method_results method)
+{
+    const struct sinr_errors errors = summarize_errors(&method.sums->service);
+
+    add_real(object, "cell_rate", method.sum_rate);
+    add_count(object, "quality_bits", results_quality_bits(results));
+    add_real(object, "streams", mean_of(method.sums->service.streams));
+
+    json_object *part = add_part(object, "sinr_error_db", json_object_new_object());
+    add_real(part, "median_size", errors.median_size);
+    add_real(part, "p5", errors.low);
+    add_real(part, "median", errors.median);
+    add_real(part, "p95", errors.high);
 }
 
 static void add_method(json_object *object, const struct results *results,
@@ -102,6 +118,8 @@ static void add_method(json_object *object, const struct results *results,
                       &method.sums->sum_rates,
                       method.sums == measurement->methods ? &measurement->unquantized_rates : NULL);
     add_real(object, "fair_rate", method.fair_rate);
+    if (results->plan.has_sum_rate)
+        add_service(object, results, method);
     add_users(object, results, method);
 }
 

@@ -9,7 +9,6 @@
 #include "io/source/frames.h"
 #include "io/trace_file.h"
 #include "measures/power.h"
-#include "precoding/precoder.h"
 #include "runtime/progress.h"
 #include "testbed/feedback_link.h"
 
@@ -156,7 +155,7 @@ static void play_group(struct player *player, size_t first_user, struct error *e
 bool play(const struct plan *plan, const struct arguments *arguments, struct traces *traces,
           struct measurement *measurement, struct error *error)
 {
-    struct user_frames users[PRECODER_MAX_BEAMS];
+    struct user_frames users[NTCQ_MAX_STREAMS];
     struct player player = {
         plan, arguments, traces,
         .progress = progress_begin(traces->length * (plan->user_count / plan->group_size))};

@@ -105,12 +105,17 @@ double results_bits_per_frame(const struct results *results)
            (double)results->measurement.feedback.reports / (double)results->measurement.frames;
 }
 
+unsigned results_quality_bits(const struct results *results)
+{
+    return ntcq_quality_bits((unsigned)results_layer_count(results));
+}
+
 double results_per_report(const struct results *results, uint64_t count)
 {
     return (double)count / (double)results->measurement.feedback.reports;
 }
 
-double results_sum_rate(const struct sum_rates *rates, enum precoder_kind kind, size_t point)
+double results_sum_rate(const struct sum_rates *rates, enum ntcq_weighting kind, size_t point)
 {
     return rates->sums[kind][point] / (double)rates->count;
 }

@@ -41,8 +41,9 @@ bool results_of_method(const struct results *results, size_t index, struct metho
 
 struct losses results_losses(const struct results *results);
 double results_bits_per_frame(const struct results *results);
+unsigned results_quality_bits(const struct results *results); /* beside each report's own */
 double results_per_report(const struct results *results, uint64_t count);
-double results_sum_rate(const struct sum_rates *rates, enum precoder_kind kind, size_t point);
+double results_sum_rate(const struct sum_rates *rates, enum ntcq_weighting kind, size_t point);
 
 /* When a beam is first used, in frames after its estimate, if all goes well. */
 double results_scored_delay(const struct results *results);

@@ -5,7 +5,7 @@
 #include "output.h"
 #include "runtime/log.h"
 
-#define MAX_COLUMNS 16
+#define MAX_COLUMNS 20
 #define TEXT_WIDTH  16 /* of the value and the method */
 #define LEAST_WIDTH 8
 
@@ -48,13 +48,15 @@ static struct row row_of(const struct results *results, struct method_results me
     }
     if (results->plan.has_sum_rate)
         add(&row, "zf_rate_20db", 2,
-            results_sum_rate(&method.sums->sum_rates, PRECODER_ZF, POINT_AT_20_DB));
+            results_sum_rate(&method.sums->sum_rates, NTCQ_ZF, POINT_AT_20_DB));
     add(&row, "sgcs", 4, method.sgcs);
     if (results->plan.user_count > 1)
         add(&row, "share_margin", 4, values_margin(method.users.share));
     if (results->plan.has_sum_rate) {
         add(&row, "sum_rate", 2, method.sum_rate);
         add(&row, "fair_rate", 2, method.fair_rate);
+        add(&row, "quality_bits", 0, results_quality_bits(results));
+        add(&row, "streams", 1, mean_of(method.sums->service.streams));
     }
     return row;
 }

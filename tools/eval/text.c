@@ -229,24 +229,33 @@ static void print_sum_rates(const struct results *results, struct method_results
 {
     const struct plan *plan = &results->plan;
     const struct sum_rates *rates = &codec.sums->sum_rates;
+    const struct sinr_errors errors = summarize_errors(&codec.sums->service);
 
     if (rates->count == 0) {
         puts("sum rate     none: at every moment, some user's frame was skipped");
         return;
     }
     printf("\nwith %s at %g dB, the sum rate is %.2f bit/s/Hz, and the fair rate %.2f\n",
-           precoder_names[plan->precoder], plan->snr_db, codec.sum_rate, codec.fair_rate);
-    printf("\nsum rate of %u user%s with ntcq, in bit/s/Hz\n SNR dB", plan->group_size,
+           precoder_names[plan->policy.weighting], plan->policy.snr_db, codec.sum_rate,
+           codec.fair_rate);
+    printf("--schedule %s sends %.1f streams on average\n", schedule_names[plan->policy.schedule],
+           mean_of(codec.sums->service.streams));
+    printf(
+        "the expected SINR is off by %.1f dB in the median, and 90%% of it by %+.1f to %+.1f dB\n",
+        errors.median_size, errors.low, errors.high);
+    printf("with every method, a user's quality takes %u more bits in each report\n",
+           results_quality_bits(results));
+    printf("\nsum rate of %u user%s with ntcq, all served, in bit/s/Hz\n SNR dB", plan->group_size,
            plural(plan->group_size));
-    for (size_t kind = 0; kind < PRECODER_KINDS; kind++)
+    for (size_t kind = 0; kind < CURVE_COUNT; kind++)
         printf("  %14s", precoder_names[kind]);
     printf("  unquantized_zf");
     for (size_t point = 0; point < RATE_POINTS; point++) {
         printf("\n%7.0f", rate_snr_db(point));
-        for (enum precoder_kind kind = 0; kind < PRECODER_KINDS; kind++)
+        for (enum ntcq_weighting kind = 0; kind < CURVE_COUNT; kind++)
             printf("  %14.2f", results_sum_rate(rates, kind, point));
         printf("  %14.2f",
-               results_sum_rate(&results->measurement.unquantized_rates, PRECODER_ZF, point));
+               results_sum_rate(&results->measurement.unquantized_rates, NTCQ_ZF, point));
     }
     putchar('\n');
 }

@@ -35,6 +35,8 @@ typedef float _Complex ntcq_complex;
 #define NTCQ_MAX_ENTRIES     4194304 /* in one estimate */
 #define NTCQ_MAX_AHEAD       1000    /* frames */
 
+#define NTCQ_MAX_STREAMS 256 /* the layers of all users that a precoder is given together */
+
 enum ntcq_status {
     NTCQ_OK,
     NTCQ_SKIPPED,      /* the estimate is all zero, or holds NaN or Inf */
@@ -354,6 +356,95 @@ unsigned ntcq_choose_forecast_count(ntcq_predictor *predictor, double ahead, dou
 enum ntcq_status ntcq_predict(ntcq_predictor *predictor, const ntcq_complex *estimate,
                               size_t entry_count, double time, double ahead, ntcq_complex *target,
                               size_t room);
+
+/* How well a user's beams serve it, as a mean over the band. All zeros stand for a user of whom
+ * nothing is known, who is taken to have estimates of mean power 1. */
+struct ntcq_quality {
+    /* For each layer: the power that it receives if all is sent on that beam, and the share of its
+     * channel that the beam misses, through which other users' streams reach it. */
+    float power[NTCQ_MAX_LAYERS], miss[NTCQ_MAX_LAYERS];
+    float noise; /* at one receive antenna, on the scale of `power`; 0 if the user does not say */
+    unsigned rx_count;
+};
+
+/* The quality as it is fed back: rounded to 1 dB, in the lowest ntcq_quality_bits() of a number.
+ * That is never 0, and 0 unpacks as zeros. */
+unsigned ntcq_quality_bits(unsigned layer_count);
+uint64_t ntcq_quality_pack(const struct ntcq_quality *quality, unsigned layer_count);
+struct ntcq_quality ntcq_quality_unpack(uint64_t bits, unsigned layer_count);
+
+/* A meter finds that quality at the user's end, from its noisy estimates. */
+typedef struct ntcq_meter ntcq_meter;
+
+/* Returns NTCQ_OK, NTCQ_BAD_SETTINGS or NTCQ_NO_MEMORY. On failure *meter is NULL. */
+enum ntcq_status ntcq_meter_create(const struct ntcq_matrix_settings *settings, ntcq_meter **meter);
+void ntcq_meter_destroy(ntcq_meter *meter);
+
+/* Forgets every estimate. */
+void ntcq_meter_reset(ntcq_meter *meter);
+
+/* Scores the beams that the base station held at the time of this estimate, or NULL for none. They
+ * have a decoder's layout. Returns NTCQ_OK, or with nothing changed NTCQ_SKIPPED or
+ * NTCQ_BAD_LENGTH. */
+enum ntcq_status ntcq_measure(ntcq_meter *meter, const ntcq_complex *estimate, size_t entry_count,
+                              const ntcq_complex *beams, size_t weight_count);
+
+/* Of the last few estimates. Its noise is left as 0. */
+struct ntcq_quality ntcq_meter_quality(const ntcq_meter *meter);
+
+/* For unit-norm beams F, the weights are the columns of F (F^H F + D)^-1 at unit norm. */
+enum ntcq_weighting {
+    NTCQ_MATCHED, /* the beams themselves */
+    NTCQ_ZF,      /* D is 0, and the inverse leaves out what the beams hardly span */
+    NTCQ_RZF,     /* D is the streams over the antennas and the SNR */
+    NTCQ_MMSE,    /* D is each stream's own noise and leakage, over the power that it receives */
+};
+
+enum ntcq_schedule {
+    NTCQ_SERVE_ALL,
+    NTCQ_SERVE_FAIR, /* for the greatest product of the users' mean rates */
+    NTCQ_SERVE_MOST, /* for the greatest sum of them */
+};
+
+/* The streams that are sent in a subband share the power equally. */
+struct ntcq_policy {
+    enum ntcq_weighting weighting;
+    enum ntcq_schedule schedule;
+    double snr_db; /* all of that power over the noise, for estimates of mean power 1 */
+};
+
+/* Keep one for each user from round to round, and begin it as zeros. */
+struct ntcq_user {
+    /* The caller sets these. The arrays have a decoder's layout, and must not overlap. A beam may
+     * have any norm, and one that is zero or not finite is empty. */
+    const ntcq_complex *beams;
+    ntcq_complex *weights; /* unit-norm, or zeros for what is empty or not sent */
+    unsigned layer_count;
+    struct ntcq_quality quality;
+
+    /* Each round sets these, and the schedules read them in the next. */
+    unsigned rank; /* so many of its first layers are sent; 0 if it is left out */
+    /* For each of those, the one SINR that would give the rate that it can expect over the band. */
+    float sinr_db[NTCQ_MAX_LAYERS];
+    float rate, mean_rate; /* in bit/s/Hz: in this round, and in about the last 100 */
+    unsigned round_count;  /* that the mean is over */
+
+    uint32_t reserved[3];
+};
+
+typedef struct ntcq_precoder ntcq_precoder;
+
+/* For up to `stream_count` layers in all. Returns NTCQ_OK, NTCQ_BAD_SETTINGS or NTCQ_NO_MEMORY. On
+ * failure *precoder is NULL. */
+enum ntcq_status ntcq_precoder_create(unsigned antenna_count, unsigned subband_count,
+                                      unsigned stream_count, ntcq_precoder **precoder);
+void ntcq_precoder_destroy(ntcq_precoder *precoder);
+
+/* One round: chooses whom to serve, and gives every user its weights. Their last bits may differ
+ * between CPUs. Returns NTCQ_OK, or with nothing changed NTCQ_BAD_SETTINGS for the policy or
+ * NTCQ_BAD_LENGTH for a count of layers. */
+enum ntcq_status ntcq_precode(ntcq_precoder *precoder, const struct ntcq_policy *policy,
+                              struct ntcq_user *users, size_t user_count);
 
 #ifdef __cplusplus
 }

@@ -42,6 +42,21 @@ unsigned covariance_raised_count(const ntcq_covariance *covariance);
 void find_responses(const ntcq_complex *vectors, size_t count, const ntcq_complex *beam,
                     size_t length, ntcq_complex *responses);
 
+/* What keeps zero-forcing from separating these users, if it serves them all. It is judged on a
+ * sample of the subbands. */
+struct crowding {
+    size_t stream_count; /* the most that are not empty in one subband */
+    bool are_dependent;  /* in most subbands */
+    double closeness;    /* the highest mean J between the beams of two users */
+    size_t pair[2];      /* their places */
+};
+
+struct crowding precoder_find_crowding(ntcq_precoder *precoder, const struct ntcq_user *users,
+                                       size_t user_count);
+
+/* What the user's first layer would receive if it were served alone, over the noise. */
+double user_snr(const struct ntcq_user *user, size_t antenna_count, double snr_db);
+
 /* For limits in messages. */
 #define QUOTED(text)   #text
 #define AS_TEXT(macro) QUOTED(macro)

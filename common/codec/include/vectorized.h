@@ -10,8 +10,10 @@
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
     !defined(__SANITIZE_THREAD__)
 #define VECTORIZED __attribute__((target_clones("avx2", "default")))
+#define FUSED      __attribute__((target_clones("fma", "default"))) /* whose bits may differ */
 #else
 #define VECTORIZED
+#define FUSED
 #endif
 
 /* For what a VECTORIZED function calls, which is then built for the same CPU. */

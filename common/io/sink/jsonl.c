@@ -21,7 +21,7 @@
 
 #define QUEUE_SIZE     (64 << 20) /* only the pages that a backlog reaches take memory */
 #define CONGESTED      (1 << 20)  /* bytes queued, from which users that can wait have to */
-#define LINE_OVERHEAD  512        /* bytes, at most, beside the weights */
+#define LINE_OVERHEAD  640        /* bytes, at most, beside the weights */
 #define NUMBER_SIZE    (FLOAT_TEXT_SIZE + 1) /* with its comma */
 #define FILE_PATIENCE  (100 * MILLISECOND)   /* that lines wait for their acknowledgement */
 #define RETRY_PERIOD   MILLISECOND
@@ -163,6 +163,14 @@ static void append_layers(struct jsonl_sink *self, const struct sink_beam *beam)
     append(self, "]");
 }
 
+static void append_service(struct jsonl_sink *self, const struct sink_service *service)
+{
+    append(self, ",\"rank\":%u,\"sinr_db\":[", service->rank);
+    for (size_t i = 0; i < service->rank; i++)
+        append(self, "%s%.2f", i ? "," : "", service->sinr_db[i]);
+    append(self, "]");
+}
+
 /* For a line of so many weights. If there is no room, it counts as dropped. */
 static bool has_room(struct jsonl_sink *self, size_t count, struct error *error)
 {
@@ -198,6 +206,8 @@ static void write_beam(struct sink *sink, const struct sink_beam *beam, struct e
         append(self, ",\"slot_ns\":%" PRId64, beam->slot->time_ns);
     if (beam->round || beam->slot)
         append(self, ",\"users\":%zu", beam->user_count);
+    if (beam->service)
+        append_service(self, beam->service);
     append_parts(self, ",\"re\":[", parts, count);
     append_parts(self, ",\"im\":[", parts + 1, count);
     append(self, "}\n");

@@ -67,6 +67,11 @@ static void send_message(struct live_sink *self, const struct sink_beam *beam, s
     message.time_ns = beam->time_ns;
     message.has_slot_ns = beam->slot != NULL;
     message.slot_ns = beam->slot ? beam->slot->time_ns : 0;
+    if (beam->service) {
+        message.has_rank = true;
+        message.n_sinr_db = message.rank = beam->service->rank;
+        message.sinr_db = (float *)beam->service->sinr_db;
+    }
     if (beam->run.shape.layer_count > 1) {
         message.has_layers = true;
         message.n_strengths = message.layers = (uint32_t)beam->run.shape.layer_count;

@@ -6,7 +6,7 @@
 #include "io/sink/sink.h"
 #include "io/url.h"
 
-#define BEAM_ENVELOPE 160 /* bytes of a Beam message beside its weights, at most */
+#define BEAM_ENVELOPE 192 /* bytes of a Beam message beside its weights, at most */
 
 struct live_sink;
 

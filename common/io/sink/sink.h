@@ -26,13 +26,21 @@ struct sink_slot {
     size_t user_count; /* that have weights in it */
 };
 
+/* What the precoder has given one user, as in struct ntcq_user. */
+struct sink_service {
+    unsigned rank;
+    float sinr_db[NTCQ_MAX_LAYERS];
+    float rate, mean_rate;
+};
+
 /* Within a run, frames only rise. Weights that are precoded, or are for a slot, may come again for
  * the same frame. */
 struct sink_beam {
     struct sink_run run;
     uint64_t frame;
-    int64_t time_ns;              /* of the estimate */
-    const struct sink_slot *slot; /* NULL without ticks */
+    int64_t time_ns;                    /* of the estimate */
+    const struct sink_slot *slot;       /* NULL without ticks */
+    const struct sink_service *service; /* NULL for a beam that was in no round or slot */
     const float complex *weights;
     const float *strengths; /* each layer's share of the power */
     float norm;

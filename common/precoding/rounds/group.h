@@ -34,7 +34,7 @@ struct group {
     uint64_t last_gathered;
 
     size_t count;
-    struct member *members[PRECODER_MAX_BEAMS];
+    struct member *members[NTCQ_MAX_STREAMS];
     struct round round;
 };
 
@@ -43,7 +43,7 @@ bool rounds_warn(const struct rounds *rounds, struct round_warning warning);
 void rounds_pass_on_warning(const struct rounds *rounds, struct round *round);
 
 /* Gives the member's scheduled user its beam for so many frames after the estimate, or for NaN the
- * middle one. The weights are then that beam too, unless they are to be precoded. */
-void member_schedule(struct member *member, double lead, bool is_precoded);
+ * middle one. */
+void member_schedule(struct member *member, double lead);
 
 #endif

@@ -26,11 +26,12 @@ static struct group *find_group(const struct rounds *rounds, const struct sink_r
 static struct group *add_group(struct rounds *rounds, const struct sink_run *run)
 {
     struct group *group = malloc(sizeof *group);
-    struct precoder *precoder = precoder_create(run->shape.antenna_count, PRECODER_MAX_BEAMS);
+    ntcq_precoder *precoder;
 
-    if (!group || !precoder) {
+    if (!group ||
+        ntcq_precoder_create((unsigned)run->shape.antenna_count, (unsigned)run->shape.subband_count,
+                             NTCQ_MAX_STREAMS, &precoder) != NTCQ_OK) {
         free(group);
-        precoder_destroy(precoder);
         return NULL;
     }
     if (rounds->groups)
@@ -64,6 +65,8 @@ static struct member *add_member(struct group *group, const struct decoded_repor
         free(user);
         return NULL;
     }
+    user->precoded = (struct ntcq_user){user->arrays, user->arrays + shape_weights(shape),
+                                        (unsigned)shape.layer_count};
     *member = (struct member){.scheduled = user};
     group->members[group->count++] = member;
     group->shape.layer_count += shape.layer_count;
@@ -133,7 +136,7 @@ bool rounds_take(struct rounds *rounds, const struct decoded_report *report, int
 {
     const struct sink_beam *beam = &report->beam;
 
-    if (rounds->config.kind == PRECODER_MATCHED && !rounds->config.has_ticks)
+    if (!has_rounds(&rounds->config))
         return pass_on(rounds, report);
 
     struct group *group = find_group(rounds, &beam->run);
@@ -142,7 +145,7 @@ bool rounds_take(struct rounds *rounds, const struct decoded_report *report, int
         return false;
 
     struct member *member = find_member(group, report);
-    if (!member && group->shape.layer_count + beam->run.shape.layer_count > PRECODER_MAX_BEAMS) {
+    if (!member && group->shape.layer_count + beam->run.shape.layer_count > NTCQ_MAX_STREAMS) {
         rounds_warn(rounds, (struct round_warning){WARN_FULL, group->shape, group->count,
                                                    group->shape.layer_count, beam->run.ue});
         return true;
@@ -211,6 +214,13 @@ int64_t rounds_age_of_use(const struct rounds *rounds, const struct sink_run *ru
     return member ? usage_mean_age(&member->usage) : NEVER;
 }
 
+const struct sink_service *rounds_service(const struct rounds *rounds, const struct sink_run *run)
+{
+    const struct member *member = member_of(find_group(rounds, run), run);
+
+    return member && member->scheduled->is_served ? &member->scheduled->service : NULL;
+}
+
 void rounds_hurry(struct rounds *rounds, const struct sink_run *run)
 {
     for (struct group *group = rounds->groups; group; group = group->next)
@@ -236,22 +246,25 @@ static void remove_group(struct group **link)
     *link = group->next;
     while (group->count > 0)
         remove_member(group, 0);
-    precoder_destroy(group->round.precoder);
+    ntcq_precoder_destroy(group->round.precoder);
     free(group);
 }
 
-void member_schedule(struct member *member, double lead, bool is_precoded)
+void member_schedule(struct member *member, double lead)
 {
     const struct frame_shape shape = member->report.beam.run.shape;
     struct scheduled_user *user = member->scheduled;
     const struct forecasts forecasts = member->report.forecasts;
 
-    *user = (struct scheduled_user){member->report.beam, .is_new = member->is_new};
+    user->beam = member->report.beam;
+    user->is_new = member->is_new;
+    user->precoded.quality =
+        ntcq_quality_unpack(member->report.quality, user->precoded.layer_count);
     if (forecasts_at(forecasts, shape, lead, user->arrays) != user->arrays)
         memcpy(user->arrays, forecasts.beams, shape_bytes(shape));
     memcpy(user->strengths, member->strengths, sizeof user->strengths);
     user->beam.is_outdated = false;
-    user->beam.weights = user->arrays + (is_precoded ? shape_weights(shape) : 0);
+    user->beam.weights = user->precoded.weights;
     user->beam.strengths = member->report.beam.strengths ? user->strengths : NULL;
     member->is_new = false;
 }
@@ -268,7 +281,7 @@ static struct round *begin_round(struct rounds *rounds, struct group *group, int
         struct member *member = group->members[i];
 
         if (member->is_new && !member->is_waiting) {
-            member_schedule(member, NAN, true);
+            member_schedule(member, NAN);
             member->active_at = member->report.beam.run.can_wait ? now : member->active_at;
         }
         member->scheduled->is_taken = member->scheduled->beam.weights != NULL;
@@ -319,15 +332,15 @@ void rounds_conclude(struct rounds *rounds, struct round *round)
     rounds->count++;
     for (size_t i = 0; i < round->count; i++) {
         struct scheduled_user *user = round->users[i];
+        struct sink_beam beam = round_result(round, i);
 
-        user->beam.is_reused = !user->is_new;
         user->is_taken = user->is_new = false;
-        user->beam.round = rounds->count;
-        user->beam.user_count = round->count;
+        beam.round = rounds->count;
+        beam.user_count = round->count;
         if (user->has_left)
             free(user);
         else
-            rounds->put_out(rounds->context, &user->beam);
+            rounds->put_out(rounds->context, &beam);
     }
     rounds_pass_on_warning(rounds, round);
 }

@@ -4,22 +4,28 @@
 
 #include "base/nanoseconds.h"
 #include "io/sink/sink.h"
-#include "precoding/kind.h"
+#include "precoding/policy.h"
 #include "timeline/forecasts.h"
 
 struct rounds_config {
-    enum precoder_kind kind;
+    struct ntcq_policy policy;
     int64_t period;
     int64_t max_age; /* of a beam that still counts */
-    double snr_db;
-    bool has_ticks; /* a round for each slot then takes the place of the period */
+    bool has_ticks;  /* a round for each slot then takes the place of the period */
 };
+
+/* Otherwise each beam goes straight to the sinks. */
+static inline bool has_rounds(const struct rounds_config *config)
+{
+    return config->has_ticks || policy_precodes(config->policy);
+}
 
 /* A user's report. */
 struct decoded_report {
     struct sink_beam beam; /* but for its weights */
     struct forecasts forecasts;
     unsigned most_forecasts; /* in its run */
+    uint64_t quality;        /* packed */
 
     /* For the slots. */
     int64_t pace;     /* between frames, or 0 */
@@ -41,6 +47,7 @@ enum round_warning_kind {
     WARN_PARALLEL,    /* the user's beam is nearly that of other_ue */
     WARN_DEPENDENT,
     WARN_FEW_ANTENNAS,
+    WARN_SCALE,       /* the user's `snr_db` is beyond any radio's */
     WARN_OTHER_CLOCK, /* the user's estimates are `age` from the ticks */
     WARN_LATE_REPLAY, /* the user's began too long after that of other_ue to go in step with it */
 };
@@ -52,6 +59,7 @@ struct round_warning {
     uint32_t ue, other_ue;
     struct frame_shape other_shape;
     int64_t age;
+    double snr_db;
 };
 
 /* The owner sets all up to `context` in a zeroed struct. */
@@ -80,7 +88,7 @@ struct rounds {
 };
 
 /* Fails if memory is short. Without ticks, the beam is the one for the middle of the report's time.
- * With PRECODER_MATCHED it then goes straight on, and the other functions have nothing to do. */
+ * Without rounds it then goes straight on, and the other functions have nothing to do. */
 bool rounds_take(struct rounds *rounds, const struct decoded_report *report, int64_t now);
 
 /* With ticks: puts out the weights of every user whose last report is near enough to this one. */
@@ -88,6 +96,9 @@ void rounds_answer(struct rounds *rounds, struct tick tick);
 
 /* The mean age at which the ticks have lately used the run's beams, or NEVER. */
 int64_t rounds_age_of_use(const struct rounds *rounds, const struct sink_run *run);
+
+/* In the last round or slot, or NULL if the run was not in it. */
+const struct sink_service *rounds_service(const struct rounds *rounds, const struct sink_run *run);
 
 /* Whether this is a replay whose next beam must not be given yet, or one would get no weights. */
 bool rounds_hold(const struct rounds *rounds, const struct sink_run *run);

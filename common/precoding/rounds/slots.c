@@ -29,6 +29,7 @@ static void leave_out(struct rounds *rounds, struct member *member, int64_t age)
         rounds->on_silent(rounds->context, ue);
     if (member->missed_count == 0 && member->is_new && ++member->unused_count == UNUSED_RUN)
         rounds_warn(rounds, (struct round_warning){WARN_OTHER_CLOCK, .ue = ue, .age = age});
+    member->scheduled->is_served = false;
     member->missed_count += member->missed_count < MOST_MISSED;
 }
 
@@ -46,8 +47,7 @@ static bool serve(struct rounds *rounds, struct member *member, struct tick tick
     }
     member->missed_count = member->unused_count = 0;
     usage_note(&member->usage, age);
-    member_schedule(member, pace > 0 ? (double)age / (double)pace : NAN,
-                    rounds->config.kind != PRECODER_MATCHED);
+    member_schedule(member, pace > 0 ? (double)age / (double)pace : NAN);
     return true;
 }
 
@@ -60,8 +60,6 @@ static void compute(struct rounds *rounds, struct group *group, struct tick tick
     for (size_t i = 0; i < group->count; i++)
         if (serve(rounds, group->members[i], tick))
             round->users[round->count++] = group->members[i]->scheduled;
-    if (round->count == 0 || rounds->config.kind == PRECODER_MATCHED)
-        return;
     round->looks_for_warnings = inspects && rounds->on_warning;
     round_compute(round);
     rounds_pass_on_warning(rounds, round);
@@ -69,14 +67,13 @@ static void compute(struct rounds *rounds, struct group *group, struct tick tick
 
 static void put_out(struct rounds *rounds, const struct round *round, const struct sink_slot *slot)
 {
-    const bool is_precoded = round->count > 0 && rounds->config.kind != PRECODER_MATCHED;
+    const bool is_precoded = round->count > 0 && policy_precodes(rounds->config.policy);
 
     rounds->count += is_precoded;
     for (size_t i = 0; i < round->count; i++) {
-        struct sink_beam beam = round->users[i]->beam;
+        struct sink_beam beam = round_result(round, i);
 
         beam.slot = slot;
-        beam.is_reused = !round->users[i]->is_new;
         beam.round = is_precoded ? rounds->count : 0;
         beam.user_count = slot->user_count;
         rounds->put_out(rounds->context, &beam);
