@@ -179,7 +179,8 @@ function show() {
   const live = status.users.filter(user => stateOf(user) === "live").length;
   const rejected = Object.values(status.rejected_packets).reduce((sum, count) => sum + count);
   const cell = Number.isFinite(status.streams) ?
-    `${status.streams} streams, ${fixed(status.expected_rate, 1)} bit/s/Hz expected · ` : "";
+    `${status.streams} stream${status.streams === 1 ? "" : "s"}, ` +
+    `${fixed(status.expected_rate, 1)} bit/s/Hz expected · ` : "";
 
   byId("summary").textContent = `${live} of ${status.users.length} users live · ` + cell +
     `${fixed(history.at(-1).all.reports, 0)} reports/s · ${rejected} packets rejected, ` +

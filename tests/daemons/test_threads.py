@@ -120,12 +120,12 @@ def test_users_may_be_replaced_and_cut_off_while_they_are_decoded_and_precoded(c
 
 
 def test_a_large_round_has_its_own_thread_and_the_same_weights(lab):
-    frames = iid(4, 64 * 32).reshape(4, 64, 32)
+    frames = iid(4, 256 * 32).reshape(4, 256, 32)
     bs = lab.bs("--precoder", "zf", *FOR_GOOD)
     users = [connect(lab, bs, ue, frame) for ue, frame in enumerate(frames, 1)]
     weights, beams = round_of(bs, [1, 2, 3, 4]), own_beams(frames)
     assert "ntcq-precode" in thread_names(bs)
-    for subband in range(64):
+    for subband in range(256):
         assert np.allclose(weights[:, subband], precode(beams[:, subband]), atol=1e-6)
 
     users[0].feed(frames[1])

@@ -104,3 +104,16 @@ def test_the_demo_keeps_running_and_shows_its_users(tmp_path, browser):
         finally:
             demo.send_signal(signal.SIGINT)
         assert demo.wait(PATIENCE) == 0 and os.listdir("scratch") == []
+
+
+def test_the_page_shows_who_is_served_and_the_cells_rate(lab, browser):
+    bs = lab.bs(*HTTP, "--precoder", "mmse", "--schedule", "most", "--max-age", "10min")
+    for ue, size in (1, 1), (2, 0.1):
+        trace = save(size * np.ones((2000, 1)) * np.exp(1j * np.arange(8)), f"{ue}.npy")
+        lab.ue(bs.address, ue, trace, "--interval", "50ms")
+    browser.get(f"http://{bs.http_address}/")
+    eventually(lambda: [user["Served"] for user in table(browser).values()]
+               == ["rank 1", "left out"])
+    assert float(table(browser)[1]["SINR"].removesuffix(" dB")) == pytest.approx(19, abs=1.5)
+    assert table(browser)[2]["SINR"] == "–"
+    assert "1 stream, " in browser.find_element("id", "summary").text

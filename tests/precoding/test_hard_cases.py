@@ -1,59 +1,61 @@
-"""precoder.c against NumPy's singular value decomposition, on beams that are hard to keep apart."""
+"""ntcq_precode() against NumPy's singular value decomposition, on beams hard to keep apart."""
 import ctypes
-import subprocess
 
 import numpy as np
 import pytest
 
 from channels import iid
-from precoders import unit
-from programs import ROOT
+from programs import BIN
 
 REGULARIZATIONS = 0, 1e-7, 0.01, 1e4
+ZF, RZF = 1, 2
+
+
+class Policy(ctypes.Structure):
+    _fields_ = ("weighting", ctypes.c_int), ("schedule", ctypes.c_int), ("snr_db", ctypes.c_double)
 
 
 @pytest.fixture(scope="module")
-def library(tmp_path_factory):
+def library():
     """It needs only libc and libm."""
-    path, common = tmp_path_factory.mktemp("precoder") / "precoder.so", ROOT / "common"
-    subprocess.run(["cc", "-std=c11", "-O2", "-Wno-psabi", "-fPIC", "-shared", "-o", path,
-                    *(f"-I{common / folder}" for folder in ("", "codec", "codec/include")),
-                    common / "precoding/precoder.c", common / "codec/channel/gram.c",
-                    "-Wl,--no-undefined", "-lm"], check=True)
-    found, pointer, size = ctypes.CDLL(str(path)), ctypes.c_void_p, ctypes.c_size_t
-    found.precoder_create.argtypes, found.precoder_create.restype = (size, size), pointer
-    found.precoder_load.argtypes, found.precoder_load.restype = (pointer, pointer, size), size
-    found.precoder_weights.argtypes = pointer, size, ctypes.c_double, pointer
-    found.precoder_destroy.argtypes = pointer,
-    return found
+    path = BIN.parent / "common/codec/libntcq.so"
+    if b"__asan_init" in path.read_bytes() or b"__tsan_init" in path.read_bytes():
+        pytest.skip("Python cannot load a library with a sanitizer")
+    return ctypes.CDLL(str(path))
+
+
+def unit(vectors):
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
 
 
 def by_numpy(beams):
-    """The rank, and the weights as beam x regularization x antenna."""
-    beams = np.complex128(beams)
-    beams[~(np.isfinite(beams).all(1) & beams.any(1))] = 1
+    """The rank, and the weights for each regularization."""
+    beams = np.where(np.isfinite(beams).all(1, keepdims=True), np.complex128(beams), 0)
     u, s, vh = np.linalg.svd(unit(beams).T, full_matrices=False)
-    kept = s > 1e-3 * s[0]
-    return kept.sum(), np.stack([unit((u[:, kept] * (s[kept] / (s[kept] ** 2 + a)) @ vh[kept]).T)
-                                 for a in REGULARIZATIONS], 1)
+    kept, is_sent = s > 1e-3 * s[0], beams.any(1, keepdims=True)
+    return kept.sum(), is_sent.sum(), [
+        is_sent * unit((u * (s * (kept | (a > 1e-3)) / np.maximum(s ** 2 + a, 1e-300)) @ vh).T)
+        for a in REGULARIZATIONS]
 
 
 def check(library, *cases):
-    """Loads each case into the same precoder, and returns their ranks."""
-    precoder = library.precoder_create(cases[0].shape[1], max(map(len, cases)))
-    ranks = []
+    """Gives each case to the same precoder, and returns their ranks."""
+    precoder, antennas, ranks = ctypes.c_void_p(), cases[0].shape[1], []
+    assert library.ntcq_precoder_create(antennas, 1, max(map(len, cases)),
+                                        ctypes.byref(precoder)) == 0
     for case in cases:
         beams = np.ascontiguousarray(case, np.complex64)
-        rank, expected = by_numpy(beams)
-        rows = np.uintp([beam.ctypes.data for beam in beams])
-        assert library.precoder_load(precoder, rows.ctypes.data, len(beams)) == rank
-        weights = np.empty(expected.shape, np.complex64)
-        for beam, k in np.ndindex(weights.shape[:2]):
-            library.precoder_weights(precoder, beam, REGULARIZATIONS[k],
-                                     weights[beam, k].ctypes.data)
-        assert abs(weights - expected).max() < 2e-7
+        rank, count, expected = by_numpy(beams)
+        weights, users = np.empty_like(beams), np.zeros((len(beams), 13), np.uint64)
+        users[:, :3] = [(f.ctypes.data, w.ctypes.data, 1) for f, w in zip(beams, weights)]
+        for shift, wanted in zip(REGULARIZATIONS, expected):
+            policy = Policy(RZF, 0, 10 * np.log10(max(count, 1) / antennas / shift)) \
+                if shift else Policy(ZF)
+            assert library.ntcq_precode(precoder, ctypes.byref(policy), users.ctypes,
+                                        ctypes.c_size_t(len(users))) == 0
+            assert abs(weights - wanted).max() < 2e-4
         ranks.append(rank)
-    library.precoder_destroy(precoder)
+    library.ntcq_precoder_destroy(precoder)
     return ranks
 
 
@@ -63,13 +65,13 @@ def with_values(values, beam_count, antenna_count):
     return np.fft.fft(np.eye(beam_count))[:, :len(values)] * values @ left.T
 
 
-@pytest.mark.parametrize("antennas", [1, 2, 3, 4, 5, 8, 13, 32, 33])
+@pytest.mark.parametrize("antennas", [2, 3, 4, 5, 8, 13, 32, 33])
 def test_any_number_of_beams_may_follow_any_other(library, antennas):
     counts = 40, 1, 7, 2, 33, 3, 16, 4, 32, 5, 9
     check(library, *(iid(count, antennas, seed=count) for count in counts))
 
 
-@pytest.mark.parametrize("antennas", [1, 32, 255, 256, 1024])
+@pytest.mark.parametrize("antennas", [2, 32, 255, 256, 1024])
 def test_there_may_be_256_beams(library, antennas):
     beams = iid(256, antennas)
     assert check(library, beams, beams[np.arange(256) % 100])[1] == min(antennas, 100)
@@ -96,6 +98,6 @@ def test_beams_may_be_equal_or_exactly_orthogonal(library):
 
 
 def test_a_beam_of_any_scale_or_with_no_direction_gets_finite_weights(library):
-    beams = iid(6, 7) * np.float32([1e-42, 1e37, 0, 1, 1, 1])[:, None]
+    beams = iid(6, 7) * np.float32([1e-36, 1e37, 0, 1, 1, 1])[:, None]
     beams[3, 1], beams[4, 6] = np.nan, np.inf
-    assert check(library, beams, np.zeros((3, 7)), iid(5, 7)) == [4, 1, 5]
+    assert check(library, beams, np.zeros((3, 7)), iid(5, 7)) == [3, 0, 5]

@@ -126,7 +126,7 @@ def test_rounds_that_cannot_keep_their_period_say_so(lab):
 
 
 def test_options_of_another_precoder_are_refused(lab):
-    for options in ("--period", "1ms"), ("--precoder", "zf", "--snr", 3):
+    for options in ("--period", "1ms"), ("--snr", 3):
         assert "--precoder" in run("ntcq-bs", "--listen", "127.0.0.1:0", "--keys", "users.keys",
                                    "-o", "-", *options, status=2).stderr
 

@@ -97,6 +97,15 @@ def test_the_example_feeds_the_ue_and_reads_the_beams(installed, lab):
     assert "200 frames" in ue.wait()
 
 
+def test_the_example_serves_a_cell_through_the_daemons(installed):
+    """A host that is busy only makes the link slower, which the bounds allow for."""
+    printed = installed(f"PATH='{BIN}':$PATH python '{EXAMPLES}/ofdm_cell.py' cell.png")
+    shares, measured, expected = np.float64(
+        re.findall(r"served in (\d+)% .* at (\S+) dB where (\S+) dB", printed)).T
+    assert len(shares) == 8 and shares.min() > 10 and measured.mean() > 6
+    assert abs(measured - expected).mean() < 2.5 and pathlib.Path("cell.png").exists()
+
+
 def test_the_example_plots_a_pca_codec_beside_ntcq(installed):
     printed = installed(f"python '{EXAMPLES}/pca_codec.py' plot.png")
     ours, theirs, pca = (list(map(float, row)) for row in

@@ -6,9 +6,10 @@
 #include "ntcq_private.h"
 #include "numeric/vector.h"
 
-/* What a beam misses lies in about this share of the array's dimensions. Another stream reaches the
- * user through its part in those. */
-#define MISSED_SPAN 0.58F
+/* What a beam misses lies in about 1.35 M^0.75 of an array's M dimensions, as measured for 4 to 128
+ * antennas. Another stream reaches the user through its part in those. */
+#define SPAN_FACTOR   1.35F
+#define SPAN_EXPONENT 0.75F
 
 /* Each receive antenna that a user's own layers leave free cancels so much of one other stream. */
 #define CANCELLED  0.85F
@@ -100,6 +101,7 @@ static void model_users(ntcq_precoder *self, double snr, const struct ntcq_user 
                         size_t user_count)
 {
     const size_t length = self->streams.antenna_count;
+    const float span = SPAN_FACTOR * powf((float)length, SPAN_EXPONENT);
     size_t place = 0;
 
     for (size_t user = 0; user < user_count; user++) {
@@ -111,7 +113,7 @@ static void model_users(ntcq_precoder *self, double snr, const struct ntcq_user 
 
             self->alone[place] =
                 (struct choice){place, user, (float)(1 / layer_snr(quality, layer, length, snr)),
-                                miss / (1 - miss) / (MISSED_SPAN * (float)length)};
+                                miss / (1 - miss) / span};
         }
     }
 }
