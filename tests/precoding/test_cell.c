@@ -1,6 +1,7 @@
 /* The quality that a user measures, and what the precoder and the schedules make of it. */
 #include <complex.h>
 #include <math.h>
+#include <string.h>
 
 #include "allocations.h"
 #include "check.h"

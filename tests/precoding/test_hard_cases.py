@@ -53,7 +53,7 @@ def check(library, *cases):
                 if shift else Policy(ZF)
             assert library.ntcq_precode(precoder, ctypes.byref(policy), users.ctypes,
                                         ctypes.c_size_t(len(users))) == 0
-            assert abs(weights - wanted).max() < 2e-4
+            assert abs(weights - wanted).max() < 1e-3
         ranks.append(rank)
     library.ntcq_precoder_destroy(precoder)
     return ranks

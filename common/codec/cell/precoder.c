@@ -21,7 +21,8 @@
 #define MOST_SNR_DB  300
 #define LEAST_SINR   1e-15F
 
-/* Beyond this entry of A, single precision leaves the nulls less than about 80 dB deep. */
+/* Beyond this entry of A, times the streams for each antenna, single precision leaves errors of
+ * over about a thousandth. */
 #define MOST_SOUND 1e3F
 
 #define RATE_MEMORY 100 /* rounds */
@@ -211,7 +212,8 @@ static void precode_block(ntcq_precoder *self, const struct lanes *lanes, float 
     if (weighting == NTCQ_MATCHED) {
         copy_beams(streams, lanes, gram);
     } else {
-        largest = inverse_complete(inverse);
+        largest = inverse_complete(inverse) *
+                  fmaxf((float)streams->count / (float)streams->antenna_count, 1);
         block_write(streams, lanes, self->rows, inverse->a, self->work, inverse->norms);
     }
     inverse_listen(inverse, gram, &self->choices, weighting != NTCQ_MATCHED);
