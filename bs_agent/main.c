@@ -54,7 +54,7 @@ static const struct option cell_options[] = {
     {"snr", "DB",
      "the total power over the noise, without the array's gain, for a user whose estimates have a "
      "mean power of 1; rzf takes every user to have it",
-     parse_real, FIELD(precoding.policy.snr_db), "10dB", .min = -100, .max = 100,
+     parse_real, FIELD(precoding.policy.snr_db), "10dB", .min = -300, .max = 300,
      .units = decibel_units},
     {0},
 };
@@ -71,7 +71,8 @@ static bool settle_precoder(struct agent_config *agent, struct given given, stru
     if (given.period && config->has_ticks)
         return reject(error, "give either --period or --tick, which has a round for each slot");
     if ((given.period || given.cell) && !has_rounds(config))
-        return reject(error, "--period, --max-age and --snr need a --precoder or a --schedule");
+        return reject(error, "--period, --max-age and --snr need --tick, or another --precoder or "
+                             "--schedule than matched and all");
     return config->period <= config->max_age || config->has_ticks ||
            reject(error, "--period is over --max-age, so users would be left out between rounds");
 }

@@ -73,9 +73,10 @@ static bool warn(void *context, const struct round_warning *warning)
                     "interference between them",
                     warning->layer_count, counted(warning));
     if (warning->kind == WARN_SCALE)
-        log_warning("ue %" PRIu32 " would have an SNR of %.0f dB on its own beam, as --snr is for "
-                    "estimates of mean power 1; set --snr for their scale, or give that UE --noise",
-                    warning->ue, warning->snr_db);
+        log_warning(
+            "ue %" PRIu32 " would have an SNR of %.0f dB on its own beam; check that its "
+            "--noise suits the scale of its estimates or, if it gives none, that --snr does",
+            warning->ue, warning->snr_db);
     if (warning->kind == WARN_OTHER_CLOCK)
         log_warning(
             "ue %" PRIu32 " gets no weights: its estimates are %.6g s %s the ticks, which is "

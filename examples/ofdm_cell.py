@@ -92,8 +92,9 @@ def run_radio(channels: Array) -> list[dict[int, ntcq.Beam]]:
                 for feeder, user in zip(feeders, estimates):
                     feeder.send(user[slot // 5], time_ns=slot * SLOT_NS)
             ticker.send(slot * SLOT_NS)
-            answer = next((s.beams for s in receiver.slots() if s.slot_ns == slot * SLOT_NS), {})
-            served.append({ue: beam for ue, beam in answer.items() if beam.rank})
+            answer = next((s for s in receiver.slots() if s.slot_ns == slot * SLOT_NS), None)
+            beams = answer.beams.values() if answer else ()
+            served.append({beam.ue: beam for beam in beams if beam.rank})
             time.sleep(max(0, due - time.monotonic()))
     return served
 
@@ -123,7 +124,7 @@ def main(image: str) -> None:
     last_symbols, random = {}, np.random.default_rng(1)
     for slot, beams in enumerate(run_radio(channels)):
         for ue, symbols, sinr_db in transmit(beams, channels[:, slot], random) if beams else ():
-            expected[ue, slot], measured[ue, slot] = np.ravel(beams[ue].sinr_db)[0], sinr_db
+            expected[ue, slot], measured[ue, slot] = beams[ue].sinr_db[0], sinr_db
             last_symbols[ue] = symbols
 
     _, axes = plt.subplots(2, USERS, figsize=(2 * USERS, 4.6), layout="constrained", sharey="row")

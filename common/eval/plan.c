@@ -73,6 +73,8 @@ bool plan_complete(struct plan *plan, const struct codec_config *codec, const st
                       "%u users of %zu layers each are over the limit of %d layers that are "
                       "precoded together",
                       plan->group_size, layer_count, NTCQ_MAX_STREAMS);
+    if (!plan->has_sum_rate && plan->policy.schedule != NTCQ_SERVE_ALL)
+        return reject(error, "--schedule needs --users, the count of those to choose among");
     if (plan->has_sum_rate && frame->rx_count > MMSE_MAX_RX)
         return reject(error, "a user has %zu receive antennas, and --users takes up to %d",
                       frame->rx_count, MMSE_MAX_RX);

@@ -51,7 +51,8 @@ def quality(channel: ArrayLike, beams: ArrayLike,
     end = End.for_trace(Role.SCORER, trace, options)
     held, wanted = complex_array(beams, "the beams"), (len(trace), *end.beam_shape)
     if long_axes(held.shape) != long_axes(wanted):
-        raise ValueError(f"the beams have the shape {held.shape}, and this channel needs {wanted}")
+        raise ValueError(f"the beams have the shape {held.shape}, and this channel needs {wanted}; "
+                         "give the group and the layers that they were made with")
     found = np.empty(len(trace), QUALITY)
     for part in chunks(len(trace)):
         arrays = {"estimates": single(trace[part]), "beams": single(held.reshape(wanted)[part])}
@@ -80,7 +81,7 @@ def precode(beams: ArrayLike, power: ArrayLike | None = None, miss: ArrayLike = 
             rx: ArrayLike = 1, snr: float = 20,
             precoder: Literal["matched", "zf", "rzf", "mmse"] = "zf",
             schedule: Literal["all", "fair", "most"] = "all", last: Round | None = None) -> Round:
-    """One round of ntcq-bs, for beams of (user, [subband, [layer,]] antenna).
+    """One round of the base station's precoder, for beams of (user, [subband, [layer,]] antenna).
 
     `power` and `miss` are by user and layer, as quality() gives them, and `rx` counts each user's
     receive antennas. `snr` is in dB, for estimates of mean power 1, which is what every user has
@@ -104,7 +105,7 @@ def precode(beams: ArrayLike, power: ArrayLike | None = None, miss: ArrayLike = 
     fill(users["rx"], rx, "rx", 1, 1e6)
     if last is not None:
         if len(last.rank) != len(users):
-            raise ValueError(f"the last round had {len(last.rank)} users, and this has {len(users)}")
+            raise ValueError(f"the last round had {len(last.rank)} users, and not {len(users)}")
         users["rank"], users["mean_rate"] = last.rank, last.mean_rate
         users["round_count"] = last.round_count
 

@@ -129,7 +129,7 @@ class Beam:
     slot_ns: int | None = None  # with ticks, the time that the weights are for
     users: int | None = None  # that have weights in this slot or round
     rank: int | None = None  # the layers that are sent; 0 if the schedule leaves the user out
-    sinr_db: NDArray[np.float32] | None = None  # to expect on each of those
+    sinr_db: tuple[float, ...] = ()  # to expect on each of those
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -149,7 +149,7 @@ def beam_of(message: Message, weights: Complex) -> Beam:
                 float(message.floats(NORM)[0]), float(ahead[0]) if len(ahead) else None,
                 numbers.get(ROUND), numbers[SEQUENCE], numbers.get(TIME_NS), numbers.get(SLOT_NS),
                 numbers.get(USERS), numbers.get(RANK),
-                message.floats(SINR_DB) if RANK in numbers else None)
+                tuple(message.floats(SINR_DB).tolist()))
 
 
 class BeamReceiver(Endpoint):

@@ -21,8 +21,6 @@ struct cell {
     ntcq_complex weights[USERS][SUBBANDS][LAYERS][ANTENNAS];
 };
 
-static struct cell cell;
-
 static void draw(struct random *random, ntcq_complex *values, size_t count)
 {
     for (size_t i = 0; i < count; i++)
@@ -30,20 +28,20 @@ static void draw(struct random *random, ntcq_complex *values, size_t count)
 }
 
 /* Each user is 2 dB under the one before. */
-static void open_cell(void)
+static void open_cell(struct cell *cell)
 {
     struct random random = random_seeded(1, 0);
 
-    draw(&random, (ntcq_complex *)cell.beams, sizeof cell.beams / sizeof(ntcq_complex));
+    draw(&random, (ntcq_complex *)cell->beams, sizeof cell->beams / sizeof(ntcq_complex));
     for (size_t i = 0; i < USERS; i++) {
         const float power = 100 * powf(10, -0.2F * (float)i);
 
-        cell.users[i] = (struct ntcq_user){(ntcq_complex *)cell.beams[i],
-                                           (ntcq_complex *)cell.weights[i],
-                                           LAYERS,
-                                           {{power, power / 4}, {0.05F, 0.2F}, .rx_count = 2}};
+        cell->users[i] = (struct ntcq_user){(ntcq_complex *)cell->beams[i],
+                                            (ntcq_complex *)cell->weights[i],
+                                            LAYERS,
+                                            {{power, power / 4}, {0.05F, 0.2F}, .rx_count = 2}};
     }
-    assert_int_equal(ntcq_precoder_create(ANTENNAS, SUBBANDS, USERS * LAYERS, &cell.precoder),
+    assert_int_equal(ntcq_precoder_create(ANTENNAS, SUBBANDS, USERS * LAYERS, &cell->precoder),
                      NTCQ_OK);
 }
 
@@ -55,9 +53,10 @@ struct totals {
 static struct totals play(enum ntcq_schedule schedule)
 {
     struct totals totals = {0};
+    struct cell cell;
     unsigned waits[USERS] = {0};
 
-    open_cell();
+    open_cell(&cell);
     allocated_bytes = 0;
     for (size_t round = 0; round < 200; round++) {
         assert_int_equal(ntcq_precode(cell.precoder, &(struct ntcq_policy){NTCQ_MMSE, schedule, 10},
@@ -74,7 +73,7 @@ static struct totals play(enum ntcq_schedule schedule)
     assert_int_equal(allocated_bytes, 0);
     for (size_t i = 0; i < USERS; i++) {
         totals.sum += cell.users[i].mean_rate;
-        totals.logarithms += log(cell.users[i].mean_rate);
+        totals.logarithms += logf(cell.users[i].mean_rate);
     }
     ntcq_precoder_destroy(cell.precoder);
     return totals;
@@ -94,9 +93,30 @@ TEST(each_schedule_is_best_by_its_own_measure_and_fair_starves_nobody)
     assert_int_equal(most.longest_wait, 200);
 }
 
+TEST(a_user_who_fades_is_soon_served_again)
+{
+    struct cell cell;
+    unsigned wait = 0;
+
+    open_cell(&cell);
+    for (size_t i = 0; i < 3; i++)
+        cell.users[i] =
+            (struct ntcq_user){cell.users[0].beams, cell.users[i].weights, 1, {{10}, {0.1F}}};
+    for (unsigned round = 0; round < 300 || cell.users[0].rank == 0; round++) {
+        cell.users[0].quality.power[0] = round < 299 ? 10 : 1e-5F;
+        wait += round >= 299;
+        ntcq_precode(cell.precoder, &(struct ntcq_policy){NTCQ_MMSE, NTCQ_SERVE_FAIR, 10},
+                     cell.users, 3);
+        assert_in_range(wait, 0, 100);
+    }
+    ntcq_precoder_destroy(cell.precoder);
+}
+
 TEST(a_user_alone_expects_its_snr_by_its_own_noise_or_else_by_the_policy)
 {
-    open_cell();
+    struct cell cell;
+
+    open_cell(&cell);
     cell.users[0].layer_count = 1;
     for (enum ntcq_weighting weighting = 0; weighting <= NTCQ_MMSE; weighting++) {
         for (int snr_db = -80; snr_db <= 60; snr_db += 20) {
@@ -117,8 +137,9 @@ TEST(any_quality_and_any_beams_give_finite_weights)
 {
     static const float values[] = {0, -1, 1e-40F, 0.5F, 1, 1e38F, INFINITY, NAN};
     struct random random = random_seeded(2, 0);
+    struct cell cell;
 
-    open_cell();
+    open_cell(&cell);
     memcpy(cell.beams[1], cell.beams[0], sizeof cell.beams[0]);
     memset(cell.beams[2], 0, sizeof cell.beams[0]);
     cell.beams[3][0][0][0] = NAN;
@@ -152,7 +173,7 @@ TEST(a_quality_keeps_its_bits_and_comes_back_within_half_a_decibel)
     const uint64_t bits = ntcq_quality_pack(&quality, 4);
     const struct ntcq_quality back = ntcq_quality_unpack(bits, 4);
 
-    assert_int_equal(ntcq_quality_pack(&quality, 1), 6 << 11 | 65 << 3 | 2 << 1);
+    assert_int_equal(ntcq_quality_pack(&quality, 1), 6 << 13 | 427 << 3 | 2 << 1);
     assert_int_equal(bits >> ntcq_quality_bits(4), 0);
     assert_true(back.noise == 0 && back.rx_count == 4 && ntcq_quality_unpack(0, 1).power[0] == 0);
     assert_int_not_equal(ntcq_quality_pack(&(struct ntcq_quality){0}, 1), 0);
@@ -204,6 +225,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_schedule_is_best_by_its_own_measure_and_fair_starves_nobody),
+        cmocka_unit_test(a_user_who_fades_is_soon_served_again),
         cmocka_unit_test(a_user_alone_expects_its_snr_by_its_own_noise_or_else_by_the_policy),
         cmocka_unit_test(any_quality_and_any_beams_give_finite_weights),
         cmocka_unit_test(a_quality_keeps_its_bits_and_comes_back_within_half_a_decibel),

@@ -39,9 +39,18 @@ def test_each_schedule_gains_for_every_method_and_knows_its_sinr(profile, layers
     for rzf, every, fair, most in results, [one["baselines"]["etype2_3"] for one in results]:
         assert fair["fair_rate"] > 1.1 * every["fair_rate"] > 1.1 * rzf["fair_rate"]
         assert most["cell_rate"] > fair["cell_rate"] and fair["streams"] < 7 < every["streams"]
-        assert fair["quality_bits"] == 3 + 13 * layers
+        assert fair["quality_bits"] == 3 + 15 * layers
         assert fair["sinr_error_db"]["p5"] < 0 < fair["sinr_error_db"]["p95"]
         assert fair["sinr_error_db"]["median_size"] < 2  # the band is narrow, the array small
+
+
+def test_the_scale_of_the_estimates_does_not_matter_in_eval():
+    estimates, rates = make_cell(6, 20), []
+    for scale in 1, 1e-15, 1e15:
+        np.save("scaled.npy", np.complex64(estimates * scale))
+        rates.append(evaluate("scaled.npy", *AXES, *CODEC, "--users", 6, "--precoder", "mmse",
+                              "--schedule", "fair")["fair_rate"])
+    assert rates == pytest.approx(rates[:1] * 3, rel=0.03)
 
 
 def test_the_link_carries_the_quality_that_eval_measures_without_it():

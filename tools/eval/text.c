@@ -240,9 +240,9 @@ static void print_sum_rates(const struct results *results, struct method_results
            codec.fair_rate);
     printf("--schedule %s sends %.1f streams on average\n", schedule_names[plan->policy.schedule],
            mean_of(codec.sums->service.streams));
-    printf(
-        "the expected SINR is off by %.1f dB in the median, and 90%% of it by %+.1f to %+.1f dB\n",
-        errors.median_size, errors.low, errors.high);
+    printf("the expected SINR is typically %.1f dB off; less the true one, 90%% of it lies from "
+           "%+.1f to %+.1f dB\n",
+           errors.median_size, errors.low, errors.high);
     printf("with every method, a user's quality takes %u more bits in each report\n",
            results_quality_bits(results));
     printf("\nsum rate of %u user%s with ntcq, all served, in bit/s/Hz\n SNR dB", plan->group_size,

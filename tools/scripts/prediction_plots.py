@@ -70,8 +70,9 @@ def report_period(ntcq: Ntcq, figure: Any) -> None:
                  "--sweep", "every=" + ",".join(map(str, PERIODS)))
         rivals = "--compare", ",".join(name for name, _, _ in PERIOD_RIVALS)
         with concurrent.futures.ThreadPoolExecutor() as pool:
-            auto, one = pool.map(lambda more: json.loads(ntcq.run(*words, *more))["points"],
-                                 [("--forecasts", "auto", *rivals), ()])
+            texts = pool.map(lambda more: ntcq.run(*words, *more),
+                             [("--forecasts", "auto", *rivals), ()])
+        auto, one = (json.loads(text)["points"] for text in texts)
         axes.set(title=f"{speed} km/h", xlabel="time between reports (ms)", xscale="log")
         axes.set_xticks(times, times)
         axes.minorticks_off()

@@ -13,8 +13,8 @@ struct scale {
     int least_db;
 };
 
-static const struct scale power_scale = {8, -150};
-static const struct scale miss_scale = {5, -26}; /* of what is missed over what is not */
+static const struct scale power_scale = {10, -512}; /* estimates may have any scale */
+static const struct scale miss_scale = {5, -26};    /* of what is missed over what is not */
 
 static uint64_t step_of(double ratio, struct scale scale)
 {

@@ -6,8 +6,8 @@
 #define MOST_PASSES 3 /* over the users */
 #define LEAST_GAIN  1.0001F
 
-/* A new user's mean begins as if it had had one round, at about this share of its rate alone. */
-#define FIRST_SHARE 0.2F
+/* A new user's mean begins as if it had had one round, at this share of its rate alone. */
+#define FIRST_SHARE 0.14F
 
 struct search {
     ntcq_precoder *precoder;
@@ -100,17 +100,22 @@ static bool improve(struct search *search, size_t index)
     return rival && try_move(search, user, rival);
 }
 
+/* A mean that is over all that the user could now get alone is from before a fade. */
 static void set_priorities(struct search *search, bool is_fair)
 {
-    for (size_t i = 0, place = 0; i < search->user_count; place += search->users[i++].layer_count) {
+    for (size_t i = 0, place = 0; i < search->user_count; i++) {
         struct ntcq_user *user = &search->users[i];
+        float alone = 0;
 
+        search->firsts[i] = place;
+        for (size_t layer = 0; layer < user->layer_count; layer++)
+            alone += log1pf(1 / search->precoder->alone[place++].noise) / (float)LOG_OF_2;
         if (!isnormal(user->mean_rate) || user->mean_rate < 0) {
-            user->mean_rate = FIRST_SHARE * log1pf(1 / search->precoder->alone[place].noise);
+            user->mean_rate = FIRST_SHARE * alone;
             user->round_count = 1;
         }
+        user->mean_rate = fminf(user->mean_rate, alone);
         search->priorities[i] = is_fair ? 1 / user->mean_rate : 1;
-        search->firsts[i] = place;
     }
 }
 

@@ -38,7 +38,7 @@ static size_t start_of(const ntcq_decoder *decoder, size_t index)
     const size_t count = decoder->forecast_count;
     const size_t head = count_bits(&decoder->settings, decoder->forecast_count);
 
-    if (index == 0 || index == count)
+    if (index == 0 || count < 2 || index >= count)
         return index == 0 ? head : decoder->report_budget;
 
     const size_t least = forecast_budget_range(&decoder->settings).least;
