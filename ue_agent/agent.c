@@ -45,6 +45,8 @@ struct agent {
     unsigned complaint_count; /* about the present silence */
     struct log_limit overload_limit;
     bool has_told_overload;
+    struct log_limit uplink_limit;
+    bool has_told_uplink;
     uint64_t withheld_count; /* as last seen */
 };
 
@@ -147,6 +149,24 @@ static void watch_overload(struct agent *agent, int64_t now)
     }
 }
 
+static void watch_uplink(struct agent *agent, int64_t now)
+{
+    const struct link_ue_counts *counts = link_ue_counts(agent->link);
+
+    if (counts->capacity > 0 && !agent->has_told_uplink &&
+        log_limit_allows(&agent->uplink_limit, now)) {
+        progress_clear(&agent->player.progress);
+        log_warning("reports are queueing on the uplink, which carries about %.0f kbit/s; sending "
+                    "fewer repeats, and if need be fewer reports",
+                    counts->capacity / 1e3);
+        agent->has_told_uplink = true;
+    } else if (counts->capacity == 0 && agent->has_told_uplink) {
+        progress_clear(&agent->player.progress);
+        log_info("the uplink carries every report and repeat again");
+        agent->has_told_uplink = false;
+    }
+}
+
 static void watch_peer(struct agent *agent)
 {
     const struct ntcq_settings *settings = &agent->config->link.settings;
@@ -173,6 +193,7 @@ static int64_t step(void *context, int64_t now)
     if (link_ue_phase(agent->link) >= LINK_UE_DONE)
         loop_stop(&agent->loop);
     watch_overload(agent, now);
+    watch_uplink(agent, now);
     watch_peer(agent);
     return earlier(due, watch_silence(agent, now));
 }
@@ -275,6 +296,8 @@ static void print_summary(const struct link_ue_counts *counts, const struct sour
     if (counts->withheld > 0)
         log_info("%" PRIu64 " frames were withheld, as the base station was overloaded",
                  counts->withheld);
+    if (counts->thinned > 0)
+        log_info("%" PRIu64 " frames got no report, as the uplink had no room", counts->thinned);
     log_info("summary: %" PRIu64 " frames, %" PRIu64 " skipped, mean J %.4f, "
              "%.1f feedback bits per report; %" PRIu64 " bytes sent, %" PRIu64 " received; "
              "sessions %" PRIu64 ", repairs %" PRIu64 ", round trip %.2f ms; %s",

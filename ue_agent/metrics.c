@@ -42,6 +42,8 @@ enum {
     LAYERS,
     WITHHELD,
     PERIOD,
+    THINNED,
+    CAPACITY,
 };
 
 static const struct metric user_metrics[] = {
@@ -74,6 +76,9 @@ static const struct metric user_metrics[] = {
                   "Frames that it left out, as the base station was overloaded."},
     [PERIOD] = {"asked_period_seconds", METRIC_GAUGE,
                 "The least time between reports that it is asked for, or 0."},
+    [THINNED] = {"thinned_frames", METRIC_COUNTER, "Frames that the uplink had no room for."},
+    [CAPACITY] = {"uplink_bytes_per_second", METRIC_GAUGE,
+                  "What the uplink was found to carry, while the UE holds back for it."},
     {0},
 };
 
@@ -125,6 +130,8 @@ static void fill(void *context, struct snapshot *snapshot)
             [LAYERS] = settings->layer_count,
             [WITHHELD] = (double)counts->withheld,
             [PERIOD] = in_seconds(counts->period),
+            [THINNED] = (double)counts->thinned,
+            [CAPACITY] = counts->capacity > 0 ? counts->capacity / 8 : NAN,
         },
     };
 

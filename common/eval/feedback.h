@@ -33,6 +33,8 @@ struct feedback_counts {
     /* Only over a link. Bytes are UDP payload, handshakes and repeats included. */
     uint64_t beams;
     uint64_t uplink_bytes, downlink_bytes;
+    uint64_t thinned;    /* frames that a UE left out, for the uplink's rate */
+    uint64_t overflowed; /* datagrams that its queue dropped */
 };
 
 /* The first member of each kind. */

@@ -29,6 +29,7 @@ bool sender_init(struct sender *sender, const struct link_ue_config *config,
 {
     sender->config = config;
     sender->counts = counts;
+    sender->room = SIZE_MAX;
     if (ntcq_check_settings(&config->settings) || !link_can_carry(&config->settings))
         return false;
 
@@ -267,6 +268,16 @@ static uint64_t find_unacked_base(struct sender *sender, uint64_t number)
     return base < number && base >= sender->acked_count ? base : NO_REPORT;
 }
 
+size_t sender_full_size(const struct sender *sender)
+{
+    const size_t size = sender->report_size;
+
+    return size == 0 || size > LINK_MAX_DATAGRAM
+               ? size
+               : fewer(size + sender->config->repeat * (size - DATA_OVERHEAD + REPEAT_OVERHEAD),
+                       LINK_MAX_DATAGRAM);
+}
+
 size_t sender_next_length(struct sender *sender)
 {
     const struct sent_report *report = report_at(sender, sender->next_to_send);
@@ -290,6 +301,7 @@ static void take_piece(struct sender *sender, struct buffer *payload)
     message_pack(&message.base, payload);
 
     if (sender->next_piece == sender_next_length(sender)) {
+        sender->report_size = sender->next_piece * (DATA_OVERHEAD + payload->size);
         sender->next_piece = 0;
         sender->next_to_send++;
     }
@@ -303,6 +315,7 @@ static void take_with_repeats(struct sender *sender, struct buffer *payload)
     ProtobufCBinaryData repeats[LINK_MAX_REPEAT];
     uint8_t packed[2 * MAX_PAYLOAD];
 
+    sender->report_size = DATA_OVERHEAD + size;
     /* Only the reports that lead up to this one can help to decode it. They are met newest first,
      * so the list fills from its end. */
     message.repeats = repeats + LINK_MAX_REPEAT;
@@ -313,7 +326,7 @@ static void take_with_repeats(struct sender *sender, struct buffer *payload)
 
         repeat.len = protobuf_c_message_pack(&report_at(sender, number)->message.base, repeat.data);
         size += REPEAT_OVERHEAD + repeat.len;
-        if (size > MAX_PAYLOAD)
+        if (size > MAX_PAYLOAD || DATA_OVERHEAD + size > sender->room)
             break;
         *--message.repeats = repeat;
         message.n_repeats++;

@@ -42,6 +42,9 @@ struct sender {
     bool gives_quality;     /* it asks for that */
     unsigned wanted_budget; /* 0 in a mode that has none */
 
+    size_t room;        /* bytes of a datagram, beyond which it takes no repeats */
+    size_t report_size; /* of the datagrams of the last report, had it had none */
+
     uint64_t report_count;
     uint64_t next_to_send;
     unsigned next_piece;  /* of that report */
@@ -65,6 +68,9 @@ size_t sender_window(const struct sender *sender);
 
 /* The payload of the next datagram, if one is due. Take all that are before any other call. */
 bool sender_take(struct sender *sender, struct buffer *payload, int64_t now);
+
+/* The bytes that the last report would have taken with all of its repeats. */
+size_t sender_full_size(const struct sender *sender);
 
 /* How many datagrams the next report that is due takes. */
 size_t sender_next_length(struct sender *sender);

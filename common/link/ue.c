@@ -10,6 +10,7 @@
 #include "link/arrivals.h"
 #include "link/round_trip.h"
 #include "link/sender.h"
+#include "link/throttle.h"
 
 #define HELLO_PERIOD     (100 * MILLISECOND)
 #define KEEPALIVE_PERIOD SECOND
@@ -32,6 +33,7 @@ struct link_ue {
 
     struct session session;
     struct round_trip round_trip;
+    struct throttle throttle; /* which a lossless link goes without */
     int64_t last_sent_at;
     int64_t telling_due; /* of the round trip and the share */
     int64_t waiting_since;
@@ -65,6 +67,7 @@ static void send_payload(struct link_ue *ue, enum packet_type type, const struct
 
     ue->last_sent_at = now;
     round_trip_note_sent(&ue->round_trip, ue->session.send_counter, now);
+    throttle_note_sent(&ue->throttle, ue->session.send_counter, DATA_OVERHEAD + payload->size, now);
     if (session_seal(&ue->session, type, payload, &datagram))
         transmit(ue, &datagram, now);
 }
@@ -207,6 +210,16 @@ static int64_t scatter(const struct link_ue *ue, int64_t span)
     return (span * fraction) >> 32;
 }
 
+static bool has_room(struct link_ue *ue, int64_t now)
+{
+    const bool is_admitted = throttle_admits(&ue->throttle, sender_full_size(&ue->sender), now);
+
+    ue->sender.room = throttle_room(&ue->throttle, now);
+    ue->counts.capacity = 8 * SECOND * ue->throttle.capacity;
+    ue->counts.thin_period = throttle_period(&ue->throttle, ue->sender.report_size, now);
+    return is_admitted;
+}
+
 void link_ue_encode(struct link_ue *ue, const struct link_estimate *estimate, int64_t now)
 {
     const int64_t period = ue->counts.period;
@@ -218,6 +231,9 @@ void link_ue_encode(struct link_ue *ue, const struct link_estimate *estimate, in
     } else if (period > 0 && now < ue->paced_from + period) {
         ue->counts.frames++;
         ue->counts.withheld++;
+    } else if (!has_room(ue, now)) {
+        ue->counts.frames++;
+        ue->counts.thinned++;
     } else {
         sender_add(&ue->sender, estimate, (uint32_t)wall_us(ue, now));
     }
@@ -288,6 +304,7 @@ static void begin_session(struct link_ue *ue, const wire_welcome *welcome,
 {
     ue->session = (struct session){.is_open = true, .index = welcome->session, .keys = *keys};
     ue->repair_counter = 0;
+    throttle_begin_session(&ue->throttle);
     ue->counts.sessions++;
     ue->sender.may_extend = welcome->extended;
     ue->sender.gives_quality = welcome->quality;
@@ -362,14 +379,29 @@ static void take_age(struct link_ue *ue, const wire_ack *ack)
     ue->counts.used_at = (int64_t)median_of(sorted, fewer(ue->age_count, AGE_COUNT)) * MICROSECOND;
 }
 
+static void take_round_trip(struct link_ue *ue, const wire_ack *ack, int64_t now)
+{
+    struct round_trip *trip = &ue->round_trip;
+    const uint32_t next = ue->session.send_counter;
+    const int64_t sample =
+        round_trip_note_acked(trip, ack->counter, next, ack->delay_us * MICROSECOND, now);
+
+    if (sample > 0 && !ue->config.is_lossless &&
+        throttle_note_acked(&ue->throttle, ack->counter, next,
+                            trip->sent_at[ack->counter % TIMED_PACKETS], sample, now)) {
+        trip->smoothed = earlier(trip->smoothed, sample);
+        ue->age_count = 0;
+    }
+    ue->counts.round_trip_sample = sample;
+    ue->counts.round_trip = trip->smoothed;
+}
+
 static void apply_ack(struct link_ue *ue, const wire_ack *ack, int64_t now)
 {
     ue->waiting_since = NEVER;
     if (ue->session.send_counter < REKEY_COUNTER)
         end_handshake(ue); /* the session is alive after all */
-    ue->counts.round_trip_sample = round_trip_note_acked(
-        &ue->round_trip, ack->counter, ue->session.send_counter, ack->delay_us * MICROSECOND, now);
-    ue->counts.round_trip = ue->round_trip.smoothed;
+    take_round_trip(ue, ack, now);
     take_period(ue, ack->period_us * MICROSECOND, now);
     take_age(ue, ack);
 
@@ -456,8 +488,9 @@ static int64_t tick_handshake(struct link_ue *ue, int64_t now)
  * is overloaded may have shed it, and is better served by the next. */
 static int64_t tick_idle(struct link_ue *ue, int64_t now)
 {
-    bool may_resend = (ue->config.repeat > 0 && ue->counts.period == 0) || ue->config.is_lossless ||
-                      ue->is_finishing;
+    bool may_resend =
+        (ue->config.repeat > 0 && ue->counts.period == 0 && ue->throttle.capacity == 0) ||
+        ue->config.is_lossless || ue->is_finishing;
     bool resends = may_resend && sender_unacked_count(&ue->sender) > 0;
     int64_t period =
         earlier(resends ? round_trip_resend_after(&ue->round_trip) : NEVER, KEEPALIVE_PERIOD);

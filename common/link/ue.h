@@ -44,6 +44,7 @@ enum link_ue_reason {
 struct link_ue_counts {
     uint64_t frames, skipped;
     uint64_t withheld; /* frames left out, as the base station asked for fewer reports */
+    uint64_t thinned;  /* and as the uplink had no room for them */
     uint64_t reports;
     uint64_t encodings; /* one for each report, and more where a report had to be coded again */
     uint64_t feedback_bits, forecasts; /* over the encodings */
@@ -58,7 +59,9 @@ struct link_ue_counts {
     int64_t period;                      /* the least between reports that it is asked for, or 0 */
     int64_t
         used_at; /* the age at which the base station uses the beams; NEVER if it does not say */
-    int64_t acked_at; /* when a report was last acknowledged, or 0 */
+    double capacity;     /* of the uplink in bit/s, while the UE holds back for it; or 0 */
+    int64_t thin_period; /* the mean between reports that this leaves, or 0 if all can go */
+    int64_t acked_at;    /* when a report was last acknowledged, or 0 */
 };
 
 /* What one frame's report is to hold. */

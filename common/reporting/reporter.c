@@ -36,7 +36,7 @@ static struct lead_timing find_timing(const struct reporter *reporter)
 {
     const struct reporter_config *config = &reporter->config;
     const struct link_ue_counts *counts = link_ue_counts(reporter->link);
-    const int64_t period = later(config->least_period, counts->period);
+    const int64_t period = later(config->least_period, later(counts->period, counts->thin_period));
 
     return (struct lead_timing){
         .pace = reporter->forecaster.frame->is_timed ? NEVER : host_pace(reporter),

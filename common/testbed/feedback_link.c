@@ -168,11 +168,13 @@ static void finish(struct feedback *base, struct feedback_counts *counts)
         const struct link_ue_counts *own = link_ue_counts(testbed->users[i].ue);
 
         counts->reports += own->reports;
+        counts->thinned += own->thinned;
         counts->encodings += own->encodings;
         counts->bits += own->feedback_bits;
         counts->forecasts += own->forecasts;
     }
     counts->beams += self->beam_count;
+    counts->overflowed += testbed->network.counts[UPLINK].overflowed;
     counts->uplink_bytes += testbed->network.counts[UPLINK].bytes;
     counts->downlink_bytes += testbed->network.counts[DOWNLINK].bytes;
     destroy(self);

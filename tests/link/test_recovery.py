@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from channels import gains, gauss_markov, save
-from programs import evaluate, ntcq, round_trip, weights
+from programs import QUICK_CODEC, evaluate, ntcq, round_trip, weights
 
 TRACE = gauss_markov(12000, 16)  # a minute of frames, which no test plays out
 BAD_LINK = ("--delay 3ms --jitter 2ms --loss 15% --burst-loss 5% --duplicate 5% --reorder 5% "
@@ -218,3 +218,12 @@ def test_eval_counts_an_outage_and_names_a_dead_link():
     options = (save(TRACE[:3000, :4]), "--bits", 1, "--delay", "10ms")
     assert evaluate(*options, "--outage", "0s+5s")["delivered"] == pytest.approx(2 / 3, abs=0.01)
     assert "no handshake" in ntcq("eval", "-i", "trace.npy", "--loss", "100%", status=1).stderr
+
+
+def test_a_thin_uplink_is_named_by_the_ue_and_by_eval(lab):
+    path, thin = save(gauss_markov(2000, 64)), ("--up-rate", "44kbit/s")
+    ue = lab.ue(lab.link(lab.bs().address, *thin).address, 1, path, *QUICK_CODEC)
+    ue.wait_for_log(r"queueing on the uplink, which carries about \d+ kbit/s")
+    result = evaluate(path, *QUICK_CODEC, *thin)
+    assert result["thinned"] > 1000 > 10 * result["queue_drops"] and result["delivered"] > 0.9
+    assert b"44 kbit/s for each user" in ntcq("eval", "-i", path, *QUICK_CODEC, *thin).stdout

@@ -178,6 +178,8 @@ json_object *results_as_json(const struct results *results)
     add_losses(add_part(object, "lost_db", json_object_new_object()), results_losses(results));
     if (plan->has_link) {
         add_real(object, "delivered", results_per_report(results, counts->beams));
+        add_count(object, "thinned", counts->thinned);
+        add_count(object, "queue_drops", counts->overflowed);
         add_real(object, "uplink_bytes_per_report",
                  results_per_report(results, counts->uplink_bytes));
         add_real(object, "downlink_bytes_per_report",

@@ -117,6 +117,10 @@ static void print_gains(const struct results *results, struct method_results cod
     printf("wire         %.1f bytes up and %.1f down per report\n",
            results_per_report(results, counts->uplink_bytes),
            results_per_report(results, counts->downlink_bytes));
+    if (plan->network.impairments[UPLINK].rate > 0)
+        printf("uplink       %g kbit/s for each user; %" PRIu64 " frames got no report for lack of "
+               "room, and its queue dropped %" PRIu64 " datagrams\n",
+               plan->network.impairments[UPLINK].rate / 1e3, counts->thinned, counts->overflowed);
 }
 
 static void print_method(const struct plan *plan, struct method_results method)
