@@ -5,30 +5,6 @@
 
 #define QUAD (LANES / 2) /* antennas, whose parts fill one vector */
 
-/* Three rounds of interleaving turn rows into columns. */
-LANEWISE void transpose(floats v[LANES])
-{
-    floats a[LANES], b[LANES];
-
-    UNROLLED
-    for (size_t i = 0; i < LANES; i += 2) {
-        a[i] = floats_pick(v[i], v[i + 1], 0, 8, 1, 9, 4, 12, 5, 13);
-        a[i + 1] = floats_pick(v[i], v[i + 1], 2, 10, 3, 11, 6, 14, 7, 15);
-    }
-    UNROLLED
-    for (size_t i = 0; i < LANES; i += 2) {
-        const size_t from = i / 4 * 4 + i / 2 % 2;
-
-        b[i] = floats_pick(a[from], a[from + 2], 0, 1, 8, 9, 4, 5, 12, 13);
-        b[i + 1] = floats_pick(a[from], a[from + 2], 2, 3, 10, 11, 6, 7, 14, 15);
-    }
-    UNROLLED
-    for (size_t i = 0; i < QUAD; i++) {
-        v[i] = floats_pick(b[i], b[i + QUAD], 0, 1, 2, 3, 8, 9, 10, 11);
-        v[i + QUAD] = floats_pick(b[i], b[i + QUAD], 4, 5, 6, 7, 12, 13, 14, 15);
-    }
-}
-
 /* So many antennas from `first` on. A size that is known at compile time makes plain loads. */
 LANEWISE void gather(const ntcq_complex *const beams[LANES], floats scales, size_t first,
                      size_t count, struct cfloats *row)
@@ -42,7 +18,7 @@ LANEWISE void gather(const ntcq_complex *const beams[LANES], floats scales, size
         memcpy(&loaded, beams[lane] + first, count * sizeof **beams);
         v[lane] = loaded;
     }
-    transpose(v);
+    floats_transpose(v);
     UNROLLED
     for (size_t i = 0; i < QUAD; i++)
         row[first + i] = (struct cfloats){v[2 * i] * scales, v[2 * i + 1] * scales};
@@ -58,7 +34,7 @@ LANEWISE void scatter(const struct cfloats *row, floats scales, size_t first, si
         v[2 * i] = row[first + i].re * scales;
         v[2 * i + 1] = row[first + i].im * scales;
     }
-    transpose(v);
+    floats_transpose(v);
     UNROLLED
     for (size_t lane = 0; lane < LANES; lane++) {
         const floats stored = v[lane];

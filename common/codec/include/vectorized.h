@@ -16,6 +16,13 @@
 #define FUSED
 #endif
 
+/* With the sanitizers' checks in every copy, clang takes minutes over an unrolled kernel. */
+#ifdef NTCQ_SANITIZE
+#define UNROLLED
+#else
+#define UNROLLED _Pragma("GCC unroll 16")
+#endif
+
 /* For what a VECTORIZED function calls, which is then built for the same CPU. */
 #define LANEWISE static inline __attribute__((always_inline))
 

@@ -98,6 +98,31 @@ LANEWISE float floats_total(floats a)
     return a[0] + a[1];
 }
 
+/* Three rounds of interleaving turn rows into columns. */
+LANEWISE void floats_transpose(floats rows[LANES])
+{
+    floats pairs[LANES];
+    floats fours[LANES];
+
+    UNROLLED
+    for (size_t k = 0; k < LANES; k += 2) {
+        pairs[k] = floats_pick(rows[k], rows[k + 1], 0, 8, 1, 9, 4, 12, 5, 13);
+        pairs[k + 1] = floats_pick(rows[k], rows[k + 1], 2, 10, 3, 11, 6, 14, 7, 15);
+    }
+    UNROLLED
+    for (size_t k = 0; k < LANES; k += 2) {
+        const floats *pair = pairs + k / 4 * 4 + k / 2 % 2;
+
+        fours[k] = floats_pick(pair[0], pair[2], 0, 1, 8, 9, 4, 5, 12, 13);
+        fours[k + 1] = floats_pick(pair[0], pair[2], 2, 3, 10, 11, 6, 7, 14, 15);
+    }
+    UNROLLED
+    for (size_t k = 0; k < LANES / 2; k++) {
+        rows[k] = floats_pick(fours[k], fours[k + 4], 0, 1, 2, 3, 8, 9, 10, 11);
+        rows[k + 4] = floats_pick(fours[k], fours[k + 4], 4, 5, 6, 7, 12, 13, 14, 15);
+    }
+}
+
 LANEWISE floats floats_root(floats a)
 {
     for (size_t i = 0; i < LANES; i++)

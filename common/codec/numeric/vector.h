@@ -10,13 +10,6 @@
 #include "numeric/format.h"
 #include "vectorized.h"
 
-/* With the sanitizers' checks in every copy, clang takes minutes over an unrolled kernel. */
-#ifdef NTCQ_SANITIZE
-#define UNROLLED
-#else
-#define UNROLLED _Pragma("GCC unroll 16")
-#endif
-
 #define HALF_PI FORMAT(1.5707963267948966)
 
 /* C's own complex product may call into the runtime, and has no fixed order of operations. */

@@ -9,29 +9,12 @@
 _Static_assert(BASIS_STRANDS == LANES, "a vector holds the strands of one sum");
 
 /* Lane k of the result is lane k of `sums`, plus each lane of strands[k] in turn. */
-LANEWISE floats add_strands(floats sums, const floats strands[LANES])
+LANEWISE floats add_strands(floats sums, floats strands[LANES])
 {
-    floats pairs[LANES];
-    floats fours[LANES];
-
+    floats_transpose(strands);
     UNROLLED
-    for (size_t k = 0; k < LANES; k += 2) {
-        pairs[k] = floats_pick(strands[k], strands[k + 1], 0, 8, 1, 9, 4, 12, 5, 13);
-        pairs[k + 1] = floats_pick(strands[k], strands[k + 1], 2, 10, 3, 11, 6, 14, 7, 15);
-    }
-    UNROLLED
-    for (size_t k = 0; k < LANES; k += 2) {
-        const floats *pair = pairs + k / 4 * 4 + k / 2 % 2;
-
-        fours[k] = floats_pick(pair[0], pair[2], 0, 1, 8, 9, 4, 5, 12, 13);
-        fours[k + 1] = floats_pick(pair[0], pair[2], 2, 3, 10, 11, 6, 7, 14, 15);
-    }
-    UNROLLED
-    for (size_t k = 0; k < LANES / 2; k++)
-        sums += floats_pick(fours[k], fours[k + 4], 0, 1, 2, 3, 8, 9, 10, 11);
-    UNROLLED
-    for (size_t k = 0; k < LANES / 2; k++)
-        sums += floats_pick(fours[k], fours[k + 4], 4, 5, 6, 7, 12, 13, 14, 15);
+    for (size_t k = 0; k < LANES; k++)
+        sums += strands[k];
     return sums;
 }
 
