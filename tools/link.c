@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "cli/link_options.h"
+#include "cli/network_files.h"
 #include "commands.h"
 #include "runtime/clock.h"
 #include "runtime/log.h"
@@ -149,6 +150,20 @@ static int64_t step(void *context, int64_t now)
     return due == NEVER ? NEVER : relay->began_at + due;
 }
 
+static void on_hangup(uv_signal_t *handle, int number)
+{
+    struct network_config *config = &((struct relay *)handle->data)->network.config;
+    struct error error = {0};
+
+    (void)number;
+    if (!config->impairments[UPLINK].script && !config->impairments[DOWNLINK].script)
+        log_info("there is no --script to read again");
+    else if (network_scripts_read(config, &error))
+        log_info("reloaded the script, whose times still count from the start");
+    else
+        log_warning("keeping the old script: %s", error.text);
+}
+
 static void print_summary(const struct relay *relay)
 {
     log_info("summary: %zu UE address%s", relay->ue_count, relay->ue_count == 1 ? "" : "es");
@@ -170,8 +185,10 @@ static bool serve(struct relay *relay, const struct arguments *arguments, struct
 
     relay->udp = (struct udp){.receive = on_uplink, .context = relay};
     relay->network.config = arguments->network;
-    if (!address_resolve(arguments->to, ADDRESS_TO_SEND_TO, &list, error) ||
+    if (!network_files_read(&relay->network.config, error) ||
+        !address_resolve(arguments->to, ADDRESS_TO_SEND_TO, &list, error) ||
         !loop_open(&relay->loop, error) ||
+        !loop_watch_hangup(&relay->loop, on_hangup, relay, error) ||
         !udp_listen(&relay->udp, &relay->loop, arguments->listen, error))
         return false;
 
@@ -204,6 +221,7 @@ static void destroy_relay(struct relay *relay)
     }
     udp_free(&relay->udp);
     network_free(&relay->network);
+    network_files_free(&relay->network.config);
     free(relay);
 }
 
@@ -213,12 +231,14 @@ void run_link(char **argv, struct error *error)
     const struct option_group groups[] = {
         {"Addresses", options, &arguments},
         NETWORK_GROUPS(&arguments.network, NULL, NULL),
+        NETWORK_FILE_GROUPS(&arguments.network, NULL),
         {0},
     };
     const struct command_line line = {
         "ntcq link",
         "Emulates a bad link between any number of UEs and a base station, without root.\n"
-        "Outages count from its start. SIGINT or SIGTERM stops it and prints a summary.",
+        "Outages and scripts count from its start, and SIGHUP reads a script again.\n"
+        "SIGINT or SIGTERM stops it and prints a summary.",
         "ntcq link --listen 127.0.0.1:5201 --to 127.0.0.1:5200 --delay 10ms --loss 10%",
         groups,
     };

@@ -26,10 +26,24 @@ static bool is_in_outage(const struct outages *outages, int64_t now)
     return false;
 }
 
-static bool is_lost(struct route *route)
+static const struct impairment *in_force(const struct impairment *first, int64_t time)
 {
-    const struct impairment *impairment = route->impairment;
+    size_t low = 0;
 
+    for (size_t high = first->script ? first->script->count : 0; low < high;) {
+        const size_t middle = low + (high - low) / 2;
+
+        if (first->script->steps[middle].from <= time)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low > 0 ? &first->script->steps[low - 1].impairment : first;
+}
+
+static bool is_lost(struct route *route, const struct impairment *impairment)
+{
+    route->is_in_burst &= impairment->burst_loss > 0;
     if (impairment->burst_loss > 0) {
         double leave = 1 / impairment->burst_length;
         double enter = leave * impairment->burst_loss / (1 - impairment->burst_loss);
@@ -39,21 +53,27 @@ static bool is_lost(struct route *route)
     return happens(route, impairment->loss) || route->is_in_burst;
 }
 
-/* When the datagram has passed the rate limit, or NEVER if the queue is full. */
-static int64_t pass_rate_limit(struct route *route, size_t size, int64_t now)
+/* When the datagram has passed the rate limit and then the grants, or NEVER if a queue is full. */
+static int64_t depart(struct route *route, double rate, size_t size, int64_t now)
 {
-    if (route->impairment->rate == 0)
-        return now;
-    if (route->busy_until > now + MAX_QUEUE_WAIT)
+    const struct grants *grants = route->impairment->grants;
+
+    if (rate > 0 && route->busy_until > now + MAX_QUEUE_WAIT)
         return NEVER;
-    route->busy_until = later(route->busy_until, now) +
-                        llround(8.0 * (double)size * SECOND / route->impairment->rate);
-    return route->busy_until;
+    if (rate > 0)
+        now = route->busy_until =
+            later(route->busy_until, now) + llround(8.0 * (double)size * SECOND / rate);
+    if (!grants)
+        return now;
+
+    const int64_t latest = now + MAX_QUEUE_WAIT;
+    const int64_t departure = grants_take(grants, &route->grant_use, size, now, latest);
+    return departure <= latest ? departure : NEVER;
 }
 
-static struct arrival travel(struct route *route, size_t size, int64_t departure)
+static struct arrival travel(struct route *route, const struct impairment *impairment, size_t size,
+                             int64_t departure)
 {
-    const struct impairment *impairment = route->impairment;
     double jitter = (double)impairment->jitter * (2 * random_uniform(&route->random) - 1);
     struct arrival arrival = {.time = departure + later(impairment->delay + llround(jitter), 0)};
 
@@ -72,29 +92,31 @@ static struct arrival travel(struct route *route, size_t size, int64_t departure
 size_t route_carry(struct route *route, size_t size, int64_t now, struct arrival arrivals[2])
 {
     struct impairment_counts *counts = route->counts;
+    const int64_t time = now - route->impairment->began;
+    const struct impairment *impairment = in_force(route->impairment, time);
 
     counts->offered++;
     counts->bytes += size;
-    if (is_in_outage(&route->impairment->outages, now)) {
+    if (is_in_outage(&route->impairment->outages, time)) {
         counts->cut++;
         return 0;
     }
 
     /* A datagram takes its time on the air whether or not it then arrives. */
-    int64_t departure = pass_rate_limit(route, size, now);
+    int64_t departure = depart(route, impairment->rate, size, now);
     if (departure == NEVER) {
         counts->overflowed++;
         return 0;
     }
-    if (is_lost(route)) {
+    if (is_lost(route, impairment)) {
         counts->lost++;
         return 0;
     }
 
-    arrivals[0] = travel(route, size, departure);
-    if (!happens(route, route->impairment->duplicate))
+    arrivals[0] = travel(route, impairment, size, departure);
+    if (!happens(route, impairment->duplicate))
         return 1;
     counts->duplicated++;
-    arrivals[1] = travel(route, size, departure);
+    arrivals[1] = travel(route, impairment, size, departure);
     return 2;
 }

@@ -6,6 +6,7 @@
 #include <stddef.h>
 
 #include "base/nanoseconds.h"
+#include "sim/grants.h"
 #include "sim/random.h"
 
 #define MAX_OUTAGES 16
@@ -33,6 +34,20 @@ struct impairment {
     double corrupt;        /* share that has one bit flipped */
     double rate;           /* bits of UDP payload a second, or 0 for no limit */
     struct outages outages;
+
+    const char *trace_path, *script_path; /* for the programs, which read them into the next two */
+    struct grants *grants;                /* NULL for no limit but the rate */
+    struct script *script;                /* may be NULL */
+    int64_t began; /* from which the outages and the script count; NEVER holds them off */
+};
+
+/* From each step's time on, its fields from `delay` to `rate` are in force. */
+struct script {
+    size_t count;
+    struct step {
+        int64_t from; /* which never falls */
+        struct impairment impairment;
+    } steps[];
 };
 
 struct impairment_counts {
@@ -50,6 +65,7 @@ struct route {
     struct random random;
     bool is_in_burst;
     int64_t busy_until;
+    struct grant_use grant_use;
 };
 
 struct arrival {

@@ -8,13 +8,17 @@ struct network_port network_port(struct network *network, size_t user)
 {
     struct network_port port = {.user = user};
 
-    for (size_t direction = 0; direction < DIRECTION_COUNT; direction++)
+    for (size_t direction = 0; direction < DIRECTION_COUNT; direction++) {
+        const struct grants *grants = network->config.impairments[direction].grants;
+
         port.routes[direction] = (struct route){
             .impairment = &network->config.impairments[direction],
             .counts = &network->counts[direction],
             /* Stream 0 is the channel's. */
             .random = random_seeded(network->config.seed, 1 + DIRECTION_COUNT * user + direction),
+            .grant_use = grants ? grants_begin(grants, user) : (struct grant_use){0},
         };
+    }
     return port;
 }
 

@@ -75,27 +75,19 @@ static bool outlast(struct testbed *testbed, enum link_ue_phase phase)
     return true;
 }
 
-/* Outages count from the first frame, so they are held off until the UEs have connected. */
+/* Outages and scripts count from the first frame, so they are held off until the UEs have
+ * connected. */
 static bool connect_users(struct testbed *testbed, struct error *error)
 {
     struct impairment *impairments = testbed->network.config.impairments;
-    struct outages planned[DIRECTION_COUNT];
 
-    for (size_t direction = 0; direction < DIRECTION_COUNT; direction++) {
-        planned[direction] = impairments[direction].outages;
-        impairments[direction].outages.count = 0;
-    }
+    impairments[UPLINK].began = impairments[DOWNLINK].began = NEVER;
     if (!outlast(testbed, LINK_UE_CONNECTING))
         return fail(error,
                     "no handshake got through in %.0f simulated seconds: "
                     "this network loses all, or nearly all",
                     in_seconds(CONNECT_LIMIT));
-
-    for (size_t direction = 0; direction < DIRECTION_COUNT; direction++) {
-        for (size_t i = 0; i < planned[direction].count; i++)
-            planned[direction].spans[i].start += testbed->now;
-        impairments[direction].outages = planned[direction];
-    }
+    impairments[UPLINK].began = impairments[DOWNLINK].began = testbed->now;
     return true;
 }
 

@@ -75,6 +75,7 @@ def test_what_does_not_fit_is_named(options, words):
 
 
 def test_ctrl_c_stops_every_thread():
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     endless = np.broadcast_to(NOISY[:, :1], (4, 10 ** 6, 8, 2, 8))
     timer = threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT))
     before = threading.active_count()

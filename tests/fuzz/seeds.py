@@ -51,7 +51,8 @@ SEEDS = {
     "raw": [TWO_ANTENNAS + WIDE.tobytes()],
     "text": [NO_OPTIONS + b"time,im1,re0,im0,re1,notes\n0,1,2,3,4,ok\n1,5,6,7,8,\n"],
     "settings": [text.encode(encoding) for encoding in ("utf-8", "utf-16")
-                 for text in ("[a]\nbits\xa0= '2' # b\n", f"1 {'A' * 43}= # c\n")],
+                 for text in ("[a]\nbits\xa0= '2' # b\n", f"1 {'A' * 43}= # c\n", "0\n7\n7\n",
+                              "0s --rate 9kbit/s\n1s --up-loss=5% jitter 2ms # d\n")],
 }
 
 for target, seeds in SEEDS.items():

@@ -136,9 +136,36 @@ TEST(luck_follows_the_seed_and_the_user)
     assert_int_not_equal(observe_user(lossy, 1, 1).signature, first);
 }
 
+TEST(datagrams_share_and_span_the_grants_of_a_trace_which_repeats)
+{
+    static const struct {
+        int64_t sent_ms, size, left_ms; /* the last is -1 if it is dropped */
+    } cases[] = {{0, 1000, 5}, {1, 400, 5},    {2, 200, 5}, {3, 1500, 20},   {21, 10, 25},
+                 {40, 10, 40}, {40, 1490, 40}, {40, 1, 45}, {50, 60000, -1}, {1000, 1501, 1005}};
+    struct grants *grants = malloc(sizeof *grants + 3 * sizeof(uint32_t));
+    struct network network = {{{{.grants = grants}}}};
+    struct arrival arrivals[2];
+
+    grants->count = 3;
+    memcpy(grants->milliseconds, (uint32_t[]){5, 5, 20}, 3 * sizeof(uint32_t));
+
+    struct network_port port = network_port(&network, 0);
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        const size_t count = route_carry(&port.routes[UPLINK], (size_t)cases[i].size,
+                                         cases[i].sent_ms * MILLISECOND, arrivals);
+
+        assert_int_equal(count ? arrivals->time / MILLISECOND : -1, cases[i].left_ms);
+    }
+    port = network_port(&network, 1);
+    assert_int_equal(route_carry(&port.routes[UPLINK], 10, 0, arrivals), 1);
+    assert_int_equal(arrivals->time, 8 * MILLISECOND);
+    free(grants);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(datagrams_share_and_span_the_grants_of_a_trace_which_repeats),
         cmocka_unit_test(a_perfect_link_delivers_all_at_once_and_in_order),
         cmocka_unit_test(jitter_spreads_the_delay_evenly),
         cmocka_unit_test(independent_loss_has_geometric_gaps),

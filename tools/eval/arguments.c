@@ -5,6 +5,7 @@
 
 #include "cli/input_options.h"
 #include "cli/link_options.h"
+#include "cli/network_files.h"
 #include "testbed/testbed.h"
 
 _Static_assert(NTCQ_MAX_STREAMS <= TESTBED_MAX_USERS, "the simulated link holds all the users");
@@ -153,6 +154,7 @@ bool parse_arguments(struct arguments *arguments, char **argv, struct error *err
         {"", max_age_options, plan, .given = &arguments->has_max_age},
         {"", repeat_options, &plan->repeat, .given = &plan->has_link},
         NETWORK_GROUPS(&plan->network, NULL, &plan->has_link),
+        NETWORK_FILE_GROUPS(&plan->network, &plan->has_link),
         {0},
     };
     const struct command_line line = {

@@ -6,6 +6,7 @@
 
 #include "cli/input_options.h"
 #include "cli/link_options.h"
+#include "cli/network_files.h"
 #include "play.h"
 #include "runtime/log.h"
 
@@ -84,6 +85,7 @@ bool run_once(struct arguments *arguments, struct results *results, struct error
     *results = (struct results){0};
 
     const bool is_measured =
+        network_files_read(&arguments->plan.network, error) &&
         traces_open(&traces, arguments, error) &&
         (!arguments->sweeps.count || check_rereadable(&traces, error)) &&
         complete_plan(arguments, &traces, results, error) &&
@@ -104,5 +106,6 @@ bool run_once(struct arguments *arguments, struct results *results, struct error
 void run_close(struct arguments *arguments, struct results *results)
 {
     measurement_close(&results->measurement);
+    network_files_free(&arguments->plan.network);
     ntcq_covariance_destroy(arguments->codec.covariance);
 }

@@ -23,7 +23,9 @@ static void print_conditions(const struct results *results)
 
     printf("             on the %s, with each beam used ",
            plan->has_truth ? "true channel" : "estimates");
-    if (plan->has_link)
+    if (uplink->trace_path || uplink->script_path)
+        puts("as it arrives (uplink: by its trace or script)");
+    else if (plan->has_link)
         printf("as it arrives (uplink: %g ms, %.3g%% loss)\n", 1e3 * in_seconds(uplink->delay),
                100 * (1 - (1 - uplink->loss) * (1 - uplink->burst_loss)));
     else if (plan->delay_frames > 0)
@@ -92,6 +94,7 @@ static void print_gains(const struct results *results, struct method_results cod
 {
     const struct plan *plan = &results->plan;
     const struct feedback_counts *counts = &results->measurement.feedback;
+    const struct impairment *uplink = &plan->network.impairments[UPLINK];
 
     printf("feedback     %.2f bits per report", codec.bits_per_report);
     if (plan->forecast.every > 1)
@@ -117,10 +120,12 @@ static void print_gains(const struct results *results, struct method_results cod
     printf("wire         %.1f bytes up and %.1f down per report\n",
            results_per_report(results, counts->uplink_bytes),
            results_per_report(results, counts->downlink_bytes));
-    if (plan->network.impairments[UPLINK].rate > 0)
-        printf("uplink       %g kbit/s for each user; %" PRIu64 " frames got no report for lack of "
-               "room, and its queue dropped %" PRIu64 " datagrams\n",
-               plan->network.impairments[UPLINK].rate / 1e3, counts->thinned, counts->overflowed);
+    if (uplink->rate > 0)
+        printf("uplink rate  %g kbit/s for each user\n", uplink->rate / 1e3);
+    if (uplink->rate > 0 || uplink->trace_path || uplink->script_path)
+        printf("queue        %" PRIu64 " datagrams were dropped, and %" PRIu64
+               " frames got no report for lack of room\n",
+               counts->overflowed, counts->thinned);
 }
 
 static void print_method(const struct plan *plan, struct method_results method)
