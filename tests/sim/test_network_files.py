@@ -27,7 +27,7 @@ def test_a_script_does_what_the_options_do(text, encoding):
     same = over("--delay", "10ms", "--outage", "500ms+500ms")
     assert ours["delivered"] == pytest.approx(same["delivered"], abs=0.015)
     assert 0.7 < ours["delivered"] < 0.76
-    assert over("--down-script", "link.txt")["delivered"] == 1
+    assert over("--down-script", written("0s --loss 50%"))["delivered"] == 1
 
 
 def test_a_grant_every_20_ms_delays_each_beam_by_half_of_that():
