@@ -17,6 +17,7 @@ MARK = re.compile(r"(?<!#define )\bFORMAT(_TABLE)?\(([^()]*)\)")
 NUMBER = re.compile(r"(?<![\w.])-?\d[\w.]*(?:(?<=[ep])-\d+F?)?")
 ENCODER_ONLY = re.compile(r"search|encode|kernel|trellis\.c")
 COMPILER = "cc -std=c11 -O1 -ffp-contract=off -fno-math-errno -w -I . -I include".split()
+COMPILER += ['-DNTCQ_VERSION="0"']
 
 
 class Decoder:
