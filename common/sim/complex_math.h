@@ -6,6 +6,8 @@
 #include <math.h>
 #include <stddef.h>
 
+#include "complex_products.h"
+
 #define DEGREE (M_PI / 180)
 
 static inline double power_of(double complex z)
@@ -25,30 +27,12 @@ static inline double complex phase_of(double complex z)
     return power_of(z) > 0 ? z / sqrt(power_of(z)) : 1;
 }
 
-/* a b, without the test for NaN that keeps C's own product from being vectorized. */
-static inline double complex product_of(double complex a, double complex b)
-{
-    return __builtin_complex(creal(a) * creal(b) - cimag(a) * cimag(b),
-                             creal(a) * cimag(b) + cimag(a) * creal(b));
-}
-
 /* x += factor y */
 static inline void add_scaled(double complex *restrict x, double complex factor,
                               const double complex *y, size_t count)
 {
     for (size_t i = 0; i < count; i++)
         x[i] += product_of(factor, y[i]);
-}
-
-/* x^H y */
-static inline double complex inner_product(const double complex *x, const double complex *y,
-                                           size_t count)
-{
-    double complex sum = 0;
-
-    for (size_t i = 0; i < count; i++)
-        sum += product_of(conj(x[i]), y[i]);
-    return sum;
 }
 
 /* h^H f, which is what a channel vector receives of a beam. */

@@ -1,10 +1,10 @@
 /* Measures each layer behind the receiver that a user would have in a full cell. That receiver
  * nulls the user's stronger layers, and turns away from whatever else the channel lets in. Its
  * channel is then one vector, of which the beam takes up a part and misses the rest. */
-#include <complex.h>
 #include <stdlib.h>
 
 #include "cell/noise_floor.h"
+#include "complex_products.h"
 #include "numeric/vector.h"
 
 #define MOST_RX      8  /* that are used */
@@ -73,12 +73,6 @@ void ntcq_meter_reset(ntcq_meter *meter)
                                     FLOOR_ROWS * shape.antenna_count * sizeof(ntcq_complex));
 }
 
-static double complex product(double complex a, double complex b)
-{
-    return __builtin_complex(creal(a) * creal(b) - cimag(a) * cimag(b),
-                             creal(a) * cimag(b) + cimag(a) * creal(b));
-}
-
 static double complex inner(ntcq_meter *meter, size_t a, size_t b)
 {
     const struct phasor sum =
@@ -94,14 +88,14 @@ static void solve(matrix a, double complex *x, size_t order)
         for (size_t i = pivot + 1; i < order; i++) {
             const double complex factor = a[i][pivot] / creal(a[pivot][pivot]);
 
-            x[i] -= product(factor, x[pivot]);
+            x[i] -= product_of(factor, x[pivot]);
             for (size_t k = pivot + 1; k <= i; k++)
-                a[i][k] -= product(factor, conj(a[k][pivot]));
+                a[i][k] -= product_of(factor, conj(a[k][pivot]));
         }
     }
     for (size_t i = order; i-- > 0;) {
         for (size_t k = i + 1; k < order; k++)
-            x[i] -= product(conj(a[k][i]), x[k]);
+            x[i] -= product_of(conj(a[k][i]), x[k]);
         x[i] /= creal(a[i][i]);
     }
 }
@@ -113,16 +107,7 @@ static double form(matrix a, const double complex *x, size_t order)
 
     for (size_t i = 0; i < order; i++)
         for (size_t k = 0; k <= i; k++)
-            sum += (k < i ? 2 : 1) * creal(product(conj(x[i]), product(a[i][k], x[k])));
-    return sum;
-}
-
-static double complex match(const double complex *x, const double complex *y, size_t order)
-{
-    double complex sum = 0;
-
-    for (size_t i = 0; i < order; i++)
-        sum += product(conj(x[i]), y[i]);
+            sum += (k < i ? 2 : 1) * creal(product_of(conj(x[i]), product_of(a[i][k], x[k])));
     return sum;
 }
 
@@ -142,20 +127,20 @@ static void add_layer(ntcq_meter *meter, struct heard *heard, size_t layer, stru
     for (size_t i = 0; i < order; i++)
         combiner[i] = own[i] = inner(meter, i, MOST_RX);
 
-    const double power = creal(match(own, own, order));
+    const double power = creal(inner_product(own, own, order));
     const double noise = fmax(RECEIVER_NOISE * power - heard->noise, LEAST_NOISE * power);
     if (power < 1e-5) /* single precision cannot tell the rest from it */
         return;
     for (size_t i = 0; i < order; i++) {
         for (size_t k = 0; k <= i; k++) {
-            heard->rest[i][k] -= outer[i][k] = product(own[i], conj(own[k]));
+            heard->rest[i][k] -= outer[i][k] = product_of(own[i], conj(own[k]));
             system[i][k] = heard->rest[i][k] + NULLING * heard->stronger[i][k];
         }
         system[i][i] += noise + 1e-6;
     }
     solve(system, combiner, order);
 
-    const double scale = heard->energy / creal(match(combiner, combiner, order));
+    const double scale = heard->energy / creal(inner_product(combiner, combiner, order));
     sums->received[layer] += scale * form(outer, combiner, order);
     sums->missed[layer] += scale * fmax(0, form(heard->rest, combiner, order) +
                                                OWN_LAYER * form(heard->stronger, combiner, order));
