@@ -10,7 +10,10 @@
 #define LEAST_QUEUE   (6 * MILLISECOND)
 #define JITTER_MARGIN 8
 #define FLOOR_MEMORY  (10 * SECOND)
-#define SMOOTHING     16
+#define LEAST_SPACING                                                                              \
+    (15 * MILLISECOND) /* of passages, so that a busy host's stall is no queue                     \
+                        */
+#define SMOOTHING 16
 
 #define DRAIN_TIME  (120 * MILLISECOND) /* that it aims at */
 #define LEAST_SHARE 0.15
@@ -127,9 +130,11 @@ bool throttle_note_acked(struct throttle *throttle, uint32_t counter, uint32_t n
 {
     const struct passage passage = {throttle->bytes_through[counter % THROTTLE_PACKETS], round_trip,
                                     sent_at + round_trip};
+    const struct passage *last = throttle->passages + THROTTLE_SAMPLES - 1;
 
     if (next_counter - counter > THROTTLE_PACKETS || sent_at < throttle->found_at ||
-        passage.bytes_through == throttle->passages[THROTTLE_SAMPLES - 1].bytes_through)
+        passage.bytes_through == last->bytes_through ||
+        (throttle->passage_count > 0 && passage.ended_at < last->ended_at + LEAST_SPACING))
         return false;
     note_floor(throttle, round_trip, now);
     add_passage(throttle, passage);

@@ -65,11 +65,24 @@ TEST(loss_jitter_and_a_longer_path_slow_no_ue_down)
     fixture_destroy(fixture);
 }
 
+TEST(a_short_stall_is_no_thin_uplink_however_fast_the_frames_come)
+{
+    struct fixture *fixture = start((struct impairment){0});
+
+    fixture->interval = 100 * MICROSECOND;
+    uplink_of(fixture)->rate = 6e6;
+    fixture_play(fixture, 40 * MILLISECOND);
+    assert_true(ue_counts(fixture, 0)->round_trip > 6 * MILLISECOND);
+    assert_true(ue_counts(fixture, 0)->capacity == 0);
+    fixture_destroy(fixture);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(repeats_go_first_then_reports_and_all_come_back_with_the_rate),
         cmocka_unit_test(loss_jitter_and_a_longer_path_slow_no_ue_down),
+        cmocka_unit_test(a_short_stall_is_no_thin_uplink_however_fast_the_frames_come),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
