@@ -15,8 +15,7 @@ file(GENERATE OUTPUT ${CMAKE_CURRENT_BINARY_DIR}/page.c
   CONTENT "#include \"page.h\"\n${arrays}const struct asset page_assets[] = {\n${rows}{0}};\n")
 
 add_executable(ntcq-bs
-  agent.c covariances.c decoding.c metrics.c event_log.c main.c outputs.c precoding.c reports.c
-  ticks.c
+  agent.c decoding.c metrics.c event_log.c main.c precoding.c ticks.c
   ${CMAKE_CURRENT_BINARY_DIR}/page.c)
 target_include_directories(ntcq-bs PRIVATE .)
-target_link_libraries(ntcq-bs PRIVATE ntcq_cli ntcq_monitor ntcq_rounds)
+target_link_libraries(ntcq-bs PRIVATE ntcq_monitor ntcq_recording)

@@ -3,14 +3,13 @@
 
 #include "base/text.h"
 #include "cli/key_file.h"
-#include "covariances.h"
 #include "decoding.h"
 #include "link_address.h"
 #include "metrics.h"
-#include "reports.h"
 #include "runtime/clock.h"
 #include "runtime/notify.h"
 #include "runtime/udp.h"
+#include "serving/covariances.h"
 
 #define OVERFLOW_PERIOD (100 * MILLISECOND)
 
@@ -27,6 +26,7 @@ struct agent {
     struct precoding precoding;
     struct ticks ticks;
     struct outputs outputs;
+    struct recorder recorder;
     struct covariances covariances;
     struct event_log event_log;
     int64_t outputs_due, overflow_due;
@@ -43,6 +43,8 @@ static bool flush_outputs(struct udp *udp)
 {
     struct agent *agent = udp->context;
 
+    if (!recorder_flush(&agent->recorder) && agent->outputs.count == 0)
+        recorder_close(&agent->recorder, agent->error);
     agent->outputs_due = outputs_flush(&agent->outputs);
     return agent->error->status == STATUS_DONE;
 }
@@ -78,7 +80,7 @@ static void on_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
 
 static struct sink_run output_of(const struct agent *agent, const struct link_run *run)
 {
-    return sink_run_of(run, &agent->config->precoding);
+    return sink_run_of(run, &agent->config->serving.rounds);
 }
 
 /* With ticks, the sinks follow those and not the frames. */
@@ -90,18 +92,15 @@ static bool make_room(void *context, const struct link_run *run, uint64_t frame,
     if (is_end && !precoding_settle(&agent->precoding, &output))
         return false;
     return outputs_make_room(&agent->outputs, &output,
-                             agent->config->precoding.has_ticks ? 0 : frame, is_end);
+                             agent->config->serving.rounds.has_ticks ? 0 : frame, is_end);
 }
 
 static void on_beam(void *context, const struct link_beam *beam)
 {
     struct agent *agent = context;
-    const int64_t now = clock_now();
-    const struct decoded_report report =
-        decoded_report_of(beam, &agent->config->precoding, now, clock_wall_offset());
 
     agent->event_log.beam_count++;
-    if (!rounds_take(&agent->precoding.rounds, &report, now))
+    if (!precoding_take(&agent->precoding, beam))
         fail(agent->error, "out of memory");
 }
 
@@ -129,11 +128,12 @@ static int64_t find_age_of_use(void *context, const struct link_run *run)
     return rounds_age_of_use(&agent->precoding.rounds, &output);
 }
 
-static void end_run(struct agent *agent, const struct link_run *run)
+static void end_run(struct agent *agent, const struct link_run *run, bool is_finished)
 {
     const struct sink_run output = output_of(agent, run);
 
     precoding_end_run(&agent->precoding, &output);
+    record_end(&agent->recorder, run, is_finished, clock_now());
     outputs_end_run(&agent->outputs, &output);
 }
 
@@ -141,8 +141,10 @@ static void on_event(void *context, const struct link_event *event)
 {
     struct agent *agent = context;
 
+    if (event->type == LINK_EVENT_STARTED)
+        record_start(&agent->recorder, event->run, clock_now());
     if (event->type >= LINK_EVENT_FINISHED && event->type <= LINK_EVENT_REVOKED)
-        end_run(agent, event->run);
+        end_run(agent, event->run, event->type == LINK_EVENT_FINISHED);
     event_log_event(&agent->event_log, event);
 }
 
@@ -213,9 +215,14 @@ static bool load_users(struct agent *agent, size_t *count)
         load_keys(agent, &list, agent->error) &&
         (list.count > 0 ||
          reject(agent->error, "%s: the key file holds no keys; 'ntcq keygen' makes them",
-                agent->config->keys_path)) &&
-        covariances_load(&agent->covariances, agent->config->covariance_path, &list, agent->error);
+                agent->config->keys_path));
+    struct covariances *covariances = &agent->covariances;
 
+    covariances->path = agent->config->serving.covariance_path;
+    for (size_t i = 0; is_loaded && i < list.count; i++)
+        is_loaded = covariances_load(covariances, list.keys[i].id, agent->error);
+    if (is_loaded && covariances->path && !covariances->shared && covariances->own_count == 0)
+        log_warning("no user has a file for --covariance %s", covariances->path);
     *count = list.count;
     key_list_free(&list);
     return is_loaded;
@@ -233,7 +240,7 @@ static bool open_link(struct agent *agent, size_t *key_count)
         .make_room = make_room,
         .is_held = is_held,
         .find_covariance = find_covariance,
-        .wants_quality = has_rounds(&agent->config->precoding),
+        .wants_quality = has_rounds(&agent->config->serving.rounds) || agent->config->record_path,
         .find_age_of_use = find_age_of_use,
         .read_clock = clock_now,
         .hands_out_jobs = true,
@@ -259,11 +266,13 @@ static void serve(struct agent *agent, size_t key_count)
         !monitor_open(&agent->monitor, &agent->loop, config->service.http, agent->error) ||
         !decoding_open(&agent->decoding, agent->link, config->thread_count, &agent->loop,
                        agent->error) ||
-        !precoding_open(&agent->precoding, config->precoding, &agent->outputs, &agent->loop,
-                        agent->error) ||
-        !ticks_open(&agent->ticks, config->ticks, &agent->precoding.rounds, &agent->loop,
-                    agent->error) ||
-        !outputs_open(&agent->outputs, &config->outputs, agent->error))
+        !precoding_open(&agent->precoding, config->serving.rounds, &agent->outputs,
+                        &agent->recorder, &agent->loop, agent->error) ||
+        !ticks_open(&agent->ticks, config->ticks, &agent->precoding, &agent->loop, agent->error) ||
+        !outputs_open(&agent->outputs, &config->serving.outputs, false, agent->error) ||
+        (config->record_path &&
+         !recorder_open(&agent->recorder, config->record_path, &config->serving.rounds,
+                        config->ticks.period, agent->error)))
         return;
 
     agent->precoding.is_timed = agent->monitor.server != NULL;
@@ -291,8 +300,7 @@ bool agent_run(const struct agent_config *config, struct error *error)
     size_t key_count;
 
     agent.udp = (struct udp){.receive = on_datagram, .may_flush = flush_outputs, .context = &agent};
-    if (loop_open(&agent.loop, error) && open_link(&agent, &key_count) &&
-        outputs_check(&config->outputs, error)) {
+    if (loop_open(&agent.loop, error) && open_link(&agent, &key_count)) {
         if (!config->service.only_checks)
             serve(&agent, key_count);
         else if (can_listen(config->listen, error) && can_listen(config->ticks.address, error))
@@ -303,6 +311,7 @@ bool agent_run(const struct agent_config *config, struct error *error)
     decoding_close(&agent.decoding);
     precoding_close(&agent.precoding);
     outputs_close(&agent.outputs);
+    recorder_close(&agent.recorder, error);
     loop_close(&agent.loop);
     udp_free(&agent.udp);
     ticks_free(&agent.ticks);

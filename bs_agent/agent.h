@@ -3,17 +3,16 @@
 #define BS_AGENT_H
 
 #include "cli/service.h"
-#include "precoding.h"
+#include "serving/options.h"
 #include "ticks.h"
 
 struct agent_config {
     const char *listen; /* HOST:PORT */
     const char *keys_path;
-    const char *covariance_path; /* may be NULL */
-    struct text_list outputs;
+    const char *record_path; /* may be NULL */
     int64_t expiry;
     unsigned thread_count; /* 0 for one on each core */
-    struct rounds_config precoding;
+    struct serving_config serving;
     struct ticks_config ticks;
     struct service_config service;
 };

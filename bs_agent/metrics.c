@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "page.h"
-#include "reports.h"
 #include "runtime/clock.h"
+#include "serving/reports.h"
 
 /* A beam is stale once it is this old, and older than so many of its user's intervals. */
 #define STALE_AFTER     SECOND

@@ -4,21 +4,23 @@
 #include <inttypes.h>
 
 #include "base/text.h"
-#include "precoding/rounds/round.h"
 #include "runtime/clock.h"
 
 #define LARGE_ROUND  (500 * MICROSECOND) /* a shorter one is computed on the event loop */
 #define MOST_THREADS 4                   /* for rounds of as many shapes at once */
 #define SLOW_RUN     4                   /* rounds in a row, which are no mere stall */
 
+/* All the weights of a round or a slot are ready at one time, which a recording keeps. */
+static int64_t ready_at(struct precoding *precoding)
+{
+    return precoding->ready_at = precoding->ready_at ? precoding->ready_at : clock_now();
+}
+
 static void put_out(void *context, const struct sink_beam *beam)
 {
     struct precoding *precoding = context;
-    struct sink_beam output = *beam;
+    const struct sink_beam output = beam_as_of(beam, ready_at(precoding));
 
-    if (beam->round > 0 || beam->slot)
-        output.latency_us =
-            (int32_t)(beam->latency_us + (clock_now() - beam->decoded_at) / MICROSECOND);
     outputs_write(precoding->outputs, &output);
     if (precoding->is_timed && !beam->is_reused) {
         histogram_add(&precoding->latency, output.latency_us * MICROSECOND);
@@ -31,62 +33,18 @@ static void end_slot(void *context, const struct sink_slot *slot)
     outputs_end_slot(((struct precoding *)context)->outputs, slot);
 }
 
-static void log_silence(void *context, uint32_t ue)
+static void on_silent(void *context, uint32_t ue)
 {
-    if (log_limit_allows(&((struct precoding *)context)->silence_limit, clock_now()))
-        log_warning("ue %" PRIu32 " has been silent for --max-age, and is left out of the "
-                    "precoding until its next beam",
-                    ue);
+    struct precoding *precoding = context;
+
+    round_log_silence(&precoding->log, ue);
+    if (!precoding->rounds.config.has_ticks) /* which show it by themselves */
+        record_silence(precoding->recorder, ue, clock_now());
 }
 
-/* While each user has one layer, the log speaks of users. */
-static const char *counted(const struct round_warning *warning)
+static bool on_warning(void *context, const struct round_warning *warning)
 {
-    return warning->layer_count == warning->user_count ? "users" : "layers";
-}
-
-static bool warn(void *context, const struct round_warning *warning)
-{
-    if (!log_limit_allows(&((struct precoding *)context)->warning_limit, clock_now()))
-        return false;
-    if (warning->kind == WARN_OTHER_SHAPE)
-        log_warning("ue %" PRIu32
-                    " has %zu x %zu weights and others have %zu x %zu; only users of one "
-                    "shape are nulled at each other",
-                    warning->ue, warning->shape.subband_count, warning->shape.antenna_count,
-                    warning->other_shape.subband_count, warning->other_shape.antenna_count);
-    if (warning->kind == WARN_FULL)
-        log_warning("ue %" PRIu32
-                    " gets no weights: it would pass the limit of %d %s that are precoded together",
-                    warning->ue, NTCQ_MAX_STREAMS,
-                    warning->user_count == NTCQ_MAX_STREAMS ? "users" : "layers");
-    if (warning->kind == WARN_FEW_ANTENNAS)
-        log_warning("there are more %s (%zu) than antennas (%zu), so their weights leave "
-                    "interference between them",
-                    counted(warning), warning->layer_count, warning->shape.antenna_count);
-    if (warning->kind == WARN_PARALLEL)
-        log_warning("the beams of ue %" PRIu32 " and ue %" PRIu32
-                    " are nearly parallel, so they get little gain, or interfere with each other",
-                    warning->ue, warning->other_ue);
-    if (warning->kind == WARN_DEPENDENT)
-        log_warning("the beams of %zu %s are linearly dependent, so their weights leave "
-                    "interference between them",
-                    warning->layer_count, counted(warning));
-    if (warning->kind == WARN_SCALE)
-        log_warning(
-            "ue %" PRIu32 " would have an SNR of %.0f dB on its own beam; check that its "
-            "--noise suits the scale of its estimates or, if it gives none, that --snr does",
-            warning->ue, warning->snr_db);
-    if (warning->kind == WARN_OTHER_CLOCK)
-        log_warning(
-            "ue %" PRIu32 " gets no weights: its estimates are %.6g s %s the ticks, which is "
-            "over --max-age; check that both are in nanoseconds of one clock",
-            warning->ue, fabs(in_seconds(warning->age)), warning->age > 0 ? "before" : "after");
-    if (warning->kind == WARN_LATE_REPLAY)
-        log_warning("the replay of ue %" PRIu32 " began too long after that of ue %" PRIu32
-                    " to be precoded frame by frame with it; start the UEs together",
-                    warning->ue, warning->other_ue);
-    return true;
+    return round_log_warning(&((struct precoding *)context)->log, warning);
 }
 
 static void compute(void *round)
@@ -95,17 +53,39 @@ static void compute(void *round)
 }
 
 bool precoding_open(struct precoding *precoding, struct rounds_config config,
-                    const struct outputs *outputs, struct loop *loop, struct error *error)
+                    const struct outputs *outputs, struct recorder *recorder, struct loop *loop,
+                    struct error *error)
 {
-    *precoding =
-        (struct precoding){{config, put_out, end_slot, log_silence, warn, precoding}, outputs};
+    *precoding = (struct precoding){
+        {config, put_out, end_slot, on_silent, on_warning, precoding}, outputs, recorder};
     return workers_open(&precoding->workers, loop, "ntcq-precode", MOST_THREADS, compute, error);
+}
+
+bool precoding_take(struct precoding *precoding, const struct link_beam *beam)
+{
+    const int64_t now = clock_now();
+    const struct report_times times = report_times_of(beam, now, clock_wall_offset());
+    const struct decoded_report report =
+        decoded_report_of(beam, times, &precoding->rounds.config, now);
+    const bool is_taken = rounds_take(&precoding->rounds, &report, now);
+
+    record_beam(precoding->recorder, beam, times, now);
+    return is_taken;
+}
+
+void precoding_answer(struct precoding *precoding, struct tick tick)
+{
+    precoding->ready_at = 0;
+    rounds_answer(&precoding->rounds, tick);
+    record_tick(precoding->recorder, tick, ready_at(precoding));
 }
 
 /* A shape's rounds and their output take at most half the time, so the reports get the rest even on
  * a host with one core. */
 static void conclude(struct precoding *precoding, struct round *round)
 {
+    precoding->ready_at = clock_now();
+    record_round(precoding->recorder, round, true, precoding->ready_at);
     rounds_conclude(&precoding->rounds, round);
 
     const int64_t duration = clock_now() - round->began_at;
@@ -139,6 +119,7 @@ int64_t precoding_tick(struct precoding *precoding, int64_t now)
         continue;
     for (struct round *round; precoding->rounds_out < WORKERS_MAX_TASKS &&
                               (round = rounds_begin(&precoding->rounds, now, &due));) {
+        record_round(precoding->recorder, round, false, clock_now());
         if (round_expected_cost(round) >= LARGE_ROUND) {
             precoding->rounds_out++;
             workers_put(&precoding->workers, round);

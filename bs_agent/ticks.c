@@ -56,16 +56,17 @@ static void on_datagram(struct udp *udp, const uint8_t *bytes, size_t size,
 
     const int64_t time_ns = (int64_t)le64toh(time);
     const int64_t advance = time_between(clock_wall(), time_ns);
-    rounds_answer(
-        ticks->rounds,
-        (struct tick){time_ns, true,
-                      now + (llabs(advance) <= ticks->rounds->config.max_age ? advance : 0)});
+    precoding_answer(
+        ticks->precoding,
+        (struct tick){
+            time_ns, true,
+            now + (llabs(advance) <= ticks->precoding->rounds.config.max_age ? advance : 0)});
 }
 
-bool ticks_open(struct ticks *ticks, struct ticks_config config, struct rounds *rounds,
+bool ticks_open(struct ticks *ticks, struct ticks_config config, struct precoding *precoding,
                 struct loop *loop, struct error *error)
 {
-    *ticks = (struct ticks){config.period, rounds, {.receive = on_datagram, .context = ticks}};
+    *ticks = (struct ticks){config.period, precoding, {.receive = on_datagram, .context = ticks}};
     if (!config.address)
         return true;
     if (!udp_listen(&ticks->udp, loop, config.address, error))
@@ -91,7 +92,7 @@ int64_t ticks_step(struct ticks *ticks, int64_t now)
     if (llabs(current - ticks->next) > LONGEST_LAG + (ticks->next > current ? period : 0))
         ticks->next = current; /* also at first, and when the clock has been set */
     if (ticks->next <= current) {
-        rounds_answer(ticks->rounds, (struct tick){ticks->next, false, ticks->next - offset});
+        precoding_answer(ticks->precoding, (struct tick){ticks->next, false, ticks->next - offset});
         ticks->next += period;
     }
     return ticks->next - offset;

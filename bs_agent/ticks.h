@@ -3,7 +3,7 @@
 #define BS_TICKS_H
 
 #include "base/option.h"
-#include "precoding/rounds/rounds.h"
+#include "precoding.h"
 #include "runtime/log.h"
 #include "runtime/udp.h"
 
@@ -17,7 +17,7 @@ option_parser parse_ticks; /* struct ticks_config */
 
 struct ticks {
     int64_t period;
-    struct rounds *rounds;
+    struct precoding *precoding;
     struct udp udp;
     int64_t next; /* on the wall clock; 0 at first */
     uint64_t dropped_count;
@@ -25,7 +25,7 @@ struct ticks {
 };
 
 /* It must then stay where it is until the loop is closed. */
-bool ticks_open(struct ticks *ticks, struct ticks_config config, struct rounds *rounds,
+bool ticks_open(struct ticks *ticks, struct ticks_config config, struct precoding *precoding,
                 struct loop *loop, struct error *error);
 
 /* Answers a tick of the host's clock if one is due, and returns when next to call it. */

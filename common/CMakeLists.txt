@@ -34,6 +34,8 @@ add_module(io/sink ntcq_io)
 add_module(io/source ntcq_advice ntcq_io)
 add_module(cli ntcq_reporting ntcq_settings ntcq_source)
 add_module(precoding/rounds ntcq_sink ntcq_timeline)
+add_module(serving ntcq_cli ntcq_rounds)
+add_module(recording ntcq_serving)
 add_module(testbed ntcq_eval ntcq_reporting)
 
 target_compile_definitions(ntcq_runtime PUBLIC NTCQ_VERSION="${PROJECT_VERSION}")

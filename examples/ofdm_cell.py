@@ -5,12 +5,7 @@
 
 docs/cell.md walks through it.
 """
-import contextlib
-import pathlib
-import socket
-import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Iterator
 from typing import Any
@@ -30,71 +25,30 @@ SNR_DB = 20
 SLOWDOWN = 8  # the radio runs so many times slower than real time, and so must the link
 
 
-def free_address() -> str:
-    with socket.socket(type=socket.SOCK_DGRAM) as probe:
-        probe.bind(("127.0.0.1", 0))
-        return f"127.0.0.1:{probe.getsockname()[1]}"
-
-
-@contextlib.contextmanager
-def daemon(line: str, folder: str, ready: str) -> Iterator[None]:
-    """Runs a program from the moment that its log says `ready` to the end of the block."""
-    with (tempfile.NamedTemporaryFile() as out,
-          subprocess.Popen(line.split(), cwd=folder, stderr=out) as process):
-        log = pathlib.Path(out.name)
-        try:
-            while ready not in log.read_text():
-                if process.poll() is not None:
-                    sys.exit(log.read_text())
-                time.sleep(0.01)
-            yield
-        finally:
-            process.terminate()
-
-
-def start(stack: contextlib.ExitStack, sink: str) -> tuple[ntcq.Ticker, list[ntcq.Feeder]]:
-    folder = stack.enter_context(tempfile.TemporaryDirectory())
-    keys = [subprocess.check_output(["ntcq", "keygen", "--id", str(ue)]) for ue in range(USERS)]
-    for name, lines in [("users", keys), *((ue, [key]) for ue, key in enumerate(keys))]:
-        pathlib.Path(folder, f"{name}.key").touch(0o600)
-        pathlib.Path(folder, f"{name}.key").write_bytes(b"".join(lines))
-
-    station, ticks = free_address(), free_address()
-    stack.enter_context(daemon(
-        f"ntcq-bs --listen {station} --keys users.key --tick udp://{ticks} --output {sink} "
-        f"--precoder mmse --schedule fair --snr {SNR_DB}", folder, "taking ticks"))
-    link, feeders = free_address(), []
-    stack.enter_context(daemon(
-        f"ntcq link --listen {link} --to {station} --delay {4 * SLOWDOWN}ms --loss 10%",
-        folder, link))
-    for ue in range(USERS):
-        url = f"udp://{free_address()}?time"
-        stack.enter_context(daemon(
-            f"ntcq-ue --bs {link} --key {ue}.key --input {url} --conjugate --array 2x8x2 "
-            f"--subbands {SUBCARRIERS} --rx {RX} --antennas {ANTENNAS} --group {GROUP} "
-            "--budget 111 --ahead auto", folder, "connected"))
-        feeders.append(stack.enter_context(
-            ntcq.Feeder(url, antennas=ANTENNAS, subbands=SUBCARRIERS, rx=RX)))
-    return stack.enter_context(ntcq.Ticker(f"udp://{ticks}")), feeders
+def testbed() -> ntcq.Testbed:
+    return ntcq.Testbed(
+        {"input": "udp://127.0.0.1:0?time", "conjugate": True, "array": "2x8x2",
+         "subbands": SUBCARRIERS, "rx": RX, "antennas": ANTENNAS, "group": GROUP, "budget": 111,
+         "ahead": "auto"},
+        users=USERS, link={"delay": f"{4 * SLOWDOWN}ms", "loss": "10%"},
+        bs={"tick": "udp://127.0.0.1:0", "precoder": "mmse", "schedule": "fair", "snr": SNR_DB})
 
 
 def run_radio(channels: Array) -> list[dict[int, ntcq.Beam]]:
-    """For each slot, the beams of the users who are served."""
+    """For each slot, the beams of the users who are served, who count from 0 here."""
     estimates = [ntcq.estimate(user[::5], snr_db=10, seed=ue) * 10 ** (STRENGTHS_DB[ue] / 20)
                  for ue, user in enumerate(channels)]
     served = []
-    with contextlib.ExitStack() as stack:
-        receiver = stack.enter_context(ntcq.BeamReceiver("udp://127.0.0.1:0", timeout=1))
-        ticker, feeders = start(stack, receiver.url)
+    with testbed() as bed:
         for slot in range(SLOTS):
             due = time.monotonic() + SLOWDOWN * SLOT_NS / 1e9
             if slot % 5 == 0:
-                for feeder, user in zip(feeders, estimates):
+                for feeder, user in zip(bed.feeders.values(), estimates):
                     feeder.send(user[slot // 5], time_ns=slot * SLOT_NS)
-            ticker.send(slot * SLOT_NS)
-            answer = next((s for s in receiver.slots() if s.slot_ns == slot * SLOT_NS), None)
+            bed.ticker.send(slot * SLOT_NS)
+            answer = next((s for s in bed.beams.slots() if s.slot_ns == slot * SLOT_NS), None)
             beams = answer.beams.values() if answer else ()
-            served.append({beam.ue: beam for beam in beams if beam.rank})
+            served.append({beam.ue - 1: beam for beam in beams if beam.rank})
             time.sleep(max(0, due - time.monotonic()))
     return served
 

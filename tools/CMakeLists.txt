@@ -7,7 +7,7 @@ list(REMOVE_ITEM importers import/main.c)
 add_executable(ntcq_command ${sources})
 set_target_properties(ntcq_command PROPERTIES OUTPUT_NAME ntcq)
 target_include_directories(ntcq_command PRIVATE .)
-target_link_libraries(ntcq_command PRIVATE ntcq_cli ntcq_testbed PkgConfig::json_c)
+target_link_libraries(ntcq_command PRIVATE ntcq_recording ntcq_testbed PkgConfig::json_c)
 
 # Only ntcq-import links the libraries for files. The other programs start it when they need it.
 add_library(ntcq_importers STATIC ${importers})

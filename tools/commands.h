@@ -8,6 +8,6 @@
 typedef void command(char **argv, struct error *error);
 
 command run_demo, run_keygen, run_gen, run_inspect, run_eval, run_encode, run_decode,
-    run_covariance, run_link, run_load;
+    run_covariance, run_link, run_load, run_replay;
 
 #endif

@@ -66,7 +66,7 @@ static bool encode_frames(struct source *source, struct frame_encoder *encoder, 
 static void encode(struct source *source, const struct arguments *arguments, struct error *error)
 {
     const struct codec_config *codec = &arguments->codec;
-    const int64_t pace = stated_pace(arguments->interval, source->is_stream);
+    const int64_t pace = stated_pace(arguments->interval, source);
     wire_settings message = settings_to_wire(&codec->settings);
     struct frame_encoder encoder = {0};
     struct archive_writer writer = {0};

@@ -66,7 +66,7 @@ static void on_downlink(struct udp *udp, const uint8_t *bytes, size_t size,
                  clock_now() - relay->began_at);
 }
 
-static struct flow *open_flow(struct relay *relay)
+static struct flow *open_flow(struct relay *relay, int64_t now)
 {
     struct flow *flow = calloc(1, sizeof *flow);
     struct error error = {0};
@@ -75,7 +75,7 @@ static struct flow *open_flow(struct relay *relay)
         return NULL;
     flow->relay = relay;
     flow->udp = (struct udp){.receive = on_downlink, .context = flow};
-    flow->port = network_port(&relay->network, relay->flow_count);
+    flow->port = network_port(&relay->network, relay->flow_count, now - relay->began_at);
 
     /* A flow that fails stays in the list too, as the loop may know its handle. */
     relay->flows[relay->flow_count++] = flow;
@@ -106,7 +106,7 @@ static struct flow *find_flow(struct relay *relay, const union address *ue, int6
     if (found)
         return *found;
 
-    struct flow *flow = relay->is_full ? take_stale_flow(relay, now) : open_flow(relay);
+    struct flow *flow = relay->is_full ? take_stale_flow(relay, now) : open_flow(relay, now);
     if (!flow)
         return NULL;
     flow->ue.remote = *ue;

@@ -21,6 +21,7 @@ static const struct subcommand {
     {"decode", run_decode, "rebuild the beams of a .ntcq file"},
     {"covariance", run_covariance, "learn a trace's covariance matrix, or a mixture of them"},
     {"link", run_link, "emulate delay and loss between ntcq-ue and ntcq-bs"},
+    {"replay", run_replay, "give a recorded run's weights again, or another precoder's"},
     {"load", run_load, "play many users at ntcq-bs, to size its host"},
     {0},
 };

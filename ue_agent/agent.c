@@ -315,8 +315,8 @@ bool agent_run(const struct agent_config *config, struct source *source, struct 
     agent.monitor = metrics_monitor(&agent.metrics);
     if (loop_open(&agent.loop, error) && open_peers(&agent) && open_link(&agent, source) &&
         loop_watch_hangup(&agent.loop, on_hangup, &agent, error) &&
-        player_open(&agent.player, &config->player, source, agent.link, &agent.loop, error) &&
-        monitor_open(&agent.monitor, &agent.loop, config->service.http, error)) {
+        monitor_open(&agent.monitor, &agent.loop, config->service.http, error) &&
+        player_open(&agent.player, &config->player, source, agent.link, &agent.loop, error)) {
         agent.player.handling = agent.monitor.server ? &agent.metrics.handling : NULL;
         notify_systemd("READY=1");
         loop_run(&agent.loop, step, &agent);

@@ -4,6 +4,7 @@
 #include "agent.h"
 #include "cli/input_options.h"
 #include "cli/link_options.h"
+#include "io/sink/record_file.h"
 #include "key.h"
 #include "runtime/address.h"
 
@@ -30,6 +31,9 @@ static const struct option options[] = {
      "this user's downlink noise, as the mean power of estimates that would have an SNR of 0 dB; "
      "it takes the place of ntcq-bs's --snr",
      parse_real, FIELD(agent.player.noise_db), .min = -300, .max = 300, .units = decibel_units},
+    {"record", "FILE.npy",
+     "keep the estimates as they came, each with its time, for 'ntcq eval' or --input", parse_text,
+     FIELD(agent.player.record_path)},
     {0},
 };
 
@@ -82,6 +86,18 @@ static bool read_budget(const struct agent_config *config, unsigned *budget, str
            reject(error, "another mode takes a restart");
 }
 
+static bool check_record(const struct arguments *arguments, struct error *error)
+{
+    const struct agent_config *agent = &arguments->agent;
+    const char *const inputs[] = {arguments->input.path, agent->key_path, agent->service.path,
+                                  arguments->codec.covariance_path};
+
+    for (size_t i = 0; agent->player.record_path && i < sizeof inputs / sizeof *inputs; i++)
+        if (!record_file_check(agent->player.record_path, inputs[i], error))
+            return false;
+    return true;
+}
+
 static void run(const struct agent_config *config, struct source *source, struct error *error)
 {
     if (!player_check(&config->player, source, error))
@@ -106,7 +122,7 @@ int main(int argc, char **argv)
     (void)argc;
     signal(SIGHUP, SIG_IGN); /* until the loop watches for it */
     if (parse_arguments(&arguments, service_parse, argv, &error) &&
-        key_read(&config->link.key, config->key_path, &error) &&
+        check_record(&arguments, &error) && key_read(&config->link.key, config->key_path, &error) &&
         open_input(&source, arguments.input, &arguments.codec, &error) &&
         check_width(&source, &arguments.codec.settings, &error)) {
         config->link.settings = arguments.codec.settings;

@@ -15,7 +15,7 @@
  * which --interval only takes fewer frames. */
 static int64_t pace_of_input(const struct source *source, int64_t interval)
 {
-    return source->is_live && interval != 0 ? NEVER : stated_pace(interval, source->is_stream);
+    return source->is_live && interval != 0 ? NEVER : stated_pace(interval, source);
 }
 
 bool player_is_lossless(const struct source *source, int64_t interval)
@@ -56,7 +56,7 @@ bool player_open(struct player *player, const struct player_config *config, stru
         .loop = &loop->uv,
         .error = error,
         .progress = progress_begin(source->frame_count),
-        .interval = stated_pace(interval, source->is_stream),
+        .interval = stated_pace(interval, source),
         .patience = NEVER,
         .backlog_since = now,
         .skips = {source, link_ue_counts(link), &player->progress},
@@ -68,7 +68,9 @@ bool player_open(struct player *player, const struct player_config *config, stru
     const struct reporter_config reporting = {config->forecast, pace_of_input(source, interval),
                                               player->interval, config->radio_delay,
                                               .noise = (float)pow(10, config->noise_db / 10)};
-    if (!reporter_open(&player->reporter, &reporting, &source->frame, source->name, link, error))
+    if (!reporter_open(&player->reporter, &reporting, &source->frame, source->name, link, error) ||
+        (config->record_path &&
+         !recorder_open(&player->recorder, config->record_path, source, error)))
         return false;
     if (reporting.pace == 0) /* in a replay, no beam is in force at any frame */
         return true;
@@ -79,6 +81,7 @@ bool player_open(struct player *player, const struct player_config *config, stru
 
 void player_close(struct player *player)
 {
+    recorder_close(&player->recorder, player->error);
     reporter_close(&player->reporter);
     live_share_destroy(player->live_share);
 }
@@ -119,12 +122,14 @@ static void submit(struct player *player, int64_t began, int64_t now)
 {
     const struct source *source = player->source;
     const struct forecaster *forecaster = &player->reporter.forecaster;
+    const int64_t wall_offset = clock_wall_offset();
 
-    link_ue_set_wall_offset(player->link, clock_wall_offset()); /* also between a step's frames */
+    link_ue_set_wall_offset(player->link, wall_offset); /* also between a step's frames */
     if (!source->holds_frame) /* otherwise it is zeros for a lost frame, which came at no time */
         reporter_note_arrival(&player->reporter, began);
     reporter_encode(&player->reporter, began);
     reporter_send(&player->reporter, clock_now());
+    recorder_write(&player->recorder, began + wall_offset);
     if (player->live_share)
         live_share_keep(player->live_share, began);
 

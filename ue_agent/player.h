@@ -4,6 +4,7 @@
 
 #include "cli/input_options.h"
 #include "monitor/histogram.h"
+#include "recorder.h"
 #include "reporting/live_share.h"
 #include "reporting/reporter.h"
 #include "runtime/loop.h"
@@ -14,7 +15,8 @@ struct player_config {
     struct forecast_config forecast;
     int64_t interval; /* 0: as fast as the link delivers every frame; or INTERVAL_NOT_GIVEN */
     int64_t radio_delay;
-    double noise_db; /* -INFINITY if it is not stated */
+    const char *record_path; /* may be NULL */
+    double noise_db;         /* -INFINITY if it is not stated */
 };
 
 struct player {
@@ -24,6 +26,7 @@ struct player {
     struct error *error;
     struct progress progress;
     struct reporter reporter;
+    struct recorder recorder;
     struct live_share *live_share; /* NULL in a replay */
     int64_t interval;
     int64_t patience; /* with a backlog, before all but its newest frame are dropped; or NEVER */

@@ -6,8 +6,9 @@
 
 #define MAX_AXES 32
 
-/* Its entries fill entry_size bytes each with no gap, in any order of the axes. The strides mean
- * nothing until array_size() is seen to fit the file, since they may have wrapped around. */
+/* Its entries fill entry_size bytes each with no gap but the prefixes, in any order of the axes.
+ * The strides mean nothing until array_size() is seen to fit the file, since they may have wrapped
+ * around. */
 struct array {
     size_t axis_count;
     uint64_t shape[MAX_AXES];
@@ -17,6 +18,8 @@ struct array {
     bool is_column_major; /* as MATLAB's are */
     struct number_format format;
     uint64_t offset;
+    size_t
+        prefix_size; /* of a time before each index of the first axis, which its stride includes */
 };
 
 /* Sets the strides from the shape, the format and the order. The two parts are side by side. */

@@ -3,7 +3,6 @@
 #define CLI_INPUT_OPTIONS_H
 
 #include "cli/codec_setup.h"
-#include "encoding/pace.h"
 #include "io/source/frames.h"
 #include "runtime/options.h"
 #include "settings/frame_options.h"

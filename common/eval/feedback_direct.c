@@ -142,7 +142,7 @@ struct feedback *feedback_open_direct(const struct plan *plan, const struct user
         {step, finish}, plan, plan_rows_in(plan, plan_delay(plan)), {plan->network}};
     self->network.config.seed = seed;
     for (size_t i = 0; i < plan->group_size; i++) {
-        self->users[i].port = network_port(&self->network, i);
+        self->users[i].port = network_port(&self->network, i, 0);
         if (!open_user(&self->users[i], plan, &users[i], error)) {
             finish(&self->base, &(struct feedback_counts){0});
             return NULL;

@@ -46,8 +46,8 @@ const struct option rate_options[] = {
 };
 
 const struct option interval_options[] = {
-    {"interval", "TIME", "the time between frames", parse_duration, FIELD(interval), "5ms",
-     .min = 1e-6},
+    {"interval", "TIME", "the time between frames, unless the file has times", parse_duration,
+     FIELD(interval), "5ms", .min = 1e-6},
     {0},
 };
 

@@ -18,6 +18,9 @@
 
 enum key { KEY_TYPE = 1, KEY_ORDER = 2, KEY_SHAPE = 4, ALL_KEYS = 7 };
 
+static const char *const time_fields[] = {
+    [NPY_RADIO_TIME] = "time_ns", [NPY_HOST_TIME] = "host_ns"};
+
 struct cursor {
     const uint8_t *next, *end;
 };
@@ -100,13 +103,35 @@ static bool take_fields(struct cursor *cursor, struct npy_header *header)
            names_are_parts(names[0], names[1]);
 }
 
+static bool take_timed_fields(struct cursor *cursor, struct npy_header *header)
+{
+    struct array frame;
+    char name[32];
+
+    if (!take(cursor, "[") || !take(cursor, "(") || !take_string(cursor, name, sizeof name))
+        return false;
+    for (enum npy_clock clock = NPY_RADIO_TIME; clock <= NPY_HOST_TIME; clock++)
+        header->clock = strcmp(name, time_fields[clock]) == 0 ? clock : header->clock;
+    if (header->clock == NPY_UNTIMED || !take(cursor, ", '<i8'), (") ||
+        !take_string(cursor, name, sizeof name) || !take(cursor, ",") ||
+        !take_string(cursor, header->type, sizeof header->type) || !take(cursor, ",") ||
+        !take_shape(cursor, &frame) || frame.axis_count != 3)
+        return false;
+    memcpy(header->array.shape + 1, frame.shape, 3 * sizeof *frame.shape);
+    return take(cursor, ")") && take(cursor, "]");
+}
+
 static bool take_type(struct cursor *cursor, struct npy_header *header)
 {
-    struct cursor ahead = *cursor;
+    struct cursor pairs = *cursor;
+    struct cursor timed = *cursor;
 
-    if (!take_fields(&ahead, header))
+    if (take_fields(&pairs, header))
+        *cursor = pairs;
+    else if (take_timed_fields(&timed, header))
+        *cursor = timed;
+    else
         return take_string(cursor, header->type, sizeof header->type);
-    *cursor = ahead;
     return true;
 }
 
@@ -139,7 +164,7 @@ static const char *parse_body(struct cursor cursor, struct npy_header *header)
 
         if (!key && take(&cursor, "["))
             return "it holds records, and not of just a real and then an imaginary part of one "
-                   "type";
+                   "type, or of a time and a frame as 'ntcq-ue --record' writes them";
         if (!key || (keys & key))
             return damaged;
         keys |= key;
@@ -190,26 +215,55 @@ const char *npy_parse_header(const uint8_t *bytes, size_t size, struct npy_heade
 
     const char *fault =
         parse_body((struct cursor){bytes + body_at, bytes + body_at + length}, header);
+    if (!fault && header->clock != NPY_UNTIMED) {
+        const bool is_list = header->array.axis_count == 1 && !header->array.is_column_major;
+
+        header->array.axis_count = 4;
+        return is_list && read_type(header->type, false, &header->array)
+                   ? NULL
+                   : "its timed frames are not a list of numeric arrays";
+    }
     header->is_numeric = !fault && read_type(header->type, header->has_pairs, &header->array);
     return fault;
 }
 
+/* The body is cut to fit, and filled up with spaces. */
+static void format_header(uint8_t *bytes, size_t size, const char *type, const char *shape)
+{
+    const uint8_t version_and_length[] = {1, 0, (uint8_t)(size - V1_BODY_AT), 0};
+    char body[NPY_TIMED_HEADER_SIZE] = "";
+
+    memcpy(bytes, NPY_MAGIC, MAGIC_SIZE);
+    memcpy(bytes + MAGIC_SIZE, version_and_length, sizeof version_and_length);
+    TEXT_APPEND(body, "{'descr': %s, 'fortran_order': False, 'shape': (%s), }%*s", type, shape,
+                (int)size, "");
+    memcpy(bytes + V1_BODY_AT, body, size - V1_BODY_AT);
+    bytes[size - 1] = '\n';
+}
+
 void npy_format_header(uint8_t bytes[NPY_HEADER_SIZE], const struct array *array)
 {
-    const uint8_t version_and_length[] = {1, 0, NPY_HEADER_SIZE - V1_BODY_AT, 0};
-    char body[NPY_HEADER_SIZE - V1_BODY_AT] = "";
+    char type[32] = "";
+    char shape[NPY_HEADER_SIZE] = "";
 
-    TEXT_APPEND(body, "{'descr': '<%c%zu', 'fortran_order': False, 'shape': (",
+    TEXT_APPEND(type, "'<%c%zu'",
                 array->part_stride                          ? 'c'
                 : number_kinds[array->format.type].is_float ? 'f'
                                                             : 'i',
                 array->entry_size);
     for (size_t i = 0; i < array->axis_count; i++)
-        TEXT_APPEND(body, "%s%" PRIu64, i ? ", " : "", array->shape[i]);
-    TEXT_APPEND(body, "), }%*s", NPY_HEADER_SIZE, "");
-    body[sizeof body - 1] = '\n';
+        TEXT_APPEND(shape, "%s%" PRIu64, i ? ", " : "", array->shape[i]);
+    format_header(bytes, NPY_HEADER_SIZE, type, shape);
+}
 
-    memcpy(bytes, NPY_MAGIC, MAGIC_SIZE);
-    memcpy(bytes + MAGIC_SIZE, version_and_length, sizeof version_and_length);
-    memcpy(bytes + V1_BODY_AT, body, sizeof body);
+void npy_format_timed_header(uint8_t bytes[NPY_TIMED_HEADER_SIZE], enum npy_clock clock,
+                             const uint64_t shape[4])
+{
+    char type[NPY_HEADER_SIZE] = "";
+    char count[32] = "";
+
+    TEXT_APPEND(type, "[('%s', '<i8'), ('h', '<c8', (%" PRIu64 ", %" PRIu64 ", %" PRIu64 "))]",
+                time_fields[clock], shape[1], shape[2], shape[3]);
+    TEXT_APPEND(count, "%" PRIu64 ",", shape[0]);
+    format_header(bytes, NPY_TIMED_HEADER_SIZE, type, count);
 }

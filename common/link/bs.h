@@ -2,7 +2,10 @@
 #ifndef LINK_BS_H
 #define LINK_BS_H
 
+#include <limits.h>
+
 #include "link/link.h"
+#include "link/message.h"
 
 #define LINK_HANDSHAKES_PER_SECOND  2000
 #define LINK_HANDSHAKE_BURST        200
@@ -51,22 +54,21 @@ struct link_run {
     int64_t beam_at, beam_interval;
 };
 
+#define NO_PLACE UINT_MAX
+
 /* Within a run, frames only rise. */
 struct link_beam {
     const struct link_run *run;
-    uint64_t frame;
+    const wire_report *report; /* whole, and without repeats */
     struct forecasts forecasts;
-    int64_t pace;     /* between frames, if there are several forecasts and it is known; or 0 */
-    uint64_t quality; /* packed; 0 if the UE gives none */
-    float norm;
-    double gain;
-    uint32_t time_us;
-    bool is_timed;
-    int64_t time_ns; /* if so, the estimate's on the radio's clock */
-    int64_t arrived_at;
+    const float *strengths;
     size_t bit_count;
+    int64_t arrived_at;
     size_t datagram_size; /* or that of all the pieces that it was joined from */
     bool is_repeat;       /* a newer report came in the same datagram */
+
+    /* Among the states that the run keeps: its own, and the one that it builds on or NO_PLACE. */
+    unsigned place, base_place;
 };
 
 enum link_event_type {

@@ -16,20 +16,6 @@ enum receiver_result receiver_shed(struct receiver *receiver, int64_t now)
     return receiver_note(receiver, RECEIVER_GAP);
 }
 
-static bool has_sane_budget(const struct receiver *receiver, const wire_report *report)
-{
-    const struct budget_range range = link_budget_range(&receiver->run.settings);
-
-    return report->budget > 0 && report->budget >= range.least && report->budget <= range.most;
-}
-
-static bool is_sane(const struct receiver *receiver, const wire_report *report)
-{
-    return report && report->frame < FRAME_LIMIT && report->step <= report->frame &&
-           isfinite(report->norm) && report->norm >= 0 && report->gain <= GAIN_UNIT &&
-           (!report->has_budget || has_sane_budget(receiver, report));
-}
-
 /* A budget that is higher than any before needs more room. If that cannot be made just now, the
  * report is as good as lost. */
 static bool make_fit(struct receiver *receiver, const wire_report *report)
@@ -72,7 +58,7 @@ static enum receiver_result admit_new(struct receiver *receiver, const wire_repo
 static enum receiver_result admit_report(struct receiver *receiver, const wire_report *report,
                                          struct receipt receipt)
 {
-    if (!is_sane(receiver, report) || report->has_piece || report->has_size)
+    if (!report_is_sane(&receiver->run.settings, report) || report->has_piece || report->has_size)
         return RECEIVER_MISMATCH;
     return is_new(receiver, report) && make_fit(receiver, report)
                ? admit_new(receiver, report, receipt)
@@ -132,7 +118,7 @@ enum receiver_result receiver_admit(struct receiver *receiver, const struct buff
     const wire_report *report =
         message_unpack(&ntcq__wire__report__descriptor, payload->bytes, payload->size, &arena);
 
-    if (!is_sane(receiver, report))
+    if (!report_is_sane(&receiver->run.settings, report))
         return receiver_note(receiver, RECEIVER_MISMATCH);
     return receiver_note(receiver, report->has_piece ? admit_piece(receiver, report, receipt)
                                                      : admit_whole(receiver, report, receipt));

@@ -53,6 +53,45 @@ bool report_encode(ntcq_encoder *encoder, struct forecasts targets, uint8_t *bit
     return true;
 }
 
+static bool is_within(size_t budget, struct budget_range range)
+{
+    return budget > 0 && budget >= range.least && budget <= range.most;
+}
+
+bool report_is_sane(const struct ntcq_settings *settings, const wire_report *report)
+{
+    return report && report->frame < FRAME_LIMIT && report->step <= report->frame &&
+           isfinite(report->norm) && report->norm >= 0 && report->gain <= GAIN_UNIT &&
+           (!report->has_budget || is_within(report->budget, link_budget_range(settings)));
+}
+
+static bool is_padded_with_zeros(ProtobufCBinaryData bits, size_t bit_count)
+{
+    return bits.len == (bit_count + 7) / 8 &&
+           (uint8_t)(bits.data[bits.len - 1] << ((bit_count - 1) % 8 + 1)) == 0;
+}
+
+enum report_result report_decode(ntcq_decoder *decoder, const ntcq_decoder *base,
+                                 const wire_report *report, size_t *bit_count)
+{
+    if (base)
+        ntcq_decoder_copy(decoder, base);
+    else
+        ntcq_decoder_reset(decoder);
+    if (decoder->report_budget)
+        ntcq_decoder_set_budget(
+            decoder, report->has_budget ? report->budget : (unsigned)budget_of(&decoder->settings));
+
+    const enum ntcq_status status =
+        ntcq_decode(decoder, report->bits.data, 8 * report->bits.len, bit_count);
+    if (status == NTCQ_NO_STATE && report->step != 0)
+        return REPORT_LACKS_BASE;
+    return status == NTCQ_OK && is_padded_with_zeros(report->bits, *bit_count) &&
+                   ntcq_decoder_fingerprint(decoder) == report->fingerprint
+               ? REPORT_DECODED
+               : REPORT_MISMATCHED;
+}
+
 struct forecasts report_forecasts(const wire_report *report, const ntcq_decoder *decoder)
 {
     return (struct forecasts){ntcq_decoder_beam(decoder), ntcq_decoder_forecast_count(decoder),

@@ -8,6 +8,8 @@
 #define GAIN_UNIT  10000 /* a report's gain of 1 */
 #define AHEAD_UNIT 1000  /* a report's lead or span of one frame */
 
+#define FRAME_LIMIT (UINT64_C(1) << 53) /* any JSON reader holds a frame below this exactly */
+
 typedef Ntcq__Wire__Settings wire_settings;
 typedef Ntcq__Wire__Hello wire_hello;
 typedef Ntcq__Wire__Welcome wire_welcome;
@@ -32,6 +34,21 @@ void message_pack(const ProtobufCMessage *message, struct buffer *payload);
  * nothing changed, if they are skipped. */
 bool report_encode(ntcq_encoder *encoder, struct forecasts targets, uint8_t *bits,
                    wire_report *report, struct ntcq_outcome *outcome);
+
+/* Whether it is there, and its numbers could be an honest UE's. */
+bool report_is_sane(const struct ntcq_settings *settings, const wire_report *report);
+
+enum report_result { REPORT_DECODED, REPORT_LACKS_BASE, REPORT_MISMATCHED };
+
+/* Decodes a sane report on top of `base`, which may be the decoder itself or NULL. It counts as
+ * decoded only if the state is then the UE's. */
+enum report_result report_decode(ntcq_decoder *decoder, const ntcq_decoder *base,
+                                 const wire_report *report, size_t *bit_count);
+
+static inline double report_gain(const wire_report *report)
+{
+    return (double)report->gain / GAIN_UNIT;
+}
 
 /* Of a report that this decoder has just decoded. */
 struct forecasts report_forecasts(const wire_report *report, const ntcq_decoder *decoder);

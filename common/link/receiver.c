@@ -258,56 +258,33 @@ struct link_job *receiver_begin(struct receiver *receiver, const struct link_bs_
     return &workspace->job;
 }
 
-static bool is_padded_with_zeros(ProtobufCBinaryData bits, size_t bit_count)
-{
-    return bits.len == (bit_count + 7) / 8 &&
-           (uint8_t)(bits.data[bits.len - 1] << ((bit_count - 1) % 8 + 1)) == 0;
-}
-
 void link_job_run(struct link_job *job)
 {
-    const wire_report *report = &job->pending->report;
-    ntcq_decoder *decoder = job->spare->decoder;
+    static const enum receiver_result results[] = {[REPORT_DECODED] = RECEIVER_OK,
+                                                   [REPORT_LACKS_BASE] = RECEIVER_GAP,
+                                                   [REPORT_MISMATCHED] = RECEIVER_MISMATCH};
 
-    if (job->base)
-        ntcq_decoder_copy(decoder, job->base->decoder);
-    else
-        ntcq_decoder_reset(decoder);
-    if (decoder->report_budget) /* the report's own was checked when it came */
-        ntcq_decoder_set_budget(
-            decoder, report->has_budget ? report->budget : (unsigned)budget_of(&decoder->settings));
-
-    const enum ntcq_status status =
-        ntcq_decode(decoder, report->bits.data, 8 * report->bits.len, &job->bit_count);
-    if (status == NTCQ_NO_STATE && report->step != 0)
-        job->result = RECEIVER_GAP;
-    else if (status == NTCQ_OK && is_padded_with_zeros(report->bits, job->bit_count) &&
-             ntcq_decoder_fingerprint(decoder) == report->fingerprint)
-        job->result = RECEIVER_OK;
-    else
-        job->result = RECEIVER_MISMATCH;
+    job->result = results[report_decode(job->spare->decoder, job->base ? job->base->decoder : NULL,
+                                        &job->pending->report, &job->bit_count)];
 }
 
 static struct link_beam beam_of(const struct link_job *job)
 {
     const wire_report *report = &job->pending->report;
     const struct receipt *receipt = &job->pending->receipt;
+    const struct kept_state *states = job->workspace->states;
 
     return (struct link_beam){
         .run = &job->receiver->run,
-        .frame = report->frame,
+        .report = report,
         .forecasts = report_forecasts(report, job->spare->decoder),
-        .pace = report->pace_ns,
-        .quality = report->quality,
-        .norm = report->norm,
-        .gain = (double)report->gain / GAIN_UNIT,
-        .time_us = report->time_us,
-        .is_timed = report->has_time_ns,
-        .time_ns = report->time_ns,
-        .arrived_at = receipt->at,
+        .strengths = ntcq_decoder_strengths(job->spare->decoder),
         .bit_count = job->bit_count,
+        .arrived_at = receipt->at,
         .datagram_size = receipt->datagram_size,
         .is_repeat = receipt->is_repeat,
+        .place = (unsigned)(job->spare - states),
+        .base_place = job->base ? (unsigned)(job->base - states) : NO_PLACE,
     };
 }
 
@@ -317,23 +294,23 @@ static void pass_on(const struct link_job *job, const struct link_bs_config *con
     struct receiver *receiver = job->receiver;
     struct link_run *run = &receiver->run;
 
-    job->spare->frames_through = receiver->next_frame = run->frame_count = beam.frame + 1;
+    job->spare->frames_through = receiver->next_frame = run->frame_count = beam.report->frame + 1;
     receiver->has_gap = receiver->needs_fresh = false;
 
     run->beam = beam.forecasts.beams;
-    memcpy(run->strengths, ntcq_decoder_strengths(job->spare->decoder),
+    memcpy(run->strengths, beam.strengths,
            shape_of(&run->settings).layer_count * sizeof *run->strengths);
-    run->gain = beam.gain;
+    run->gain = report_gain(beam.report);
     run->ahead = beam.forecasts.ahead;
     if (beam.arrived_at > run->beam_at || run->counts.beams == 0) {
         run->beam_interval = run->counts.beams ? beam.arrived_at - run->beam_at : 0;
         run->beam_at = beam.arrived_at;
     }
     run->counts.beams++;
-    run->counts.fresh_starts += job->pending->report.step == 0;
+    run->counts.fresh_starts += beam.report->step == 0;
     run->counts.recovered += beam.is_repeat;
     run->counts.feedback_bits += beam.bit_count;
-    run->counts.gain_sum += beam.gain;
+    run->counts.gain_sum += run->gain;
     config->on_beam(config->context, &beam);
 }
 

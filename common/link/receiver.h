@@ -16,8 +16,6 @@
 #define RECEIVER_STATES 9
 #define RECEIVER_BYTES  (250 << 10)
 
-#define FRAME_LIMIT (UINT64_C(1) << 53) /* any JSON reader holds a frame below this exactly */
-
 /* A decoder's state after some frame, which later reports may build on. */
 struct kept_state {
     uint64_t frames_through; /* its frame + 1, or 0 if it holds nothing */

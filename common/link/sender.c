@@ -50,30 +50,30 @@ void sender_free(struct sender *sender)
         sender->coder->destroy(sender->coder);
 }
 
-static bool has_new_budget(const struct sender *sender)
+static bool is_new_budget(const struct sender *sender, unsigned budget)
 {
-    return sender->may_extend && sender->wanted_budget &&
-           sender->wanted_budget != budget_of(&sender->config->settings);
+    return sender->may_extend && budget && budget != budget_of(&sender->config->settings);
 }
 
-/* The longest report that it may make now, in bytes. */
-static size_t longest_of(const struct sender *sender)
+/* The longest report that it may make with this budget, in bytes. */
+static size_t longest_of(const struct sender *sender, unsigned budget)
 {
-    return has_new_budget(sender) ? (sender->wanted_budget + 7) / 8
-                                  : ntcq_max_report_bytes(&sender->config->settings);
+    return is_new_budget(sender, budget) ? (budget + 7) / 8
+                                         : ntcq_max_report_bytes(&sender->config->settings);
 }
 
-static bool splits(const struct sender *sender, bool is_extended)
+static bool splits(const struct sender *sender, size_t longest, bool is_extended)
 {
-    return sender->config->repeat ? longest_of(sender) > LONGEST_REPEATABLE
-                                  : cut_of(longest_of(sender), is_extended).count > 1;
+    return sender->config->repeat ? longest > LONGEST_REPEATABLE
+                                  : cut_of(longest, is_extended).count > 1;
 }
 
 size_t sender_window(const struct sender *sender)
 {
-    const size_t length = splits(sender, false) ? pieces_to_send(cut_of(longest_of(sender), false),
-                                                                 sender->config->repeat)
-                                                : 1;
+    const size_t longest = longest_of(sender, sender->wanted_budget);
+    const size_t length = splits(sender, longest, false)
+                              ? pieces_to_send(cut_of(longest, false), sender->config->repeat)
+                              : 1;
     const size_t window = sender->history_size / 2 / length;
 
     return window > 2 ? window : 2;
@@ -174,23 +174,24 @@ static void note_times(struct sent_report *report, const struct link_estimate *e
     report->is_timed = estimate->is_timed;
 }
 
-/* Sets what depends on the base station and the budget of the moment. */
-static void make_ready(const struct sender *sender, struct sent_report *report)
+/* Sets what depends on the base station and the budget. */
+static void make_ready(const struct sender *sender, struct sent_report *report, unsigned budget)
 {
     wire_report *message = &report->message;
 
     message->has_time_ns = report->is_timed && sender->may_extend;
     message->has_quality = sender->gives_quality;
-    message->has_budget = has_new_budget(sender);
-    message->budget = sender->wanted_budget;
-    report->is_split = splits(sender, report_is_extended(message));
+    message->has_budget = is_new_budget(sender, budget);
+    message->budget = budget;
+    report->is_split = splits(sender, longest_of(sender, budget), report_is_extended(message));
     if (report->is_split)
         pieces_pad(cut_of_report(message), message->bits.data, message->bits.len);
     report->sent_at = NEVER;
     report->is_decoded = false;
 }
 
-/* Encodes an estimate as report `number`. NULL stands for that report's earlier estimate. */
+/* Encodes an estimate as report `number`. NULL stands for that report's earlier estimate and
+ * budget, so that a copy which is still on its way stays of use. */
 static bool encode(struct sender *sender, uint64_t number, uint64_t frame,
                    const struct link_estimate *estimate)
 {
@@ -198,8 +199,8 @@ static bool encode(struct sender *sender, uint64_t number, uint64_t frame,
     struct sender_state *saved = place_to_save(sender, number);
     struct sent_report *report = report_at(sender, number);
     wire_report *message = &report->message;
-    struct coding coding = {base.slot, saved ? saved->slot : report->slot,
-                            .budget = sender->wanted_budget};
+    const unsigned budget = estimate ? sender->wanted_budget : message->budget;
+    struct coding coding = {base.slot, saved ? saved->slot : report->slot, .budget = budget};
 
     if (estimate)
         coding.targets = estimate->targets;
@@ -215,7 +216,7 @@ static bool encode(struct sender *sender, uint64_t number, uint64_t frame,
     report->slot = coding.slot;
     if (estimate)
         note_times(report, estimate);
-    make_ready(sender, report);
+    make_ready(sender, report, budget);
     count_coding(sender, &coding, report);
     return true;
 }

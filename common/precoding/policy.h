@@ -7,6 +7,7 @@
 #include "ntcq.h"
 
 #define DEFAULT_MAX_AGE "250ms" /* of a beam that is still precoded */
+#define MOST_SNR_OPTION 300     /* dB, either way */
 
 #define SCHEDULE_HELP                                                                              \
     "all serves every user and layer; fair and most choose them in each round, for proportional "  \

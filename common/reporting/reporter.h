@@ -4,9 +4,9 @@
 #define REPORTING_REPORTER_H
 
 #include "encoding/forecaster.h"
+#include "frame/pace_meter.h"
 #include "link/ue.h"
 #include "reporting/gauge.h"
-#include "reporting/pace_meter.h"
 
 struct reporter_config {
     struct forecast_config forecast;

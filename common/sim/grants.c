@@ -32,12 +32,12 @@ static uint64_t first_from(const struct grants *grants, int64_t time)
     return low;
 }
 
-struct grant_use grants_begin(const struct grants *grants, size_t user)
+struct grant_use grants_begin(const struct grants *grants, size_t user, int64_t now)
 {
     const double share = fmod((double)user * GOLDEN_RATIO, 1);
 
-    return (struct grant_use){(int64_t)(share * grants->milliseconds[grants->count - 1]) *
-                              MILLISECOND};
+    return (struct grant_use){
+        (int64_t)(share * grants->milliseconds[grants->count - 1]) * MILLISECOND - now};
 }
 
 int64_t grants_take(const struct grants *grants, struct grant_use *use, size_t size, int64_t now,

@@ -21,7 +21,7 @@ struct grant_use {
 };
 
 /* Spreads the users over the period. The first begins at its start. */
-struct grant_use grants_begin(const struct grants *grants, size_t user);
+struct grant_use grants_begin(const struct grants *grants, size_t user, int64_t now);
 
 /* When a datagram's last byte leaves. If that is after `latest`, it takes no grant. */
 int64_t grants_take(const struct grants *grants, struct grant_use *use, size_t size, int64_t now,

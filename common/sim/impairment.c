@@ -12,9 +12,9 @@ const char *impairment_check(const struct impairment *impairment)
     return NULL;
 }
 
-static bool happens(struct route *route, double chance)
+static bool happens(struct random *luck, double chance)
 {
-    return random_uniform(&route->random) < chance;
+    return random_uniform(luck) < chance;
 }
 
 static bool is_in_outage(const struct outages *outages, int64_t now)
@@ -41,16 +41,16 @@ static const struct impairment *in_force(const struct impairment *first, int64_t
     return low > 0 ? &first->script->steps[low - 1].impairment : first;
 }
 
-static bool is_lost(struct route *route, const struct impairment *impairment)
+static bool draw_loss(struct route *route, struct random *luck, const struct impairment *impairment)
 {
     route->is_in_burst &= impairment->burst_loss > 0;
     if (impairment->burst_loss > 0) {
         double leave = 1 / impairment->burst_length;
         double enter = leave * impairment->burst_loss / (1 - impairment->burst_loss);
 
-        route->is_in_burst = route->is_in_burst ? !happens(route, leave) : happens(route, enter);
+        route->is_in_burst = route->is_in_burst ? !happens(luck, leave) : happens(luck, enter);
     }
-    return happens(route, impairment->loss) || route->is_in_burst;
+    return happens(luck, impairment->loss) || route->is_in_burst;
 }
 
 /* When the datagram has passed the rate limit and then the grants, or NEVER if a queue is full. */
@@ -71,19 +71,19 @@ static int64_t depart(struct route *route, double rate, size_t size, int64_t now
     return departure <= latest ? departure : NEVER;
 }
 
-static struct arrival travel(struct route *route, const struct impairment *impairment, size_t size,
-                             int64_t departure)
+static struct arrival travel(struct route *route, struct random *luck,
+                             const struct impairment *impairment, size_t size, int64_t departure)
 {
-    double jitter = (double)impairment->jitter * (2 * random_uniform(&route->random) - 1);
+    double jitter = (double)impairment->jitter * (2 * random_uniform(luck) - 1);
     struct arrival arrival = {.time = departure + later(impairment->delay + llround(jitter), 0)};
 
-    if (happens(route, impairment->reorder)) {
+    if (happens(luck, impairment->reorder)) {
         arrival.time += impairment->reorder_delay;
         route->counts->reordered++;
     }
-    if (happens(route, impairment->corrupt) && size > 0) {
+    if (happens(luck, impairment->corrupt) && size > 0) {
         arrival.is_corrupt = true;
-        arrival.flipped_bit = random_below(&route->random, 8 * size);
+        arrival.flipped_bit = random_below(luck, 8 * size);
         route->counts->corrupted++;
     }
     return arrival;
@@ -94,6 +94,11 @@ size_t route_carry(struct route *route, size_t size, int64_t now, struct arrival
     struct impairment_counts *counts = route->counts;
     const int64_t time = now - route->impairment->began;
     const struct impairment *impairment = in_force(route->impairment, time);
+
+    /* Each datagram has random numbers of its own, so what befalls one cannot move a later one's.
+     */
+    struct random luck = random_seeded(random_bits(&route->random), 0);
+    const bool is_lost = draw_loss(route, &luck, impairment);
 
     counts->offered++;
     counts->bytes += size;
@@ -108,15 +113,15 @@ size_t route_carry(struct route *route, size_t size, int64_t now, struct arrival
         counts->overflowed++;
         return 0;
     }
-    if (is_lost(route, impairment)) {
+    if (is_lost) {
         counts->lost++;
         return 0;
     }
 
-    arrivals[0] = travel(route, impairment, size, departure);
-    if (!happens(route, impairment->duplicate))
+    arrivals[0] = travel(route, &luck, impairment, size, departure);
+    if (!happens(&luck, impairment->duplicate))
         return 1;
     counts->duplicated++;
-    arrivals[1] = travel(route, impairment, size, departure);
+    arrivals[1] = travel(route, &luck, impairment, size, departure);
     return 2;
 }

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-struct network_port network_port(struct network *network, size_t user)
+struct network_port network_port(struct network *network, size_t user, int64_t now)
 {
     struct network_port port = {.user = user};
 
@@ -16,7 +16,7 @@ struct network_port network_port(struct network *network, size_t user)
             .counts = &network->counts[direction],
             /* Stream 0 is the channel's. */
             .random = random_seeded(network->config.seed, 1 + DIRECTION_COUNT * user + direction),
-            .grant_use = grants ? grants_begin(grants, user) : (struct grant_use){0},
+            .grant_use = grants ? grants_begin(grants, user, now) : (struct grant_use){0},
         };
     }
     return port;

@@ -38,8 +38,8 @@ struct network {
 };
 
 /* Set `config` in a zeroed network, and then leave the network where it is. A user's luck depends
- * only on the seed and its number. */
-struct network_port network_port(struct network *network, size_t user);
+ * only on the seed and its number, and its way through a trace begins now. */
+struct network_port network_port(struct network *network, size_t user, int64_t now);
 
 void network_send(struct network *network, struct network_port *port, enum direction direction,
                   const uint8_t *bytes, size_t size, int64_t now);

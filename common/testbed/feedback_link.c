@@ -44,10 +44,10 @@ static void on_bs_beam(void *context, const struct link_beam *beam)
     struct linked_user *user = &self->users[beam->run->ue];
 
     self->beam_count++;
-    user->delivery.quality = beam->quality;
+    user->delivery.quality = beam->report->quality;
     usage_replace_report(&user->usage);
     self->lacks_memory |=
-        !timeline_add(&user->timeline, beam->frame, (int64_t)self->row, beam->forecasts);
+        !timeline_add(&user->timeline, beam->report->frame, (int64_t)self->row, beam->forecasts);
 }
 
 static int64_t find_age_of_use(void *context, size_t user)

@@ -86,7 +86,7 @@ void testbed_init(struct testbed *testbed, size_t user_count, const struct netwo
     for (uint32_t i = 0; i < user_count; i++) {
         testbed->keys[i] = (struct link_key){.id = i, .secret = {(uint8_t)i}};
         testbed->users[i] = (struct testbed_user){.testbed = testbed,
-                                                  .port = network_port(&testbed->network, i),
+                                                  .port = network_port(&testbed->network, i, 0),
                                                   .address.bytes = {(uint8_t)i}};
     }
 }

@@ -16,9 +16,10 @@ from ._link import Beam, BeamReceiver, Feeder, Slot, Ticker
 from ._native import library as _library
 from ._options import EvaluateOptions, Options
 from ._reports import Report, Reports
+from ._testbed import Program, Testbed
 
 __all__ = ["BASELINES", "Beam", "BeamReceiver", "Decoder", "Encoder", "EvaluateOptions", "Feedback",
-           "Feeder", "Options", "Report", "Reports", "Result", "Round", "Slot", "Ticker",
-           "baseline", "cdl", "estimate", "evaluate", "power_share", "precode", "quality",
-           "round_trip"]
+           "Feeder", "Options", "Program", "Report", "Reports", "Result", "Round", "Slot",
+           "Testbed", "Ticker", "baseline", "cdl", "estimate", "evaluate", "power_share", "precode",
+           "quality", "round_trip"]
 __version__: str = _library.native_version().decode()

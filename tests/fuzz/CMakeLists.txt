@@ -1,6 +1,6 @@
-foreach(name datagram payload report archive settings)
+foreach(name datagram payload report archive settings recording)
   add_executable(fuzz_${name} ${name}.c)
-  target_link_libraries(fuzz_${name} PRIVATE ntcq_cli)
+  target_link_libraries(fuzz_${name} PRIVATE ntcq_recording)
   target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
 endforeach()
 target_sources(fuzz_datagram PRIVATE ends.c)

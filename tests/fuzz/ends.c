@@ -34,15 +34,16 @@ static void on_beam(void *context, const struct link_beam *beam)
 {
     struct ends *ends = context;
 
-    require(isfinite(beam->norm) && beam->gain <= 1);
+    require(isfinite(beam->report->norm) && report_gain(beam->report) <= 1);
     require_sound_forecasts(shape_of(&beam->run->settings), beam->forecasts, beam->run->strengths);
     if (beam->run->ue == HONEST_ID) {
-        require(beam->frame == ends->honest_beams++);
+        require(beam->report->frame == ends->honest_beams++);
         return;
     }
-    require(beam->run->serial != ends->other_serial || beam->frame >= ends->other_next_frame);
+    require(beam->run->serial != ends->other_serial ||
+            beam->report->frame >= ends->other_next_frame);
     ends->other_serial = beam->run->serial;
-    ends->other_next_frame = beam->frame + 1;
+    ends->other_next_frame = beam->report->frame + 1;
     ends->other_beams++;
 }
 

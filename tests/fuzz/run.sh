@@ -6,7 +6,8 @@ cd "$(dirname "$0")/../.."
 
 seconds=${1:-5}
 targets=("${@:2}")
-((${#targets[@]})) || targets=(datagram payload report archive settings npy text mat npz sigmf raw)
+((${#targets[@]})) ||
+    targets=(datagram payload report archive settings recording npy text mat npz sigmf raw)
 
 deploy/install-packages.sh build test lint
 cmake -B build-fuzz --log-level=WARNING -DCMAKE_C_COMPILER=clang \

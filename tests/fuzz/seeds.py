@@ -9,6 +9,10 @@ import numpy as np
 import scipy.io
 import scipy.sparse
 
+TESTS = pathlib.Path(__file__).parents[1]
+sys.path.append(str(TESTS / "support"))
+from recordings import messages_in  # noqa: E402
+
 WIDE = np.exp(1j * np.arange(72.) ** 2).reshape(3, 12, 2).astype("c8")
 SMALL = WIDE[:, 0]
 NO_OPTIONS = b"\x08\0\0"  # source.c takes its options from the first bytes
@@ -44,7 +48,11 @@ def write_sigmf(file):
 
 SEEDS = {
     "mat": mat_files(),
-    "npy": [written(np.save, array) for array in (WIDE, WIDE.T, WIDE.reshape(3, 2, 2, 6))],
+    "npy": [written(np.save, array) for array in (
+        WIDE, WIDE.T, WIDE.reshape(3, 2, 2, 6),
+        np.array([*enumerate(WIDE[:, :, None])], [("time_ns", "<i8"), ("h", "<c8", (12, 1, 2))]))],
+    "recording": [b"\0" + b"".join(bytes([len(m)]) + m for m in messages_in(path.read_bytes()))
+                  for path in sorted(TESTS.glob("vectors/*.rec"))],
     "npz": [written(write, H=SMALL, re=SMALL.real, im=SMALL.imag)
             for write in (np.savez, np.savez_compressed)],
     "sigmf": [written(write_sigmf)],

@@ -19,7 +19,7 @@ static void try_network(struct network_config config)
     struct error error = {0};
     const bool is_read = network_files_read(&config, &error);
     struct network network = {config};
-    struct network_port port = network_port(&network, 1);
+    struct network_port port = network_port(&network, 1, 0);
     struct arrival arrivals[2];
 
     require_outcome(is_read, &error);

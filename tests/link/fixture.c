@@ -52,9 +52,11 @@ static int64_t radio_time_of(uint64_t frame)
 
 static void check_times(const struct link_beam *beam)
 {
-    assert_true(!beam->is_timed || beam->time_ns == radio_time_of(beam->frame));
-    assert_true(beam->forecasts.count == 1 || (beam->forecasts.ahead == (double)(beam->frame % 9) &&
-                                               beam->forecasts.span == beam->forecasts.count));
+    assert_true(!beam->report->has_time_ns ||
+                beam->report->time_ns == radio_time_of(beam->report->frame));
+    assert_true(beam->forecasts.count == 1 ||
+                (beam->forecasts.ahead == (double)(beam->report->frame % 9) &&
+                 beam->forecasts.span == beam->forecasts.count));
 }
 
 static void on_bs_beam(void *context, const struct link_beam *beam)
@@ -62,24 +64,24 @@ static void on_bs_beam(void *context, const struct link_beam *beam)
     struct fixture *fixture = context;
     struct watched_user *user = &fixture->users[beam->run->ue];
     size_t size = beam->forecasts.count * shape_bytes(shape_of(&beam->run->settings));
-    const struct own_beam *own = user->own_beams[beam->frame % MAX_FRAMES];
+    const struct own_beam *own = user->own_beams[beam->report->frame % MAX_FRAMES];
     const bool is_same_run = beam->run->serial == user->serial;
 
     while (own && (own->size != size || memcmp(own->weights, beam->forecasts.beams, size) != 0 ||
                    (is_same_run && own->life != user->life_put_out)))
         own = own->other;
     if (!own) {
-        fail_msg("frame %" PRIu64 " got a beam that is not the UE's", beam->frame);
+        fail_msg("frame %" PRIu64 " got a beam that is not the UE's", beam->report->frame);
         return;
     }
-    assert_true(!is_same_run || beam->frame >= user->next_frame);
+    assert_true(!is_same_run || beam->report->frame >= user->next_frame);
     check_strengths(beam);
     check_times(beam);
 
     user->life_put_out = own->life;
-    user->unbroken_frames += beam->frame == user->unbroken_frames;
+    user->unbroken_frames += beam->report->frame == user->unbroken_frames;
     user->serial = beam->run->serial;
-    user->next_frame = beam->frame + 1;
+    user->next_frame = beam->report->frame + 1;
     user->beam_count++;
     fixture->beams_by_states[receiver_state_count(&beam->run->settings)]++;
     fixture->layered_beams += beam->run->settings.layer_count > 1;

@@ -43,7 +43,7 @@ static void on_beam(void *context, const struct link_beam *beam)
 {
     struct crowd *crowd = context;
     struct record *record = &crowd->records[beam->run->ue];
-    const int64_t age = crowd->testbed.now - beam->time_us * MICROSECOND;
+    const int64_t age = crowd->testbed.now - beam->report->time_us * MICROSECOND;
 
     record->beams++;
     record->counts = beam->run->counts;

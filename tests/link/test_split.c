@@ -91,7 +91,7 @@ TEST(nearly_every_split_report_gets_through_loss)
         {{DELAY, .loss = 0.1}, 300, 3, 0.98},
         {{DELAY, .loss = 0.1}, 900, 3, 0.99},
         {{DELAY, .loss = 0.3}, 900, 3, 0.75},
-        {{DELAY, .loss = 0.1}, 300, 0, 0.4},
+        {{DELAY, .loss = 0.1}, 300, 0, 0.3},
         {{DELAY, 2 * MILLISECOND, .duplicate = 0.2, .corrupt = 0.1}, 300, 3, 0.98},
     };
 

@@ -225,6 +225,7 @@ TEST(the_live_share_is_that_of_the_beams_that_the_base_station_held)
     const struct {
         struct scenario scenario;
         double most_error; /* which is upward: the UE cannot see a loss that a repeat has filled */
+        double doubt;      /* downward: a run of lost acknowledgements looks like an outage */
     } cases[] = {
         {{clean, clean}, 0.002},
         {{{11 * ms}, {11 * ms}}, 0.002},
@@ -232,7 +233,7 @@ TEST(the_live_share_is_that_of_the_beams_that_the_base_station_held)
         {{clean, clean, .radio_delay = 2 * ms}, 0.002},
         {{clean, clean, .handling = ms}, 0.002},
         {{clean, clean, .every = 5}, 0.002},
-        {{clean, {10 * ms, .loss = 0.3}}, 0.002},
+        {{clean, {10 * ms, .loss = 0.3}}, 0.002, 0.004},
         {{lossy, lossy, NTCQ_MODE_ADAPTIVE, .repeat = 0}, 0.002},
         {{lossy, lossy, NTCQ_MODE_ADAPTIVE, .repeat = 3}, 0.015},
     };
@@ -241,7 +242,7 @@ TEST(the_live_share_is_that_of_the_beams_that_the_base_station_held)
         struct rig *rig = rig_create(cases[i].scenario);
 
         play(rig, 8 * SECOND);
-        assert_between(error_of_share(rig), -0.002, cases[i].most_error);
+        assert_between(error_of_share(rig), -0.002 - cases[i].doubt, cases[i].most_error);
         rig_destroy(rig);
     }
 }

@@ -51,7 +51,7 @@ static void take_all(struct network *network, struct observed *seen)
 static struct observed observe_user(struct impairment impairment, uint64_t seed, size_t user)
 {
     struct network network = {.config = {.impairments[UPLINK] = impairment, .seed = seed}};
-    struct network_port port = network_port(&network, user);
+    struct network_port port = network_port(&network, user, 0);
     struct observed seen;
 
     assert_null(impairment_check(&impairment));
@@ -149,14 +149,14 @@ TEST(datagrams_share_and_span_the_grants_of_a_trace_which_repeats)
     grants->count = 3;
     memcpy(grants->milliseconds, (uint32_t[]){5, 5, 20}, 3 * sizeof(uint32_t));
 
-    struct network_port port = network_port(&network, 0);
+    struct network_port port = network_port(&network, 0, 0);
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         const size_t count = route_carry(&port.routes[UPLINK], (size_t)cases[i].size,
                                          cases[i].sent_ms * MILLISECOND, arrivals);
 
         assert_int_equal(count ? arrivals->time / MILLISECOND : -1, cases[i].left_ms);
     }
-    port = network_port(&network, 1);
+    port = network_port(&network, 1, 0);
     assert_int_equal(route_carry(&port.routes[UPLINK], 10, 0, arrivals), 1);
     assert_int_equal(arrivals->time, 8 * MILLISECOND);
     free(grants);

@@ -257,7 +257,7 @@ class Lab:
     def __init__(self, user_count=4):
         self.daemons = []
         lines = key_lines(user_count)
-        self.keys = dict(enumerate(lines[:4], start=1))
+        self.keys = dict(enumerate(lines[:8], start=1))
         files = {"users.keys": "".join(lines), **{f"{ue}.key": self.keys[ue] for ue in self.keys}}
         for name, text in files.items():
             pathlib.Path(name).touch(0o600)

@@ -131,8 +131,7 @@ static bool check_arguments(const struct arguments *arguments, struct error *err
         return reject(error, "a table has no room for --by-frame; use --json");
     if (plan->run_length && plan->delay_frames >= plan->run_length)
         return reject(error, "--delay-frames must be under --by-frame, or no frame has a beam");
-    return check_network(&plan->network, error) &&
-           lead_check(&arguments->codec.forecast.lead, plan->interval, error);
+    return check_network(&plan->network, error);
 }
 
 bool parse_arguments(struct arguments *arguments, char **argv, struct error *error)

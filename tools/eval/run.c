@@ -48,7 +48,10 @@ static bool complete_plan(struct arguments *arguments, struct traces *traces,
 
     *plan = arguments->plan;
     plan->user_count = traces->user_count;
-    if (!settle_codec(codec, source->frame.shape, error) ||
+    if (!arguments->has_interval && source->pace > 0)
+        plan->interval = source->pace;
+    if (!lead_check(&codec->forecast.lead, plan->interval, error) ||
+        !settle_codec(codec, source->frame.shape, error) ||
         !plan_complete(plan, codec, &source->frame, error))
         return false;
     if (!arguments->input.is_quiet)

@@ -4,6 +4,8 @@
 #include "cli/input_options.h"
 #include "commands.h"
 #include "inspection.h"
+#include "recording.h"
+#include "recording/reader.h"
 
 struct arguments {
     struct source_config input;
@@ -27,13 +29,17 @@ void run_inspect(char **argv, struct error *error)
         "ntcq inspect",
         "Says what a file holds, how the other commands would read it with these options,\n"
         "how alike its neighbouring entries are along each axis, which subcarriers look\n"
-        "unused, and which options to add.",
+        "unused, and which options to add. It also describes a recording of ntcq-bs.",
         "ntcq inspect -i trace.mat",
         groups,
     };
 
     if (!options_parse(&line, argv, error))
         return;
+    if (is_recording(arguments.input.path)) {
+        inspect_recording(arguments.input.path, arguments.wants_json, error);
+        return;
+    }
 
     struct inspection *inspection = calloc(1, sizeof *inspection);
     if (!inspection) {

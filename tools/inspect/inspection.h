@@ -44,6 +44,9 @@ static inline const struct attempt *inspection_best(const struct inspection *ins
 /* Those that are zero, NaN or left out, and those that look like junk. */
 struct bin_set attempt_unused_bins(const struct attempt *attempt);
 
+/* Makes the text safe, since names from a file may hold anything. */
+PRINTF_LIKE(2) void print_line(const char *label, const char *format, ...);
+
 void inspection_print_text(const struct inspection *inspection);
 void inspection_print_json(const struct inspection *inspection);
 

@@ -13,8 +13,7 @@
 /* What a shell takes as it is. */
 #define PLAIN "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_,./-"
 
-/* Names from a file may hold anything. */
-PRINTF_LIKE(2) static void print_line(const char *label, const char *format, ...)
+void print_line(const char *label, const char *format, ...)
 {
     char line[2048];
     va_list values;

@@ -12,7 +12,6 @@
 #include <unistd.h>
 
 #include "base/sizes.h"
-#include "io/output_file.h"
 #include "io/sink/float_text.h"
 #include "io/sink/record_file.h"
 #include "io/sink/sink.h"
@@ -174,8 +173,8 @@ static void append_service(struct jsonl_sink *self, const struct sink_service *s
 /* For a line of so many weights. If there is no room, it counts as dropped. */
 static bool has_room(struct jsonl_sink *self, size_t count, struct error *error)
 {
-    if (self->is_file && self->end > CONGESTED / 2)
-        drain(self, 0, error);
+    if ((self->is_file || self->sink.may_block) && self->end > CONGESTED / 2)
+        drain(self, -1, error);
     if (self->end + LINE_OVERHEAD + 2 * count * NUMBER_SIZE <= QUEUE_SIZE)
         return true;
     if (self->dropped_count++ == 0)
@@ -228,7 +227,7 @@ static void close_sink(struct sink *sink, struct error *error)
     struct jsonl_sink *self = (struct jsonl_sink *)sink;
 
     if (!self->has_failed)
-        drain(self, PATIENCE_MS, error);
+        drain(self, sink->may_block ? -1 : PATIENCE_MS, error);
     for (size_t i = self->start; !self->has_failed && i < self->end; i++)
         self->dropped_count += self->queue[i] == '\n';
     if (self->dropped_count > 0)
@@ -240,13 +239,7 @@ static void close_sink(struct sink *sink, struct error *error)
 
 bool sink_check_jsonl(const char *name, struct error *error)
 {
-    struct stat status;
-
-    if (stat(name, &status) == 0 && S_ISDIR(status.st_mode))
-        return reject(error, "--output %s is a directory", name);
-    return strcmp(name, "-") == 0 ||
-           (output_may_replace(name, error) &&
-            (access(name, W_OK) == 0 || record_file_check_folder(name, error)));
+    return strcmp(name, "-") == 0 || record_file_check(name, NULL, error);
 }
 
 /* A terminal may block after poll() has said that it has room. Opened anew, it has flags of its

@@ -104,28 +104,15 @@ static off_t row_offset(const struct user_file *file, uint64_t row)
     return (off_t)(NPY_HEADER_SIZE + row * file->row_size);
 }
 
-/* These five leave errno set when they fail. */
-
-static bool write_at(const struct user_file *file, const void *bytes, size_t size, off_t offset)
-{
-    for (size_t done = 0; done < size;) {
-        ssize_t count =
-            pwrite(file->fd, (const uint8_t *)bytes + done, size - done, offset + (off_t)done);
-
-        if (count < 0)
-            return false;
-        done += (size_t)count;
-    }
-    return true;
-}
+/* These four leave errno set when they fail. */
 
 static bool write_held(struct user_file *file)
 {
     const size_t count = file->held_count;
 
     file->held_count = 0;
-    return write_at(file, file->held, count * file->row_size,
-                    row_offset(file, file->last_frame + 1 - count));
+    return record_file_write(file->fd, file->held, count * file->row_size,
+                             row_offset(file, file->last_frame + 1 - count));
 }
 
 static bool write_header(struct user_file *file, uint64_t row_count)
@@ -134,7 +121,7 @@ static bool write_header(struct user_file *file, uint64_t row_count)
 
     file->array.shape[0] = row_count;
     npy_format_header(header, &file->array);
-    if (!write_at(file, header, sizeof header, 0))
+    if (!record_file_write(file->fd, header, sizeof header, 0))
         return false;
     file->rows_in_header = row_count;
     return true;
@@ -170,8 +157,8 @@ static bool fill_toward(struct user_file *file, uint64_t row_count)
         rows = left < room ? left : room;
         for (size_t i = 0; fits && i < rows; i++)
             memcpy(block + i * file->row_size, file->last_beam, file->row_size);
-        if (!write_at(file, fits ? block : file->last_beam, rows * file->row_size,
-                      row_offset(file, file->row_count)))
+        if (!record_file_write(file->fd, fits ? block : file->last_beam, rows * file->row_size,
+                               row_offset(file, file->row_count)))
             return false;
         file->row_count += rows;
     }

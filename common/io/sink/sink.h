@@ -89,6 +89,7 @@ struct sink_methods {
 /* The first member of each kind of sink. */
 struct sink {
     const struct sink_methods *methods;
+    bool may_block; /* on a reader, and so leave out nothing */
 };
 
 typedef struct sink *sink_opener(const char *name, struct error *error);

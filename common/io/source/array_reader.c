@@ -1,6 +1,7 @@
 /* Reads frames from an array in a regular file, a block of them at a time. */
 #include "io/source/array_reader.h"
 
+#include <endian.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <math.h>
@@ -113,6 +114,18 @@ static bool read_symbols(struct source *source, struct array_reader *reader, con
     return true;
 }
 
+/* A frame that is missing is zeros, and so is its time. */
+static void read_time(struct frame *frame, const uint8_t *bytes)
+{
+    uint64_t time;
+
+    memcpy(&time, bytes, sizeof time);
+    frame->time_ns =
+        time == 0 && vector_state(frame->vectors, frame_entry_count(frame)) != VECTOR_USABLE
+            ? NEVER
+            : (int64_t)le64toh(time);
+}
+
 static enum source_result read_frame(struct source *source, struct error *error)
 {
     struct array_reader *reader = source->reader;
@@ -124,9 +137,12 @@ static enum source_result read_frame(struct source *source, struct error *error)
         return SOURCE_ERROR;
 
     const uint8_t *block = reader->map ? reader->map + reader->offset : block_of(reader);
-    return read_symbols(source, reader, block + (frame - reader->first) * reader->piece_size, error)
-               ? SOURCE_FRAME
-               : SOURCE_ERROR;
+    const uint8_t *piece = block + (frame - reader->first) * reader->piece_size;
+    if (!read_symbols(source, reader, piece + reader->axes.array.prefix_size, error))
+        return SOURCE_ERROR;
+    if (reader->axes.array.prefix_size)
+        read_time(&source->frame, piece);
+    return SOURCE_FRAME;
 }
 
 /* The last axis of antennas varies fastest. */
@@ -221,10 +237,12 @@ void source_pick_user(struct source *source, uint64_t user)
 
 bool array_reader_open(struct source *source, const struct axes *axes, struct error *error)
 {
+    const uint64_t offset = axes->array.offset - axes->array.prefix_size;
     size_t frame_size = axes->array.entry_size;
 
     for (enum axis_role role = AXIS_FRAME + 1; role < ROLE_COUNT; role++)
         frame_size *= axis_length(axes, role);
+    frame_size += axes->array.prefix_size;
     source->frame_count = axis_length(axes, AXIS_FRAME);
     source->user_count = axis_length(axes, AXIS_USER);
     source->frame.subcarrier_count = axis_length(axes, AXIS_SUBBAND);
@@ -232,12 +250,12 @@ bool array_reader_open(struct source *source, const struct axes *axes, struct er
     source->frame.rx_count =
         source->frame.has_layer_axis ? axes->layer_count : axis_length(axes, AXIS_RX);
     source->frame.shape.antenna_count = axis_length(axes, AXIS_ANTENNA);
-    if (!check_length(source, axes->array.offset, frame_size, error))
+    if (!check_length(source, offset, frame_size, error))
         return false;
 
     struct array_reader model = {
         .format = axes->array.format,
-        .offset = axes->array.offset,
+        .offset = offset,
         .piece_size = source->frame_count == 1 ? frame_size : axis_stride(axes, AXIS_FRAME),
         .block_frames = BLOCK_FRAMES,
         .axes = *axes,

@@ -53,6 +53,8 @@ static const struct kind never_read[] = {
     {PICKLE, {AT(0, "\x80\4\x95"), AT(7, "\0\0\0\0")}},
     {PICKLE, {AT(0, "\x80\5\x95"), AT(7, "\0\0\0\0")}},
     {"a .ntcq file; 'ntcq decode' reads those", {AT(0, "NTCQ\1")}},
+    {"a recording of ntcq-bs, which holds no estimates; 'ntcq replay' reads those",
+     {AT(0, "ntcq-run")}},
     {0},
 };
 

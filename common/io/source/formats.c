@@ -23,6 +23,8 @@
 #include "io/source/stream.h"
 #include "runtime/log.h"
 
+#define FILE_PACE (5 * MILLISECOND) /* unless the file has times */
+
 enum {
     TAKES_AXES = 1,
     TAKES_VARIABLE = 2,
@@ -126,6 +128,7 @@ static bool open_file(struct source *source, const struct source_config *config,
     head.size = (size_t)size;
 
     const struct format *format = find_format(config->path, &head);
+    source->pace = FILE_PACE;
     return (has_magic(format, &head) ||
             foreign_check_file(source->name, head.bytes, head.size, error)) &&
            adopt_format(source, config, format, error) &&

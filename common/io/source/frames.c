@@ -35,6 +35,9 @@ static enum source_result read_clean_frame(struct source *source, struct error *
 {
     const enum source_result result = source->read(source, error);
 
+    if (result == SOURCE_FRAME && source->raw_copy)
+        memcpy(source->raw_copy, source->frame.vectors,
+               frame_entry_count(&source->frame) * sizeof *source->frame.vectors);
     if (result == SOURCE_FRAME && source->is_trace)
         cleaner_run(&source->cleaner, &source->frame);
     if (result == SOURCE_FRAME)

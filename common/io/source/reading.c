@@ -36,6 +36,8 @@ struct reading_text reading_text(const struct source *source)
     struct reading_text line = {""};
 
     append_frames(&line, source);
+    if (findings->array.prefix_size)
+        TEXT_APPEND(line.text, ", %g ms apart", 1e3 * in_seconds(source->pace));
     TEXT_APPEND(line.text, ", from ");
     if (findings->variable[0])
         TEXT_APPEND(line.text, "'%s', ", findings->variable);

@@ -2,6 +2,7 @@
 #ifndef IO_SOURCE_SOURCE_H
 #define IO_SOURCE_SOURCE_H
 
+#include "base/nanoseconds.h"
 #include "frame/cleaner.h"
 #include "io/source/config.h"
 #include "io/source/silence.h"
@@ -14,6 +15,9 @@ struct source {
     bool is_stream; /* a pipe or a socket: it may have to be waited for, and has no known length */
     bool is_live;   /* a stream whose producer should not be held up */
     bool is_trace;  /* as against matrices, whose entries are taken as they are */
+
+    int64_t pace;   /* between frames, unless --interval states it; 0 in a stream, which has none */
+    void *raw_copy; /* if the reader sets it, each frame's vectors also go there, as they came */
 
     struct frame frame; /* the last one read; its layers are left for the reader to make */
     struct cleaner cleaner;
@@ -37,5 +41,12 @@ struct source {
     void *(*fork)(const void *reader);    /* NULL in a stream; gives NULL if memory is short */
     void *reader;                         /* one allocation, which `read` owns the meaning of */
 };
+
+#define INTERVAL_NOT_GIVEN (-1)
+
+static inline int64_t stated_pace(int64_t interval, const struct source *source)
+{
+    return interval != INTERVAL_NOT_GIVEN ? interval : source->pace;
+}
 
 #endif

@@ -13,14 +13,18 @@ bool rounds_warn(const struct rounds *rounds, struct round_warning warning)
     return rounds->on_warning && rounds->on_warning(rounds->context, &warning);
 }
 
+/* It leads to NULL if there is no group of this shape. */
+static struct group **find_link(struct group **link, struct frame_shape shape)
+{
+    while (*link && ((*link)->shape.subband_count != shape.subband_count ||
+                     (*link)->shape.antenna_count != shape.antenna_count))
+        link = &(*link)->next;
+    return link;
+}
+
 static struct group *find_group(const struct rounds *rounds, const struct sink_run *run)
 {
-    struct group *group = rounds->groups;
-
-    while (group && (group->shape.subband_count != run->shape.subband_count ||
-                     group->shape.antenna_count != run->shape.antenna_count))
-        group = group->next;
-    return group;
+    return *find_link(&(struct group *){rounds->groups}, run->shape);
 }
 
 static struct group *add_group(struct rounds *rounds, const struct sink_run *run)
@@ -230,15 +234,6 @@ void rounds_hurry(struct rounds *rounds, const struct sink_run *run)
                 replays_release(group, group->members[i]);
 }
 
-void rounds_end_run(struct rounds *rounds, const struct sink_run *run)
-{
-    struct group *group = find_group(rounds, run);
-    const size_t place = group ? find_place(group, run->ue) : 0;
-
-    if (group && place < group->count)
-        remove_member(group, place);
-}
-
 static void remove_group(struct group **link)
 {
     struct group *group = *link;
@@ -248,6 +243,17 @@ static void remove_group(struct group **link)
         remove_member(group, 0);
     ntcq_precoder_destroy(group->round.precoder);
     free(group);
+}
+
+void rounds_end_run(struct rounds *rounds, const struct sink_run *run)
+{
+    struct group **link = find_link(&rounds->groups, run->shape);
+    const size_t place = *link ? find_place(*link, run->ue) : 0;
+
+    if (*link && place < (*link)->count)
+        remove_member(*link, place);
+    if (*link && (*link)->count == 0 && !(*link)->is_under_way)
+        remove_group(link);
 }
 
 void member_schedule(struct member *member, double lead)
@@ -298,11 +304,8 @@ static struct round *begin_round(struct rounds *rounds, struct group *group, int
 struct round *rounds_begin(struct rounds *rounds, int64_t now, int64_t *due)
 {
     *due = NEVER;
-    for (struct group **link = &rounds->groups, *group; (group = *link);) {
-        if (rounds->config.has_ticks && group->count > 0) {
-            link = &group->next;
-            continue;
-        }
+    for (struct group **link = &rounds->groups, *group;
+         !rounds->config.has_ticks && (group = *link);) {
         if (!group->is_under_way)
             *due = earlier(*due, replays_advance(group, now));
 
@@ -317,6 +320,21 @@ struct round *rounds_begin(struct rounds *rounds, int64_t now, int64_t *due)
             link = &group->next;
     }
     return NULL;
+}
+
+struct round *rounds_repeat(struct rounds *rounds, struct frame_shape shape,
+                            const uint32_t *renewed, size_t count, int64_t now)
+{
+    struct group *group = *find_link(&rounds->groups, shape);
+
+    if (!group || group->is_under_way)
+        return NULL;
+    for (size_t i = 0; i < group->count; i++)
+        group->members[i]->is_waiting = true;
+    for (size_t i = 0, place; i < count; i++)
+        if ((place = find_place(group, renewed[i])) < group->count)
+            group->members[place]->is_waiting = false;
+    return begin_round(rounds, group, now);
 }
 
 void rounds_pass_on_warning(const struct rounds *rounds, struct round *round)
@@ -351,7 +369,7 @@ bool rounds_put_off(const struct round *round, int64_t due)
     return due > round->began_at + round->config->period && !replays_fill(round->group);
 }
 
-void rounds_tick(struct rounds *rounds, int64_t now)
+int64_t rounds_tick(struct rounds *rounds, int64_t now)
 {
     int64_t due;
 
@@ -359,6 +377,7 @@ void rounds_tick(struct rounds *rounds, int64_t now)
         round_compute(round);
         rounds_conclude(rounds, round);
     }
+    return due;
 }
 
 void rounds_free(struct rounds *rounds)

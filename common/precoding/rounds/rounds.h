@@ -116,6 +116,11 @@ void rounds_end_run(struct rounds *rounds, const struct sink_run *run);
  * there is none, it returns NULL, and says when to call again if no beam comes. */
 struct round *rounds_begin(struct rounds *rounds, int64_t now, int64_t *due);
 
+/* In place of that, for a recorded run: begins the round of this shape, which takes up the newest
+ * beams of just these users. NULL if no user has the shape, or its round is under way. */
+struct round *rounds_repeat(struct rounds *rounds, struct frame_shape shape,
+                            const uint32_t *renewed, size_t count, int64_t now);
+
 /* Puts the weights out, after round_compute(). */
 void rounds_conclude(struct rounds *rounds, struct round *round);
 
@@ -123,8 +128,8 @@ void rounds_conclude(struct rounds *rounds, struct round *round);
  * whether that keeps its users waiting for longer than the period. */
 bool rounds_put_off(const struct round *round, int64_t due);
 
-/* Holds whole rounds, if they are due by `now`. */
-void rounds_tick(struct rounds *rounds, int64_t now);
+/* Holds whole rounds, if they are due by `now`. Returns when next to call it. */
+int64_t rounds_tick(struct rounds *rounds, int64_t now);
 
 /* None may be under way. */
 void rounds_free(struct rounds *rounds);

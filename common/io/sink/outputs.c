@@ -1,7 +1,7 @@
 /* Passes each call on to every sink that still works. */
-#include "outputs.h"
+#include "io/sink/outputs.h"
 
-#include <signal.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -27,10 +27,10 @@ bool outputs_check(const struct text_list *names, struct error *error)
     return true;
 }
 
-bool outputs_open(struct outputs *outputs, const struct text_list *names, struct error *error)
+bool outputs_open(struct outputs *outputs, const struct text_list *names, bool may_block,
+                  struct error *error)
 {
-    signal(SIGXFSZ, SIG_IGN); /* a limit on a file's size fails the write, as a full disk does */
-    *outputs = (struct outputs){calloc(names->count, sizeof *outputs->list), .error = error};
+    *outputs = (struct outputs){calloc(names->count + 1, sizeof *outputs->list), .error = error};
     if (!outputs->list)
         return fail(error, "out of memory");
     for (size_t i = 0; i < names->count; i++, outputs->count++) {
@@ -38,6 +38,7 @@ bool outputs_open(struct outputs *outputs, const struct text_list *names, struct
         outputs->list[i].sink = sink_open(names->texts[i], error);
         if (!outputs->list[i].sink)
             return false;
+        outputs->list[i].sink->may_block = may_block;
     }
     return true;
 }
@@ -53,7 +54,7 @@ static bool any_takes(const struct outputs *outputs, const struct sink_run *run)
     for (size_t i = 0; i < outputs->count; i++)
         if (takes(outputs->list[i].sink, run))
             return true;
-    return false;
+    return outputs->count == 0;
 }
 
 static void close_output(struct output *output)
@@ -94,6 +95,22 @@ bool outputs_make_room(const struct outputs *outputs, const struct sink_run *run
         handle_fault(outputs, output);
     }
     return all_have && any_takes(outputs, run);
+}
+
+bool outputs_make_all_room(const struct outputs *outputs, const struct sink_run *run,
+                           uint64_t frame, bool is_end)
+{
+    struct sink_run hurried = *run;
+
+    hurried.can_wait = false;
+    for (bool has_room = false; !has_room;) {
+        has_room = outputs_make_room(outputs, &hurried, frame, is_end);
+        for (size_t i = 0; i < outputs->count; i++)
+            if (!takes(outputs->list[i].sink, run))
+                return fail(outputs->error, "--output %s cannot take the beams of ue %" PRIu32,
+                            outputs->list[i].name, run->ue);
+    }
+    return true;
 }
 
 void outputs_write(const struct outputs *outputs, const struct sink_beam *beam)

@@ -1,7 +1,7 @@
 /* Cuts time into spans, and takes the median of their paces. A span ends at the first frame after
  * its time is up, so it runs from the start of one burst to that of another. A pause, or the rush
  * after one, spoils a span or two, which the median passes over. */
-#include "reporting/pace_meter.h"
+#include "frame/pace_meter.h"
 
 #include <string.h>
 

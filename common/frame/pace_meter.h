@@ -1,6 +1,6 @@
 /* Measures the time between a live source's frames, which may come in bursts and with pauses. */
-#ifndef REPORTING_PACE_METER_H
-#define REPORTING_PACE_METER_H
+#ifndef FRAME_PACE_METER_H
+#define FRAME_PACE_METER_H
 
 #include <stdbool.h>
 #include <stddef.h>
