@@ -78,6 +78,14 @@ static int64_t margin_of(const struct throttle *throttle)
     return LEAST_QUEUE + JITTER_MARGIN * throttle->jitter;
 }
 
+/* The floor may be that of a shorter packet, which took less time to send. */
+static bool has_waited(const struct throttle *throttle, const struct passage *passage)
+{
+    return passage->round_trip >
+           throttle->floor + margin_of(throttle) +
+               (throttle->capacity > 0 ? time_for(passage->size, throttle->capacity) : 0);
+}
+
 /* The first of the passages is from before the run, or may be. */
 static bool has_queue(const struct throttle *throttle)
 {
@@ -87,7 +95,7 @@ static bool has_queue(const struct throttle *throttle)
     bool is_standing = throttle->passage_count >= THROTTLE_SAMPLES;
 
     for (const struct passage *passage = first + 1; passage <= last; passage++)
-        is_standing &= passage->round_trip > throttle->floor + margin &&
+        is_standing &= has_waited(throttle, passage) &&
                        passage->round_trip > passage[-1].round_trip - margin / 2 &&
                        passage->ended_at > passage[-1].ended_at;
     return is_standing && last->round_trip > first->round_trip + (throttle->queue > 0 ? margin : 0);
@@ -115,24 +123,28 @@ static void back_off(struct throttle *throttle, int64_t now)
 }
 
 /* If the round trips neither fall nor rise, it was the path that grew longer. */
-static bool has_drained(struct throttle *throttle, int64_t round_trip)
+static bool has_drained(struct throttle *throttle, const struct passage *passage)
 {
-    if (throttle->passage_count >= THROTTLE_SAMPLES &&
+    const int64_t round_trip = passage->round_trip;
+
+    if (has_waited(throttle, passage) && throttle->passage_count >= THROTTLE_SAMPLES &&
         llabs(round_trip - throttle->passages->round_trip) < LEAST_QUEUE) {
         throttle->floor = throttle->recent_floor = round_trip;
         throttle->capacity = 0;
     }
-    return round_trip <= throttle->floor + margin_of(throttle);
+    return !has_waited(throttle, passage);
 }
 
 bool throttle_note_acked(struct throttle *throttle, uint32_t counter, uint32_t next_counter,
                          int64_t sent_at, int64_t round_trip, int64_t now)
 {
-    const struct passage passage = {throttle->bytes_through[counter % THROTTLE_PACKETS], round_trip,
-                                    sent_at + round_trip};
+    const uint32_t through = throttle->bytes_through[counter % THROTTLE_PACKETS];
+    const struct passage passage = {
+        through, through - throttle->bytes_through[(counter - 1) % THROTTLE_PACKETS], round_trip,
+        sent_at + round_trip};
     const struct passage *last = throttle->passages + THROTTLE_SAMPLES - 1;
 
-    if (next_counter - counter > THROTTLE_PACKETS || sent_at < throttle->found_at ||
+    if (next_counter - counter >= THROTTLE_PACKETS || sent_at < throttle->found_at ||
         passage.bytes_through == last->bytes_through ||
         (throttle->passage_count > 0 && passage.ended_at < last->ended_at + LEAST_SPACING))
         return false;
@@ -140,7 +152,7 @@ bool throttle_note_acked(struct throttle *throttle, uint32_t counter, uint32_t n
     add_passage(throttle, passage);
     if (has_queue(throttle)) {
         back_off(throttle, now);
-    } else if (throttle->queue > 0 && has_drained(throttle, round_trip)) {
+    } else if (throttle->queue > 0 && has_drained(throttle, &passage)) {
         throttle->queue = 0;
         throttle->free_at = earlier(throttle->free_at, now);
         return true;

@@ -11,6 +11,7 @@
 /* What one acknowledgement tells of the newest packet that has arrived. */
 struct passage {
     uint32_t bytes_through; /* of all packets up to that one, modulo 2^32 */
+    uint32_t size;
     int64_t round_trip;
     int64_t ended_at; /* when it was sent, plus that round trip */
 };

@@ -210,11 +210,14 @@ static int64_t scatter(const struct link_ue *ue, int64_t span)
     return (span * fraction) >> 32;
 }
 
+/* While nothing comes back, repeats would only lengthen the queue that the newest report meets. */
 static bool has_room(struct link_ue *ue, int64_t now)
 {
+    const bool is_stalled = !ue->config.is_lossless &&
+                            now - round_trip_outage_after(&ue->round_trip) > ue->waiting_since;
     const bool is_admitted = throttle_admits(&ue->throttle, sender_full_size(&ue->sender), now);
 
-    ue->sender.room = throttle_room(&ue->throttle, now);
+    ue->sender.room = is_stalled ? 0 : throttle_room(&ue->throttle, now);
     ue->counts.capacity = 8 * SECOND * ue->throttle.capacity;
     ue->counts.thin_period = throttle_period(&ue->throttle, ue->sender.report_size, now);
     return is_admitted;
@@ -364,12 +367,12 @@ static void take_period(struct link_ue *ue, int64_t period, int64_t now)
     ue->counts.period = period;
 }
 
-/* A report that was held through an outage must not move the lead. */
+/* A report that was held through an outage, or that met a queue, must not move the lead. */
 static void take_age(struct link_ue *ue, const wire_ack *ack)
 {
     double sorted[AGE_COUNT];
 
-    if (!ack->has_used_at_us) {
+    if (!ack->has_used_at_us || ue->throttle.queue > 0) {
         ue->age_count = 0;
         ue->counts.used_at = NEVER;
         return;
@@ -388,10 +391,8 @@ static void take_round_trip(struct link_ue *ue, const wire_ack *ack, int64_t now
 
     if (sample > 0 && !ue->config.is_lossless &&
         throttle_note_acked(&ue->throttle, ack->counter, next,
-                            trip->sent_at[ack->counter % TIMED_PACKETS], sample, now)) {
+                            trip->sent_at[ack->counter % TIMED_PACKETS], sample, now))
         trip->smoothed = earlier(trip->smoothed, sample);
-        ue->age_count = 0;
-    }
     ue->counts.round_trip_sample = sample;
     ue->counts.round_trip = trip->smoothed;
 }
@@ -401,9 +402,9 @@ static void apply_ack(struct link_ue *ue, const wire_ack *ack, int64_t now)
     ue->waiting_since = NEVER;
     if (ue->session.send_counter < REKEY_COUNTER)
         end_handshake(ue); /* the session is alive after all */
+    take_age(ue, ack);
     take_round_trip(ue, ack, now);
     take_period(ue, ack->period_us * MICROSECOND, now);
-    take_age(ue, ack);
 
     if (ue->phase == LINK_UE_CLOSING) {
         if (ack->closed || ack->replaced)

@@ -32,6 +32,11 @@ static uint64_t first_from(const struct grants *grants, int64_t time)
     return low;
 }
 
+static uint64_t backlog_limit(const struct grants *grants, int64_t patience)
+{
+    return GRANT_BYTES * (1 + grants->count * (uint64_t)patience / (uint64_t)period_of(grants));
+}
+
 struct grant_use grants_begin(const struct grants *grants, size_t user, int64_t now)
 {
     const double share = fmod((double)user * GOLDEN_RATIO, 1);
@@ -41,13 +46,13 @@ struct grant_use grants_begin(const struct grants *grants, size_t user, int64_t 
 }
 
 int64_t grants_take(const struct grants *grants, struct grant_use *use, size_t size, int64_t now,
-                    int64_t latest)
+                    int64_t patience)
 {
-    const uint64_t passed = first_from(grants, now + use->offset) * GRANT_BYTES;
-    const uint64_t end = (use->spent > passed ? use->spent : passed) + size + (size == 0);
-    const int64_t departure = time_of(grants, (end - 1) / GRANT_BYTES) - use->offset;
+    const uint64_t next = first_from(grants, now + use->offset);
+    const uint64_t start = use->spent > next * GRANT_BYTES ? use->spent : next * GRANT_BYTES;
 
-    if (departure <= latest)
-        use->spent = end;
-    return departure;
+    if (start - next * GRANT_BYTES > backlog_limit(grants, patience))
+        return NEVER;
+    use->spent = start + size + (size == 0);
+    return time_of(grants, (use->spent - 1) / GRANT_BYTES) - use->offset;
 }

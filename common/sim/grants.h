@@ -23,8 +23,9 @@ struct grant_use {
 /* Spreads the users over the period. The first begins at its start. */
 struct grant_use grants_begin(const struct grants *grants, size_t user, int64_t now);
 
-/* When a datagram's last byte leaves. If that is after `latest`, it takes no grant. */
+/* When a datagram's last byte leaves. It is NEVER if those that wait before it would take longer
+ * than `patience` at the grants' mean rate, so a stall alone drops none. */
 int64_t grants_take(const struct grants *grants, struct grant_use *use, size_t size, int64_t now,
-                    int64_t latest);
+                    int64_t patience);
 
 #endif

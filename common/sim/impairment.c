@@ -63,12 +63,7 @@ static int64_t depart(struct route *route, double rate, size_t size, int64_t now
     if (rate > 0)
         now = route->busy_until =
             later(route->busy_until, now) + llround(8.0 * (double)size * SECOND / rate);
-    if (!grants)
-        return now;
-
-    const int64_t latest = now + MAX_QUEUE_WAIT;
-    const int64_t departure = grants_take(grants, &route->grant_use, size, now, latest);
-    return departure <= latest ? departure : NEVER;
+    return grants ? grants_take(grants, &route->grant_use, size, now, MAX_QUEUE_WAIT) : now;
 }
 
 static struct arrival travel(struct route *route, struct random *luck,

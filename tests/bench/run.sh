@@ -1,11 +1,11 @@
 #!/usr/bin/env bash
-# Builds and runs the benchmarks, or those that are named. All take 55 minutes, twenty of them
+# Builds and runs the benchmarks, or those that are named. All take 60 minutes, twenty of them
 # in the last. Leave the machine idle meanwhile.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
 all=(encode loops speed layers predict files opening package evaluate precode fair_rate latency ticks
-     real_time cpu capacity freshness recovery endurance)
+     real_time uplinks cpu capacity freshness recovery endurance)
 for name in "$@"; do
     if [[ " ${all[*]} " != *" $name "* ]]; then
         echo "Usage: tests/bench/run.sh [NAME...], with names from: ${all[*]}" >&2

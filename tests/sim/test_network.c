@@ -140,8 +140,9 @@ TEST(datagrams_share_and_span_the_grants_of_a_trace_which_repeats)
 {
     static const struct {
         int64_t sent_ms, size, left_ms; /* the last is -1 if it is dropped */
-    } cases[] = {{0, 1000, 5}, {1, 400, 5},    {2, 200, 5}, {3, 1500, 20},   {21, 10, 25},
-                 {40, 10, 40}, {40, 1490, 40}, {40, 1, 45}, {50, 60000, -1}, {1000, 1501, 1005}};
+    } cases[] = {{0, 1000, 5},     {1, 400, 5},  {2, 200, 5},       {3, 1500, 20},
+                 {21, 10, 25},     {40, 10, 40}, {40, 1490, 40},    {40, 1, 45},
+                 {50, 60000, 320}, {51, 1, -1},  {1000, 1501, 1005}};
     struct grants *grants = malloc(sizeof *grants + 3 * sizeof(uint32_t));
     struct network network = {{{{.grants = grants}}}};
     struct arrival arrivals[2];

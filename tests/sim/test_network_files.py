@@ -3,9 +3,10 @@ import pathlib
 import signal
 import socket
 
+import numpy as np
 import pytest
 
-from channels import gauss_markov, save
+from channels import gauss_markov, iid, save
 from programs import PATIENCE, QUICK_CODEC, evaluate, ntcq
 
 
@@ -63,3 +64,36 @@ def test_sighup_reads_the_script_again_and_keeps_it_if_it_is_bad(lab):
             link.wait_for_log(words)
             end.sendto(b"word", link.host_and_port)
             assert (end.recv(9) == b"word") == is_whole
+
+
+@pytest.mark.parametrize("stall", [100, 700, 3000])
+def test_the_newest_beam_is_in_force_as_soon_as_a_stall_ends(stall):
+    """The channel's frames are unrelated, so a beam shows which one it was made from."""
+    trace, end = iid(1000, 16), 1000 + stall
+    grants = *range(1, 1000), *[end] * 50, *range(end, 9000)
+    ntcq("eval", "-i", save(trace), "--bits", 4, "--up-delay", "2ms", "-o", "weights.npy",
+         "--up-trace", written("".join(f"{time}\n" for time in grants)))
+    unit = trace / np.linalg.norm(trace, axis=1, keepdims=True)
+    ages = np.arange(1000) - abs(np.load("weights.npy").conj() @ unit.T).argmax(1)
+    assert ages[end // 5 - 2] > stall / 5 - 5 and ages[end // 5:].max() == 1
+
+
+def test_a_datagram_meets_the_same_fate_in_link_and_eval(lab):
+    """Without repeats or a state, the beams that arrive show the fates."""
+    options, trace = ("--up-loss", "30%", "--seed", 5), save(iid(300, 16))
+    codec = "--mode", "memoryless", "--repeat", 0
+    ntcq("eval", "-i", trace, *codec, *options, "-o", "weights.npy")
+    arrived = np.diff(np.load("weights.npy"), axis=0, prepend=0).any(1)
+    with socket.socket(type=socket.SOCK_DGRAM) as end:
+        end.bind(("127.0.0.1", 0))
+        end.settimeout(PATIENCE)
+        link = lab.link("%s:%d" % end.getsockname(), *options)
+        passed = []
+        for first in range(0, 400, 50):
+            for number in range(first, first + 50):
+                end.sendto(b"%d" % number, link.host_and_port)
+            while not passed or passed[-1] < first + 30:
+                passed.append(int(end.recv(9)))
+    fates = np.isin(np.arange(350), passed)
+    assert 0.6 < arrived.mean() < 0.8
+    assert any(np.array_equal(fates[greetings:][:300], arrived) for greetings in range(2, 9))

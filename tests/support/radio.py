@@ -12,10 +12,10 @@ SCENE = "--subbands", 52, "--rx", 4, "--antennas", 32
 CODEC = "--group", 4, "--array", "2x8x2", "--budget", 200, "--every", 4
 
 
-def drive(frames, speed="10km/h", seed=1):
+def drive(frames, speed="10km/h", seed=1, slots=SLOTS):
     """Estimates in each frame and the true channel in each slot, also as files."""
     ntcq("gen", "--model", "cdl-c", *SCENE, "--array", "2x8x2", "--speed", speed, "--turn", 10,
-         "--snr", 10, "--frames", frames, "--slots", SLOTS, "--seed", seed, "-o", "estimates.npy",
+         "--snr", 10, "--frames", frames, "--slots", slots, "--seed", seed, "-o", "estimates.npy",
          "--truth-output", "truth.npy")
     return np.load("estimates.npy"), np.load("truth.npy")
 
