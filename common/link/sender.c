@@ -372,10 +372,16 @@ void sender_acknowledge(struct sender *sender, uint64_t latest_frame, int64_t pa
 
 void sender_request(struct sender *sender, enum repair repair)
 {
+    const bool owes_repeats = repair != REPAIR_NONE &&
+                              sender->acked_count < sender->unrepeated_count &&
+                              sender_unacked_count(sender) <= sender_window(sender);
+
     sender->repair = repair;
-    if (!sender->config->is_lossless)
+    if (!sender->config->is_lossless && !owes_repeats)
         return; /* the next estimate mends the chain, and is worth more than those that were lost */
 
+    sender->unrepeated_count = 0;
+    sender->room = SIZE_MAX;
     if (repair == REPAIR_FRESH) {
         recode_from(sender, sender->acked_count);
     } else if (repair == REPAIR_GAP) {

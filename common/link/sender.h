@@ -42,8 +42,9 @@ struct sender {
     bool gives_quality;     /* it asks for that */
     unsigned wanted_budget; /* 0 in a mode that has none */
 
-    size_t room;        /* bytes of a datagram, beyond which it takes no repeats */
-    size_t report_size; /* of the datagrams of the last report, had it had none */
+    size_t room;               /* bytes of a datagram, beyond which it takes no repeats */
+    size_t report_size;        /* of the datagrams of the last report, had it had none */
+    uint64_t unrepeated_count; /* the first reports, which are sent once more if they meet a gap */
 
     uint64_t report_count;
     uint64_t next_to_send;

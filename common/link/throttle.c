@@ -8,12 +8,11 @@
 #include <string.h>
 
 #define LEAST_QUEUE   (6 * MILLISECOND)
+#define LONG_QUEUE    (50 * MILLISECOND)
 #define JITTER_MARGIN 8
 #define FLOOR_MEMORY  (10 * SECOND)
-#define LEAST_SPACING                                                                              \
-    (15 * MILLISECOND) /* of passages, so that a busy host's stall is no queue                     \
-                        */
-#define SMOOTHING 16
+#define LEAST_SPACING (15 * MILLISECOND) /* of passages, lest a busy host look like a queue */
+#define SMOOTHING     16
 
 #define DRAIN_TIME  (120 * MILLISECOND) /* that it aims at */
 #define LEAST_SHARE 0.15
@@ -86,7 +85,8 @@ static bool has_waited(const struct throttle *throttle, const struct passage *pa
                (throttle->capacity > 0 ? time_for(passage->size, throttle->capacity) : 0);
 }
 
-/* The first of the passages is from before the run, or may be. */
+/* The first of the passages is from before the run, or may be. Round trips that stay level and not
+ * far over the floor are those of packets that wait for their grant. */
 static bool has_queue(const struct throttle *throttle)
 {
     const struct passage *first = throttle->passages;
@@ -98,7 +98,10 @@ static bool has_queue(const struct throttle *throttle)
         is_standing &= has_waited(throttle, passage) &&
                        passage->round_trip > passage[-1].round_trip - margin / 2 &&
                        passage->ended_at > passage[-1].ended_at;
-    return is_standing && last->round_trip > first->round_trip + (throttle->queue > 0 ? margin : 0);
+    return is_standing &&
+           last->round_trip > first->round_trip + (throttle->queue > 0 ? margin : 0) &&
+           (last->round_trip > first[1].round_trip + margin / 4 ||
+            last->round_trip > throttle->floor + LONG_QUEUE);
 }
 
 static double rate_between(const struct passage *first, const struct passage *last)
@@ -150,6 +153,7 @@ bool throttle_note_acked(struct throttle *throttle, uint32_t counter, uint32_t n
         return false;
     note_floor(throttle, round_trip, now);
     add_passage(throttle, passage);
+    throttle->has_verdict |= throttle->passage_count >= THROTTLE_SAMPLES;
     if (has_queue(throttle)) {
         back_off(throttle, now);
     } else if (throttle->queue > 0 && has_drained(throttle, &passage)) {

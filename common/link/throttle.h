@@ -28,7 +28,8 @@ struct throttle {
     int64_t jitter;                            /* the mean fall from one to the next */
     int jitter_count;
 
-    double capacity; /* that was found; 0 while the UE is not held back */
+    bool has_verdict; /* it has once had enough passages to tell a queue */
+    double capacity;  /* that was found; 0 while the UE is not held back */
     int64_t found_at;
     int64_t queue;        /* how long it was then; 0 once it has drained */
     int64_t free_at;      /* when the uplink has had the time for all that was sent */

@@ -35,7 +35,7 @@ struct link_ue {
     struct round_trip round_trip;
     struct throttle throttle; /* which a lossless link goes without */
     int64_t last_sent_at;
-    int64_t telling_due; /* of the round trip and the share */
+    int64_t session_began_at, telling_due; /* of the round trip and the share */
     int64_t waiting_since;
     uint32_t repair_counter; /* acks of packets before this one predate the last repair */
     double ages[AGE_COUNT];
@@ -93,8 +93,8 @@ static void send_status(struct link_ue *ue, bool is_goodbye, int64_t now)
     status.scored_frames = ue->counts.share.frame_count;
     status.share_sum = ue->counts.share.sum;
     status.recent_share = (float)ue->counts.share.recent;
-    if (status.has_round_trip_us)
-        ue->telling_due = now + TELLING_PERIOD;
+    if (status.has_round_trip_us) /* sooner at first: until one arrives, ages are misjudged */
+        ue->telling_due = now + earlier(now - ue->session_began_at, TELLING_PERIOD);
     message_pack(&status.base, &payload);
     send_payload(ue, PACKET_STATUS, &payload, now);
 }
@@ -210,14 +210,23 @@ static int64_t scatter(const struct link_ue *ue, int64_t span)
     return (span * fraction) >> 32;
 }
 
-/* While nothing comes back, repeats would only lengthen the queue that the newest report meets. */
+/* Repeats would fill a thin uplink's queue before it is noticed, so the first reports have none
+ * unless there is loss. While nothing comes back, they would only lengthen a queue too. */
+static bool holds_repeats_back(struct link_ue *ue, int64_t now)
+{
+    if (ue->config.is_lossless || ue->config.repeat == 0)
+        return false;
+    if (ue->throttle.has_verdict || ue->counts.repairs > 0)
+        return now - round_trip_outage_after(&ue->round_trip) > ue->waiting_since;
+    ue->sender.unrepeated_count = ue->sender.report_count + 1;
+    return true;
+}
+
 static bool has_room(struct link_ue *ue, int64_t now)
 {
-    const bool is_stalled = !ue->config.is_lossless &&
-                            now - round_trip_outage_after(&ue->round_trip) > ue->waiting_since;
     const bool is_admitted = throttle_admits(&ue->throttle, sender_full_size(&ue->sender), now);
 
-    ue->sender.room = is_stalled ? 0 : throttle_room(&ue->throttle, now);
+    ue->sender.room = holds_repeats_back(ue, now) ? 0 : throttle_room(&ue->throttle, now);
     ue->counts.capacity = 8 * SECOND * ue->throttle.capacity;
     ue->counts.thin_period = throttle_period(&ue->throttle, ue->sender.report_size, now);
     return is_admitted;
@@ -307,6 +316,7 @@ static void begin_session(struct link_ue *ue, const wire_welcome *welcome,
 {
     ue->session = (struct session){.is_open = true, .index = welcome->session, .keys = *keys};
     ue->repair_counter = 0;
+    ue->session_began_at = ue->telling_due = now;
     throttle_begin_session(&ue->throttle);
     ue->counts.sessions++;
     ue->sender.may_extend = welcome->extended;

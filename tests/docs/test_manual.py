@@ -12,7 +12,7 @@ def anchors_of(page):
             for title in re.findall(r"^#+ (.*)", text, re.M)}
 
 
-@pytest.mark.parametrize("page", sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]),
+@pytest.mark.parametrize("page", sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")]),
                          ids=lambda page: page.name)
 def test_no_link_is_dead(page):
     for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):

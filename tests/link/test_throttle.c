@@ -50,6 +50,24 @@ TEST(repeats_go_first_then_reports_and_all_come_back_with_the_rate)
     fixture_destroy(fixture);
 }
 
+TEST(a_start_overflows_no_thin_uplink_and_loses_no_frame_to_a_lossy_one)
+{
+    struct fixture *fixture = start((struct impairment){DELAY, .rate = 60e3});
+
+    assert_int_equal(fixture->testbed.network.counts[UPLINK].overflowed, 0);
+    assert_true(ue_counts(fixture, 0)->capacity > 0);
+    fixture_destroy(fixture);
+
+    for (uint64_t seed = 1; seed <= 20; seed++) {
+        fixture = fixture_create((struct impairment){DELAY, .loss = 0.05}, seed);
+        fixture_start(fixture, 0, fixture_config(fixture, 0));
+        fixture_play(fixture, 250 * MILLISECOND);
+        fixture_finish(fixture, 0);
+        assert_int_equal(fixture->users[0].beam_count, ue_counts(fixture, 0)->reports);
+        fixture_destroy(fixture);
+    }
+}
+
 TEST(loss_jitter_and_a_longer_path_slow_no_ue_down)
 {
     struct fixture *fixture = start((struct impairment){DELAY, 3 * MILLISECOND, .loss = 0.3});
@@ -81,6 +99,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(repeats_go_first_then_reports_and_all_come_back_with_the_rate),
+        cmocka_unit_test(a_start_overflows_no_thin_uplink_and_loses_no_frame_to_a_lossy_one),
         cmocka_unit_test(loss_jitter_and_a_longer_path_slow_no_ue_down),
         cmocka_unit_test(a_short_stall_is_no_thin_uplink_however_fast_the_frames_come),
     };

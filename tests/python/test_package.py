@@ -106,6 +106,13 @@ def test_the_example_serves_a_cell_through_the_daemons(installed):
     assert abs(measured - expected).mean() < 2.5 and pathlib.Path("cell.png").exists()
 
 
+def test_the_example_of_an_integration_test_is_short_and_passes(installed):
+    path = EXAMPLES / "test_outage.py"
+    assert len(path.read_text().splitlines()) < 25
+    assert "1 passed" in installed(
+        f"pip install -q pytest; PATH='{BIN}':$PATH pytest -p no:cacheprovider '{path}'")
+
+
 def test_the_example_plots_a_pca_codec_beside_ntcq(installed):
     printed = installed(f"python '{EXAMPLES}/pca_codec.py' plot.png")
     ours, theirs, pca = (list(map(float, row)) for row in
