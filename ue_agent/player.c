@@ -69,8 +69,8 @@ bool player_open(struct player *player, const struct player_config *config, stru
                                               player->interval, config->radio_delay,
                                               .noise = (float)pow(10, config->noise_db / 10)};
     if (!reporter_open(&player->reporter, &reporting, &source->frame, source->name, link, error) ||
-        (config->record_path &&
-         !recorder_open(&player->recorder, config->record_path, source, error)))
+        (config->record_path && !recorder_open(&player->recorder, config->record_path, source,
+                                               reporting.pace != 0, error)))
         return false;
     if (reporting.pace == 0) /* in a replay, no beam is in force at any frame */
         return true;

@@ -22,18 +22,20 @@ static bool write_header(const struct recorder *recorder, uint64_t row_count)
     const struct frame *frame = recorder->frame;
     const uint64_t shape[] = {row_count, frame->subcarrier_count, frame->rx_count,
                               frame->shape.antenna_count};
+    const enum npy_clock host_clock = recorder->has_pace ? NPY_HOST_TIME : NPY_READING_TIME;
     uint8_t header[NPY_TIMED_HEADER_SIZE];
 
-    npy_format_timed_header(header, frame->is_timed ? NPY_RADIO_TIME : NPY_HOST_TIME, shape);
+    npy_format_timed_header(header, frame->is_timed ? NPY_RADIO_TIME : host_clock, shape);
     return record_file_write(recorder->fd, header, sizeof header, 0);
 }
 
 bool recorder_open(struct recorder *recorder, const char *path, struct source *source,
-                   struct error *error)
+                   bool has_pace, struct error *error)
 {
     *recorder = (struct recorder){
         path, &source->frame, record_file_create(path, &(unsigned){0}, error),
-        .row_size = NPY_TIME_SIZE + frame_entry_count(&source->frame) * sizeof(float complex)};
+        .row_size = NPY_TIME_SIZE + frame_entry_count(&source->frame) * sizeof(float complex),
+        .has_pace = has_pace};
     if (recorder->fd < 0)
         return false;
     if (!write_header(recorder, 0))

@@ -77,7 +77,8 @@ static void *conclude(const struct reading *reading, void *result, const char *n
     else if (reading->cause.status == STATUS_DONE)
         return result;
     else
-        reject(error, "%s, line %zu: %s", name, reading->number, reading->cause.text);
+        reject(error, "%s, line %zu: %s", name, reading->number + !reading->number,
+               reading->cause.text);
     free(result);
     return NULL;
 }
@@ -127,10 +128,10 @@ static bool take_option(struct reading *reading, char *word, struct step *step,
     struct error cause = {0};
 
     if (!option)
-        return reject(&reading->cause,
-                      "'%.40s' is no option that a script can change; an outage is --loss 100%%, "
-                      "and a later line that ends it",
-                      name);
+        return reject(&reading->cause, "'%.40s' is no option that a script can change%s", name,
+                      strstr(name, "outage")
+                          ? "; an outage is --loss 100%, and a later line that ends it"
+                          : "");
     if (is_for_other && is_alone)
         return reject(&reading->cause, "%s is for the other way than this script", name);
     if (!value)

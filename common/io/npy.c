@@ -19,7 +19,7 @@
 enum key { KEY_TYPE = 1, KEY_ORDER = 2, KEY_SHAPE = 4, ALL_KEYS = 7 };
 
 static const char *const time_fields[] = {
-    [NPY_RADIO_TIME] = "time_ns", [NPY_HOST_TIME] = "host_ns"};
+    [NPY_RADIO_TIME] = "time_ns", [NPY_HOST_TIME] = "host_ns", [NPY_READING_TIME] = "read_ns"};
 
 struct cursor {
     const uint8_t *next, *end;
@@ -110,7 +110,7 @@ static bool take_timed_fields(struct cursor *cursor, struct npy_header *header)
 
     if (!take(cursor, "[") || !take(cursor, "(") || !take_string(cursor, name, sizeof name))
         return false;
-    for (enum npy_clock clock = NPY_RADIO_TIME; clock <= NPY_HOST_TIME; clock++)
+    for (enum npy_clock clock = NPY_RADIO_TIME; clock <= NPY_READING_TIME; clock++)
         header->clock = strcmp(name, time_fields[clock]) == 0 ? clock : header->clock;
     if (header->clock == NPY_UNTIMED || !take(cursor, ", '<i8'), (") ||
         !take_string(cursor, name, sizeof name) || !take(cursor, ",") ||

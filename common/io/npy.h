@@ -10,7 +10,7 @@
 /* Timed frames are records of an int64 of nanoseconds, and of complex subbands x rx x antennas. */
 #define NPY_TIMED_HEADER_SIZE 192
 #define NPY_TIME_SIZE         8
-enum npy_clock { NPY_UNTIMED, NPY_RADIO_TIME, NPY_HOST_TIME };
+enum npy_clock { NPY_UNTIMED, NPY_RADIO_TIME, NPY_HOST_TIME, NPY_READING_TIME };
 
 struct npy_header {
     enum npy_clock clock; /* if they are timed, the array is that of the frames, and not numeric */

@@ -45,6 +45,8 @@ void ack_now(struct link_bs *bs, struct user *user, int64_t now)
                       ? 0
                       : rate_limiter_period(&bs->lanes[user->lane].rate_limiter, user->turn.cost);
     ack.delay_us = (uint32_t)earlier((now - user->newest_at) / MICROSECOND, UINT32_MAX);
+    ack.has_time_us = true;
+    ack.time_us = (uint32_t)(now / MICROSECOND);
     ack.has_latest = receiver->next_frame > 0;
     ack.latest = receiver->next_frame - 1;
     ack.has_gap = ack.gap = receiver_calls_for_repair(receiver);

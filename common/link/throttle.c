@@ -141,10 +141,9 @@ static bool has_drained(struct throttle *throttle, const struct passage *passage
 bool throttle_note_acked(struct throttle *throttle, uint32_t counter, uint32_t next_counter,
                          int64_t sent_at, int64_t round_trip, int64_t now)
 {
-    const uint32_t through = throttle->bytes_through[counter % THROTTLE_PACKETS];
-    const struct passage passage = {
-        through, through - throttle->bytes_through[(counter - 1) % THROTTLE_PACKETS], round_trip,
-        sent_at + round_trip};
+    const struct passage passage = {throttle->bytes_through[counter % THROTTLE_PACKETS],
+                                    throttle_packet_size(throttle, counter), round_trip,
+                                    sent_at + round_trip};
     const struct passage *last = throttle->passages + THROTTLE_SAMPLES - 1;
 
     if (next_counter - counter >= THROTTLE_PACKETS || sent_at < throttle->found_at ||

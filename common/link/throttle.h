@@ -41,6 +41,13 @@ void throttle_begin_session(struct throttle *throttle);
 
 void throttle_note_sent(struct throttle *throttle, uint32_t counter, size_t size, int64_t now);
 
+/* Of one of the last THROTTLE_PACKETS packets. */
+static inline uint32_t throttle_packet_size(const struct throttle *throttle, uint32_t counter)
+{
+    return throttle->bytes_through[counter % THROTTLE_PACKETS] -
+           throttle->bytes_through[(counter - 1) % THROTTLE_PACKETS];
+}
+
 /* `next_counter` is that of the packet to be sent next. Returns whether this is the first word
  * since a queue has drained, so that earlier delays no longer hold. */
 bool throttle_note_acked(struct throttle *throttle, uint32_t counter, uint32_t next_counter,

@@ -8,6 +8,7 @@
 
 #include "base/median.h"
 #include "link/arrivals.h"
+#include "link/downlink.h"
 #include "link/round_trip.h"
 #include "link/sender.h"
 #include "link/throttle.h"
@@ -33,6 +34,7 @@ struct link_ue {
 
     struct session session;
     struct round_trip round_trip;
+    struct downlink downlink;
     struct throttle throttle; /* which a lossless link goes without */
     int64_t last_sent_at;
     int64_t session_began_at, telling_due; /* of the round trip and the share */
@@ -318,6 +320,7 @@ static void begin_session(struct link_ue *ue, const wire_welcome *welcome,
     ue->repair_counter = 0;
     ue->session_began_at = ue->telling_due = now;
     throttle_begin_session(&ue->throttle);
+    ue->downlink = (struct downlink){0};
     ue->counts.sessions++;
     ue->sender.may_extend = welcome->extended;
     ue->sender.gives_quality = welcome->quality;
@@ -398,13 +401,19 @@ static void take_round_trip(struct link_ue *ue, const wire_ack *ack, int64_t now
     const uint32_t next = ue->session.send_counter;
     const int64_t sample =
         round_trip_note_acked(trip, ack->counter, next, ack->delay_us * MICROSECOND, now);
+    const struct ack_timing timing = {sample, now, ack->time_us,
+                                      throttle_packet_size(&ue->throttle, ack->counter)};
+    const int64_t excess =
+        sample > 0 && ack->has_time_us ? downlink_note(&ue->downlink, timing) : 0;
 
     if (sample > 0 && !ue->config.is_lossless &&
         throttle_note_acked(&ue->throttle, ack->counter, next,
-                            trip->sent_at[ack->counter % TIMED_PACKETS], sample, now))
+                            trip->sent_at[ack->counter % TIMED_PACKETS], sample - excess, now))
         trip->smoothed = earlier(trip->smoothed, sample);
     ue->counts.round_trip_sample = sample;
     ue->counts.round_trip = trip->smoothed;
+    ue->counts.uplink_delay =
+        downlink_leave_out(&ue->downlink, trip->smoothed, ue->throttle.capacity);
 }
 
 static void apply_ack(struct link_ue *ue, const wire_ack *ack, int64_t now)

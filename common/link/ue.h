@@ -55,6 +55,7 @@ struct link_ue_counts {
     uint64_t rejected[LINK_UE_REASON_COUNT];
     uint64_t bytes_sent, bytes_received; /* of UDP payload */
     int64_t round_trip;                  /* smoothed; 0 until measured */
+    int64_t uplink_delay;                /* its part of that */
     int64_t round_trip_sample;           /* that the last datagram gave, or 0 */
     int64_t period;                      /* the least between reports that it is asked for, or 0 */
     int64_t

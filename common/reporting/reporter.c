@@ -26,10 +26,10 @@ static int64_t host_pace(const struct reporter *reporter)
                                           : pace_meter_read(&reporter->meter);
 }
 
-/* From a frame until its report arrives, if the two ways take equally long. */
+/* From a frame until its report arrives. */
 static int64_t time_to_arrive(const struct reporter *reporter)
 {
-    return reporter->handling + link_ue_counts(reporter->link)->round_trip / 2;
+    return reporter->handling + link_ue_counts(reporter->link)->uplink_delay;
 }
 
 static struct lead_timing find_timing(const struct reporter *reporter)

@@ -50,7 +50,8 @@ static bool check_rounds(const struct serving_config *config, struct error *erro
     const struct rounds_config *rounds = &config->rounds;
 
     if (config->has_period && rounds->has_ticks)
-        return reject(error, "give either --period or --tick, which has a round for each slot");
+        return reject(error,
+                      "--period is for a run without --tick, which has a round for each slot");
     if ((config->has_period || config->has_cell_options) && !has_rounds(rounds))
         return reject(error, "--period, --max-age and --snr need --tick, or another --precoder or "
                              "--schedule than matched and all");

@@ -5,7 +5,8 @@
 #include <string.h>
 
 static const struct unit rate_units[] = {
-    {"bit/s", 1}, {"kbit/s", 1e3}, {"Mbit/s", 1e6}, {"kbit", 1e3}, {"Mbit", 1e6}, {0},
+    {"bit/s", 1}, {"kbit/s", 1e3}, {"Mbit/s", 1e6}, {"Gbit/s", 1e9}, {"kbit", 1e3}, {"Mbit", 1e6},
+    {0},
 };
 
 /* START+LENGTH. */

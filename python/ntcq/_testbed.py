@@ -147,10 +147,10 @@ class Testbed:
         return file.name
 
     def _texts(self, name: str, value: Any) -> Iterator[str]:
-        if isinstance(value, np.ndarray):
-            yield self._write(value)
-        elif isinstance(value, list) and name.endswith(("script", "trace")):
+        if isinstance(value, (list, np.ndarray)) and name.endswith(("script", "trace")):
             yield self._write("".join(f"{line}\n" for line in value))
+        elif isinstance(value, np.ndarray):
+            yield self._write(value)
         elif isinstance(value, list) and name != "array":
             yield from (text for item in value for text in self._texts(name, item))
         elif isinstance(value, os.PathLike):

@@ -51,7 +51,8 @@ def time_the_emulator():
             _, bare = arrivals_through(
                 rig, lambda port: rig.start(helper("relay"), free_port(), port), period, count)
         offsets = (1e3 * (times - times[0]) + grant_ms / 2) % grant_ms
-        print(f"{period_ms:21} ms {grant_ms:10} ms {np.quantile(offsets, 0.99) - offsets.min():16.3f}",
+        print(f"{period_ms:21} ms {grant_ms:10} ms",
+              f"{np.quantile(offsets, 0.99) - offsets.min():16.3f}",
               f"{1e6 * ours:7.1f} {1e6 * bare:8.1f} {ours / bare:6.2f}")
 
 

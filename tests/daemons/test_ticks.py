@@ -185,7 +185,7 @@ def test_a_time_that_only_one_side_expects_is_refused(lab, radio, words, header,
     assert re.search(advice, ue.wait(2))
 
 
-@pytest.mark.parametrize("options, words", [("--tick 1ms --period 2ms", "either --period or"),
+@pytest.mark.parametrize("options, words", [("--tick 1ms --period 2ms", "without --tick"),
                                             ("--tick 5", "or udp://HOST:PORT"),
                                             ("--tick udp://127.0.0.1 --check", "127.0.0.1")])
 def test_ticks_that_cannot_be_are_refused(lab, options, words):

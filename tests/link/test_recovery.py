@@ -227,3 +227,8 @@ def test_a_thin_uplink_is_named_by_the_ue_and_by_eval(lab):
     result = evaluate(path, *QUICK_CODEC, *thin)
     assert result["thinned"] > 1000 > 10 * result["queue_drops"] and result["delivered"] > 0.9
     assert b"44 kbit/s for each user" in ntcq("eval", "-i", path, *QUICK_CODEC, *thin).stdout
+
+
+def test_a_queue_on_the_downlink_holds_no_report_back():
+    result = evaluate(save(gauss_markov(2000, 64)), *QUICK_CODEC, "--down-rate", "10kbit/s")
+    assert result["thinned"] == 0 and result["delivered"] > 0.99

@@ -50,12 +50,15 @@ def test_a_recording_of_a_live_radio_gives_the_same_beams_again(lab):
     assert evaluate("kept.npy")["skipped"] == 1
 
 
-def test_frames_without_times_get_the_hosts(lab):
+@pytest.mark.parametrize("interval, clock", [("1ms", "host_ns"), (0, "read_ns")])
+def test_frames_without_times_get_the_hosts(lab, interval, clock):
     pathlib.Path("kept.npy").write_text("earlier")
     trace, before = gauss_markov(20, 8), time.time_ns()
-    lab.ue(lab.bs().address, 1, save(trace), *RECORD).wait()
-    assert (np.diff([before, *np.load("kept.npy")["host_ns"], time.time_ns()]) > 0).all()
-    assert np.array_equal(round_trip("kept.npy", "--ahead", 1), round_trip(save(trace), "--ahead", 1))
+    lab.ue(lab.bs().address, 1, save(trace), *RECORD, "--interval", interval).wait()
+    assert (np.diff([before, *np.load("kept.npy")[clock], time.time_ns()]) > 0).all()
+    assert np.array_equal(*(round_trip(path, "--ahead", 1) for path in ("kept.npy", save(trace))))
+    if clock == "read_ns":
+        assert evaluate("kept.npy", "--delay", "10ms") == evaluate(save(trace), "--delay", "10ms")
     assert pathlib.Path("kept.npy.~1~").read_text() == "earlier"
 
 

@@ -198,8 +198,8 @@ def test_stored_recordings_give_the_same_beams(name):
     """The users' own beams are exact. A precoder's last bits may depend on the CPU."""
     sums = dict(line.split()[::-1] for line in (VECTORS / "runs.sha256").read_text().splitlines())
     own = replayed("--precoder", "matched", "--schedule", "all", path=VECTORS / name)
-    places = [[beam.get(key) for key in ("ue", "frame", "time_ns", "slot_ns", "round", "latency_us")]
-              for beam in own + replayed(path=VECTORS / name)]
+    keys = "ue", "frame", "time_ns", "slot_ns", "round", "latency_us"
+    places = [[beam.get(key) for key in keys] for beam in own + replayed(path=VECTORS / name)]
     digest = hashlib.sha256(json.dumps(places).encode())
     digest.update(all_weights(beam for beam in own if "ue" in beam).tobytes())
     assert digest.hexdigest() == sums[name]

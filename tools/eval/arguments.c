@@ -72,7 +72,9 @@ static const struct option output_options[] = {
      parse_text, FIELD(output), .letter = 'o'},
     {"sweep", "OPTION=LIST",
      "measure once for each value, as in budget=60,120,240, and print a table. The option is bits, "
-     "budget, layers, every, group, delay-frames, delay, loss, repeat, ahead, forecasts or effort",
+     "budget, layers, every, group, delay-frames, delay, loss, up-rate, repeat, ahead, forecasts, "
+     "effort or "
+     "prior",
      parse_text_list, FIELD(sweeps)},
     {"json", NULL, "print one JSON object", parse_switch, FIELD(wants_json)},
     {"csv", NULL, "print a table with a row for each method and value", parse_switch,

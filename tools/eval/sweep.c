@@ -13,9 +13,9 @@ static const struct sweepable {
     const char *option;
     bool is_size; /* of the codec's reports, which most baselines do not follow */
 } sweepables[] = {
-    {"bits", true},   {"budget", true}, {"layers"}, {"every"},  {"group"},
-    {"delay-frames"}, {"delay"},        {"loss"},   {"repeat"}, {"ahead"},
-    {"forecasts"},    {"effort"},       {0},
+    {"bits", true},   {"budget", true}, {"layers"}, {"every"},   {"group"},
+    {"delay-frames"}, {"delay"},        {"loss"},   {"repeat"},  {"ahead"},
+    {"forecasts"},    {"effort"},       {"prior"},  {"up-rate"}, {0},
 };
 
 struct sweep {
@@ -42,7 +42,8 @@ static bool find_option(struct sweep *sweep, const char *text, struct error *err
         return reject(
             error,
             "--sweep '%s': expected bits, budget, layers, every, group, delay-frames, delay, "
-            "loss, repeat, ahead, forecasts or effort, and its values, as in budget=60,120,240",
+            "loss, up-rate, repeat, ahead, forecasts, effort or prior, and its values, as in "
+            "budget=60,120,240",
             text);
 
     sweep->list = text + length + 1;

@@ -58,6 +58,10 @@ static struct row row_of(const struct results *results, struct method_results me
         add(&row, "quality_bits", 0, results_quality_bits(results));
         add(&row, "streams", 1, mean_of(method.sums->service.streams));
     }
+    if (results->plan.has_link) {
+        add(&row, "thinned", 0, own * (double)counts->thinned);
+        add(&row, "overflowed", 0, own * (double)counts->overflowed);
+    }
     return row;
 }
 

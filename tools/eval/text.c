@@ -26,8 +26,9 @@ static void print_conditions(const struct results *results)
     if (uplink->trace_path || uplink->script_path)
         puts("as it arrives (uplink: by its trace or script)");
     else if (plan->has_link)
-        printf("as it arrives (uplink: %g ms, %.3g%% loss)\n", 1e3 * in_seconds(uplink->delay),
-               100 * (1 - (1 - uplink->loss) * (1 - uplink->burst_loss)));
+        printf("as it arrives (uplink: %g ms, %.3g%% loss%s)\n", 1e3 * in_seconds(uplink->delay),
+               100 * (1 - (1 - uplink->loss) * (1 - uplink->burst_loss)),
+               uplink->outages.count > 0 ? ", outages" : "");
     else if (plan->delay_frames > 0)
         printf("%g frame%s late\n", plan->delay_frames, plan->delay_frames == 1 ? "" : "s");
     else
@@ -122,7 +123,7 @@ static void print_gains(const struct results *results, struct method_results cod
            results_per_report(results, counts->downlink_bytes));
     if (uplink->rate > 0)
         printf("uplink rate  %g kbit/s for each user\n", uplink->rate / 1e3);
-    if (uplink->rate > 0 || uplink->trace_path || uplink->script_path)
+    if (uplink->rate > 0 || uplink->trace_path || uplink->script_path || counts->thinned > 0)
         printf("queue        %" PRIu64 " datagrams were dropped, and %" PRIu64
                " frames got no report for lack of room\n",
                counts->overflowed, counts->thinned);

@@ -43,7 +43,7 @@ static void print_text(const struct recording *recording)
     print_line("file", "%s is a recording of ntcq-bs %s", recording->name,
                recording->preamble->version);
     print_line("time", "%.3f s from %s, until %s", in_seconds(recording->duration), date,
-               recording->has_stopped ? "it stopped" : "the file breaks off");
+               recording->has_stopped ? "it stopped" : "its last sound entry");
     print_options(recording);
     print_line("holds", "%" PRIu64 " run%s, %" PRIu64 " ticks and %" PRIu64 " rounds without ticks",
                recording->run_count, plural(recording->run_count), recording->tick_count,

@@ -65,7 +65,7 @@ static bool open_timed(struct source *source, struct source_config config,
     if (!source_read_array(source, &config, array, "the array", error))
         return false;
 
-    const int64_t pace = measure_pace(source, array);
+    const int64_t pace = header->clock == NPY_READING_TIME ? 0 : measure_pace(source, array);
     if (pace >= MICROSECOND)
         source->pace = source->frame.is_timed ? pace : rounded(pace);
     return true;
