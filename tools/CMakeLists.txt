@@ -20,8 +20,11 @@ foreach(program ntcq_command ntcq-ue ntcq-bs)
   add_dependencies(${program} ntcq-import)
 endforeach()
 
-# For scripts/train.sh. It works on the codec's own search, so it is not among the programs.
-add_executable(train EXCLUDE_FROM_ALL scripts/train.c)
-set_target_properties(train PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
-target_include_directories(train PRIVATE ${PROJECT_SOURCE_DIR}/common/codec)
-target_link_libraries(train PRIVATE ntcq_sim)
+# For scripts/train.sh. They work on the codec's insides, so they are not among the programs.
+foreach(trainer train_codebooks train_prior)
+  add_executable(${trainer} EXCLUDE_FROM_ALL scripts/${trainer}.c)
+  set_target_properties(${trainer} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  target_include_directories(${trainer} PRIVATE ${PROJECT_SOURCE_DIR}/common/codec)
+  target_link_libraries(${trainer} PRIVATE ntcq_sim)
+  target_compile_options(${trainer} PRIVATE -Wno-psabi)
+endforeach()

@@ -43,6 +43,10 @@ static const char *check_reports(const struct ntcq_settings *settings)
         return "the mode must be memoryless, differential or adaptive";
     if ((unsigned)settings->start > NTCQ_START_TAILBITING)
         return "the start must be free, zero, pinned or tailbiting";
+    if ((unsigned)settings->prior > NTCQ_PRIOR_STANDARD)
+        return "the prior must be none or standard";
+    if (settings->prior != NTCQ_PRIOR_NONE && settings->mode != NTCQ_MODE_ADAPTIVE)
+        return "a prior needs the adaptive mode";
     if (!(settings->eta >= 0 && settings->eta <= 1))
         return "eta must be from 0 to 1";
     if (settings->refresh_bits && !mode_of(settings)->takes_eta)

@@ -125,6 +125,8 @@ wire_settings settings_to_wire(const struct ntcq_settings *settings)
     set_optional(&message.has_polarizations, &message.polarizations, settings->polarization_count);
     set_optional(&message.has_layers, &message.layers, (unsigned)shape_of(settings).layer_count);
     set_optional(&message.has_forecasts, &message.forecasts, most_forecasts(settings));
+    message.has_prior = settings->prior != NTCQ_PRIOR_NONE;
+    message.prior = (Ntcq__Wire__Settings__Prior)settings->prior;
     message.has_covariance = settings->covariance != NULL;
     message.covariance = settings->covariance ? ntcq_covariance_digest(settings->covariance) : 0;
     return message;
@@ -137,6 +139,7 @@ const char *settings_from_wire(const wire_settings *message, const ntcq_covarian
     settings->subband_count = message->subbands;
     settings->layer_count = message->layers;
     settings->forecast_count = message->forecasts;
+    settings->prior = (enum ntcq_prior)message->prior;
     settings->bits = message->bits;
     settings->mode = (enum ntcq_mode)message->mode;
     settings->start = (enum ntcq_start)message->start;

@@ -13,6 +13,7 @@
 
 static const char *const codebooks[] = {"paper", "trained", NULL};
 static const char *const efforts[] = {"normal", "fast", "best", NULL};
+static const char *const priors[] = {"none", "standard", NULL};
 static const char *const kernels[] = {"auto", "scalar", "avx2", "avx512", "neon", NULL};
 
 #define FIELD(name)   offsetof(struct codec_config, name)
@@ -106,6 +107,13 @@ const struct option adaptive_options[] = {
     {0},
 };
 
+const struct option prior_options[] = {
+    {"prior", "NAME",
+     "what both ends know before the first report: standard, or none, which older versions read",
+     parse_choice, SETTING(prior), "standard", .choices = priors},
+    {0},
+};
+
 const struct option effort_options[] = {
     {"effort", "NAME",
      "how long the encoder searches: fast, normal or best. The decoder needs no such option",
@@ -187,9 +195,12 @@ static bool settle_codebook(struct codec_config *codec, double bits, struct erro
             advice);
     if (codec->has_effort)
         return reject(error, "--effort is for the adaptive mode, which %s", advice);
+    if (codec->has_prior && settings->prior != NTCQ_PRIOR_NONE)
+        return reject(error, "--prior is for the adaptive mode, which %s", advice);
     if (codec->state_count && (codec->state_count == PAPER_STATES) == is_trained)
         return reject(
             error, "--states 8 is the paper's codebook, and 16, 64 or 256 need --codebook trained");
+    settings->prior = NTCQ_PRIOR_NONE;
     if (is_trained)
         settings->state_count = codec->state_count ? codec->state_count : TRAINED_STATES;
     for (unsigned i = 1; i < codec->every; i++)

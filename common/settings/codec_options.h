@@ -18,14 +18,14 @@ struct codec_config {
     const char *covariance_path;
     ntcq_covariance *covariance; /* which the settings point to */
     bool has_baselines;          /* which follow the array in any mode */
-    bool has_mode, has_ahead, has_forecasts, has_effort, has_codebook_option;
+    bool has_mode, has_ahead, has_forecasts, has_prior, has_effort, has_codebook_option;
 };
 
 option_parser parse_array; /* unsigned[3], from AxB or AxBxC */
 
 /* These fill struct codec_config. */
 extern const struct option mode_options[], codec_options[], adaptive_options[], codebook_options[];
-extern const struct option effort_options[], covariance_options[], ahead_options[],
+extern const struct option prior_options[], effort_options[], covariance_options[], ahead_options[],
     forecast_options[];
 
 /* clang-format off */
@@ -34,6 +34,7 @@ extern const struct option effort_options[], covariance_options[], ahead_options
     {"", codec_options, (config)},                                                                 \
     {"", covariance_options, (config)},                                                            \
     {"For the adaptive mode", adaptive_options, (config)},                                         \
+    {"", prior_options, (config), .given = &(config)->has_prior},                                  \
     {"", effort_options, (config), .given = &(config)->has_effort},                                \
     {"For the other two; without --mode, these select the differential one", codebook_options,     \
      (config), .given = &(config)->has_codebook_option}

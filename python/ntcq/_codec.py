@@ -37,13 +37,14 @@ class Feedback:
 
 
 class State:
-    """What both ends hold."""
+    """What both ends hold. Its bits carry no settings, so it has no prior unless it is asked."""
 
     _role: ClassVar[Role]
 
     def __init__(self, antennas: int, subbands: int = 1, rx: int = 1,
                  **options: Unpack[Options]) -> None:
-        self._end = End(self._role, {"antennas": antennas, "subbands": subbands, "rx": rx}, options)
+        self._end = End(self._role, {"antennas": antennas, "subbands": subbands, "rx": rx},
+                        {**options, "prior": options.get("prior") or "none"})
 
     @property
     def beams(self) -> Complex:

@@ -31,6 +31,7 @@ class Options(TypedDict, total=False):
     budget: int  # the bits of a whole report
     forecasts: int | Literal["auto"]  # in a report; they need `ahead`
     array: str | tuple[int, ...]  # as in "2x8x2"
+    prior: Literal["standard", "none"]
     effort: Literal["fast", "normal", "best"]
 
     # In the other two.

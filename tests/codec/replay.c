@@ -14,7 +14,7 @@
 
 #include "ntcq.h"
 
-#define SETTING_COUNT 18
+#define SETTING_COUNT 19
 #define MOST_WEIGHTS  65536
 
 static struct ntcq_settings read_settings(char **texts, unsigned *covariance_count)
@@ -22,6 +22,7 @@ static struct ntcq_settings read_settings(char **texts, unsigned *covariance_cou
     struct ntcq_settings made = ntcq_default_settings(2);
     unsigned mode = 0;
     unsigned start = 0;
+    unsigned prior = 0;
     unsigned kernel = 0;
     unsigned *const fields[SETTING_COUNT] = {&made.antenna_count,
                                              &made.subband_count,
@@ -37,6 +38,7 @@ static struct ntcq_settings read_settings(char **texts, unsigned *covariance_cou
                                              &made.phase_bits,
                                              &made.layer_count,
                                              &made.forecast_count,
+                                             &prior,
                                              &made.phase_count,
                                              &made.scale_count,
                                              &kernel,
@@ -47,6 +49,7 @@ static struct ntcq_settings read_settings(char **texts, unsigned *covariance_cou
         *fields[i] = (unsigned)strtoul(texts[i], NULL, 10);
     made.mode = (enum ntcq_mode)mode;
     made.start = (enum ntcq_start)start;
+    made.prior = (enum ntcq_prior)prior;
     made.kernel = (enum ntcq_kernel)kernel;
     return made;
 }

@@ -384,9 +384,9 @@ TEST(bad_settings_are_refused_by_name)
     }
 }
 
-TEST(the_command_lines_defaults_are_the_librarys)
+TEST(the_command_lines_defaults_are_the_librarys_but_for_the_prior)
 {
-    const struct ntcq_settings library = ntcq_default_settings(ANTENNAS);
+    struct ntcq_settings library = ntcq_default_settings(ANTENNAS);
     struct codec_config config = {0};
     const struct option_group groups[] = {CODEC_GROUPS(&config), {0}};
     char *argv[] = {"test", NULL};
@@ -394,6 +394,9 @@ TEST(the_command_lines_defaults_are_the_librarys)
 
     assert_true(options_parse(&(struct command_line){.groups = groups}, argv, &error));
     assert_true(settle_codec(&config, (struct frame_shape){1, ANTENNAS, 1}, &error));
+    assert_int_equal(library.prior, NTCQ_PRIOR_NONE);
+    assert_false(settings_agree(&config.settings, &library));
+    library.prior = NTCQ_PRIOR_STANDARD;
     assert_true(settings_agree(&config.settings, &library));
     assert_true(config.settings.eta == library.eta);
     assert_int_equal(config.settings.start, library.start);
@@ -422,7 +425,7 @@ int main(void)
         cmocka_unit_test(a_report_that_ends_in_a_later_subband_changes_no_earlier_one),
         cmocka_unit_test(a_call_that_is_told_a_wrong_length_changes_nothing),
         cmocka_unit_test(bad_settings_are_refused_by_name),
-        cmocka_unit_test(the_command_lines_defaults_are_the_librarys),
+        cmocka_unit_test(the_command_lines_defaults_are_the_librarys_but_for_the_prior),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -11,7 +11,7 @@ MIXTURE = VECTORS / "mixture.npy"
 SCALAR = 1
 ADAPTIVE = 2
 FIELDS = ("antennas subbands bits mode budget rows polarizations states start refresh_bits "
-          "weight_bits phase_bits layers forecasts").split()
+          "weight_bits phase_bits layers forecasts prior").split()
 
 Archive = collections.namedtuple("Archive", "settings reports trailer")
 

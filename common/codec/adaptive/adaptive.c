@@ -59,7 +59,7 @@ static const char *check(const struct ntcq_settings *settings)
 
 static bool agree(const struct ntcq_settings *a, const struct ntcq_settings *b)
 {
-    return a->budget == b->budget && a->row_count == b->row_count &&
+    return a->budget == b->budget && a->prior == b->prior && a->row_count == b->row_count &&
            a->polarization_count == b->polarization_count &&
            covariances_agree(a->covariance, b->covariance);
 }

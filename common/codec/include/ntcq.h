@@ -80,6 +80,12 @@ enum ntcq_effort {
     NTCQ_EFFORT_BEST,
 };
 
+/* What the adaptive mode knows before its first report. */
+enum ntcq_prior {
+    NTCQ_PRIOR_NONE,
+    NTCQ_PRIOR_STANDARD, /* that a channel's energy lies at a few delays and beams */
+};
+
 typedef struct ntcq_covariance ntcq_covariance;
 
 /* Start from ntcq_default_settings(), so that fields added later get their defaults. */
@@ -127,8 +133,11 @@ struct ntcq_settings {
      * standing for 1. They are beams for successive times, and share the report's bits. */
     unsigned forecast_count;
 
+    /* And on this. The default is none, but standard makes better first reports. */
+    enum ntcq_prior prior;
+
     /* Zero: room for later fields, so that the library keeps its ABI. */
-    uint32_t reserved[5];
+    uint32_t reserved[4];
 };
 
 /* What ntcq_encode() made of one estimate. */

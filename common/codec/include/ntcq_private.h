@@ -4,8 +4,8 @@
 #define NTCQ_PRIVATE_H
 
 #include "frame_shape.h"
+#include "known_covariance.h"
 #include "mode.h"
-#include "prior.h"
 
 #define PAPER_STATES 8 /* the state_count that selects the paper's codebook */
 

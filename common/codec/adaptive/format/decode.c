@@ -120,6 +120,7 @@ LANEWISE void learn(struct model *model, struct decoding *decoding)
     const struct method *method = &report->method;
     const size_t size = model->layout.block_size;
     const struct track track = model_track(model, expectation->block);
+    const bool ends_report = expectation->block + 1 == model->layout.block_count;
     const double missed_energy = decoding->novel_energy + decoding->error_energy;
     const float factor = (float)(1 / (missed_energy + (method->predictor != PREDICT_NOTHING)));
 
@@ -129,12 +130,14 @@ LANEWISE void learn(struct model *model, struct decoding *decoding)
 
     if (method->quantizer == QUANTIZE_POLAR)
         magnitudes_learn(model->magnitudes[method->basis], &report->update, size);
+    if (model->prior && ends_report && !model->head->has_last)
+        model_reset_methods(model); /* the prior's are those of a first report */
     method_model_learn(&model->head->methods, layout_bits(&model->layout, 0), method,
                        missed_energy);
     motion_learn(&expectation->predictions, expectation->variances.of[BASIS_LEARNED], model,
                  expectation->block, decoding->block);
     learn_variances(model, decoding);
-    model->head->has_last |= expectation->block + 1 == model->layout.block_count;
+    model->head->has_last |= ends_report;
 }
 
 VECTORIZED void decode_block(struct model *model, const struct expectation *expectation,

@@ -3,9 +3,7 @@
 
 #include "adaptive/format/magnitude_walk.h"
 
-/* Before anything is learned, a class has a negative binomial distribution, which is wider than
- * Poisson's. Its mean is FIRST_SLOPE r + FIRST_CURVE r^2 for r bits to a coefficient. */
-#define FIRST_SHAPE     FORMAT(1.5F) /* what its shape gains for each unit of its mean */
+/* With no prior, a class's mean is FIRST_SLOPE r + FIRST_CURVE r^2 for r bits to a coefficient. */
 #define FIRST_SLOPE     FORMAT(0.2F)
 #define FIRST_CURVE     FORMAT(0.04F)
 #define MOST_FIRST_MEAN FORMAT(16)
@@ -15,9 +13,9 @@
 static const float first_weights[FEATURE_COUNT] =
     FORMAT_TABLE(1.F, 0.1F, 0.1F, 0.1F, 0.1F, 0.1F, 0.1F, 0.3F, 0.3F);
 
-/* A table's initial total, and the increment for a class that was coded. */
-#define FIRST_MASS FORMAT(2000)
-#define COUNT_STEP FORMAT(32)
+static const struct class_law blank_law = FORMAT_TABLE(0.5F, 1.5F, 0, 2000);
+
+#define COUNT_STEP FORMAT(32) /* for a class that was coded */
 
 #define MOST_BLOCKS FORMAT(200) /* that the means are taken over */
 #define MEAN_FLOOR  FORMAT(0.002F)
@@ -44,15 +42,16 @@ size_t magnitude_model_size(size_t size)
     return sizeof(struct magnitude_model) + size * sizeof(float);
 }
 
-static void init_counts(struct symbol_counts *table, float mean)
+static void init_counts(struct symbol_counts *table, float mean, struct class_law law)
 {
-    const float shape = 1 + FIRST_SHAPE * mean;
+    const float shape = 1 + law.shape * mean;
     float shares[CLASS_COUNT] = {1};
 
     for (size_t i = 1; i < CLASS_COUNT; i++)
         shares[i] =
-            snapped(shares[i - 1] * ((float)i - 1 + shape) / (float)i * mean / (mean + shape));
-    symbol_counts_init(table, shares, CLASS_COUNT, FIRST_MASS);
+            snapped(shares[i - 1] * ((float)i - 1 + shape) / (float)i * mean / (mean + shape) *
+                    (float)binary_power(law.narrowing * (mean + 1 - (float)i)));
+    symbol_counts_init(table, shares, CLASS_COUNT, (unsigned)law.mass);
 }
 
 LANEWISE void price_classes(struct magnitude_model *model, size_t context)
@@ -70,20 +69,33 @@ LANEWISE void price_classes(struct magnitude_model *model, size_t context)
         model->class_bits[context][i] = (float)(whole - binary_log(counts[i]) + extras[i]);
 }
 
+static void init_coding(struct magnitude_model *model, const float *weights, struct class_law law)
+{
+    *model = (struct magnitude_model){.block_count = FIRST_BLOCKS};
+    memcpy(model->weights, weights, sizeof model->weights);
+    for (size_t i = 0; i < CONTEXT_COUNT; i++) {
+        const float middle = (float)i + law.middle;
+
+        init_counts(&model->class_counts[i], middle * middle / (CONTEXT_SCALE * CONTEXT_SCALE),
+                    law);
+        price_classes(model, i);
+    }
+}
+
+void magnitude_model_init_with(struct magnitude_model *model, const struct prior *prior,
+                               const struct layout *layout, const struct grid *grid)
+{
+    init_coding(model, prior->weights, prior->classes);
+    prior_means(prior, layout, grid, model->means);
+}
+
 void magnitude_model_init(struct magnitude_model *model, const struct grid *grid, double bit_count,
                           bool is_peaked)
 {
     const float rate = (float)(bit_count / (double)grid->size);
     float sum = 0;
 
-    *model = (struct magnitude_model){.block_count = FIRST_BLOCKS};
-    memcpy(model->weights, first_weights, sizeof first_weights);
-    for (size_t i = 0; i < CONTEXT_COUNT; i++) {
-        const float middle = (float)i + 0.5F;
-
-        init_counts(&model->class_counts[i], middle * middle / (CONTEXT_SCALE * CONTEXT_SCALE));
-        price_classes(model, i);
-    }
+    init_coding(model, first_weights, blank_law);
     for (size_t i = 0; i < grid->size; i++) {
         model->means[i] = 1;
         for (size_t a = 0; is_peaked && a < grid->axis_count; a++)

@@ -7,7 +7,7 @@
 #ifndef NTCQ_ADAPTIVE_FORMAT_MAGNITUDES_H
 #define NTCQ_ADAPTIVE_FORMAT_MAGNITUDES_H
 
-#include "adaptive/format/magnitude_model.h"
+#include "adaptive/format/prior.h"
 
 /* The statistics that magnitudes_code() gathers for magnitudes_learn(). */
 struct magnitude_update {
@@ -20,6 +20,10 @@ size_t magnitude_model_size(size_t size);
 /* `is_peaked` expects the first coefficients to be the strongest. */
 void magnitude_model_init(struct magnitude_model *model, const struct grid *grid, double bit_count,
                           bool is_peaked);
+
+/* For the basis of beams. */
+void magnitude_model_init_with(struct magnitude_model *model, const struct prior *prior,
+                               const struct layout *layout, const struct grid *grid);
 
 /* The blocks that it has learned from, up to a limit of over a hundred. */
 unsigned magnitude_blocks_learned(const struct magnitude_model *model);

@@ -67,15 +67,20 @@ static size_t symbol_count(const struct method_model *model)
     return COMPONENT_SYMBOL + (model->component_count > 0);
 }
 
+static void share_methods(float leaning, float *shares)
+{
+    for (size_t i = 0; i < COMPONENT_SYMBOL; i++)
+        shares[i] = is_plain(i) ? leaning : 1;
+    shares[COMPONENT_SYMBOL] = COMPONENT_SHARE * leaning;
+}
+
 void method_model_init(struct method_model *model, size_t bit_count, unsigned component_count)
 {
     const float leaning = leaning_of(bit_count);
     float shares[ALPHABET_SIZE];
 
-    model->component_count = component_count;
-    for (size_t i = 0; i < COMPONENT_SYMBOL; i++)
-        shares[i] = is_plain(i) ? leaning : 1;
-    shares[COMPONENT_SYMBOL] = COMPONENT_SHARE * leaning;
+    *model = (struct method_model){.component_count = component_count};
+    share_methods(leaning, shares);
     symbol_counts_init(&model->methods, shares, symbol_count(model), FIRST_MASS);
 
     for (int i = 0; i < ALPHABET_SIZE; i++) {
@@ -86,6 +91,22 @@ void method_model_init(struct method_model *model, size_t bit_count, unsigned co
     for (size_t i = 0; i < QUANTIZER_COUNT; i++)
         symbol_counts_init(&model->levels[i], shares, ALPHABET_SIZE, FIRST_MASS);
     model->level = FIRST_LEVEL;
+}
+
+/* A mixture knows the channel better than the prior does. */
+void method_model_expect_first(struct method_model *model, const struct layout *layout,
+                               const struct prior *prior)
+{
+    float shares[ALPHABET_SIZE];
+
+    share_methods(leaning_of(layout_bits(layout, 0)), shares);
+    for (size_t i = METHODS_PER_PREDICTOR; i < BARE_SYMBOL; i++)
+        shares[i] = 0;
+    if (model->component_count == 0)
+        shares[method_symbol(&(struct method){PREDICT_NOTHING, BASIS_BEAMS, QUANTIZE_POLAR})] =
+            (float)binary_power(prior->log_beams_share);
+    symbol_counts_init(&model->methods, shares, symbol_count(model), FIRST_MASS);
+    model->omits_delay = layout->block_subbands > 1;
 }
 
 /* Every symbol's count grows a little, so that none becomes too costly to code. */
@@ -149,5 +170,7 @@ void method_code(struct coder *coder, const struct method_model *model, const st
     }
     for (size_t i = 0; method->basis == BASIS_BEAMS && i < grid->axis_count; i++)
         method->aim.steps[i] =
-            code_uniform(coder, method->aim.steps[i], aim_step_count(&grid->axes[i]));
+            i == 0 && model->omits_delay
+                ? 0
+                : code_uniform(coder, method->aim.steps[i], aim_step_count(&grid->axes[i]));
 }

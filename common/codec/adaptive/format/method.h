@@ -2,8 +2,7 @@
 #ifndef NTCQ_ADAPTIVE_FORMAT_METHOD_H
 #define NTCQ_ADAPTIVE_FORMAT_METHOD_H
 
-#include "adaptive/format/coder.h"
-#include "adaptive/format/fourier.h"
+#include "adaptive/format/prior.h"
 
 #define LEVELS_PER_OCTAVE FORMAT(2)
 #define LOWEST_LEVEL      FORMAT(-20)
@@ -57,6 +56,7 @@ struct method_model {
     struct symbol_counts levels[QUANTIZER_COUNT];
     float level; /* a running mean of the size of what predictions miss */
     unsigned component_count;
+    bool omits_delay; /* the aim along the subbands, which only turns their phases */
 };
 
 /* The method's symbol in the arithmetic code. */
@@ -66,6 +66,10 @@ unsigned method_symbol(const struct method *method);
 void method_model_init(struct method_model *model, size_t bit_count, unsigned component_count);
 void method_model_learn(struct method_model *model, size_t bit_count, const struct method *method,
                         double missed_energy);
+
+/* After method_model_init(), for a report that has nothing to predict from. */
+void method_model_expect_first(struct method_model *model, const struct layout *layout,
+                               const struct prior *prior);
 
 /* The level that is cheapest to code, as a rule. */
 int method_usual_level(const struct method_model *model);

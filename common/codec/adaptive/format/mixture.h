@@ -4,7 +4,7 @@
 #define NTCQ_ADAPTIVE_FORMAT_MIXTURE_H
 
 #include "adaptive/format/projection.h"
-#include "prior.h"
+#include "known_covariance.h"
 
 struct component {
     struct unitary across_antennas, across_subbands;

@@ -79,8 +79,10 @@ size_t model_size(const struct ntcq_settings *settings, bool borrows)
 void model_init(struct model *model, const struct ntcq_settings *settings,
                 const struct model *lender)
 {
-    *model = (struct model){layout_of(settings), .mixture = settings->covariance,
-                            .borrows = lender != NULL};
+    *model =
+        (struct model){layout_of(settings), .mixture = settings->covariance,
+                       .prior = settings->prior == NTCQ_PRIOR_STANDARD ? &standard_prior : NULL,
+                       .borrows = lender != NULL};
     if (lender) {
         model->across_antennas = lender->across_antennas;
         model->across_subbands = lender->across_subbands;
@@ -96,21 +98,32 @@ void model_init(struct model *model, const struct ntcq_settings *settings,
     model_reset(model);
 }
 
+void model_reset_methods(struct model *model)
+{
+    method_model_init(&model->head->methods, layout_bits(&model->layout, 0),
+                      model->mixture ? model->mixture->component_count : 0);
+}
+
 void model_reset(struct model *model)
 {
     const struct layout *layout = &model->layout;
 
     memset(model->head, 0, model->state_size);
-    method_model_init(&model->head->methods, layout_bits(layout, 0),
-                      model->mixture ? model->mixture->component_count : 0);
+    model_reset_methods(model);
+    if (model->prior)
+        method_model_expect_first(&model->head->methods, layout, model->prior);
     model->head->age = FIRST_AGE;
     if (model->across_antennas && !model->borrows)
         learner_init(model->across_antennas, layout->frame.antenna_count, model->head->age);
     if (model->across_subbands && !model->borrows)
         learner_init(model->across_subbands, layout->block_subbands, model->head->age);
-    for (size_t basis = 0; basis < BASIS_COUNT; basis++)
-        magnitude_model_init(model->magnitudes[basis], &model->grid, (double)layout_bits(layout, 0),
-                             basis == BASIS_BEAMS);
+    for (size_t basis = 0; basis < BASIS_COUNT; basis++) {
+        if (model->prior && basis == BASIS_BEAMS)
+            magnitude_model_init_with(model->magnitudes[basis], model->prior, layout, &model->grid);
+        else
+            magnitude_model_init(model->magnitudes[basis], &model->grid,
+                                 (double)layout_bits(layout, 0), basis == BASIS_BEAMS);
+    }
     for (size_t i = 0; i < layout->block_size; i++)
         model->variance_factors[BASIS_ANTENNAS][i] = model->variance_factors[BASIS_LEARNED][i] = 1;
 }

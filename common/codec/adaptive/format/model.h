@@ -22,6 +22,7 @@ struct model {
     struct layout layout;
     struct grid grid;
     const ntcq_covariance *mixture; /* or NULL */
+    const struct prior *prior;      /* likewise */
     size_t state_size;
 
     struct model_head *head;
@@ -50,6 +51,9 @@ size_t model_size(const struct ntcq_settings *settings, bool borrows);
 void model_init(struct model *model, const struct ntcq_settings *settings,
                 const struct model *lender);
 void model_reset(struct model *model);
+
+/* To what they are with no prior. */
+void model_reset_methods(struct model *model);
 
 /* Between two models of the same settings. */
 void model_copy(struct model *to, const struct model *from);

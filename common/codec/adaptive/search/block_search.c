@@ -121,7 +121,8 @@ const struct scored_report *block_search_run(struct block_search *search,
                                              const struct cfloat *estimate, uint8_t *bits)
 {
     struct candidates *candidates = &search->candidates;
-    const struct effort effort = effort_for(search->effort, &expectation->model->layout);
+    const struct effort effort = effort_for(search->effort, &expectation->model->layout,
+                                            !expectation->model->head->has_last);
 
     candidates_begin(candidates, expectation, estimate);
     search_block(search, &effort);

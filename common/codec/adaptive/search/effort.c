@@ -6,6 +6,8 @@
 #define TINY_BLOCK  8  /* weights */
 #define SMALL_BLOCK 48 /* likewise */
 
+#define FIRST_ROUNDS 16 /* of refinement, in a first report. Those are rare, and gain most. */
+
 #define SHORT_RATIO 1.3F
 
 /* Factors on the table's refinement_rounds. */
@@ -106,7 +108,7 @@ static struct effort normal_effort_for(const struct layout *layout)
     return chosen;
 }
 
-struct effort effort_for(enum ntcq_effort effort, const struct layout *layout)
+struct effort effort_for(enum ntcq_effort effort, const struct layout *layout, bool is_first)
 {
     struct effort chosen =
         effort == NTCQ_EFFORT_NORMAL ? normal_effort_for(layout) : efforts[effort];
@@ -114,6 +116,9 @@ struct effort effort_for(enum ntcq_effort effort, const struct layout *layout)
     /* Refinement gains most from the subbands' phases, so it gets more rounds with several. */
     if (effort == NTCQ_EFFORT_BEST && layout->block_subbands > 1)
         chosen.refinement_rounds *= WIDE_REFINEMENT;
+
+    if (effort == NTCQ_EFFORT_NORMAL && is_first)
+        chosen.refinement_rounds = FIRST_ROUNDS;
 
     /* In a short block, the bits that code the method matter more than the guesses assume, and a
      * method that goes unused for a while becomes too costly to fit. */

@@ -34,7 +34,7 @@ struct effort {
     unsigned refinement_rounds;
 };
 
-struct effort effort_for(enum ntcq_effort effort, const struct layout *layout);
+struct effort effort_for(enum ntcq_effort effort, const struct layout *layout, bool is_first);
 
 /* NTCQ_EFFORT_BEST, which looks at every method, but without refinement. */
 struct effort effort_on_all_methods(void);

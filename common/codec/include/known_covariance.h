@@ -1,7 +1,7 @@
 /* What both ends know of the channel beforehand: one matrix for the paper's spatial scheme, or a
  * mixture for the adaptive mode. It is one allocation. */
-#ifndef NTCQ_PRIOR_H
-#define NTCQ_PRIOR_H
+#ifndef NTCQ_KNOWN_COVARIANCE_H
+#define NTCQ_KNOWN_COVARIANCE_H
 
 #include <stdbool.h>
 
