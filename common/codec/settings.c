@@ -45,8 +45,11 @@ static const char *check_reports(const struct ntcq_settings *settings)
         return "the start must be free, zero, pinned or tailbiting";
     if ((unsigned)settings->prior > NTCQ_PRIOR_STANDARD)
         return "the prior must be none or standard";
-    if (settings->prior != NTCQ_PRIOR_NONE && settings->mode != NTCQ_MODE_ADAPTIVE)
-        return "a prior needs the adaptive mode";
+    if (settings->fft_order > 1)
+        return FFT_ORDER_LIMIT_TEXT;
+    if ((settings->prior != NTCQ_PRIOR_NONE || settings->fft_order) &&
+        settings->mode != NTCQ_MODE_ADAPTIVE)
+        return "a prior and an order of the subbands are for the adaptive mode";
     if (!(settings->eta >= 0 && settings->eta <= 1))
         return "eta must be from 0 to 1";
     if (settings->refresh_bits && !mode_of(settings)->takes_eta)

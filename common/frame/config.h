@@ -2,6 +2,8 @@
 #ifndef FRAME_CONFIG_H
 #define FRAME_CONFIG_H
 
+#include <stdbool.h>
+
 enum frame_content {
     CONTENT_TRACE,
     CONTENT_MATRIX,   /* it must be square, and may be real */
@@ -21,6 +23,7 @@ struct frame_config {
     const char *axes;      /* of an array, such as "frame,antenna" */
     const char *used_bins; /* such as "4-31,33-60" */
     enum convention convention;
+    bool is_fft_order;
 };
 
 #endif

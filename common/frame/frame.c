@@ -14,6 +14,7 @@ struct ntcq_matrix_settings frame_matrix(const struct frame *frame)
         .subcarrier_count = (unsigned)frame->subcarrier_count,
         .group = (unsigned)frame->group,
         .layer_count = (unsigned)frame->shape.layer_count,
+        .fft_order = frame->shape.is_fft_order,
     };
 }
 
@@ -54,6 +55,7 @@ bool frame_settle(struct frame *frame, const struct frame_config *config, const 
                       "%s has one subband, so --group has none to join; --subbands S says how many "
                       "a raw frame has",
                       name);
+    frame->shape.is_fft_order = config->is_fft_order;
     frame->shape.subband_count = (frame->subcarrier_count + frame->group - 1) / frame->group;
     return settle_layers(frame, config, name, error);
 }

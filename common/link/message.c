@@ -127,6 +127,7 @@ wire_settings settings_to_wire(const struct ntcq_settings *settings)
     set_optional(&message.has_forecasts, &message.forecasts, most_forecasts(settings));
     message.has_prior = settings->prior != NTCQ_PRIOR_NONE;
     message.prior = (Ntcq__Wire__Settings__Prior)settings->prior;
+    message.has_fft_order = message.fft_order = settings->fft_order != 0;
     message.has_covariance = settings->covariance != NULL;
     message.covariance = settings->covariance ? ntcq_covariance_digest(settings->covariance) : 0;
     return message;
@@ -140,6 +141,7 @@ const char *settings_from_wire(const wire_settings *message, const ntcq_covarian
     settings->layer_count = message->layers;
     settings->forecast_count = message->forecasts;
     settings->prior = (enum ntcq_prior)message->prior;
+    settings->fft_order = message->fft_order != 0;
     settings->bits = message->bits;
     settings->mode = (enum ntcq_mode)message->mode;
     settings->start = (enum ntcq_start)message->start;

@@ -201,6 +201,7 @@ static bool settle_codebook(struct codec_config *codec, double bits, struct erro
         return reject(
             error, "--states 8 is the paper's codebook, and 16, 64 or 256 need --codebook trained");
     settings->prior = NTCQ_PRIOR_NONE;
+    settings->fft_order = 0; /* each subband is coded alone */
     if (is_trained)
         settings->state_count = codec->state_count ? codec->state_count : TRAINED_STATES;
     for (unsigned i = 1; i < codec->every; i++)
@@ -257,6 +258,7 @@ bool settle_settings(struct codec_config *codec, struct frame_shape shape, bool 
     settings->antenna_count = (unsigned)shape.antenna_count;
     settings->subband_count = (unsigned)shape.subband_count;
     settings->layer_count = (unsigned)shape.layer_count;
+    settings->fft_order = shape.is_fft_order && shape.subband_count > 1;
     settings->bits = (unsigned)ceil(bits);
     settings->state_count = defaults.state_count;
     settings->row_count = settings->polarization_count = 1;

@@ -34,6 +34,8 @@ const struct option frame_options[] = {
     {"subcarriers", "LIST",
      "the bins in use, counted from 0, as in 4-31,33-60; the others count as zero", parse_text,
      INPUT(used_bins)},
+    {"fft-order", NULL, "the bins begin at DC, as an FFT gives them; the beams keep that order",
+     parse_switch, INPUT(is_fft_order)},
     {"conjugate", NULL,
      "the estimates are for y = h^T f, as most receivers give them, and not y = h^H f. To "
      "encode a live input, state this or --conjugate=no",

@@ -17,6 +17,8 @@ struct settings_text settings_text(const struct ntcq_settings *settings)
     if (rows * polarizations > 1)
         TEXT_APPEND(result.text, " as %ux%ux%u", rows,
                     settings->antenna_count / rows / polarizations, polarizations);
+    if (settings->fft_order)
+        TEXT_APPEND(result.text, ", in an FFT's order");
     if (settings->layer_count > 1)
         TEXT_APPEND(result.text, ", %u layers", settings->layer_count);
     if (settings->forecast_count > 1)

@@ -15,6 +15,7 @@ class Options(TypedDict, total=False):
     group: int  # subcarriers to a subband
     layers: int
     subcarriers: str  # the bins in use, as in "4-31,33-60"
+    fft_order: bool  # the bins begin at DC
     conjugate: bool  # the estimates are for y = h^T f
 
     # In every mode.

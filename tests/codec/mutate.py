@@ -56,6 +56,8 @@ class Decoder:
 
 
 def changes_of(number, line, is_in_table):
+    if number == "0.00F":  # the prior's weight for a feature that its basis does not have
+        return []
     if re.search(r"\.|p-?\d|e-?\d", number) and not re.fullmatch(r"0x[\da-f]+U", number):
         return [f"({number} * 1.0625F)"]
     if "STRANDS" in line:  # they fill whole vectors

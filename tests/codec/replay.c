@@ -14,7 +14,7 @@
 
 #include "ntcq.h"
 
-#define SETTING_COUNT 19
+#define SETTING_COUNT 20
 #define MOST_WEIGHTS  65536
 
 static struct ntcq_settings read_settings(char **texts, unsigned *covariance_count)
@@ -39,6 +39,7 @@ static struct ntcq_settings read_settings(char **texts, unsigned *covariance_cou
                                              &made.layer_count,
                                              &made.forecast_count,
                                              &prior,
+                                             &made.fft_order,
                                              &made.phase_count,
                                              &made.scale_count,
                                              &kernel,

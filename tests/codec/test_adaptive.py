@@ -218,7 +218,8 @@ def test_the_manuals_example_is_what_the_decoder_gives(wire):
     """The bits give the page's beam, and so do the fields in its table."""
     page = (ROOT / "docs/adaptive.md").read_text().split("### An example")[1].split("\n## ")[0]
     bits, _, printed = (text.split() for text in re.findall(r"```text\n(.*?)```", page, re.S))
-    ntcq("encode", "-i", save(iid(1, len(printed))), "-o", "x.ntcq", "--budget", 8 * len(bits))
+    ntcq("encode", "-i", save(iid(1, len(printed))), "-o", "x.ntcq", "--budget", 8 * len(bits),
+         "--prior", "none")
     output = replay([BIN.parent / "tests/replay"], "decode",
                     open_archive(pathlib.Path("x.ntcq"), wire).settings,
                     bytes(int(byte, 2) for byte in bits), 8 * len(bits))

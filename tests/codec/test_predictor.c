@@ -365,7 +365,8 @@ TEST(bad_settings_are_named)
         {{8, UINT32_MAX}, "entries"},
         {{8, .row_count = 3}, "rows"},
         {{6, .row_count = 2, .polarization_count = 2}, "polarizations"},
-        {{8, .reserved = {[3] = 1}}, "reserved"},
+        {{8, .reserved = {[2] = 1}}, "reserved"},
+        {{8, .fft_order = 2}, "fft_order"},
         {{2, .layer_count = 3}, "layers"},
         {{8, .layer_count = 5}, "layers"},
     };

@@ -11,7 +11,7 @@ MIXTURE = VECTORS / "mixture.npy"
 SCALAR = 1
 ADAPTIVE = 2
 FIELDS = ("antennas subbands bits mode budget rows polarizations states start refresh_bits "
-          "weight_bits phase_bits layers forecasts prior").split()
+          "weight_bits phase_bits layers forecasts prior fft_order").split()
 
 Archive = collections.namedtuple("Archive", "settings reports trailer")
 
@@ -31,7 +31,7 @@ def stored_covariances(settings):
 
 def replay(program, job, settings, data, bit_count=0, search=(16, 1, SCALAR)):
     covariances = stored_covariances(settings).astype("<c8")
-    arguments = [job, bit_count, repr(settings.eta), *(getattr(settings, name) for name in FIELDS),
+    arguments = [job, bit_count, repr(settings.eta), *(+getattr(settings, name) for name in FIELDS),
                  *search, len(covariances)]
     return subprocess.run([*program, *map(str, arguments)], input=covariances.tobytes() + data,
                           check=True, stdout=subprocess.PIPE, timeout=PATIENCE).stdout

@@ -23,7 +23,8 @@ static const float complex *vector_at(const struct source *source, size_t subban
     const struct frame_shape shape = source->frame.shape;
 
     return source->frame.layers +
-           (fewer(subband, shape.subband_count - 1) * shape.layer_count + layer) *
+           (shape_place(shape, fewer(subband, shape.subband_count - 1)) * shape.layer_count +
+            layer) *
                shape.antenna_count;
 }
 

@@ -59,8 +59,8 @@ static const char *check(const struct ntcq_settings *settings)
 
 static bool agree(const struct ntcq_settings *a, const struct ntcq_settings *b)
 {
-    return a->budget == b->budget && a->prior == b->prior && a->row_count == b->row_count &&
-           a->polarization_count == b->polarization_count &&
+    return a->budget == b->budget && a->prior == b->prior && a->fft_order == b->fft_order &&
+           a->row_count == b->row_count && a->polarization_count == b->polarization_count &&
            covariances_agree(a->covariance, b->covariance);
 }
 
@@ -84,10 +84,13 @@ static void init_decoder(ntcq_decoder *decoder)
 static const float *last_of(const ntcq_decoder *decoder, size_t subband)
 {
     const struct model *model = &((const struct adaptive_decoder *)decoder)->model;
+    const struct frame_shape frame = model->layout.frame;
     const size_t count = model->layout.block_subbands;
+    const size_t rank =
+        (subband + frame.subband_count - shape_place(frame, 0)) % frame.subband_count;
 
-    return &model_track(model, subband / count)
-                .last[subband % count * decoder->settings.antenna_count]
+    return &model_track(model, rank / count)
+                .last[rank % count * decoder->settings.antenna_count]
                 .re;
 }
 

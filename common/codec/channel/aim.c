@@ -27,7 +27,7 @@ static struct cfloat *sample_of(const ntcq_predictor *self, size_t subband, size
 
 static void aim_at(ntcq_predictor *self, double time)
 {
-    const struct cfloat *forecast = tracker_forecast(&self->tracker, time);
+    const struct cfloat *forecast = tracker_forecast(self->tracker, time);
 
     for (size_t i = 0; i < matrix_subbands(&self->shape); i++)
         aim_subband(self, &self->reduction, rows_of(&self->shape, forecast, i), i);
@@ -61,7 +61,7 @@ static void weigh_layers(const struct matrix_shape *shape, const struct cfloat *
 
 static void take_sample(ntcq_predictor *self, size_t index, double time, double weight)
 {
-    const struct cfloat *forecast = tracker_forecast(&self->tracker, time);
+    const struct cfloat *forecast = tracker_forecast(self->tracker, time);
 
     for (size_t i = 0; i < matrix_subbands(&self->shape); i++) {
         struct cfloat *layers = sample_of(self, i, index);
@@ -78,11 +78,11 @@ static void take_sample(ntcq_predictor *self, size_t index, double time, double 
  */
 static void aim_ahead(ntcq_predictor *self, double time, double ahead)
 {
-    const double step = self->tracker.pace.step;
+    const double step = self->tracker->pace.step;
     const double earlier = step * floor(ahead / step);
     const double fraction = (ahead - earlier) / step;
 
-    if (fraction <= 0 || !tracker_may_alias(&self->tracker)) {
+    if (fraction <= 0 || !tracker_may_alias(self->tracker)) {
         aim_at(self, time + ahead);
         return;
     }
@@ -95,7 +95,7 @@ static void aim_ahead(ntcq_predictor *self, double time, double ahead)
  * counts for the part of the span that lies nearest to it. */
 static void aim_across(ntcq_predictor *self, double time, double ahead, double span)
 {
-    const double step = self->tracker.pace.step;
+    const double step = self->tracker->pace.step;
     const double spacing = step * ceil(span / step / (MOST_SAMPLES - 1));
     const double start = fmax(ahead - span / 2, 0) / spacing + 0.5;
     const double end = (ahead + span / 2) / spacing + 0.5;
@@ -109,7 +109,7 @@ static void aim_across(ntcq_predictor *self, double time, double ahead, double s
 
 void aim_for_span(ntcq_predictor *self, double ahead, double span)
 {
-    const struct pace *pace = &self->tracker.pace;
+    const struct pace *pace = &self->tracker->pace;
 
     if (span > pace->step)
         aim_across(self, pace->last, ahead, span);
@@ -145,10 +145,10 @@ static double change_between_samples(const ntcq_predictor *self)
 
 double aim_measure_change(ntcq_predictor *self, double ahead, double span)
 {
-    const double step = self->tracker.pace.step;
+    const double step = self->tracker->pace.step;
     const double gap = step * ceil(span / step / MOST_SAMPLES);
     const double earlier =
-        self->tracker.pace.last + step * floor(fmax(ahead - gap / 2, 0) / step + 0.5);
+        self->tracker->pace.last + step * floor(fmax(ahead - gap / 2, 0) / step + 0.5);
 
     take_sample(self, 0, earlier, 1);
     take_sample(self, 1, earlier + gap, 1);

@@ -2,6 +2,8 @@
  * there. */
 #include "channel/fit.h"
 
+#include "numeric/pairs.h"
+
 #define NEWTON_STEPS 4
 #define TURN_STEPS   (1U << 30)
 #define LEAST_CURVE  1e-3 /* under which the frame has one subcarrier, and no delay to find */
@@ -56,8 +58,8 @@ static struct sums sum_matches(const struct fitter *fitter, double slope)
     struct sums sums = {0};
 
     for (size_t n = 0; n < fitter->grid->subcarrier_count; n++) {
-        struct phasor term =
-            phasor_product(turn, (struct phasor){fitter->matches[n].re, fitter->matches[n].im});
+        const struct cfloat match = fitter->matches[tap_grid_place(fitter->grid, n)];
+        struct phasor term = phasor_product(turn, (struct phasor){match.re, match.im});
 
         for (size_t power = 0; power < 3; power++) {
             sums.of[power].re += term.re;
@@ -109,14 +111,21 @@ struct fit fitter_fit(const struct fitter *fitter, const struct cfloat *frame,
 }
 
 VECTORIZED void fitter_turn_back(const struct fitter *fitter, struct offset offset, double factor,
-                                 struct cfloat *frame)
+                                 const struct cfloat *frame, struct cfloat *corrected)
 {
     const struct phasor step = turn_back(offset.slope);
     struct phasor turn = phasor_match(offset.phase, (struct phasor){factor, 0});
 
-    for (size_t n = 0; n < fitter->grid->subcarrier_count; n++, frame += fitter->width) {
-        for (size_t i = 0; i < fitter->width; i++)
-            frame[i] = cfloat_product(frame[i], cfloat_of(turn));
+    for (size_t n = 0; n < fitter->grid->subcarrier_count; n++) {
+        const size_t first = tap_grid_place(fitter->grid, n) * fitter->width;
+
+        pairs_multiply(corrected + first, cfloat_of(turn), frame + first, fitter->width);
         turn = phasor_product(turn, step);
     }
+}
+
+struct offset offset_shifted(struct offset offset, double turns, size_t subcarrier_count)
+{
+    return (struct offset){phasor_direction(phasor_product(offset.phase, turn_back(turns / 2))),
+                           offset.slope + turns / (double)subcarrier_count};
 }

@@ -34,7 +34,10 @@ struct fit fitter_fit(const struct fitter *fitter, const struct cfloat *frame,
 
 /* Takes an offset out of a frame, and multiplies it by the factor. */
 void fitter_turn_back(const struct fitter *fitter, struct offset offset, double factor,
-                      struct cfloat *frame);
+                      const struct cfloat *frame, struct cfloat *corrected);
+
+/* Adds to the slope so many turns across the band, about its middle. */
+struct offset offset_shifted(struct offset offset, double turns, size_t subcarrier_count);
 
 /* The share of the frame that the reference does not explain. */
 static inline float fit_residue(struct fit fit)

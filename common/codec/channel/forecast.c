@@ -6,21 +6,21 @@
 /* Noise shows at the delays that no path has, or at the Doppler shifts. */
 static bool can_remove_noise(const ntcq_predictor *self)
 {
-    return tracker_has_skill(&self->tracker) &&
-           (self->shape.subcarrier_count >= WIDE_BAND || tracker_is_slow(&self->tracker));
+    return tracker_has_skill(self->tracker) &&
+           (self->shape.subcarrier_count >= WIDE_BAND || tracker_is_slow(self->tracker));
 }
 
 /* No later frame can judge a beam that is meant for this one. The forecast is then the estimate
  * without its noise. `span` is that of one of so many parts. */
 static enum beam_kind choose(ntcq_predictor *self, double ahead, double span, unsigned count)
 {
-    const double step = self->tracker.pace.step;
+    const double step = self->tracker->pace.step;
 
     aim_for_span(self, ahead, span);
     if (ahead < step / 2)
         return can_remove_noise(self) ? BEAM_FORECAST : BEAM_HELD;
     if (!self->has_forecast)
-        beam_selector_submit(&self->selector, &self->beams, self->tracker.pace.last, ahead, step);
+        beam_selector_submit(&self->selector, &self->beams, self->tracker->pace.last, ahead, step);
     if (span * count > step)
         return beam_selector_for_span(&self->selector);
     if (ahead >= step || self->selector.scores.best != BEAM_LONG_TERM)
@@ -59,7 +59,7 @@ static void forecast(ntcq_predictor *self, double ahead, double span, unsigned c
     const enum beam_kind kind = self->is_surprising ? BEAM_HELD : choose(self, ahead, span, count);
 
     if (kind == BEAM_FORECAST)
-        combiner_set_phases(&self->combiner, self->tracker.forecast, self->beams.of[kind]);
+        combiner_set_phases(&self->combiner, self->tracker->forecast, self->beams.of[kind]);
     predictor_write(self, kind, target);
     self->has_forecast = true;
 }

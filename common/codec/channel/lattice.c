@@ -1,6 +1,6 @@
 /* Burg's recursion, one sample at a time and with forgetting. Stage m has the forward error f and
  * the last sample's backward error b, and passes on f - k b and b - conj(k) f. As |k| < 1, the
- * filter is stable whatever it is fed. */
+ * filter is stable whatever it is fed. A least-squares filter of this length would overfit. */
 #include "channel/lattice.h"
 
 #define MAX_AGE 1000

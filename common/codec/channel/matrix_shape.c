@@ -24,6 +24,8 @@ const char *ntcq_check_matrix_settings(const struct ntcq_matrix_settings *settin
     if (shape.antenna_count % row_count != 0 ||
         shape.antenna_count / row_count % count_or_one(settings->polarization_count) != 0)
         return ARRAY_LIMIT_TEXT;
+    if (settings->fft_order > 1)
+        return FFT_ORDER_LIMIT_TEXT;
     for (size_t i = 0; i < sizeof settings->reserved / sizeof *settings->reserved; i++)
         if (settings->reserved[i] != 0)
             return "the reserved fields must be zero";
@@ -33,9 +35,11 @@ const char *ntcq_check_matrix_settings(const struct ntcq_matrix_settings *settin
 struct matrix_shape matrix_shape_of(const struct ntcq_matrix_settings *settings)
 {
     return (struct matrix_shape){count_or_one(settings->subcarrier_count),
-                                 count_or_one(settings->rx_count), settings->antenna_count,
+                                 count_or_one(settings->rx_count),
+                                 settings->antenna_count,
                                  count_or_one(settings->group),
-                                 count_or_one(settings->layer_count)};
+                                 count_or_one(settings->layer_count),
+                                 settings->fft_order};
 }
 
 void matrix_scale_layers(const struct matrix_shape *shape, size_t subband,

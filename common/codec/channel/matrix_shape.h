@@ -10,6 +10,7 @@ struct matrix_shape {
     size_t subcarrier_count, rx_count, antenna_count;
     size_t group;       /* subcarriers to a subband */
     size_t layer_count; /* that each subband is reduced to */
+    size_t fft_order;
 };
 
 struct matrix_shape matrix_shape_of(const struct ntcq_matrix_settings *settings);

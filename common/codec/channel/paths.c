@@ -51,7 +51,7 @@ void paths_init(struct paths *paths, const struct matrix_shape *shape, struct su
         .antenna_count = shape->antenna_count,
         .stream_count = shape->rx_count * subarrays.count,
     };
-    tap_grid_init(&paths->grid, shape->subcarrier_count, pool);
+    tap_grid_init(&paths->grid, shape->subcarrier_count, shape->fft_order, pool);
 
     const size_t block_count = paths->grid.block_count;
     const size_t affordable = least_of(REST_WORK / (block_count * paths->width), LATTICE_MAX_ORDER);

@@ -21,7 +21,7 @@ static void allocate(ntcq_predictor *self, struct subarrays subarrays)
     const struct matrix_shape *shape = &self->shape;
     struct pool *pool = &self->pool;
 
-    tracker_init(&self->tracker, shape, subarrays, pool);
+    mender_init(&self->mender, shape, subarrays, pool);
     reduction_init(&self->reduction, shape, pool);
     reduction_init(&self->blending,
                    &(struct matrix_shape){1, MOST_SAMPLES * shape->layer_count,
@@ -68,7 +68,8 @@ void ntcq_predictor_destroy(ntcq_predictor *predictor)
 
 void ntcq_predictor_reset(ntcq_predictor *predictor)
 {
-    tracker_reset(&predictor->tracker);
+    mender_reset(&predictor->mender);
+    predictor->tracker = mender_tracker(&predictor->mender);
     predictor->power = 0;
     predictor->chooser = (struct count_chooser){0};
 }
@@ -76,7 +77,7 @@ void ntcq_predictor_reset(ntcq_predictor *predictor)
 enum ntcq_status ntcq_predictor_copy(ntcq_predictor *to, const ntcq_predictor *from)
 {
     if (memcmp(&to->shape, &from->shape, sizeof to->shape) != 0 ||
-        memcmp(&to->tracker.paths.subarrays, &from->tracker.paths.subarrays,
+        memcmp(&to->tracker->paths.subarrays, &from->tracker->paths.subarrays,
                sizeof(struct subarrays)) != 0)
         return NTCQ_BAD_SETTINGS;
     if (to != from) {
@@ -85,7 +86,8 @@ enum ntcq_status ntcq_predictor_copy(ntcq_predictor *to, const ntcq_predictor *f
         to->has_forecast = from->has_forecast;
         to->chooser = from->chooser;
         combiner_copy(&to->combiner, &from->combiner);
-        tracker_copy(&to->tracker, &from->tracker);
+        mender_copy(&to->mender, &from->mender);
+        to->tracker = mender_tracker(&to->mender);
         beam_selector_copy(&to->selector, &from->selector);
         beams_copy(&to->beams, &from->beams, &to->shape);
         memcpy(to->subbands, from->subbands, matrix_subbands(&to->shape) * sizeof *to->subbands);
@@ -96,8 +98,9 @@ enum ntcq_status ntcq_predictor_copy(ntcq_predictor *to, const ntcq_predictor *f
 static enum tracking observe(ntcq_predictor *self, double level, double time)
 {
     const size_t subband_count = matrix_subbands(&self->shape);
-    const enum tracking tracking = tracker_follow(&self->tracker, self->frame, level, time);
+    const enum tracking tracking = mender_follow(&self->mender, self->frame, level, time);
 
+    self->tracker = mender_tracker(&self->mender);
     if (tracking == TRACKING_ANEW) {
         beam_selector_reset(&self->selector);
         combiner_reset(&self->combiner);
@@ -113,9 +116,9 @@ static enum tracking observe(ntcq_predictor *self, double level, double time)
                          self->shape.layer_count, rows, held, subband->powers, self->work);
         self->most[i] = (float)total_of(subband->powers);
     }
-    combiner_follow(&self->combiner, self->frame, self->beams.of[BEAM_HELD]);
+    combiner_follow(&self->combiner, self->tracker->last, self->beams.of[BEAM_HELD]);
     beam_selector_update(&self->selector, self->frame, self->most, time,
-                         tracker_has_skill(&self->tracker));
+                         tracker_has_skill(self->tracker));
     return tracking;
 }
 
@@ -142,7 +145,7 @@ enum ntcq_status ntcq_observe(ntcq_predictor *predictor, const ntcq_complex *est
         return NTCQ_BAD_LENGTH;
 
     const double power = vector_energy((const float *)estimate, size) / (double)size;
-    if (!(time > predictor->tracker.pace.last && isfinite(time)))
+    if (!(time > predictor->tracker->pace.last && isfinite(time)))
         return NTCQ_BAD_TIME;
     if (power == 0 || !isfinite(power))
         return NTCQ_SKIPPED;

@@ -8,8 +8,8 @@
 #include "channel/combiner.h"
 #include "channel/forecast_count.h"
 #include "channel/long_term.h"
+#include "channel/mender.h"
 #include "channel/reduction.h"
-#include "channel/tracker.h"
 
 #define MOST_SAMPLES 8 /* forecasts that are merged into one */
 
@@ -22,7 +22,8 @@ struct subband {
 struct ntcq_predictor {
     struct pool pool;
     struct matrix_shape shape;
-    struct tracker tracker;
+    struct mender mender;
+    struct tracker *tracker; /* the one of its two that is in use */
     struct reduction reduction;
     struct reduction blending; /* of `samples` */
     struct beam_selector selector;

@@ -5,7 +5,8 @@
 
 #define OVERSAMPLING 1.2F /* at least */
 
-void tap_grid_init(struct tap_grid *grid, size_t subcarrier_count, struct pool *pool)
+void tap_grid_init(struct tap_grid *grid, size_t subcarrier_count, bool is_fft_order,
+                   struct pool *pool)
 {
     unsigned block_count = 1;
 
@@ -14,6 +15,7 @@ void tap_grid_init(struct tap_grid *grid, size_t subcarrier_count, struct pool *
     *grid = (struct tap_grid){
         subcarrier_count,
         block_count,
+        is_fft_order,
         pool_take(pool, subcarrier_count, sizeof *grid->lane_turns),
         pool_take(pool, block_count, sizeof *grid->block_turns),
     };
@@ -71,11 +73,11 @@ VECTORIZED void taps_from_subcarriers(const struct tap_grid *grid, const struct 
     memset(taps, 0, grid->block_count * width * sizeof *taps);
     for (size_t n = 0; n < grid->subcarrier_count; n++) {
         const struct cfloats turn = grid->lane_turns[n];
+        const struct cfloat *entries = frame + tap_grid_place(grid, n) * width;
         struct cfloats *block = taps + n % grid->block_count * width;
 
         for (size_t i = 0; i < width; i++)
-            block[i] =
-                cfloats_sum(block[i], cfloats_product(turn, cfloats_all(frame[n * width + i])));
+            block[i] = cfloats_sum(block[i], cfloats_product(turn, cfloats_all(entries[i])));
     }
     for (size_t span = grid->block_count / 2; span > 0; span /= 2)
         butterflies(grid, taps, width, span, false);
@@ -88,9 +90,10 @@ VECTORIZED void taps_to_subcarriers(const struct tap_grid *grid, struct cfloats 
         butterflies(grid, taps, width, span, true);
     for (size_t n = 0; n < grid->subcarrier_count; n++) {
         const struct cfloats turn = grid->lane_turns[n];
+        struct cfloat *entries = frame + tap_grid_place(grid, n) * width;
         const struct cfloats *block = taps + n % grid->block_count * width;
 
         for (size_t i = 0; i < width; i++)
-            frame[n * width + i] = cfloats_total(cfloats_match(turn, block[i]));
+            entries[i] = cfloats_total(cfloats_match(turn, block[i]));
     }
 }

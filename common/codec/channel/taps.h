@@ -8,14 +8,23 @@
 
 #include "channel/cfloats.h"
 #include "channel/pool.h"
+#include "frame_shape.h"
 
 struct tap_grid {
     size_t subcarrier_count, block_count;
+    bool is_fft_order;
     struct cfloats *lane_turns; /* for each subcarrier, its phase at the first block's taps */
     struct cfloat *block_turns; /* exp(2 pi j k / block_count) */
 };
 
-void tap_grid_init(struct tap_grid *grid, size_t subcarrier_count, struct pool *pool);
+void tap_grid_init(struct tap_grid *grid, size_t subcarrier_count, bool is_fft_order,
+                   struct pool *pool);
+
+/* Where a frame has subcarrier n, counted from the lowest frequency. */
+static inline size_t tap_grid_place(const struct tap_grid *grid, size_t n)
+{
+    return place_in_band(n, grid->subcarrier_count, grid->is_fft_order);
+}
 
 /* It keeps the energy. */
 void taps_from_subcarriers(const struct tap_grid *grid, const struct cfloat *frame, size_t width,

@@ -58,6 +58,7 @@ void tracker_copy(struct tracker *to, const struct tracker *from)
     to->paths = own.paths;
     to->last = memcpy(own.last, from->last, own.size * sizeof *own.last);
     to->forecast = own.forecast;
+    to->forecast_steps = NAN;
     paths_copy(&to->paths, &from->paths);
 }
 
@@ -66,6 +67,8 @@ static enum tracking start(struct tracker *tracker, const struct cfloat *frame, 
 {
     tracker->pace.reached = time;
     tracker->lock = phase_lock_begin(level);
+    tracker->drift = (struct drift){0};
+    tracker->forecast_steps = NAN;
     tracker->age = 1;
     tracker->surprise_count = 0;
     tracker->forecast_residue = tracker->last_residue = tracker->least_forecast_residue = 1;
@@ -78,7 +81,11 @@ static enum tracking start(struct tracker *tracker, const struct cfloat *frame, 
 
 const struct cfloat *tracker_forecast(struct tracker *tracker, double time)
 {
-    paths_forecast(&tracker->paths, pace_steps_to(&tracker->pace, time), tracker->forecast);
+    const double steps = pace_steps_to(&tracker->pace, time);
+
+    if (steps != tracker->forecast_steps)
+        paths_forecast(&tracker->paths, steps, tracker->forecast);
+    tracker->forecast_steps = steps;
     return tracker->forecast;
 }
 
@@ -183,32 +190,62 @@ static void learn(struct tracker *tracker, double time)
         paths_coast(&tracker->paths);
     paths_learn(&tracker->paths, tracker->last);
     tracker->pace.reached = step_time;
+    tracker->forecast_steps = NAN;
+}
+
+const struct cfloat *tracker_expect(struct tracker *tracker, double time)
+{
+    const double steps = pace_steps_to(&tracker->pace, time);
+
+    if (tracker->age == 0 || steps < 0.5 || steps > MOST_COASTING)
+        return NULL;
+    return tracker->age > 2 &&
+                   1 - tracker->forecast_residue > LEAST_COHERENCE * (1 - tracker->last_residue)
+               ? tracker_forecast(tracker, time)
+               : tracker->last;
+}
+
+/* A fit to each frame leaves no drift to see. */
+static void follow_drift(struct tracker *tracker, double steps)
+{
+    if (tracker->lock.has_timing_jitter)
+        tracker->drift = (struct drift){0};
+    else
+        drift_follow(&tracker->drift, &tracker->paths.grid, tracker->paths.width, tracker->last,
+                     steps);
 }
 
 enum tracking tracker_follow(struct tracker *tracker, const struct cfloat *frame, double level,
-                             double time)
+                             double time, struct phase_lock_hints hints)
 {
     const bool has_new_pace = pace_note(&tracker->pace, time);
     const double steps = pace_steps_to(&tracker->pace, time);
+    struct phase_lock *lock = &tracker->lock;
 
     if (tracker->age == 0 || has_new_pace || steps > MOST_COASTING)
         return start(tracker, frame, level, time);
     if (steps < 0.5)
         return TRACKING_STEADY; /* this step already has a frame */
 
+    const struct offset undrifted = lock->offset;
+    lock->offset = offset_shifted(undrifted, tracker->drift.rate * steps,
+                                  tracker->paths.grid.subcarrier_count);
+
     const struct fit to_forecast = fit_to_forecast(tracker, frame, time);
     const struct fit to_last = fit_to(tracker, frame, tracker->last);
-    if (is_surprise(tracker, to_forecast, to_last))
+    if (is_surprise(tracker, to_forecast, to_last)) {
+        lock->offset = undrifted;
         return ++tracker->surprise_count < SURPRISE_RUN ? TRACKING_SURPRISED
                                                         : start(tracker, frame, level, time);
+    }
     tracker->surprise_count = 0;
     note_fits(tracker, to_forecast, to_last);
     if (tracker->forecast_residue > DECLINE_RATIO * tracker->least_forecast_residue + DECLINE_SHARE)
         return start(tracker, frame, level, time);
 
-    memcpy(tracker->last, frame, tracker->size * sizeof *frame);
-    phase_lock_correct(&tracker->lock, &tracker->fitter, choose_fit(to_forecast, to_last), to_last,
-                       level, tracker->last);
+    phase_lock_follow(lock, choose_fit(to_forecast, to_last), to_last, level, hints);
+    fitter_turn_back(&tracker->fitter, lock->offset, lock->gain * level, frame, tracker->last);
+    follow_drift(tracker, steps);
     learn(tracker, time);
     return TRACKING_STEADY;
 }

@@ -3,6 +3,7 @@
 #ifndef NTCQ_CHANNEL_TRACKER_H
 #define NTCQ_CHANNEL_TRACKER_H
 
+#include "channel/drift.h"
 #include "channel/pace.h"
 #include "channel/paths.h"
 #include "channel/phase_lock.h"
@@ -12,9 +13,11 @@ struct tracker {
     struct pace pace;
     struct fitter fitter;
     struct phase_lock lock;
+    struct drift drift;
     struct paths paths;
     struct cfloat *last; /* the last frame that was learned, as it was corrected */
     struct cfloat *forecast;
+    double forecast_steps; /* that it is for, or NaN */
 
     unsigned age;            /* frames learned, up to a limit */
     unsigned surprise_count; /* in a row */
@@ -39,7 +42,10 @@ void tracker_copy(struct tracker *to, const struct tracker *from); /* of the sam
 
 /* Takes a frame that was divided by `level` to give its entries a mean power of 1. */
 enum tracking tracker_follow(struct tracker *tracker, const struct cfloat *frame, double level,
-                             double time);
+                             double time, struct phase_lock_hints hints);
+
+/* What a frame of this time should be like, or NULL if it would not be compared with anything. */
+const struct cfloat *tracker_expect(struct tracker *tracker, double time);
 
 /* The channel at this time, but for a gain, a phase and a delay. It lasts until the next call. */
 const struct cfloat *tracker_forecast(struct tracker *tracker, double time);

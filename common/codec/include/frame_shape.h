@@ -12,12 +12,27 @@
 
 struct frame_shape {
     size_t subband_count, antenna_count, layer_count;
+    bool is_fft_order;
 };
 
 static inline struct frame_shape shape_of(const struct ntcq_settings *settings)
 {
     return (struct frame_shape){settings->subband_count, settings->antenna_count,
-                                settings->layer_count ? settings->layer_count : 1};
+                                settings->layer_count ? settings->layer_count : 1,
+                                settings->fft_order};
+}
+
+/* Where the bin or subband lies that is `rank` from the lowest frequency. */
+static inline size_t place_in_band(size_t rank, size_t count, bool is_fft_order)
+{
+    const size_t place = rank + (is_fft_order ? (count + 1) / 2 : 0);
+
+    return place < count ? place : place - count;
+}
+
+static inline size_t shape_place(struct frame_shape shape, size_t rank)
+{
+    return place_in_band(rank, shape.subband_count, shape.is_fft_order);
 }
 
 static inline size_t shape_weights(struct frame_shape shape)

@@ -136,8 +136,12 @@ struct ntcq_settings {
     /* And on this. The default is none, but standard makes better first reports. */
     enum ntcq_prior prior;
 
+    /* And on this: 1 if the subbands begin at DC, as an FFT gives them, and so the lower half of
+     * the band comes second. The beams are then in that order too. */
+    unsigned fft_order;
+
     /* Zero: room for later fields, so that the library keeps its ABI. */
-    uint32_t reserved[4];
+    uint32_t reserved[3];
 };
 
 /* What ntcq_encode() made of one estimate. */
@@ -289,7 +293,8 @@ struct ntcq_matrix_settings {
     unsigned group;                         /* subcarriers to a subband; the last takes the rest */
     unsigned row_count, polarization_count; /* as in struct ntcq_settings */
     unsigned layer_count;
-    uint64_t reserved[4];
+    uint64_t fft_order; /* likewise, for the subcarriers */
+    uint64_t reserved[3];
 };
 
 /* NULL if the settings are usable, or else the constraint that they break. */

@@ -64,7 +64,8 @@ double user_snr(const struct ntcq_user *user, size_t antenna_count, double snr_d
     "antennas must be from " AS_TEXT(NTCQ_MIN_ANTENNAS) " to " AS_TEXT(NTCQ_MAX_ANTENNAS)
 #define LAYERS_LIMIT_TEXT                                                                          \
     "layers must be at most " AS_TEXT(NTCQ_MAX_LAYERS) ", and no more than the antennas"
-#define ARRAY_LIMIT_TEXT "the array's rows and polarizations must divide its antennas"
+#define FFT_ORDER_LIMIT_TEXT "fft_order must be 0 or 1"
+#define ARRAY_LIMIT_TEXT     "the array's rows and polarizations must divide its antennas"
 #define BITS_LIMIT_TEXT                                                                            \
     "bits per antenna must be from 1 to 3 with the paper's codebook, and otherwise to 6"
 

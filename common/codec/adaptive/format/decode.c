@@ -88,7 +88,8 @@ static void write_beams(const struct layout *layout, size_t index, const struct 
     for (size_t i = 0; i < layout->block_subbands && first + i < layout->frame.subband_count; i++) {
         const size_t from = count * (energies[i] > EMPTY_SUBBAND ? i : strongest);
 
-        vector_normalize(beam + (first + i) * beam_stride, &block[from].re, count);
+        vector_normalize(beam + shape_place(layout->frame, first + i) * beam_stride,
+                         &block[from].re, count);
     }
 }
 

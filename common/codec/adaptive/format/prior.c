@@ -2,8 +2,6 @@
 #include "adaptive/format/prior.h"
 
 #define GAIN_ROUNDS FORMAT(5)
-#define MOST_GAIN   FORMAT(40.) /* octaves */
-#define MOST_MEAN   FORMAT(16)
 
 static double falloff_at(struct falloff falloff, unsigned length, unsigned place)
 {
@@ -62,12 +60,11 @@ VECTORIZED void prior_means(const struct prior *prior, const struct layout *layo
         for (size_t i = 0; i < grid->size; i++) {
             const double grown = 1 + (double)gain * energies[i];
 
-            means[i] = clamped((float)(scale * binary_log(grown)), 0, MOST_MEAN);
+            means[i] = clamped((float)(scale * binary_log(grown)), 0, CLASS_COUNT);
             slopes[i] = (float)(scale - scale / grown);
         }
 
         const double sum = floats_sum(means, grid->size);
         log_gain += (log_sum - binary_log(sum)) * LOG_OF_2 * sum / floats_sum(slopes, grid->size);
-        log_gain = fmax(-MOST_GAIN, fmin(log_gain, MOST_GAIN));
     }
 }

@@ -64,7 +64,8 @@ VECTORIZED void target_take(struct target *restrict target, const struct layout 
     target->antenna_count = count;
     target->real_count = left < layout->block_subbands ? left : layout->block_subbands;
     for (size_t i = 0; i < layout->block_subbands; i++) {
-        const struct cfloat *from = estimate + count * (first + (i < left ? i : left - 1));
+        const struct cfloat *from =
+            estimate + count * shape_place(layout->frame, first + (i < left ? i : left - 1));
         struct cfloat *direction = target->directions + i * count;
 
         total += energies[i] = energy_of(from, count);
