@@ -1,6 +1,7 @@
 /* Decides which parts of each fit to use. */
 #include "channel/chains.h"
 
+#include "channel/phase_lock.h"
 #include "channel/quarter_turns.h"
 #include "numeric/pairs.h"
 
@@ -14,9 +15,6 @@
 
 /* Added to the residue. With one strong path, a sound chain's own fading is all that there is. */
 #define LEAST_RESIDUE 0.04F
-
-/* Gains that followed their forecast in full would feed on themselves. */
-#define GAIN_TRUST 0.85F
 
 void chains_reset(struct chains *chains)
 {

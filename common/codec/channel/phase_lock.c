@@ -99,8 +99,12 @@ static void follow_gain(struct phase_lock *lock, struct fit fit, double level, b
     if (lock->fit_count > 0)
         average(&lock->gain_jitter, worth(explained * change * change / 2, fit), lock->fit_count);
     lock->gain_error = error;
-    if (is_hinted || lock->gain_jitter > LEAST_JITTER ||
-        (lock->fit_count >= SETTLING && has_jumped))
+    average(&lock->mean_octaves, binary_log(level), lock->fit_count + 1);
+    if (is_hinted)
+        lock->gain = binary_power(GAIN_TRUST * octaves +
+                                  (1 - GAIN_TRUST) * (binary_log(level) - lock->mean_octaves)) /
+                     level;
+    else if (lock->gain_jitter > LEAST_JITTER || (lock->fit_count >= SETTLING && has_jumped))
         lock->gain = binary_power(MOST_TRUST * explained * octaves) / level;
 }
 

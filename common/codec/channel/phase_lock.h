@@ -7,6 +7,9 @@
 
 #include "channel/fit.h"
 
+/* Gains that followed their forecast in full would feed on themselves, and lose the fading. */
+#define GAIN_TRUST 0.8F
+
 struct phase_lock {
     struct offset offset; /* in use */
     double gain;
@@ -23,6 +26,7 @@ struct phase_lock {
     float offset_jitter, slope_jitter, gain_jitter;
     struct phasor phase_error;
     double gain_error;
+    float mean_octaves; /* of the frames' levels */
 
     float squareness; /* for round_to_quarters() */
 };
