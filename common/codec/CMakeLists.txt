@@ -10,6 +10,9 @@ set_source_files_properties(version.c PROPERTIES COMPILE_DEFINITIONS NTCQ_VERSIO
 # products even so, wherever -march has the instructions, so those are taken away too.
 target_compile_options(ntcq PRIVATE -ffp-contract=off -fno-math-errno)
 
+# AVX-512 has them whatever the options say, and gcc's vectorizer would use them.
+set_source_files_properties(avx512.c PROPERTIES COMPILE_OPTIONS "-fno-tree-vectorize;-funroll-loops")
+
 # Weights are no part of those states, so they may be fused.
 set_source_files_properties(cell/block.c cell/inverse.c PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 

@@ -97,7 +97,7 @@ TEST(the_learner_finds_a_subspace_and_keeps_its_basis_orthonormal)
         const double energy = energy_of(x, ORDER);
         rows_to_basis(learner_basis(learner), x, 1);
         assert_between(energy_of(x, ORDER) / energy, 1 - 1e-4, 1 + 1e-4);
-        learner_add(learner, 0.98F, x, floor, 1);
+        WIDEST(learner_add)(learner, 0.98F, (struct samples){x, floor, 1, 0, 1});
         learner_improve(learner, 8, 0);
     }
     for (size_t i = 0; i < ORDER; i++)

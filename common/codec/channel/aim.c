@@ -30,7 +30,7 @@ static void aim_at(ntcq_predictor *self, double time)
     const struct cfloat *forecast = tracker_forecast(self->tracker, time);
 
     for (size_t i = 0; i < matrix_subbands(&self->shape); i++)
-        aim_subband(self, &self->reduction, rows_of(&self->shape, forecast, i), i);
+        aim_subband(self, &self->aiming, rows_of(&self->shape, forecast, i), i);
 }
 
 /* Aims at the sum of so many samples' covariances. */
@@ -67,7 +67,7 @@ static void take_sample(ntcq_predictor *self, size_t index, double time, double 
         struct cfloat *layers = sample_of(self, i, index);
         double powers[NTCQ_MAX_LAYERS];
 
-        reduction_run(&self->reduction, rows_of(&self->shape, forecast, i), layers, powers);
+        reduction_run(&self->aiming, rows_of(&self->shape, forecast, i), layers, powers);
         weigh_layers(&self->shape, layers, powers, weight, layers);
     }
 }

@@ -44,7 +44,7 @@ static double strongest_slope(const struct fitter *fitter)
         for (size_t lane = 0; lane < LANES; lane++) {
             if (energy[lane] > most) {
                 most = energy[lane];
-                strongest = tap_grid_first_tap(fitter->grid, block) + lane;
+                strongest = block * LANES + lane;
             }
         }
     }

@@ -2,7 +2,7 @@
  * then takes one pass, whatever the shift. Only if an eigenvalue may be negligible is T made
  * diagonal, by implicit QR steps with Wilkinson's shift.
  *
- * hermitian.c is for a few strong eigenvectors. Its single precision cannot resolve an eigenvalue
+ * reduction.c is for a few strong eigenvectors. Its single precision cannot resolve an eigenvalue
  * of a millionth of the largest. */
 #include "gram.h"
 

@@ -7,6 +7,7 @@
 
 #include "channel/cfloats.h"
 #include "channel/pool.h"
+#include "numeric/wide.h"
 
 #define LATTICE_MAX_ORDER 64
 
@@ -15,6 +16,13 @@
 struct oscillator {
     struct cfloats phase, step;
     floats drift; /* radians a sample, each sample */
+};
+
+struct lattice_stage {
+    struct cfloats cross; /* running sums of f conj(b), */
+    floats energy;        /* of the mean of |f|^2 and |b|^2, */
+    float count;          /* and of 1 for each sample */
+    struct cfloats reflection;
 };
 
 struct lattice {
@@ -35,20 +43,32 @@ void lattice_init(struct lattice *lattice, size_t order, size_t width, struct po
 void lattice_reset(struct lattice *lattice);
 void lattice_copy(struct lattice *to, const struct lattice *from); /* of the same order and width */
 
-void lattice_learn(struct lattice *lattice, const struct cfloats *sample);
+DECLARE_WIDE(void, lattice_learn, struct lattice *lattice, const struct cfloats *sample);
 
 /* Steps over a sample that is missing. */
-void lattice_coast(struct lattice *lattice);
+DECLARE_WIDE(void, lattice_coast, struct lattice *lattice);
 
 /* Predicts the sample `lead` steps after the last. `noise` is the last sample's noise power, which
  * is removed only if the lead is under one step. */
-void lattice_forecast(const struct lattice *lattice, double lead, float noise,
-                      struct cfloats *sample);
+DECLARE_WIDE(void, lattice_forecast, const struct lattice *lattice, double lead, float noise,
+             struct cfloats *sample);
 
 /* The power of the lanes whose Doppler shift is over a quarter of a turn a step. */
 float lattice_power_at_edge(const struct lattice *lattice);
 
 /* An upper bound on the samples' white noise power, as a harmonic mean over the lanes. */
 float lattice_noise_bound(const struct lattice *lattice);
+
+/* The later stages have had no sample yet. */
+static inline size_t stages_in_use(const struct lattice *lattice)
+{
+    return lattice->age < lattice->order ? lattice->age : lattice->order;
+}
+
+/* The phase that the middle of the spectrum turns through in one step. */
+LANEWISE struct cfloats mean_turn(const struct lattice *lattice)
+{
+    return cfloats_unit(cfloats_product(lattice->stages[0].reflection, lattice->oscillator.step));
+}
 
 #endif

@@ -2,6 +2,8 @@
  * counts alike. */
 #include "channel/long_term.h"
 
+#include "channel/covariance_product.h"
+
 #define MEMORY      64    /* frames */
 #define LEAST_POWER 1e-30 /* under which single precision loses a subband */
 
@@ -21,7 +23,7 @@ void long_term_follow(struct long_term *long_term, struct cfloat *layers, size_t
             continue;
         for (size_t i = 0; i < length; i++)
             work[i] = cfloat_snapped(cfloat_scaled(layer[i], (1 - 1.0F / MEMORY) * *weight));
-        rows_gather(rows, layer, (float)(1 / powers[0]), work);
+        WIDEST(covariance_product)(rows, layer, (float)(1 / powers[0]), work);
         memcpy(layer, work, length * sizeof *layer);
         if (powers[rank] > 0 && orthonormalize(layer, layers, rank, length)) {
             *weight = inner_of(layer, work, length).re;

@@ -195,9 +195,9 @@ VECTORIZED static void learn_block(struct paths *paths, struct tap_block *block,
         turn_direction(paths, bank, taps);
         project(paths, bank, taps);
         add_path(paths, bank, -1, taps);
-        lattice_learn(&bank->lattice, paths->gains);
+        WIDEST(lattice_learn)(&bank->lattice, paths->gains);
     }
-    lattice_learn(&block->rest, taps);
+    WIDEST(lattice_learn)(&block->rest, taps);
 }
 
 /* The link to a block's weakest bank, or with `is_past` the empty one after it. */
@@ -286,9 +286,9 @@ void paths_learn(struct paths *paths, const struct cfloat *frame)
 void paths_coast(struct paths *paths)
 {
     for (size_t i = 0; i < paths->grid.block_count; i++)
-        lattice_coast(&paths->blocks[i].rest);
+        WIDEST(lattice_coast)(&paths->blocks[i].rest);
     for (size_t i = 0; i < paths->banks_in_use; i++)
-        lattice_coast(&paths->banks[i].lattice);
+        WIDEST(lattice_coast)(&paths->banks[i].lattice);
 }
 
 float paths_power_at_edge(const struct paths *paths)
@@ -322,9 +322,9 @@ VECTORIZED void paths_forecast(struct paths *paths, double lead, struct cfloat *
         const float left = 1 - (float)block->bank_count / (float)paths->subarrays.size;
         struct cfloats *taps = paths->taps + i * paths->width;
 
-        lattice_forecast(&block->rest, lead, left * noise, taps);
+        WIDEST(lattice_forecast)(&block->rest, lead, left * noise, taps);
         for (const struct path_bank *bank = block->strongest; bank; bank = bank->weaker) {
-            lattice_forecast(&bank->lattice, lead, noise, paths->gains);
+            WIDEST(lattice_forecast)(&bank->lattice, lead, noise, paths->gains);
             add_path(paths, bank, 1, taps);
         }
     }

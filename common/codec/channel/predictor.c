@@ -22,11 +22,12 @@ static void allocate(ntcq_predictor *self, struct subarrays subarrays)
     struct pool *pool = &self->pool;
 
     mender_init(&self->mender, shape, subarrays, pool);
-    reduction_init(&self->reduction, shape, pool);
+    reduction_init(&self->reduction, shape, CLOSE_LAYERS, pool);
+    reduction_init(&self->aiming, shape, ROUGH_LAYERS, pool);
     reduction_init(&self->blending,
                    &(struct matrix_shape){1, MOST_SAMPLES * shape->layer_count,
                                           shape->antenna_count, 1, shape->layer_count},
-                   pool);
+                   ROUGH_LAYERS, pool);
     self->samples = pool_take(pool, MOST_SAMPLES * matrix_weights(shape), sizeof *self->samples);
     combiner_init(&self->combiner, shape, pool);
     beam_selector_init(&self->selector, shape, pool);

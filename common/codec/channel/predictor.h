@@ -23,9 +23,10 @@ struct ntcq_predictor {
     struct pool pool;
     struct matrix_shape shape;
     struct mender mender;
-    struct tracker *tracker; /* the one of its two that is in use */
-    struct reduction reduction;
-    struct reduction blending; /* of `samples` */
+    struct tracker *tracker;    /* the one of its two that is in use */
+    struct reduction reduction; /* of the estimate */
+    struct reduction aiming;    /* of a forecast */
+    struct reduction blending;  /* of `samples` */
     struct beam_selector selector;
     struct beams beams;
     struct combiner combiner;

@@ -20,7 +20,7 @@ enum ntcq_status ntcq_reducer_create(const struct ntcq_matrix_settings *settings
     if (!made)
         return NTCQ_NO_MEMORY;
     made->shape = matrix_shape_of(settings);
-    reduction_init(&made->reduction, &made->shape, &made->pool);
+    reduction_init(&made->reduction, &made->shape, EXACT_LAYERS, &made->pool);
     if (made->pool.has_failed) {
         ntcq_reducer_destroy(made);
         return NTCQ_NO_MEMORY;

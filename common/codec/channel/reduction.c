@@ -1,43 +1,130 @@
-/* For the matrix H of the rows, solves whichever of H H^H and H^H H is smaller. */
+/* Lanczos's method, for one layer after another. It needs only a few products with the covariance,
+ * where a full decomposition would take the cube of the rows' count. */
 #include "channel/reduction.h"
+
+#include "channel/covariance_product.h"
+#include "channel/tridiagonal.h"
+#include "numeric/combination.h"
 
 /* Of the rows' energy. Rounding alone leaves a layer this strong. */
 #define LEAST_POWER 1e-6
 
-void reduction_init(struct reduction *reduction, const struct matrix_shape *shape,
+#define LEAST_STEPS 4 /* so that a layer of which the start has little can still show */
+#define LEAST_BESIDE                                                                               \
+    1e-4                /* of the greatest eigenvalue, under which nothing new is left to find     \
+                         */
+#define MOST_ENERGY 1e8 /* or its inverse, beyond which the rows are scaled first */
+#define START_BATCH 32
+
+struct search {
+    struct rows rows;
+    float weight;                /* the inverse of their energy */
+    const struct cfloat *layers; /* the earlier ones */
+    size_t rank;
+};
+
+void reduction_init(struct reduction *reduction, const struct matrix_shape *shape, double tolerance,
                     struct pool *pool)
 {
-    const size_t row_count = matrix_rows_in(shape, 0);
     const size_t length = shape->antenna_count;
 
-    reduction->layer_count = shape->layer_count;
-    reduction->rows = pool_take(pool, row_count * length, sizeof *reduction->rows);
-    hermitian_init(&reduction->matrix, row_count < length ? row_count : length, pool);
+    *reduction = (struct reduction){
+        shape->layer_count,
+        tolerance,
+        pool_take(pool, matrix_rows_in(shape, 0) * length, sizeof *reduction->rows),
+        pool_take(pool, (TRIDIAGONAL_MAX_ORDER + 1) * length, sizeof *reduction->basis),
+    };
 }
 
-static void fill_matrix(struct hermitian *matrix, struct rows rows)
+/* Takes the earlier layers out of x, and returns the norm that was left. Unless that is next to
+ * zero, x then has unit norm. */
+LANEWISE float finish_vector(const struct search *search, struct cfloat *x)
 {
-    if (rows.count < rows.length)
-        hermitian_set(
-            matrix, (struct outer_products){rows.entries, rows.length, rows.count, 1, rows.length});
-    else
-        hermitian_set(
-            matrix, (struct outer_products){rows.entries, rows.count, rows.length, rows.length, 1});
+    const size_t length = search->rows.length;
+
+    for (const struct cfloat *y = search->layers; y < search->layers + search->rank * length;
+         y += length)
+        pairs_add(x, cfloat_scaled(pairs_inner(y, x, length), -1), y, length);
+
+    const float norm = sqrtf(pairs_energy(x, length));
+    pairs_multiply(x, (struct cfloat){1 / (norm + 1e-18F)}, x, length);
+    return norm;
 }
 
-/* An eigenvector over the rows gives the layer as a sum of them. */
-static void find_layer(struct hermitian *matrix, struct rows rows, size_t rank,
-                       struct cfloat *layer)
+/* A pseudorandom sum of the rows has some of each eigenvector, and most of the strongest. */
+LANEWISE void make_start(const struct search *search, struct cfloat *x, struct cfloat *work)
 {
-    hermitian_solve(matrix, rank);
-    if (rows.count >= rows.length) {
-        for (size_t i = 0; i < rows.length; i++)
-            layer[i] = hermitian_entry(matrix->vector, i);
-        return;
+    const struct rows rows = search->rows;
+    const float scale = 0x1p-15F * sqrtf(search->weight);
+    uint32_t noise = (uint32_t)search->rank + 1;
+
+    memset(x, 0, rows.length * sizeof *x);
+    for (size_t first = 0; first < rows.count; first += START_BATCH) {
+        const size_t count = rows.count - first < START_BATCH ? rows.count - first : START_BATCH;
+        struct cfloat factors[START_BATCH];
+
+        for (size_t k = 0; k < count; k++) {
+            noise = noise * 2654435761U + 12345;
+            factors[k] =
+                (struct cfloat){scale * (int16_t)(noise >> 16), scale * (int16_t)(noise >> 4)};
+        }
+        combine(
+            (struct combination){factors, rows.entries + first * rows.length, count, rows.length},
+            work);
+        pairs_add(x, (struct cfloat){1}, work, rows.length);
     }
-    for (size_t k = 0; k < rows.count; k++)
-        rows_add(layer, cfloat_conjugate(hermitian_entry(matrix->vector, k)),
-                 rows.entries + k * rows.length, rows.length);
+    finish_vector(search, x);
+    if (search->rank > 0) /* what was left may have been only the rounding of those layers */
+        finish_vector(search, x);
+}
+
+/* Makes the next vector of the basis, and the last one's row of the covariance in that basis. */
+LANEWISE void extend(const struct search *search, struct cfloat *basis, struct tridiagonal *matrix)
+{
+    const size_t length = search->rows.length;
+    const struct cfloat *last = basis + matrix->order * length;
+    struct cfloat *next = basis + (matrix->order + 1) * length;
+
+    if (matrix->order > 0)
+        pairs_multiply(next, (struct cfloat){(float)-matrix->beside[matrix->order - 1]},
+                       last - length, length);
+    else
+        memset(next, 0, length * sizeof *next);
+    WIDEST(covariance_product)(search->rows, last, search->weight, next);
+
+    const float diagonal = pairs_inner(last, next, length).re;
+    pairs_add(next, (struct cfloat){-diagonal}, last, length);
+    tridiagonal_add_row(matrix, diagonal, finish_vector(search, next));
+}
+
+LANEWISE bool is_found(struct tridiagonal *matrix, double tolerance)
+{
+    const double beside = matrix->beside[matrix->order - 1];
+    const bool must_end = beside <= LEAST_BESIDE * matrix->value + LEAST_POWER / 10 ||
+                          matrix->order == TRIDIAGONAL_MAX_ORDER;
+
+    if (matrix->order < LEAST_STEPS && !must_end)
+        return false;
+
+    const double residue = beside * beside * tridiagonal_solve(matrix);
+    return must_end || residue < tolerance * tolerance * matrix->value * matrix->value;
+}
+
+VECTORIZED static void find_layer(const struct reduction *reduction, const struct search *search,
+                                  struct cfloat *layer)
+{
+    struct tridiagonal matrix;
+    struct cfloat factors[TRIDIAGONAL_MAX_ORDER];
+
+    matrix.order = 0;
+    make_start(search, reduction->basis, layer);
+    do
+        extend(search, reduction->basis, &matrix);
+    while (!is_found(&matrix, reduction->tolerance));
+    for (size_t i = 0; i < matrix.order; i++)
+        factors[i] = (struct cfloat){(float)matrix.vector[i]};
+    combine((struct combination){factors, reduction->basis, matrix.order, search->rows.length},
+            layer);
 }
 
 void reduction_run(struct reduction *reduction, struct rows rows, struct cfloat *layers,
@@ -56,16 +143,20 @@ void reduction_run(struct reduction *reduction, struct rows rows, struct cfloat 
         return;
     }
 
-    vector_direction(&reduction->rows->re, &rows.entries->re, energy, rows.count * length);
-    rows.entries = reduction->rows;
-    fill_matrix(&reduction->matrix, rows);
-    for (size_t rank = 0; rank < reduction->layer_count && rank < reduction->matrix.order; rank++) {
+    const bool is_extreme = energy > MOST_ENERGY || energy < 1 / MOST_ENERGY;
+    if (is_extreme) {
+        vector_direction(&reduction->rows->re, &rows.entries->re, energy, rows.count * length);
+        rows.entries = reduction->rows;
+    }
+
+    const float weight = is_extreme ? 1 : (float)(1 / energy);
+    for (size_t rank = 0; rank < reduction->layer_count && rank < rows.count; rank++) {
         struct cfloat *layer = layers + rank * length;
 
-        find_layer(&reduction->matrix, rows, rank, layer);
+        find_layer(reduction, &(struct search){rows, weight, layers, rank}, layer);
 
         const float power =
-            orthonormalize(layer, layers, rank, length) ? rows_align(rows, layer) : 0;
+            orthonormalize(layer, layers, rank, length) ? weight * rows_align(rows, layer) : 0;
         if (power < LEAST_POWER) {
             memset(layer, 0, length * sizeof *layer);
             return;

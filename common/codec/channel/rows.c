@@ -31,17 +31,6 @@ VECTORIZED float rows_align(struct rows rows, struct cfloat *beam)
     return power;
 }
 
-VECTORIZED void rows_gather(struct rows rows, const struct cfloat *beam, float weight,
-                            struct cfloat *sum)
-{
-    for (size_t k = 0; k < rows.count; k++) {
-        const struct cfloat *row = rows.entries + k * rows.length;
-        const struct cfloat along = pairs_inner(row, beam, rows.length);
-
-        pairs_add(sum, cfloat_scaled(along, weight), row, rows.length);
-    }
-}
-
 /* The trace of the product of the covariances of two like sets of rows. */
 static double match_of(struct rows rows, const struct cfloat *others)
 {

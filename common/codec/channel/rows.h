@@ -23,9 +23,6 @@ float rows_power(struct rows rows, const struct cfloat *beam);
 /* Turns the beam into phase with the row that gets most power, and returns rows_power(). */
 float rows_align(struct rows rows, struct cfloat *beam);
 
-/* Adds to `sum` the rows' covariance times the beam, times `weight`. */
-void rows_gather(struct rows rows, const struct cfloat *beam, float weight, struct cfloat *sum);
-
 /* 1 less the correlation of the rows' covariance with that of as many others. For one row it is
  * 1 - J. */
 double rows_difference(struct rows rows, const struct cfloat *others);

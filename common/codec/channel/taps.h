@@ -13,8 +13,9 @@
 struct tap_grid {
     size_t subcarrier_count, block_count;
     bool is_fft_order;
-    struct cfloats *lane_turns; /* for each subcarrier, its phase at the first block's taps */
-    struct cfloat *block_turns; /* exp(2 pi j k / block_count) */
+    struct cfloat *turns; /* exp(2 pi j k / the count of taps) */
+    uint16_t *reversed;   /* each tap's number, with its bits in reverse */
+    struct cfloats *work; /* for each tap */
 };
 
 void tap_grid_init(struct tap_grid *grid, size_t subcarrier_count, bool is_fft_order,
@@ -30,11 +31,8 @@ static inline size_t tap_grid_place(const struct tap_grid *grid, size_t n)
 void taps_from_subcarriers(const struct tap_grid *grid, const struct cfloat *frame, size_t width,
                            struct cfloats *taps);
 
-/* The inverse. It overwrites the taps. */
-void taps_to_subcarriers(const struct tap_grid *grid, struct cfloats *taps, size_t width,
+/* The inverse. */
+void taps_to_subcarriers(const struct tap_grid *grid, const struct cfloats *taps, size_t width,
                          struct cfloat *frame);
-
-/* The number of the first tap in the block at this place. Blocks lie in bit-reversed order. */
-size_t tap_grid_first_tap(const struct tap_grid *grid, size_t place);
 
 #endif

@@ -1,110 +1,62 @@
-/* Closes in on an eigenvalue by counting those above LANES points at a time, and finds its vector
- * by inverse iteration. */
+/* Newton's method on the characteristic polynomial, which from above cannot miss the greatest root.
+ */
 #include "channel/tridiagonal.h"
 
-#include "ntcq.h"
-#include "numeric/numbers.h"
+#include <math.h>
 
-#define MOST_EIGENVALUE 1.01F
-#define NARROWINGS      8 /* by 9 each, to the precision of a float */
-#define ITERATIONS      3
-#define LEAST_PIVOT     1e-9
+#define MOST_STEPS 60
+#define LEAST_STEP 1e-6 /* of the value; the next would be far smaller */
 
-void tridiagonal_init(struct tridiagonal *matrix, size_t most_order, struct pool *pool)
+/* No eigenvalue is over that of the old matrix's greatest and the new row alone. */
+void tridiagonal_add_row(struct tridiagonal *matrix, double diagonal, double beside)
 {
-    matrix->diagonal = pool_take(pool, most_order, sizeof *matrix->diagonal);
-    matrix->beside = pool_take(pool, most_order, sizeof *matrix->beside);
-    matrix->inverse_pivots = pool_take(pool, most_order, sizeof *matrix->inverse_pivots);
-    matrix->vectors = pool_take(pool, most_order * NTCQ_MAX_LAYERS, sizeof *matrix->vectors);
+    const size_t row = matrix->order++;
+    const double before = row > 0 ? matrix->beside[row - 1] : 0;
+    const double half_gap = row > 0 ? (matrix->value - diagonal) / 2 : 0;
+
+    matrix->diagonal[row] = diagonal;
+    matrix->beside[row] = beside;
+    matrix->value = diagonal + half_gap + sqrt(half_gap * half_gap + before * before);
 }
 
-/* By Sylvester's law, as many eigenvalues lie above a point as the matrix less that point has
- * positive pivots. A pivot of 0 makes the next infinite, which still counts right. */
-VECTORIZED static float find_eigenvalue(const struct tridiagonal *matrix, size_t rank)
+static double newton_step(const struct tridiagonal *matrix)
 {
-    float low = 0;
-    float step = MOST_EIGENVALUE;
+    double values[2] = {1, matrix->value - matrix->diagonal[0]}; /* of the last two minors */
+    double slopes[2] = {0, 1};
 
-    for (size_t round = 0; round < NARROWINGS; round++) {
-        step /= LANES + 1;
+    for (size_t i = 1; i < matrix->order; i++) {
+        const double gap = matrix->value - matrix->diagonal[i];
+        const double square = matrix->beside[i - 1] * matrix->beside[i - 1];
+        const double value = gap * values[1] - square * values[0];
+        const double slope = gap * slopes[1] + (values[1] - square * slopes[0]);
 
-        const floats points = low + step * (floats){1, 2, 3, 4, 5, 6, 7, 8};
-        floats pivots = matrix->diagonal[0] - points;
-        ints above = -(pivots >= 0);
-        for (size_t i = 1; i < matrix->order; i++) {
-            const float beside = matrix->beside[i - 1];
-
-            pivots = (matrix->diagonal[i] - points) - (beside * beside + 1e-30F) / pivots;
-            above -= pivots >= 0;
-        }
-        for (size_t lane = 0; lane < LANES; lane++)
-            low = (size_t)above[lane] > rank ? points[lane] : low;
+        values[0] = values[1];
+        values[1] = value;
+        slopes[0] = slopes[1];
+        slopes[1] = slope;
     }
-    return low + step / 2;
+    return slopes[1] > 0 ? values[1] / slopes[1] : 0;
 }
 
-static void factor(const struct tridiagonal *matrix, double shift)
+/* The vector's entries grow toward the first, so the recurrence is stable in that direction. */
+double tridiagonal_solve(struct tridiagonal *matrix)
 {
-    double carried = 0;
+    double step = INFINITY;
 
-    for (size_t i = 0; i < matrix->order; i++) {
-        const double pivot = matrix->diagonal[i] - shift - carried;
-        const double beside = matrix->beside[i];
+    for (size_t i = 0; i < MOST_STEPS && step > LEAST_STEP * matrix->value; i++)
+        matrix->value -= step = newton_step(matrix);
 
-        matrix->inverse_pivots[i] = 1 / (fabs(pivot) > LEAST_PIVOT ? pivot : LEAST_PIVOT);
-        carried = beside * beside * matrix->inverse_pivots[i];
+    double *x = matrix->vector;
+    double energy = 1;
+    double later = 0;
+    x[matrix->order - 1] = 1;
+    for (size_t i = matrix->order - 1; i > 0; i--) {
+        x[i - 1] =
+            ((matrix->value - matrix->diagonal[i]) * x[i] - later) * (1 / matrix->beside[i - 1]);
+        later = matrix->beside[i - 1] * x[i];
+        energy += x[i - 1] * x[i - 1];
     }
-}
-
-/* x becomes the inverse of the shifted matrix, times x. */
-static void substitute(const struct tridiagonal *matrix, double *x)
-{
-    const double *inverses = matrix->inverse_pivots;
-
-    for (size_t i = 1; i < matrix->order; i++)
-        x[i] -= matrix->beside[i - 1] * inverses[i - 1] * x[i - 1];
-    x[matrix->order - 1] *= inverses[matrix->order - 1];
-    for (size_t i = matrix->order - 1; i-- > 0;)
-        x[i] = x[i] * inverses[i] - matrix->beside[i] * inverses[i] * x[i + 1];
-}
-
-static double dot(const double *x, const double *y, size_t count)
-{
-    double sum = 0;
-
-    for (size_t i = 0; i < count; i++)
-        sum += x[i] * y[i];
-    return sum;
-}
-
-/* Equal eigenvalues would otherwise give the same vector twice. */
-static void orthonormalize(const struct tridiagonal *matrix, double *x)
-{
-    for (const double *earlier = matrix->vectors; earlier < x; earlier += matrix->order) {
-        const double along = dot(earlier, x, matrix->order);
-
-        for (size_t i = 0; i < matrix->order; i++)
-            x[i] -= along * earlier[i];
-    }
-
-    const double scale = 1 / sqrt(dot(x, x, matrix->order) + 1e-200);
     for (size_t i = 0; i < matrix->order; i++)
-        x[i] *= scale;
-}
-
-const double *tridiagonal_solve(const struct tridiagonal *matrix, size_t rank)
-{
-    double *x = matrix->vectors + rank * matrix->order;
-    uint32_t noise = (uint32_t)rank + 1;
-
-    for (size_t i = 0; i < matrix->order; i++) {
-        noise = noise * 2654435761U + 12345; /* a start that has some of every eigenvector */
-        x[i] = noise * 0x1p-32 - 0.4;
-    }
-    factor(matrix, find_eigenvalue(matrix, rank));
-    for (size_t round = 0; round < ITERATIONS; round++) {
-        substitute(matrix, x);
-        orthonormalize(matrix, x);
-    }
-    return x;
+        x[i] *= 1 / sqrt(energy);
+    return 1 / energy;
 }

@@ -1,21 +1,24 @@
-/* The strongest eigenvectors of a real, symmetric and tridiagonal matrix, whose eigenvalues lie
- * from 0 to about 1. */
+/* The strongest eigenvector of a real, symmetric and tridiagonal matrix that grows a row at a time.
+ */
 #ifndef NTCQ_CHANNEL_TRIDIAGONAL_H
 #define NTCQ_CHANNEL_TRIDIAGONAL_H
 
-#include "channel/pool.h"
+#include <stddef.h>
+
+#define TRIDIAGONAL_MAX_ORDER 40
 
 struct tridiagonal {
     size_t order;
-    float *diagonal, *beside;
-    double *inverse_pivots;
-    double *vectors; /* those found so far */
+    double diagonal[TRIDIAGONAL_MAX_ORDER];
+    double beside[TRIDIAGONAL_MAX_ORDER]; /* between each row and the next; positive but for the
+                                             last */
+    double value;                         /* the greatest eigenvalue, or a bound over it */
+    double vector[TRIDIAGONAL_MAX_ORDER];
 };
 
-void tridiagonal_init(struct tridiagonal *matrix, size_t most_order, struct pool *pool);
+void tridiagonal_add_row(struct tridiagonal *matrix, double diagonal, double beside);
 
-/* The unit eigenvector of this rank. Ask for rank 0 first, and then for each next one, up to
- * NTCQ_MAX_LAYERS. */
-const double *tridiagonal_solve(const struct tridiagonal *matrix, size_t rank);
+/* Sets the value and the vector, and returns the square of the last entry of that at unit norm. */
+double tridiagonal_solve(struct tridiagonal *matrix);
 
 #endif

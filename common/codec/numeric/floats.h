@@ -67,7 +67,8 @@ LANEWISE floats floats_load(const void *from)
 /* For a vector that is used twice, which gcc would otherwise load twice. */
 LANEWISE floats floats_load_once(const float *from)
 {
-    typedef float unaligned __attribute__((vector_size(sizeof(floats)), aligned(sizeof(float))));
+    typedef float unaligned
+        __attribute__((vector_size(sizeof(floats)), aligned(sizeof(float)), may_alias));
 
     return *(const volatile unaligned *)from;
 }

@@ -5,6 +5,7 @@
 
 #include "adaptive/format/layout.h"
 #include "numeric/numbers.h"
+#include "numeric/wide.h"
 
 #define MAX_AXES         4
 #define AIM_OVERSAMPLING FORMAT(4)
@@ -39,6 +40,11 @@ static inline size_t axis_bin(const struct axis *axis, size_t place)
 {
     return place % 2 == 1 || place == 0 ? (place + 1) / 2 : axis->length - place / 2;
 }
+
+/* Takes the DFT of each of the `width` columns of `rows`. Returns `rows` or `spare`, whichever
+ * holds the result. */
+DECLARE_WIDE(struct cfloat *, fourier_transform, const struct axis *axis, size_t width,
+             struct cfloat *rows, struct cfloat *spare);
 
 /* In place. */
 void fourier_to_beams(const struct grid *grid, const struct aim *aim, struct cfloat *block);

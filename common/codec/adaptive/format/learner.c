@@ -70,27 +70,6 @@ LANEWISE void add_vector(const struct learner *learner, size_t index, struct cfl
     }
 }
 
-VECTORIZED void learner_add(struct learner *learner, float kept, const struct cfloat *x,
-                            const float *diagonal, size_t stride)
-{
-    const size_t order = learner->order;
-    float differences[MAX_LEARNED];
-    float sums[MAX_LEARNED];
-
-    for (size_t i = 0; i < order; i++) {
-        differences[i] = x[i * stride].re - x[i * stride].im;
-        sums[i] = x[i * stride].re + x[i * stride].im;
-    }
-    for (size_t i = 0; i < order; i++) {
-        float *restrict row = learner->numbers + i * order;
-        const struct cfloat factor = x[i * stride];
-
-        for (size_t k = 0; k < order; k++)
-            row[k] = snapped(kept * row[k] + (factor.re * differences[k] + factor.im * sums[k]));
-        row[i] += diagonal[i * stride];
-    }
-}
-
 LANEWISE void read_row(const struct learner *learner, size_t index, struct parts row)
 {
     const size_t order = learner->order;

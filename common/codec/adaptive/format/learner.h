@@ -8,6 +8,7 @@
 #define NTCQ_ADAPTIVE_FORMAT_LEARNER_H
 
 #include "adaptive/format/projection.h"
+#include "numeric/wide.h"
 
 /* It holds no pointer, so that it may be copied as learner_size() bytes. */
 struct learner {
@@ -34,9 +35,15 @@ static inline float learner_variance(const struct learner *learner, size_t index
     return learner->numbers[index * (learner->order + 1)];
 }
 
-/* The matrix becomes `kept` times itself, plus x x^H, plus a diagonal. Both are in the basis. */
-void learner_add(struct learner *learner, float kept, const struct cfloat *x, const float *diagonal,
-                 size_t stride);
+/* Vectors in the basis, each with the errors of its entries. */
+struct samples {
+    const struct cfloat *entries;
+    const float *errors;
+    size_t count, stride, entry_stride;
+};
+
+/* The matrix becomes `kept` times itself, plus each x x^H, with its errors on the diagonal. */
+DECLARE_WIDE(void, learner_add, struct learner *learner, float kept, struct samples samples);
 
 /* Visits the next `row_count` rows. In each, a Jacobi rotation removes the strongest correlation,
  * if the square of its correlation coefficient is over `least`. */

@@ -135,6 +135,8 @@ LANEWISE float walk_predict(const struct walk *walk, struct features x)
 
 LANEWISE size_t context_of(float prediction)
 {
+    if (prediction * (CONTEXT_SCALE * CONTEXT_SCALE) < 0.99F)
+        return 0; /* most are, and a CPU that foresees this need not wait for the root */
     return (size_t)(int)(CONTEXT_SCALE * sqrtf(clamped(prediction, 0, MOST_EXPECTED)));
 }
 

@@ -3,8 +3,10 @@
  * and then each strand's sum in turn. All the loops here keep that order. */
 #include "adaptive/format/projection.h"
 
-#include "adaptive/format/layout.h"
+#include "adaptive/format/strip.h"
 #include "numeric/combination.h"
+
+#define LEAST_STRIP_ROWS 6 /* fewer are faster one by one, and so are any without AVX-512 */
 
 _Static_assert(BASIS_STRANDS == LANES, "a vector holds the strands of one sum");
 
@@ -44,7 +46,7 @@ LANEWISE floats project_row(const float *const vectors[PAIRS], size_t order, con
     return add_strands(sums, strands);
 }
 
-VECTORIZED void rows_to_basis(struct unitary basis, struct cfloat *block, size_t count)
+VECTORIZED static void project_rows(struct unitary basis, struct cfloat *block, size_t count)
 {
     const size_t order = basis.order;
     ALIGNED float x[3 * MAX_LEARNED];
@@ -98,7 +100,7 @@ LANEWISE void rebuild_row(struct unitary basis, const struct cfloat *coefficient
 }
 
 /* The last load may reach into the LANES floats of padding after the basis. */
-VECTORIZED void rows_from_basis(struct unitary basis, struct cfloat *block, size_t count)
+VECTORIZED static void rebuild_rows(struct unitary basis, struct cfloat *block, size_t count)
 {
     const size_t order = basis.order;
     ALIGNED struct cfloat entries[MAX_LEARNED];
@@ -114,80 +116,50 @@ VECTORIZED void rows_from_basis(struct unitary basis, struct cfloat *block, size
     }
 }
 
-/* The rows of x and then of -j x, for up to SIDE_BY_SIDE vectors of columns. */
-struct terms {
-    floats rows[2 * MAX_BLOCK_SUBBANDS][SIDE_BY_SIDE];
-};
-
-LANEWISE void add_terms(const struct terms *terms, const float *vector, size_t first, size_t end,
-                        size_t step, size_t vector_count, floats *sums)
+static void run_columns(void (*run)(struct unitary, struct strip), struct unitary basis,
+                        struct cfloat *block, size_t count)
 {
-    floats own[SIDE_BY_SIDE] = {0};
-
-    for (size_t i = first; i < end; i += step) {
-        UNROLLED
-        for (size_t k = 0; k < vector_count; k++)
-            own[k] += vector[i] * terms->rows[i][k];
-    }
-    UNROLLED
-    for (size_t k = 0; k < vector_count; k++)
-        sums[k] += own[k];
+    for (size_t first = 0; first < count; first += STRIP_COLUMNS)
+        run(basis,
+            (struct strip){block + first,
+                           count - first < STRIP_COLUMNS ? count - first : STRIP_COLUMNS, count});
 }
 
-/* Projects `count` columns, held in `vector_count` vectors. The last may be partly filled. */
-LANEWISE void project_columns(struct unitary basis, struct cfloat *block, size_t pitch,
-                              size_t count, size_t vector_count)
+/* Returns how many rows it has done. */
+static size_t run_rows(void (*run)(struct unitary, struct strip), struct unitary basis,
+                       struct cfloat *block, size_t count)
 {
-    const size_t order = basis.order;
-    const size_t whole = 2 * order / LANES * LANES;
-    struct terms terms;
+    size_t done = 0;
 
-    for (size_t i = 0; i < order; i++) {
-        terms.rows[i][vector_count - 1] = (floats){0};
-        memcpy(terms.rows[i], block + i * pitch, count * sizeof *block);
-        UNROLLED
-        for (size_t k = 0; k < vector_count; k++)
-            terms.rows[order + i][k] = -pairs_turned(terms.rows[i][k]);
-    }
-    for (size_t i = 0; i < order; i++) {
-        const float *vector = unitary_vector(basis, i);
-        floats sums[SIDE_BY_SIDE] = {0};
-        floats result[SIDE_BY_SIDE];
+    while (HAS_AVX512 && basis.order >= PAIRS && count - done >= LEAST_STRIP_ROWS) {
+        const size_t some = count - done < STRIP_COLUMNS ? count - done : STRIP_COLUMNS;
 
-        add_terms(&terms, vector, whole, 2 * order, 1, vector_count, sums);
-        UNROLLED
-        for (size_t strand = 0; strand < LANES; strand++)
-            add_terms(&terms, vector, strand, whole, LANES, vector_count, sums);
-        UNROLLED
-        for (size_t k = 0; k < vector_count; k++)
-            result[k] = sums[k];
-        memcpy(block + i * pitch, result, count * sizeof *block);
+        run(basis, (struct strip){block + done * basis.order, some, basis.order, true});
+        done += some;
     }
+    return done;
 }
 
-VECTORIZED void columns_to_basis(struct unitary basis, struct cfloat *block, size_t count)
+void rows_to_basis(struct unitary basis, struct cfloat *block, size_t count)
 {
-    size_t first = 0;
+    const size_t done = run_rows(WIDEST(strip_to_basis), basis, block, count);
 
-    for (; first + SIDE_BY_SIDE * PAIRS <= count; first += SIDE_BY_SIDE * PAIRS)
-        project_columns(basis, block + first, count, SIDE_BY_SIDE * PAIRS, SIDE_BY_SIDE);
-    for (; first + PAIRS <= count; first += PAIRS)
-        project_columns(basis, block + first, count, PAIRS, 1);
-    if (first < count)
-        project_columns(basis, block + first, count, count - first, 1);
+    project_rows(basis, block + done * basis.order, count - done);
 }
 
-VECTORIZED void columns_from_basis(struct unitary basis, struct cfloat *block, size_t count)
+void rows_from_basis(struct unitary basis, struct cfloat *block, size_t count)
 {
-    const size_t order = basis.order;
-    ALIGNED struct cfloat coefficients[MAX_BLOCK];
-    struct cfloat factors[MAX_BLOCK_SUBBANDS];
+    const size_t done = run_rows(WIDEST(strip_from_basis), basis, block, count);
 
-    memcpy(coefficients, block, order * count * sizeof *block);
-    for (size_t i = 0; i < order; i++) {
-        for (size_t k = 0; k < order; k++)
-            factors[k] =
-                (struct cfloat){unitary_vector(basis, k)[i], unitary_vector(basis, k)[order + i]};
-        combine((struct combination){factors, coefficients, order, count}, block + i * count);
-    }
+    rebuild_rows(basis, block + done * basis.order, count - done);
+}
+
+void columns_to_basis(struct unitary basis, struct cfloat *block, size_t count)
+{
+    run_columns(WIDEST(strip_to_basis), basis, block, count);
+}
+
+void columns_from_basis(struct unitary basis, struct cfloat *block, size_t count)
+{
+    run_columns(WIDEST(strip_from_basis), basis, block, count);
 }

@@ -118,12 +118,13 @@ static void update_learners(struct model *model, const struct cfloat *coefficien
     const struct layout *layout = &model->layout;
     const size_t count = layout->frame.antenna_count;
 
-    for (size_t first = 0; model->across_antennas && first < layout->block_size; first += count)
-        learner_add(model->across_antennas, first == 0 ? KEPT : 1, coefficients + first,
-                    errors + first, 1);
-    for (size_t first = 0; model->across_subbands && first < count; first++)
-        learner_add(model->across_subbands, first == 0 ? KEPT : 1, coefficients + first,
-                    errors + first, count);
+    if (model->across_antennas)
+        WIDEST(learner_add)
+    (model->across_antennas, KEPT,
+     (struct samples){coefficients, errors, layout->block_subbands, count, 1});
+    if (model->across_subbands)
+        WIDEST(learner_add)
+    (model->across_subbands, KEPT, (struct samples){coefficients, errors, count, 1, count});
 
     if (model->borrows)
         return; /* only the first layer rotates the shared bases */

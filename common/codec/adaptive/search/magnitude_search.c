@@ -35,6 +35,29 @@ LANEWISE floats look_up(const float *table, ints places)
                     table[places[4]], table[places[5]], table[places[6]], table[places[7]]};
 }
 
+/* What a magnitude of 0 costs in the first contexts. It is hardly ever sent in a later one. */
+struct zero_bits {
+    floats low, high;
+};
+
+LANEWISE struct zero_bits find_zero_bits(const float *class_bits)
+{
+    const ints rows = CLASS_COUNT * (ints){0, 1, 2, 3, 4, 5, 6, 7};
+
+    return (struct zero_bits){look_up(class_bits, rows),
+                              look_up(class_bits, rows + CLASS_COUNT * LANES)};
+}
+
+LANEWISE floats zero_bits_of(const struct zero_bits *bits, ints contexts)
+{
+    contexts = (contexts | (contexts >= 2 * LANES)) & (2 * LANES - 1);
+#ifdef __clang__
+    return look_up((const float *)bits, contexts);
+#else
+    return __builtin_shuffle(bits->low, bits->high, contexts);
+#endif
+}
+
 LANEWISE struct choices choices_of(const float *class_bits, ints rows, floats magnitudes)
 {
     const floats classes = classes_of(magnitudes);
@@ -67,9 +90,8 @@ LANEWISE struct choices choose(const float *class_bits, ints rows, floats sizes,
                             floats_where(is_above, above.phase_bits, below.phase_bits)};
 }
 
-/* Where each lane's row of class_bits begins. */
-LANEWISE ints predict_rows(const struct magnitude_setting *setting, const struct walks *walks,
-                           size_t i, floats above)
+LANEWISE ints predict_contexts(const struct magnitude_setting *setting, const struct walks *walks,
+                               size_t i, floats above)
 {
     const float *weights = setting->model->weights;
     const float mean = setting->model->means[i];
@@ -80,8 +102,7 @@ LANEWISE ints predict_rows(const struct magnitude_setting *setting, const struct
         (weights[FEATURE_LAST] * walks->last + weights[FEATURE_NEAR] * walks->near) +
         (weights[FEATURE_FAR] * walks->far + mean * walks->room_features);
 
-    return CLASS_COUNT *
-           ints_of(CONTEXT_SCALE * floats_root(floats_clamped(predictions, 0, MOST_EXPECTED)));
+    return ints_of(CONTEXT_SCALE * floats_root(floats_clamped(predictions, 0, MOST_EXPECTED)));
 }
 
 LANEWISE void advance(struct walks *walks, floats deviations)
@@ -115,13 +136,14 @@ VECTORIZED void magnitudes_choose(const struct magnitude_setting *setting, const
     float expected = floats_sum(model->means, setting->grid->size);
     struct walks walks = {.rooms = first_rooms,
                           .room_features = room_features(model, first_rooms, expected)};
+    const struct zero_bits zero_bits = find_zero_bits(class_bits);
     floats *deviations = trials->deviations;
     floats most_phase_bits = {0};
 
     trials->phase_bits = trials->counts = trials->matches = trials->energies = (floats){0};
     for (size_t i = 0; i < setting->grid->size; i++) {
-        const ints rows =
-            predict_rows(setting, &walks, i, i >= stride ? deviations[i - stride] : (floats){0});
+        const ints contexts = predict_contexts(setting, &walks, i,
+                                               i >= stride ? deviations[i - stride] : (floats){0});
 
         expected -= model->means[i];
         if (sizes[i] <= least_size) {
@@ -129,12 +151,12 @@ VECTORIZED void magnitudes_choose(const struct magnitude_setting *setting, const
             advance(&walks, deviations[i] = floats_all(-model->means[i]));
             if (i % ROOM_PERIOD == 0)
                 walks.room_features = room_features(model, walks.rooms, expected);
-            walks.rooms -= look_up(class_bits, rows);
+            walks.rooms -= zero_bits_of(&zero_bits, contexts);
             continue;
         }
 
         const floats steps = trials->scales * sizes[i];
-        const struct choices choices = choose(class_bits, rows, steps, prices);
+        const struct choices choices = choose(class_bits, CLASS_COUNT * contexts, steps, prices);
         trials->magnitudes[i] = choices.magnitudes;
         advance(&walks, deviations[i] = choices.classes - model->means[i]);
         walks.rooms -= choices.bits + choices.phase_bits;

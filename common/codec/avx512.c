@@ -1,0 +1,11 @@
+/* The second copy of each file that works on numeric/wide.h. */
+#include "vectorized.h"
+
+#ifdef HAS_CLONES
+#define IS_AVX512_COPY
+#include "adaptive/format/fourier_passes.c"
+#include "adaptive/format/learner_sums.c"
+#include "adaptive/format/strip.c"
+#include "channel/covariance_product.c"
+#include "channel/lattice_filter.c"
+#endif
