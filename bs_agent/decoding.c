@@ -8,6 +8,9 @@
  * It may run ahead of that by a burst. */
 #define BURST (20 * MILLISECOND)
 
+/* A report that takes under this is not counted, since to queue it would cost the loop as much. */
+#define HANDOVER (10 * MICROSECOND)
+
 /* Otherwise it decodes for so long, and then reads again. */
 #define SLICE (200 * MICROSECOND)
 
@@ -55,7 +58,8 @@ void decoding_take_arrival(struct decoding *decoding, int64_t now)
         now = clock_now();
         link_bs_finish_job(decoding->link, job, now - began, now);
         now = clock_now();
-        note_work(decoding, began, now);
+        if (now - began > HANDOVER)
+            note_work(decoding, began, now);
     }
 }
 

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/prefetch.h"
 #include "link/station.h"
 
 void station_announce(const struct link_bs *bs, const struct user *user, enum link_event_type type,
@@ -184,6 +185,9 @@ static enum link_verdict receive_data(struct link_bs *bs, const struct packet_he
 
     if (!session)
         return LINK_UNKNOWN_SESSION;
+    prefetch(&user->run_id, sizeof *user - offsetof(struct user, run_id));
+    prefetch(user->receiver.workspace, sizeof *user->receiver.workspace);
+
     const uint32_t expected = session->seen ? session->newest_counter + 1 : 0;
     enum session_verdict verdict = session_open(session, header, bytes, size, &payload);
     if (verdict == SESSION_FORGED)

@@ -115,6 +115,9 @@ enum receiver_result receiver_admit(struct receiver *receiver, const struct buff
 {
     const struct receipt receipt = {now, (uint32_t)(DATA_OVERHEAD + payload->size)};
     struct arena arena;
+
+    receiver_prefetch(receiver);
+
     const wire_report *report =
         message_unpack(&ntcq__wire__report__descriptor, payload->bytes, payload->size, &arena);
 

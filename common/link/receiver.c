@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/prefetch.h"
 #include "base/sizes.h"
 #include "link/round_trip.h"
 
@@ -11,6 +12,10 @@
 #define INBOX_DATAGRAMS          (LINK_MAX_REPEAT + 4)
 #define LOSSLESS_INBOX_DATAGRAMS 65
 #define MIN_INBOX_REPORTS        4
+
+/* In bytes: an inbox with one report, and all of a small state. */
+#define PREFETCHED_INBOX 384
+#define PREFETCHED_STATE 1024
 
 /* A lossless run takes a missing report for late, and not for lost, until it is this overdue. */
 #define REORDER_TIME ACK_DELAY
@@ -228,6 +233,18 @@ static struct kept_state *find_spare(struct receiver *receiver)
         if (worth_of(receiver, &workspace->states[i]) < worth_of(receiver, spare))
             spare = &workspace->states[i];
     return spare;
+}
+
+/* With thousands of users, none of this is in a cache. */
+void receiver_prefetch(struct receiver *receiver)
+{
+    const struct workspace *workspace = receiver->workspace;
+
+    prefetch(workspace->inbox, PREFETCHED_INBOX);
+    prefetch(find_spare(receiver)->decoder, PREFETCHED_STATE);
+    for (size_t i = 0; receiver->next_frame > 0 && i < workspace->state_count; i++)
+        if (workspace->states[i].frames_through == receiver->next_frame)
+            prefetch(workspace->states[i].decoder, PREFETCHED_STATE);
 }
 
 struct link_job *receiver_begin(struct receiver *receiver, const struct link_bs_config *config)

@@ -79,6 +79,9 @@ void receiver_sleep(struct receiver *receiver);
 
 /* The functions below are for a receiver that is awake. */
 
+/* Asks for the memory that the next report will need. */
+void receiver_prefetch(struct receiver *receiver);
+
 /* Puts what is new in a Report message and its repeats into the inbox. */
 enum receiver_result receiver_admit(struct receiver *receiver, const struct buffer *payload,
                                     int64_t now);

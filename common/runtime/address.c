@@ -124,7 +124,7 @@ union address address_of(const struct sockaddr *address)
     return copy;
 }
 
-static bool is_wildcard(const union address *address)
+bool address_is_wildcard(const union address *address)
 {
     return address->any.sa_family == AF_INET ? address->v4.sin_addr.s_addr == INADDR_ANY
                                              : IN6_IS_ADDR_UNSPECIFIED(&address->v6.sin6_addr);
@@ -144,8 +144,8 @@ bool address_reaches(const union address *to, const union address *bound)
 {
     /* Both families keep the port in one place. */
     return to->v4.sin_port == bound->v4.sin_port &&
-           (memcmp(&to->v6, &bound->v6, sizeof *to) == 0 || is_wildcard(to) ||
-            (is_wildcard(bound) && address_is_loopback(to)));
+           (memcmp(&to->v6, &bound->v6, sizeof *to) == 0 || address_is_wildcard(to) ||
+            (address_is_wildcard(bound) && address_is_loopback(to)));
 }
 
 socklen_t address_size(const union address *address)

@@ -34,6 +34,7 @@ bool address_resolve(const char *text, enum address_use use, struct address_list
 
 union address address_of(const struct sockaddr *address);
 
+bool address_is_wildcard(const union address *address);
 bool address_is_loopback(const union address *address);
 
 /* Whether what is sent to `to` plainly arrives at this host's socket that is bound to `bound`. */

@@ -13,7 +13,7 @@
 #define BUSY_SLOTS       64
 #define BUSY_QUEUE_BYTES (4 << 20) /* the kernel grants at most net.core.rmem_max and wmem_max */
 
-#define LONGEST_BACKLOG (20 * MILLISECOND)
+#define LONGEST_BACKLOG (50 * MILLISECOND)
 #define LONGEST_ROUND   (5 * MILLISECOND) /* of the loop; the rest was idle time or a stall */
 #define BEHIND_BATCHES  16
 #define SWAMPED_BATCHES 256
@@ -104,7 +104,8 @@ static int open_socket(struct udp *udp, struct loop *loop, const union address *
         return ENOMEM;
 
     udp->fd = socket(local->any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    if (udp->fd < 0 || (is_listener && !route_ask_for_local(udp->fd, local->any.sa_family)) ||
+    const bool has_choice = is_listener && address_is_wildcard(local); /* of where to answer from */
+    if (udp->fd < 0 || (has_choice && !route_ask_for_local(udp->fd, local->any.sa_family)) ||
         bind(udp->fd, &local->any, address_size(local)) != 0)
         return errno;
     if (udp->is_busy) {

@@ -6,7 +6,7 @@ from rig import Rig, cpu_seconds, free_port, helper, unread_sink
 
 ROUNDS = 5
 SETTLING, SECONDS = 0.7, 1.5
-LOADS = (("differential", 10), ("differential", 100), ("adaptive", 100))
+LOADS = (("differential", 10), ("differential", 100), ("differential", 500), ("adaptive", 100))
 
 
 def time_per_report(rig, daemon, mode, users):

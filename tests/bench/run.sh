@@ -4,7 +4,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
-all=(encode loops speed layers predict files opening package evaluate precode fair_rate latency ticks
+all=(jobs encode loops speed layers predict files opening package evaluate precode fair_rate latency ticks
      real_time uplinks cpu capacity freshness recovery endurance)
 for name in "$@"; do
     if [[ " ${all[*]} " != *" $name "* ]]; then

@@ -5,11 +5,16 @@
 #include "numeric/pairs.h"
 
 #define MOST_VECTORS (2 * STRIP_COLUMNS / WIDE_LANES)
+#define MOST_STRANDS (WIDE_SUMS / 2)
 
 /* The strip's rows x, and then those of -j x. */
 struct terms {
     WIDE_ALIGNED struct cfloat rows[2 * MAX_LEARNED][STRIP_COLUMNS];
     struct cfloat results[MAX_LEARNED][STRIP_COLUMNS];
+};
+
+struct range {
+    size_t first, end, step;
 };
 
 struct tile {
@@ -87,23 +92,30 @@ LANEWISE void scatter(struct strip strip, size_t order, const struct terms *term
         copy_row(strip.first + i * strip.pitch, terms->results[i], strip.count);
 }
 
-LANEWISE void add_strand(const struct terms *terms, const float *vector, size_t order, size_t first,
-                         size_t end, size_t step, size_t vector_count, struct tile *sums)
+/* For so many strands side by side, from that of term `first` on. */
+LANEWISE void add_strands(const struct terms *terms, const float *vector, size_t order,
+                          struct range range, size_t strand_count, size_t vector_count,
+                          struct tile *sums)
 {
-    struct tile own = {0};
+    struct tile own[MOST_STRANDS] = {0};
 
-    for (size_t t = first; t < end; t += step) {
+    for (size_t t = range.first; t < range.end; t += range.step) {
         UNROLLED
-        for (size_t k = 0; k < vector_count; k++) {
-            const wide x = wide_load(terms->rows[t] + k * LANES);
+        for (size_t i = 0; i < strand_count * vector_count; i++) {
+            const size_t s = i / vector_count;
+            const size_t k = i % vector_count;
+            const wide x = wide_load(terms->rows[t + s] + k * LANES);
 
-            own.of[0][k] = wide_sum(own.of[0][k], wide_scaled(x, vector[t]));
-            own.of[1][k] = wide_sum(own.of[1][k], wide_scaled(x, vector[2 * order + t]));
+            own[s].of[0][k] = wide_sum(own[s].of[0][k], wide_scaled(x, vector[t + s]));
+            own[s].of[1][k] = wide_sum(own[s].of[1][k], wide_scaled(x, vector[2 * order + t + s]));
         }
     }
     UNROLLED
-    for (size_t k = 0; k < 2 * vector_count; k++)
-        sums->of[k % 2][k / 2] = wide_sum(sums->of[k % 2][k / 2], own.of[k % 2][k / 2]);
+    for (size_t i = 0; i < strand_count * 2 * vector_count; i++) {
+        wide *sum = &sums->of[i % 2][i / 2 % vector_count];
+
+        *sum = wide_sum(*sum, own[i / 2 / vector_count].of[i % 2][i / 2 % vector_count]);
+    }
 }
 
 LANEWISE void project_tile(struct unitary basis, const struct terms *terms, size_t first,
@@ -111,11 +123,14 @@ LANEWISE void project_tile(struct unitary basis, const struct terms *terms, size
 {
     const float *vector = unitary_vector(basis, first);
     const size_t whole = 2 * basis.order / BASIS_STRANDS * BASIS_STRANDS;
+    const size_t together = WIDE_SUMS / (2 * vector_count);
 
     if (whole < 2 * basis.order)
-        add_strand(terms, vector, basis.order, whole, 2 * basis.order, 1, vector_count, sums);
-    for (size_t strand = 0; strand < BASIS_STRANDS; strand++)
-        add_strand(terms, vector, basis.order, strand, whole, BASIS_STRANDS, vector_count, sums);
+        add_strands(terms, vector, basis.order, (struct range){whole, 2 * basis.order, 1}, 1,
+                    vector_count, sums);
+    for (size_t strand = 0; strand < BASIS_STRANDS; strand += together)
+        add_strands(terms, vector, basis.order, (struct range){strand, whole, BASIS_STRANDS},
+                    together, vector_count, sums);
 }
 
 LANEWISE void rebuild_tile(struct unitary basis, const struct terms *terms, size_t first,
