@@ -6,6 +6,6 @@
 #include "adaptive/format/fourier_passes.c"
 #include "adaptive/format/learner_sums.c"
 #include "adaptive/format/strip.c"
-#include "channel/covariance_product.c"
 #include "channel/lattice_filter.c"
+#include "channel/responses.c"
 #endif

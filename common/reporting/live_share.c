@@ -27,14 +27,19 @@ struct live_share {
 
     size_t capacity, oldest, count;
     struct waiting_frame ring[MOST_WAITING];
-    float complex entries[]; /* of the ring's frames */
+    float complex *spares[MOST_WAITING]; /* a stack, so that a short wait touches little memory */
+    float complex entries[];             /* of the ring's frames */
 };
+
+static size_t layers_at(const struct frame *frame)
+{
+    return frame->reducer ? frame_entry_count(frame) : 0;
+}
 
 struct live_share *live_share_create(const struct frame *frame, struct link_ue *link,
                                      unsigned most_forecasts)
 {
-    const size_t layers_at = frame->reducer ? frame_entry_count(frame) : 0;
-    const size_t slot_entries = layers_at + shape_weights(frame->shape);
+    const size_t slot_entries = layers_at(frame) + shape_weights(frame->shape);
     const size_t slot_bytes = slot_entries * sizeof(float complex);
     const size_t capacity =
         slot_bytes > RING_BYTES ? 1 : fewer(RING_BYTES / slot_bytes, MOST_WAITING);
@@ -43,13 +48,8 @@ struct live_share *live_share_create(const struct frame *frame, struct link_ue *
     if (!self)
         return NULL;
     *self = (struct live_share){frame, link, .capacity = capacity};
-    for (size_t i = 0; i < capacity; i++) {
-        struct frame *copy = &self->ring[i].frame;
-
-        *copy = *frame;
-        copy->vectors = self->entries + i * slot_entries;
-        copy->layers = copy->vectors + layers_at;
-    }
+    for (size_t i = 0; i < capacity; i++)
+        self->spares[i] = self->entries + i * slot_entries;
     if (timeline_open(&self->timeline, frame->shape, most_forecasts))
         return self;
     live_share_destroy(self);
@@ -71,9 +71,10 @@ void live_share_keep(struct live_share *self, int64_t taken_at)
         !isnormal(channel_energy(frame->layers, shape_weights(frame->shape))))
         return;
 
-    struct waiting_frame *slot = &self->ring[(self->oldest + self->count++) % self->capacity];
-    slot->taken_at = taken_at;
-    slot->frame.number = frame->number;
+    struct waiting_frame *slot = &self->ring[(self->oldest + self->count) % self->capacity];
+    *slot = (struct waiting_frame){*frame, taken_at};
+    slot->frame.vectors = self->spares[self->count++];
+    slot->frame.layers = slot->frame.vectors + layers_at(frame);
     memcpy(slot->frame.vectors, frame->vectors, frame_entry_count(frame) * sizeof *frame->vectors);
     if (frame->reducer)
         memcpy(slot->frame.layers, frame->layers, shape_bytes(frame->shape));
@@ -123,6 +124,7 @@ void live_share_settle(struct live_share *self, int64_t radio_delay, int64_t now
         const struct timeline_entry *in_force = timeline_at(&self->timeline, moment);
         if (moment >= known.first && in_force->frames_through > 0)
             score(self, waiting, timeline_beams(&self->timeline, (double)waiting->frame.number));
+        self->spares[self->count - 1] = waiting->frame.vectors;
         self->oldest = (self->oldest + 1) % self->capacity;
     }
 }

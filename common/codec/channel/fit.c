@@ -5,6 +5,7 @@
 #include "numeric/pairs.h"
 
 #define NEWTON_STEPS 4
+#define LEAST_STEP   1e-3 /* of the spacing of taps */
 #define TURN_STEPS   (1U << 30)
 #define LEAST_CURVE  1e-3 /* under which the frame has one subcarrier, and no delay to find */
 
@@ -82,22 +83,38 @@ static double newton_step(const struct sums *sums, double limit)
     return curve > LEAST_CURVE ? fmax(-limit, fmin(mean.im / curve / (4 * HALF_PI), limit)) : 0;
 }
 
+/* Returns the reference's energy. */
+VECTORIZED static double find_matches(const struct fitter *fitter, const struct cfloat *frame,
+                                      const struct cfloat *reference)
+{
+    const size_t width = fitter->width;
+    double energy = 0;
+
+    for (size_t n = 0; n < fitter->grid->subcarrier_count;
+         n++, frame += width, reference += width) {
+        fitter->matches[n] = pairs_inner(reference, frame, width);
+        energy += pairs_energy(reference, width);
+    }
+    return energy;
+}
+
 struct fit fitter_fit(const struct fitter *fitter, const struct cfloat *frame,
                       const struct cfloat *reference, struct offset in_use)
 {
-    const size_t width = fitter->width;
-    const size_t size = fitter->grid->subcarrier_count * width;
-    const double level = sqrt(energy_of(reference, size) / (double)size + LEAST_ENERGY);
-    const float scale = (float)(1 / (level * (double)size));
+    const size_t size = fitter->grid->subcarrier_count * fitter->width;
+    const double level = sqrt(find_matches(fitter, frame, reference) / (double)size + LEAST_ENERGY);
 
-    for (size_t n = 0; n < fitter->grid->subcarrier_count; n++)
-        fitter->matches[n] =
-            cfloat_scaled(inner_of(reference + n * width, frame + n * width, width), scale);
+    pairs_multiply(fitter->matches, (struct cfloat){(float)(1 / (level * (double)size))},
+                   fitter->matches, fitter->grid->subcarrier_count);
 
     double slope = strongest_slope(fitter);
     struct sums sums = sum_matches(fitter, slope);
-    for (size_t step = 0; step < NEWTON_STEPS; step++) {
-        slope += newton_step(&sums, tap_spacing(fitter) / 2);
+    for (size_t i = 0; i < NEWTON_STEPS; i++) {
+        const double step = newton_step(&sums, tap_spacing(fitter) / 2);
+
+        if (fabs(step) < LEAST_STEP * tap_spacing(fitter))
+            break;
+        slope += step;
         sums = sum_matches(fitter, slope);
     }
     if (phasor_energy(sums.of[0]) < LEAST_ENERGY)

@@ -2,7 +2,7 @@
  * counts alike. */
 #include "channel/long_term.h"
 
-#include "channel/covariance_product.h"
+#include "channel/responses.h"
 
 #define MEMORY      64    /* frames */
 #define LEAST_POWER 1e-30 /* under which single precision loses a subband */

@@ -2,7 +2,7 @@
  * where a full decomposition would take the cube of the rows' count. */
 #include "channel/reduction.h"
 
-#include "channel/covariance_product.h"
+#include "channel/responses.h"
 #include "channel/tridiagonal.h"
 #include "numeric/combination.h"
 

@@ -1,33 +1,52 @@
 /* Inner products of a subband's rows with a beam. */
 #include "channel/rows.h"
 
+#include "channel/responses.h"
 #include "ntcq_private.h"
 #include "numeric/pairs.h"
 
+#define BATCH 64 /* rows */
+
+/* Returns how many it has found, from row `first` on. */
+static size_t find_batch(struct rows rows, size_t first, const struct cfloat *beam,
+                         struct cfloat responses[BATCH])
+{
+    const size_t count = rows.count - first < BATCH ? rows.count - first : BATCH;
+
+    WIDEST(responses_find)
+    ((struct rows){rows.entries + first * rows.length, count, rows.length}, beam, responses);
+    return count;
+}
+
 VECTORIZED float rows_power(struct rows rows, const struct cfloat *beam)
 {
+    struct cfloat responses[BATCH];
     float power = 0;
 
-    for (size_t k = 0; k < rows.count; k++)
-        power += cfloat_energy(pairs_inner(rows.entries + k * rows.length, beam, rows.length));
+    for (size_t first = 0; first < rows.count; first += BATCH)
+        power += pairs_energy(responses, find_batch(rows, first, beam, responses));
     return power;
 }
 
 VECTORIZED float rows_align(struct rows rows, struct cfloat *beam)
 {
+    struct cfloat responses[BATCH];
+    float energies[BATCH];
     struct cfloat most = {0};
     float power = 0;
 
-    for (size_t k = 0; k < rows.count; k++) {
-        const struct cfloat along = pairs_inner(rows.entries + k * rows.length, beam, rows.length);
+    for (size_t first = 0; first < rows.count; first += BATCH) {
+        const size_t count = find_batch(rows, first, beam, responses);
 
-        most = cfloat_energy(along) > cfloat_energy(most) ? along : most;
-        power += cfloat_energy(along);
+        for (size_t k = 0; k < count; k++)
+            energies[k] = cfloat_energy(responses[k]);
+        power += floats_sum(energies, count);
+
+        const size_t strongest = first_greatest(energies, count);
+        most = energies[strongest] > cfloat_energy(most) ? responses[strongest] : most;
     }
-
-    const struct cfloat turn = cfloat_of(phasor_direction((struct phasor){most.re, -most.im}));
-    for (size_t i = 0; i < rows.length; i++)
-        beam[i] = cfloat_product(beam[i], turn);
+    pairs_multiply(beam, cfloat_of(phasor_direction((struct phasor){most.re, -most.im})), beam,
+                   rows.length);
     return power;
 }
 
@@ -63,13 +82,10 @@ VECTORIZED bool orthonormalize(struct cfloat *x, const struct cfloat *earlier, s
     return normalize(x, length);
 }
 
-VECTORIZED void find_responses(const ntcq_complex *vectors, size_t count, const ntcq_complex *beam,
-                               size_t length, ntcq_complex *responses)
+void find_responses(const ntcq_complex *vectors, size_t count, const ntcq_complex *beam,
+                    size_t length, ntcq_complex *responses)
 {
-    for (size_t k = 0; k < count; k++) {
-        const struct cfloat response = pairs_inner((const struct cfloat *)vectors + k * length,
-                                                   (const struct cfloat *)beam, length);
-
-        memcpy(responses + k, &response, sizeof response);
-    }
+    WIDEST(responses_find)
+    ((struct rows){(const struct cfloat *)vectors, count, length}, (const struct cfloat *)beam,
+     (struct cfloat *)responses);
 }

@@ -105,6 +105,11 @@ static struct effort normal_effort_for(const struct layout *layout)
         chosen.slack = 1;
         chosen.refinement_rounds *= is_short(layout) ? SHORT_REFINEMENT : 1;
     }
+
+    /* What a prediction leaves of several subbands is like noise, which shaping has done enough
+     * for. */
+    chosen.refines_only_unpredicted =
+        layout->block_subbands > 1 && layout_bits(layout, 0) >= 2 * SHORT_BLOCK_BITS;
     return chosen;
 }
 

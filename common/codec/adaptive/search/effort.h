@@ -32,6 +32,7 @@ struct effort {
     float slack;            /* as in struct pruning */
 
     unsigned refinement_rounds;
+    bool refines_only_unpredicted;
 };
 
 struct effort effort_for(enum ntcq_effort effort, const struct layout *layout, bool is_first);

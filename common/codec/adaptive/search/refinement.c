@@ -68,6 +68,9 @@ VECTORIZED void refinement_run(struct gaussian_search *gaussian, const struct ef
     ALIGNED struct cfloat block[MAX_BLOCK];
     uint32_t random = 1;
 
+    if (effort->refines_only_unpredicted &&
+        candidates->best->report.method.predictor != PREDICT_NOTHING)
+        return;
     brief.shift_count = 0;
     brief.phase_searches = (effort->phase_searches + 1) / 2;
     brief.level_tolerance = 1;

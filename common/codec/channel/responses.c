@@ -1,6 +1,5 @@
-/* Takes PAIRS rows at a time: first their responses to the beam, which then fill one vector, and
- * then the sum of the rows with those as factors. */
-#include "channel/covariance_product.h"
+/* Takes PAIRS rows at a time, whose responses then fill one vector. */
+#include "channel/responses.h"
 
 #include "ntcq.h"
 #include "numeric/pairs.h"
@@ -80,6 +79,40 @@ LANEWISE void add_rows(const struct cfloat *const rows[PAIRS], size_t length, co
     }
 }
 
+LANEWISE void turn_beam(const struct cfloat *beam, size_t length, struct cfloat *turned)
+{
+    for (size_t i = 0; i + LANES <= length; i += LANES)
+        wide_store(turned + i, wide_product(wide_parts_swapped(wide_load(beam + i)),
+                                            wide_of(-PAIR_SIGNS, -PAIR_SIGNS)));
+}
+
+/* Those past the last are the first of these again. */
+LANEWISE void pick_rows(struct rows rows, size_t first, const struct cfloat *some[PAIRS])
+{
+    UNROLLED
+    for (size_t k = 0; k < PAIRS; k++)
+        some[k] = rows.entries + (first + k < rows.count ? first + k : first) * rows.length;
+}
+
+WIDE(void, responses_find)
+(struct rows rows, const struct cfloat *beam, struct cfloat *restrict responses)
+{
+    WIDE_ALIGNED struct cfloat turned[NTCQ_MAX_ANTENNAS];
+
+    turn_beam(beam, rows.length, turned);
+    for (size_t first = 0; first < rows.count; first += PAIRS) {
+        const struct cfloat *some[PAIRS];
+
+        pick_rows(rows, first, some);
+
+        const floats found = responses_of(some, rows.length, beam, turned);
+        if (first + PAIRS <= rows.count)
+            floats_store(responses + first, found);
+        else
+            memcpy(responses + first, &found, (rows.count - first) * sizeof *responses);
+    }
+}
+
 WIDE(void, covariance_product)
 (struct rows rows, const struct cfloat *beam, float weight, struct cfloat *restrict sum)
 {
@@ -89,18 +122,13 @@ WIDE(void, covariance_product)
 
     for (size_t i = 0; i < length; i += LANES)
         wide_store(by_im + i, (wide){0});
-    for (size_t i = 0; i + LANES <= length; i += LANES)
-        wide_store(turned + i, wide_of(-pairs_turned(floats_load(beam + i)),
-                                       -pairs_turned(floats_load(beam + i + PAIRS))));
+    turn_beam(beam, length, turned);
     for (size_t first = 0; first < rows.count; first += PAIRS) {
+        const ints is_real = (ints){0, 0, 1, 1, 2, 2, 3, 3} < (int32_t)(rows.count - first);
         const struct cfloat *some[PAIRS];
         float factors[LANES];
 
-        UNROLLED
-        for (size_t k = 0; k < PAIRS; k++)
-            some[k] = rows.entries + (first + k < rows.count ? first + k : first) * length;
-
-        const ints is_real = (ints){0, 0, 1, 1, 2, 2, 3, 3} < (int32_t)(rows.count - first);
+        pick_rows(rows, first, some);
         floats_store(
             factors,
             floats_where(is_real, weight * responses_of(some, length, beam, turned), (floats){0}));
