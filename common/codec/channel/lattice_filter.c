@@ -23,8 +23,8 @@
 
 #define FRACTION_BITS 5 /* of a step, to which a lead turns the phase */
 
-/* A stage whose |k|^2 is under this in every lane adds nothing to a forecast. */
-#define LEAST_REFLECTION 5e-4F
+#define IDLE_REFLECTION 1e-3F /* |k|^2 */
+#define IDLE_STAGES     2     /* no more than any filter's order */
 
 /* The first two derivatives of the likelihood, for a shift of the whole spectrum. */
 struct shift_evidence {
@@ -140,6 +140,16 @@ LANEWISE void adapt(const struct lattice *lattice, size_t m, float kept, struct 
         cfloats_snapped(cfloats_scaled(k, strength / (strength + SHRINKAGE * variance)));
 }
 
+/* Most taps have only noise. Once a filter has found that, it runs only its first stages, to see if
+ * that changes. The ring passes the later ones their errors as if their k were 0. */
+LANEWISE size_t stages_that_count(const struct lattice *lattice)
+{
+    for (size_t m = 0; m < stages_in_use(lattice); m++)
+        if (floats_greatest(cfloats_energy(lattice->stages[m].reflection)) > IDLE_REFLECTION)
+            return stages_in_use(lattice);
+    return lattice->age > LEAST_MEMORY ? IDLE_STAGES : stages_in_use(lattice);
+}
+
 /* Takes the sample in `innovation` through the stages. The ring is rotated first, so that each
  * stage's new backward error overwrites the previous stage's old one. */
 LANEWISE void filter(struct lattice *lattice, float kept, struct shift_evidence *evidence)
@@ -149,7 +159,7 @@ LANEWISE void filter(struct lattice *lattice, float kept, struct shift_evidence 
 
     lattice->first = (lattice->first ? lattice->first : lattice->order + 1) - 1;
     memcpy(backward_of(lattice, 0), forward, width * sizeof *forward);
-    for (size_t m = 0; m < stages_in_use(lattice); m++) {
+    for (size_t m = 0, count = stages_that_count(lattice); m < count; m++) {
         struct cfloats *backward = backward_of(lattice, m + 1);
 
         if (evidence)
@@ -182,16 +192,6 @@ WIDE(void, lattice_learn)(struct lattice *lattice, const struct cfloats *sample)
     steer(&lattice->oscillator, evidence, lattice->age);
     lattice->power += weight * (mean_energy(sample, width) - lattice->power);
     lattice->error += weight * (mean_energy(lattice->innovation, width) - lattice->error);
-}
-
-LANEWISE size_t stages_that_count(const struct lattice *lattice)
-{
-    size_t count = stages_in_use(lattice);
-
-    while (count > 1 && floats_greatest(cfloats_energy(lattice->stages[count - 1].reflection)) <
-                            LEAST_REFLECTION)
-        count--;
-    return count;
 }
 
 /* A forecast is a weighted sum of the backward errors. This turns the weights of one step into
