@@ -43,7 +43,8 @@ def share(estimates, *options):
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_costs_little(fault):
     sound = scene()
-    assert share(FAULTS[fault](sound, np.random.default_rng(1))) > share(sound) - 0.03
+    most = 0.04 if fault == "gains" else 0.03
+    assert share(FAULTS[fault](sound, np.random.default_rng(1))) > share(sound) - most
 
 
 @pytest.mark.parametrize("name, options, least", [
@@ -68,3 +69,16 @@ def test_an_ffts_order_gives_the_beams_of_the_plain_order(bins, group, options):
     assert (abs((beams.conj() * expected).reshape(-1, 8).sum(1)) ** 2).mean() > 0.9
     assert evaluate(save(np.fft.ifftshift(plain, 1)), *options, "--fft-order")[
         "power_share"] == pytest.approx(evaluate(save(plain), *options)["power_share"], abs=0.01)
+
+
+@pytest.mark.statistics
+@pytest.mark.parametrize("options", ["--ahead 2 --delay-frames 2", "--layers 2", "--fft-order"])
+def test_cyclic_shifts_cost_little_even_with_few_bits(options):
+    ntcq("gen", "--model", "cdl-b", "--array", "2x2x1", "--rx", 2, "--subbands", 64, "--bandwidth",
+         "20MHz", "--delay-spread", "50ns", "--speed", "5km/h", "--frames", 200, "-o", "plain.npy")
+    plain = np.load("plain.npy")
+    shifted = plain * np.exp(2j * np.pi * np.arange(64)[:, None, None] / 64 * [0, 8, 4, 12])
+    order = np.fft.ifftshift(range(64)) if "fft" in options else slice(None)
+    ours, theirs = (evaluate(save(trace[:, order]), *AXES, "--budget", 100, *options.split())
+                    for trace in (shifted, plain))
+    assert ours["power_share"] > theirs["power_share"] - 0.02

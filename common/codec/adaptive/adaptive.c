@@ -4,6 +4,7 @@
 
 #include "adaptive/format/decode.h"
 #include "adaptive/search/block_search.h"
+#include "adaptive/search/shift_search.h"
 #include "ntcq_private.h"
 
 /* It also bounds each layer's and forecast's share of a budget, and so is part of those formats. */
@@ -14,6 +15,7 @@ _Static_assert(ADAPTIVE_MAX_LEARNED == MAX_LEARNED, "the programs tell their use
 struct adaptive_encoder {
     struct ntcq_encoder base;
     struct block_search *search;
+    struct cfloat *unshifted; /* room for a frame, if it may have shifts */
 };
 
 float adaptive_distortion(unsigned bits)
@@ -89,6 +91,8 @@ static const float *last_of(const ntcq_decoder *decoder, size_t subband)
     const size_t rank =
         (subband + frame.subband_count - shape_place(frame, 0)) % frame.subband_count;
 
+    if (model->head->shifts.are_used) /* which the state is without */
+        return decoder->beam + subband * decoder->beam_stride;
     return &model_track(model, rank / count)
                 .last[rank % count * decoder->settings.antenna_count]
                 .re;
@@ -105,17 +109,41 @@ static void copy(ntcq_decoder *to, const ntcq_decoder *from)
     model_copy(model_of(to), &((const struct adaptive_decoder *)from)->model);
 }
 
+/* A mixture was learned with any shifts in it. */
+static bool has_shift_flag(const struct model *model)
+{
+    return model->prior && !model->mixture && !model->head->has_last && shifts_fit(&model->layout);
+}
+
+/* Leaves the blocks what the shifts do not take of a report that begins at this position. */
+static void read_shifts(struct model *model, const uint8_t *bits, size_t position)
+{
+    if (has_shift_flag(model))
+        model->layout.budget -= shifts_read(&model->head->shifts, model->layout.frame.antenna_count,
+                                            bits, position + model->layout.budget);
+}
+
+static void shift_beams(ntcq_decoder *decoder)
+{
+    const struct model *model = model_of(decoder);
+
+    shifts_apply(&model->head->shifts, model->layout.frame, false, (struct cfloat *)decoder->beam,
+                 decoder->beam_stride / 2);
+}
+
 static void decode(ntcq_decoder *decoder, const uint8_t *bits, size_t *position)
 {
     struct model *model = model_of(decoder);
     struct expectation expectation;
 
     model->layout.budget = decoder->budget;
+    read_shifts(model, bits, *position);
     for (size_t block = 0; block < model->layout.block_count; block++) {
         expectation_make(&expectation, model, block);
         decode_block(model, &expectation, bits, *position, decoder->beam, decoder->beam_stride);
     }
-    *position += model->layout.budget;
+    shift_beams(decoder);
+    *position += decoder->budget;
 }
 
 static struct block_search *search_of(ntcq_encoder *encoder)
@@ -125,14 +153,39 @@ static struct block_search *search_of(ntcq_encoder *encoder)
 
 static bool init_encoder(ntcq_encoder *encoder)
 {
-    ((struct adaptive_encoder *)encoder)->search =
-        block_search_create(&encoder->mirror->settings, model_of(encoder->mirror));
-    return search_of(encoder) != NULL;
+    struct adaptive_encoder *self = (struct adaptive_encoder *)encoder;
+    const struct model *model = model_of(encoder->mirror);
+    const bool may_shift = shifts_suit(model->layout.frame);
+
+    self->search = block_search_create(&encoder->mirror->settings, model);
+    self->unshifted = may_shift ? malloc(shape_bytes(model->layout.frame)) : NULL;
+    return self->search && (self->unshifted || !may_shift);
 }
 
 static void release_encoder(ntcq_encoder *encoder)
 {
     block_search_destroy(search_of(encoder));
+    free(((struct adaptive_encoder *)encoder)->unshifted);
+}
+
+/* Writes the shifts if it is their turn, and returns the estimate without them. */
+static const struct cfloat *take_out_shifts(ntcq_encoder *encoder, const float *estimate,
+                                            double energy, uint8_t *bits)
+{
+    struct cfloat *unshifted = ((struct adaptive_encoder *)encoder)->unshifted;
+    struct model *model = model_of(encoder->mirror);
+    const struct frame_shape frame = model->layout.frame;
+
+    if (has_shift_flag(model) || model->head->shifts.are_used)
+        vector_direction(&unshifted->re, estimate, energy, shape_weights(frame));
+    if (has_shift_flag(model)) {
+        const struct shifts shifts = shifts_find(frame, unshifted);
+
+        shifts_write(&shifts, frame.antenna_count, bits, model->layout.budget);
+        read_shifts(model, bits, 0);
+    }
+    shifts_apply(&model->head->shifts, frame, true, unshifted, frame.antenna_count);
+    return model->head->shifts.are_used ? unshifted : (const struct cfloat *)estimate;
 }
 
 /* The mean beamforming gain over the subbands that are not zero. */
@@ -165,17 +218,19 @@ static void encode(ntcq_encoder *encoder, const float *estimate, double energy, 
     ntcq_decoder *mirror = encoder->mirror;
     struct model *model = model_of(mirror);
 
-    (void)energy;
     model->layout.budget = mirror->budget;
     memset(bits, 0, (model->layout.budget + 7) / 8);
+
+    const struct cfloat *target = take_out_shifts(encoder, estimate, energy, bits);
     for (size_t block = 0; block < model->layout.block_count; block++) {
         struct expectation *expectation = &search_of(encoder)->expectation;
 
         expectation_make(expectation, model, block);
-        block_search_run(search_of(encoder), expectation, (const struct cfloat *)estimate, bits);
+        block_search_run(search_of(encoder), expectation, target, bits);
         decode_block(model, expectation, bits, 0, mirror->beam, mirror->beam_stride);
     }
-    outcome->bit_count = model->layout.budget;
+    shift_beams(mirror);
+    outcome->bit_count = mirror->budget;
     outcome->gain = mean_gain(model->layout.frame, estimate, mirror->beam, mirror->beam_stride);
 }
 

@@ -7,12 +7,14 @@
 #include "adaptive/format/magnitudes.h"
 #include "adaptive/format/method.h"
 #include "adaptive/format/mixture.h"
+#include "adaptive/format/shifts.h"
 
 /* The part of the state whose size is fixed. */
 struct model_head {
     bool has_last;
     bool is_odd; /* whether the number of blocks so far is odd */
     float age;   /* blocks learned from, discounted by forgetting */
+    struct shifts shifts;
     struct method_model methods;
     struct cfloat momenta[PREDICTOR_COUNT]; /* how much of the last change comes again */
 };
