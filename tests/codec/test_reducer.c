@@ -97,6 +97,23 @@ TEST(it_finds_distinct_equal_and_missing_eigenvalues_in_every_shape_and_at_any_s
                 check_case(counts[i], counts[j], spectra[k], scales[(i + j + k) % 3]);
 }
 
+TEST(it_finds_eigenvalues_that_fall_at_any_rate)
+{
+    struct random random = random_seeded(1, 0);
+
+    for (size_t trial = 0; trial < 3000; trial++) {
+        double values[NTCQ_MAX_LAYERS + 1] = {1};
+        const double steepest = 4 * random_uniform(&random);
+
+        for (size_t k = 1; k <= NTCQ_MAX_LAYERS; k++)
+            values[k] = values[k - 1] > 1e-3 ? 0.9 * values[k - 1] *
+                                                   pow(10, -fmin(steepest * random_uniform(&random),
+                                                                 4.5 + log10(values[k - 1])))
+                                             : 0;
+        check_case(1 + random_below(&random, MOST), 4 + random_below(&random, MOST - 3), values, 1);
+    }
+}
+
 TEST(the_last_subband_takes_the_rest_and_a_bad_estimate_writes_nothing)
 {
     const struct ntcq_matrix_settings settings = {2, 1, 5, 2};
@@ -123,6 +140,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(
             it_finds_distinct_equal_and_missing_eigenvalues_in_every_shape_and_at_any_scale),
+        cmocka_unit_test(it_finds_eigenvalues_that_fall_at_any_rate),
         cmocka_unit_test(the_last_subband_takes_the_rest_and_a_bad_estimate_writes_nothing),
     };
 

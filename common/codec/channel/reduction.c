@@ -9,7 +9,11 @@
 /* Of the rows' energy. Rounding alone leaves a layer this strong. */
 #define LEAST_POWER 1e-6
 
-#define LEAST_STEPS 4 /* so that a layer of which the start has little can still show */
+/* A layer of which the start has little needs some steps to show. But to go on once a layer is
+ * exact would bring rounding errors back as a copy of it. */
+#define LEAST_STEPS     4
+#define EARLY_TOLERANCE 1e-3
+
 #define LEAST_BESIDE                                                                               \
     1e-4                /* of the greatest eigenvalue, under which nothing new is left to find     \
                          */
@@ -100,14 +104,14 @@ LANEWISE void extend(const struct search *search, struct cfloat *basis, struct t
 LANEWISE bool is_found(struct tridiagonal *matrix, double tolerance)
 {
     const double beside = matrix->beside[matrix->order - 1];
-    const bool must_end = beside <= LEAST_BESIDE * matrix->value + LEAST_POWER / 10 ||
-                          matrix->order == TRIDIAGONAL_MAX_ORDER;
+    const double last_share = tridiagonal_solve(matrix);
+    const double most =
+        matrix->value *
+        (matrix->order < LEAST_STEPS ? fmin(tolerance, EARLY_TOLERANCE) : tolerance);
 
-    if (matrix->order < LEAST_STEPS && !must_end)
-        return false;
-
-    const double residue = beside * beside * tridiagonal_solve(matrix);
-    return must_end || residue < tolerance * tolerance * matrix->value * matrix->value;
+    return beside * beside * last_share < most * most ||
+           beside <= LEAST_BESIDE * matrix->value + LEAST_POWER / 10 ||
+           matrix->order == TRIDIAGONAL_MAX_ORDER;
 }
 
 VECTORIZED static void find_layer(const struct reduction *reduction, const struct search *search,
