@@ -3,6 +3,7 @@
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "cli/key_file.h"
 #include "cli/share_text.h"
@@ -274,8 +275,12 @@ static void conclude(struct agent *agent)
 
     progress_clear(&agent->player.progress);
     if (link_ue_phase(agent->link) == LINK_UE_REFUSED)
-        fail(agent->error, "%s refused ue %" PRIu32 ": %s", agent->config->base_station, id,
-             link_ue_refusal(agent->link));
+        fail(agent->error, "%s refused ue %" PRIu32 ": %s%s", agent->config->base_station, id,
+             link_ue_refusal(agent->link),
+             agent->config->link.settings.prior &&
+                     strstr(link_ue_refusal(agent->link), "newer version")
+                 ? "; upgrade the base station, or try --prior none"
+                 : "");
     if (link_ue_phase(agent->link) == LINK_UE_REPLACED)
         fail(agent->error,
              "another UE has connected to %s with the key of ue %" PRIu32

@@ -43,13 +43,6 @@ static const char *check_reports(const struct ntcq_settings *settings)
         return "the mode must be memoryless, differential or adaptive";
     if ((unsigned)settings->start > NTCQ_START_TAILBITING)
         return "the start must be free, zero, pinned or tailbiting";
-    if ((unsigned)settings->prior > NTCQ_PRIOR_STANDARD)
-        return "the prior must be none or standard";
-    if (settings->fft_order > 1)
-        return FFT_ORDER_LIMIT_TEXT;
-    if ((settings->prior != NTCQ_PRIOR_NONE || settings->fft_order) &&
-        settings->mode != NTCQ_MODE_ADAPTIVE)
-        return "a prior and an order of the subbands are for the adaptive mode";
     if (!(settings->eta >= 0 && settings->eta <= 1))
         return "eta must be from 0 to 1";
     if (settings->refresh_bits && !mode_of(settings)->takes_eta)
@@ -61,6 +54,18 @@ static const char *check_reports(const struct ntcq_settings *settings)
     for (size_t i = 0; i < sizeof settings->reserved / sizeof *settings->reserved; i++)
         if (settings->reserved[i] != 0)
             return "the reserved fields must be zero; start from ntcq_default_settings()";
+    return NULL;
+}
+
+static const char *check_knowledge(const struct ntcq_settings *settings)
+{
+    if ((unsigned)settings->prior > NTCQ_PRIOR_STANDARD)
+        return "the prior must be none or standard";
+    if (settings->fft_order > 1)
+        return FFT_ORDER_LIMIT_TEXT;
+    if ((settings->prior != NTCQ_PRIOR_NONE || settings->fft_order) &&
+        settings->mode != NTCQ_MODE_ADAPTIVE)
+        return "a prior and an order of the subbands are for the adaptive mode";
     return NULL;
 }
 
@@ -96,6 +101,7 @@ const char *ntcq_check_settings(const struct ntcq_settings *settings)
 {
     const char *fault = check_reports(settings);
 
+    fault = fault ? fault : check_knowledge(settings);
     fault = fault ? fault : check_search(settings);
     if (fault)
         return fault;

@@ -26,6 +26,8 @@ static struct ntcq_settings take_settings(struct input *input)
         settings.budget = (unsigned)take_byte(input) << (shape >> 6);
         settings.row_count = 1 + (shape & 3);
         settings.polarization_count = 1 + (shape >> 2 & 1);
+        settings.prior = (enum ntcq_prior)(shape >> 3 & 1);
+        settings.fft_order = shape >> 4 & 1;
     }
 
     const unsigned counts = take_byte(input);

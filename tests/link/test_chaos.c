@@ -255,6 +255,7 @@ TEST(a_budget_may_cross_the_length_of_a_datagram_through_any_mix)
         config.settings.subband_count = 24;
         config.settings.budget = 100;
         config.settings.effort = NTCQ_EFFORT_FAST;
+        config.settings.prior = NTCQ_PRIOR_STANDARD;
         config.settings.forecast_count = 1 + seed % 2;
         config.repeat = seed % 3 ? 3 : 0;
         config.is_lossless = seed > 4;

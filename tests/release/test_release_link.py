@@ -1,7 +1,7 @@
 """Released programs and these ones understand each other, over the link and through files.
 
 An encoder may choose other bits than the released one did. Both decoders must make the same beams
-of whatever it chose.
+of whatever it chose, as long as it has no prior.
 """
 import pathlib
 import re
@@ -16,6 +16,7 @@ from reference_client import MAX_DATAGRAM
 
 pytestmark = pytest.mark.release
 
+BLANK = "--prior", "none"
 MATRIX = "--covariance", "R.npy"
 CASES = {  # frames x subbands x antennas, and the encoder's options
     "memoryless": ((200, 1, 32), "--mode memoryless"),
@@ -50,8 +51,11 @@ class Case:
         save(self.trace)
         save(0.5 ** abs(np.subtract.outer(range(antennas), range(antennas))), "R.npy")
 
+    def options(self, folder):
+        return *self.encoding, *BLANK * (folder == BIN)
+
     def encode(self, folder):
-        run(folder / "ntcq", "encode", "-i", "trace.npy", "-o", "trace.ntcq", *self.encoding)
+        run(folder / "ntcq", "encode", "-i", "trace.npy", "-o", "trace.ntcq", *self.options(folder))
 
     def decode(self, folder):
         beams = run(folder / "ntcq", "decode", "-i", "trace.ntcq", "-o", "-", *self.decoding).stdout
@@ -67,7 +71,7 @@ def through_a_lossy_link(lab, ends, case, *pacing):
     """The base station's lines, once it is known that the last frame came and nothing misfit."""
     bs = lab.bs(*case.decoding, folder=ends[1])
     link = lab.link(bs.address, "--loss", "20%", "--delay", "1ms")
-    lab.ue(link.address, 1, "trace.npy", *case.encoding, *pacing, folder=ends[0]).wait()
+    lab.ue(link.address, 1, "trace.npy", *case.options(ends[0]), *pacing, folder=ends[0]).wait()
 
     assert int(re.findall(r"(\d+) lost", link.stop())[0]) > 0
     assert set(re.findall(r"(\d+) mismatches", bs.stop())) == {"0"}
@@ -95,7 +99,7 @@ def test_both_decoders_make_the_same_beams_of_a_file(ends, case):
       for budget in (16, 31, 111)),
 ])
 def test_the_released_decoder_reads_a_file_of_each_effort(release, trace, options, effort):
-    ours = round_trip(save(trace), *options.split(), "--effort", effort)
+    ours = round_trip(save(trace), *options.split(), "--effort", effort, *BLANK)
     run(release.bin / "ntcq", "decode", "-i", "round-trip.ntcq", "-o", "released.npy")
     assert np.array_equal(np.load("released.npy"), ours)
 
@@ -130,14 +134,16 @@ def test_the_released_programs_decode_what_was_predicted(lab, release, name):
 def test_auto_and_the_live_share_work_with_a_released_base_station(lab, release):
     bs = lab.bs(folder=release.bin)
     link = lab.link(bs.address, "--delay", "10ms", "--loss", "10%")
-    log = lab.ue(link.address, 1, save(gauss_markov(200, 8)), "--ahead", "auto").wait()
+    log = lab.ue(link.address, 1, save(gauss_markov(200, 8)), "--ahead", "auto", *BLANK).wait()
     share, lead = re.search(r"power share (\S+), (\S+) frames ahead", log).groups()
     assert 0.5 < float(share) < 1 and float(lead) > 2.4
     assert " 0 mismatches" in bs.stop() and bs.beams[-1]["frame"] == 199
 
 
-def test_released_programs_refuse_forecasts(lab, release):
-    options = save(gauss_markov(20, 8)), "--ahead", 2, "--every", 2, "--forecasts", 2
+@pytest.mark.parametrize("options", ["", "--prior none --fft-order",
+                                     "--prior none --ahead 2 --every 2 --forecasts 2"])
+def test_released_programs_refuse_new_settings(lab, release, options):
+    options = save(gauss_markov(20, 16).reshape(20, 2, 8)), *options.split()
     round_trip(*options)
     for log in (run(release.bin / "ntcq", "decode", "-i", "round-trip.ntcq", "-o", "-",
                     status=2).stderr,
@@ -149,7 +155,7 @@ def test_a_released_base_station_keeps_getting_the_first_budget(lab, release):
     trace, config = gauss_markov(20, 8), pathlib.Path("ue.conf")
     config.write_text("budget = 20")
     bs = lab.bs(folder=release.bin)
-    ue = lab.ue(bs.address, 1, "-", "--antennas", 8, "--config", config)
+    ue = lab.ue(bs.address, 1, "-", "--antennas", 8, "--config", config, *BLANK)
     ue.wait_for_log("connected")
     config.write_text("budget = 40")
     ue.process.send_signal(signal.SIGHUP)
@@ -159,16 +165,16 @@ def test_a_released_base_station_keeps_getting_the_first_budget(lab, release):
 
 
 @pytest.mark.parametrize("layers", [1, 2])
-def test_the_standard_scene_gives_the_released_beams_through_the_daemons(lab, release, layers):
-    """An encoder that is meant to choose other bits must change this test."""
+def test_the_standard_scene_loses_nothing_through_the_daemons(lab, release, layers):
     run("ntcq", "gen", "--model", "cdl-c", "--array", "2x8x2", "--rx", 4, "--subbands", 52,
         "--speed", "10km/h", "--turn", 10, "--snr", 10, "--frames", 150, "-o", "scene.npy")
-    beams = []
+    means = []
     for folder in release.bin, BIN:
         bs = lab.bs(folder=folder)
         lab.ue(bs.address, 1, "scene.npy", "--axes", "frame,subband,rx,antenna", "--group", 4,
                "--array", "2x8x2", "--budget", 111 * layers, "--layers", layers,
                "--interval", 0, folder=folder).wait()
         bs.stop()
-        beams.append(all_weights(bs.beams))
-    assert len(beams[0]) == 150 and np.array_equal(*beams)
+        assert len(bs.beams) == 150
+        means.append(np.mean([beam["j"] for beam in bs.beams]))
+    assert means[1] > means[0] - 0.003

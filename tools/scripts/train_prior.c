@@ -94,12 +94,10 @@ static void draw_user(struct random *random, const struct cdl_config *cdl_config
 
 static void draw_scene(struct random *random, struct scene *scene)
 {
-    static const struct cdl_profile *const profiles[] = {&cdl_profiles[0], &cdl_profiles[1],
-                                                         &cdl_profiles[1], &cdl_profiles[4],
-                                                         &cdl_profiles[4], NULL};
+    static const char models[] = "abbee-"; /* of CDL, or the multipath one */
     static float complex frame[GROUP * MOST_SUBBANDS * MOST_RX * MOST_ANTENNAS];
-    const struct cdl_profile *profile =
-        profiles[random_below(random, sizeof profiles / sizeof *profiles)];
+    const char model = models[random_below(random, sizeof models - 1)];
+    const struct cdl_profile *profile = model == '-' ? NULL : &cdl_profiles[model - 'a'];
     const unsigned across = 2U << random_below(random, 4);
     const unsigned up = 1U << random_below(random, across > 2 ? 3 : 2);
     const unsigned rx_count = profile ? 1U << random_below(random, 3) : 1;

@@ -69,8 +69,8 @@ LANEWISE void make_start(const struct search *search, struct cfloat *x, struct c
 
         for (size_t k = 0; k < count; k++) {
             noise = noise * 2654435761U + 12345;
-            factors[k] =
-                (struct cfloat){scale * (int16_t)(noise >> 16), scale * (int16_t)(noise >> 4)};
+            factors[k] = (struct cfloat){scale * (float)(int16_t)(noise >> 16),
+                                         scale * (float)(int16_t)(noise >> 4)};
         }
         combine(
             (struct combination){factors, rows.entries + first * rows.length, count, rows.length},

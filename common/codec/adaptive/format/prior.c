@@ -49,7 +49,7 @@ VECTORIZED void prior_means(const struct prior *prior, const struct layout *layo
     const double log_rate = binary_log(bit_count / (double)grid->size);
     const double log_sum = binary_log(bit_count) + prior->log_density + prior->crowding * log_rate;
     const double scale = binary_power(prior->log_scale);
-    float energies[MAX_BLOCK];
+    float energies[MAX_BLOCK] = {0};
     float slopes[MAX_BLOCK];
     double log_gain = 0;
 

@@ -3,7 +3,8 @@
 
 #include "numeric/bit_string.h"
 
-#define LEAST_BLOCK_BITS 2 /* that the shifts must leave */
+/* The shifts must leave room for a beam: so many bits for each block, and at least for two. */
+#define LEAST_BLOCK_BITS FORMAT(7)
 
 static size_t bits_for(size_t antenna_count)
 {
@@ -14,7 +15,8 @@ bool shifts_fit(const struct layout *layout)
 {
     return shifts_suit(layout->frame) &&
            layout->budget >=
-               bits_for(layout->frame.antenna_count) + LEAST_BLOCK_BITS * layout->block_count;
+               bits_for(layout->frame.antenna_count) +
+                   LEAST_BLOCK_BITS * (layout->block_count > 1 ? layout->block_count : 2);
 }
 
 void shifts_write(const struct shifts *shifts, size_t antenna_count, uint8_t *bits, size_t end)

@@ -99,6 +99,7 @@ LANEWISE void add_strands(const struct terms *terms, const float *vector, size_t
 {
     struct tile own[MOST_STRANDS] = {0};
 
+    ASSUME(vector_count > 0 && vector_count <= MOST_VECTORS);
     for (size_t t = range.first; t < range.end; t += range.step) {
         UNROLLED
         for (size_t i = 0; i < strand_count * vector_count; i++) {
