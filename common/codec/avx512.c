@@ -1,7 +1,7 @@
 /* The second copy of each file that works on numeric/wide.h. */
 #include "vectorized.h"
 
-#ifdef HAS_CLONES
+#if HAS_AVX512_COPY
 #define IS_AVX512_COPY
 #include "adaptive/format/fourier_passes.c"
 #include "adaptive/format/learner_sums.c"

@@ -8,8 +8,7 @@
 #define MEMORY       32 /* frames, of the running means */
 #define LEAST_MEMORY 3
 
-/* A fit is used if its worth is over the first as a running mean, or over the second in one frame.
- */
+/* What a fit must be worth to be used: as a running mean, or in one frame. */
 #define LEAST_JITTER 0.1F
 #define LEAST_JUMP   0.35F
 

@@ -1,5 +1,4 @@
-/* The two trackers are compared by a likeness that no phase, gain or order of the chains changes.
- */
+/* Compares the two by a likeness that no phase, gain or order of the chains changes. */
 #include "channel/mender.h"
 
 #define MEMORY 32 /* frames, of the lead. A trial takes at least as many. */

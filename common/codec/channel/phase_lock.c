@@ -12,8 +12,7 @@
 #define LEAST_JITTER 0.15F
 #define LEAST_JUMP   0.35F
 
-/* Likewise for the slope, where the phase jitters; and for the slope before the lock has settled.
- */
+/* Likewise for the slope: where the phase jitters, and before the lock has settled. */
 #define LEAST_SLOPE_JITTER 0.1F
 #define LEAST_EARLY_JUMP   0.6F
 

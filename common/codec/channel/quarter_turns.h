@@ -8,9 +8,7 @@
 #define LEAST_SQUARENESS 0.45F
 #define SQUARENESS_RATE  0.1F
 
-/* `squareness` begins at 0. It is a running mean of how near the large turns were to whole
- * quarters.
- */
+/* `squareness` begins at 0, and follows how near the large turns are to whole quarters. */
 static inline struct cfloat round_to_quarters(float *squareness, struct cfloat turn)
 {
     const struct cfloat twice = cfloat_product(turn, turn);

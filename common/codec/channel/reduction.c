@@ -14,9 +14,9 @@
 #define LEAST_STEPS     4
 #define EARLY_TOLERANCE 1e-3
 
-#define LEAST_BESIDE                                                                               \
-    1e-4                /* of the greatest eigenvalue, under which nothing new is left to find     \
-                         */
+/* Of the greatest eigenvalue. Under it, nothing new is left to find. */
+#define LEAST_BESIDE 1e-4
+
 #define MOST_ENERGY 1e8 /* or its inverse, beyond which the rows are scaled first */
 #define START_BATCH 32
 

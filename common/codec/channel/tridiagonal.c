@@ -1,5 +1,4 @@
-/* Newton's method on the characteristic polynomial, which from above cannot miss the greatest root.
- */
+/* Newton's method on the characteristic polynomial. From above, it finds the greatest root. */
 #include "channel/tridiagonal.h"
 
 #include <math.h>

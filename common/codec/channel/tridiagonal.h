@@ -1,5 +1,4 @@
-/* The strongest eigenvector of a real, symmetric and tridiagonal matrix that grows a row at a time.
- */
+/* The strongest eigenvector of a real, symmetric and tridiagonal matrix that grows by rows. */
 #ifndef NTCQ_CHANNEL_TRIDIAGONAL_H
 #define NTCQ_CHANNEL_TRIDIAGONAL_H
 

@@ -9,10 +9,11 @@
  * under ThreadSanitizer the loader crashes in picking. */
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
     !defined(__SANITIZE_THREAD__)
-#define HAS_CLONES
-#define VECTORIZED __attribute__((target_clones("avx2", "default")))
-#define FUSED      __attribute__((target_clones("fma", "default"))) /* whose bits may differ */
+#define HAS_AVX512_COPY (__GNUC__ >= 12) /* of numeric/wide.h, which needs its shuffles */
+#define VECTORIZED      __attribute__((target_clones("avx2", "default")))
+#define FUSED           __attribute__((target_clones("fma", "default"))) /* whose bits may differ */
 #else
+#define HAS_AVX512_COPY 0
 #define VECTORIZED
 #define FUSED
 #endif

@@ -1,7 +1,5 @@
-/* Sixteen floats side by side, for the few loops that take most of the time. A file that uses them
- * is built twice: as it is, and inside avx512.c, where they fill one register. Both give the same
- * bits.
- */
+/* Sixteen floats side by side, for the loops that take most of the time. A file that uses them is
+ * built twice, with the same results: as it is, and in avx512.c, where they fill one register. */
 #ifndef NTCQ_NUMERIC_WIDE_H
 #define NTCQ_NUMERIC_WIDE_H
 
@@ -11,7 +9,7 @@
 #define WIDE_ALIGNED _Alignas(2 * sizeof(floats))
 
 /* Such a function is declared with DECLARE_WIDE, defined with WIDE, and called through WIDEST. */
-#ifdef HAS_CLONES
+#if HAS_AVX512_COPY
 #define DECLARE_WIDE(type, name, ...)                                                              \
     type name(__VA_ARGS__);                                                                        \
     type name##_avx512(__VA_ARGS__)

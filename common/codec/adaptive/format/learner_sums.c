@@ -1,5 +1,4 @@
-/* Adds samples to a learner's matrix. Each entry takes them in turn, while it stays in a register.
- */
+/* Adds samples to a learner's matrix. Each entry takes them all while it is in a register. */
 #include "adaptive/format/learner.h"
 
 #define SAMPLE_BATCH 16

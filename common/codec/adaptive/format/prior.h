@@ -21,8 +21,7 @@ struct class_law {
     float mass;      /* a table's total */
 };
 
-/* A `log_` is in octaves. Only floats may be here, since the training takes it as a list of them.
- */
+/* A `log_` is in octaves. The training takes this for a list of floats. */
 struct prior {
     struct falloff delay, space;
     float log_polarization; /* the energy at the second bin of that axis */

@@ -28,8 +28,7 @@ static inline bool shifts_suit(struct frame_shape frame)
 /* Whether a first report of this layout has the flag that says if there are shifts. */
 bool shifts_fit(const struct layout *layout);
 
-/* These are for such a report, which ends at this position. Reading returns the bits it has taken.
- */
+/* For such a report, which ends at this position. Reading returns the bits that it took. */
 void shifts_write(const struct shifts *shifts, size_t antenna_count, uint8_t *bits, size_t end);
 size_t shifts_read(struct shifts *shifts, size_t antenna_count, const uint8_t *bits, size_t end);
 

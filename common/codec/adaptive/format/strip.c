@@ -92,6 +92,18 @@ LANEWISE void scatter(struct strip strip, size_t order, const struct terms *term
         copy_row(strip.first + i * strip.pitch, terms->results[i], strip.count);
 }
 
+LANEWISE void add_term(const struct cfloat *row, float first_factor, float second_factor,
+                       size_t vector_count, struct tile *sums)
+{
+    UNROLLED
+    for (size_t k = 0; k < vector_count; k++) {
+        const wide x = wide_load(row + k * LANES);
+
+        sums->of[0][k] = wide_sum(sums->of[0][k], wide_scaled(x, first_factor));
+        sums->of[1][k] = wide_sum(sums->of[1][k], wide_scaled(x, second_factor));
+    }
+}
+
 /* For so many strands side by side, from that of term `first` on. */
 LANEWISE void add_strands(const struct terms *terms, const float *vector, size_t order,
                           struct range range, size_t strand_count, size_t vector_count,
@@ -99,23 +111,17 @@ LANEWISE void add_strands(const struct terms *terms, const float *vector, size_t
 {
     struct tile own[MOST_STRANDS] = {0};
 
-    ASSUME(vector_count > 0 && vector_count <= MOST_VECTORS);
     for (size_t t = range.first; t < range.end; t += range.step) {
         UNROLLED
-        for (size_t i = 0; i < strand_count * vector_count; i++) {
-            const size_t s = i / vector_count;
-            const size_t k = i % vector_count;
-            const wide x = wide_load(terms->rows[t + s] + k * LANES);
-
-            own[s].of[0][k] = wide_sum(own[s].of[0][k], wide_scaled(x, vector[t + s]));
-            own[s].of[1][k] = wide_sum(own[s].of[1][k], wide_scaled(x, vector[2 * order + t + s]));
-        }
+        for (size_t s = 0; s < strand_count; s++)
+            add_term(terms->rows[t + s], vector[t + s], vector[2 * order + t + s], vector_count,
+                     &own[s]);
     }
     UNROLLED
-    for (size_t i = 0; i < strand_count * 2 * vector_count; i++) {
-        wide *sum = &sums->of[i % 2][i / 2 % vector_count];
-
-        *sum = wide_sum(*sum, own[i / 2 / vector_count].of[i % 2][i / 2 % vector_count]);
+    for (size_t s = 0; s < strand_count; s++) {
+        UNROLLED
+        for (size_t k = 0; k < 2 * vector_count; k++)
+            sums->of[k % 2][k / 2] = wide_sum(sums->of[k % 2][k / 2], own[s].of[k % 2][k / 2]);
     }
 }
 
