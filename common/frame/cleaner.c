@@ -1,5 +1,7 @@
-/* Conjugates a frame's vectors, and clears its unused bins. */
+/* Conjugates a frame's vectors, clears its unused bins, and joins its combs. */
 #include "frame/cleaner.h"
+
+#include "frame/combs.h"
 
 bool cleaner_init(struct cleaner *cleaner, const struct frame_config *config,
                   const struct frame *frame, const char *name, struct error *error)
@@ -31,4 +33,6 @@ void cleaner_run(const struct cleaner *cleaner, struct frame *frame)
     for (size_t i = 0; i < count; i++)
         frame->vectors[i] = conjf(frame->vectors[i]);
     cleaner_clear_bins(cleaner, frame, frame->vectors);
+    if (frame->subcarrier_count > 1)
+        combs_join(frame, frame->vectors);
 }

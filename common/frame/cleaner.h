@@ -1,4 +1,4 @@
-/* The first step for every estimate: it is conjugated if need be, and its unused bins cleared. */
+/* The first step for every estimate: it is conjugated if need be, and its bins are made sound. */
 #ifndef FRAME_CLEANER_H
 #define FRAME_CLEANER_H
 

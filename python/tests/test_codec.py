@@ -89,7 +89,7 @@ def test_any_complex_type_and_memory_order(change):
 
 @pytest.mark.parametrize("options", [PREDICTING, {"mode": "differential", "every": 2}])
 def test_frames_one_by_one_or_in_batches_are_alike(options):
-    expected = ntcq.round_trip(WIDE, **options)
+    expected = ntcq.round_trip(WIDE, prior="none", **options)
     encoder, decoder = ntcq.Encoder(**SHAPE, **options), ntcq.Decoder(**SHAPE, **options)
     reports = [encoder.encode(frame) for frame in WIDE[:10]]
     batch = encoder.encode(WIDE[10:])
@@ -162,7 +162,7 @@ def test_a_decoder_that_missed_a_report_raises_and_can_catch_up(options):
         with pytest.raises(ValueError, match="report 0 cannot"):
             decoder.decode(rest)
     assert np.array_equal(decoder.decode(reports[9:]),
-                          ntcq.round_trip(WIDE[:20], **options).beams[9:])
+                          ntcq.round_trip(WIDE[:20], prior="none", **options).beams[9:])
 
 
 def test_so_does_one_that_lacks_an_argument():
@@ -280,7 +280,7 @@ def test_a_long_batch_can_be_interrupted():
 @pytest.mark.parametrize("forecasts", [3, "auto"])
 def test_forecasts_give_the_rows_of_the_commands(command, forecasts):
     channel = ntcq.cdl("c", frames=120, subbands=4, speed_kmh=20)
-    options = {"every": 4, "ahead": 3, "forecasts": forecasts, "budget": 200}
+    options = {"every": 4, "ahead": 3, "forecasts": forecasts, "budget": 200, "prior": "standard"}
     command("encode", input=channel, output="a.ntcq", **options)
     command("decode", input="a.ntcq", output="a.npy")
     assert np.array_equal(ntcq.round_trip(channel, **options).beams, np.load("a.npy"))

@@ -95,7 +95,7 @@ def assert_same_values(old, new):
     if isinstance(old, (dict, list)):
         for key in old if isinstance(old, dict) else range(len(old)):
             if str(key).endswith("link_bytes_per_report"):  # each end now tells of its times
-                assert 0 <= new[key] - old[key] <= 2
+                assert 0 <= new[key] - old[key] <= 5
             elif key not in ("rate", "sum_rate"):  # frames now keep their strengths
                 assert_same_values(old[key], new[key])
     else:

@@ -7,7 +7,7 @@
 #include "runtime/udp.h"
 
 #define BATCH    ((size_t)64)
-#define AT_FIRST (5 * BATCH) /* datagrams, until the queue has stood for 20 ms */
+#define AT_FIRST (11 * BATCH) /* datagrams, until the queue has stood for 50 ms */
 
 struct reader {
     struct loop loop;

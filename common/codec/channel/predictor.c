@@ -22,7 +22,7 @@ static void allocate(ntcq_predictor *self, struct subarrays subarrays)
     struct pool *pool = &self->pool;
 
     mender_init(&self->mender, shape, subarrays, pool);
-    reduction_init(&self->reduction, shape, CLOSE_LAYERS, pool);
+    reduction_init(&self->reduction, shape, EXACT_LAYERS, pool);
     reduction_init(&self->aiming, shape, ROUGH_LAYERS, pool);
     reduction_init(&self->blending,
                    &(struct matrix_shape){1, MOST_SAMPLES * shape->layer_count,

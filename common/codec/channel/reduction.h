@@ -9,7 +9,6 @@
 /* A layer is found once its residual is this share of its power. It then misses about the square of
  * that share of the power. */
 #define EXACT_LAYERS 1e-4
-#define CLOSE_LAYERS 3e-3
 #define ROUGH_LAYERS 2e-2
 
 struct reduction {
