@@ -2,8 +2,13 @@
 #ifndef NTCQ_CHANNEL_RESPONSES_H
 #define NTCQ_CHANNEL_RESPONSES_H
 
-#include "channel/rows.h"
+#include "numeric/numbers.h"
 #include "numeric/wide.h"
+
+struct rows {
+    const struct cfloat *entries; /* row after row */
+    size_t count, length;
+};
 
 DECLARE_WIDE(void, responses_find, struct rows rows, const struct cfloat *beam,
              struct cfloat *restrict responses);

@@ -3,12 +3,7 @@
 #define NTCQ_CHANNEL_ROWS_H
 
 #include "channel/matrix_shape.h"
-#include "numeric/numbers.h"
-
-struct rows {
-    const struct cfloat *entries; /* row after row */
-    size_t count, length;
-};
+#include "channel/responses.h"
 
 static inline struct rows rows_of(const struct matrix_shape *shape, const struct cfloat *frame,
                                   size_t subband)

@@ -2,7 +2,7 @@
 #ifndef NTCQ_ADAPTIVE_FORMAT_STRIP_H
 #define NTCQ_ADAPTIVE_FORMAT_STRIP_H
 
-#include "adaptive/format/projection.h"
+#include "adaptive/format/unitary.h"
 #include "numeric/wide.h"
 
 #define STRIP_COLUMNS WIDE_LANES
