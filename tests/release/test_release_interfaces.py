@@ -103,7 +103,7 @@ def assert_same_values(old, new):
 
 
 @pytest.mark.parametrize("options", ["--compare --group 3", "--by-frame 5 --delay-frames 2",
-                                     "--users 2 --every 3", "--delay 10ms"])
+                                     "--users 2 --every 3", "--delay 10ms --repeat 0"])
 def test_evals_fields_keep_their_meaning(release, options):
     """In a mode whose search is exact, so that no better encoder can move the numbers."""
     trace = gauss_markov(20, 4 * 12).reshape(20, 4, 12)
