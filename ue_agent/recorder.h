@@ -19,8 +19,8 @@ struct recorder {
 bool recorder_open(struct recorder *recorder, const char *path, struct source *source,
                    bool has_pace, struct error *error);
 
-/* Writes the frame that was last read, at `wall_time`. A
- * failure is logged, and ends the file. Safe on a zeroed struct. */
+/* Writes the frame that was last read, at `wall_time`. A failure is logged, and ends the file. Safe
+ * on a zeroed struct. */
 void recorder_write(struct recorder *recorder, int64_t wall_time);
 
 /* Sets the error if it has failed. Safe on a zeroed struct. */
