@@ -82,8 +82,7 @@ LANEWISE void add_rows(const struct cfloat *const rows[PAIRS], size_t length, co
 LANEWISE void turn_beam(const struct cfloat *beam, size_t length, struct cfloat *turned)
 {
     for (size_t i = 0; i + LANES <= length; i += LANES)
-        wide_store(turned + i, wide_product(wide_parts_swapped(wide_load(beam + i)),
-                                            wide_of(-PAIR_SIGNS, -PAIR_SIGNS)));
+        wide_store(turned + i, wide_turned_back(wide_load(beam + i)));
 }
 
 /* Those past the last are the first of these again. */

@@ -119,8 +119,9 @@ LANEWISE void wide_store(void *to, wide a)
 
 #endif
 
-/* j x, for LANES complex numbers. */
-#define wide_turned(x) wide_product(wide_parts_swapped(x), wide_of(PAIR_SIGNS, PAIR_SIGNS))
-#define PAIR_SIGNS     ((floats){-1, 1, -1, 1, -1, 1, -1, 1})
+/* j x and -j x, for LANES complex numbers. */
+#define wide_turned(x)      wide_product(wide_parts_swapped(x), wide_of(PAIR_SIGNS, PAIR_SIGNS))
+#define wide_turned_back(x) wide_product(wide_parts_swapped(x), wide_of(-PAIR_SIGNS, -PAIR_SIGNS))
+#define PAIR_SIGNS          ((floats){-1, 1, -1, 1, -1, 1, -1, 1})
 
 #endif

@@ -79,9 +79,7 @@ LANEWISE void gather(struct strip strip, size_t order, struct terms *restrict te
         copy_row(terms->rows[i], strip.first + i * strip.pitch, strip.count);
     for (size_t i = 0; i < order; i++)
         for (size_t k = 0; k < STRIP_COLUMNS; k += LANES)
-            wide_store(terms->rows[order + i] + k,
-                       wide_product(wide_parts_swapped(wide_load(terms->rows[i] + k)),
-                                    wide_of(-PAIR_SIGNS, -PAIR_SIGNS)));
+            wide_store(terms->rows[order + i] + k, wide_turned_back(wide_load(terms->rows[i] + k)));
 }
 
 LANEWISE void scatter(struct strip strip, size_t order, const struct terms *terms)
